@@ -1,0 +1,1 @@
+//! Expressions compiled to closures that each run over a batch of points.

@@ -1,0 +1,26 @@
+//! Solves one-dimensional PDEs, typed as a paper prints them, to the tolerance asked.
+#![forbid(unsafe_code)]
+#![allow(dead_code, unused_imports)] // Until every layer has its caller.
+
+// A module may use only those above it; `tests/layers.rs` checks this.
+mod diagnostic;
+
+mod numerics;
+
+mod table;
+
+mod syntax;
+
+mod symbolic;
+
+mod model;
+
+mod kernel;
+
+mod system;
+
+mod solution;
+
+mod solvers;
+
+pub use diagnostic::Diagnostic;

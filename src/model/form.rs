@@ -1,0 +1,131 @@
+//! The standard form. Every problem, however it was typed, reaches the solvers as
+//!
+//! - one [`Equation`] `(storage)_t = (flux)_x + source` for each field, on a fixed interval;
+//! - [`Global`] unknown numbers, which any expression may use;
+//! - [`Relation`]s among those numbers and the fields' values and slopes at the ends.
+//!
+//! No expression here holds a pending derivative.
+
+use super::{Event, Exact, Feature, Measure, MethodChoice, Output, Report};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::symbolic::{Expr, Graph, Side};
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub graph: Graph,
+    /// A param's value uses only params before it.
+    pub params: Vec<Param>,
+    pub space: Space,
+    /// The time span, in params. A steady problem has none.
+    pub time: Option<[Expr; 2]>,
+    /// The user's fields in the order of their first appearance, then those that the reduction added.
+    pub fields: Vec<Field>,
+    /// Equation `i` determines field `i`: it holds that field's time derivative or, failing that, its
+    /// slope in the flux or, failing that, its value.
+    pub equations: Vec<Equation>,
+    /// The user's scalar unknowns in the order of their first appearance, then the others.
+    pub globals: Vec<Global>,
+    /// The boundary conditions, and one equation for each [`GlobalKind::Scalar`].
+    pub relations: Vec<Relation>,
+    /// Each equation's flux at each end, in the variables of a [`Relation`]. Empty on a ring.
+    pub end_fluxes: [Vec<Expr>; 2],
+    pub features: Vec<Feature>,
+    /// A measure uses only measures before it.
+    pub measures: Vec<Measure>,
+    pub reports: Vec<Report>,
+    pub exact: Vec<Exact>,
+    pub events: Vec<Event>,
+    pub output: Output,
+    pub method: Option<MethodChoice>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Param {
+    pub name: String,
+    pub value: Expr,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Space {
+    pub name: String,
+    /// The interval of `Var::X` in equations and initial data, in params.
+    pub ends: [Expr; 2],
+    /// The true ends, in params, `t` and scalars, if they move. `ends` is then [0, 1], and the equations
+    /// are written for the fraction of the way between them. Reports always use the true place.
+    pub moving: Option<[Expr; 2]>,
+    pub periodic: bool,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    /// For an added field, the expression that it stands for, such as `u_xx`.
+    pub name: String,
+    /// Whether the reduction added it.
+    pub added: bool,
+    /// The initial data or, in a steady problem, the guess: in params and `X` alone. A field without a
+    /// time derivative may have none, and any that it has is only a first guess.
+    pub initial: Option<Expr>,
+    pub span: Span,
+}
+
+/// `(storage)_t = (flux)_x + source`. All three may hold params, `X`, `T`, field values and globals.
+#[derive(Clone, Copy, Debug)]
+pub struct Equation {
+    /// Zero if the equation has no time derivative in conservative form.
+    pub storage: Expr,
+    /// May also hold slopes, and rates of globals.
+    pub flux: Expr,
+    /// May also hold slopes, and rates of fields and globals: `c(u)*u_t` stands here as `-c(u)*u_t`.
+    pub source: Expr,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Global {
+    pub name: String,
+    /// Whether the reduction added it.
+    pub added: bool,
+    pub kind: GlobalKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum GlobalKind {
+    /// Determined by the relations. `initial` is in params, and as for a [`Field`].
+    Scalar { initial: Option<Expr> },
+    /// The integral over `Space::ends` of an expression that may hold what a flux may.
+    Integral(Expr),
+    /// A field's value (`dx` = 0) or slope (`dx` = 1) somewhere.
+    Point { field: usize, dx: u8, place: Probe },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Probe {
+    /// A value of `Var::X`, in params, `T` and globals.
+    At(Expr),
+    Highest,
+    Lowest,
+}
+
+/// `residual = 0`, in params, `T`, globals and their rates, and `Var::End` values, slopes and rates.
+///
+/// An end slope here is an unknown of its own, which the conditions determine. So each end has as many
+/// fields with such a slope as it has equations with a slope in their flux; any other slope at an end is
+/// a [`GlobalKind::Point`]. Conditions beyond that number belong to characteristics that enter there.
+#[derive(Clone, Copy, Debug)]
+pub struct Relation {
+    pub residual: Expr,
+    pub kind: RelationKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RelationKind {
+    /// A boundary condition that counts towards this end. It may also use the other end's values.
+    Condition(Side),
+    /// The equation that a scalar unknown brings.
+    Scalar,
+}

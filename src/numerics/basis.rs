@@ -1,0 +1,57 @@
+//! The hierarchical basis on [-1, 1]: mode 0 is the left hat, mode 1 the right hat, and mode `k` above
+//! them the bubble `P_k - P_(k-2)`, which vanishes at both ends. A higher degree only adds coefficients.
+
+/// The highest degree of an element in any method.
+pub const MAX_DEGREE: usize = 16;
+
+/// Fills `values` with `P_0(s)`, `P_1(s)` and so on.
+pub fn legendre(s: f64, values: &mut [f64]) {
+    let (mut below, mut value) = (0.0, 1.0);
+    for (k, slot) in values.iter_mut().enumerate() {
+        *slot = value;
+        let k = k as f64;
+        (below, value) = (value, ((2.0 * k + 1.0) * s * value - k * below) / (k + 1.0));
+    }
+}
+
+/// Fills `values`, of length 2 or more, with each mode's derivative of this order at `s`.
+pub fn modes(order: usize, s: f64, values: &mut [f64]) {
+    legendre(s, values);
+    for _ in 0..order {
+        // P'_(k+1) = P'_(k-1) + (2k + 1) P_k
+        let (mut below, mut slope) = (0.0, 0.0);
+        for (k, slot) in values.iter_mut().enumerate() {
+            (below, slope) = (slope, below + (2 * k + 1) as f64 * std::mem::replace(slot, slope));
+        }
+    }
+    for k in (2..values.len()).rev() {
+        values[k] -= values[k - 2];
+    }
+    (values[0], values[1]) = (0.5 * (values[0] - values[1]), 0.5 * (values[0] + values[1]));
+}
+
+/// The derivative of this order at `s` of the polynomial with these coefficients.
+pub fn evaluate(coefficients: &[f64], order: usize, s: f64) -> f64 {
+    let mut values = [0.0; MAX_DEGREE + 1];
+    modes(order, s, &mut values[..coefficients.len()]);
+    // Measuring from the nearer end keeps a constant, and each end's value, exact.
+    let (near, far) = if s < 0.0 { (0, 1) } else { (1, 0) };
+    let bubbles: f64 = coefficients[2..].iter().zip(&values[2..]).map(|(c, value)| c * value).sum();
+    let change = (coefficients[far] - coefficients[near]) * values[far] + bubbles;
+    if order == 0 { coefficients[near] + change } else { change }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::evaluate;
+
+    #[test]
+    fn derivatives_of_a_cubic() {
+        // s^3 = s + (2/5) (P_3 - P_1)
+        let cubic = [-1.0, 1.0, 0.0, 0.4];
+        let s = 0.3;
+        for (order, exact) in [s * s * s, 3.0 * s * s, 6.0 * s, 6.0, 0.0].into_iter().enumerate() {
+            assert!((evaluate(&cubic, order, s) - exact).abs() < 1e-14, "order {order}");
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Gauss-Legendre rules on [-1, 1].
+
+use std::f64::consts::PI;
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// In increasing order.
+    pub points: Vec<f64>,
+    pub weights: Vec<f64>,
+}
+
+impl Rule {
+    /// The rule of `n` points, exact up to degree `2n - 1`.
+    pub fn gauss(n: usize) -> Self {
+        let (mut points, mut weights) = (vec![0.0; n], vec![0.0; n]);
+        for i in 0..n.div_ceil(2) {
+            let mut s = if 2 * i + 1 == n { 0.0 } else { (PI * (i as f64 + 0.75) / (n as f64 + 0.5)).cos() };
+            // Newton's method doubles the first guess's two digits each time.
+            for _ in 0..4 {
+                let (value, slope) = legendre(n, s);
+                s -= value / slope;
+            }
+            let weight = 2.0 / ((1.0 - s * s) * legendre(n, s).1.powi(2));
+            (points[i], points[n - 1 - i]) = (-s, s);
+            (weights[i], weights[n - 1 - i]) = (weight, weight);
+        }
+        Self { points, weights }
+    }
+
+    /// The points and weights of the rule on `[from, to]`.
+    pub fn on(&self, from: f64, to: f64) -> impl Iterator<Item = (f64, f64)> {
+        let half = 0.5 * (to - from);
+        self.points.iter().zip(&self.weights).map(move |(s, weight)| (from + half * (s + 1.0), half * weight))
+    }
+}
+
+/// `P_n(s)` and its slope, for `n > 0` and `s` inside the interval.
+fn legendre(n: usize, s: f64) -> (f64, f64) {
+    let (mut below, mut value) = (1.0, s);
+    for k in (1..n).map(|k| k as f64) {
+        (below, value) = (value, ((2.0 * k + 1.0) * s * value - k * below) / (k + 1.0));
+    }
+    (value, n as f64 * (below - s * value) / (1.0 - s * s))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Rule;
+
+    #[test]
+    fn integrates_polynomials_up_to_its_degree() {
+        for n in 1..=20 {
+            for power in 0..2 * n {
+                let sum: f64 = Rule::gauss(n).on(0.0, 1.0).map(|(x, w)| w * x.powi(power as i32)).sum();
+                assert!((sum * (power + 1) as f64 - 1.0).abs() < 1e-13, "{n} points, power {power}");
+            }
+        }
+    }
+}

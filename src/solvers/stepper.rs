@@ -1,0 +1,48 @@
+//! The one trait that a method implements. The driver owns output times, events and interruption.
+
+use crate::solution::{Snapshot, Stats};
+
+pub trait Stepper {
+    /// Takes one step and returns the time reached. A method that finds it must repeat its work since the
+    /// last output time may return an earlier time. In a steady problem, times run from 0 to 1 and only
+    /// the last snapshot is a solution.
+    fn step(&mut self, goal: Goal) -> Result<f64, Failure>;
+
+    /// The solution at the start time, or at a time within the last step, its end included.
+    fn snapshot(&mut self, time: f64) -> Snapshot;
+
+    /// The step that ended here reached a jump or a kink of the data in time.
+    fn restart(&mut self) {}
+
+    /// Takes the last step again, to end at this time within it, where an event seems to lie. A method
+    /// whose snapshots are as accurate inside a step as at its end need do nothing.
+    fn retake(&mut self, _time: f64) -> Result<(), Failure> {
+        Ok(())
+    }
+
+    fn stats(&self) -> Stats;
+
+    /// What the user should know about the result so far.
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Goal {
+    /// No step may pass this: the end of the span, or a break in the data. Reach it exactly.
+    pub limit: f64,
+    /// The next output time, or the end of the span. A step may pass it.
+    pub output: f64,
+}
+
+/// Why a method cannot go on.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    /// The last time at which the solution is good.
+    pub time: f64,
+    pub place: Option<f64>,
+    /// A clause such as "the mesh tangled"; the driver adds the time and the place.
+    pub cause: String,
+    pub advice: Option<String>,
+}

@@ -1,0 +1,167 @@
+//! The one table of operations and built-in functions: their names and their values.
+//!
+//! Truth is 1 or 0. A NaN passes through every operation, so that no undefined value is lost.
+
+use crate::numerics::special::polygamma;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Unary {
+    Negate,
+    Not,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Sinh,
+    Cosh,
+    Tanh,
+    Sech,
+    Asinh,
+    Acosh,
+    Atanh,
+    Exp,
+    Log,
+    Log10,
+    Sqrt,
+    Cbrt,
+    Abs,
+    Sign,
+    Floor,
+    Step,
+    Erf,
+    Erfc,
+    Gamma,
+    /// Of this order; 0 is the digamma function.
+    Polygamma(u8),
+    /// Of the first kind and this order.
+    Bessel(u8),
+}
+
+impl Unary {
+    pub const NAMED: [(&'static str, Self); 28] = [
+        ("sin", Self::Sin),
+        ("cos", Self::Cos),
+        ("tan", Self::Tan),
+        ("asin", Self::Asin),
+        ("acos", Self::Acos),
+        ("atan", Self::Atan),
+        ("sinh", Self::Sinh),
+        ("cosh", Self::Cosh),
+        ("tanh", Self::Tanh),
+        ("sech", Self::Sech),
+        ("asinh", Self::Asinh),
+        ("acosh", Self::Acosh),
+        ("atanh", Self::Atanh),
+        ("exp", Self::Exp),
+        ("log", Self::Log),
+        ("ln", Self::Log),
+        ("log10", Self::Log10),
+        ("sqrt", Self::Sqrt),
+        ("cbrt", Self::Cbrt),
+        ("abs", Self::Abs),
+        ("sign", Self::Sign),
+        ("floor", Self::Floor),
+        ("step", Self::Step),
+        ("erf", Self::Erf),
+        ("erfc", Self::Erfc),
+        ("gamma", Self::Gamma),
+        ("besselj0", Self::Bessel(0)),
+        ("besselj1", Self::Bessel(1)),
+    ];
+
+    pub fn apply(self, a: f64) -> f64 {
+        match self {
+            _ if a.is_nan() => a,
+            Self::Negate => -a,
+            Self::Not => f64::from(a == 0.0),
+            Self::Sin => a.sin(),
+            Self::Cos => a.cos(),
+            Self::Tan => a.tan(),
+            Self::Asin => a.asin(),
+            Self::Acos => a.acos(),
+            Self::Atan => a.atan(),
+            Self::Sinh => a.sinh(),
+            Self::Cosh => a.cosh(),
+            Self::Tanh => a.tanh(),
+            Self::Sech => a.cosh().recip(),
+            Self::Asinh => libm::asinh(a),
+            Self::Acosh => libm::acosh(a),
+            Self::Atanh => libm::atanh(a),
+            Self::Exp => a.exp(),
+            Self::Log => a.ln(),
+            Self::Log10 => a.log10(),
+            Self::Sqrt => a.sqrt(),
+            Self::Cbrt => a.cbrt(),
+            Self::Abs => a.abs(),
+            Self::Sign => f64::from(a > 0.0) - f64::from(a < 0.0),
+            Self::Floor => a.floor(),
+            Self::Step => f64::from(a >= 0.0),
+            Self::Erf => libm::erf(a),
+            Self::Erfc => libm::erfc(a),
+            Self::Gamma => libm::tgamma(a),
+            Self::Polygamma(order) => polygamma(order, a),
+            Self::Bessel(order) => libm::jn(order.into(), a),
+        }
+    }
+
+    /// Whether the function has a jump or a kink.
+    pub fn switches(self) -> bool {
+        matches!(self, Self::Abs | Self::Sign | Self::Floor | Self::Step)
+    }
+}
+
+/// `a > b` is stored as `b < a`, and `a != b` as `not a == b`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Atan2,
+    Min,
+    Max,
+    /// Takes the sign of the divisor.
+    Mod,
+    Less,
+    LessOrEqual,
+    Equal,
+    And,
+    Or,
+}
+
+impl Binary {
+    pub const NAMED: [(&'static str, Self); 4] =
+        [("atan2", Self::Atan2), ("min", Self::Min), ("max", Self::Max), ("mod", Self::Mod)];
+
+    pub fn apply(self, a: f64, b: f64) -> f64 {
+        match self {
+            Self::Add => a + b,
+            Self::Subtract => a - b,
+            Self::Multiply => a * b,
+            Self::Divide => a / b,
+            // One side can settle these, whatever the other is: `x > 0 and log(x) < 1`.
+            Self::And if a == 0.0 || b == 0.0 => 0.0,
+            Self::Or if a.abs() > 0.0 || b.abs() > 0.0 => 1.0,
+            _ if a.is_nan() || b.is_nan() => f64::NAN,
+            Self::And => 1.0,
+            Self::Or => 0.0,
+            Self::Power if b == 2.0 => a * a,
+            Self::Power => a.powf(b),
+            Self::Atan2 => a.atan2(b),
+            Self::Min => a.min(b),
+            Self::Max => a.max(b),
+            Self::Mod => a - b * (a / b).floor(),
+            Self::Less => f64::from(a < b),
+            Self::LessOrEqual => f64::from(a <= b),
+            Self::Equal => f64::from(a == b),
+        }
+    }
+
+    /// Whether the operation has a jump or a kink.
+    pub fn switches(self) -> bool {
+        matches!(self, Self::Min | Self::Max | Self::Mod | Self::Less | Self::LessOrEqual | Self::Equal)
+    }
+}

@@ -1,0 +1,185 @@
+//! The arena that stores each subexpression once, and the walks over it.
+
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Axis, Binary, Holds, Unary, Var};
+use crate::table::Interpolant;
+
+/// A place in a [`Graph`]. Equal expressions are equal handles, and operands sort before their users.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Expr(pub(super) u32);
+
+impl Expr {
+    pub const ZERO: Self = Self(0);
+    pub const ONE: Self = Self(1);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    /// The bits of an `f64`.
+    Number(u64),
+    Var(Var),
+    Unary(Unary, Expr),
+    Binary(Binary, Expr, Expr),
+    If(Expr, Expr, Expr),
+    /// The derivative of this order of a table's interpolant.
+    Lookup {
+        table: u16,
+        order: u8,
+        at: Expr,
+    },
+    /// A derivative left as it was written, so that a flux can stay a flux.
+    Pending(Axis, Expr),
+}
+
+impl Node {
+    pub fn operands(self) -> impl Iterator<Item = Expr> {
+        let (operands, count) = match self {
+            Self::Number(_) | Self::Var(_) => ([Expr::ZERO; 3], 0),
+            Self::Unary(_, a) | Self::Lookup { at: a, .. } | Self::Pending(_, a) => ([a; 3], 1),
+            Self::Binary(_, a, b) => ([a, b, b], 2),
+            Self::If(test, a, b) => ([test, a, b], 3),
+        };
+        operands.into_iter().take(count)
+    }
+
+    pub fn map_operands(self, mut f: impl FnMut(Expr) -> Expr) -> Self {
+        match self {
+            Self::Number(_) | Self::Var(_) => self,
+            Self::Unary(op, a) => Self::Unary(op, f(a)),
+            Self::Binary(op, a, b) => Self::Binary(op, f(a), f(b)),
+            Self::If(test, a, b) => Self::If(f(test), f(a), f(b)),
+            Self::Lookup { table, order, at } => Self::Lookup { table, order, at: f(at) },
+            Self::Pending(axis, a) => Self::Pending(axis, f(a)),
+        }
+    }
+
+    fn kind(self) -> Holds {
+        match self {
+            Self::Number(_) => Holds::NUMBER,
+            Self::Var(var) => var.kind(),
+            Self::Unary(op, _) => Holds::SWITCH.when(op.switches()),
+            Self::Binary(op, ..) => Holds::SWITCH.when(op.switches()),
+            Self::If(..) | Self::Lookup { .. } => Holds::SWITCH,
+            Self::Pending(..) => Holds::PENDING,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Graph {
+    nodes: Vec<(Node, Holds)>,
+    places: FxHashMap<Node, Expr>,
+    pub(super) tables: Vec<Arc<Interpolant>>,
+}
+
+impl Default for Graph {
+    fn default() -> Self {
+        let mut graph = Self { nodes: Vec::new(), places: FxHashMap::default(), tables: Vec::new() };
+        graph.number(0.0);
+        graph.number(1.0);
+        graph
+    }
+}
+
+impl Graph {
+    /// The number of nodes stored.
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn node(&self, expr: Expr) -> Node {
+        self.nodes[expr.index()].0
+    }
+
+    /// Whether `expr` holds a node of any of these kinds.
+    pub fn holds(&self, expr: Expr, kinds: Holds) -> bool {
+        self.nodes[expr.index()].1.any(kinds)
+    }
+
+    pub fn as_number(&self, expr: Expr) -> Option<f64> {
+        match self.node(expr) {
+            Node::Number(bits) => Some(f64::from_bits(bits)),
+            _ => None,
+        }
+    }
+
+    /// Stores a table for [`Node::Lookup`].
+    pub fn add_table(&mut self, table: Interpolant) -> u16 {
+        self.tables.push(Arc::new(table));
+        (self.tables.len() - 1) as u16
+    }
+
+    pub fn table(&self, table: u16) -> &Arc<Interpolant> {
+        &self.tables[usize::from(table)]
+    }
+
+    /// Stores a node as it is. [`Graph::build`] simplifies it first.
+    pub(super) fn intern(&mut self, node: Node) -> Expr {
+        *self.places.entry(node).or_insert_with(|| {
+            let holds = node.operands().fold(node.kind(), |holds, a| holds | self.nodes[a.index()].1);
+            self.nodes.push((node, holds));
+            Expr(self.nodes.len() as u32 - 1)
+        })
+    }
+
+    /// The subexpressions of `roots` that hold one of `kinds`, once each, operands first.
+    pub fn subexpressions(&self, roots: &[Expr], kinds: Holds) -> Vec<Expr> {
+        let mut waiting: BinaryHeap<Expr> = roots.iter().copied().filter(|&e| self.holds(e, kinds)).collect();
+        let mut found = Vec::new();
+        while let Some(expr) = waiting.pop() {
+            if found.last() != Some(&expr) {
+                found.push(expr);
+                waiting.extend(self.node(expr).operands().filter(|&e| self.holds(e, kinds)));
+            }
+        }
+        found.reverse();
+        found
+    }
+
+    /// The variables of these kinds in `roots`, sorted.
+    pub fn variables(&self, roots: &[Expr], kinds: Holds) -> Vec<Var> {
+        let as_var = |expr| if let Node::Var(var) = self.node(expr) { Some(var) } else { None };
+        let mut found: Vec<Var> = self.subexpressions(roots, kinds).into_iter().filter_map(as_var).collect();
+        found.sort_unstable();
+        found
+    }
+
+    /// Rebuilds the parts of `root` that hold one of `kinds`, from the leaves up. `replace` sees each
+    /// node with its new operands, and returns `None` to keep it.
+    pub fn rewrite(
+        &mut self,
+        root: Expr,
+        kinds: Holds,
+        mut replace: impl FnMut(&mut Self, Node) -> Option<Expr>,
+    ) -> Expr {
+        let old = self.subexpressions(&[root], kinds);
+        let mut new: Vec<Expr> = Vec::with_capacity(old.len());
+        for &expr in &old {
+            let node = self.node(expr).map_operands(|a| old.binary_search(&a).map_or(a, |k| new[k]));
+            let unchanged = node == self.node(expr);
+            new.push(replace(self, node).unwrap_or_else(|| if unchanged { expr } else { self.build(node) }));
+        }
+        new.last().copied().unwrap_or(root)
+    }
+
+    /// Replaces variables of these kinds. Pending derivatives should be expanded first.
+    pub fn substitute(
+        &mut self,
+        root: Expr,
+        kinds: Holds,
+        mut replace: impl FnMut(&mut Self, Var) -> Option<Expr>,
+    ) -> Expr {
+        self.rewrite(root, kinds, |graph, node| match node {
+            Node::Var(var) => replace(graph, var),
+            _ => None,
+        })
+    }
+}

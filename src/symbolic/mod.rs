@@ -1,0 +1,17 @@
+//! The shared expression graph: building, differentiating and evaluating it. It never sees the AST.
+//!
+//! No pass here recurses, so a sum of any length is safe.
+
+mod build;
+mod derivative;
+mod function;
+mod graph;
+mod tape;
+mod variable;
+mod wide;
+
+pub use function::{Binary, Unary};
+pub use graph::{Expr, Graph, Node};
+pub use tape::{Number, Tape};
+pub use variable::{Axis, Holds, Side, Var};
+pub use wide::Wide;

@@ -1,0 +1,3 @@
+//! Text to syntax tree, through `grammar/escarp.pest`.
+
+pub mod ast;
