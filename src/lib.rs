@@ -24,3 +24,4 @@ mod solution;
 mod solvers;
 
 pub use diagnostic::Diagnostic;
+pub use solution::{Solution, Stats, Status};

@@ -1,7 +1,155 @@
 //! What a run computed: snapshots, and the samples, reports and error norms taken from them.
 
+mod formula;
 mod snapshot;
 mod stats;
+mod trace;
 
+pub use formula::Formula;
 pub use snapshot::{Piecewise, Snapshot};
 pub use stats::Stats;
+pub use trace::{StepRecord, Trace};
+
+use crate::symbolic::Var;
+use crate::system::System;
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// It reached the end of the time span, or the steady state.
+    Done,
+    /// A `stop when` condition came true.
+    Stopped,
+    /// The method could not go on.
+    Failed,
+    /// The caller broke it off.
+    Interrupted,
+}
+
+impl Status {
+    /// The word for it in the JSON summary.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Done => "done",
+            Self::Stopped => "stopped",
+            Self::Failed => "failed",
+            Self::Interrupted => "interrupted",
+        }
+    }
+
+    pub(crate) fn is_success(self) -> bool {
+        matches!(self, Self::Done | Self::Stopped)
+    }
+}
+
+/// The result of a run. One that failed or was interrupted keeps what it had computed.
+#[derive(Clone, Debug)]
+#[must_use = "the run may have failed: look at its `status`"]
+pub struct Solution {
+    pub(crate) system: System,
+    pub(crate) method: &'static str,
+    pub(crate) status: Status,
+    /// Why a run failed or was interrupted.
+    pub(crate) message: Option<String>,
+    /// The last time reached, which need not be an output time.
+    pub(crate) t_end: f64,
+    /// Those of the snapshots. A steady solution has one, which is 0.
+    pub(crate) times: Vec<f64>,
+    pub(crate) snapshots: Vec<Snapshot>,
+    pub(crate) stats: Stats,
+    pub(crate) warnings: Vec<String>,
+    /// Empty unless the driver was asked for it.
+    pub(crate) trace: Trace,
+}
+
+/// A named result: an unknown or a report.
+#[derive(Debug)]
+pub struct Column<'a> {
+    pub name: &'a str,
+    /// None for a report.
+    pub unknown: Option<Var>,
+    /// Whether it varies in space.
+    pub is_field: bool,
+    pub formula: Formula<'a>,
+}
+
+impl Solution {
+    /// How the run ended.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// Why the run failed, or when it was interrupted.
+    pub fn message(&self) -> Option<&str> {
+        self.message.as_deref()
+    }
+
+    /// The output times that were reached. A steady solution has one, which is 0.
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    /// The field unknowns, the field reports, the scalar unknowns and the scalar reports, in that order.
+    pub fn names(&self) -> Vec<&str> {
+        self.columns().iter().map(|column| column.name).collect()
+    }
+
+    /// The nodes of the mesh at output time `i`, if there is such a time.
+    pub fn mesh(&self, i: usize) -> Option<&[f64]> {
+        self.snapshots.get(i).map(|snapshot| snapshot.mesh.as_slice())
+    }
+
+    /// An unknown or a report at output time `i`, if both exist. Places outside the domain give NaN.
+    pub fn sample(&self, name: &str, i: usize, xs: &[f64]) -> Option<Vec<f64>> {
+        Some(self.column(name)?.formula.sample(self.snapshots.get(i)?, xs))
+    }
+
+    /// A scalar unknown or a scalar report at each output time. A missing value is NaN.
+    pub fn series(&self, name: &str) -> Option<Vec<f64>> {
+        let column = self.column(name).filter(|column| !column.is_field)?;
+        Some(column.formula.series(&self.snapshots))
+    }
+
+    /// The work that the run took.
+    pub fn stats(&self) -> &Stats {
+        &self.stats
+    }
+
+    pub(crate) fn is_steady(&self) -> bool {
+        self.system.binding.span.is_none()
+    }
+
+    /// In the order of [`Solution::names`].
+    pub(crate) fn columns(&self) -> Vec<Column<'_>> {
+        Column::all(&self.system)
+    }
+
+    pub(crate) fn column(&self, name: &str) -> Option<Column<'_>> {
+        self.columns().into_iter().find(|column| column.name == name)
+    }
+}
+
+impl<'a> Column<'a> {
+    pub fn all(system: &'a System) -> Vec<Self> {
+        let model = system.model();
+        let unknown = |name: &'a String, var: Var| Self {
+            name,
+            unknown: Some(var),
+            is_field: matches!(var, Var::Field { .. }),
+            formula: Formula::unknown(system, var),
+        };
+        let fields = model.fields.iter().enumerate().filter(|(_, field)| !field.added);
+        let scalars = model.globals.iter().enumerate().filter(|(_, global)| !global.added);
+        let mut columns: Vec<Self> = fields.map(|(k, field)| unknown(&field.name, Var::value(k))).collect();
+        columns.extend(scalars.map(|(k, global)| unknown(&global.name, Var::global(k))));
+        columns.extend(model.reports.iter().map(|report| Self {
+            name: &report.name,
+            unknown: None,
+            is_field: report.is_field,
+            formula: Formula::new(system, report.value),
+        }));
+        columns.sort_by_key(|column| !column.is_field);
+        columns
+    }
+}

@@ -1,5 +1,6 @@
-//! The work that a run took.
+//! Counts of work.
 
+/// The work that a run took.
 #[derive(Clone, Debug, Default)]
 pub struct Stats {
     /// Accepted steps.
@@ -10,4 +11,31 @@ pub struct Stats {
     /// Counts of the method's own, by their JSON keys.
     pub(crate) more: Vec<(&'static str, usize)>,
     pub(crate) seconds: f64,
+}
+
+impl Stats {
+    /// Accepted steps.
+    pub fn steps(&self) -> usize {
+        self.steps
+    }
+
+    /// Steps that were tried and taken again.
+    pub fn rejected(&self) -> usize {
+        self.rejected
+    }
+
+    /// How often the mesh was replaced.
+    pub fn remeshes(&self) -> usize {
+        self.remeshes
+    }
+
+    /// The most elements that any mesh had.
+    pub fn max_elements(&self) -> usize {
+        self.max_elements
+    }
+
+    /// The time taken to read, compile and solve the problem.
+    pub fn seconds(&self) -> f64 {
+        self.seconds
+    }
 }

@@ -1,0 +1,45 @@
+//! The words for a problem that a method cannot take.
+
+use super::Method;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::model::{FeatureKind, Model};
+
+/// `obstacle` names the term at `span`, as in "a boundary condition that is not linear".
+pub fn refusal(method: &str, span: Span, obstacle: &str) -> Diagnostic {
+    Diagnostic::at(span, format!("`{method}` cannot take {obstacle}"))
+        .with_help("`auto` can: write `method auto`, or pass `--method auto`")
+}
+
+impl Method {
+    /// One refusal for each kind of feature in the model that the method does not accept.
+    pub fn refusals(&self, model: &Model) -> Vec<Diagnostic> {
+        let (mut seen, mut refusals) = (Vec::new(), Vec::new());
+        for feature in model.features.iter().filter(|feature| !self.accepts.contains(&feature.kind)) {
+            if !seen.contains(&feature.kind) {
+                seen.push(feature.kind);
+                refusals.push(refusal(self.name, feature.span, obstacle(feature.kind)));
+            }
+        }
+        refusals
+    }
+}
+
+fn obstacle(kind: FeatureKind) -> &'static str {
+    match kind {
+        FeatureKind::System => "a system of more than one unknown",
+        FeatureKind::NoDiffusion => "an equation without diffusion",
+        FeatureKind::NoTimeDerivative => "an equation without a time derivative",
+        FeatureKind::Axis => "an axis, or another end whose condition is left out",
+        FeatureKind::Periodic => "a periodic domain",
+        FeatureKind::HigherDerivative => "a higher derivative",
+        FeatureKind::NonlinearCurvature => "an equation that is not linear in the second derivative",
+        FeatureKind::NonlinearRate => "an equation that is not linear in the time derivative",
+        FeatureKind::ScalarUnknown => "a scalar unknown",
+        FeatureKind::NonLocal => {
+            "a non-local term: an integral, a point value, or both ends in one condition"
+        }
+        FeatureKind::DynamicCondition => "a boundary condition that holds a time derivative",
+        FeatureKind::MovingEnd => "a moving end",
+        FeatureKind::Steady => "a steady problem",
+    }
+}
