@@ -54,16 +54,20 @@ impl Tape {
         values.clear();
         values.reserve(self.nodes.len());
         for &node in &self.nodes {
-            let of = |a: Expr| values[a.index()];
-            values.push(match node {
-                Node::Number(bits) => N::constant(f64::from_bits(bits)),
-                Node::Var(var) => input(var),
-                Node::Unary(op, a) => N::unary(op, of(a)),
-                Node::Binary(op, a, b) => N::binary(op, of(a), of(b)),
-                Node::If(test, a, b) => N::choose(of(test), of(a), of(b)),
-                Node::Lookup { table, order, at } => N::lookup(self.table(table), order, of(at)),
-                Node::Pending(..) => N::constant(f64::NAN),
-            });
+            values.push(self.apply(node, |a| values[a.index()], &mut input));
+        }
+    }
+
+    /// The value of one node, given those of its operands.
+    pub fn apply<N: Number>(&self, node: Node, of: impl Fn(Expr) -> N, input: impl FnOnce(Var) -> N) -> N {
+        match node {
+            Node::Number(bits) => N::constant(f64::from_bits(bits)),
+            Node::Var(var) => input(var),
+            Node::Unary(op, a) => N::unary(op, of(a)),
+            Node::Binary(op, a, b) => N::binary(op, of(a), of(b)),
+            Node::If(test, a, b) => N::choose(of(test), of(a), of(b)),
+            Node::Lookup { table, order, at } => N::lookup(self.table(table), order, of(at)),
+            Node::Pending(..) => N::constant(f64::NAN),
         }
     }
 

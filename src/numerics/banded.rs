@@ -1,0 +1,230 @@
+//! LU factorisation of a banded matrix, real or complex, with scaled partial pivoting and reused storage.
+
+use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
+
+pub type Complex = nalgebra::Complex<f64>;
+
+/// What a matrix can hold.
+pub trait Entry:
+    Copy
+    + Default
+    + From<f64>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Mul<f64, Output = Self>
+    + Neg<Output = Self>
+    + AddAssign
+    + SubAssign
+{
+    /// A cheap measure of size.
+    fn magnitude(self) -> f64;
+    fn reciprocal(self) -> Self;
+}
+
+impl Entry for f64 {
+    #[inline(always)]
+    fn magnitude(self) -> f64 {
+        self.abs()
+    }
+
+    #[inline(always)]
+    fn reciprocal(self) -> Self {
+        self.recip()
+    }
+}
+
+impl Entry for Complex {
+    #[inline(always)]
+    fn magnitude(self) -> f64 {
+        self.re.abs() + self.im.abs()
+    }
+
+    #[inline(always)]
+    fn reciprocal(self) -> Self {
+        self.conj() * self.norm_sqr().recip()
+    }
+}
+
+/// The matrix had a zero pivot in this column. The factors are those of a nearby matrix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Singular(pub usize);
+
+#[derive(Clone, Debug, Default)]
+pub struct Banded<T> {
+    size: usize,
+    lower: usize,
+    /// `lower + upper + 1`
+    width: usize,
+    /// Each row from its first column in the band. Elimination shifts it left, so it ends up starting at
+    /// the diagonal, where the pivot's reciprocal is kept.
+    rows: Vec<T>,
+    multipliers: Vec<T>,
+    pivots: Vec<usize>,
+    row_weights: Vec<f64>,
+}
+
+impl<T: Entry> Banded<T> {
+    /// A zero matrix with this many diagonals below and above the main one.
+    pub fn new(size: usize, lower: usize, upper: usize) -> Self {
+        let mut matrix = Self::default();
+        matrix.reset(size, lower, upper);
+        matrix
+    }
+
+    /// The same as [`Banded::new`], in the storage at hand.
+    pub fn reset(&mut self, size: usize, lower: usize, upper: usize) {
+        (self.size, self.lower, self.width) = (size, lower, lower + upper + 1);
+        self.rows.clear();
+        self.rows.resize(size * self.width, T::default());
+        self.multipliers.resize(size * lower, T::default());
+        self.pivots.resize(size, 0);
+        self.row_weights.resize(size, 0.0);
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, row: usize, column: usize, value: T) {
+        let offset = column - row.saturating_sub(self.lower);
+        self.rows[row * self.width..][..self.width][offset] += value;
+    }
+
+    pub fn factor(&mut self) -> Result<(), Singular> {
+        self.factor_scaled(|_| 1.0)
+    }
+
+    /// Pivots as if each row were scaled to 1 for unknowns of the given sizes, so units do not matter.
+    #[inline(always)]
+    pub fn factor_scaled(&mut self, size_of_unknown: impl Fn(usize) -> f64) -> Result<(), Singular> {
+        // A tridiagonal matrix is common, and far quicker with its loops unrolled.
+        match (self.lower, self.width) {
+            (1, 3) => self.eliminate(1, 3, size_of_unknown),
+            (lower, width) => self.eliminate(lower, width, size_of_unknown),
+        }
+    }
+
+    #[inline(always)]
+    fn eliminate(
+        &mut self,
+        lower: usize,
+        width: usize,
+        size_of: impl Fn(usize) -> f64,
+    ) -> Result<(), Singular> {
+        let size = self.size;
+        for (i, (row, weight)) in self.rows.chunks_exact(width).zip(&mut self.row_weights).enumerate() {
+            let terms = row.iter().zip(i.saturating_sub(lower)..size);
+            let largest = terms.fold(f64::MIN_POSITIVE, |most, (a, j)| most.max(a.magnitude() * size_of(j)));
+            *weight = largest.recip();
+        }
+        let mut outcome = Ok(());
+        for k in 0..size {
+            let below = lower.min(size - 1 - k);
+            let (mut pivot, mut best) = (0, 0.0);
+            for i in 0..=below {
+                let strength = self.rows[(k + i) * width].magnitude() * self.row_weights[k + i];
+                if strength > best {
+                    (pivot, best) = (i, strength);
+                }
+            }
+            self.pivots[k] = k + pivot;
+            let (top, rest) = self.rows[k * width..].split_at_mut(width);
+            if pivot > 0 {
+                top.swap_with_slice(&mut rest[(pivot - 1) * width..][..width]);
+                self.row_weights.swap(k, k + pivot);
+            }
+            if best == 0.0 {
+                outcome = outcome.and(Err(Singular(k)));
+                top[0] = T::from((f64::EPSILON / (self.row_weights[k] * size_of(k))).clamp(1e-100, 1e100));
+            }
+            top[0] = top[0].reciprocal();
+            let multipliers = &mut self.multipliers[k * lower..][..below];
+            for (row, multiplier) in rest.chunks_exact_mut(width).zip(multipliers) {
+                let factor = row[0] * top[0];
+                for j in 1..width {
+                    row[j - 1] = row[j] - factor * top[j];
+                }
+                row[width - 1] = T::default();
+                *multiplier = factor;
+            }
+        }
+        outcome
+    }
+
+    /// Overwrites `right` with the solution.
+    #[inline(always)]
+    pub fn solve(&self, right: &mut [T]) {
+        match (self.lower, self.width) {
+            (1, 3) => self.substitute(1, 3, right),
+            (lower, width) => self.substitute(lower, width, right),
+        }
+    }
+
+    #[inline(always)]
+    fn substitute(&self, lower: usize, width: usize, right: &mut [T]) {
+        let right = &mut right[..self.size];
+        for k in 0..self.size {
+            right.swap(k, self.pivots[k]);
+            let known = right[k];
+            for (value, &multiplier) in right[k + 1..].iter_mut().zip(&self.multipliers[k * lower..][..lower])
+            {
+                *value -= multiplier * known;
+            }
+        }
+        for k in (0..self.size).rev() {
+            let row = &self.rows[k * width..][..width];
+            let mut sum = right[k];
+            for (&a, &known) in row[1..].iter().zip(&right[k + 1..]) {
+                sum -= a * known;
+            }
+            right[k] = sum * row[0];
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::{DMatrix, DVector};
+
+    use super::{Banded, Complex, Singular};
+
+    #[test]
+    fn agrees_with_a_dense_solve() {
+        for (size, lower, upper) in [(1, 1, 1), (9, 1, 1), (12, 3, 2), (7, 0, 2), (5, 6, 6)] {
+            let entry = |i: usize, j: usize| {
+                let inside = j + lower >= i && j <= i + upper;
+                let seed = (7 * i * i + 13 * j * (i + 2) + 1) as f64;
+                Complex::new(seed.sin(), (2.0 * seed).cos()) * f64::from(inside)
+            };
+            let dense = DMatrix::from_fn(size, size, entry);
+            let mut banded = Banded::new(size, lower, upper);
+            for i in 0..size {
+                for j in i.saturating_sub(lower)..size.min(i + upper + 1) {
+                    banded.add(i, j, entry(i, j));
+                }
+            }
+            let mut right = DVector::from_fn(size, |i, _| Complex::new(1.0, i as f64));
+            let expected = dense.lu().solve(&right).unwrap();
+            banded.factor().unwrap();
+            banded.solve(right.as_mut_slice());
+            assert!((right - &expected).norm() < 1e-12 * expected.norm(), "{size} by {lower}, {upper}");
+        }
+    }
+
+    #[test]
+    fn a_row_in_other_units_does_not_mislead_the_pivoting() {
+        let mut matrix = Banded::new(2, 1, 1);
+        for (i, j, value) in [(0, 0, 10.0), (0, 1, 1e20), (1, 0, 1.0), (1, 1, 1.0)] {
+            matrix.add(i, j, value);
+        }
+        matrix.factor().unwrap();
+        let mut right = [1e20, 2.0];
+        matrix.solve(&mut right);
+        assert!(right.iter().all(|value| (value - 1.0).abs() < 1e-12), "{right:?}");
+    }
+
+    #[test]
+    fn names_a_zero_pivot() {
+        let mut matrix = Banded::new(2, 1, 1);
+        matrix.add(0, 0, 1.0);
+        assert_eq!(matrix.factor(), Err(Singular(1)));
+    }
+}

@@ -1,0 +1,43 @@
+//! Eight numbers side by side, for the vector instructions that the processor turns out to have.
+//!
+//! [`Lanes`] is how they are stored, and [`Vector`] how they are computed with. A function that is generic
+//! over `Simd` is compiled once for each instruction set, and [`vectorized!`] chooses at run time.
+
+pub use fearless_simd::prelude::*;
+pub use fearless_simd_macros::simd;
+
+pub const LANES: usize = 8;
+
+pub type Vector<S> = fearless_simd::f64x8<S>;
+
+/// Evaluates an expression with `simd` bound to the best instruction set.
+macro_rules! vectorized {
+    ($simd:ident => $body:expr) => {
+        fearless_simd::dispatch!(fearless_simd::Level::new(), $simd => $body)
+    };
+}
+pub(crate) use vectorized;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(align(64))]
+pub struct Lanes(pub [f64; LANES]);
+
+impl Lanes {
+    pub const ZERO: Self = Self::splat(0.0);
+
+    pub const fn splat(value: f64) -> Self {
+        Self([value; LANES])
+    }
+
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> Vector<S> {
+        Vector::load_array_ref(simd, &self.0)
+    }
+}
+
+impl<S: Simd> From<Vector<S>> for Lanes {
+    #[inline(always)]
+    fn from(vector: Vector<S>) -> Self {
+        Self(vector.to_array())
+    }
+}
