@@ -5,6 +5,8 @@
 // A module may use only those above it; `tests/layers.rs` checks this.
 mod diagnostic;
 
+mod text;
+
 mod numerics;
 
 mod table;

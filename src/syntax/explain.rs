@@ -1,0 +1,329 @@
+//! Words what the grammar refused, in the user's terms and with the likely fix.
+
+use super::ast::{Name, Operator, Term, TermKind};
+use super::split::{dangles, is_quote, is_tick};
+use super::words::{self, KEYWORDS, first_word, is_blank, is_name_part, is_one_of, last_word};
+use super::{MAX_NESTING, Rule};
+use crate::diagnostic::{Diagnostic, Span, closest};
+
+const INTERVAL: &str = "an interval is written `x in [0, 1]`, with square brackets and a comma";
+const DERIVATIVES: &str = "derivatives are suffixes: `u_t`, `u_x`, `u_xx`, `(D*u_x)_x`";
+const CONTINUATION: &str = "to continue a statement, end the line before with the operator or the `=`";
+const ONE_A_LINE: &str = "put each statement on a line of its own, or `;` between them";
+
+/// Notation from papers and other languages, and what to write instead. Longer forms come first.
+const FOREIGN: [(&[&str], &str); 17] = [
+    (&["//"], "a comment starts with `#`"),
+    (&["%"], "a comment starts with `#`; a remainder is `mod(a, b)`"),
+    (&["'", "′", "″", "’", "∂", "∇"], DERIVATIVES),
+    (&["&&", "&", "∧"], "write `and`"),
+    (&["||", "∨"], "write `or`"),
+    (&["|"], "write `abs(...)` for a magnitude, and `or` between conditions"),
+    (&["~="], "write `!=`"),
+    (&["!", "~", "¬"], "write `not` before a condition; a factorial is `gamma(n + 1)`"),
+    (&["...", "…"], CONTINUATION),
+    (&[".*", "./", ".^"], "operators need no dot: write `*`, `/` and `^`"),
+    (&[":="], "write `=`"),
+    (&["√"], "write `sqrt(...)`"),
+    (&["∫"], "write `integral(...)`"),
+    (&["∞"], "an interval must be finite: choose an end that is far enough away"),
+    (&["\\", "$"], "write plain text, not LaTeX: `sin(pi*x)`, `a/b`, `u_xx`"),
+    (&["?"], "a choice is written `if(condition, a, b)`"),
+    (&["°"], "numbers carry no units; a unit can go in a comment, after `#`"),
+];
+
+pub fn too_deep(span: Span) -> Diagnostic {
+    Diagnostic::at(span, format!("brackets, signs and powers nest more than {MAX_NESTING} deep here"))
+        .with_help("name the inner parts with `let`")
+}
+
+pub fn unclosed(text: &str, at: usize) -> Diagnostic {
+    let opening = &text[at..=at];
+    Diagnostic::at(Span::new(at, at + 1), format!("this bracket `{opening}` is never closed"))
+        .with_help(format!("add the missing `{}`", closing(opening)))
+}
+
+pub fn param_with_arguments(name: &Name) -> Diagnostic {
+    Diagnostic::at(name.span, format!("the param `{}` is a number, and takes no arguments", name.text))
+        .with_help("define a function with `let`")
+}
+
+/// For a statement that is only an expression.
+pub fn no_equals(term: &Term, source: &str) -> Diagnostic {
+    let operator = match &term.kind {
+        TermKind::Chain { rest, .. } => rest.first().map(|&(operator, _)| operator),
+        _ => None,
+    };
+    let help = match (operator, words::keyword_example(source)) {
+        (_, Some(example)) => format!("write it like {example}"),
+        (Some(Operator::Equal), _) => "write a single `=`; `==` compares, inside `if(...)`".to_owned(),
+        (Some(Operator::Less | Operator::LessOrEqual), _) => INTERVAL.to_owned(),
+        _ if source.starts_with(['+', '-', '−']) => CONTINUATION.to_owned(),
+        _ if is_one_of(source, &["periodic"]) => {
+            "write it after the interval: `x in [0, 1] periodic`".to_owned()
+        }
+        _ => "an equation or a condition has two sides, as in `u_t = u_xx`; a comment starts with `#`"
+            .to_owned(),
+    };
+    Diagnostic::at(term.span, "this statement has no `=`").with_help(help)
+}
+
+/// Explains why the grammar's `rule` stopped `at` bytes into the statement.
+pub fn failure(text: &str, statement: Span, at: usize, rule: Rule) -> Diagnostic {
+    let source = &text[statement.start..statement.end];
+    let site = Site {
+        source,
+        before: source[..at].trim_end_matches(is_blank),
+        after: source[at..].trim_start_matches(is_blank),
+        statement,
+        rule,
+    };
+    let causes = [
+        Site::unclosed_text,
+        Site::foreign_notation,
+        Site::superscript,
+        Site::comma,
+        Site::statement_form,
+        Site::bracket,
+        Site::missing_operand,
+        Site::stray_word,
+        Site::missing_operator,
+    ];
+    causes.iter().find_map(|cause| cause(&site)).unwrap_or_else(|| site.unexpected())
+}
+
+fn closing(opening: &str) -> char {
+    match opening {
+        "[" => ']',
+        "{" => '}',
+        _ => ')',
+    }
+}
+
+/// The word, number or symbol that `text` starts with.
+fn first_token(text: &str) -> &str {
+    let numeric = text.starts_with(|c: char| c.is_ascii_digit());
+    let length = text.find(|c| !(is_name_part(c) || numeric && c == '.')).unwrap_or(text.len());
+    &text[..length.max(text.chars().next().map_or(0, char::len_utf8))]
+}
+
+/// The word, number or symbol that `text` ends with.
+fn last_token(text: &str) -> &str {
+    let start = text.trim_end_matches(|c| is_name_part(c) || c == '.').len();
+    &text[start.min(text.char_indices().next_back().map_or(0, |(at, _)| at))..]
+}
+
+/// A statement, cut where it stopped making sense.
+struct Site<'a> {
+    source: &'a str,
+    before: &'a str,
+    after: &'a str,
+    statement: Span,
+    rule: Rule,
+}
+
+impl Site<'_> {
+    /// A message that points at the token after the cut, or at the last one if nothing follows.
+    fn here(&self, message: impl Into<String>) -> Diagnostic {
+        let start = self.statement.end - self.after.len();
+        let span = match self.after {
+            "" => Span::new(start - last_token(self.source).len(), start),
+            after => Span::new(start, start + first_token(after).len()),
+        };
+        Diagnostic::at(span, message)
+    }
+
+    fn example(&self) -> Option<&'static str> {
+        match self.rule {
+            Rule::lone_method => Some("`auto(tol = 1e-6)`"),
+            Rule::statement => words::keyword_example(self.source),
+            _ => None,
+        }
+    }
+
+    /// The innermost bracket that is open at the cut.
+    fn open_bracket(&self) -> Option<&str> {
+        let mut closed = 0;
+        self.before.rmatches(['(', '[', '{', ')', ']', '}']).find(|bracket| {
+            closed += if ")]}".contains(bracket) { 1 } else { -1 };
+            closed < 0
+        })
+    }
+
+    fn awaits_operand(&self) -> bool {
+        self.before.is_empty() || dangles(self.before) || self.before.ends_with(['(', '[', '{'])
+    }
+
+    fn unclosed_text(&self) -> Option<Diagnostic> {
+        (self.awaits_operand() && self.after.starts_with(|c| is_quote(c) || is_tick(c)))
+            .then(|| self.here("this quotation mark is never closed").with_help("close it on the same line"))
+    }
+
+    fn foreign_notation(&self) -> Option<Diagnostic> {
+        if self.before.ends_with('_') || self.after.starts_with('_') {
+            return Some(self.here("a derivative's letters follow its `_` directly").with_help(DERIVATIVES));
+        }
+        // The grammar takes the first stroke of `//` for a division.
+        let rest = if self.before.ends_with('/') && self.after == "/" { "//" } else { self.after };
+        FOREIGN.iter().find_map(|(symbols, help)| {
+            let symbol = symbols.iter().find(|&symbol| rest.starts_with(symbol))?;
+            Some(self.here(format!("`{symbol}` is not part of the language")).with_help(*help))
+        })
+    }
+
+    fn superscript(&self) -> Option<Diagnostic> {
+        let lowered = |c| "⁰¹²³⁴⁵⁶⁷⁸⁹⁻".chars().zip("0123456789-".chars()).find(|pair| pair.0 == c);
+        let exponent: String = self.after.chars().map_while(lowered).map(|pair| pair.1).collect();
+        let help = format!("write `{}^{exponent}`", last_token(self.before));
+        (!exponent.is_empty()).then(|| self.here("a power is written with `^`").with_help(help))
+    }
+
+    fn comma(&self) -> Option<Diagnostic> {
+        let rest = self.after.strip_prefix(',').filter(|_| !self.awaits_operand())?;
+        let is_digit = |c: char| c.is_ascii_digit();
+        let (whole, fraction) = (last_token(self.before), first_token(rest));
+        let help = match self.open_bracket() {
+            _ if whole.chars().all(is_digit) && rest.starts_with(is_digit) => {
+                let help = format!("for a decimal, write `{whole}.{fraction}`; thousands take no separator");
+                return Some(self.here("a number cannot hold a comma").with_help(help));
+            }
+            Some("[") if self.example().is_none() => INTERVAL,
+            Some(_) if is_one_of(first_word(self.source).0, &["output"]) => "list the times without brackets",
+            Some(_) if words::opens_interval(self.source) => INTERVAL,
+            Some(_) => "commas separate the arguments of a function, which needs a name before its bracket",
+            None if is_one_of(first_word(self.source).0, &["at"]) && !self.before.contains(':') => {
+                return None;
+            }
+            None if self.rule == Rule::statement => ONE_A_LINE,
+            None => return None,
+        };
+        Some(self.here("a comma does not belong here").with_help(help))
+    }
+
+    /// A slip in the fixed part of a statement, before its first expression.
+    fn statement_form(&self) -> Option<Diagnostic> {
+        if self.rule == Rule::statement && words::opens_interval(self.source) {
+            let outside =
+                self.open_bracket() != Some("[") || self.after.starts_with([')', ']', ';', ':', '.']);
+            return outside
+                .then(|| self.here("this interval is not in the form `[a, b]`").with_help(INTERVAL));
+        }
+        let example = self.example()?;
+        let in_expression = self.before.contains('=')
+            || is_one_of(first_word(first_word(self.before).1).0, &["when", "every"]);
+        (!in_expression).then(|| self.unexpected().with_help(format!("write it like {example}")))
+    }
+
+    fn bracket(&self) -> Option<Diagnostic> {
+        let found = self.after.chars().next().filter(|c| ")]}".contains(*c))?;
+        match self.open_bracket() {
+            None => Some(
+                self.here(format!("this bracket `{found}` was never opened"))
+                    .with_help("remove it, or add its partner"),
+            ),
+            Some(opening) if closing(opening) != found => {
+                let help = format!("write `{}`", closing(opening));
+                Some(self.here(format!("`{found}` cannot close the bracket `{opening}`")).with_help(help))
+            }
+            Some(_) => None,
+        }
+    }
+
+    fn missing_operand(&self) -> Option<Diagnostic> {
+        let (previous, next) = (last_token(self.before), first_token(self.after));
+        if !self.awaits_operand() || next.starts_with(|c| !"+*/^<>=,)]}·×".contains(c)) {
+            return None;
+        }
+        let help = match (previous, next) {
+            ("", _) => {
+                return Some(
+                    self.here(format!("a value is missing before `{next}`")).with_help(CONTINUATION),
+                );
+            }
+            ("=", "<" | ">") => format!("write `{next}=`"),
+            ("<", ">") => "write `!=`".to_owned(),
+            _ => format!("add a number, a name or a bracket, or remove the `{previous}`"),
+        };
+        Some(self.here(format!("a value is missing after `{previous}`")).with_help(help))
+    }
+
+    /// Words that people write between expressions, and misspelt keywords.
+    fn stray_word(&self) -> Option<Diagnostic> {
+        let (word, rest) = first_word(self.after);
+        if self.rule == Rule::statement && !word.is_empty() && self.before == last_word(self.before) {
+            let keyword = closest(self.before, KEYWORDS.map(|(keyword, _)| keyword)).or(is_one_of(
+                self.before,
+                &["parameter", "const", "constant", "var", "set"],
+            )
+            .then_some("param"));
+            if let Some(keyword) = keyword {
+                let span = Span::new(self.statement.start, self.statement.start + self.before.len());
+                let message = format!("no statement starts with `{}`", self.before);
+                return Some(Diagnostic::at(span, message).with_help(format!("did you mean `{keyword}`?")));
+            }
+        }
+        let help = match () {
+            _ if is_one_of(word, &["at", "on"]) => "the place comes first: `at x = 0: u = 1`",
+            _ if is_one_of(word, &["if", "then", "else", "for", "when", "where"])
+                && !rest.starts_with('(')
+                || is_one_of(last_word(self.before), &["if"]) =>
+            {
+                "a choice is written `if(condition, a, b)`; the domain has its own line, `x in [0, 1]`"
+            }
+            _ if words::opens_statement(self.after) || self.before.contains('=') && rest.starts_with('=') => {
+                ONE_A_LINE
+            }
+            _ => return None,
+        };
+        Some(self.unexpected().with_help(help))
+    }
+
+    fn missing_operator(&self) -> Option<Diagnostic> {
+        let (previous, next) = (last_token(self.before), first_token(self.after));
+        let starts_operand = next.starts_with(|c| is_name_part(c) || "([{".contains(c));
+        if self.awaits_operand() || !starts_operand {
+            return None;
+        }
+        let is_number = |token: &str| token.starts_with(|c: char| c.is_ascii_digit() || c == '.');
+        let is_name = previous.starts_with(char::is_alphabetic);
+        let product = format!("a product needs its `*`: write `{previous}*{next}`");
+        let help = match next {
+            _ if is_number(previous) && is_number(next) => {
+                format!("write a number without spaces; {product}")
+            }
+            "d" | "D" if is_number(previous) && self.after[1..].starts_with('-') => {
+                format!("an exponent is written `{previous}e-...`; {product}")
+            }
+            "[" | "{" if is_name => format!("{product}; arguments go in round brackets, `{previous}(...)`"),
+            _ if is_name && next != "(" => {
+                format!("{product}; a function needs brackets: `{previous}({next})`")
+            }
+            _ => product,
+        };
+        Some(self.here(format!("an operator is missing between `{previous}` and `{next}`")).with_help(help))
+    }
+
+    fn unexpected(&self) -> Diagnostic {
+        let token = first_token(self.after);
+        let mistake = match token.chars().next() {
+            None => self.here("this statement ends too soon"),
+            Some(c) if c.is_ascii_graphic() || c.is_alphanumeric() => {
+                self.here(format!("`{token}` does not belong here"))
+            }
+            Some(c) => self.here(format!(
+                "the character `{}` (U+{:04X}) is not part of the language",
+                c.escape_debug(),
+                u32::from(c)
+            )),
+        };
+        match (self.example(), token) {
+            (_, "=") if self.open_bracket().is_some() => {
+                mistake.with_help("to compare two values, write `==`")
+            }
+            (_, ";") => mistake.with_help("arguments are separated by commas"),
+            (Some(example), _) => mistake.with_help(format!("write it like {example}")),
+            (None, ":") => mistake.with_help("a condition at an end is written `at x = 0: u = 1`"),
+            (None, _) => mistake,
+        }
+    }
+}
