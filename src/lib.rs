@@ -25,5 +25,8 @@ mod solution;
 
 mod solvers;
 
+#[cfg(feature = "cli")]
+mod output;
+
 pub use diagnostic::Diagnostic;
 pub use solution::{Solution, Stats, Status};

@@ -1,0 +1,143 @@
+//! A scene as pixels: a PNG file, or the frames of a GIF.
+
+use std::io::{self, Write};
+
+use resvg::tiny_skia::{Color, ColorU8, FilterQuality, Pixmap, PixmapPaint, Transform};
+use resvg::usvg::{self, FontdbResolver};
+use rustc_hash::FxHashMap;
+
+use super::Chart;
+use super::colour::{CATEGORIES, Rgb, blend, viridis};
+use super::layout::lay_out;
+use super::medium::Medium;
+use super::scene::{Image, Mark, Scene};
+use super::svg;
+
+const POINTS_PER_INCH: f64 = 72.0;
+const METRES_PER_INCH: f64 = 0.0254;
+
+/// What journals ask of a figure in colour, and what suits a slide or a web page.
+const PRINT_DPI: f64 = 300.0;
+const SCREEN_DPI: f64 = 120.0;
+
+/// A grid of many panels is drawn more coarsely, to stay within this many pixels.
+const MOST_PIXELS: f64 = 2e7;
+
+/// Hundredths of a second for which a GIF shows each frame, and the last one.
+const FRAME_DELAY: u16 = 5;
+const LAST_DELAY: u16 = 120;
+
+pub fn png(scene: &Scene) -> io::Result<Vec<u8>> {
+    let (pixmap, dpi) = render(scene, PRINT_DPI, &fonts())?;
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, pixmap.width(), pixmap.height());
+    encoder.set_color(png::ColorType::Rgb);
+    let per_metre = (dpi / METRES_PER_INCH).round() as u32;
+    encoder.set_pixel_dims(Some(png::PixelDimensions {
+        xppu: per_metre,
+        yppu: per_metre,
+        unit: png::Unit::Meter,
+    }));
+    encoder.write_header()?.write_image_data(&colours(&pixmap).flatten().collect::<Vec<u8>>())?;
+    Ok(bytes)
+}
+
+/// Writes an animation that repeats. The charts must be alike in all but their points and titles.
+pub fn write_gif(charts: impl ExactSizeIterator<Item = Chart>, out: impl Write) -> io::Result<()> {
+    let (fonts, medium, count) = (fonts(), Medium::paper(), charts.len());
+    let mut pixmaps = charts.map(|chart| render(&lay_out(&chart, &medium), SCREEN_DPI, &fonts)).peekable();
+    let size = match pixmaps.peek() {
+        Some(Ok((first, _))) => [first.width(), first.height()].map(|side| side as u16),
+        _ => return Err(io::Error::other("there is nothing to animate")),
+    };
+    let mut palette = Palette::new();
+    let mut encoder =
+        gif::Encoder::new(out, size[0], size[1], palette.colours.as_flattened()).map_err(io::Error::other)?;
+    encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
+    for (index, rendered) in pixmaps.enumerate() {
+        let (pixmap, _) = rendered?;
+        let frame = gif::Frame {
+            width: pixmap.width() as u16,
+            height: pixmap.height() as u16,
+            buffer: colours(&pixmap).map(|colour| palette.nearest(colour)).collect(),
+            delay: if index + 1 == count { LAST_DELAY } else { FRAME_DELAY },
+            ..gif::Frame::default()
+        };
+        encoder.write_frame(&frame).map_err(io::Error::other)?;
+    }
+    Ok(())
+}
+
+pub fn pixmap(image: &Image) -> Pixmap {
+    let mut pixmap = Pixmap::new(image.columns as u32, image.rows() as u32).expect("an image has pixels");
+    for (pixel, &fraction) in pixmap.pixels_mut().iter_mut().zip(&image.fractions) {
+        let [red, green, blue] = if fraction.is_nan() { [u8::MAX; 3] } else { viridis(fraction) };
+        *pixel = ColorU8::from_rgba(red, green, blue, u8::MAX).premultiply();
+    }
+    pixmap
+}
+
+/// The one font is embedded, so that a picture is the same on every machine.
+fn fonts() -> FontdbResolver {
+    FontdbResolver::new(|| {
+        let mut fonts = usvg::fontdb::Database::new();
+        fonts.load_font_data(dejavu::sans::regular().to_vec());
+        fonts
+    })
+}
+
+/// The picture, and the resolution that it was given.
+fn render(scene: &Scene, dpi: f64, font: &FontdbResolver) -> io::Result<(Pixmap, f64)> {
+    let [width, height] = scene.size;
+    let zoom = (dpi / POINTS_PER_INCH).min((MOST_PIXELS / (width * height)).sqrt());
+    let mut canvas = Pixmap::new((zoom * width).ceil() as u32, (zoom * height).ceil() as u32)
+        .ok_or_else(|| io::Error::other("the picture has no area"))?;
+    canvas.fill(Color::WHITE);
+    let page = Transform::from_scale(zoom as f32, zoom as f32);
+    // Drawing the images here spares resvg its image decoders.
+    for mark in &scene.marks {
+        if let Mark::Image { rect, image } = mark {
+            let stretch = [rect.width() / image.columns as f64, rect.height() / image.rows() as f64];
+            let placed = page
+                .pre_translate(rect.left as f32, rect.top as f32)
+                .pre_scale(stretch[0] as f32, stretch[1] as f32);
+            let paint = PixmapPaint { quality: FilterQuality::Bilinear, ..PixmapPaint::default() };
+            canvas.draw_pixmap(0, 0, pixmap(image).as_ref(), &paint, placed, None);
+        }
+    }
+    let options = usvg::Options { dpi: POINTS_PER_INCH as f32, ..usvg::Options::default() };
+    let resolvers = usvg::Resolvers { font, ..usvg::Resolvers::default() };
+    let tree = usvg::Tree::from_str(&svg::overlay(scene), &options, &resolvers).map_err(io::Error::other)?;
+    resvg::render(&tree, page, &mut canvas.as_mut());
+    Ok((canvas, zoom * POINTS_PER_INCH))
+}
+
+fn colours(opaque: &Pixmap) -> impl Iterator<Item = Rgb> {
+    opaque.pixels().iter().map(|pixel| [pixel.red(), pixel.green(), pixel.blue()])
+}
+
+/// The tints of black and of each category's colour on white. One palette for all frames cannot flicker.
+struct Palette {
+    colours: Vec<Rgb>,
+    known: FxHashMap<Rgb, u8>,
+}
+
+impl Palette {
+    fn new() -> Self {
+        const TINTS: usize = 256 / (CATEGORIES.len() + 1);
+        let tints =
+            |ink| (0..TINTS).map(move |tint| blend([u8::MAX; 3], ink, tint as f64 / (TINTS - 1) as f64));
+        Self {
+            colours: [[0; 3]].into_iter().chain(CATEGORIES).flat_map(tints).collect(),
+            known: FxHashMap::default(),
+        }
+    }
+
+    fn nearest(&mut self, colour: Rgb) -> u8 {
+        let distance =
+            |other: Rgb| (0..3).map(|i| u32::from(colour[i].abs_diff(other[i])).pow(2)).sum::<u32>();
+        let search =
+            || (0..=u8::MAX).min_by_key(|&index| distance(self.colours[usize::from(index)])).unwrap_or(0);
+        *self.known.entry(colour).or_insert_with(search)
+    }
+}

@@ -1,0 +1,3 @@
+//! Result files and plots, written to any writer.
+
+pub mod chart;
