@@ -3,6 +3,8 @@
 pub mod banded;
 pub mod basis;
 pub mod elementary;
+pub mod equidistribution;
 pub mod lanes;
+pub mod newton;
 pub mod quadrature;
 pub mod special;

@@ -1,6 +1,7 @@
 //! What a run computed: snapshots, and the samples, reports and error norms taken from them.
 
 mod formula;
+mod nodal;
 mod snapshot;
 mod stats;
 mod trace;

@@ -1,5 +1,6 @@
 //! A compiled model with the values of its params: all that a solver sees.
 
+pub mod classic;
 pub mod landmarks;
 
 use std::sync::Arc;
@@ -13,11 +14,12 @@ use landmarks::Landmarks;
 #[derive(Debug)]
 pub struct Compiled {
     pub model: Model,
+    classic: classic::Classic,
 }
 
 impl Compiled {
     pub fn new(model: Model) -> Self {
-        Self { model }
+        Self { model, classic: Default::default() }
     }
 }
 

@@ -1,0 +1,108 @@
+//! The boundary conditions at one end, as residuals in the fields' values and slopes there.
+
+use super::Argument;
+use super::program::{Evaluator, Program};
+use crate::diagnostic::Span;
+use crate::kernel::Input;
+use crate::model::{GlobalKind, Model, RelationKind};
+use crate::symbolic::{Expr, Graph, Holds, Side, Var};
+use crate::system::System;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Condition {
+    /// The field, if the condition holds that one's value and no other unknown.
+    pub fixes: Option<usize>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(super) struct Compiled {
+    list: Vec<Condition>,
+    /// The residuals, then their partial derivatives in time.
+    program: Program,
+}
+
+impl Compiled {
+    fn new(model: &Model, side: Side) -> Self {
+        let mut graph = model.graph.clone();
+        let (list, written): (Vec<_>, Vec<_>) = written_at(model, side).unzip();
+        let mut outputs: Vec<Expr> = written
+            .into_iter()
+            .map(|residual| {
+                let residual = with_inner_slopes(model, &mut graph, residual);
+                graph.substitute(residual, Holds::END, |graph, var| match var {
+                    Var::End { index, dx, dt, .. } => Some(graph.var(Var::Field { index, dx, dt })),
+                    _ => None,
+                })
+            })
+            .collect();
+        for k in 0..list.len() {
+            outputs.push(graph.derivative(outputs[k], Var::T));
+        }
+        Self { list, program: Program::compile(&mut graph, &outputs) }
+    }
+}
+
+/// Each condition at an end, with its residual.
+pub(super) fn written_at(model: &Model, side: Side) -> impl Iterator<Item = (Condition, Expr)> {
+    let here = model.relations.iter().filter(move |relation| relation.kind == RelationKind::Condition(side));
+    here.map(|relation| {
+        let fixes = match model.graph.variables(&[relation.residual], Holds::UNKNOWN)[..] {
+            [Var::End { index, dx: 0, dt: 0, .. }] => Some(usize::from(index)),
+            _ => None,
+        };
+        (Condition { fixes, span: relation.span }, relation.residual)
+    })
+}
+
+/// An end slope that no condition determines reaches us as a point value. This makes it the field's own.
+pub(super) fn with_inner_slopes(model: &Model, graph: &mut Graph, expr: Expr) -> Expr {
+    graph.substitute(expr, Holds::GLOBAL, |graph, var| {
+        let Var::Global { index, dt } = var else { return None };
+        let GlobalKind::Point { field, dx, .. } = model.globals[usize::from(index)].kind else { return None };
+        Some(graph.var(Var::Field { index: field as u16, dx, dt }))
+    })
+}
+
+/// The conditions at one end, at the state that was last given.
+#[derive(Clone, Debug)]
+pub struct Conditions<'a> {
+    pub list: &'a [Condition],
+    evaluator: Evaluator<'a>,
+}
+
+impl System {
+    pub fn conditions(&self, side: Side) -> Conditions<'_> {
+        let cell = &self.compiled.classic.conditions[side as usize];
+        let Compiled { list, program } = cell.get_or_init(|| Compiled::new(self.model(), side));
+        Conditions { list, evaluator: Evaluator::new(program, &self.binding.params, Evaluator::ONE_POINT) }
+    }
+}
+
+impl Conditions<'_> {
+    /// `state` gives an argument of a field at the end.
+    pub fn evaluate(&mut self, time: f64, state: impl Fn(Argument, usize) -> f64) {
+        self.evaluator.run(true, 1, |var| {
+            Input::Same(match (var, Argument::read(var)) {
+                (_, Some((argument, field))) => state(argument, field),
+                (Var::T, _) => time,
+                _ => f64::NAN,
+            })
+        });
+    }
+
+    pub fn residual(&self, condition: usize) -> f64 {
+        self.evaluator.values(condition)[0]
+    }
+
+    /// The residual's derivative in time, with the fields held fixed.
+    pub fn drift(&self, condition: usize) -> f64 {
+        self.evaluator.values(self.list.len() + condition)[0]
+    }
+
+    /// A residual's derivatives by an argument of a field, where they are not structurally zero.
+    pub fn partials(&self, condition: usize) -> impl Iterator<Item = (Argument, usize, f64)> {
+        let own = self.evaluator.partials().filter(move |&(of, ..)| of == condition);
+        own.filter_map(|(_, var, values)| Argument::read(var).map(|(by, field)| (by, field, values[0])))
+    }
+}
