@@ -1,5 +1,56 @@
 //! Measured data, from the bytes of a CSV file to an interpolant.
 
+mod dates;
 mod interpolant;
+mod layout;
+mod numbers;
+mod sheet;
+#[cfg(test)]
+mod tests;
 
 pub use interpolant::Interpolant;
+pub use sheet::Sheet;
+
+use crate::diagnostic::Diagnostic;
+
+/// The longest data file, in bytes.
+pub const MAX_BYTES: usize = 32 << 20;
+
+/// Reads two columns as a function: straight lines, or a monotone cubic if `smooth`.
+pub fn load(
+    file_name: &str,
+    bytes: &[u8],
+    x_column: &str,
+    y_column: &str,
+    smooth: bool,
+) -> Result<Interpolant, Diagnostic> {
+    let sheet = Sheet::read_with(file_name, bytes, &[x_column, y_column])?;
+    let (xs, ys) = (sheet.times(sheet.column(x_column)?)?, sheet.numbers(sheet.column(y_column)?)?);
+    let (mut knots, mut values, mut rows) = (Vec::new(), Vec::new(), Vec::new());
+    for (index, point) in xs.into_iter().zip(ys).enumerate() {
+        let (x, y) = match point {
+            (Some(x), Some(y)) => (x, y),
+            (None, None) => continue,
+            (x, _) => {
+                let column = if x.is_none() { x_column } else { y_column };
+                let gap = sheet.mistake(index, format!("this row has a gap: no value for `{column}`"));
+                return Err(gap.with_help("fill it in, or delete the row to interpolate across it"));
+            }
+        };
+        if let Some((&previous, row)) = knots.last().zip(rows.last()).filter(|&(&previous, _)| x <= previous)
+        {
+            let fault =
+                if x == previous { "repeats that of" } else { "is out of order: it comes before that of" };
+            let disorder = sheet.mistake(index, format!("this row's `{x_column}` {fault} row {row}"));
+            return Err(disorder.with_help(format!("`{x_column}` must increase from each row to the next")));
+        }
+        knots.push(x);
+        values.push(y);
+        rows.push(sheet.row_number(index));
+    }
+    let [first, .., last] = rows[..] else {
+        return Err(Diagnostic::new(format!("{file_name}: a table needs at least two rows of data")));
+    };
+    let build = if smooth { Interpolant::monotone } else { Interpolant::linear };
+    Ok(build(knots, &values).read_from(file_name, x_column, [first, last]))
+}
