@@ -42,6 +42,11 @@ impl Diagnostic {
         Self { help: Some(help.into()), ..self }
     }
 
+    /// The same mistake, found not in the problem's text but in an argument, which `argument` names.
+    pub(crate) fn about_argument(self, argument: &str) -> Self {
+        Self { message: format!("in {argument}: {}", self.message), span: None, ..self }
+    }
+
     /// What is wrong.
     pub fn message(&self) -> &str {
         &self.message
@@ -70,4 +75,30 @@ pub(crate) fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a s
         .filter(|&(distance, _)| distance <= allowed)
         .min()
         .map(|(_, candidate)| candidate)
+}
+
+/// Help for an unknown word: the candidate that it is close to, or else `lead` and all of them.
+pub(crate) fn suggestion<'a>(word: &str, lead: &str, known: impl Iterator<Item = &'a str> + Clone) -> String {
+    match closest(word, known.clone()) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None => format!("{lead} {}", alternatives(known)),
+    }
+}
+
+/// "`a`, `b` or `c`"
+pub(crate) fn alternatives(items: impl IntoIterator<Item = impl ToString>) -> String {
+    let mut items: Vec<String> = items.into_iter().map(|item| format!("`{}`", item.to_string())).collect();
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} or {last}", items.join(", ")) }
+}
+
+/// A number as a message shows it.
+pub(crate) fn brief(value: f64) -> String {
+    rounded(value, 7)
+}
+
+/// A number with at most this many significant digits, and an exponent if it is very large or small.
+pub(crate) fn rounded(value: f64, digits: usize) -> String {
+    let value: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value) + 0.0;
+    if value == 0.0 || (1e-3..1e7).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
 }

@@ -2,7 +2,7 @@
 #![forbid(unsafe_code)]
 #![allow(dead_code, unused_imports)] // Until every layer has its caller.
 
-// A module may use only those above it; `tests/layers.rs` checks this.
+// A module may use only those above it; `tests/suite/layers.rs` checks this.
 mod diagnostic;
 
 mod text;
@@ -25,8 +25,18 @@ mod solution;
 
 mod solvers;
 
+mod problem;
+
 #[cfg(feature = "cli")]
 mod output;
 
+#[cfg(feature = "cli")]
+mod cli;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::main;
 pub use diagnostic::Diagnostic;
+pub use problem::{Error, Problem};
 pub use solution::{Solution, Stats, Status};
+pub use solvers::driver::Progress;

@@ -7,4 +7,5 @@ pub mod equidistribution;
 pub mod lanes;
 pub mod newton;
 pub mod quadrature;
+pub mod search;
 pub mod special;

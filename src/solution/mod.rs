@@ -2,11 +2,16 @@
 
 mod formula;
 mod nodal;
+mod norms;
+mod sampling;
 mod snapshot;
 mod stats;
+mod summary;
 mod trace;
 
 pub use formula::Formula;
+pub use norms::Norms;
+pub use sampling::{Places, Samples, spaced};
 pub use snapshot::{Piecewise, Snapshot};
 pub use stats::Stats;
 pub use trace::{StepRecord, Trace};
@@ -50,6 +55,8 @@ impl Status {
 pub struct Solution {
     pub(crate) system: System,
     pub(crate) method: &'static str,
+    /// Whether the method's results are best shown at its nodes alone.
+    pub(crate) is_nodal: bool,
     pub(crate) status: Status,
     /// Why a run failed or was interrupted.
     pub(crate) message: Option<String>,

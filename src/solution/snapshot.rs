@@ -1,5 +1,8 @@
 //! The solution at one time, in the one form that every method returns.
 
+use crate::numerics::basis;
+use crate::symbolic::Var;
+
 #[derive(Clone, Debug)]
 pub struct Snapshot {
     pub time: f64,
@@ -22,6 +25,55 @@ pub struct Piecewise {
     degree: usize,
     fields: usize,
     coefficients: Vec<f64>,
+}
+
+impl Snapshot {
+    pub fn ends(&self) -> [f64; 2] {
+        [self.mesh[0], self.mesh[self.mesh.len() - 1]]
+    }
+
+    /// The element that holds `x`, the one on the right at a node, and the place in it from -1 to 1.
+    pub fn locate(&self, x: f64) -> (usize, f64) {
+        let element = self.mesh[1..self.mesh.len() - 1].partition_point(|&node| node <= x);
+        let (left, right) = (self.mesh[element], self.mesh[element + 1]);
+        (element, if left < right { 2.0 * (x - left) / (right - left) - 1.0 } else { -1.0 })
+    }
+
+    /// An unknown, or a derivative of one, at a place from [`Snapshot::locate`]. NaN if it is not known.
+    pub fn unknown(&self, var: Var, (element, s): (usize, f64)) -> f64 {
+        let derivative = |of: &Piecewise, index: u16, dx: u8| {
+            let half = 0.5 * (self.mesh[element + 1] - self.mesh[element]);
+            basis::evaluate(of.on(element, index.into()), dx.into(), s) / half.powi(dx.into())
+        };
+        let value = match var {
+            Var::Field { index, dx, dt: 0 } => Some(derivative(&self.fields, index, dx)),
+            Var::Field { index, dx, dt: 1 } => self.rates.as_ref().map(|rates| derivative(rates, index, dx)),
+            Var::Global { index, dt: 0 } => self.globals.get(usize::from(index)).copied(),
+            Var::Global { index, dt: 1 } => self.global_rates.get(usize::from(index)).copied(),
+            _ => None,
+        };
+        value.unwrap_or(f64::NAN)
+    }
+
+    /// About the greatest magnitude of each field.
+    pub fn sizes(&self) -> Vec<f64> {
+        let size = |field: usize| {
+            let coefficients = (0..self.mesh.len() - 1).flat_map(|element| self.fields.on(element, field));
+            coefficients.fold(0.0, |size: f64, c| size.max(c.abs()))
+        };
+        (0..self.fields.fields).map(size).collect()
+    }
+
+    pub fn is_finite(&self) -> bool {
+        self.mesh.iter().chain(&self.fields.coefficients).chain(&self.globals).all(|value| value.is_finite())
+    }
+
+    /// The memory that it takes, counted in numbers.
+    pub fn numbers(&self) -> usize {
+        let rates = self.rates.as_ref().map_or(0, |rates| rates.coefficients.len());
+        let own = size_of::<Self>() / size_of::<f64>();
+        own + self.mesh.len() + self.fields.coefficients.len() + rates + 2 * self.globals.len()
+    }
 }
 
 impl Piecewise {

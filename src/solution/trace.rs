@@ -6,7 +6,7 @@ use super::Snapshot;
 pub struct Trace {
     /// In order of time: every step of a short run, and an even selection from a long one.
     pub steps: Vec<StepRecord>,
-    /// The solution at equally spaced times, from the start to the last time reached.
+    /// The solution at equally spaced times from the start, and at the last time reached.
     pub frames: Vec<Snapshot>,
 }
 

@@ -1,55 +1,100 @@
 //! Any expression, evaluated on snapshots. A missing value is NaN.
 
+mod landscape;
+mod outline;
+mod profile;
+mod reading;
+
+pub use landscape::Landscape;
+pub use outline::outline;
+pub use profile::Profile;
+pub use reading::Reading;
+
 use super::Snapshot;
-use crate::numerics::basis;
-use crate::symbolic::{Expr, Graph, Tape, Var};
+use crate::model::Measure;
+use crate::symbolic::{Expr, Graph, Holds, Node, Tape, Var};
 use crate::system::System;
 
 #[derive(Debug)]
 pub struct Formula<'a> {
     system: &'a System,
+    root: Part,
+    /// The measures that the root needs, by increasing index.
+    measures: Vec<(u32, Operation)>,
+}
+
+/// One expression, in which measures are inputs.
+#[derive(Debug)]
+struct Part {
     tape: Tape,
+    /// Whether it may have a jump or a kink.
+    switches: bool,
+}
+
+/// A compiled [`Measure`].
+#[derive(Debug)]
+enum Operation {
+    Integral {
+        of: Part,
+        limits: Option<[Part; 2]>,
+    },
+    /// The sign is 1 for a maximum and -1 for a minimum.
+    Extremum {
+        of: Part,
+        sign: f64,
+    },
+    Position(Part),
+    Point {
+        of: Part,
+        place: Part,
+    },
 }
 
 impl<'a> Formula<'a> {
     /// `expr` is in the system's own graph, and may hold what a report may. The snapshots may come from
     /// any system with the same fields and globals.
     pub fn new(system: &'a System, expr: Expr) -> Self {
-        Self { system, tape: Tape::new(&system.model().graph, &[expr]) }
+        Self::in_graph(system, &system.model().graph, &system.model().measures, expr)
+    }
+
+    /// The same for an expression from another graph, whose params and unknowns are the system's.
+    pub fn in_graph(system: &'a System, graph: &Graph, measures: &[Measure], expr: Expr) -> Self {
+        let root = Part::new(graph, expr);
+        let mut needed: std::collections::BTreeSet<u32> = root.measures().collect();
+        let mut compiled = Vec::new();
+        while let Some(index) = needed.pop_last() {
+            let operation = Operation::new(measures[index as usize], |expr| {
+                let part = Part::new(graph, expr);
+                needed.extend(part.measures());
+                part
+            });
+            compiled.push((index, operation));
+        }
+        compiled.reverse();
+        Self { system, root, measures: compiled }
     }
 
     /// A field, a scalar unknown, or a derivative of one.
     pub fn unknown(system: &'a System, var: Var) -> Self {
         let mut graph = Graph::default();
         let expr = graph.var(var);
-        Self { system, tape: Tape::new(&graph, &[expr]) }
+        Self::in_graph(system, &graph, &[], expr)
+    }
+
+    /// Takes the measures on a snapshot, once for any number of places.
+    pub fn on<'s>(&'s self, snapshot: &'s Snapshot) -> Reading<'s> {
+        Reading::new(self, snapshot)
     }
 
     /// The values at these places, in any order.
     pub fn sample(&self, snapshot: &Snapshot, places: &[f64]) -> Vec<f64> {
-        let mesh = &snapshot.mesh;
-        let at = |&x: &f64| {
-            let element = mesh[1..mesh.len() - 1].partition_point(|&node| node <= x);
-            let half = 0.5 * (mesh[element + 1] - mesh[element]);
-            self.tape.values(|var| match var {
-                Var::Param(k) => self.system.binding.params[k as usize],
-                Var::X => x,
-                Var::T => snapshot.time,
-                Var::Field { index, dx, dt: 0 } => {
-                    let s = (x - mesh[element]) / half - 1.0;
-                    basis::evaluate(snapshot.fields.on(element, index.into()), dx.into(), s)
-                        / half.powi(dx.into())
-                }
-                Var::Global { index, dt: 0 } => snapshot.globals[usize::from(index)],
-                _ => f64::NAN,
-            })[0]
-        };
-        places.iter().map(at).collect()
+        let reading = self.on(snapshot);
+        places.iter().map(|&x| reading.at(x)).collect()
     }
 
     /// The value of an expression that does not vary in space.
     pub fn scalar(&self, snapshot: &Snapshot) -> f64 {
-        self.sample(snapshot, &snapshot.mesh[..1])[0]
+        self.on(snapshot).scalar()
     }
 
     pub fn series(&self, snapshots: &[Snapshot]) -> Vec<f64> {
@@ -58,7 +103,34 @@ impl<'a> Formula<'a> {
 
     /// Increasing places, the nodes among them, between which straight lines show every layer.
     pub fn outline(&self, snapshot: &Snapshot) -> Vec<f64> {
-        let inside = |ends: &[f64]| [0.0, 0.25, 0.5, 0.75].map(|s| ends[0] + s * (ends[1] - ends[0]));
-        snapshot.mesh.windows(2).flat_map(inside).chain(snapshot.mesh.last().copied()).collect()
+        outline(&snapshot.mesh, [&self.on(snapshot)])
+    }
+}
+
+impl Part {
+    fn new(graph: &Graph, expr: Expr) -> Self {
+        Self { tape: Tape::new(graph, &[expr]), switches: graph.holds(expr, Holds::SWITCH) }
+    }
+
+    fn variables(&self) -> impl Iterator<Item = Var> {
+        self.tape.nodes().iter().filter_map(|node| if let Node::Var(var) = node { Some(*var) } else { None })
+    }
+
+    fn measures(&self) -> impl Iterator<Item = u32> {
+        self.variables().filter_map(|var| if let Var::Measure(index) = var { Some(index) } else { None })
+    }
+}
+
+impl Operation {
+    fn new(measure: Measure, mut part: impl FnMut(Expr) -> Part) -> Self {
+        match measure {
+            Measure::Integral { of, limits } => {
+                Self::Integral { of: part(of), limits: limits.map(|limits| limits.map(part)) }
+            }
+            Measure::Maximum(of) => Self::Extremum { of: part(of), sign: 1.0 },
+            Measure::Minimum(of) => Self::Extremum { of: part(of), sign: -1.0 },
+            Measure::Position(of) => Self::Position(part(of)),
+            Measure::Point { of, place } => Self::Point { of: part(of), place: part(place) },
+        }
     }
 }

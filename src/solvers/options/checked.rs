@@ -1,9 +1,10 @@
 //! A method with the options that the user gave it, each known to be in range.
 
-use super::spec::{Kind, Value, alternatives};
+use super::spec::{Kind, Value};
 use super::{Method, Spec};
-use crate::diagnostic::{Diagnostic, Span, closest};
+use crate::diagnostic::{Diagnostic, Span, brief, suggestion};
 use crate::model::{MethodChoice, MethodOption, Setting};
+use crate::solvers::DEFAULT_METHOD;
 use crate::symbolic::Var;
 
 /// The readers take an option's name, and panic if the method did not declare it so.
@@ -14,13 +15,13 @@ pub struct Options {
 }
 
 impl Options {
-    /// Judges a `method` line. Without one, the first of `methods` runs with its defaults.
+    /// Judges a `method` line. Without one, the default method runs with its defaults.
     pub fn check(
         methods: &[&'static Method],
         choice: Option<&MethodChoice>,
         params: &[f64],
     ) -> Result<Self, Vec<Diagnostic>> {
-        let name = choice.map_or("auto", |choice| &choice.name);
+        let name = choice.map_or(DEFAULT_METHOD, |choice| &choice.name);
         let Some(&method) = methods.iter().find(|method| method.name == name) else {
             let help = suggestion(name, "the method may be", methods.iter().map(|method| method.name));
             let span = choice.and_then(|choice| choice.span);
@@ -111,8 +112,7 @@ impl Options {
 }
 
 fn number(spec: &Spec, value: f64, span: Option<Span>) -> Result<Value, Diagnostic> {
-    let text = || format!("{value:?}").trim_end_matches(".0").to_owned();
-    spec.take_number(value).map_err(|help| wrong(spec, &text(), span, help))
+    spec.take_number(value).map_err(|help| wrong(spec, &brief(value), span, help))
 }
 
 fn wrong(spec: &Spec, value: &str, span: Option<Span>, help: Option<String>) -> Diagnostic {
@@ -121,11 +121,4 @@ fn wrong(spec: &Spec, value: &str, span: Option<Span>, help: Option<String>) -> 
 
 fn mistake(span: Option<Span>, message: String, help: Option<String>) -> Diagnostic {
     Diagnostic { message, span, help }
-}
-
-fn suggestion<'a>(word: &str, lead: &str, known: impl Iterator<Item = &'a str> + Clone) -> String {
-    match closest(word, known.clone()) {
-        Some(near) => format!("did you mean `{near}`?"),
-        None => format!("{lead} {}", alternatives(known)),
-    }
 }

@@ -1,6 +1,6 @@
 //! The declaration of one option: its name, its kind, its range and its default.
 
-use crate::diagnostic::closest;
+use crate::diagnostic::{alternatives, closest};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Spec {
@@ -98,11 +98,4 @@ impl Spec {
             Kind::Word(words) => alternatives(words),
         }
     }
-}
-
-/// "`a`, `b` or `c`"
-pub(super) fn alternatives(items: impl IntoIterator<Item = impl ToString>) -> String {
-    let mut items: Vec<String> = items.into_iter().map(|item| format!("`{}`", item.to_string())).collect();
-    let last = items.pop().unwrap_or_default();
-    if items.is_empty() { last } else { format!("{} or {last}", items.join(", ")) }
 }

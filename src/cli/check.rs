@@ -1,0 +1,23 @@
+//! `escarp check`
+
+use super::setup::Setup;
+use super::{Exit, console};
+use crate::problem::Error;
+use crate::solution::Column;
+
+#[derive(Debug, clap::Args)]
+pub struct Check {
+    #[command(flatten)]
+    setup: Setup,
+}
+
+impl Check {
+    pub fn execute(&self) -> Result<Exit, Error> {
+        let problem = self.setup.problem()?;
+        problem.check_start()?;
+        let columns = Column::all(&problem.system);
+        let unknowns: Vec<_> = columns.iter().filter(|c| c.unknown.is_some()).map(|c| c.name).collect();
+        let (file, method) = (&problem.draft.source.name, problem.options.method.name);
+        Ok(console::print(&format!("{file}: no mistakes; {method} will solve for {}\n", unknowns.join(", "))))
+    }
+}

@@ -1,0 +1,86 @@
+//! The `escarp` command. Nothing else in the crate touches the terminal or writes a file.
+
+mod check;
+mod console;
+mod destination;
+mod examples;
+mod interrupt;
+mod messages;
+mod numbers;
+mod run;
+mod setup;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::problem::Error;
+use crate::solution::Status;
+
+/// Solves one-dimensional PDEs, typed as a paper prints them, to the tolerance asked.
+#[derive(Debug, Parser)]
+#[command(
+    name = "escarp",
+    version,
+    after_help = "To begin: escarp examples burgers > burgers.pde; escarp run burgers.pde"
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Solve a problem
+    Run(run::Run),
+    /// List every mistake in a problem, without solving it
+    Check(check::Check),
+    /// List the built-in examples, or print one
+    Examples(examples::Examples),
+    /// Print a script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// The exit status. A greater one overrides a lesser.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Success = 0,
+    /// A solve failed, or its results could not be written.
+    Failed = 1,
+    Mistake = 2,
+    Interrupted = 130,
+}
+
+impl From<Status> for Exit {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Done | Status::Stopped => Self::Success,
+            Status::Failed => Self::Failed,
+            Status::Interrupted => Self::Interrupted,
+        }
+    }
+}
+
+/// Runs the command that the process's arguments ask for.
+pub fn main() -> ExitCode {
+    let exit = Arguments::parse().command.execute().unwrap_or_else(|error| {
+        messages::mistakes(&error);
+        Exit::Mistake
+    });
+    ExitCode::from(exit as u8)
+}
+
+impl Command {
+    fn execute(self) -> Result<Exit, Error> {
+        match self {
+            Self::Run(run) => run.execute(),
+            Self::Check(check) => check.execute(),
+            Self::Examples(examples) => examples.execute(),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Arguments::command(), "escarp", &mut script);
+                Ok(console::print(&String::from_utf8_lossy(&script)))
+            }
+        }
+    }
+}

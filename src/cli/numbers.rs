@@ -1,0 +1,142 @@
+//! Numbers in arguments: expressions such as `pi/4` or `L/2`, lists of them, and ranges.
+
+use std::io;
+
+use crate::diagnostic::Diagnostic;
+use crate::model::Query;
+use crate::problem::{Changes, Draft};
+use crate::solution::spaced;
+use crate::symbolic::{Holds, Var};
+use crate::syntax::ast::{Ast, StatementKind};
+use crate::syntax::parse_term;
+
+/// The longest list that a range may make.
+pub const MAX_LIST: usize = 1_000_000;
+
+/// Reads numbers that may use the problem's params, as changed so far.
+pub struct Numbers<'a> {
+    pub draft: &'a Draft,
+    pub changes: &'a Changes,
+}
+
+impl Numbers<'_> {
+    pub fn one(&self, text: &str) -> Result<f64, Diagnostic> {
+        let value = text.trim().parse().or_else(|_| self.evaluate(text))?;
+        if f64::is_finite(value) {
+            Ok(value)
+        } else {
+            Err(Diagnostic::new(format!("`{text}` is not a finite number")))
+        }
+    }
+
+    fn evaluate(&self, text: &str) -> Result<f64, Diagnostic> {
+        let term = parse_term(text)?;
+        let statements = self.draft.ast.statements.iter();
+        let params = statements.filter(|statement| matches!(statement.kind, StatementKind::Param { .. }));
+        let ast = Ast { statements: params.cloned().collect(), broken: Vec::new() };
+        let query = Query::resolve(&ast, &term, &mut |_| Err(io::ErrorKind::Unsupported.into()))
+            .map_err(|mut mistakes| mistakes.swap_remove(0))?;
+        if query.graph.holds(query.value, Holds::UNKNOWN | Holds::X | Holds::T) {
+            return Err(Diagnostic::new(format!("`{text}` is not a number"))
+                .with_help("an expression here may use params, `pi` and functions"));
+        }
+        let overrides =
+            self.draft.overrides(self.changes).map_err(|mut error| error.diagnostics.swap_remove(0))?;
+        let values = self.draft.param_values(&overrides);
+        Ok(query.graph.evaluate(query.value, |var| match var {
+            Var::Param(k) => self.draft.param(&query.params[k as usize].name).map_or(f64::NAN, |k| values[k]),
+            _ => f64::NAN,
+        }))
+    }
+
+    /// Numbers, ranges `start:step:stop`, `linspace(a, b, n)` and `logspace(a, b, n)`, between commas.
+    pub fn list(&self, text: &str) -> Result<Vec<f64>, Diagnostic> {
+        let text = text.trim();
+        let mut list = Vec::new();
+        for item in
+            split(text.strip_prefix('[').and_then(|inner| inner.strip_suffix(']')).unwrap_or(text), ',')
+        {
+            list.extend(self.item(item)?);
+            within_limit(list.len() as f64)?;
+        }
+        Ok(list)
+    }
+
+    fn item(&self, text: &str) -> Result<Vec<f64>, Diagnostic> {
+        let all =
+            |parts: Vec<&str>| parts.into_iter().map(|part| self.one(part)).collect::<Result<Vec<_>, _>>();
+        if let Some((name @ ("linspace" | "logspace"), rest)) = text.split_once('(')
+            && let Some(arguments) = rest.strip_suffix(')')
+        {
+            let points = match all(split(arguments, ','))?[..] {
+                [from, to, count] if count >= 1.0 && count.fract() == 0.0 => {
+                    spaced([from, to], within_limit(count)?)
+                }
+                _ => {
+                    return Err(Diagnostic::new(format!("`{name}` takes a start, a stop and a whole count")));
+                }
+            };
+            let scale = points[0].abs().max(points[points.len() - 1].abs());
+            let value = |x: f64| if name == "logspace" { tidy(10f64.powf(x), 0.0) } else { tidy(x, scale) };
+            return Ok(points.into_iter().map(value).collect());
+        }
+        match all(split(text, ':'))?[..] {
+            [value] => Ok(vec![value]),
+            [start, stop] => range(start, 1.0, stop),
+            [start, step, stop] => range(start, step, stop),
+            _ => Err(Diagnostic::new("a range is `start:step:stop`")),
+        }
+    }
+}
+
+fn range(start: f64, step: f64, stop: f64) -> Result<Vec<f64>, Diagnostic> {
+    // The stop counts although rounding may leave it just out of reach.
+    let steps = ((stop - start) / step * (1.0 + 1e-12)).floor();
+    if step == 0.0 || steps < 0.0 || (steps == 0.0 && start != stop) {
+        return Err(Diagnostic::new(
+            "the range's step does not lead from its start towards its stop, or passes it",
+        )
+        .with_help("a range is `start:step:stop`, as in `0:0.1:1`"));
+    }
+    let scale = start.abs().max(stop.abs());
+    Ok((0..within_limit(steps + 1.0)?).map(|k| tidy(start + k as f64 * step, scale)).collect())
+}
+
+fn within_limit(count: f64) -> Result<usize, Diagnostic> {
+    let too_many = || Diagnostic::new(format!("the list is longer than the limit of {MAX_LIST} numbers"));
+    (count <= MAX_LIST as f64).then_some(count as usize).ok_or_else(too_many)
+}
+
+/// Drops the rounding of arithmetic on numbers of this scale, so that three steps of 0.1 give 0.3.
+fn tidy(value: f64, scale: f64) -> f64 {
+    let noise = 4.0 * f64::EPSILON * scale.max(value.abs());
+    let short = if value.abs() <= noise { 0.0 } else { format!("{value:.11e}").parse().unwrap_or(value) };
+    if (short - value).abs() <= noise { short } else { value }
+}
+
+/// The trimmed parts between the separators that are outside all brackets.
+pub fn split(text: &str, separator: char) -> Vec<&str> {
+    let mut depth = 0;
+    let is_cut = |c: char| {
+        depth += i64::from(c == '(' || c == '[') - i64::from(c == ')' || c == ']');
+        c == separator && depth == 0
+    };
+    text.split(is_cut).map(str::trim).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::range;
+
+    #[test]
+    fn a_range_gives_the_numbers_that_a_person_would_write() {
+        assert_eq!(range(-0.3, 0.1, 0.3).unwrap(), [-0.3, -0.2, -0.1, 0.0, 0.1, 0.2, 0.3]);
+        assert_eq!(range(1.0, -0.4, 0.0).unwrap(), [1.0, 0.6, 0.2]);
+    }
+
+    #[test]
+    fn a_range_in_another_order_is_refused() {
+        assert!(range(0.0, 1.0, 0.1).is_err());
+        assert!(range(0.0, 1e-300, 1.0).is_err());
+    }
+}

@@ -1,0 +1,90 @@
+//! The arguments that name a problem and change it, which most commands share.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueHint};
+
+use super::messages;
+use super::numbers::{Numbers, split};
+use crate::diagnostic::Diagnostic;
+use crate::problem::{Changes, Draft, Error, Problem, Source};
+
+#[derive(Clone, Debug, Args)]
+pub struct Setup {
+    /// The .pde file, or - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub settings: Settings,
+    /// Replace the file's method line, as in 'mfe(nodes=10, dt=5e-4)'
+    #[arg(long)]
+    pub method: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Args)]
+pub struct Settings {
+    /// Change a param, as in eps=1e-4; repeatable
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+    /// Set the method's tolerance
+    #[arg(long, allow_hyphen_values = true)]
+    pub tol: Option<String>,
+    /// Replace the output times, as in 0.25,1 or 0:0.1:1
+    #[arg(long, allow_hyphen_values = true, value_name = "LIST")]
+    pub times: Option<String>,
+}
+
+impl Setup {
+    /// Reads, compiles and binds the problem, and shows its warnings.
+    pub fn problem(&self) -> Result<Problem, Error> {
+        let draft = compile(&self.file)?;
+        draft.bind(self.changes(&draft)?)
+    }
+
+    pub fn changes(&self, draft: &Draft) -> Result<Changes, Error> {
+        self.settings.apply(draft, Changes { method: self.method.clone(), ..Changes::default() })
+    }
+}
+
+/// Reads and compiles a file, or standard input for `-`, and shows its warnings.
+pub fn compile(file: &Path) -> Result<Draft, Error> {
+    let source = if file == "-" { Source::read("<stdin>", io::stdin()) } else { Source::load(file) };
+    let draft = Draft::compile(source?)?;
+    messages::warnings(&draft.source, &draft.model().warnings);
+    Ok(draft)
+}
+
+impl Settings {
+    /// Adds these settings to `changes`.
+    pub fn apply(&self, draft: &Draft, mut changes: Changes) -> Result<Changes, Error> {
+        for text in self.set.iter().flat_map(|text| split(text, ',')) {
+            let (name, value) = argument("--set", text, |text| {
+                let (name, value) = text.split_once('=').ok_or_else(|| {
+                    Diagnostic::new("expected a name and a value")
+                        .with_help("write it as in `--set eps=1e-4`")
+                })?;
+                Ok((name.trim(), Numbers { draft, changes: &changes }.one(value)?))
+            })?;
+            changes.set(name, value);
+        }
+        if let Some(text) = &self.tol {
+            let tol = argument("--tol", text, |text| Numbers { draft, changes: &changes }.one(text))?;
+            changes.options.push(("tol", tol));
+        }
+        if let Some(text) = &self.times {
+            changes.times =
+                Some(argument("--times", text, |text| Numbers { draft, changes: &changes }.list(text))?);
+        }
+        Ok(changes)
+    }
+}
+
+/// Reads an option's text, and names the option in any mistake.
+pub fn argument<'a, T>(
+    option: &str,
+    text: &'a str,
+    read: impl FnOnce(&'a str) -> Result<T, Diagnostic>,
+) -> Result<T, Error> {
+    read(text).map_err(|mistake| mistake.about_argument(&format!("`{option} {text}`")).into())
+}

@@ -1,0 +1,192 @@
+//! A compiled text whose numbers are still open, and the changes that settle them.
+
+use std::io;
+use std::sync::Arc;
+
+use super::clock::Stopwatch;
+use super::{Error, Problem, Source, read_file};
+use crate::diagnostic::{Diagnostic, brief, suggestion};
+use crate::model::{Binding, MethodChoice, Model};
+use crate::solvers::{METHODS, Options};
+use crate::symbolic::Var;
+use crate::syntax::{self, ast::Ast};
+use crate::system::{Compiled, System};
+
+/// An output time this close to an end of the span, as a fraction of it, is that end.
+const SPAN_ROUNDING: f64 = 1e-10;
+
+/// What replaces parts of the text.
+#[derive(Clone, Debug, Default)]
+pub struct Changes {
+    pub params: Vec<(String, f64)>,
+    /// What follows the word `method`.
+    pub method: Option<String>,
+    /// Numbers for the method's options, such as `tol`, over those of the `method` line.
+    pub options: Vec<(&'static str, f64)>,
+    pub times: Option<Vec<f64>>,
+}
+
+impl Changes {
+    pub fn set(&mut self, param: &str, value: f64) {
+        self.params.retain(|(name, _)| name != param);
+        self.params.push((param.to_owned(), value));
+    }
+}
+
+/// The text's own values need not make a well-posed problem, since changes may mend them.
+#[derive(Clone, Debug)]
+pub struct Draft {
+    pub source: Arc<Source>,
+    pub ast: Arc<Ast>,
+    /// The files that its tables name.
+    pub tables: Arc<[String]>,
+    compiled: Arc<Compiled>,
+    seconds: f64,
+}
+
+impl Draft {
+    /// Reads tables from files.
+    pub fn compile(source: Source) -> Result<Self, Error> {
+        let source = Arc::new(source);
+        Self::compile_with(source.clone(), &mut |table| read_file(&source.beside(table)))
+    }
+
+    pub fn compile_with(
+        source: impl Into<Arc<Source>>,
+        read: &mut dyn FnMut(&str) -> io::Result<Vec<u8>>,
+    ) -> Result<Self, Error> {
+        let stopwatch = Stopwatch::start();
+        let (source, mut tables) = (source.into(), Vec::new());
+        let (ast, mut mistakes) = syntax::parse(&source.text);
+        let model = Model::build(&ast, &mut |table| {
+            tables.push(table.to_owned());
+            read(table)
+        });
+        match model {
+            Ok(model) if mistakes.is_empty() => {
+                let compiled = Arc::new(Compiled::new(model));
+                Ok(Self {
+                    source,
+                    ast: Arc::new(ast),
+                    tables: tables.into(),
+                    compiled,
+                    seconds: stopwatch.seconds(),
+                })
+            }
+            model => {
+                mistakes.extend(model.err().into_iter().flatten());
+                Err(in_order(source, mistakes))
+            }
+        }
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.compiled.model
+    }
+
+    pub fn error(&self, mistakes: Vec<Diagnostic>) -> Error {
+        in_order(self.source.clone(), mistakes)
+    }
+
+    pub fn bind(&self, changes: Changes) -> Result<Problem, Error> {
+        let stopwatch = Stopwatch::start();
+        let overrides = self.overrides(&changes)?;
+        let system = self.model().bind(&overrides).and_then(|mut binding| {
+            if let Some(times) = &changes.times {
+                binding.times = output_times(&binding, times).map_err(|mistake| vec![mistake])?;
+            }
+            System::new(self.compiled.clone(), binding)
+        });
+        let options = match &system {
+            Ok(system) => self.options(&changes, &system.binding.params),
+            Err(_) => self.options(&changes, &self.param_values(&overrides)),
+        };
+        match (system, options) {
+            (Ok(system), Ok(options)) => {
+                let seconds = self.seconds + stopwatch.seconds();
+                Ok(Problem { draft: self.clone(), changes, system, options, seconds })
+            }
+            (system, options) => {
+                Err(self.error([system.err(), options.err()].into_iter().flatten().flatten().collect()))
+            }
+        }
+    }
+
+    /// The index of a param.
+    pub fn param(&self, name: &str) -> Result<usize, Diagnostic> {
+        let names = self.model().params.iter().map(|param| param.name.as_str());
+        names.clone().position(|known| known == name).ok_or_else(|| {
+            let help = match names.len() {
+                0 => format!("the problem has none; declare one as in `param {name} = 1`"),
+                _ => suggestion(name, "it may be", names),
+            };
+            Diagnostic::new(format!("there is no param `{name}`")).with_help(help)
+        })
+    }
+
+    /// The changed params, by index.
+    pub fn overrides(&self, changes: &Changes) -> Result<Vec<(usize, f64)>, Error> {
+        let (mut overrides, mut mistakes) = (Vec::new(), Vec::new());
+        for (name, value) in &changes.params {
+            match self.param(name) {
+                Ok(index) if value.is_finite() => overrides.push((index, *value)),
+                Ok(_) => {
+                    mistakes.push(Diagnostic::new(format!("`{name}` must be a finite number, not {value}")))
+                }
+                Err(mistake) => mistakes.push(mistake),
+            }
+        }
+        if mistakes.is_empty() { Ok(overrides) } else { Err(self.error(mistakes)) }
+    }
+
+    /// The value of every param, whether or not they make a well-posed problem.
+    pub fn param_values(&self, overrides: &[(usize, f64)]) -> Vec<f64> {
+        let mut values: Vec<f64> = Vec::new();
+        for (index, param) in self.model().params.iter().enumerate() {
+            let earlier = |var| if let Var::Param(k) = var { values[k as usize] } else { f64::NAN };
+            let given = overrides.iter().find(|(k, _)| *k == index).map(|&(_, value)| value);
+            values.push(given.unwrap_or_else(|| self.model().graph.evaluate(param.value, earlier)));
+        }
+        values
+    }
+
+    fn options(&self, changes: &Changes, params: &[f64]) -> Result<Options, Vec<Diagnostic>> {
+        let given = changes.method.as_deref().map(|text| self.method_choice(text)).transpose()?;
+        let mut options = Options::check(METHODS, given.as_ref().or(self.model().method.as_ref()), params)?;
+        let mut mistakes = options.method.refusals(self.model());
+        mistakes.extend(changes.options.iter().filter_map(|&(name, value)| options.set(name, value).err()));
+        if mistakes.is_empty() { Ok(options) } else { Err(mistakes) }
+    }
+
+    fn method_choice(&self, text: &str) -> Result<MethodChoice, Vec<Diagnostic>> {
+        let quote = |mistake: Diagnostic| mistake.about_argument(&format!("the method `{text}`"));
+        let method = syntax::parse_method(text).map_err(|mistake| vec![quote(mistake)])?;
+        self.model().method_choice(&method).map_err(|mistakes| mistakes.into_iter().map(quote).collect())
+    }
+}
+
+fn in_order(source: Arc<Source>, mut diagnostics: Vec<Diagnostic>) -> Error {
+    diagnostics.sort_by_key(|mistake| mistake.span.map_or(usize::MAX, |span| span.start));
+    diagnostics.dedup();
+    Error { diagnostics, source }
+}
+
+fn output_times(binding: &Binding, asked: &[f64]) -> Result<Vec<f64>, Diagnostic> {
+    let Some([start, end]) = binding.span else {
+        return Err(Diagnostic::new("a steady problem has no output times"));
+    };
+    let slack = SPAN_ROUNDING * (end - start);
+    if let Some(&outside) = asked.iter().find(|time| !(start - slack..=end + slack).contains(time)) {
+        let [outside, start, end] = [outside, start, end].map(brief);
+        return Err(Diagnostic::new(format!(
+            "the output time {outside} is outside the time span [{start}, {end}]"
+        )));
+    }
+    if asked.is_empty() {
+        return Err(Diagnostic::new("the list of output times is empty"));
+    }
+    let mut times: Vec<f64> = asked.iter().map(|time| time.clamp(start, end)).collect();
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    Ok(times)
+}

@@ -1,0 +1,199 @@
+//! A function of space as Legendre series on panels, which are halved until the series are accurate.
+
+use std::collections::BinaryHeap;
+use std::sync::LazyLock;
+
+use crate::numerics::basis::legendre;
+use crate::numerics::quadrature::Rule;
+
+/// Samples on a panel: enough that a product of two well-resolved fields needs no halving.
+const POINTS: usize = 16;
+/// A panel is also sampled this fraction of its half-width from each end, so that no jump can hide
+/// between its last Gauss point and the next panel's first.
+const RIM: f64 = 1e-10;
+/// Rounding noise never converges. These many halvings follow twenty jumps down to rounding.
+const SPARE_HALVINGS: usize = 800;
+const HALVINGS_PER_ELEMENT: usize = 8;
+
+/// `K` functions, resolved on the same panels.
+pub struct Profile<const K: usize = 1> {
+    /// From left to right.
+    panels: Vec<Panel<K>>,
+    /// The integral of the first function up to each panel, and then over all.
+    sums: Vec<f64>,
+}
+
+struct Panel<const K: usize> {
+    ends: [f64; 2],
+    values: [[f64; K]; POINTS],
+    series: [[f64; POINTS]; K],
+    /// Estimates of the integrals of the error's magnitude, and of the function's.
+    error: [f64; K],
+    size: [f64; K],
+}
+
+struct Tables {
+    rule: Rule,
+    /// `P_n` at each Gauss point.
+    legendre: [[f64; POINTS]; POINTS],
+}
+
+static TABLES: LazyLock<Tables> = LazyLock::new(|| {
+    let rule = Rule::gauss(POINTS);
+    Tables { legendre: std::array::from_fn(|i| polynomials(rule.points[i])), rule }
+});
+
+fn polynomials<const N: usize>(s: f64) -> [f64; N] {
+    let mut values = [0.0; N];
+    legendre(s, &mut values);
+    values
+}
+
+impl<const K: usize> Profile<K> {
+    /// Resolves `f`, which may jump at the increasing `cuts`, from the first of them to the last. The mean
+    /// error of each function ends below `tolerance` times its mean magnitude, plus its `noise`.
+    pub fn resolve(cuts: &[f64], tolerance: f64, noise: [f64; K], f: impl Fn(f64) -> [f64; K]) -> Self {
+        let gaps = cuts.windows(2).filter(|ends| ends[0] < ends[1]);
+        let mut panels: Vec<_> = gaps.map(|ends| Panel::new([ends[0], ends[1]], &f)).collect();
+        let length = cuts[cuts.len() - 1] - cuts[0];
+        let mut budget = SPARE_HALVINGS + HALVINGS_PER_ELEMENT * panels.len();
+        // What is allowed follows the size, which grows as layers are found.
+        while budget > 0 {
+            let total = |of: &dyn Fn(&Panel<K>) -> f64| panels.iter().map(of).sum::<f64>();
+            let allowed = std::array::from_fn(|k| tolerance * total(&|p| p.size[k]) + noise[k] * length);
+            let halved = Self::halve_worst(&mut panels, allowed, budget, &f);
+            budget = if halved == 0 { 0 } else { budget - halved };
+        }
+        panels.sort_unstable_by(|a, b| a.ends[0].total_cmp(&b.ends[0]));
+        let mut sums = vec![0.0];
+        panels.iter().for_each(|panel| sums.push(sums[sums.len() - 1] + panel.width() * panel.series[0][0]));
+        Self { panels, sums }
+    }
+
+    /// Halves panels, the worst first, until their errors add up to what is allowed. Returns how many.
+    fn halve_worst(
+        panels: &mut Vec<Panel<K>>,
+        allowed: [f64; K],
+        budget: usize,
+        f: &impl Fn(f64) -> [f64; K],
+    ) -> usize {
+        /// Beyond this, a running sum of excesses would lose the small ones to rounding.
+        const MOST: f64 = 1e12;
+        let excess =
+            |panel: &Panel<K>| (0..K).map(|k| panel.error[k] / allowed[k]).fold(0.0, f64::max).min(MOST);
+        // Positive numbers sort as their bits do.
+        let entry = |panel: &Panel<K>, index: usize| (excess(panel).to_bits(), index);
+        let mut total: f64 = panels.iter().map(excess).sum();
+        let mut worst: BinaryHeap<_> = panels.iter().zip(0..).map(|(panel, i)| entry(panel, i)).collect();
+        let mut halved = 0;
+        while total > 1.0
+            && halved < budget
+            && let Some((bits, index)) = worst.pop()
+        {
+            let [from, to] = panels[index].ends;
+            let middle = 0.5 * (from + to);
+            panels[index] = Panel::new([from, middle], f);
+            panels.push(Panel::new([middle, to], f));
+            total -= f64::from_bits(bits);
+            for index in [index, panels.len() - 1] {
+                total += excess(&panels[index]);
+                worst.push(entry(&panels[index], index));
+            }
+            halved += 1;
+        }
+        halved
+    }
+
+    /// The integral of the first function over all panels.
+    pub fn integral(&self) -> f64 {
+        self.sums[self.panels.len()]
+    }
+
+    /// The integral of the first function from the first cut to `x`.
+    pub fn integral_to(&self, x: f64) -> f64 {
+        let index = self.panels.partition_point(|panel| panel.ends[1] <= x);
+        let Some(panel) = self.panels.get(index).filter(|panel| panel.ends[0] < x) else {
+            return self.sums[index];
+        };
+        let s = 2.0 * (x - panel.ends[0]) / panel.width() - 1.0;
+        let p: [f64; POINTS + 1] = polynomials(s);
+        let higher = (1..POINTS).map(|n| panel.series[0][n] * (p[n + 1] - p[n - 1]) / (2 * n + 1) as f64);
+        self.sums[index] + 0.5 * panel.width() * (panel.series[0][0] * (s + 1.0) + higher.sum::<f64>())
+    }
+
+    /// The root of the integral of the square of function `k`.
+    pub fn norm(&self, k: usize) -> f64 {
+        let squares = self.panels.iter().flat_map(|panel| {
+            TABLES.rule.on(panel.ends[0], panel.ends[1]).zip(&panel.values).map(|((_, w), v)| w * v[k] * v[k])
+        });
+        squares.fold(0.0, |sum, square| sum + square).sqrt()
+    }
+
+    /// Each place at which the first function was sampled, in order, with its value.
+    pub fn samples(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.panels.iter().flat_map(|panel| {
+            TABLES.rule.on(panel.ends[0], panel.ends[1]).zip(&panel.values).map(|((x, _), v)| (x, v[0]))
+        })
+    }
+}
+
+impl<const K: usize> Panel<K> {
+    fn new(ends: [f64; 2], f: &impl Fn(f64) -> [f64; K]) -> Self {
+        let Tables { rule, legendre } = &*TABLES;
+        let width = ends[1] - ends[0];
+        let place = |s: f64| ends[0] + 0.5 * width * (s + 1.0);
+        let values: [_; POINTS] = std::array::from_fn(|i| f(place(rule.points[i])));
+        let rims = [RIM - 1.0, 1.0 - RIM].map(|s| (polynomials::<POINTS>(s), f(place(s))));
+        let mut panel = Self { ends, values, series: [[0.0; POINTS]; K], error: [0.0; K], size: [0.0; K] };
+        let can_halve = width > POINTS.pow(2) as f64 * f64::EPSILON * ends[0].abs().max(ends[1].abs());
+        for (k, series) in panel.series.iter_mut().enumerate() {
+            for ((value, weight), p) in values.iter().zip(&rule.weights).zip(legendre) {
+                (0..POINTS).for_each(|n| series[n] += (n as f64 + 0.5) * weight * value[k] * p[n]);
+                panel.size[k] += 0.5 * width * weight * value[k].abs();
+            }
+            let miss = |(p, value): &([f64; POINTS], [f64; K])| {
+                (p.iter().zip(&*series).map(|(p, c)| p * c).sum::<f64>() - value[k]).abs()
+            };
+            let hidden = rims.iter().map(miss).filter(|miss| miss.is_finite()).sum::<f64>();
+            let tail = series[POINTS - 1].abs() + series[POINTS - 2].abs();
+            panel.error[k] = if can_halve { width * (tail + hidden * (1.0 + rule.points[0])) } else { 0.0 };
+        }
+        panel
+    }
+
+    fn width(&self) -> f64 {
+        self.ends[1] - self.ends[0]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Profile;
+
+    fn resolve(f: impl Fn(f64) -> f64) -> Profile {
+        Profile::resolve(&[0.0, 0.5, 1.0], 1e-11, [0.0], |x| [f(x)])
+    }
+
+    #[test]
+    fn integrates_jumps_layers_and_singular_ends() {
+        assert!((resolve(|x| f64::from(x < 0.500_1)).integral() - 0.500_1).abs() < 1e-10);
+        assert!((resolve(|x| ((x - 0.3) / 1e-6).tanh()).integral() - 0.4).abs() < 1e-10);
+        assert!((resolve(|x| 1.0 / x.sqrt()).integral() - 2.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn gives_running_integrals() {
+        let profile = resolve(|x| (20.0 * x).cos());
+        for x in [0.0, 0.123, 0.5, 0.9, 1.0] {
+            assert!((profile.integral_to(x) - (20.0 * x).sin() / 20.0).abs() < 1e-12, "at {x}");
+        }
+    }
+
+    #[test]
+    fn a_layer_in_one_function_is_resolved_for_the_other() {
+        let width = 1e-5;
+        let front = |x: f64| [((x - 0.3) / width).tanh(), ((x - 0.3) / width).cosh().powi(-2) / width];
+        let slope = Profile::resolve(&[0.0, 1.0], 1e-8, [0.0; 2], front).norm(1);
+        assert!((slope / (4.0 / (3.0 * width)).sqrt() - 1.0).abs() < 1e-8);
+    }
+}

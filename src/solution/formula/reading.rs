@@ -1,0 +1,237 @@
+//! A formula on one snapshot: its measures, and its value at any place.
+
+use std::cell::{Cell, OnceCell};
+
+use super::{Formula, Landscape, Operation, Part, Profile};
+use crate::numerics::search::rise;
+use crate::solution::Snapshot;
+use crate::symbolic::Var;
+
+/// The relative accuracy of integrals, below that of any field.
+const INTEGRAL_TOLERANCE: f64 = 1e-10;
+/// A place this close to an end, relative to the ends' values, is that end.
+const END_ROUNDING: f64 = 1e-12;
+/// A field may leave an expression's domain by this fraction of its size through its error alone.
+const UNDERSHOOT: f64 = 1e-3;
+
+pub struct Reading<'a> {
+    formula: &'a Formula<'a>,
+    snapshot: &'a Snapshot,
+    /// One for each of the formula's measures.
+    taken: Vec<Taken<'a>>,
+    /// Each field's greatest magnitude.
+    sizes: OnceCell<Vec<f64>>,
+    scratch: Cell<Vec<f64>>,
+}
+
+enum Taken<'a> {
+    Number(f64),
+    /// An integral over the whole domain, whose limits are looked up in it.
+    Running(Profile, &'a [Part; 2]),
+    /// A point value whose place varies in space.
+    Shifted {
+        of: &'a Part,
+        place: &'a Part,
+    },
+}
+
+impl<'a> Reading<'a> {
+    pub(super) fn new(formula: &'a Formula<'a>, snapshot: &'a Snapshot) -> Self {
+        let mut reading =
+            Self { formula, snapshot, taken: Vec::new(), sizes: OnceCell::new(), scratch: Cell::default() };
+        for (_, operation) in &formula.measures {
+            let taken = reading.take(operation);
+            reading.taken.push(taken);
+        }
+        reading
+    }
+
+    /// The value at a place. At a jump it is that on the right, and at an end that from inside.
+    pub fn at(&self, x: f64) -> f64 {
+        self.point_value(&self.formula.root, x)
+    }
+
+    /// The value of a formula that does not vary in space.
+    pub fn scalar(&self) -> f64 {
+        finite(self.constant(&self.formula.root))
+    }
+
+    /// The least value and the greatest, unless a value is missing somewhere.
+    pub fn range(&self) -> Option<[f64; 2]> {
+        let landscape = Landscape::survey(&self.snapshot.mesh, |x| self.at(x));
+        Some([-1.0, 1.0].map(|sign| sign * landscape.highest(sign))).filter(|range| range[0] <= range[1])
+    }
+
+    /// The sum of the places of the formula's point values, counted in elements from the left end.
+    /// While this changes little, no layer passes through any of them.
+    pub fn probe_cells(&self) -> f64 {
+        let cell = |(_, operation): &(u32, Operation)| match operation {
+            Operation::Point { place, .. } => {
+                let (element, s) = self.snapshot.locate(self.inside(self.constant(place))?);
+                Some(element as f64 + 0.5 * s)
+            }
+            _ => None,
+        };
+        self.formula.measures.iter().filter_map(cell).sum()
+    }
+
+    fn take(&self, operation: &'a Operation) -> Taken<'a> {
+        let mesh = &self.snapshot.mesh;
+        let landscape = |of: &'a Part| Landscape::survey(mesh, move |x| self.point_value(of, x));
+        Taken::Number(match operation {
+            Operation::Integral { of, limits: None } => self.profile(of, mesh).integral(),
+            Operation::Integral { of, limits: Some(limits) } => match self.fixed_limits(limits) {
+                Some([from, to]) => self.integral(of, from.min(to), from.max(to)) * (to - from).signum(),
+                None => return Taken::Running(self.profile(of, mesh), limits),
+            },
+            Operation::Extremum { of, sign } => sign * landscape(of).highest(*sign),
+            Operation::Position(of) => landscape(of).first_crossing(),
+            Operation::Point { of, place } if self.varies(place) => return Taken::Shifted { of, place },
+            Operation::Point { of, place } => self.point_value(of, self.constant(place)),
+        })
+    }
+
+    fn profile(&self, of: &Part, cuts: &[f64]) -> Profile {
+        Profile::resolve(cuts, INTEGRAL_TOLERANCE, [0.0], |x| [self.defined_value(of, x)])
+    }
+
+    fn integral(&self, of: &Part, from: f64, to: f64) -> f64 {
+        let nodes = self.snapshot.mesh.iter().copied().filter(|&node| from < node && node < to);
+        self.profile(of, &[from].into_iter().chain(nodes).chain([to]).collect::<Vec<_>>()).integral()
+    }
+
+    /// The limits, if they are the same everywhere and within the domain.
+    fn fixed_limits(&self, limits: &[Part; 2]) -> Option<[f64; 2]> {
+        let [left, right] = self.snapshot.ends();
+        let fixed =
+            |limit| Some(self.constant(limit)).filter(|x| !self.varies(limit) && (left..=right).contains(x));
+        Some([fixed(&limits[0])?, fixed(&limits[1])?])
+    }
+
+    fn varies(&self, part: &Part) -> bool {
+        part.variables().any(|var| match var {
+            Var::X | Var::Field { .. } => true,
+            Var::Measure(index) => !matches!(self.measure(index), Taken::Number(_)),
+            _ => false,
+        })
+    }
+
+    fn measure(&self, index: u32) -> &Taken<'a> {
+        &self.taken[self.formula.measures.partition_point(|&(other, _)| other < index)]
+    }
+
+    fn measure_at(&self, index: u32, x: f64) -> f64 {
+        match self.measure(index) {
+            Taken::Number(value) => *value,
+            Taken::Shifted { of, place } => self.point_value(of, self.value(place, x, 0.0)),
+            Taken::Running(profile, limits) => {
+                let [left, right] = self.snapshot.ends();
+                let [from, to] = limits.each_ref().map(|limit| {
+                    let limit = self.value(limit, x, 0.0);
+                    let Some(place) = self.inside(limit) else { return f64::NAN };
+                    let laps = if place == limit { 0.0 } else { ((limit - place) / (right - left)).round() };
+                    profile.integral_to(place) + if laps == 0.0 { 0.0 } else { laps * profile.integral() }
+                });
+                to - from
+            }
+        }
+    }
+
+    /// The place in the domain that `x` stands for, if there is one.
+    fn inside(&self, x: f64) -> Option<f64> {
+        let [left, right] = self.snapshot.ends();
+        let slack = END_ROUNDING * left.abs().max(right.abs());
+        if (left - slack..=right + slack).contains(&x) {
+            return Some(x.clamp(left, right));
+        }
+        let is_ring = self.formula.system.model().space.periodic;
+        (is_ring && x.is_finite()).then(|| left + (x - left).rem_euclid(right - left))
+    }
+
+    fn constant(&self, part: &Part) -> f64 {
+        self.defined_value(part, self.snapshot.mesh[0])
+    }
+
+    fn point_value(&self, part: &Part, x: f64) -> f64 {
+        let Some(x) = self.inside(x) else { return f64::NAN };
+        let x = if part.switches { self.beside_jump(x) } else { x };
+        match self.defined_value(part, x) {
+            value if !value.is_finite() => self.limit(part, x),
+            value if part.switches && self.snapshot.ends().contains(&x) => self.inner_value(part, x, value),
+            value => value,
+        }
+    }
+
+    /// Moves a place off a jump of the coefficients, so that they and the element are on the same side.
+    fn beside_jump(&self, x: f64) -> f64 {
+        let system = self.formula.system;
+        let breaks = &system.landmarks.space.breaks;
+        match breaks.get(breaks.partition_point(|jump| jump.sides[1] < x)) {
+            Some(jump) if jump.sides[0] < x && system.model().space.moving.is_none() => jump.sides[1],
+            _ => x,
+        }
+    }
+
+    /// The value just inside an end if the expression jumps there, and otherwise `on_end`.
+    fn inner_value(&self, part: &Part, end: f64, on_end: f64) -> f64 {
+        let [left, right] = self.snapshot.ends();
+        let nudge = 4.0 * f64::EPSILON * left.abs().max(right.abs()) * if end == left { 1.0 } else { -1.0 };
+        let [near, next] = [1.0, 2.0].map(|k| self.defined_value(part, end + k * nudge));
+        if (near - on_end).abs() > 4.0 * (next - near).abs() { near } else { on_end }
+    }
+
+    /// The limit at a removable singularity, such as that of `u_r/r` on an axis, by extrapolation.
+    fn limit(&self, part: &Part, x: f64) -> f64 {
+        /// Exact for a polynomial of degree 5 sampled at 1 to 6 spacings from the place.
+        const WEIGHTS: [f64; 6] = [6.0, -15.0, 20.0, -15.0, 6.0, -1.0];
+        /// Two spacings agree far better than this if the limit exists, and far worse at a pole.
+        const AGREEMENT: f64 = 0.01;
+        let (element, s) = self.snapshot.locate(x);
+        let room = self.snapshot.mesh[element + usize::from(s < 0.0)] - x;
+        let value = |fraction: f64| self.defined_value(part, x + fraction * room);
+        let [coarse, fine] = [32.0, 64.0]
+            .map(|parts| WEIGHTS.iter().zip(1..).map(|(w, k)| w * value(f64::from(k) / parts)).sum::<f64>());
+        let exists = (coarse - fine).abs() <= AGREEMENT * fine.abs().max(value(0.5).abs());
+        if exists { finite(coarse) } else { f64::NAN }
+    }
+
+    /// The value, with the fields moved back into the expression's domain if their error took them out.
+    fn defined_value(&self, part: &Part, x: f64) -> f64 {
+        let value = self.value(part, x, 0.0);
+        if !value.is_nan() {
+            return value;
+        }
+        let defined = |shift: f64| if self.value(part, x, shift).is_nan() { -1.0 } else { 1.0 };
+        match [UNDERSHOOT, -UNDERSHOOT].into_iter().find(|&shift| defined(shift) > 0.0) {
+            Some(shift) => self.value(part, x, rise((0.0, -1.0), (shift, 1.0), defined)),
+            None => value,
+        }
+    }
+
+    /// The value at `x`, with each field raised by `shift` times its size.
+    fn value(&self, part: &Part, x: f64, shift: f64) -> f64 {
+        let snapshot = self.snapshot;
+        let site = snapshot.locate(x);
+        let input = |var| match var {
+            Var::Param(index) => self.formula.system.binding.params[index as usize],
+            Var::X => x,
+            Var::T => snapshot.time,
+            Var::Measure(index) => self.measure_at(index, x),
+            Var::Field { index, dx: 0, dt: 0 } if shift != 0.0 => {
+                let sizes = self.sizes.get_or_init(|| snapshot.sizes());
+                snapshot.unknown(var, site) + shift * sizes[usize::from(index)]
+            }
+            _ => snapshot.unknown(var, site),
+        };
+        let mut values = self.scratch.take();
+        part.tape.run(&mut values, input);
+        let overflowed = values.iter().any(|value| !value.is_finite());
+        let value = values[part.tape.roots()[0].index()];
+        self.scratch.set(values);
+        if overflowed { part.tape.values(input)[0] } else { value }
+    }
+}
+
+fn finite(value: f64) -> f64 {
+    if value.is_finite() { value } else { f64::NAN }
+}

@@ -1,0 +1,88 @@
+//! The error of a solution against the file's `exact` lines.
+
+use super::formula::{Landscape, Profile};
+use super::{Formula, Snapshot, Solution};
+use crate::model::Exact;
+use crate::symbolic::{Axis, Var};
+use crate::system::System;
+
+/// The relative accuracy of the integrals.
+const TOLERANCE: f64 = 1e-6;
+/// An error below this fraction of the values is rounding, which no refinement would resolve.
+const ROUNDING: f64 = 1e-14;
+
+/// The error of one unknown at one time. That of a scalar unknown is the same in all norms but `h1`.
+#[derive(Clone, Copy, Debug)]
+pub struct Norms {
+    pub max: f64,
+    pub l2: f64,
+    /// The `l2` norm of the error in the slope.
+    pub h1: f64,
+    pub nodal_max: f64,
+    pub nodal_l2: f64,
+}
+
+impl Norms {
+    pub const NAMES: [&'static str; 5] = ["max", "l2", "h1", "nodal_max", "nodal_l2"];
+
+    /// In the order of [`Norms::NAMES`].
+    pub fn values(self) -> [f64; 5] {
+        [self.max, self.l2, self.h1, self.nodal_max, self.nodal_l2]
+    }
+
+    pub fn of(system: &System, exact: &Exact, snapshot: &Snapshot) -> Self {
+        let formulas = [exact.value, exact.slope].map(|expr| Formula::new(system, expr));
+        let [value, slope] = formulas.each_ref().map(|formula| formula.on(snapshot));
+        let error = |x: f64| snapshot.unknown(exact.unknown, snapshot.locate(x)) - value.at(x);
+        let mesh = &snapshot.mesh;
+        let (Var::Field { index, .. }, Some(own_slope)) =
+            (exact.unknown, exact.unknown.differentiated(Axis::Space))
+        else {
+            let all = error(mesh[0]).abs();
+            return Self { max: all, l2: all, h1: 0.0, nodal_max: all, nodal_l2: all };
+        };
+        let slope_error = |x: f64| snapshot.unknown(own_slope, snapshot.locate(x)) - slope.at(x);
+        let [left, right] = snapshot.ends();
+        let noise = ROUNDING * snapshot.sizes()[usize::from(index)];
+        let noises = [noise, noise * mesh.len() as f64 / (right - left)];
+        let profile = Profile::resolve(mesh, TOLERANCE, noises, |x| [error(x), slope_error(x)]);
+        let landscape = Landscape::from_profile(&profile, mesh, error);
+        let nodal: Vec<f64> = mesh.iter().map(|&x| error(x).abs()).collect();
+        let trapezoid = |(x, e): (&[f64], &[f64])| 0.5 * (x[1] - x[0]) * (e[0] * e[0] + e[1] * e[1]);
+        Self {
+            max: landscape.highest(1.0).max(landscape.highest(-1.0)).abs(),
+            l2: profile.norm(0),
+            h1: profile.norm(1),
+            nodal_max: nodal.iter().copied().fold(f64::NAN, f64::max),
+            nodal_l2: mesh.windows(2).zip(nodal.windows(2)).map(trapezoid).sum::<f64>().sqrt(),
+        }
+    }
+}
+
+impl Solution {
+    /// Each unknown that has an `exact` line, with its error at each output time.
+    pub(crate) fn errors(&self) -> Vec<(&str, Vec<Norms>)> {
+        let model = self.system.model();
+        let of = |exact: &Exact| {
+            let name = match exact.unknown {
+                Var::Field { index, .. } => &model.fields[usize::from(index)].name,
+                Var::Global { index, .. } => &model.globals[usize::from(index)].name,
+                _ => return None,
+            };
+            let norms = self.snapshots.iter().map(|snapshot| Norms::of(&self.system, exact, snapshot));
+            Some((name.as_str(), norms.collect()))
+        };
+        model.exact.iter().filter_map(of).collect()
+    }
+
+    /// Each field with the method's own estimate of its error at each output time, if it makes one.
+    pub(crate) fn estimates(&self) -> Vec<(&str, Vec<f64>)> {
+        if self.snapshots.iter().all(|snapshot| snapshot.estimates.is_empty()) {
+            return Vec::new();
+        }
+        let of =
+            |k: usize| self.snapshots.iter().map(move |s| s.estimates.get(k).copied().unwrap_or(f64::NAN));
+        let fields = self.system.model().fields.iter().enumerate().filter(|(_, field)| !field.added);
+        fields.map(|(k, field)| (field.name.as_str(), of(k).collect())).collect()
+    }
+}

@@ -1,0 +1,81 @@
+//! The results at chosen places: the rows of a CSV file.
+
+use super::formula::outline;
+use super::{Column, Snapshot, Solution};
+
+/// Where fields are sampled.
+#[derive(Clone, Debug, Default)]
+pub enum Places {
+    /// The mesh nodes for the classic methods; for `auto`, enough places to show every layer.
+    #[default]
+    Natural,
+    Points(Vec<f64>),
+    /// This many, at least 2, equally spaced from end to end.
+    Grid(usize),
+}
+
+impl Places {
+    /// How many there are at each time, unless the solution decides that.
+    pub fn count(&self) -> Option<usize> {
+        match self {
+            Self::Natural => None,
+            Self::Points(points) => Some(points.len()),
+            Self::Grid(count) => Some(*count),
+        }
+    }
+}
+
+/// Every column at one output time.
+#[derive(Clone, Debug)]
+pub struct Samples {
+    /// None in a steady problem.
+    pub time: Option<f64>,
+    pub places: Vec<f64>,
+    /// For each column, its value at each place, or its one value if it does not vary in space.
+    pub values: Vec<Vec<f64>>,
+}
+
+impl Samples {
+    /// The values under [`Solution::header`] at one of the places.
+    pub fn row(&self, row: usize) -> impl Iterator<Item = f64> {
+        let values = self.values.iter().map(move |values| values[row.min(values.len() - 1)]);
+        self.time.into_iter().chain([self.places[row]]).chain(values)
+    }
+}
+
+impl Solution {
+    /// `t` unless the problem is steady, the space variable, and the [`Solution::names`].
+    pub(crate) fn header(&self) -> Vec<&str> {
+        let time = (!self.is_steady()).then_some("t");
+        time.into_iter().chain([self.system.model().space.name.as_str()]).chain(self.names()).collect()
+    }
+
+    /// `columns` at each output time in turn.
+    pub(crate) fn samples(&self, columns: &[Column], places: &Places) -> impl Iterator<Item = Samples> {
+        self.snapshots.iter().map(move |snapshot| self.samples_on(snapshot, columns, places))
+    }
+
+    pub(crate) fn samples_on(&self, snapshot: &Snapshot, columns: &[Column], places: &Places) -> Samples {
+        let readings: Vec<_> = columns.iter().map(|column| column.formula.on(snapshot)).collect();
+        let places = match places {
+            Places::Natural if self.is_nodal => snapshot.mesh.clone(),
+            Places::Natural => {
+                let fields = readings.iter().zip(columns).filter(|(_, column)| column.is_field);
+                outline(&snapshot.mesh, fields.map(|(reading, _)| reading))
+            }
+            Places::Points(points) => points.clone(),
+            Places::Grid(count) => spaced(snapshot.ends(), *count),
+        };
+        let values = readings.iter().zip(columns).map(|(reading, column)| match column.is_field {
+            true => places.iter().map(|&x| reading.at(x)).collect(),
+            false => vec![reading.scalar()],
+        });
+        Samples { time: (!self.is_steady()).then_some(snapshot.time), values: values.collect(), places }
+    }
+}
+
+/// `count` equally spaced numbers, with both ends exact.
+pub fn spaced([from, to]: [f64; 2], count: usize) -> Vec<f64> {
+    let last = count.saturating_sub(1);
+    (0..count).map(|k| if k == last { to } else { from + (to - from) * k as f64 / last as f64 }).collect()
+}
