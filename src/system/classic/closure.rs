@@ -133,6 +133,12 @@ impl Closure<'_> {
         self.extras[field] == Extra::Slope
     }
 
+    /// Whether an extra equation holds an extra unknown. If not, it is a condition on the values alone.
+    pub fn holds_extra(&self, row: usize) -> bool {
+        let is_extra = |var| matches!(EndUnknown::read(var), Some((EndUnknown::Extra, _)));
+        self.evaluator.pattern().iter().any(|&(of, var)| of == self.extras.len() + row && is_extra(var))
+    }
+
     pub fn uses_inner_slopes(&self) -> bool {
         self.evaluator.pattern().iter().any(|&(_, var)| matches!(var, Var::Field { .. }))
     }

@@ -67,7 +67,7 @@ pub enum Term {
 }
 
 impl Term {
-    const ALL: [Self; 3] = [Self::Storage, Self::Flux, Self::Source];
+    pub const ALL: [Self; 3] = [Self::Storage, Self::Flux, Self::Source];
 }
 
 /// One entry of a Jacobian, at every point: that of an equation's term by an argument of a field.

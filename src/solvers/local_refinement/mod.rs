@@ -1,0 +1,114 @@
+//! Uniform grids in space and time, refined recursively wherever a Richardson estimate exceeds the tolerance.
+//!
+//! M. Bieterman, J. E. Flaherty and P. K. Moore (1986), section 3. [`layer`] solves (19.18) on one grid,
+//! [`locref`] is the procedure of Figure 4, [`regions`] places its sons, and [`tree`] holds what it computed.
+
+mod layer;
+mod locref;
+mod regions;
+mod tree;
+
+use super::marching::{self, Calendar, Layout, Level, Sizes};
+use super::{Failure, Goal, Method, Options, Setback, Spec, Stepper};
+use crate::model::FeatureKind;
+use crate::numerics::equidistribution::uniform;
+use crate::solution::{Snapshot, Stats};
+use crate::system::System;
+use locref::{Data, Refiner, Settings};
+use tree::Tree;
+
+/// Beyond this, the nodes of the finest grid would differ by little more than rounding.
+const DEEPEST: usize = 24;
+/// The number of coarse steps if `dt` is not given.
+const DEFAULT_STEPS: f64 = 20.0;
+
+pub const METHOD: Method = Method {
+    name: "local_refinement",
+    options: &[
+        Spec::positive("tol"),
+        Spec::count("elements", 2, marching::MAX_ELEMENTS).default(20.0),
+        Spec::positive("dt"),
+        Spec::count("substeps", 2, 64).default(2.0),
+        Spec::count("buffer", 0, marching::MAX_ELEMENTS).default(2.0),
+        Spec::count("saved_levels", 0, usize::MAX),
+        Spec::count("max_levels", 0, DEEPEST).default(12.0),
+    ],
+    accepts: &[FeatureKind::System, FeatureKind::NoDiffusion],
+    start,
+};
+
+struct LocalRefinement<'a> {
+    refiner: Refiner<'a>,
+    calendar: Calendar,
+    /// The solution at the end of the last step, on the finest grid at each place.
+    present: Level,
+    /// The grids of the last step.
+    tree: Option<Tree>,
+    sizes: Sizes,
+    stats: Stats,
+}
+
+fn start<'a>(system: &'a System, options: &Options) -> Result<Box<dyn Stepper + 'a>, Setback> {
+    let span = marching::span(system);
+    let calendar = Calendar::new(span, options.given("dt").unwrap_or((span[1] - span[0]) / DEFAULT_STEPS))?;
+    let settings = Settings {
+        tolerance: options.given("tol"),
+        elements: options.count("elements"),
+        substeps: options.count("substeps"),
+        buffer: options.count("buffer"),
+        saved_levels: options.given("saved_levels").map_or(usize::MAX, |levels| levels as usize),
+        max_levels: options.count("max_levels"),
+    };
+    let present =
+        Level::initial(system, Layout::new(system, 1), uniform(system.binding.ends, settings.elements));
+    present.check_finite()?;
+    let (sizes, stats) = (Sizes::of(&present), Stats { max_elements: settings.elements, ..Stats::default() });
+    let refiner = Refiner::new(system, settings, sizes.clone())?;
+    Ok(Box::new(LocalRefinement { refiner, calendar, present, tree: None, sizes, stats }))
+}
+
+impl Stepper for LocalRefinement<'_> {
+    fn step(&mut self, goal: Goal) -> Result<f64, Failure> {
+        let times = [self.present.time, self.calendar.next(self.present.time, goal)];
+        let data = if self.tree.is_some() { Data::Saved(&self.present) } else { Data::Initial };
+        let tree = self.refiner.coarse_step(data, times, &self.sizes)?;
+        self.present = tree.finest(times[1]);
+        self.tree = Some(tree);
+        self.sizes.include(&self.present);
+        self.stats.steps += 1;
+        self.stats.max_elements = self.stats.max_elements.max(self.present.elements());
+        Ok(times[1])
+    }
+
+    fn snapshot(&mut self, time: f64) -> Snapshot {
+        match &self.tree {
+            Some(tree) => tree.snapshot(time),
+            None => Snapshot {
+                estimates: vec![0.0; self.present.layout.fields],
+                ..self.present.clone().snapshot()
+            },
+        }
+    }
+
+    fn stats(&self) -> Stats {
+        let tally = &self.refiner.tally;
+        let more = vec![
+            ("levels", tally.deepest),
+            ("space_time_elements", tally.elements),
+            ("last_step_elements", tally.step_elements),
+        ];
+        Stats { more, ..self.stats.clone() }
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let shortfall = self.refiner.tally.shortfall.iter();
+        let words = |at: &locref::Shortfall| {
+            format!(
+                "the finest grid that `max_levels` allows left an error of {:.1} times the tolerance in one step, \
+                 at t = {:.4e} near {:.4e}",
+                at.excess, at.time, at.place
+            )
+        };
+        shortfall.map(words).collect()
+    }
+}

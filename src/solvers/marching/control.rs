@@ -1,0 +1,143 @@
+//! Steps chosen to meet a tolerance, which neither paper has. Each is taken whole and in two halves; the
+//! halves are kept, and the difference estimates their error.
+
+use super::level::blend_all;
+use super::{Level, Scheme, Sizes, Strip, advance};
+use crate::solvers::{Failure, Goal};
+use crate::system::System;
+
+/// The first step tried, and the longest, as fractions of the time span.
+const FIRST_STEP: f64 = 0.01;
+const LONGEST_STEP: f64 = 0.05;
+/// The most by which a step may shrink, and grow.
+const STEP_FACTORS: [f64; 2] = [0.2, 2.0];
+const SAFETY: f64 = 0.85;
+/// A step that has shrunk this often in a row is beyond help.
+const MAX_REJECTIONS: usize = 60;
+/// A mesh that is still too coarse after this many changes in one step meets a jump, and will have to do.
+const MAX_REGRIDS: usize = 8;
+/// The nodes go all the way to their new places only in a step that changes the solution by this fraction, and
+/// otherwise in proportion. Else their jitter would cause an error that no shorter step could remove.
+const CHANGE_FOR_FULL_MOVE: f64 = 0.01;
+
+#[derive(Clone, Debug)]
+pub struct Control {
+    pub tolerance: f64,
+    span: f64,
+    dt: f64,
+    /// The fastest change at a fixed place in the last step, as a fraction of the field's size, per unit time.
+    pace: f64,
+    pub rejected: usize,
+    pub regrids: usize,
+}
+
+impl Control {
+    pub fn new([start, end]: [f64; 2], tolerance: f64) -> Self {
+        let span = end - start;
+        Self { tolerance, span, dt: FIRST_STEP * span, pace: 0.0, rejected: 0, regrids: 0 }
+    }
+
+    /// Takes a step from `start`, and returns the levels at its start, its middle and its end. The first is on
+    /// another mesh if the scheme asked for one.
+    pub fn step(
+        &mut self,
+        system: &System,
+        scheme: &mut impl Scheme,
+        (start, sizes): (&Level, &Sizes),
+        goal: Goal,
+    ) -> Result<Vec<Level>, Failure> {
+        // A field that starts level has no size yet, so what a rejected try has seen of it counts too.
+        let (mut old, mut sizes, mut regrids) = (start.clone(), sizes.clone(), 0);
+        let mut failure = collapse(start, None);
+        for _ in 0..MAX_REJECTIONS {
+            let Some(time) = self.next_time(system, old.time, goal) else { break };
+            let (dt, order) = (time - old.time, scheme.order());
+            let [whole, middle, new] = match self.attempt(system, scheme, (&old, &sizes), time) {
+                Ok(levels) => levels,
+                Err(breakdown) => {
+                    (failure, self.dt) = (collapse(start, breakdown.place), STEP_FACTORS[0] * dt);
+                    self.rejected += 1;
+                    continue;
+                }
+            };
+            sizes.include(&new);
+            let (error, place) = self.error([&whole, &new], &sizes, order);
+            let factor = SAFETY * error.powf(-1.0 / f64::from(order + 1));
+            // A step that was cut short says nothing against the longer one.
+            let longest = if error > 1.0 { dt } else { (STEP_FACTORS[1] * dt).max(self.dt) };
+            self.dt = (factor * dt).clamp(STEP_FACTORS[0] * dt, longest);
+            if error > 1.0 {
+                failure = collapse(start, Some(place));
+            } else if regrids < MAX_REGRIDS
+                && let Some(regridded) = scheme.regrid(start, &new, &sizes, regrids)?
+            {
+                (old, regrids) = (regridded, regrids + 1);
+                self.regrids += 1;
+            } else {
+                self.pace = pace(&old, &new, &sizes);
+                return Ok(vec![old, middle, new]);
+            }
+            self.rejected += 1;
+        }
+        Err(failure)
+    }
+
+    /// The end of the next try, unless it is too near to tell from `now`. Steps land on the output times, and
+    /// do not leap over a pulse in the data.
+    fn next_time(&self, system: &System, now: f64, goal: Goal) -> Option<f64> {
+        let pulses = system.landmarks.time.pulses.iter().filter(|pulse| pulse.to > now);
+        let longest = self.dt.min(LONGEST_STEP * self.span);
+        let dt = pulses.fold(longest, |dt, pulse| dt.min(pulse.width.max(pulse.from - now)));
+        let stop = if goal.output > now { goal.output.min(goal.limit) } else { goal.limit };
+        let time = if dt >= stop - now { stop } else { now + dt.min(0.5 * (stop - now)) };
+        (dt > 100.0 * f64::EPSILON * now.abs()).then_some(time)
+    }
+
+    /// The whole step, and its two halves, along the same lines in space and time.
+    fn attempt(
+        &self,
+        system: &System,
+        scheme: &mut impl Scheme,
+        (old, sizes): (&Level, &Sizes),
+        time: f64,
+    ) -> Result<[Level; 3], Failure> {
+        let mobility = (self.pace * (time - old.time) / CHANGE_FOR_FULL_MOVE).min(1.0);
+        let mesh = blend_all(&old.mesh, &scheme.select(old, time, sizes)?, mobility);
+        let whole = advance(scheme, &Strip::new(system, old, &mesh, time))?;
+        let halfway = old.toward(&whole, 0.5 * (old.time + time));
+        if !(old.time < halfway.time && halfway.time < time) {
+            return Ok([whole.clone(), halfway, whole]);
+        }
+        let middle = advance(scheme, &Strip::new(system, old, &halfway.mesh, halfway.time))?;
+        let new = advance(scheme, &Strip::new(system, &middle, &mesh, time))?;
+        Ok([whole, middle, new])
+    }
+
+    /// The largest error as a fraction of that allowed, and its place. The steps' errors add up to about the
+    /// tolerance if each is held to its power `(order + 1)/order`.
+    fn error(&self, [whole, halves]: [&Level; 2], sizes: &Sizes, order: i32) -> (f64, f64) {
+        let local = self.tolerance.powf(f64::from(order + 1) / f64::from(order));
+        let mut worst = (f64::MIN_POSITIVE, halves.mesh[0]);
+        for field in 0..halves.layout.fields {
+            let allowed = (2_f64.powi(order) - 1.0) * sizes.allowed(field, local);
+            for (node, &x) in halves.mesh.iter().enumerate() {
+                let error = (halves.value(node, field) - whole.value(node, field)).abs() / allowed;
+                if error > worst.0 {
+                    worst = (error, x);
+                }
+            }
+        }
+        worst
+    }
+}
+
+fn pace(old: &Level, new: &Level, sizes: &Sizes) -> f64 {
+    let fastest =
+        |field| (0..new.mesh.len()).map(|node| old.rate(new, node, field).abs()).fold(0.0, f64::max);
+    sizes.spreads().enumerate().map(|(field, spread)| fastest(field) / spread).fold(0.0, f64::max)
+}
+
+fn collapse(start: &Level, place: Option<f64>) -> Failure {
+    let advice = "the solution may blow up there, or leave the domain of an expression; if not, try `auto`";
+    start.failure(place, "the steps shrank to nothing", advice)
+}

@@ -1,0 +1,204 @@
+//! What `spacetime`, `moving_grid` and `local_refinement` share: each steps from one [`Level`] of nodal values
+//! to the next by an implicit formula on the [`Strip`] between them.
+//!
+//! The first two differ only in their [`Scheme`]; [`March`] runs either, in fixed or in controlled steps.
+
+mod calendar;
+mod control;
+mod ends;
+mod galerkin;
+pub mod level;
+pub mod resolution;
+mod sizes;
+
+pub use calendar::Calendar;
+pub use ends::{Ends, Rows};
+pub use galerkin::{Galerkin, Station};
+pub use level::{Layout, Level, Strip};
+pub use sizes::{Sizes, unit};
+
+use super::{Failure, Goal, Options, Setback, Spec, Stepper};
+use crate::diagnostic::Diagnostic;
+use crate::numerics::equidistribution::uniform;
+use crate::solution::{Piecewise, Snapshot, Stats};
+use crate::system::System;
+use control::Control;
+
+/// The most elements that a mesh may be given.
+pub const MAX_ELEMENTS: usize = 200_000;
+/// Controlled steps end the run when they have cost as much as this many steps of one unknown: about a minute.
+const MAX_WORK: usize = 50_000_000;
+
+pub const DT: Spec = Spec::positive("dt").instead_of("tol");
+pub const TOL: Spec = Spec::between("tol", 1e-10, 1.0).default(1e-3);
+
+/// The time span. These methods take no steady problem.
+pub fn span(system: &System) -> [f64; 2] {
+    system.binding.span.unwrap_or([0.0, 1.0])
+}
+
+/// A uniform mesh, with further nodes across each pulse in the initial data, so that samples miss nothing.
+pub fn survey_mesh(system: &System, elements: usize) -> Vec<f64> {
+    /// Nodes to a pulse's width, and the most for one pulse.
+    const NODES: [f64; 2] = [4.0, 1000.0];
+    let [left, right] = system.binding.ends;
+    let mut mesh = uniform([left, right], elements);
+    for pulse in &system.landmarks.initial.pulses {
+        let count = (NODES[0] * (pulse.to - pulse.from) / pulse.width).clamp(1.0, NODES[1]);
+        mesh.extend(uniform([pulse.from.max(left), pulse.to.min(right)], count as usize));
+    }
+    mesh.sort_unstable_by(f64::total_cmp);
+    mesh.dedup_by(|a, b| *a - *b < 1e-12 * (right - left));
+    mesh
+}
+
+/// A way to choose the next mesh, and to step to it.
+pub trait Scheme {
+    /// In time.
+    fn order(&self) -> i32;
+
+    /// The mesh for `time`, with as many nodes as the old one.
+    fn select(&mut self, old: &Level, time: f64, sizes: &Sizes) -> Result<Vec<f64>, Failure>;
+
+    fn advance(&mut self, strip: &Strip) -> Result<Level, Failure>;
+
+    /// Under a tolerance: `old` on another mesh, if the step to `new` should be taken again on that. It has been
+    /// taken again `repeats` times already.
+    fn regrid(
+        &mut self,
+        _old: &Level,
+        _new: &Level,
+        _: &Sizes,
+        _repeats: usize,
+    ) -> Result<Option<Level>, Failure> {
+        Ok(None)
+    }
+
+    fn newton_iterations(&self) -> usize;
+}
+
+fn advance(scheme: &mut impl Scheme, strip: &Strip) -> Result<Level, Failure> {
+    match strip.mesh.windows(2).find(|pair| pair[1] <= pair[0] || pair[1].is_nan()) {
+        Some(pair) => {
+            Err(strip.old.failure(Some(pair[0]), "the mesh tangled", "try a shorter `dt`, or `auto`"))
+        }
+        None => scheme.advance(strip),
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Steps {
+    Fixed(Calendar),
+    Controlled(Control),
+}
+
+impl Steps {
+    /// Reads the options [`DT`] and [`TOL`].
+    pub fn choose(system: &System, options: &Options) -> Result<Self, Diagnostic> {
+        Ok(match options.given("dt") {
+            Some(dt) => Self::Fixed(Calendar::new(span(system), dt)?),
+            None => Self::Controlled(Control::new(span(system), options.number("tol"))),
+        })
+    }
+}
+
+pub struct March<'a, S> {
+    system: &'a System,
+    scheme: S,
+    steps: Steps,
+    /// Those of the last step, in order of time.
+    levels: Vec<Level>,
+    sizes: Sizes,
+    stats: Stats,
+    work: usize,
+    /// The largest error of interpolation at an output time, under a tolerance.
+    space_error: f64,
+}
+
+impl<'a, S: Scheme + 'a> March<'a, S> {
+    pub fn begin(
+        system: &'a System,
+        scheme: S,
+        steps: Steps,
+        first: Level,
+    ) -> Result<Box<dyn Stepper + 'a>, Setback> {
+        first.check_finite()?;
+        let (sizes, stats) =
+            (Sizes::of(&first), Stats { max_elements: first.elements(), ..Stats::default() });
+        Ok(Box::new(Self {
+            system,
+            scheme,
+            steps,
+            levels: vec![first],
+            sizes,
+            stats,
+            work: 0,
+            space_error: 0.0,
+        }))
+    }
+}
+
+impl<S: Scheme> Stepper for March<'_, S> {
+    fn step(&mut self, goal: Goal) -> Result<f64, Failure> {
+        let old = &self.levels[self.levels.len() - 1];
+        self.levels = match &mut self.steps {
+            Steps::Fixed(calendar) => {
+                let time = calendar.next(old.time, goal);
+                let mesh = self.scheme.select(old, time, &self.sizes)?;
+                vec![old.clone(), advance(&mut self.scheme, &Strip::new(self.system, old, &mesh, time))?]
+            }
+            Steps::Controlled(_) if self.work > MAX_WORK => {
+                let cause = format!("{} steps have used up the limit on work", self.stats.steps);
+                return Err(old.failure(None, cause, "try a larger `tol`, or `auto`"));
+            }
+            Steps::Controlled(control) => {
+                control.step(self.system, &mut self.scheme, (old, &self.sizes), goal)?
+            }
+        };
+        let new = &self.levels[self.levels.len() - 1];
+        self.sizes.include(new);
+        self.stats.steps += 1;
+        self.stats.max_elements = self.stats.max_elements.max(new.elements());
+        self.work += new.y.len();
+        if new.time == goal.output && matches!(self.steps, Steps::Controlled(_)) {
+            self.space_error =
+                self.space_error.max(resolution::error(new, &resolution::densities(new, &self.sizes)));
+        }
+        Ok(new.time)
+    }
+
+    fn snapshot(&mut self, time: f64) -> Snapshot {
+        let (old, new) = match &self.levels[..] {
+            [old, new] => (old, new),
+            [old, middle, _] if time <= middle.time => (old, middle),
+            [_, middle, new] => (middle, new),
+            unmoved => return unmoved[0].clone().snapshot(),
+        };
+        let rates = Piecewise::from_nodal(old.elements(), old.layout.fields, |node, field| {
+            old.rate(new, node, field)
+        });
+        Snapshot { rates: Some(rates), ..old.toward(new, time).snapshot() }
+    }
+
+    fn stats(&self) -> Stats {
+        let mut stats = Stats {
+            more: vec![("newton_iterations", self.scheme.newton_iterations())],
+            ..self.stats.clone()
+        };
+        if let Steps::Controlled(control) = &self.steps {
+            (stats.rejected, stats.remeshes) = (control.rejected, control.regrids);
+        }
+        stats
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        match &self.steps {
+            Steps::Controlled(control) if self.space_error > control.tolerance => vec![format!(
+                "the mesh is too coarse for `tol`: it leaves an error of about {:.0e} of the solution's size; \
+                 ask for more `elements`",
+                self.space_error
+            )],
+            _ => Vec::new(),
+        }
+    }
+}
