@@ -1,6 +1,5 @@
 //! A function of space as Legendre series on panels, which are halved until the series are accurate.
 
-use std::collections::BinaryHeap;
 use std::sync::LazyLock;
 
 use crate::numerics::basis::legendre;
@@ -14,6 +13,8 @@ const RIM: f64 = 1e-10;
 /// Rounding noise never converges. These many halvings follow twenty jumps down to rounding.
 const SPARE_HALVINGS: usize = 800;
 const HALVINGS_PER_ELEMENT: usize = 8;
+/// Each pass halves the panels whose error is at least this fraction of the worst one's.
+const NEARLY_WORST: f64 = 0.1;
 
 /// `K` functions, resolved on the same panels.
 pub struct Profile<const K: usize = 1> {
@@ -57,51 +58,28 @@ impl<const K: usize> Profile<K> {
         let mut panels: Vec<_> = gaps.map(|ends| Panel::new([ends[0], ends[1]], &f)).collect();
         let length = cuts[cuts.len() - 1] - cuts[0];
         let mut budget = SPARE_HALVINGS + HALVINGS_PER_ELEMENT * panels.len();
-        // What is allowed follows the size, which grows as layers are found.
         while budget > 0 {
-            let total = |of: &dyn Fn(&Panel<K>) -> f64| panels.iter().map(of).sum::<f64>();
-            let allowed = std::array::from_fn(|k| tolerance * total(&|p| p.size[k]) + noise[k] * length);
-            let halved = Self::halve_worst(&mut panels, allowed, budget, &f);
-            budget = if halved == 0 { 0 } else { budget - halved };
+            // What is allowed follows the size, which grows as layers are found.
+            let size = |k: usize| panels.iter().map(|panel| panel.size[k]).sum::<f64>();
+            let allowed: [f64; K] = std::array::from_fn(|k| tolerance * size(k) + noise[k] * length);
+            let excess = |panel: &Panel<K>| (0..K).map(|k| panel.error[k] / allowed[k]).fold(0.0, f64::max);
+            if panels.iter().map(excess).sum::<f64>() <= 1.0 {
+                break;
+            }
+            let bar = NEARLY_WORST * panels.iter().map(excess).fold(0.0, f64::max);
+            for index in 0..panels.len() {
+                if budget > 0 && excess(&panels[index]) >= bar {
+                    let [from, to] = panels[index].ends;
+                    panels[index] = Panel::new([from, 0.5 * (from + to)], &f);
+                    panels.push(Panel::new([0.5 * (from + to), to], &f));
+                    budget -= 1;
+                }
+            }
         }
         panels.sort_unstable_by(|a, b| a.ends[0].total_cmp(&b.ends[0]));
         let mut sums = vec![0.0];
         panels.iter().for_each(|panel| sums.push(sums[sums.len() - 1] + panel.width() * panel.series[0][0]));
         Self { panels, sums }
-    }
-
-    /// Halves panels, the worst first, until their errors add up to what is allowed. Returns how many.
-    fn halve_worst(
-        panels: &mut Vec<Panel<K>>,
-        allowed: [f64; K],
-        budget: usize,
-        f: &impl Fn(f64) -> [f64; K],
-    ) -> usize {
-        /// Beyond this, a running sum of excesses would lose the small ones to rounding.
-        const MOST: f64 = 1e12;
-        let excess =
-            |panel: &Panel<K>| (0..K).map(|k| panel.error[k] / allowed[k]).fold(0.0, f64::max).min(MOST);
-        // Positive numbers sort as their bits do.
-        let entry = |panel: &Panel<K>, index: usize| (excess(panel).to_bits(), index);
-        let mut total: f64 = panels.iter().map(excess).sum();
-        let mut worst: BinaryHeap<_> = panels.iter().zip(0..).map(|(panel, i)| entry(panel, i)).collect();
-        let mut halved = 0;
-        while total > 1.0
-            && halved < budget
-            && let Some((bits, index)) = worst.pop()
-        {
-            let [from, to] = panels[index].ends;
-            let middle = 0.5 * (from + to);
-            panels[index] = Panel::new([from, middle], f);
-            panels.push(Panel::new([middle, to], f));
-            total -= f64::from_bits(bits);
-            for index in [index, panels.len() - 1] {
-                total += excess(&panels[index]);
-                worst.push(entry(&panels[index], index));
-            }
-            halved += 1;
-        }
-        halved
     }
 
     /// The integral of the first function over all panels.
