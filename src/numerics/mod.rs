@@ -2,6 +2,8 @@
 
 pub mod banded;
 pub mod basis;
+pub mod bdf;
+pub mod bspline;
 pub mod elementary;
 pub mod equidistribution;
 pub mod lanes;

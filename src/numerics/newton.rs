@@ -133,7 +133,7 @@ fn has_converged(change: f64, previous: Option<f64>) -> bool {
     change <= TOLERANCE || if rate < 0.5 { change * rate <= TOLERANCE } else { change <= ROUNDING_FLOOR }
 }
 
-fn all_finite(values: &[f64]) -> Result<(), Breakdown> {
+pub fn all_finite(values: &[f64]) -> Result<(), Breakdown> {
     values.iter().position(|value| !value.is_finite()).map_or(Ok(()), |k| Err(Breakdown::NotFinite(k)))
 }
 
