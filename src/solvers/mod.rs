@@ -1,10 +1,14 @@
 //! The driver, the table of options, and seven methods that never import each other.
 
+mod collocation;
 pub mod driver;
+mod lines;
 mod local_refinement;
 mod marching;
+mod mfe;
 mod moving_grid;
 pub mod options;
+mod semidiscrete;
 mod spacetime;
 mod stepper;
 
@@ -14,4 +18,11 @@ pub use stepper::{Failure, Goal, Stepper};
 pub const DEFAULT_METHOD: &str = "auto";
 
 /// Every method.
-pub const METHODS: &[&Method] = &[&spacetime::METHOD, &local_refinement::METHOD, &moving_grid::METHOD];
+pub const METHODS: &[&Method] = &[
+    &spacetime::METHOD,
+    &collocation::METHOD,
+    &lines::METHOD,
+    &local_refinement::METHOD,
+    &mfe::METHOD,
+    &moving_grid::METHOD,
+];

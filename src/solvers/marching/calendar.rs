@@ -16,12 +16,19 @@ pub struct Calendar {
 }
 
 impl Calendar {
-    pub fn new([start, end]: [f64; 2], dt: f64) -> Result<Self, Diagnostic> {
+    pub fn new(span: [f64; 2], dt: f64) -> Result<Self, Diagnostic> {
+        Self::of_option("dt", span, dt)
+    }
+
+    /// The same, for an interval that the user knows by another name.
+    pub fn of_option(name: &str, [start, end]: [f64; 2], dt: f64) -> Result<Self, Diagnostic> {
         let steps = (end - start) / dt;
         if steps > MAX_STEPS {
             let message =
-                format!("`dt` = {dt:e} would take {steps:.1e} steps, and the limit is {MAX_STEPS:e}");
-            return Err(Diagnostic::new(message).with_help("lengthen `dt`, or shorten the time span"));
+                format!("`{name}` = {dt:e} would take {steps:.1e} steps, and the limit is {MAX_STEPS:e}");
+            return Err(
+                Diagnostic::new(message).with_help(format!("lengthen `{name}`, or shorten the time span"))
+            );
         }
         Ok(Self { start, dt: dt.min(end - start) })
     }

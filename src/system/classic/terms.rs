@@ -85,6 +85,11 @@ pub struct Partial<'a> {
 pub struct Terms<'a>(Evaluator<'a>);
 
 impl System {
+    /// Whether a field's equation holds a second derivative.
+    pub fn diffuses(&self, field: usize) -> bool {
+        self.model().graph.holds(self.model().equations[field].flux, Holds::SLOPE)
+    }
+
     pub fn terms(&self, form: Form) -> Terms<'_> {
         let program = self.compiled.classic.forms[form as usize].get_or_init(|| form.compile(self.model()));
         Terms(Evaluator::new(program, &self.binding.params, Evaluator::MANY_POINTS))

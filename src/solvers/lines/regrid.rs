@@ -1,0 +1,67 @@
+//! Section 2.1: when to change the grid, and to which.
+
+use super::grid::{Density, MAX_ELEMENTS};
+use super::indicators::Indicators;
+use super::pattern::Pattern;
+use crate::numerics::bdf::Accuracy;
+use crate::solvers::Failure;
+use crate::solvers::semidiscrete::pins::pinned;
+
+/// The grid changes if and only if the estimate passes this part of the tolerance.
+pub const THRESHOLD: f64 = 0.9;
+/// The new grid is built for this part: the paper's tau.
+const TARGET: f64 = 0.7;
+/// Without `tol`, the error allowed in each field, as a part of the most energy that it has had.
+const TOLERANCE: f64 = 0.01;
+
+#[derive(Clone)]
+pub struct Regridder {
+    pub coarse: Vec<f64>,
+    pub pins: Vec<f64>,
+    tol: Option<f64>,
+    energies: Vec<f64>,
+    /// That of the last regridding.
+    pattern: Option<Pattern>,
+}
+
+/// The indicators of all fields together, each as a multiple of the error allowed in it.
+pub struct Verdict {
+    pub error: f64,
+    cubes: Vec<f64>,
+}
+
+impl Regridder {
+    pub fn new(coarse: Vec<f64>, pins: Vec<f64>, tol: Option<f64>, fields: usize) -> Self {
+        Self { coarse, pins, tol, energies: vec![0.0; fields], pattern: None }
+    }
+
+    pub fn judge(&mut self, fields: &[Indicators], accuracy: &Accuracy) -> Verdict {
+        let (mut square, mut cubes) = (0.0, vec![0.0; fields[0].cubes.len()]);
+        for (k, (field, energy)) in fields.iter().zip(&mut self.energies).enumerate() {
+            // A field that stays level in space has no energy, but it has a size.
+            *energy = energy.max(field.energy).max(field.unit_energy * accuracy.size(k));
+            let allowed = self.tol.unwrap_or(TOLERANCE * *energy).max(f64::MIN_POSITIVE);
+            square += (field.error / allowed).powi(2);
+            cubes.iter_mut().zip(&field.cubes).for_each(|(sum, cube)| *sum += cube / allowed / allowed);
+        }
+        Verdict { error: f64::sqrt(square), cubes }
+    }
+
+    /// The next grid, after this verdict on `mesh`.
+    pub fn regrid(&mut self, mesh: &[f64], verdict: &Verdict, time: f64) -> Result<Vec<f64>, Failure> {
+        let pattern = Pattern::of(&self.coarse, mesh, verdict.cubes.iter().map(|cube| cube.cbrt()));
+        let shape = pattern.shape(self.pattern.as_ref().unwrap_or(&pattern));
+        self.pattern = Some(pattern);
+        let grid = Density { mesh, cubes: &verdict.cubes }.grid_for(TARGET, &self.coarse, &shape);
+        grid.map(|grid| pinned(&grid, &self.pins)).ok_or_else(|| {
+            let worst =
+                (0..verdict.cubes.len()).max_by(|&i, &j| verdict.cubes[i].total_cmp(&verdict.cubes[j]));
+            Failure {
+                time,
+                place: worst.map(|element| mesh[element]),
+                cause: format!("the tolerance needs more than {MAX_ELEMENTS} linear elements"),
+                advice: Some("loosen `tol`, start with more `elements`, or use `auto`".to_owned()),
+            }
+        })
+    }
+}

@@ -1,0 +1,122 @@
+//! What the methods of lines share: a semi-discrete system under BDF, stopped now and then for a check.
+
+pub mod pins;
+
+use super::marching::{Calendar, span};
+use super::{Failure, Goal};
+use crate::diagnostic::Diagnostic;
+use crate::numerics::bdf::{Accuracy, Bdf, Dae, Stall, Tolerance, Window};
+use crate::system::System;
+
+/// Without `check_every`, there are this many checks in a run.
+const CHECKS: f64 = 100.0;
+/// Without `time_tol`, the local error of a step as a part of each field's size.
+const TIME_TOLERANCE: f64 = 1e-6;
+/// A run that tries more steps has gone astray: the hardest published one takes a tenth of it.
+const MAX_TRIALS: usize = 1_000_000;
+
+/// A discretisation in space.
+pub trait Lines: Dae {
+    /// Where an unknown belongs, for messages.
+    fn place(&self, unknown: usize) -> f64;
+}
+
+/// The stretch from `time` on in which the data have no jump.
+pub fn window(system: &System, time: f64) -> Window {
+    let ([start, end], breaks) = (span(system), &system.landmarks.time.breaks);
+    let next = breaks.partition_point(|each| each.at <= time);
+    Window {
+        earliest: breaks[..next].last().map_or(start.next_up(), |each| each.sides[1]),
+        latest: breaks.get(next).map_or(end.next_down(), |each| each.sides[0]),
+        span: end - start,
+    }
+}
+
+/// The latest time at which a step from `time` may end and not skip a pulse in the data.
+pub fn horizon(system: &System, time: f64) -> f64 {
+    let pulses = system.landmarks.time.pulses.iter().filter(|pulse| time < pulse.to);
+    pulses.map(|pulse| pulse.from.max(time + pulse.width)).fold(f64::INFINITY, f64::min).max(time.next_up())
+}
+
+/// The clock of one run.
+#[derive(Clone, Debug)]
+pub struct Clock<'a> {
+    system: &'a System,
+    checks: Calendar,
+    tolerance: Tolerance,
+    trials: usize,
+}
+
+impl<'a> Clock<'a> {
+    pub fn new(
+        system: &'a System,
+        check_every: Option<f64>,
+        time_tol: Option<f64>,
+    ) -> Result<Self, Diagnostic> {
+        let [start, end] = span(system);
+        let checks =
+            Calendar::of_option("check_every", [start, end], check_every.unwrap_or((end - start) / CHECKS))?;
+        let tolerance = time_tol.map_or(Tolerance::Relative(TIME_TOLERANCE), Tolerance::Absolute);
+        Ok(Self { system, checks, tolerance, trials: 0 })
+    }
+
+    pub fn start(&self) -> f64 {
+        span(self.system)[0]
+    }
+
+    /// That of a run that has seen no values yet.
+    pub fn first_accuracy(&self) -> Accuracy {
+        Accuracy::new(self.tolerance, self.system.model().fields.len())
+    }
+
+    /// The first multiple of the interval after `time`, or the limit if that comes first.
+    pub fn next_check(&self, time: f64, limit: f64) -> f64 {
+        self.checks.next(time, Goal { limit, output: limit })
+    }
+
+    pub fn cold_start(
+        &self,
+        lines: &mut impl Lines,
+        time: f64,
+        y: Vec<f64>,
+        accuracy: Accuracy,
+    ) -> Result<Bdf, Failure> {
+        Bdf::start(lines, time, y, window(self.system, time), accuracy)
+            .map_err(|stall| failure(lines, time, stall))
+    }
+
+    /// One step towards `limit`. Returns how many trials were rejected.
+    pub fn step(&mut self, bdf: &mut Bdf, lines: &mut impl Lines, limit: f64) -> Result<usize, Failure> {
+        let time = bdf.time();
+        if self.trials >= MAX_TRIALS {
+            let advice = "loosen `time_tol`, lengthen `check_every`, or use `auto`".to_owned();
+            let cause = format!("the run has taken {MAX_TRIALS} time steps");
+            return Err(Failure { time, place: None, cause, advice: Some(advice) });
+        }
+        let limit = limit.min(horizon(self.system, time));
+        let rejected = bdf.step(lines, limit).map_err(|stall| failure(lines, time, stall))?;
+        self.trials += 1 + rejected;
+        Ok(rejected)
+    }
+}
+
+fn failure(lines: &impl Lines, time: f64, stall: Stall) -> Failure {
+    let (unknown, cause, advice) = match stall {
+        Stall::Newton(breakdown) => (
+            breakdown.index(),
+            breakdown.cause(),
+            "the solution may blow up or leave an expression's domain, or the mesh may be too coarse",
+        ),
+        Stall::TooFast(unknown) => (
+            unknown,
+            "the time step shrank to nothing",
+            "the solution may blow up, or the mesh may be too coarse",
+        ),
+    };
+    Failure {
+        time,
+        place: Some(lines.place(unknown)),
+        cause: cause.to_owned(),
+        advice: Some(advice.to_owned()),
+    }
+}
