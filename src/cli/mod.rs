@@ -4,11 +4,14 @@ mod check;
 mod console;
 mod destination;
 mod examples;
+mod export;
 mod interrupt;
 mod messages;
 mod numbers;
+mod progress;
 mod run;
 mod setup;
+mod watch;
 
 use std::process::ExitCode;
 

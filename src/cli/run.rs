@@ -1,20 +1,22 @@
 //! `escarp run`
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::ValueHint;
 
-use super::destination::{self, Destination, Format};
+use super::destination::{self, Destination};
+use super::export::{self, Export, FORMATS};
 use super::numbers::{MAX_LIST, Numbers};
 use super::setup::{Setup, argument};
-use super::{Exit, console, interrupt, messages};
+use super::watch::{self, Watch};
+use super::{Exit, console, interrupt, messages, progress};
 use crate::diagnostic::{Diagnostic, brief};
-use crate::output::{csv, json, summary};
+use crate::output::figures::{Figure, View};
+use crate::output::summary;
 use crate::problem::{Error, Problem};
-use crate::solution::{Column, Places, Solution};
+use crate::solution::{Column, Places, Solution, Status};
 
-const FORMATS: &[Format] = &[Format::Csv, Format::Json];
 /// The most values that `--points` or `--grid` may ask for: a CSV file of about 2 GB.
 const MAX_VALUES: usize = 100_000_000;
 /// Values that go to no file are shown in the summary, if they make at most this many rows.
@@ -30,36 +32,91 @@ pub struct Run {
     /// Sample the fields at this many equally spaced places, both ends included
     #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u32).range(2..=MAX_LIST as i64))]
     grid: Option<u32>,
-    /// Write a .csv or .json file; - puts the CSV on standard output; repeatable
+    /// Write a .csv, .json, .npz, .svg, .png, .gif or .html file; - puts the CSV on standard output; repeatable
     #[arg(long, short, value_name = "PATH", value_hint = ValueHint::FilePath)]
     out: Vec<PathBuf>,
     /// Print the summary as one JSON object
     #[arg(long)]
     json: bool,
+    /// What an .svg or .png file, or else the terminal, shows; several stand one below another
+    #[arg(long, value_name = "FIGURE", value_delimiter = ',', ignore_case = true)]
+    plot: Vec<Figure>,
+    /// Plot only this part of the domain, as in 0.49,0.51
+    #[arg(long, allow_hyphen_values = true, value_name = "FROM,TO")]
+    zoom: Option<String>,
+    /// Solve again whenever the file is saved
+    #[arg(long)]
+    watch: bool,
 }
 
 impl Run {
     pub fn execute(&self) -> Result<Exit, Error> {
+        if self.watch {
+            watch::repeat(&self.setup.file, |watch| self.once(Some(watch)))
+        } else {
+            self.once(None)
+        }
+    }
+
+    fn once(&self, watch: Option<&Watch>) -> Result<Exit, Error> {
         let problem = self.setup.problem()?;
         let places = self.places(&problem)?;
+        let window = self
+            .zoom
+            .as_ref()
+            .map(|text| argument("--zoom", text, |text| window(&problem, text)))
+            .transpose()?;
+        self.plot
+            .iter()
+            .try_for_each(|figure| figure.check(&problem.system, &Column::all(&problem.system)))?;
         let inputs = destination::inputs(&problem.draft);
         let destinations = Destination::claim_all(&self.out, FORMATS, &inputs, self.json)?;
-
-        let watcher = interrupt::watcher();
-        let solution = problem.run(false, &mut |_| watcher())?;
-
-        let mut exit = Exit::from(solution.status());
-        // A run that computed nothing leaves earlier results alone.
-        for destination in destinations.iter().filter(|_| !solution.times().is_empty()) {
-            exit = exit.max(destination.write(|out| write(&solution, &places, destination.format, out)));
+        if let Some(watch) = watch {
+            inputs.into_iter().for_each(|file| watch.add(file));
         }
-        if self.json {
-            exit = exit.max(console::print(&(solution.summary_json() + "\n")));
-        } else if destinations.iter().all(|destination| destination.path.is_some()) {
-            exit = exit.max(console::print(&self.summary(&solution, &places)));
+
+        let trace = self.plot.iter().any(|figure| figure.needs_trace())
+            || destinations.iter().any(|destination| destination.format.shows_motion());
+        let solution = progress::solve(&problem, trace, |_| watch.is_some_and(Watch::is_overtaken))?;
+        if solution.status() == Status::Interrupted && !interrupt::is_pressed() {
+            // The file was saved again, so these results are of no use.
+            return Ok(Exit::Interrupted);
         }
+        let exit = self.deliver(&problem, View { window, ..View::of(&solution) }, &places, &destinations);
         remarks(&solution);
-        Ok(exit)
+        Ok(exit.max(solution.status().into()))
+    }
+
+    fn deliver(&self, problem: &Problem, view: View, places: &Places, destinations: &[Destination]) -> Exit {
+        let solution = view.solution;
+        let chart = || view.chart(self.figures()).map_err(|mistake| io::Error::other(mistake.message));
+        let export = Export { view: &view, source: &problem.draft.source, places, chart: &chart };
+        // A run that computed nothing leaves earlier results alone.
+        let has_results = !solution.times().is_empty();
+        let written = destinations.iter().filter(|_| has_results).map(|destination| export.to(destination));
+        let exit = written.fold(Exit::Success, Exit::max);
+        if self.json {
+            return exit.max(console::print(&(solution.summary_json() + "\n")));
+        }
+        if destinations.iter().any(|destination| destination.path.is_none()) {
+            return exit;
+        }
+        let is_in_a_file = destinations.iter().any(|destination| destination.format.is_still_picture());
+        let is_drawn = has_results && !is_in_a_file && (io::stdout().is_terminal() || !self.plot.is_empty());
+        let drawn = if is_drawn { self.draw(view) } else { Exit::Success };
+        exit.max(drawn).max(console::print(&self.summary(solution, places)))
+    }
+
+    fn figures(&self) -> &[Figure] {
+        if self.plot.is_empty() { &[Figure::Profiles] } else { &self.plot }
+    }
+
+    fn draw(&self, mut view: View) -> Exit {
+        export::thin_for_screen(&mut view);
+        match view.chart(self.figures()) {
+            Ok(chart) => console::print(&(export::drawing(chart) + "\n")),
+            Err(mistake) => messages::failure(&Error::from(mistake).to_string()),
+        }
     }
 
     fn places(&self, problem: &Problem) -> Result<Places, Error> {
@@ -109,10 +166,16 @@ fn points(problem: &Problem, text: &str) -> Result<Vec<f64>, Diagnostic> {
     }
 }
 
-fn write(solution: &Solution, places: &Places, format: Format, out: &mut dyn Write) -> io::Result<()> {
-    match format {
-        Format::Json => json::write(solution, places, out),
-        _ => csv::write(solution, places, out),
+/// The two ends of a part of the domain.
+pub fn window(problem: &Problem, text: &str) -> Result<[f64; 2], Diagnostic> {
+    let [left, right] = problem.system.binding.ends;
+    let is_fixed = problem.model().space.moving.is_none();
+    match (Numbers { draft: &problem.draft, changes: &problem.changes }).list(text)?[..] {
+        [from, to] if from < to && is_fixed && (to <= left || from >= right) => {
+            Err(Diagnostic::new(format!("this is outside the domain [{}, {}]", brief(left), brief(right))))
+        }
+        [from, to] if from < to => Ok([from, to]),
+        _ => Err(Diagnostic::new("expected two places, the lesser first, as in `0.49, 0.51`")),
     }
 }
 

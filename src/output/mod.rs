@@ -2,6 +2,9 @@
 
 pub mod chart;
 pub mod csv;
+pub mod figures;
 pub mod json;
+pub mod npz;
+pub mod page;
 pub mod summary;
 pub mod table;

@@ -1,0 +1,86 @@
+//! A run as a file of any format, or as a plot on the terminal.
+
+use std::io::{self, Write};
+
+use super::destination::{Destination, Format};
+use super::{Exit, console};
+use crate::output::chart::{Chart, write_gif};
+use crate::output::figures::{View, evenly};
+use crate::output::{csv, json, npz, page};
+use crate::problem::Source;
+use crate::solution::Places;
+
+pub const FORMATS: &[Format] =
+    &[Format::Csv, Format::Json, Format::Npz, Format::Svg, Format::Png, Format::Gif, Format::Html];
+
+/// Five seconds of a GIF.
+const GIF_FRAMES: usize = 101;
+
+/// What a terminal can show without the curves merging, or the first panel scrolling far away.
+const MOST_TIMES_ON_SCREEN: usize = 6;
+const MOST_PANELS_ON_SCREEN: usize = 4;
+/// In fewer columns, the labels would leave no room for the curves.
+const NARROWEST_SCREEN: usize = 30;
+
+/// Everything that some format needs.
+pub struct Export<'a> {
+    pub view: &'a View<'a>,
+    pub source: &'a Source,
+    pub places: &'a Places,
+    /// What a still picture shows.
+    pub chart: &'a dyn Fn() -> io::Result<Chart>,
+}
+
+impl Format {
+    pub fn is_still_picture(self) -> bool {
+        matches!(self, Self::Svg | Self::Png)
+    }
+
+    pub fn shows_motion(self) -> bool {
+        matches!(self, Self::Gif | Self::Html)
+    }
+}
+
+impl Export<'_> {
+    pub fn to(&self, destination: &Destination) -> Exit {
+        destination.write(|out| self.write(destination.format, out))
+    }
+
+    fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        let solution = self.view.solution;
+        match format {
+            Format::Csv => csv::write(solution, self.places, out),
+            Format::Json => json::write(solution, self.places, out),
+            Format::Npz => npz::write(solution, self.places, out),
+            Format::Svg => out.write_all((self.chart)()?.svg().as_bytes()),
+            Format::Png => out.write_all(&(self.chart)()?.png()?),
+            Format::Gif => write_gif(self.view.animation(GIF_FRAMES).into_iter(), out),
+            Format::Html => out.write_all(page::html(solution, &self.title(), &self.source.text).as_bytes()),
+        }
+    }
+
+    /// A page is for passing on, so it does not name the file's folder.
+    fn title(&self) -> String {
+        let name = self.source.path.as_ref().and_then(|path| path.file_name());
+        name.map_or_else(|| "escarp".to_owned(), |name| name.to_string_lossy().into_owned())
+    }
+}
+
+/// Keeps as many of the view's times as a terminal can tell apart.
+pub fn thin_for_screen(view: &mut View) {
+    view.snapshots = evenly(&view.snapshots, MOST_TIMES_ON_SCREEN).copied().collect();
+}
+
+/// A chart as text for standard output.
+pub fn drawing(mut chart: Chart) -> String {
+    let screen = console::screen();
+    if screen.columns < NARROWEST_SCREEN {
+        return "(too narrow to plot)\n".to_owned();
+    }
+    let left_out = chart.panels.len().saturating_sub(MOST_PANELS_ON_SCREEN);
+    chart.panels.truncate(MOST_PANELS_ON_SCREEN);
+    match left_out {
+        0 => chart.text(screen),
+        _ => format!("{}(an .svg or .png file has {left_out} more)\n", chart.text(screen)),
+    }
+}

@@ -1,0 +1,199 @@
+//! The figures of a run, as charts.
+
+mod history;
+mod profiles;
+mod trajectories;
+
+use super::chart::{Axis, Chart, Ink, Panel, Point, Series, Style, extent};
+use crate::diagnostic::Diagnostic;
+use crate::solution::{Column, Snapshot, Solution, spaced};
+use crate::system::System;
+
+pub use profiles::time_labels;
+pub use trajectories::trajectories;
+
+/// Curves share a panel only if each spans at least this fraction of it.
+const LEAST_SHARE: f64 = 0.2;
+/// As many as there are colours.
+const MOST_IN_A_PANEL: usize = 7;
+/// Places across a window, since what was straight at full scale need not be under a zoom.
+const WINDOW_PLACES: usize = 300;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Figure {
+    /// Each field against space, at the output times
+    #[value(alias = "profile")]
+    Profiles,
+    /// Each field as a colour map over space and time
+    #[value(aliases = ["map", "space-time"])]
+    Spacetime,
+    /// The paths of the mesh nodes
+    #[value(alias = "trajectories")]
+    Mesh,
+    /// Each scalar unknown and scalar report against time
+    #[value(alias = "reports")]
+    Series,
+    /// The error against the `exact` lines, or else the method's estimate of it
+    #[value(alias = "errors")]
+    Error,
+    /// The step size and the number of elements against time
+    Steps,
+}
+
+impl Figure {
+    /// Whether it shows the run between the output times.
+    pub fn needs_trace(self) -> bool {
+        !matches!(self, Self::Profiles | Self::Error)
+    }
+
+    /// Refuses a figure that no run of the system could fill with these columns.
+    pub fn check(self, system: &System, columns: &[Column]) -> Result<(), Diagnostic> {
+        let has = |is_field: bool| columns.iter().any(|column| column.is_field == is_field);
+        let refusal = |message: &str, help: &str| Err(Diagnostic::new(message).with_help(help));
+        match self {
+            Self::Spacetime | Self::Series | Self::Steps if system.binding.span.is_none() => refusal(
+                "a steady problem has no course in time",
+                "it has the plots `profiles`, `mesh` and `error`",
+            ),
+            Self::Series if !has(false) => {
+                refusal("there is no time series to plot", "one such is `report mass = integral(u)`")
+            }
+            Self::Profiles | Self::Spacetime if !has(true) => {
+                refusal("this does not vary in space", "the plot `series` shows it against time")
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// What to show of a run.
+pub struct View<'a> {
+    pub solution: &'a Solution,
+    pub columns: Vec<Column<'a>>,
+    /// The times of the profiles.
+    pub snapshots: Vec<&'a Snapshot>,
+    /// The part of the domain to show.
+    pub window: Option<[f64; 2]>,
+}
+
+impl<'a> View<'a> {
+    /// Every unknown and report, at every output time, over the whole domain.
+    pub fn of(solution: &'a Solution) -> Self {
+        Self {
+            solution,
+            columns: solution.columns(),
+            snapshots: solution.snapshots.iter().collect(),
+            window: None,
+        }
+    }
+
+    /// The panels of these figures, one after another.
+    pub fn chart(&self, figures: &[Figure]) -> Result<Chart, Diagnostic> {
+        let panels: Result<Vec<_>, _> = figures.iter().map(|&figure| self.panels(figure)).collect();
+        Ok(Chart::new(panels?.concat()))
+    }
+
+    fn panels(&self, figure: Figure) -> Result<Vec<Panel>, Diagnostic> {
+        figure.check(&self.solution.system, &self.columns)?;
+        Ok(match figure {
+            Figure::Profiles => self.profiles(),
+            Figure::Spacetime => self.maps(),
+            Figure::Mesh => vec![self.mesh()],
+            Figure::Series => self.series(),
+            Figure::Error => self.errors()?,
+            Figure::Steps => self.steps(),
+        })
+    }
+
+    pub fn fields(&self) -> impl Iterator<Item = &Column<'a>> {
+        self.columns.iter().filter(|column| column.is_field)
+    }
+
+    pub fn scalars(&self) -> impl Iterator<Item = &Column<'a>> {
+        self.columns.iter().filter(|column| !column.is_field)
+    }
+
+    pub fn space_axis(&self) -> Axis {
+        Axis::linear(&self.solution.system.model().space.name).within(self.window)
+    }
+
+    /// Points between which straight lines show every layer of the column within the window.
+    pub fn curve(&self, column: &Column, snapshot: &Snapshot) -> Vec<Point> {
+        let places = self.windowed(column.formula.outline(snapshot));
+        column.formula.sample(snapshot, &places).into_iter().zip(places).map(|(y, x)| [x, y]).collect()
+    }
+
+    /// Narrows increasing places that span the domain to the window.
+    fn windowed(&self, mut places: Vec<f64>) -> Vec<f64> {
+        if let (Some([from, to]), Some([left, right])) = (self.window, extent(places.iter().copied())) {
+            places.extend(spaced([from, to], WINDOW_PLACES));
+            places.retain(|x| (from.max(left)..=to.min(right)).contains(x));
+            places.sort_by(f64::total_cmp);
+        }
+        places
+    }
+}
+
+/// `count` of the items, or all if there are fewer, evenly spread and with the last among them.
+pub fn evenly<T>(items: &[T], count: usize) -> impl ExactSizeIterator<Item = &T> {
+    let (last, count) = (items.len().saturating_sub(1), count.min(items.len()));
+    (0..count)
+        .map(move |k| &items[if count == 1 { last } else { (k * last + (count - 1) / 2) / (count - 1) }])
+}
+
+/// Panels for named curves along one axis. Neighbours share a panel unless that would flatten one of them.
+fn panels_by_scale(x: &Axis, curves: Vec<(&str, Vec<Point>)>) -> Vec<Panel> {
+    let ranges: Vec<_> =
+        curves.iter().map(|(_, points)| extent(points.iter().map(|point| point[1]))).collect();
+    let mut curves = curves.into_iter().enumerate();
+    let panel = |size: usize| {
+        let members: Vec<_> = curves.by_ref().take(size).collect();
+        let label = members.iter().map(|(_, (name, _))| *name).collect::<Vec<_>>().join(", ");
+        let series = members.into_iter().map(|(index, (name, points))| named_line(name, points, index, size));
+        Panel::new(x.clone(), Axis::linear(label), series.collect())
+    };
+    group_sizes(&ranges).into_iter().map(panel).collect()
+}
+
+/// A line that is alone in its panel is named by the axis, and needs no legend or colour of its own.
+fn named_line(name: &str, points: Vec<Point>, index: usize, panel_size: usize) -> Series {
+    match panel_size {
+        1 => Series::new("", points, Style::Line, Ink::Category(0)),
+        _ => Series::new(name, points, Style::Line, Ink::Category(index)),
+    }
+}
+
+/// How many of the ranges in turn go in each panel.
+fn group_sizes(mut ranges: &[Option<[f64; 2]>]) -> Vec<usize> {
+    let are_alike = |group: &[Option<[f64; 2]>]| {
+        let [low, high] = extent(group.iter().flatten().flatten().copied()).unwrap_or_default();
+        group.iter().all(|range| range.is_some_and(|[from, to]| to - from >= LEAST_SHARE * (high - low)))
+    };
+    let mut sizes = Vec::new();
+    while !ranges.is_empty() {
+        let size =
+            (2..=ranges.len().min(MOST_IN_A_PANEL)).rfind(|&size| are_alike(&ranges[..size])).unwrap_or(1);
+        sizes.push(size);
+        ranges = &ranges[size..];
+    }
+    sizes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn curves_of_very_different_scales_get_their_own_panels() {
+        let ranges = [[0.0, 1.0], [-0.5, 0.3], [299.99, 300.01], [0.0, 1e-9], [1e-9, 3e-9]].map(Some);
+        assert_eq!(group_sizes(&ranges), [2, 1, 2]);
+    }
+
+    #[test]
+    fn an_even_choice_keeps_both_ends() {
+        let items: Vec<usize> = (0..=10).collect();
+        assert!(evenly(&items, 3).eq(&[0, 5, 10]));
+        assert!(evenly(&items, 1).eq(&[10]));
+        assert!(evenly(&items, 99).eq(&items));
+    }
+}

@@ -1,0 +1,91 @@
+// A quantity at one time: a polynomial on each element, in the basis of `numerics/basis.rs`.
+/* exported Profile, decode, extent, indexAt */
+
+/** The little-endian doubles that a base64 text holds. */
+function decode(text) {
+  return new Float64Array(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
+}
+
+/** The least and the greatest of the finite values. */
+function extent(values) {
+  let [low, high] = [Infinity, -Infinity];
+  for (const value of values) {
+    if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
+  }
+  return [low, high];
+}
+
+/** The last of the increasing values that is not above `x`, or else the first. */
+function indexAt(values, x) {
+  let [low, high] = [0, values.length - 1];
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (values[middle] <= x) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+class Profile {
+  constructor(nodes, coefficients) {
+    this.nodes = nodes;
+    this.coefficients = coefficients;
+    this.elements = nodes.length - 1;
+    this.modes = coefficients.length / this.elements;
+  }
+
+  /** The value at `s` in [-1, 1]: two hats, then the bubbles P(k) - P(k - 2). */
+  on(element, s) {
+    const c = this.coefficients.subarray(element * this.modes);
+    let value = c[0] + ((c[1] - c[0]) * (1 + s)) / 2;
+    let [older, old] = [1, s];
+    for (let k = 2; k < this.modes; k++) {
+      const legendre = ((2 * k - 1) * s * old - (k - 1) * older) / k;
+      value += c[k] * (legendre - older);
+      [older, old] = [old, legendre];
+    }
+    return value;
+  }
+
+  /** NaN outside the domain. */
+  at(x) {
+    if (x < this.nodes[0] || x > this.nodes[this.elements]) return NaN;
+    const element = Math.min(indexAt(this.nodes, x), this.elements - 1);
+    const [left, right] = this.nodes.subarray(element);
+    return this.on(element, (2 * (x - left)) / (right - left) - 1);
+  }
+
+  /** Places and values in turn, about `count` of them in the window, and more in every thin element. */
+  points([from, to], count) {
+    const points = [];
+    for (let element = indexAt(this.nodes, from); element < this.elements; element++) {
+      const [left, right] = this.nodes.subarray(element);
+      const [start, end] = [Math.max(left, from), Math.min(right, to)];
+      if (left > to) break;
+      if (!(end > start)) continue;
+      const wanted = Math.max(4 * this.modes, Math.ceil((count * (end - start)) / (to - from)));
+      const steps = this.modes > 2 ? wanted : 1;
+      for (let step = 0; step <= steps; step++) {
+        const x = start + ((end - start) * step) / steps;
+        points.push([x, this.on(element, (2 * (x - left)) / (right - left) - 1)]);
+      }
+    }
+    return points;
+  }
+
+  range() {
+    return extent(this.points([this.nodes[0], this.nodes[this.elements]], 0).map(([, value]) => value));
+  }
+
+  /** The steepest place, and the distance over which that slope would cross `spread`. */
+  layer(spread) {
+    const points = this.points([this.nodes[0], this.nodes[this.elements]], 0);
+    let thinnest = { place: NaN, width: Infinity };
+    for (let i = 1; i < points.length; i++) {
+      const [[x0, y0], [x1, y1]] = [points[i - 1], points[i]];
+      const width = (spread * (x1 - x0)) / Math.abs(y1 - y0);
+      if (width > 0 && width < thinnest.width) thinnest = { place: (x0 + x1) / 2, width };
+    }
+    return thinnest;
+  }
+}
