@@ -61,6 +61,15 @@ impl Node {
         }
     }
 
+    /// Whether it is a leaf, a sum or a product.
+    fn is_arithmetic(self) -> bool {
+        use Binary::{Add, Multiply, Subtract};
+        matches!(
+            self,
+            Self::Var(_) | Self::Unary(Unary::Negate, _) | Self::Binary(Add | Subtract | Multiply, ..)
+        )
+    }
+
     fn kind(self) -> Holds {
         match self {
             Self::Number(_) => Holds::NUMBER,
@@ -117,6 +126,10 @@ impl Graph {
         (self.tables.len() - 1) as u16
     }
 
+    pub fn has_tables(&self) -> bool {
+        !self.tables.is_empty()
+    }
+
     pub fn table(&self, table: u16) -> &Arc<Interpolant> {
         &self.tables[usize::from(table)]
     }
@@ -125,7 +138,8 @@ impl Graph {
     pub(super) fn intern(&mut self, node: Node) -> Expr {
         *self.places.entry(node).or_insert_with(|| {
             let holds = node.operands().fold(node.kind(), |holds, a| holds | self.nodes[a.index()].1);
-            self.nodes.push((node, holds));
+            let is_data = holds.any(Holds::X | Holds::T) && !holds.any(Holds::UNKNOWN);
+            self.nodes.push((node, holds | Holds::LANDMARK.when(is_data && !node.is_arithmetic())));
             Expr(self.nodes.len() as u32 - 1)
         })
     }

@@ -6,12 +6,14 @@ mod build;
 mod derivative;
 mod function;
 mod graph;
+mod interval;
 mod tape;
 mod variable;
 mod wide;
 
 pub use function::{Binary, Unary};
 pub use graph::{Expr, Graph, Node};
+pub use interval::Interval;
 pub use tape::{Number, Tape};
 pub use variable::{Axis, Holds, Side, Var};
 pub use wide::Wide;

@@ -1,9 +1,28 @@
 //! Where and when the data jump, have kinks, or hold pulses that sampling could miss.
+//!
+//! Data are the parts of the equations, conditions and initial values that hold no unknown.
+
+mod breaks;
+mod data;
+mod moving;
+mod pulses;
+mod ranges;
+mod scan;
+mod shape;
+mod switch;
+#[cfg(test)]
+mod tests;
 
 use crate::diagnostic::Diagnostic;
 use crate::model::{Binding, Model};
+use crate::symbolic::{Axis, Expr, Graph, Holds, Tape};
+use data::{Data, Group};
+use moving::Moving;
+use scan::Scan;
+use shape::Shape;
+use switch::{Switch, TooMany};
 
-/// Every list is sorted, and lies strictly inside the domain or the time span.
+/// Every list is sorted. Breaks lie strictly inside the domain or the time span; pulses do not overlap.
 #[derive(Clone, Debug, Default)]
 pub struct Landmarks {
     /// Of the equations' coefficients.
@@ -12,6 +31,7 @@ pub struct Landmarks {
     pub initial: Marks,
     /// Of the equations and the conditions.
     pub time: Marks,
+    moving: Option<Moving>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -24,7 +44,7 @@ pub struct Marks {
 #[derive(Clone, Copy, Debug)]
 pub struct Break {
     pub at: f64,
-    /// The nearest numbers on each side at which every expression surely takes that side's value.
+    /// Numbers a few roundings away on each side, at which every expression surely takes that side's value.
     pub sides: [f64; 2],
     /// False if only a derivative jumps.
     pub jumps: bool,
@@ -39,12 +59,65 @@ pub struct Pulse {
 }
 
 impl Landmarks {
-    pub fn survey(_model: &Model, _binding: &Binding) -> Result<Self, Vec<Diagnostic>> {
-        Ok(Self::default())
+    pub fn survey(model: &Model, binding: &Binding) -> Result<Self, Vec<Diagnostic>> {
+        let graph = &model.graph;
+        if graph.has_tables() {
+            for (expr, span) in data::evolving(model).chain(data::initial(model)).chain(data::observed(model))
+            {
+                let placed = |mistake| vec![Diagnostic { span, ..mistake }];
+                ranges::check(graph, expr, binding).map_err(placed)?;
+            }
+        }
+        let marked = |(expr, _)| graph.holds(expr, Holds::LANDMARK).then_some(expr);
+        let evolving: Vec<Expr> = data::evolving(model).filter_map(marked).collect();
+        let initial: Vec<Expr> = data::initial(model).filter_map(marked).collect();
+        Self::of(graph, &evolving, &initial, binding).map_err(|too_many| vec![too_many.into()])
+    }
+
+    fn of(graph: &Graph, evolving: &[Expr], initial: &[Expr], binding: &Binding) -> Result<Self, TooMany> {
+        let (evolving, initial) = (Data::within(graph, evolving), Data::within(graph, initial));
+        let mut scan = Scan::new(Axis::Space, binding);
+        let space = Survey::new(graph, &evolving.space).marks(&mut scan)?;
+        let initial = Survey::new(graph, &initial.space).marks(&mut scan)?;
+        let mut scan = Scan::new(Axis::Time, binding);
+        let mut time = Survey::new(graph, &evolving.time).marks(&mut scan)?;
+        let moving = Moving::new(Survey::new(graph, &evolving.mixed), binding);
+        if let Some(moving) = &moving {
+            moving.add_time_pulses(&mut scan, &mut time.pulses)?;
+        }
+        Ok(Self { space, initial, time, moving })
     }
 
     /// Replaces `pulses` with those in space, at this time, of data that mix `x` and `t` inseparably.
-    pub fn moving_pulses(&self, _time: f64, pulses: &mut Vec<Pulse>) {
-        pulses.clear();
+    pub fn moving_pulses(&self, time: f64, pulses: &mut Vec<Pulse>) {
+        match &self.moving {
+            Some(moving) => *pulses = moving.pulses_at(time),
+            None => pulses.clear(),
+        }
+    }
+}
+
+/// Some data, and the operations in them that may leave a mark.
+#[derive(Clone, Debug)]
+struct Survey {
+    /// None if there is no such operation.
+    data: Option<Tape>,
+    switches: Vec<Switch>,
+    shapes: Vec<Shape>,
+}
+
+impl Survey {
+    fn new(graph: &Graph, group: &Group) -> Self {
+        let (switches, shapes) = (Switch::all(graph, &group.parts), Shape::all(graph, &group.parts));
+        let data = (switches.len() + shapes.len() > 0).then(|| Tape::new(graph, &group.roots));
+        Self { data, switches, shapes }
+    }
+
+    fn marks(&self, scan: &mut Scan) -> Result<Marks, TooMany> {
+        let Some(data) = &self.data else { return Ok(Marks::default()) };
+        Ok(Marks {
+            breaks: breaks::find(data, &self.switches, scan)?,
+            pulses: pulses::find(data, &self.shapes, scan),
+        })
     }
 }

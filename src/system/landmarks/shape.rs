@@ -1,0 +1,184 @@
+//! An operation that can make a narrow, smooth feature, and the stretches where it is steep.
+//!
+//! Bounds on whole expressions are far too wide for this: think of a ratio of exponentials. But an
+//! argument is simple, and a function such as `exp` or `tanh` has a known scale in its argument.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use super::Pulse;
+use super::scan::{Form, Scan, Signal, cut};
+use crate::symbolic::{Binary, Expr, Graph, Holds, Interval, Node, Number, Unary};
+
+/// Ordinary sampling sees any feature wider than this fraction of the interval.
+pub const NARROW: f64 = 1.0 / 30.0;
+/// The change in an argument over which a function of it is still gentle.
+const GENTLE: f64 = 1.5;
+/// In a tail the argument may also change by this fraction of itself, so that widths are graded.
+const GRADING: f64 = 0.75;
+/// The same for a divisor, as a multiple of its least size.
+const GENTLE_DIVISOR: f64 = 3.0;
+/// A lower power is no steeper than its base.
+const HIGH_POWER: f64 = 8.0;
+/// A wave's frequency is taken as constant over this fraction of the interval.
+const WAVE_PIECE: f64 = 1.0 / 256.0;
+/// A piece of this many blurs that is still not gentle holds a jump or a pole.
+const SHORTEST: f64 = 16.0;
+
+#[derive(Clone, Debug)]
+pub struct Shape {
+    signal: Signal,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
+    /// It acts where the signal is near zero. Beyond `reach`, what is left is about 1e-9 of it.
+    Local {
+        reach: u16,
+    },
+    Wave,
+    /// A sum that is divided by. It makes a peak where it comes close to zero.
+    Divisor,
+}
+
+const EXPONENTIAL: Kind = Kind::Local { reach: 20 };
+
+type Site = (Kind, Form, [Expr; 2]);
+
+impl Shape {
+    pub fn all(graph: &Graph, parts: &[Expr]) -> Vec<Self> {
+        let mut sites: Vec<Site> = Vec::new();
+        for &part in parts {
+            add_sites(graph, part, &mut sites);
+        }
+        sites.sort_unstable();
+        sites.dedup();
+        sites
+            .into_iter()
+            .map(|(kind, form, operands)| Self { signal: Signal::new(graph, form, operands), kind })
+            .collect()
+    }
+
+    /// The narrow stretches along the scan. Once `cuts` are spent, each doubtful piece counts as one.
+    ///
+    /// If `anywhere`, they are those over which it switches on or off somewhere along the other axis.
+    pub fn stretches(&self, scan: &mut Scan, anywhere: bool, mut cuts: usize) -> Vec<Pulse> {
+        let (whole, mut found) = (scan.whole, Vec::new());
+        let is_pole = |scan: &mut Scan, at| self.signal.bounds(scan, Interval::constant(at)).contains(0.0);
+        match self.kind {
+            Kind::Wave if anywhere => return found,
+            Kind::Divisor if is_pole(scan, whole.low) || is_pole(scan, whole.high) => return found,
+            _ => {}
+        }
+        let mut waiting = VecDeque::from([whole]);
+        while let Some(piece) = waiting.pop_front() {
+            let bounds = self.bounds(scan, piece, anywhere);
+            let Some(gentle) = self.gentle_change(bounds) else { continue };
+            let is_settled = bounds.width() <= gentle
+                || self.kind == Kind::Wave && piece.width() < WAVE_PIECE * whole.width();
+            let width = if is_settled {
+                self.width(scan, piece, anywhere, bounds, gentle)
+            } else if piece.width() < SHORTEST * scan.blur(piece.low) {
+                // No mesh resolves a pole, and refining towards it would only do harm.
+                if self.kind == Kind::Divisor && bounds.contains(0.0) {
+                    return Vec::new();
+                }
+                continue;
+            } else if cuts > 0 {
+                cuts -= 1;
+                waiting.extend([Interval::new(piece.low, cut(piece)), Interval::new(cut(piece), piece.high)]);
+                continue;
+            } else {
+                piece.width()
+            };
+            if 0.0 < width && width < NARROW * whole.width() {
+                found.push(Pulse { from: piece.low, to: piece.high, width });
+            }
+        }
+        found
+    }
+
+    /// Bounds on the signal or, if `anywhere`, on its least size along the other axis.
+    fn bounds(&self, scan: &mut Scan, piece: Interval, anywhere: bool) -> Interval {
+        if !anywhere {
+            return self.signal.bounds(scan, piece);
+        }
+        let parts = [piece, Interval::constant(piece.low), Interval::constant(piece.high)];
+        Interval::hull(parts.map(|part| self.signal.bounds(scan, part).abs().low))
+    }
+
+    /// How much a signal within these bounds may change, or none if the operation does nothing there.
+    fn gentle_change(&self, bounds: Interval) -> Option<f64> {
+        let least = bounds.abs().low;
+        match self.kind {
+            _ if !least.is_finite() => None,
+            Kind::Local { reach } => (least < f64::from(reach)).then_some(GENTLE + GRADING * least),
+            Kind::Wave => Some(GENTLE),
+            Kind::Divisor => Some(GENTLE_DIVISOR * least),
+        }
+    }
+
+    /// The length over which the signal changes by `gentle`.
+    fn width(&self, scan: &mut Scan, piece: Interval, anywhere: bool, bounds: Interval, gentle: f64) -> f64 {
+        let width = |change: Interval| piece.width() * gentle / change.width();
+        if anywhere || width(bounds) >= NARROW * scan.whole.width() {
+            return width(bounds);
+        }
+        // Bounds overstate the change where the coordinate occurs twice; samples do not.
+        width(Interval::hull([piece.low, cut(piece), piece.high].map(|at| self.signal.value(scan, at))))
+    }
+}
+
+fn add_sites(graph: &Graph, part: Expr, sites: &mut Vec<Site>) {
+    use Unary::*;
+    let mut argument = |kind, a| sites.push((kind, Form::Difference, [a, Expr::ZERO]));
+    match graph.node(part) {
+        Node::Unary(Exp | Sinh | Cosh | Sech, a) => argument(EXPONENTIAL, a),
+        Node::Unary(Tanh, a) => argument(Kind::Local { reach: 10 }, a),
+        Node::Unary(Erf | Erfc, a) => argument(Kind::Local { reach: 5 }, a),
+        // These tails fall so slowly that sampling sees the rest of them.
+        Node::Unary(Atan | Asinh, a) => argument(Kind::Local { reach: 100 }, a),
+        Node::Unary(Sin | Cos | Bessel(_), a) => argument(Kind::Wave, a),
+        Node::Binary(Binary::Divide, _, divisor) | Node::Unary(Log | Log10, divisor) => {
+            add_divisors(graph, divisor, sites)
+        }
+        Node::Binary(Binary::Power, base, exponent) => {
+            let fixed = graph.as_number(exponent);
+            if fixed.is_none_or(|power| power.abs() >= HIGH_POWER) {
+                sites.push((EXPONENTIAL, Form::Exponent, [base, exponent]));
+            }
+            if fixed.is_none_or(|power| power < 0.0) {
+                add_divisors(graph, base, sites);
+            }
+        }
+        _ => {}
+    }
+}
+
+/// Adds the sums among the factors of `divisor`. A sum of exponentials is left to its terms' sites.
+fn add_divisors(graph: &Graph, divisor: Expr, sites: &mut Vec<Site>) {
+    let varies = Holds::X | Holds::T;
+    if !graph.holds(divisor, varies) {
+        return;
+    }
+    let is_exponential = |part: &Expr| match graph.node(*part) {
+        Node::Unary(op, _) => matches!(op, Unary::Exp | Unary::Sinh | Unary::Cosh),
+        Node::Binary(Binary::Power, _, exponent) => graph.holds(exponent, varies),
+        _ => false,
+    };
+    let mut factors = BTreeSet::from([divisor]);
+    while let Some(factor) = factors.pop_last() {
+        match graph.node(factor) {
+            _ if !graph.holds(factor, varies) => {}
+            Node::Binary(Binary::Add | Binary::Subtract | Binary::Max, ..) => {
+                if !graph.subexpressions(&[factor], Holds::LANDMARK).iter().any(is_exponential) {
+                    sites.push((Kind::Divisor, Form::Difference, [factor, Expr::ZERO]));
+                }
+            }
+            Node::Binary(Binary::Multiply, a, b) | Node::If(_, a, b) => factors.extend([a, b]),
+            Node::Binary(Binary::Divide | Binary::Power, a, _)
+            | Node::Unary(Unary::Negate | Unary::Sqrt | Unary::Cbrt | Unary::Abs, a) => factors.extend([a]),
+            _ => {}
+        }
+    }
+}
