@@ -87,9 +87,14 @@ pub(crate) fn suggestion<'a>(word: &str, lead: &str, known: impl Iterator<Item =
 
 /// "`a`, `b` or `c`"
 pub(crate) fn alternatives(items: impl IntoIterator<Item = impl ToString>) -> String {
+    listed(items, "or")
+}
+
+/// The same with another word before the last.
+pub(crate) fn listed(items: impl IntoIterator<Item = impl ToString>, word: &str) -> String {
     let mut items: Vec<String> = items.into_iter().map(|item| format!("`{}`", item.to_string())).collect();
     let last = items.pop().unwrap_or_default();
-    if items.is_empty() { last } else { format!("{} or {last}", items.join(", ")) }
+    if items.is_empty() { last } else { format!("{} {word} {last}", items.join(", ")) }
 }
 
 /// A number as a message shows it.

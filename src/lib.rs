@@ -28,6 +28,9 @@ mod solvers;
 mod problem;
 
 #[cfg(feature = "cli")]
+mod study;
+
+#[cfg(feature = "cli")]
 mod output;
 
 #[cfg(feature = "cli")]

@@ -11,6 +11,7 @@ mod numbers;
 mod progress;
 mod run;
 mod setup;
+mod studies;
 mod watch;
 
 use std::process::ExitCode;
@@ -38,6 +39,8 @@ enum Command {
     Run(run::Run),
     /// List every mistake in a problem, without solving it
     Check(check::Check),
+    #[command(flatten)]
+    Study(studies::Study<studies::File>),
     /// List the built-in examples, or print one
     Examples(examples::Examples),
     /// Print a script that completes these commands in a shell
@@ -78,6 +81,7 @@ impl Command {
         match self {
             Self::Run(run) => run.execute(),
             Self::Check(check) => check.execute(),
+            Self::Study(study) => study.execute(),
             Self::Examples(examples) => examples.execute(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();

@@ -10,12 +10,14 @@ use super::export::{self, Export, FORMATS};
 use super::numbers::{MAX_LIST, Numbers};
 use super::setup::{Setup, argument};
 use super::watch::{self, Watch};
-use super::{Exit, console, interrupt, messages, progress};
+use super::{Exit, console, interrupt, messages, progress, studies};
 use crate::diagnostic::{Diagnostic, brief};
 use crate::output::figures::{Figure, View};
+use crate::output::studies::Presentation;
 use crate::output::summary;
 use crate::problem::{Error, Problem};
 use crate::solution::{Column, Places, Solution, Status};
+use crate::study::verify::verify;
 
 /// The most values that `--points` or `--grid` may ask for: a CSV file of about 2 GB.
 const MAX_VALUES: usize = 100_000_000;
@@ -44,6 +46,9 @@ pub struct Run {
     /// Plot only this part of the domain, as in 0.49,0.51
     #[arg(long, allow_hyphen_values = true, value_name = "FROM,TO")]
     zoom: Option<String>,
+    /// Solve again, much more tightly, and report the measured error of every field and report
+    #[arg(long)]
+    verify: bool,
     /// Solve again whenever the file is saved
     #[arg(long)]
     watch: bool,
@@ -83,8 +88,29 @@ impl Run {
             return Ok(Exit::Interrupted);
         }
         let exit = self.deliver(&problem, View { window, ..View::of(&solution) }, &places, &destinations);
+        let told = self.conclude(&problem, &solution, destinations.iter().all(|to| to.path.is_some()));
         remarks(&solution);
-        Ok(exit.max(solution.status().into()))
+        Ok(exit.max(told?).max(solution.status().into()))
+    }
+
+    /// Adds what `--verify` measures, and prints the JSON summary that holds it.
+    fn conclude(&self, problem: &Problem, solution: &Solution, has_stdout: bool) -> Result<Exit, Error> {
+        let is_verified = self.verify && solution.status().is_success();
+        let verified = is_verified.then(|| verify(problem, solution, &interrupt::watcher())).transpose();
+        let shown = verified.as_ref().ok().and_then(Option::as_ref).map(Presentation::from);
+        let exit = match shown {
+            shown if self.json => {
+                let mut summary = solution.summary();
+                summary.extend(shown.map(|shown| ("verify".to_owned(), shown.json)));
+                console::print(&format!("{}\n", serde_json::Value::Object(summary)))
+            }
+            Some(shown) if has_stdout => console::print(&format!("\n{}", shown.text)),
+            shown => {
+                shown.inspect(|shown| console::tell(&shown.text));
+                Exit::Success
+            }
+        };
+        Ok(exit.max(verified.map_or_else(studies::halted, |_| Ok(Exit::Success))?))
     }
 
     fn deliver(&self, problem: &Problem, view: View, places: &Places, destinations: &[Destination]) -> Exit {
@@ -95,10 +121,7 @@ impl Run {
         let has_results = !solution.times().is_empty();
         let written = destinations.iter().filter(|_| has_results).map(|destination| export.to(destination));
         let exit = written.fold(Exit::Success, Exit::max);
-        if self.json {
-            return exit.max(console::print(&(solution.summary_json() + "\n")));
-        }
-        if destinations.iter().any(|destination| destination.path.is_none()) {
+        if self.json || destinations.iter().any(|destination| destination.path.is_none()) {
             return exit;
         }
         let is_in_a_file = destinations.iter().any(|destination| destination.format.is_still_picture());

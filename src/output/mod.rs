@@ -6,5 +6,6 @@ pub mod figures;
 pub mod json;
 pub mod npz;
 pub mod page;
+pub mod studies;
 pub mod summary;
 pub mod table;

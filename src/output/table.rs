@@ -26,6 +26,11 @@ pub enum Cell {
 impl Cell {
     pub const MISSING: Self = Self::Number(f64::NAN);
 
+    /// NaN unless it is a number.
+    pub fn number(&self) -> f64 {
+        if let Self::Number(value) | Self::Rough(value) = *self { value } else { f64::NAN }
+    }
+
     fn shown(&self) -> String {
         match *self {
             Self::Number(value) | Self::Rough(value) if !value.is_finite() => "-".to_owned(),
@@ -68,32 +73,36 @@ impl Table {
 
     /// Aligned columns. Beyond `most` rows, those in the middle are left out.
     pub fn text(&self, most: usize) -> String {
-        let shown = |row: &Vec<Cell>| row.iter().map(Cell::shown).collect::<Vec<_>>();
-        let mut lines = vec![self.header.clone()];
+        let (header, gap) = (self.header_cells(), vec!["...".into()]);
+        let mut lines = vec![&header];
         if self.rows.len() <= most {
-            lines.extend(self.rows.iter().map(shown));
+            lines.extend(&self.rows);
         } else {
-            lines.extend(self.rows[..most / 2].iter().map(shown));
-            lines.push(vec!["...".to_owned()]);
-            lines.extend(self.rows[self.rows.len() - most / 2..].iter().map(shown));
+            lines.extend(
+                self.rows[..most / 2].iter().chain([&gap]).chain(&self.rows[self.rows.len() - most / 2..]),
+            );
         }
-        let width =
-            |k: usize| lines.iter().filter_map(|line| line.get(k)).map(|text| text.chars().count()).max();
-        let widths: Vec<usize> = (0..self.header.len()).filter_map(width).collect();
-        let line = |cells: &Vec<String>| {
-            let padded = cells
-                .iter()
-                .zip(&widths)
-                .map(|(text, &width)| text.clone() + &" ".repeat(width + 2 - text.chars().count()));
-            padded.collect::<String>().trim_end().to_owned() + "\n"
+        let width = |k: usize| {
+            lines.iter().filter_map(|line| line.get(k)).map(|cell| cell.shown().chars().count()).max()
         };
-        lines.iter().map(line).collect()
+        let widths: Vec<usize> = (0..header.len()).filter_map(width).collect();
+        lines.iter().map(|line| text_line(line, &widths)).collect()
+    }
+
+    fn header_cells(&self) -> Vec<Cell> {
+        self.header.iter().map(|name| name.as_str().into()).collect()
+    }
+
+    /// The table without the columns in which there is nothing to read.
+    pub fn without_empty_columns(&self) -> Self {
+        let is_filled = |k: &usize| self.rows.iter().any(|row| !row[*k].in_csv().is_empty());
+        let kept: Vec<usize> = (0..self.header.len()).filter(is_filled).collect();
+        let rows = self.rows.iter().map(|row| kept.iter().map(|&k| row[k].clone()).collect()).collect();
+        Self { rows, ..Self::new(kept.iter().map(|&k| &self.header[k])) }
     }
 
     pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        out.write_all(&csv_line(
-            &self.header.iter().map(|name| Cell::from(name.as_str())).collect::<Vec<_>>(),
-        )?)?;
+        out.write_all(&csv_line(&self.header_cells())?)?;
         self.rows.iter().try_for_each(|row| out.write_all(&csv_line(row)?))
     }
 
@@ -103,6 +112,15 @@ impl Table {
             |row: &Vec<Cell>| self.header.iter().zip(row.iter().map(Cell::in_json)).collect::<Value>();
         self.rows.iter().map(object).collect()
     }
+}
+
+/// One row in columns of at least these widths, with its line break.
+pub fn text_line(row: &[Cell], widths: &[usize]) -> String {
+    let padded = row.iter().zip(widths).map(|(cell, &width)| {
+        let text = cell.shown();
+        format!("{text}{}", " ".repeat(2 + width.saturating_sub(text.chars().count())))
+    });
+    padded.collect::<String>().trim_end().to_owned() + "\n"
 }
 
 /// One row of a CSV file, with its line break.

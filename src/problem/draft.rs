@@ -98,10 +98,10 @@ impl Draft {
             System::new(self.compiled.clone(), binding)
         });
         let options = match &system {
-            Ok(system) => self.options(&changes, &system.binding.params),
-            Err(_) => self.options(&changes, &self.param_values(&overrides)),
+            Ok(system) => self.options_for(&changes, &system.binding.params),
+            Err(_) => self.options_for(&changes, &self.param_values(&overrides)),
         };
-        match (system, options) {
+        match (system, options.and_then(|options| self.suitable(options))) {
             (Ok(system), Ok(options)) => {
                 let seconds = self.seconds + stopwatch.seconds();
                 Ok(Problem { draft: self.clone(), changes, system, options, seconds })
@@ -150,12 +150,23 @@ impl Draft {
         values
     }
 
-    fn options(&self, changes: &Changes, params: &[f64]) -> Result<Options, Vec<Diagnostic>> {
+    /// The method and its options, whether or not it can take the problem.
+    pub fn options(&self, changes: &Changes) -> Result<Options, Error> {
+        let params = self.param_values(&self.overrides(changes)?);
+        self.options_for(changes, &params).map_err(|mistakes| self.error(mistakes))
+    }
+
+    fn options_for(&self, changes: &Changes, params: &[f64]) -> Result<Options, Vec<Diagnostic>> {
         let given = changes.method.as_deref().map(|text| self.method_choice(text)).transpose()?;
         let mut options = Options::check(METHODS, given.as_ref().or(self.model().method.as_ref()), params)?;
-        let mut mistakes = options.method.refusals(self.model());
-        mistakes.extend(changes.options.iter().filter_map(|&(name, value)| options.set(name, value).err()));
+        let set = |&(name, value): &(&str, f64)| options.set(name, value).err();
+        let mistakes: Vec<_> = changes.options.iter().filter_map(set).collect();
         if mistakes.is_empty() { Ok(options) } else { Err(mistakes) }
+    }
+
+    fn suitable(&self, options: Options) -> Result<Options, Vec<Diagnostic>> {
+        let refusals = options.method.refusals(self.model());
+        if refusals.is_empty() { Ok(options) } else { Err(refusals) }
     }
 
     fn method_choice(&self, text: &str) -> Result<MethodChoice, Vec<Diagnostic>> {

@@ -1,5 +1,7 @@
 //! What a run computed: snapshots, and the samples, reports and error norms taken from them.
 
+mod column;
+mod distance;
 mod formula;
 mod nodal;
 mod norms;
@@ -9,6 +11,8 @@ mod stats;
 mod summary;
 mod trace;
 
+pub use column::Column;
+pub use distance::Distance;
 pub use formula::Formula;
 pub use norms::Norms;
 pub use sampling::{Places, Samples, spaced};
@@ -16,7 +20,6 @@ pub use snapshot::{Piecewise, Snapshot};
 pub use stats::Stats;
 pub use trace::{StepRecord, Trace};
 
-use crate::symbolic::Var;
 use crate::system::System;
 
 /// How a run ended.
@@ -71,17 +74,6 @@ pub struct Solution {
     pub(crate) trace: Trace,
 }
 
-/// A named result: an unknown or a report.
-#[derive(Debug)]
-pub struct Column<'a> {
-    pub name: &'a str,
-    /// None for a report.
-    pub unknown: Option<Var>,
-    /// Whether it varies in space.
-    pub is_field: bool,
-    pub formula: Formula<'a>,
-}
-
 impl Solution {
     /// How the run ended.
     pub fn status(&self) -> Status {
@@ -128,6 +120,11 @@ impl Solution {
         self.system.binding.span.is_none()
     }
 
+    /// The solution at this output time.
+    pub(crate) fn snapshot_at(&self, time: f64) -> Option<&Snapshot> {
+        self.snapshots.get(self.times.partition_point(|&kept| kept < time)).filter(|kept| kept.time == time)
+    }
+
     /// In the order of [`Solution::names`].
     pub(crate) fn columns(&self) -> Vec<Column<'_>> {
         Column::all(&self.system)
@@ -135,29 +132,5 @@ impl Solution {
 
     pub(crate) fn column(&self, name: &str) -> Option<Column<'_>> {
         self.columns().into_iter().find(|column| column.name == name)
-    }
-}
-
-impl<'a> Column<'a> {
-    pub fn all(system: &'a System) -> Vec<Self> {
-        let model = system.model();
-        let unknown = |name: &'a String, var: Var| Self {
-            name,
-            unknown: Some(var),
-            is_field: matches!(var, Var::Field { .. }),
-            formula: Formula::unknown(system, var),
-        };
-        let fields = model.fields.iter().enumerate().filter(|(_, field)| !field.added);
-        let scalars = model.globals.iter().enumerate().filter(|(_, global)| !global.added);
-        let mut columns: Vec<Self> = fields.map(|(k, field)| unknown(&field.name, Var::value(k))).collect();
-        columns.extend(scalars.map(|(k, global)| unknown(&global.name, Var::global(k))));
-        columns.extend(model.reports.iter().map(|report| Self {
-            name: &report.name,
-            unknown: None,
-            is_field: report.is_field,
-            formula: Formula::new(system, report.value),
-        }));
-        columns.sort_by_key(|column| !column.is_field);
-        columns
     }
 }

@@ -1,7 +1,7 @@
 //! The error of a solution against the file's `exact` lines.
 
 use super::formula::{Landscape, Profile};
-use super::{Formula, Snapshot, Solution};
+use super::{Column, Formula, Snapshot, Solution};
 use crate::model::Exact;
 use crate::symbolic::{Axis, Var};
 use crate::system::System;
@@ -45,12 +45,13 @@ impl Norms {
         let [left, right] = snapshot.ends();
         let noise = ROUNDING * snapshot.sizes()[usize::from(index)];
         let noises = [noise, noise * mesh.len() as f64 / (right - left)];
-        let profile = Profile::resolve(mesh, TOLERANCE, noises, |x| [error(x), slope_error(x)]);
-        let landscape = Landscape::from_profile(&profile, mesh, error);
+        let cuts = value.cuts();
+        let profile = Profile::resolve(&cuts, TOLERANCE, noises, |x| [error(x), slope_error(x)]);
+        let landscape = Landscape::from_profile(&profile, &cuts, error);
         let nodal: Vec<f64> = mesh.iter().map(|&x| error(x).abs()).collect();
         let trapezoid = |(x, e): (&[f64], &[f64])| 0.5 * (x[1] - x[0]) * (e[0] * e[0] + e[1] * e[1]);
         Self {
-            max: landscape.highest(1.0).max(landscape.highest(-1.0)).abs(),
+            max: landscape.magnitude(),
             l2: profile.norm(0),
             h1: profile.norm(1),
             nodal_max: nodal.iter().copied().fold(f64::NAN, f64::max),
@@ -64,15 +65,10 @@ impl Solution {
     pub(crate) fn errors(&self) -> Vec<(&str, Vec<Norms>)> {
         let model = self.system.model();
         let of = |exact: &Exact| {
-            let name = match exact.unknown {
-                Var::Field { index, .. } => &model.fields[usize::from(index)].name,
-                Var::Global { index, .. } => &model.globals[usize::from(index)].name,
-                _ => return None,
-            };
             let norms = self.snapshots.iter().map(|snapshot| Norms::of(&self.system, exact, snapshot));
-            Some((name.as_str(), norms.collect()))
+            (Column::name_of(model, exact.unknown), norms.collect())
         };
-        model.exact.iter().filter_map(of).collect()
+        model.exact.iter().map(of).collect()
     }
 
     /// Each field with the method's own estimate of its error at each output time, if it makes one.

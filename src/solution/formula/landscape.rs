@@ -40,6 +40,11 @@ impl<F: Fn(f64) -> f64> Landscape<F> {
         })
     }
 
+    /// The greatest magnitude.
+    pub fn magnitude(&self) -> f64 {
+        self.highest(1.0).max(self.highest(-1.0)).abs()
+    }
+
     /// The leftmost place where `f` changes sign.
     pub fn first_crossing(&self) -> f64 {
         let finite = self.samples.iter().map(|(_, value)| value.abs()).filter(|value| value.is_finite());

@@ -10,10 +10,13 @@ pub use outline::outline;
 pub use profile::Profile;
 pub use reading::Reading;
 
-use super::Snapshot;
+use std::collections::BTreeSet;
+
+use super::{Snapshot, spaced};
 use crate::model::Measure;
 use crate::symbolic::{Expr, Graph, Holds, Node, Tape, Var};
 use crate::system::System;
+use crate::system::landmarks::{Pulse, Pulses};
 
 #[derive(Debug)]
 pub struct Formula<'a> {
@@ -29,6 +32,7 @@ struct Part {
     tape: Tape,
     /// Whether it may have a jump or a kink.
     switches: bool,
+    pulses: Pulses,
 }
 
 /// A compiled [`Measure`].
@@ -59,12 +63,12 @@ impl<'a> Formula<'a> {
 
     /// The same for an expression from another graph, whose params and unknowns are the system's.
     pub fn in_graph(system: &'a System, graph: &Graph, measures: &[Measure], expr: Expr) -> Self {
-        let root = Part::new(graph, expr);
-        let mut needed: std::collections::BTreeSet<u32> = root.measures().collect();
+        let root = Part::new(system, graph, expr);
+        let mut needed: BTreeSet<u32> = root.measures().collect();
         let mut compiled = Vec::new();
         while let Some(index) = needed.pop_last() {
             let operation = Operation::new(measures[index as usize], |expr| {
-                let part = Part::new(graph, expr);
+                let part = Part::new(system, graph, expr);
                 needed.extend(part.measures());
                 part
             });
@@ -108,8 +112,33 @@ impl<'a> Formula<'a> {
 }
 
 impl Part {
-    fn new(graph: &Graph, expr: Expr) -> Self {
-        Self { tape: Tape::new(graph, &[expr]), switches: graph.holds(expr, Holds::SWITCH) }
+    fn new(system: &System, graph: &Graph, expr: Expr) -> Self {
+        // Pulses are sought over the binding's ends, which are not the true ones if those move.
+        let is_surveyed = graph.holds(expr, Holds::X) && system.model().space.moving.is_none();
+        Self {
+            tape: Tape::new(graph, &[expr]),
+            switches: graph.holds(expr, Holds::SWITCH),
+            pulses: if is_surveyed {
+                Pulses::within(graph, expr, &system.binding)
+            } else {
+                Pulses::default()
+            },
+        }
+    }
+
+    /// The nodes, and enough places in each narrow pulse of the data that sampling between them finds it.
+    fn cuts(&self, snapshot: &Snapshot) -> Vec<f64> {
+        /// Adaptive sampling follows what it has found, so a few pieces serve a long train of pulses.
+        const MOST_PIECES: f64 = 256.0;
+        const WIDTHS_PER_PIECE: f64 = 4.0;
+        let mut cuts = snapshot.mesh.clone();
+        for Pulse { from, to, width } in self.pulses.at(snapshot.time) {
+            let pieces = ((to - from) / (WIDTHS_PER_PIECE * width)).ceil().clamp(1.0, MOST_PIECES);
+            cuts.extend(spaced([from, to], pieces as usize + 1));
+        }
+        cuts.sort_by(f64::total_cmp);
+        cuts.dedup();
+        cuts
     }
 
     fn variables(&self) -> impl Iterator<Item = Var> {

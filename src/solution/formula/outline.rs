@@ -12,24 +12,28 @@ const MOST_HALVINGS: usize = 8;
 
 /// Increasing places, the nodes of `mesh` among them, that serve all the readings.
 pub fn outline<'a>(mesh: &[f64], readings: impl IntoIterator<Item = &'a Reading<'a>>) -> Vec<f64> {
-    let inside = |ends: &[f64]| -> [f64; PIECES_PER_ELEMENT] {
-        std::array::from_fn(|k| ends[0] + (ends[1] - ends[0]) * k as f64 / PIECES_PER_ELEMENT as f64)
-    };
-    let mut coarse: Vec<f64> = mesh.windows(2).flat_map(inside).chain(mesh.last().copied()).collect();
-    coarse.dedup();
-    let mut places = coarse.clone();
+    let mut places = pieces(mesh);
     for reading in readings {
+        let coarse = pieces(&reading.cuts());
         let points: Vec<_> = coarse.iter().map(|&x| (x, reading.at(x))).collect();
         let [low, high] = [f64::min, f64::max].map(|pick| points.iter().map(|p| p.1).fold(f64::NAN, pick));
         let allowed = STRAY * (high - low).max(LEVEL * low.abs().max(high.abs()));
+        places.extend(coarse);
         for ends in points.windows(2) {
             halve(reading, [ends[0], ends[1]], allowed, MOST_HALVINGS, &mut places);
         }
     }
-    // Every reading halves the same pieces, so a place that two of them need is the same number.
+    // Readings halve the same pieces, so a place that two of them need is the same number.
     places.sort_by(f64::total_cmp);
     places.dedup();
     places
+}
+
+fn pieces(cuts: &[f64]) -> Vec<f64> {
+    let inside = |ends: &[f64]| -> [f64; PIECES_PER_ELEMENT] {
+        std::array::from_fn(|k| ends[0] + (ends[1] - ends[0]) * k as f64 / PIECES_PER_ELEMENT as f64)
+    };
+    cuts.windows(2).flat_map(inside).chain(cuts.last().copied()).collect()
 }
 
 fn halve(

@@ -56,9 +56,14 @@ impl<'a> Reading<'a> {
         finite(self.constant(&self.formula.root))
     }
 
+    /// Increasing places, the nodes among them, between which sampling misses nothing narrow.
+    pub fn cuts(&self) -> Vec<f64> {
+        self.formula.root.cuts(self.snapshot)
+    }
+
     /// The least value and the greatest, unless a value is missing somewhere.
     pub fn range(&self) -> Option<[f64; 2]> {
-        let landscape = Landscape::survey(&self.snapshot.mesh, |x| self.at(x));
+        let landscape = Landscape::survey(&self.cuts(), |x| self.at(x));
         Some([-1.0, 1.0].map(|sign| sign * landscape.highest(sign))).filter(|range| range[0] <= range[1])
     }
 
@@ -76,13 +81,16 @@ impl<'a> Reading<'a> {
     }
 
     fn take(&self, operation: &'a Operation) -> Taken<'a> {
-        let mesh = &self.snapshot.mesh;
-        let landscape = |of: &'a Part| Landscape::survey(mesh, move |x| self.point_value(of, x));
+        let [left, right] = self.snapshot.ends();
+        let landscape =
+            |of: &'a Part| Landscape::survey(&of.cuts(self.snapshot), move |x| self.point_value(of, x));
         Taken::Number(match operation {
-            Operation::Integral { of, limits: None } => self.profile(of, mesh).integral(),
+            Operation::Integral { of, limits: None } => self.profile(of, left, right).integral(),
             Operation::Integral { of, limits: Some(limits) } => match self.fixed_limits(limits) {
-                Some([from, to]) => self.integral(of, from.min(to), from.max(to)) * (to - from).signum(),
-                None => return Taken::Running(self.profile(of, mesh), limits),
+                Some([from, to]) => {
+                    self.profile(of, from.min(to), from.max(to)).integral() * (to - from).signum()
+                }
+                None => return Taken::Running(self.profile(of, left, right), limits),
             },
             Operation::Extremum { of, sign } => sign * landscape(of).highest(*sign),
             Operation::Position(of) => landscape(of).first_crossing(),
@@ -91,13 +99,10 @@ impl<'a> Reading<'a> {
         })
     }
 
-    fn profile(&self, of: &Part, cuts: &[f64]) -> Profile {
-        Profile::resolve(cuts, INTEGRAL_TOLERANCE, [0.0], |x| [self.defined_value(of, x)])
-    }
-
-    fn integral(&self, of: &Part, from: f64, to: f64) -> f64 {
-        let nodes = self.snapshot.mesh.iter().copied().filter(|&node| from < node && node < to);
-        self.profile(of, &[from].into_iter().chain(nodes).chain([to]).collect::<Vec<_>>()).integral()
+    fn profile(&self, of: &Part, from: f64, to: f64) -> Profile {
+        let inner = of.cuts(self.snapshot).into_iter().filter(|&cut| from < cut && cut < to);
+        let cuts: Vec<f64> = [from].into_iter().chain(inner).chain([to]).collect();
+        Profile::resolve(&cuts, INTEGRAL_TOLERANCE, [0.0], |x| [self.defined_value(of, x)])
     }
 
     /// The limits, if they are the same everywhere and within the domain.

@@ -72,7 +72,7 @@ impl Options {
         self.method.options.iter().find(|spec| spec.name == name)
     }
 
-    fn declared(&self, name: &str, span: Option<Span>) -> Result<&'static Spec, Diagnostic> {
+    pub fn declared(&self, name: &str, span: Option<Span>) -> Result<&'static Spec, Diagnostic> {
         self.spec(name).ok_or_else(|| {
             let help = suggestion(name, "it takes", self.method.options.iter().map(|spec| spec.name));
             mistake(span, format!("`{}` has no option `{name}`", self.method.name), Some(help))
@@ -93,6 +93,17 @@ impl Options {
     pub fn optional(&self, name: &str) -> Option<f64> {
         let default = self.spec(name)?.default;
         self.given(name).or(default)
+    }
+
+    /// Whether the method has this option, and no other was given instead of it.
+    pub fn is_in_force(&self, name: &str) -> bool {
+        self.spec(name).is_some()
+            && self.given.iter().all(|&(other, _)| other == name || !self.clash(name, other))
+    }
+
+    /// The tolerance, if the method works to one that does not depend on the problem.
+    pub fn tol(&self) -> Option<f64> {
+        self.optional("tol").filter(|_| self.is_in_force("tol"))
     }
 
     pub fn number(&self, name: &str) -> f64 {

@@ -97,6 +97,22 @@ impl Landmarks {
     }
 }
 
+/// The pulses in space of the data in one expression, such as the weight in a report's integral.
+#[derive(Clone, Debug, Default)]
+pub struct Pulses(Vec<Moving>);
+
+impl Pulses {
+    pub fn within(graph: &Graph, expr: Expr, binding: &Binding) -> Self {
+        let data = Data::within(graph, &[expr]);
+        let finder = |group: &Group| Moving::new(Survey::new(graph, group), binding);
+        Self([&data.space, &data.mixed].into_iter().filter_map(finder).collect())
+    }
+
+    pub fn at(&self, time: f64) -> impl Iterator<Item = Pulse> {
+        self.0.iter().flat_map(move |finder| finder.pulses_at(time))
+    }
+}
+
 /// Some data, and the operations in them that may leave a mark.
 #[derive(Clone, Debug)]
 struct Survey {

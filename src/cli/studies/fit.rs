@@ -1,0 +1,93 @@
+//! `escarp fit`
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
+
+use super::{Context, OneMethod, Perform};
+use crate::cli::destination::inputs;
+use crate::cli::numbers::{Numbers, split};
+use crate::cli::setup::argument;
+use crate::cli::{Exit, messages};
+use crate::diagnostic::{Diagnostic, listed};
+use crate::problem::{Changes, Draft, Error, read_file};
+use crate::study::Halt;
+use crate::study::fit::{Data, Free, fit};
+
+#[derive(Debug, Args)]
+pub struct Fit {
+    /// A CSV file of measurements, with columns named as in the output of a run
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
+    data: PathBuf,
+    /// A param to estimate: D, or D=0.5 to start there, or D=0:10 to stay within bounds; repeatable
+    #[arg(long, required = true, value_name = "NAME[=START|=LOW:HIGH]")]
+    vary: Vec<String>,
+    #[command(flatten)]
+    method: OneMethod,
+}
+
+impl Perform for Fit {
+    fn perform(&self, context: Context) -> Result<Exit, Halt> {
+        let mut changes = context.changes_with(&self.method);
+        if changes.times.is_some() {
+            return Err(
+                Error::new("a fit takes its times from the data, so it has no use for `--times`").into()
+            );
+        }
+        let requests = self.vary.iter().flat_map(|text| split(text, ','));
+        let free =
+            requests.map(|text| argument("--vary", text, |text| free(context.draft, &mut changes, text)));
+        let free = free.collect::<Result<Vec<_>, _>>()?;
+        let problem = context.draft.bind(changes)?;
+        let name = self.data.display().to_string();
+        let bytes =
+            read_file(&self.data).map_err(|why| Error::new(format!("cannot read `{name}`: {why}")))?;
+        let data = Data::read(&name, &bytes, &problem)?;
+        if !data.unused.is_empty() {
+            messages::warning(&format!(
+                "{name}: left out, as no unknown or report has the name: {}",
+                listed(&data.unused, "and")
+            ));
+        }
+        let outlets = context.results.claim(&[inputs(context.draft), vec![self.data.clone()]].concat())?;
+        let study = fit(&problem, &free, data, context.watch)?;
+        let exit = outlets.deliver(&(&study).into()).max(context.exit(study.converged));
+        if !study.converged {
+            messages::failure(match exit {
+                Exit::Interrupted => "interrupted; these are the best values so far",
+                _ => {
+                    "the fit found no minimum; these are the best values so far, so try another start, or bounds"
+                }
+            });
+        }
+        Ok(exit)
+    }
+}
+
+/// Reads one `--vary`. A starting value goes into `changes`.
+fn free(draft: &Draft, changes: &mut Changes, text: &str) -> Result<Free, Diagnostic> {
+    let (name, rest) = text.split_once('=').unwrap_or((text, ":"));
+    let name = name.trim().to_owned();
+    draft.param(&name)?;
+    let numbers = Numbers { draft, changes };
+    let bound = |text: &str, open: f64| {
+        if text.is_empty() || text.parse() == Ok(open) { Ok(open) } else { numbers.one(text) }
+    };
+    let (low, start, high) = match split(rest, ':')[..] {
+        [start] => ("", Some(start), ""),
+        [low, high] => (low, None, high),
+        [low, start, high] => (low, Some(start), high),
+        _ => return Err(Diagnostic::new("expected a start, `low:high`, or `low:start:high`")),
+    };
+    let bounds = [bound(low, f64::NEG_INFINITY)?, bound(high, f64::INFINITY)?];
+    if bounds[0] >= bounds[1] {
+        return Err(Diagnostic::new("the lower bound must be below the upper one"));
+    }
+    if let Some(start) = start.map(|start| numbers.one(start)).transpose()? {
+        if !(bounds[0]..=bounds[1]).contains(&start) {
+            return Err(Diagnostic::new("the start must lie within the bounds, as in `low:start:high`"));
+        }
+        changes.set(&name, start);
+    }
+    Ok(Free { name, bounds })
+}

@@ -1,0 +1,128 @@
+//! The commands that solve many times. The command line names a file; the REPL has its own problem.
+
+mod fit;
+mod results;
+mod sweep;
+mod trials;
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand, ValueHint};
+
+use super::setup::{self, Settings};
+use super::{Exit, interrupt, messages};
+use crate::problem::{Changes, Draft, Error};
+use crate::study::Halt;
+use results::Results;
+
+/// `F` holds the arguments that name the problem.
+#[derive(Debug, Subcommand)]
+pub enum Study<F: Args> {
+    /// Solve with several methods, and compare their errors and work
+    Compare(Request<F, trials::Compare>),
+    /// Refine the tolerance, the mesh or the time step, and observe the orders
+    Converge(Request<F, trials::Converge>),
+    /// Solve for every combination of some params' values, on all cores
+    Sweep(Request<F, sweep::Sweep>),
+    /// Estimate params from measurements
+    Fit(Request<F, fit::Fit>),
+    /// Measure the error of every field and report, by solving again much more tightly
+    Verify(Request<F, trials::Verify>),
+}
+
+#[derive(Debug, Args)]
+pub struct File {
+    /// The .pde file, or - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: PathBuf,
+}
+
+#[derive(Debug, Args)]
+pub struct Request<F: Args, S: Args> {
+    #[command(flatten)]
+    problem: F,
+    #[command(flatten)]
+    study: S,
+    #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
+    results: Results,
+}
+
+/// What every study starts from.
+struct Context<'a> {
+    draft: &'a Draft,
+    changes: Changes,
+    results: &'a Results,
+    watch: crate::study::Watch<'a>,
+}
+
+trait Perform: Args {
+    fn perform(&self, context: Context) -> Result<Exit, Halt>;
+}
+
+impl Study<File> {
+    pub fn execute(&self) -> Result<Exit, Error> {
+        self.execute_on(|File { file }| Ok((setup::compile(file)?, Changes::default())))
+    }
+}
+
+impl<F: Args> Study<F> {
+    /// `problem` gives the problem, and the changes that the study's own are added to.
+    pub fn execute_on(
+        &self,
+        problem: impl FnOnce(&F) -> Result<(Draft, Changes), Error>,
+    ) -> Result<Exit, Error> {
+        match self {
+            Self::Compare(request) => request.execute(problem),
+            Self::Converge(request) => request.execute(problem),
+            Self::Sweep(request) => request.execute(problem),
+            Self::Fit(request) => request.execute(problem),
+            Self::Verify(request) => request.execute(problem),
+        }
+    }
+}
+
+impl<F: Args, S: Args> Request<F, S> {
+    fn execute(&self, problem: impl FnOnce(&F) -> Result<(Draft, Changes), Error>) -> Result<Exit, Error>
+    where
+        S: Perform,
+    {
+        let (draft, changes) = problem(&self.problem)?;
+        let changes = self.settings.apply(&draft, changes)?;
+        let context =
+            Context { draft: &draft, changes, results: &self.results, watch: &interrupt::watcher() };
+        self.study.perform(context).or_else(halted)
+    }
+}
+
+/// Says why a study has nothing to show.
+pub fn halted(halt: Halt) -> Result<Exit, Error> {
+    match halt {
+        Halt::Mistake(error) => Err(error),
+        Halt::Failed(why) => Ok(messages::failure(&why)),
+        Halt::Interrupted => Ok(messages::failure("interrupted").max(Exit::Interrupted)),
+    }
+}
+
+/// The `--method` of the studies that take one.
+#[derive(Debug, Args)]
+struct OneMethod {
+    /// Replace the file's method line, as in 'mfe(nodes=10, dt=5e-4)'
+    #[arg(long)]
+    method: Option<String>,
+}
+
+impl Context<'_> {
+    fn changes_with(&self, OneMethod { method }: &OneMethod) -> Changes {
+        Changes { method: method.clone().or(self.changes.method.clone()), ..self.changes.clone() }
+    }
+
+    fn exit(&self, is_success: bool) -> Exit {
+        match (self.watch)().is_break() {
+            true => Exit::Interrupted,
+            false if is_success => Exit::Success,
+            false => Exit::Failed,
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! `escarp sweep`
+
+mod journal;
+
+use std::io;
+use std::ops::{ControlFlow, Range};
+use std::time::Instant;
+
+use clap::Args;
+
+use super::results::Outlets;
+use super::{Context, OneMethod, Perform};
+use crate::cli::destination::inputs;
+use crate::cli::numbers::Numbers;
+use crate::cli::setup::argument;
+use crate::cli::{Exit, messages};
+use crate::diagnostic::Diagnostic;
+use crate::output::studies::SweepTable;
+use crate::output::summary::{counted, duration};
+use crate::output::table::Cell;
+use crate::problem::Error;
+use crate::study::{Halt, sweep};
+use journal::Journal;
+
+/// The most rows that JSON and plots can take, since they need them all in memory.
+const MAX_KEPT_ROWS: usize = 200_000;
+/// A sweep of at most this many rows keeps them anyway, for a plot on the terminal.
+const FEW_ROWS: usize = 2000;
+
+#[derive(Debug, Args)]
+pub struct Sweep {
+    /// A param and its values: eps=1e-2,1e-3, a=0:0.1:1, 'k=logspace(-5, -1, 9)', 'b=linspace(0, 1, 11)'; repeatable
+    #[arg(long, required = true, value_name = "NAME=LIST")]
+    vary: Vec<String>,
+    /// Keep the rows that the --out CSV file already holds, and add the rest
+    #[arg(long)]
+    resume: bool,
+    /// Solve only part K, from 1, of N equal parts
+    #[arg(long, value_name = "K/N", value_parser = shard)]
+    shard: Option<(u32, u32)>,
+    /// How many solves run at once [default: one for each core]
+    #[arg(long, short, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+    #[command(flatten)]
+    method: OneMethod,
+}
+
+fn shard(text: &str) -> Result<(u32, u32), &'static str> {
+    let numbers =
+        text.split_once('/').and_then(|(k, n)| Some((k.trim().parse().ok()?, n.trim().parse().ok()?)));
+    numbers.filter(|&(k, n)| (1..=n).contains(&k)).ok_or("expected K/N with K from 1 to N, as in 3/8")
+}
+
+/// The rows so far.
+#[derive(Default)]
+struct Tally {
+    /// None if nothing needs them.
+    kept: Option<Vec<Vec<Cell>>>,
+    solves: usize,
+    failures: usize,
+}
+
+impl Tally {
+    fn add(&mut self, layout: &SweepTable, rows: Vec<Vec<Cell>>) {
+        self.solves += 1;
+        self.failures += usize::from(!layout.is_success(&rows[0]));
+        if let Some(kept) = &mut self.kept {
+            kept.extend(rows);
+        }
+    }
+}
+
+impl Perform for Sweep {
+    fn perform(&self, context: Context) -> Result<Exit, Halt> {
+        let start = Instant::now();
+        let sweep = self.plan(&context)?;
+        let (layout, part) = (SweepTable::new(&sweep), self.part(sweep.count()));
+        let mut outlets = context.results.claim(&inputs(context.draft))?;
+        let mut journal = Journal::new(&layout.header, &mut outlets);
+        let mut tally = Tally {
+            kept: keeps_rows(&outlets, part.len() * sweep.rows_per_solve())?.then(Vec::new),
+            ..Tally::default()
+        };
+        if self.resume {
+            journal.resume(&layout, part.clone(), sweep.rows_per_solve(), |rows| tally.add(&layout, rows))?;
+        }
+        let (resumed, mut trouble) = (tally.solves, journal.begin(part.len(), tally.solves).err());
+        let emit = |outcome| {
+            let rows: Vec<_> = layout.rows(&outcome).collect();
+            trouble = trouble.take().or_else(|| journal.append(&rows).err());
+            tally.add(&layout, rows);
+            if trouble.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        self.pool()?.install(|| sweep.run(part.start + resumed..part.end, context.watch, emit));
+        drop(journal);
+        match trouble {
+            Some(why) if why.kind() == io::ErrorKind::BrokenPipe => return Ok(Exit::Success),
+            Some(why) => return Err(Halt::Failed(format!("cannot write the table: {why}"))),
+            None => {}
+        }
+        let is_whole = tally.solves == part.len();
+        let status = if !is_whole {
+            "interrupted"
+        } else if tally.failures > 0 {
+            "failed"
+        } else {
+            "done"
+        };
+        let earlier = if resumed > 0 { format!(", {resumed} of them earlier") } else { String::new() };
+        let (solves, time) = (counted(part.len(), "solve"), duration(start.elapsed().as_secs_f64()));
+        let text = format!("{} of {solves}{earlier}, {} failed, {time}\n", tally.solves, tally.failures);
+        let exit = outlets.deliver(&layout.present(tally.kept.unwrap_or_default(), status, text));
+        if !is_whole {
+            messages::failure(
+                "interrupted; with a CSV file as `--out`, the same command and `--resume` finish it",
+            );
+            return Ok(Exit::Interrupted);
+        }
+        Ok(if tally.failures > 0 {
+            messages::failure(&format!("{} of {solves} failed", tally.failures))
+        } else {
+            exit
+        })
+    }
+}
+
+impl Sweep {
+    fn plan(&self, context: &Context) -> Result<sweep::Sweep, Error> {
+        let changes = context.changes_with(&self.method);
+        let axis = |text: &str| {
+            let (name, list) = text.split_once('=').ok_or_else(|| {
+                Diagnostic::new("expected a param and its values")
+                    .with_help("write it as in `--vary a=0:0.1:1`")
+            })?;
+            Ok((name.trim().to_owned(), Numbers { draft: context.draft, changes: &changes }.list(list)?))
+        };
+        let axes = self.vary.iter().map(|text| argument("--vary", text, axis)).collect::<Result<_, _>>()?;
+        let sweep = sweep::Sweep::new(context.draft, changes, axes)?;
+        if sweep.results.is_empty() {
+            messages::warning(
+                "the problem has no scalar report to tabulate; add one, such as `report peak = maximum(u)`",
+            );
+        }
+        Ok(sweep)
+    }
+
+    /// Shards are runs of neighbouring combinations, so their tables join in order.
+    fn part(&self, count: usize) -> Range<usize> {
+        let (k, n) = self.shard.unwrap_or((1, 1));
+        let boundary = |k: u32| (count as u64 * u64::from(k)).div_ceil(n.into()) as usize;
+        boundary(k - 1)..boundary(k)
+    }
+
+    fn pool(&self) -> Result<rayon::ThreadPool, Halt> {
+        // Zero lets rayon choose.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs.unwrap_or(0).into()).build();
+        pool.map_err(|why| Halt::Failed(format!("cannot start the threads: {why}")))
+    }
+}
+
+fn keeps_rows(outlets: &Outlets, rows: usize) -> Result<bool, Error> {
+    let is_needed = outlets.json || !outlets.destinations.is_empty();
+    if is_needed && rows > MAX_KEPT_ROWS {
+        return Err(Error::new(format!(
+            "JSON and plots take at most {MAX_KEPT_ROWS} rows; write these {rows} as CSV"
+        )));
+    }
+    Ok(is_needed || rows <= FEW_ROWS)
+}

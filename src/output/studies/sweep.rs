@@ -1,0 +1,139 @@
+//! The table of a sweep, which grows row by row, and its chart.
+
+use std::ops::Range;
+
+use serde_json::json;
+
+use super::Presentation;
+use crate::diagnostic::brief;
+use crate::output::chart::{Axis, Chart, Ink, Panel, Series, Style, extent};
+use crate::output::table::{Cell, Table};
+use crate::study::sweep::{Outcome, Sweep};
+
+const MOST_PANELS: usize = 6;
+/// With more curves than this, colours run along a ramp and the legend leaves them out.
+const MOST_LABELS: usize = 7;
+const MOST_MARKERS: usize = 30;
+
+/// The layout of the table: the varied params, `status`, `t`, the results, `steps` and `message`.
+pub struct SweepTable<'a> {
+    sweep: &'a Sweep,
+    pub header: Vec<String>,
+}
+
+impl<'a> SweepTable<'a> {
+    pub fn new(sweep: &'a Sweep) -> Self {
+        let params = sweep.axes.iter().map(|(name, _)| name.clone());
+        // The user's names come first, so a column of ours gives way.
+        let ours = |name: &str| {
+            let is_taken = params.clone().any(|param| param == name)
+                || sweep.results.iter().any(|result| result == name);
+            if is_taken { format!("solve_{name}") } else { name.to_owned() }
+        };
+        let mut header: Vec<String> = params.clone().chain([ours("status")]).collect();
+        header.extend((!sweep.is_steady()).then(|| "t".to_owned()));
+        header.extend(sweep.results.iter().cloned().chain(["steps", "message"].map(ours)));
+        Self { sweep, header }
+    }
+
+    pub fn rows(&self, outcome: &Outcome) -> impl Iterator<Item = Vec<Cell>> {
+        (0..self.sweep.rows_per_solve()).map(move |k| {
+            let missing = (f64::NAN, vec![f64::NAN; self.sweep.results.len()]);
+            let (time, results) = outcome.rows.get(k).unwrap_or(&missing);
+            let mut row: Vec<Cell> = outcome.params.iter().copied().map(Cell::Number).collect();
+            row.push(outcome.status.into());
+            row.extend((!self.sweep.is_steady()).then_some(Cell::Number(*time)));
+            row.extend(results.iter().copied().map(Cell::Number));
+            row.extend([Cell::Count(outcome.steps), outcome.message.as_str().into()]);
+            row
+        })
+    }
+
+    /// Reads back a row of the CSV file, if it is one of the combination with this index.
+    pub fn read_row(&self, index: usize, record: &csv::StringRecord) -> Option<Vec<Cell>> {
+        let (status, steps) = (self.sweep.axes.len(), self.header.len() - 2);
+        let cell = |(k, text): (usize, &str)| match text {
+            _ if k == status || k > steps => Some(text.into()),
+            _ if k == steps => text.parse().ok().map(Cell::Count),
+            "" => Some(Cell::MISSING),
+            _ => text.parse().ok().map(Cell::Number),
+        };
+        let row: Vec<Cell> = record.iter().enumerate().map(cell).collect::<Option<_>>()?;
+        let has_params =
+            self.sweep.params(index).into_iter().zip(&row).all(|(value, cell)| *cell == Cell::Number(value));
+        (row.len() == self.header.len() && has_params).then_some(row)
+    }
+
+    pub fn is_success(&self, row: &[Cell]) -> bool {
+        matches!(&row[self.sweep.axes.len()], Cell::Text(status) if status == "done" || status == "stopped")
+    }
+
+    fn results(&self) -> Range<usize> {
+        self.header.len() - 2 - self.sweep.results.len()..self.header.len() - 2
+    }
+
+    /// `text` is what a person reads, since the rows may have been shown already.
+    pub fn present(&self, rows: Vec<Vec<Cell>>, status: &str, text: String) -> Presentation {
+        let table = Table { header: self.header.clone(), rows };
+        let chart = self.chart(&table);
+        Presentation {
+            json: json!({ "status": status, "rows": table.json() }),
+            text,
+            table,
+            chart,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Each result against the param with the most values, with one curve for each choice of the rest.
+    fn chart(&self, table: &Table) -> Chart {
+        let axes = &self.sweep.axes;
+        let across = (0..axes.len()).max_by_key(|&k| axes[k].1.len()).unwrap_or(0);
+        let mut others: Vec<usize> =
+            (0..axes.len()).filter(|&k| k != across && axes[k].1.len() > 1).collect();
+        others.extend((self.sweep.rows_per_solve() > 1).then_some(axes.len() + 1));
+        let key = |row: &[Cell]| others.iter().map(|&k| row[k].number()).collect::<Vec<_>>();
+        let mut rows: Vec<&Vec<Cell>> =
+            table.rows.iter().filter(|row| key(row).iter().all(|v| v.is_finite())).collect();
+        rows.sort_by(|a, b| {
+            (key(a), a[across].number())
+                .partial_cmp(&(key(b), b[across].number()))
+                .unwrap_or(std::cmp::Ordering::Equal)
+        });
+        let curves: Vec<_> = rows.chunk_by(|a, b| key(a) == key(b)).collect();
+        let series = |column: usize, k: usize, rows: &[&Vec<Cell>]| {
+            let point = |row: &&Vec<Cell>| {
+                [row[across].number(), if self.is_success(row) { row[column].number() } else { f64::NAN }]
+            };
+            let style = if rows.len() <= MOST_MARKERS { Style::LineAndMarkers } else { Style::Line };
+            let values: Vec<_> = others
+                .iter()
+                .map(|&k| format!("{} = {}", self.header[k], brief(rows[0][k].number())))
+                .collect();
+            let (label, ink) = match curves.len() {
+                ..=MOST_LABELS => (values.join(", "), Ink::Category(k)),
+                count => (String::new(), Ink::Ramp(k as f64 / (count - 1) as f64)),
+            };
+            Series::new(label, rows.iter().map(point).collect(), style, ink)
+        };
+        let panel = |column: usize| {
+            let series: Vec<_> = curves.iter().enumerate().map(|(k, rows)| series(column, k, rows)).collect();
+            let [x, y] = [(across, 0), (column, 1)].map(|(k, part)| {
+                axis(
+                    &self.header[k],
+                    series.iter().flat_map(|series| &series.points).map(|point| point[part]),
+                )
+            });
+            Panel::new(x, y, series)
+        };
+        Chart::new(self.results().take(MOST_PANELS).map(panel).collect())
+    }
+}
+
+/// Logarithmic if the values span decades and crowd towards the least.
+fn axis(label: &str, values: impl Iterator<Item = f64> + Clone) -> Axis {
+    let Some([low, high]) = extent(values.clone()) else { return Axis::linear(label) };
+    let crowded = values.clone().filter(|&value| value < 0.2 * high).count();
+    let logarithmic = low > 0.0 && high >= 100.0 * low && 2 * crowded >= values.count();
+    Axis { logarithmic, ..Axis::linear(label) }
+}

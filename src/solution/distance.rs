@@ -1,0 +1,53 @@
+//! How far apart two solutions of one problem are.
+
+use super::formula::{Landscape, Profile};
+use super::{Column, Norms, Snapshot};
+
+/// The relative accuracy of the integral.
+const TOLERANCE: f64 = 1e-4;
+/// A difference below this fraction of the values is rounding.
+const ROUNDING: f64 = 1e-13;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Distance {
+    pub max: f64,
+    pub l2: f64,
+}
+
+impl Distance {
+    pub const MISSING: Self = Self { max: f64::NAN, l2: f64::NAN };
+
+    /// The greater in each norm, of those that are not missing.
+    pub fn greater(self, other: Self) -> Self {
+        Self { max: self.max.max(other.max), l2: self.l2.max(other.l2) }
+    }
+}
+
+impl From<Norms> for Distance {
+    fn from(norms: Norms) -> Self {
+        Self { max: norms.max, l2: norms.l2 }
+    }
+}
+
+impl Column<'_> {
+    /// The difference of this column between two snapshots, over the part of the domain that they share.
+    pub fn distance(&self, a: &Snapshot, b: &Snapshot) -> Distance {
+        let (first, second) = (self.formula.on(a), self.formula.on(b));
+        if !self.is_field {
+            let gap = (first.scalar() - second.scalar()).abs();
+            return Distance { max: gap, l2: gap };
+        }
+        let shared = a.ends()[0].max(b.ends()[0])..=a.ends()[1].min(b.ends()[1]);
+        let mut cuts: Vec<f64> =
+            a.mesh.iter().chain(&b.mesh).copied().filter(|x| shared.contains(x)).collect();
+        if cuts.is_empty() {
+            return Distance::MISSING;
+        }
+        cuts.sort_by(f64::total_cmp);
+        cuts.dedup();
+        let noise = ROUNDING * cuts.iter().map(|&x| first.at(x).abs()).fold(0.0, f64::max);
+        let gap = |x: f64| first.at(x) - second.at(x);
+        let profile = Profile::resolve(&cuts, TOLERANCE, [noise], |x| [gap(x)]);
+        Distance { max: Landscape::from_profile(&profile, &cuts, gap).magnitude(), l2: profile.norm(0) }
+    }
+}

@@ -1,0 +1,225 @@
+//! Bounded least squares by the method of Levenberg and Marquardt, for residuals that come from an
+//! adaptive solver: they carry its noise, and may not exist at a trial point.
+
+use nalgebra::{DMatrix, DVector};
+use rayon::iter::{IntoParallelIterator, ParallelIterator};
+
+const MAX_ITERATIONS: usize = 200;
+/// The search ends when the next step would be below this many standard errors.
+const NEGLIGIBLE_STEP: f64 = 1e-2;
+/// The columns of the Jacobian have length 1, so this starts close to a Gauss-Newton step.
+const FIRST_DAMPING: f64 = 1e-3;
+const MOST_DAMPING: f64 = 1e12;
+const DAMPING_FACTOR: f64 = 4.0;
+
+pub struct Objective<'a> {
+    /// None where they cannot be computed.
+    pub residuals: &'a (dyn Fn(&[f64]) -> Option<DVector<f64>> + Sync),
+    pub bounds: &'a [[f64; 2]],
+    /// The length of the variation in the data, in the residuals' units.
+    pub signal: f64,
+    /// The residuals' own error, as a fraction of `signal`.
+    pub noise: f64,
+}
+
+/// A point of the search.
+pub struct Search {
+    pub params: Vec<f64>,
+    pub residuals: DVector<f64>,
+    pub jacobian: DMatrix<f64>,
+    pub iterations: usize,
+    /// The change in each param that its derivative is taken over.
+    spacings: Vec<f64>,
+    /// Each param's size at the start, or 1 if it started at zero.
+    scales: Vec<f64>,
+}
+
+/// The singular value decomposition of a Jacobian whose columns are scaled to length 1.
+pub struct Directions {
+    /// What each column was divided by; zero for one that is left out.
+    pub lengths: Vec<f64>,
+    pub strengths: DVector<f64>,
+    /// One direction in each row.
+    pub axes: DMatrix<f64>,
+    /// A strength below this is the noise of the differences.
+    pub floor: f64,
+    /// The residuals' component along each direction.
+    pulls: DVector<f64>,
+}
+
+impl Search {
+    pub fn new(params: Vec<f64>, residuals: DVector<f64>) -> Self {
+        let scales: Vec<f64> =
+            params.iter().map(|&param| if param == 0.0 { 1.0 } else { param.abs() }).collect();
+        Self {
+            jacobian: DMatrix::zeros(residuals.len(), params.len()),
+            spacings: scales.iter().map(|scale| 0.01 * scale).collect(),
+            scales,
+            params,
+            residuals,
+            iterations: 0,
+        }
+    }
+
+    /// Goes downhill, and says whether it reached a minimum.
+    pub fn descend(&mut self, objective: &Objective) -> bool {
+        let mut damping = FIRST_DAMPING;
+        while self.iterations < MAX_ITERATIONS && self.differentiate(objective) {
+            let directions = self.directions(objective);
+            let variance =
+                self.residuals.norm_squared() / (self.residuals.len() - self.params.len()).max(1) as f64;
+            let noise = objective.noise * objective.signal;
+            let gain = directions.best_gain();
+            if gain <= (NEGLIGIBLE_STEP.powi(2) * variance).max(noise * noise) {
+                return true;
+            }
+            self.iterations += 1;
+            while !self.try_step(objective, &directions.step(damping)) {
+                damping *= DAMPING_FACTOR;
+                if damping > MOST_DAMPING {
+                    // Noise in the sum of squares can hide a gain that is small enough not to matter.
+                    return gain <= (0.1 * variance).max(100.0 * noise * self.residuals.norm());
+                }
+            }
+            damping /= DAMPING_FACTOR;
+        }
+        false
+    }
+
+    /// Moves if that lowers the sum of squares.
+    fn try_step(&mut self, objective: &Objective, step: &[f64]) -> bool {
+        let moved = self.params.iter().zip(step).zip(objective.bounds);
+        let params: Vec<f64> =
+            moved.map(|((param, step), &[low, high])| (param + step).clamp(low, high)).collect();
+        let lower = (objective.residuals)(&params).filter(|trial| trial.norm() < self.residuals.norm());
+        lower.map(|residuals| (self.params, self.residuals) = (params, residuals)).is_some()
+    }
+
+    /// Whether a param is at a bound that the data push it against.
+    pub fn is_held(&self, k: usize, [low, high]: [f64; 2]) -> bool {
+        let uphill = self.jacobian.column(k).dot(&self.residuals);
+        (self.params[k] <= low && uphill > 0.0) || (self.params[k] >= high && uphill < 0.0)
+    }
+
+    pub fn directions(&self, objective: &Objective) -> Directions {
+        let mut scaled = self.jacobian.clone();
+        let mut lengths = vec![0.0; self.params.len()];
+        for (k, mut column) in scaled.column_iter_mut().enumerate() {
+            lengths[k] = if self.is_held(k, objective.bounds[k]) { 0.0 } else { column.norm() };
+            column *= if lengths[k] > 0.0 { 1.0 / lengths[k] } else { 0.0 };
+        }
+        let svd = scaled.svd(true, true);
+        let (left, axes) = svd.u.zip(svd.v_t).expect("both factors were asked for");
+        let floor = 10.0 * objective.noise.powf(2.0 / 3.0);
+        Directions {
+            lengths,
+            strengths: svd.singular_values,
+            axes,
+            floor,
+            pulls: left.tr_mul(&self.residuals),
+        }
+    }
+
+    fn differentiate(&mut self, objective: &Objective) -> bool {
+        let columns: Option<Vec<_>> =
+            (0..self.params.len()).into_par_iter().map(|k| self.derivative(objective, k)).collect();
+        for (k, (column, spacing)) in columns.iter().flatten().enumerate() {
+            self.jacobian.set_column(k, column);
+            self.spacings[k] = *spacing;
+        }
+        columns.is_some()
+    }
+
+    /// A central difference, over a spacing that changes the residuals by the cube root of their noise,
+    /// which balances its two errors whatever the param's units.
+    fn derivative(&self, objective: &Objective, k: usize) -> Option<(DVector<f64>, f64)> {
+        const ATTEMPTS: usize = 8;
+        let wanted = objective.noise.cbrt() * objective.signal;
+        let widest = 0.1 * self.params[k].abs().max(self.scales[k]);
+        let (mut spacing, mut found) = (self.spacings[k].min(widest), None);
+        for _ in 0..ATTEMPTS {
+            let Some((change, width)) = self.difference(objective, k, spacing) else {
+                spacing /= 10.0;
+                continue;
+            };
+            let better = (spacing * wanted / change.norm()).clamp(1e-3 * spacing, widest);
+            let is_noise = change.norm() <= 10.0 * objective.noise * objective.signal;
+            found = Some((change * if is_noise { 0.0 } else { 1.0 / width }, better));
+            if (0.25..4.0).contains(&(better / spacing)) {
+                break;
+            }
+            spacing = better;
+        }
+        found
+    }
+
+    /// The change in the residuals across a param's value, and its width. It is one-sided where it must be.
+    fn difference(&self, objective: &Objective, k: usize, spacing: f64) -> Option<(DVector<f64>, f64)> {
+        let [(low, below), (high, above)] = [-spacing, spacing].map(|shift| {
+            let mut params = self.params.clone();
+            params[k] = (params[k] + shift).clamp(objective.bounds[k][0], objective.bounds[k][1]);
+            match (params[k] != self.params[k]).then(|| (objective.residuals)(&params)).flatten() {
+                Some(residuals) => (params[k], residuals),
+                None => (self.params[k], self.residuals.clone()),
+            }
+        });
+        (low < high).then(|| (above - below, high - low))
+    }
+}
+
+impl Directions {
+    /// Those that the data determine.
+    pub fn firm(&self) -> impl Iterator<Item = usize> {
+        (0..self.strengths.len()).filter(|&i| self.strengths[i] > self.floor)
+    }
+
+    /// How far a Gauss-Newton step would lower the sum of squares, were the problem linear.
+    fn best_gain(&self) -> f64 {
+        self.firm().map(|i| self.pulls[i].powi(2)).sum()
+    }
+
+    fn step(&self, damping: f64) -> Vec<f64> {
+        let along = |i: usize| -self.pulls[i] * self.strengths[i] / (self.strengths[i].powi(2) + damping);
+        let change = |(k, &length): (usize, &f64)| match length {
+            0.0 => 0.0,
+            _ => self.firm().map(|i| along(i) * self.axes[(i, k)]).sum::<f64>() / length,
+        };
+        self.lengths.iter().enumerate().map(change).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::DVector;
+
+    use super::{Objective, Search};
+
+    fn minimum(
+        start: [f64; 2],
+        bounds: [[f64; 2]; 2],
+        f: impl Fn(&[f64]) -> Option<DVector<f64>> + Sync,
+    ) -> Vec<f64> {
+        let mut search = Search::new(start.to_vec(), f(&start).unwrap());
+        assert!(search.descend(&Objective { residuals: &f, bounds: &bounds, signal: 1.0, noise: 1e-12 }));
+        search.params
+    }
+
+    const FREE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+
+    #[test]
+    fn follows_rosenbrocks_valley_up_to_a_bound() {
+        let valley = |p: &[f64]| Some(DVector::from_vec(vec![10.0 * (p[1] - p[0] * p[0]), 1.0 - p[0], 0.0]));
+        let free = minimum([-1.2, 1.0], [FREE; 2], valley);
+        assert!((free[0] - 1.0).abs() < 1e-9 && (free[1] - 1.0).abs() < 1e-9);
+        let held = minimum([-1.2, 1.0], [[-2.0, 0.5], FREE], valley);
+        assert!(held[0] == 0.5 && (held[1] - 0.25).abs() < 1e-3);
+    }
+
+    #[test]
+    fn shortens_a_step_to_where_there_are_no_residuals() {
+        let logs =
+            |p: &[f64]| (p[0] > 0.0).then(|| DVector::from_vec(vec![(p[0] / 1e-6).ln(), p[1] - 3e4, 0.0]));
+        let found = minimum([1.0, 1e4], [FREE; 2], logs);
+        assert!((found[0] / 1e-6 - 1.0).abs() < 1e-6 && (found[1] - 3e4).abs() < 1e-6);
+    }
+}

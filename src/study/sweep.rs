@@ -1,0 +1,160 @@
+//! One solve for each combination of some params' values, on all cores, reported in a fixed order.
+
+use std::collections::BTreeMap;
+use std::ops::{ControlFlow, Range};
+use std::sync::Mutex;
+
+use rayon::iter::{ParallelBridge, ParallelIterator};
+
+use super::{Watch, reasons};
+use crate::diagnostic::Diagnostic;
+use crate::problem::{Changes, Draft, Error};
+use crate::solution::{Column, Norms, Snapshot, Solution, Status};
+
+const MAX_SOLVES: usize = 100_000_000;
+/// Solves are dealt out this many at a time, which bounds the results that wait for a slow one.
+const BATCH: usize = 4096;
+
+pub struct Sweep {
+    draft: Draft,
+    changes: Changes,
+    /// Each varied param with its values. The last changes fastest.
+    pub axes: Vec<(String, Vec<f64>)>,
+    /// The scalar unknowns, the scalar reports, and the error against each `exact` line.
+    pub results: Vec<String>,
+}
+
+/// What one solve gave.
+pub struct Outcome {
+    pub params: Vec<f64>,
+    /// As in a run's summary, or `invalid` if the values make no well-posed problem.
+    pub status: &'static str,
+    pub message: String,
+    pub steps: usize,
+    /// The time and the [`Sweep::results`], at each of the times that were reached.
+    pub rows: Vec<(f64, Vec<f64>)>,
+}
+
+impl Sweep {
+    pub fn new(draft: &Draft, changes: Changes, axes: Vec<(String, Vec<f64>)>) -> Result<Self, Error> {
+        for (k, (name, _)) in axes.iter().enumerate() {
+            draft.param(name)?;
+            if axes[..k].iter().any(|(earlier, _)| earlier == name) {
+                return Err(Error::new(format!("`{name}` is varied twice")));
+            }
+        }
+        if axes.iter().map(|(_, values)| values.len() as f64).product::<f64>() > MAX_SOLVES as f64 {
+            let message = format!("the sweep has more than the limit of {MAX_SOLVES} combinations");
+            return Err(Diagnostic::new(message).into());
+        }
+        let model = draft.model();
+        let mut results: Vec<_> = Column::scalar_names(model).map(str::to_owned).collect();
+        results.extend(
+            model.exact.iter().map(|exact| format!("error_{}", Column::name_of(model, exact.unknown))),
+        );
+        let sweep = Self { draft: draft.clone(), changes, axes, results };
+        // What is wrong with the method is wrong for every combination.
+        let refusals = draft.options(&sweep.changes_for(&sweep.params(0)))?.method.refusals(model);
+        if refusals.is_empty() { Ok(sweep) } else { Err(draft.error(refusals)) }
+    }
+
+    pub fn count(&self) -> usize {
+        self.axes.iter().map(|(_, values)| values.len()).product()
+    }
+
+    pub fn is_steady(&self) -> bool {
+        self.draft.model().time.is_none()
+    }
+
+    /// One for each time asked for, or else one for the last output time.
+    pub fn rows_per_solve(&self) -> usize {
+        self.changes.times.as_ref().map_or(1, Vec::len)
+    }
+
+    /// The varied params' values in a combination.
+    pub fn params(&self, mut index: usize) -> Vec<f64> {
+        let mut params = vec![0.0; self.axes.len()];
+        for (param, (_, values)) in params.iter_mut().zip(&self.axes).rev() {
+            *param = values[index % values.len()];
+            index /= values.len();
+        }
+        params
+    }
+
+    /// Solves these combinations on the current thread pool. `emit` gets each outcome as soon as all
+    /// before it are known. After a break from it or from `watch`, no more are emitted.
+    pub fn run(
+        &self,
+        range: Range<usize>,
+        watch: Watch,
+        emit: impl FnMut(Outcome) -> ControlFlow<()> + Send,
+    ) {
+        let queue = Mutex::new(Queue { next: range.start, waiting: BTreeMap::new(), emit });
+        let solve = |index: usize| {
+            watch()?;
+            let outcome = self.solve(index, watch)?;
+            queue.lock().map_or(ControlFlow::Break(()), |mut queue| queue.push(index, outcome))
+        };
+        let batch = |first: usize| (first..range.end.min(first + BATCH)).par_bridge().try_for_each(solve);
+        let _ = range.clone().step_by(BATCH).try_for_each(batch);
+    }
+
+    fn changes_for(&self, params: &[f64]) -> Changes {
+        let mut changes = self.changes.clone();
+        self.axes.iter().zip(params).for_each(|((name, _), &value)| changes.set(name, value));
+        changes
+    }
+
+    fn solve(&self, index: usize, watch: Watch) -> ControlFlow<(), Outcome> {
+        let params = self.params(index);
+        let solved = self.draft.bind(self.changes_for(&params)).and_then(|mut problem| {
+            let times = &mut problem.system.binding.times;
+            times.drain(..times.len().saturating_sub(self.rows_per_solve()));
+            problem.solve_with(|_| watch())
+        });
+        ControlFlow::Continue(match solved {
+            Ok(solution) if solution.status() == Status::Interrupted => return ControlFlow::Break(()),
+            Ok(solution) => Outcome {
+                params,
+                status: solution.status().as_str(),
+                message: solution.message().unwrap_or_default().to_owned(),
+                steps: solution.stats.steps,
+                rows: solution
+                    .snapshots
+                    .iter()
+                    .take(self.rows_per_solve())
+                    .map(|at| row(&solution, at))
+                    .collect(),
+            },
+            Err(error) => {
+                Outcome { params, status: "invalid", message: reasons(&error), steps: 0, rows: Vec::new() }
+            }
+        })
+    }
+}
+
+fn row(solution: &Solution, snapshot: &Snapshot) -> (f64, Vec<f64>) {
+    let (system, columns) = (&solution.system, solution.columns());
+    let scalars =
+        columns.iter().filter(|column| !column.is_field).map(|column| column.formula.scalar(snapshot));
+    let errors = system.model().exact.iter().map(|exact| Norms::of(system, exact, snapshot).max);
+    (snapshot.time, scalars.chain(errors).collect())
+}
+
+/// Outcomes that wait for earlier ones.
+struct Queue<F> {
+    next: usize,
+    waiting: BTreeMap<usize, Outcome>,
+    emit: F,
+}
+
+impl<F: FnMut(Outcome) -> ControlFlow<()>> Queue<F> {
+    fn push(&mut self, index: usize, outcome: Outcome) -> ControlFlow<()> {
+        self.waiting.insert(index, outcome);
+        while let Some(outcome) = self.waiting.remove(&self.next) {
+            (self.emit)(outcome)?;
+            self.next += 1;
+        }
+        ControlFlow::Continue(())
+    }
+}

@@ -1,0 +1,39 @@
+//! The error of every field and report of a run, measured by solving again much more tightly.
+
+use super::truth::{Reference, size};
+use super::{Halt, Watch};
+use crate::problem::Problem;
+use crate::solution::{Solution, Status};
+
+pub struct Verification {
+    /// The tighter run, as in a `method` line.
+    pub reference: String,
+    /// A steady problem has none.
+    pub times: Option<Vec<f64>>,
+    pub results: Vec<Verified>,
+    /// The error in the time of the event, if one stopped either run.
+    pub event: Option<f64>,
+}
+
+pub struct Verified {
+    pub name: String,
+    /// The greatest error at any place, for each output time.
+    pub errors: Vec<f64>,
+    pub size: f64,
+}
+
+pub fn verify(problem: &Problem, solution: &Solution, watch: Watch) -> Result<Verification, Halt> {
+    let reference = Reference::solve(problem, problem.options.tol().unwrap_or(f64::INFINITY), watch)?;
+    let results = solution.columns().into_iter().map(|column| Verified {
+        name: column.name.to_owned(),
+        errors: reference.errors(solution, &column).iter().map(|error| error.max).collect(),
+        size: size(solution, &column),
+    });
+    let stopped = [solution, &reference.solution].iter().any(|run| run.status() == Status::Stopped);
+    Ok(Verification {
+        reference: reference.describe(),
+        times: (!solution.is_steady()).then(|| solution.times().to_vec()),
+        results: results.collect(),
+        event: stopped.then(|| (solution.t_end - reference.solution.t_end).abs()),
+    })
+}
