@@ -7,6 +7,10 @@ mod derivative;
 mod function;
 mod graph;
 mod interval;
+#[cfg(feature = "cli")]
+pub mod print;
+#[cfg(feature = "cli")]
+mod simplify;
 mod tape;
 mod variable;
 mod wide;

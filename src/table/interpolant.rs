@@ -11,10 +11,12 @@ pub struct Interpolant {
 
 /// Where the knots were read.
 #[derive(Clone, Debug, Default, PartialEq)]
-struct Origin {
-    file: String,
-    column: String,
-    rows: [usize; 2],
+pub(super) struct Origin {
+    pub file: String,
+    pub columns: [String; 2],
+    pub smooth: bool,
+    /// The first and the last.
+    pub rows: [usize; 2],
 }
 
 /// A read this far outside, as a fraction of the range, is rounding: `0.1*3` in a table that ends at 0.3.
@@ -49,12 +51,15 @@ impl Interpolant {
         curve
     }
 
-    pub(super) fn read_from(self, file: &str, column: &str, rows: [usize; 2]) -> Self {
-        Self { origin: Origin { file: file.to_owned(), column: column.to_owned(), rows }, ..self }
+    pub(super) fn read_from(self, origin: Origin) -> Self {
+        Self { origin, ..self }
     }
 
-    pub fn file(&self) -> &str {
-        &self.origin.file
+    /// The call of `table` that makes it.
+    #[cfg(feature = "cli")]
+    pub fn definition(&self) -> String {
+        let Origin { file, columns: [x, y], smooth, .. } = &self.origin;
+        format!(r#"table("{file}", "{x}", "{y}"{})"#, if *smooth { r#", "smooth""# } else { "" })
     }
 
     pub fn knots(&self) -> &[f64] {
@@ -70,7 +75,7 @@ impl Interpolant {
 
     /// The message for a read at `at`, if that is outside the table.
     pub fn outside(&self, at: f64) -> Option<String> {
-        let ([low, high], Origin { file, column, rows }) = (self.range(), &self.origin);
+        let ([low, high], Origin { file, columns: [column, _], rows, .. }) = (self.range(), &self.origin);
         let (row, edge, knot) = match at {
             _ if at < low => (rows[0], "before its first", self.knots[0]),
             _ if at > high => (rows[1], "beyond its last", self.knots[self.pieces.len()]),

@@ -12,6 +12,7 @@ pub use interpolant::Interpolant;
 pub use sheet::Sheet;
 
 use crate::diagnostic::Diagnostic;
+use interpolant::Origin;
 
 /// The longest data file, in bytes.
 pub const MAX_BYTES: usize = 32 << 20;
@@ -52,5 +53,11 @@ pub fn load(
         return Err(Diagnostic::new(format!("{file_name}: a table needs at least two rows of data")));
     };
     let build = if smooth { Interpolant::monotone } else { Interpolant::linear };
-    Ok(build(knots, &values).read_from(file_name, x_column, [first, last]))
+    let columns = [x_column, y_column].map(str::to_owned);
+    Ok(build(knots, &values).read_from(Origin {
+        file: file_name.to_owned(),
+        columns,
+        smooth,
+        rows: [first, last],
+    }))
 }

@@ -1,0 +1,112 @@
+//! What the variables are called, and how a name is set in LaTeX.
+
+use super::Style;
+use crate::symbolic::Var;
+
+/// Names, by the indices in a [`Var`].
+#[derive(Clone, Debug, Default)]
+pub struct Names {
+    pub params: Vec<String>,
+    pub space: String,
+    pub fields: Vec<String>,
+    pub globals: Vec<String>,
+    /// Already printed, in the style wanted.
+    pub measures: Vec<String>,
+    /// The arguments of a value at each end, such as `0, t`; already printed too.
+    pub ends: [String; 2],
+}
+
+const GREEK: &str = "alpha α beta β gamma γ delta δ epsilon ϵ varepsilon ε zeta ζ eta η theta θ iota ι kappa κ \
+    lambda λ mu μ mu µ nu ν xi ξ pi π rho ρ sigma σ tau τ upsilon υ phi ϕ varphi φ chi χ psi ψ omega ω \
+    Gamma Γ Delta Δ Theta Θ Lambda Λ Xi Ξ Pi Π Sigma Σ Phi Φ Psi Ψ Omega Ω varepsilon eps infty inf";
+
+impl Names {
+    /// `stem` and `number`, with the stem lengthened until the name is nobody else's.
+    pub fn fresh(&self, stem: &str, number: usize) -> String {
+        let mut name = format!("{stem}{number}");
+        while self.params.iter().chain(&self.fields).chain(&self.globals).any(|taken| *taken == name)
+            || self.space == name
+        {
+            name.insert_str(0, stem);
+        }
+        name
+    }
+
+    pub fn variable(&self, var: Var, style: Style) -> String {
+        let derivative = |name: &str, dx: u8, dt: u8| {
+            let letters = [vec![self.space.as_str(); dx.into()], vec!["t"; dt.into()]].concat();
+            match style {
+                _ if letters.is_empty() => symbol(name, style),
+                Style::Plain => format!("{name}_{}", letters.concat()),
+                Style::Latex => {
+                    let letters: Vec<String> =
+                        letters.into_iter().map(|letter| symbol(letter, style)).collect();
+                    let name = symbol(name, style);
+                    let base = if name.contains('_') { format!("({name})") } else { name };
+                    format!("{base}_{{{}}}", letters.join(" "))
+                }
+            }
+        };
+        match var {
+            Var::Param(index) => symbol(&self.params[index as usize], style),
+            Var::X => symbol(&self.space, style),
+            Var::T => "t".to_owned(),
+            Var::Field { index, dx, dt } => derivative(&self.fields[usize::from(index)], dx, dt),
+            Var::End { side, index, dx, dt } => {
+                format!(
+                    "{}({})",
+                    derivative(&self.fields[usize::from(index)], dx, dt),
+                    self.ends[side as usize]
+                )
+            }
+            Var::Global { index, dt } => derivative(&self.globals[usize::from(index)], 0, dt),
+            Var::Measure(index) => self.measures[index as usize].clone(),
+        }
+    }
+}
+
+/// In LaTeX, Greek names become letters, and what follows `_` or the letters becomes a subscript.
+pub fn symbol(name: &str, style: Style) -> String {
+    if style == Style::Plain {
+        return name.to_owned();
+    }
+    let lowered = |c| "₀₁₂₃₄₅₆₇₈₉".chars().zip('0'..='9').find(|pair| pair.0 == c).map_or(c, |pair| pair.1);
+    let name: String = name.chars().map(lowered).collect();
+    let (stem, rest) =
+        name.split_at(name.find(|c: char| c == '_' || c.is_ascii_digit()).unwrap_or(name.len()));
+    let subscripts: Vec<String> = rest.split('_').filter(|part| !part.is_empty()).map(word).collect();
+    if subscripts.is_empty() { word(stem) } else { format!("{}_{{{}}}", word(stem), subscripts.join(",")) }
+}
+
+fn word(text: &str) -> String {
+    let greek: Vec<&str> = GREEK.split_whitespace().collect();
+    match greek.chunks(2).find(|pair| pair.contains(&text)) {
+        Some(pair) => format!(r"\{}", pair[0]),
+        None if text.len() == 1 || text.parse::<u32>().is_ok() => text.to_owned(),
+        None => format!(r"\mathrm{{{text}}}"),
+    }
+}
+
+pub fn function(name: &str, style: Style) -> String {
+    const KNOWN_TO_LATEX: [&str; 10] =
+        ["sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "min", "max"];
+    match style {
+        Style::Plain => name.to_owned(),
+        Style::Latex if KNOWN_TO_LATEX.contains(&name) => format!(r"\{name}"),
+        Style::Latex => format!(r"\operatorname{{{name}}}"),
+    }
+}
+
+/// A user's text, which LaTeX must not take for commands.
+pub fn verbatim(text: &str, style: Style) -> String {
+    if style == Style::Plain {
+        return text.to_owned();
+    }
+    let escape = |c: char| match c {
+        '\\' => r"\textbackslash{}".to_owned(),
+        '~' | '^' => format!(r"\{c}{{}}"),
+        '{' | '}' | '$' | '&' | '#' | '%' | '_' => format!(r"\{c}"),
+        _ => c.to_string(),
+    };
+    format!(r"\texttt{{{}}}", text.chars().map(escape).collect::<String>())
+}
