@@ -11,6 +11,7 @@ mod numbers;
 mod progress;
 mod run;
 mod setup;
+mod show;
 mod studies;
 mod watch;
 
@@ -39,6 +40,8 @@ enum Command {
     Run(run::Run),
     /// List every mistake in a problem, without solving it
     Check(check::Check),
+    /// Print the standard form that the solver sees, with its Jacobians
+    Show(show::Show),
     #[command(flatten)]
     Study(studies::Study<studies::File>),
     /// List the built-in examples, or print one
@@ -81,6 +84,7 @@ impl Command {
         match self {
             Self::Run(run) => run.execute(),
             Self::Check(check) => check.execute(),
+            Self::Show(show) => show.execute(),
             Self::Study(study) => study.execute(),
             Self::Examples(examples) => examples.execute(),
             Self::Completions { shell } => {

@@ -12,6 +12,8 @@ pub mod print;
 #[cfg(feature = "cli")]
 mod simplify;
 mod tape;
+#[cfg(test)]
+pub mod tests;
 mod variable;
 mod wide;
 

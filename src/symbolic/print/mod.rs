@@ -7,7 +7,7 @@ mod phrase;
 use rustc_hash::FxHashMap;
 
 use super::{Axis, Binary, Expr, Graph, Holds, Node, Unary};
-pub use names::{Names, function, symbol};
+pub use names::{Names, function, symbol, verbatim};
 use phrase::{Binding, Phrase};
 
 /// A longer part is given a name if it is used twice, so that shared parts cannot multiply the text.
@@ -21,17 +21,17 @@ pub enum Style {
     Latex,
 }
 
-pub struct Printer<'a> {
-    names: &'a Names,
-    style: Style,
+pub struct Printer {
+    pub names: Names,
+    pub style: Style,
     /// The name of each long part, and of each table, by what it stands for.
     named: FxHashMap<String, String>,
     /// Each such name and its meaning. A meaning uses only the names before it.
     pub definitions: Vec<(String, String)>,
 }
 
-impl<'a> Printer<'a> {
-    pub fn new(names: &'a Names, style: Style) -> Self {
+impl Printer {
+    pub fn new(names: Names, style: Style) -> Self {
         Self { names, style, named: FxHashMap::default(), definitions: Vec::new() }
     }
 

@@ -21,12 +21,19 @@ const GREEK: &str = "alpha α beta β gamma γ delta δ epsilon ϵ varepsilon ε
     Gamma Γ Delta Δ Theta Θ Lambda Λ Xi Ξ Pi Π Sigma Σ Phi Φ Psi Ψ Omega Ω varepsilon eps infty inf";
 
 impl Names {
+    pub fn is_taken(&self, name: &str) -> bool {
+        self.params
+            .iter()
+            .chain(&self.fields)
+            .chain(&self.globals)
+            .chain([&self.space])
+            .any(|taken| taken == name)
+    }
+
     /// `stem` and `number`, with the stem lengthened until the name is nobody else's.
     pub fn fresh(&self, stem: &str, number: usize) -> String {
         let mut name = format!("{stem}{number}");
-        while self.params.iter().chain(&self.fields).chain(&self.globals).any(|taken| *taken == name)
-            || self.space == name
-        {
+        while self.is_taken(&name) {
             name.insert_str(0, stem);
         }
         name

@@ -1,0 +1,108 @@
+//! What the solver sees: the standard form, its Jacobians, and what each extra was turned into.
+
+mod equations;
+mod extras;
+mod relations;
+
+use super::notation::Notation;
+use crate::symbolic::print::Style;
+use crate::system::System;
+
+/// A problem's standard form, to be displayed.
+pub struct StandardForm {
+    sections: Vec<Section>,
+    style: Style,
+}
+
+struct Section {
+    heading: &'static str,
+    lines: Vec<Line>,
+}
+
+enum Line {
+    /// Two sides, and what joins them.
+    Formula(String, Link, String),
+    Remark(String),
+}
+
+#[derive(Clone, Copy)]
+enum Link {
+    Equals,
+    In,
+}
+
+impl Line {
+    fn equation(left: String, right: String) -> Self {
+        Self::Formula(left, Link::Equals, right)
+    }
+}
+
+impl StandardForm {
+    pub fn new(system: &System, style: Style) -> Self {
+        let model = system.model();
+        let notation = &mut Notation::of_model(model, style);
+        let [form, jacobians] = equations::lines(model, notation);
+        let mut sections = vec![
+            ("Standard form", form),
+            ("Jacobians", jacobians),
+            ("Added unknowns", extras::added(model, notation)),
+            ("Domain", extras::domain(model, notation)),
+            ("Boundary conditions", relations::conditions(model, notation)),
+            ("Equations of scalars", relations::scalars(model, notation)),
+            (
+                if model.time.is_some() { "Initial data" } else { "First guess" },
+                relations::initial(model, notation),
+            ),
+            ("Params", extras::params(system, notation)),
+            ("Treatment", extras::remarks(system)),
+        ];
+        let named =
+            notation.printer.definitions.drain(..).map(|(name, meaning)| Line::equation(name, meaning));
+        sections.push(("Where", named.collect()));
+        sections.retain(|(_, lines)| !lines.is_empty());
+        Self {
+            sections: sections.into_iter().map(|(heading, lines)| Section { heading, lines }).collect(),
+            style,
+        }
+    }
+
+    /// Each formula's two sides, such as `f_u` and its value.
+    pub fn entries(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.sections.iter().flat_map(|section| &section.lines).filter_map(|line| match line {
+            Line::Formula(left, Link::Equals, right) => Some((left.as_str(), right.as_str())),
+            _ => None,
+        })
+    }
+
+    pub fn text(&self) -> String {
+        let write = if self.style == Style::Plain { Section::plain } else { Section::latex };
+        self.sections.iter().map(write).collect::<Vec<_>>().join("\n")
+    }
+}
+
+impl Section {
+    fn plain(&self) -> String {
+        let line = |line: &Line| match line {
+            Line::Formula(left, Link::Equals, right) => format!("  {left} = {right}\n"),
+            Line::Formula(left, Link::In, right) => format!("  {left} in {right}\n"),
+            Line::Remark(remark) => format!("  {remark}\n"),
+        };
+        format!("{}\n{}", self.heading, self.lines.iter().map(line).collect::<String>())
+    }
+
+    /// An `align*` block, for the package `amsmath`. Headings and remarks are comments.
+    fn latex(&self) -> String {
+        let (mut text, mut rows) = (format!("% {}\n", self.heading), Vec::new());
+        for line in &self.lines {
+            match line {
+                Line::Formula(left, Link::Equals, right) => rows.push(format!("  {left} &= {right}")),
+                Line::Formula(left, Link::In, right) => rows.push(format!(r"  {left} &\in {right}")),
+                Line::Remark(remark) => text += &format!("% {remark}\n"),
+            }
+        }
+        if !rows.is_empty() {
+            text += &format!("\\begin{{align*}}\n{}\n\\end{{align*}}\n", rows.join(" \\\\\n"));
+        }
+        text
+    }
+}
