@@ -1,5 +1,16 @@
 //! What the values of the params decide.
 
+use super::algebra::{agree, constant_value, holds_nan};
+use super::wording::{self, Vocabulary, number};
+use super::{Model, Output};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::symbolic::Expr;
+
+/// The most output times in one run.
+pub const MAX_TIMES: usize = 100_000;
+/// An interval shorter than this fraction of its ends cannot be divided into elements or steps.
+const MIN_LENGTH: f64 = 1e-13;
+
 /// The numbers of one solve, checked to make a well-posed problem.
 #[derive(Clone, Debug)]
 pub struct Binding {
@@ -12,4 +23,136 @@ pub struct Binding {
     pub times: Vec<f64>,
     /// The highest derivative in space of each field that a report or an event uses.
     pub reported_order: Vec<u8>,
+}
+
+impl Model {
+    /// Gives the params their values, and makes the checks that need numbers. `overrides` are by index,
+    /// and the params that depend on them follow.
+    pub fn bind(&self, overrides: &[(usize, f64)]) -> Result<Binding, Vec<Diagnostic>> {
+        let params = self.param_values(overrides).map_err(Vec::from_iter)?;
+        let words = Vocabulary {
+            graph: &self.graph,
+            params: &self.params,
+            values: &params,
+            globals: &self.globals,
+            space: &self.space,
+        };
+        let value = |expr| constant_value(&self.graph, &params, expr);
+        let (ends, span) = (self.space.ends.map(value), self.time.map(|span| span.map(value)));
+        let mut mistakes = Vec::new();
+        mistakes.extend(self.checks.start_ends.and_then(|ends| self.judge_ends(ends.map(value)).err()));
+        mistakes.extend(span.and_then(|span| self.judge_span(span).err()));
+        if !mistakes.is_empty() {
+            return Err(mistakes);
+        }
+        let times = span.map(|span| self.output_times(span, value)).transpose();
+        let times = times.map_err(|mistake| mistakes.push(mistake)).ok().flatten().unwrap_or_default();
+        mistakes.extend(self.checks.claims.iter().filter_map(|claim| claim.judge(&words, self.time).err()));
+        self.checks.judge_start(&words, &mut mistakes);
+        if !mistakes.is_empty() {
+            return Err(wording::in_order(mistakes));
+        }
+        Ok(Binding { params, ends, span, times, reported_order: self.checks.reported_order.clone() })
+    }
+
+    /// It fails without a message on a param that holds an undefined name, which has its own.
+    fn param_values(&self, overrides: &[(usize, f64)]) -> Result<Vec<f64>, Option<Diagnostic>> {
+        let mut values = Vec::with_capacity(self.params.len());
+        for (index, param) in self.params.iter().enumerate() {
+            let given = overrides.iter().rfind(|given| given.0 == index).map(|given| given.1);
+            let value = given.unwrap_or_else(|| constant_value(&self.graph, &values, param.value));
+            if !value.is_finite() {
+                let kind = if value.is_nan() { "undefined" } else { "infinite" };
+                let mistake = Diagnostic::at(param.span, format!("the value of `{}` is {kind}", param.name));
+                return Err((!holds_nan(&self.graph, param.value)).then_some(mistake));
+            }
+            values.push(value);
+        }
+        Ok(values)
+    }
+
+    /// A domain that moves may start with no length.
+    fn judge_ends(&self, [a, b]: [f64; 2]) -> Result<(), Diagnostic> {
+        if a == b && a.is_finite() && self.space.moving.is_some() {
+            return Ok(());
+        }
+        judge_interval([a, b], "the domain", self.space.span, "write the lower end first")
+    }
+
+    fn judge_span(&self, span: [f64; 2]) -> Result<(), Diagnostic> {
+        let help = "time runs forwards; to go back from final data, let `t` count the time that is left";
+        judge_interval(span, "the time span", self.checks.time_span, help)
+    }
+
+    fn output_times(
+        &self,
+        [start, end]: [f64; 2],
+        value: impl Fn(Expr) -> f64,
+    ) -> Result<Vec<f64>, Diagnostic> {
+        match &self.output {
+            Output::TenSteps => regular_times(start, end, (end - start) / 10.0, self.checks.time_span),
+            &Output::Every(step, span) => regular_times(start, end, value(step), span),
+            Output::Times(times, span) => {
+                let snap = |time: f64| {
+                    [start, end].into_iter().find(|&edge| agree(time, edge, end - start)).unwrap_or(time)
+                };
+                let mut times: Vec<f64> = times.iter().map(|&time| snap(value(time))).collect();
+                if let Some(&time) = times.iter().find(|time| !(start..=end).contains(time)) {
+                    let message = format!("the output time {} is outside the time span", number(time));
+                    let help = format!("the run goes from t = {} to t = {}", number(start), number(end));
+                    return Err(Diagnostic::at(*span, message).with_help(help));
+                }
+                times.sort_by(f64::total_cmp);
+                times.dedup_by(|a, b| agree(*a, *b, 0.0));
+                if times.len() > MAX_TIMES { Err(too_many_times(*span)) } else { Ok(times) }
+            }
+        }
+    }
+}
+
+fn judge_interval([a, b]: [f64; 2], what: &str, span: Span, if_reversed: &str) -> Result<(), Diagnostic> {
+    let (fault, help) = match b - a {
+        length if !length.is_finite() => {
+            ("is not finite", "both ends must be numbers: cut it off where nothing changes any more")
+        }
+        length if length < 0.0 => ("runs backwards", if_reversed),
+        length if length <= MIN_LENGTH * a.abs().max(b.abs()) || !length.is_normal() => {
+            ("has no length", "its ends must differ, and by more than their rounding")
+        }
+        _ => return Ok(()),
+    };
+    Err(Diagnostic::at(span, format!("{what} {fault}: it goes from {} to {}", number(a), number(b)))
+        .with_help(help))
+}
+
+/// The start, each multiple of `step` after it, and the end.
+fn regular_times(start: f64, end: f64, step: f64, span: Span) -> Result<Vec<f64>, Diagnostic> {
+    if step.is_nan() || step <= 0.0 {
+        return Err(Diagnostic::at(
+            span,
+            format!("the time between outputs must be positive, not {}", number(step)),
+        ));
+    }
+    // A last interval shorter than this fraction of a step is rounding.
+    let count = ((end - start) / step - 1e-9).ceil().max(1.0);
+    if count > MAX_TIMES as f64 {
+        return Err(too_many_times(span));
+    }
+    let later = (1..count as u32).map(|k| tidy(start + f64::from(k) * step, step));
+    Ok([start].into_iter().chain(later).chain([end]).collect())
+}
+
+/// The short decimal that `time` is but for rounding, so that three steps of 0.1 make 0.3.
+fn tidy(time: f64, step: f64) -> f64 {
+    let mut scale = 1.0;
+    while scale * step < 1e6 && scale < 1e22 {
+        scale *= 10.0;
+    }
+    let short = (time * scale).round() / scale;
+    if (short - time).abs() <= 4.0 * f64::EPSILON * time.abs() { short } else { time }
+}
+
+fn too_many_times(span: Span) -> Diagnostic {
+    Diagnostic::at(span, format!("there are more output times than the limit of {MAX_TIMES}"))
+        .with_help("keep fewer")
 }

@@ -6,6 +6,7 @@
 //!
 //! No expression here holds a pending derivative.
 
+use super::check::Checks;
 use super::{Event, Exact, Feature, Measure, MethodChoice, Output, Report};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::symbolic::{Expr, Graph, Side};
@@ -23,6 +24,9 @@ pub struct Model {
     /// Equation `i` determines field `i`: it holds that field's time derivative or, failing that, its
     /// slope in the flux or, failing that, its value.
     pub equations: Vec<Equation>,
+    /// For each equation, the field whose slope in its flux takes a condition at each end. No field comes
+    /// twice: of two fluxes that hold only the same slope, as in drift without diffusion, one has none.
+    pub sloped: Vec<Option<usize>>,
     /// The user's scalar unknowns in the order of their first appearance, then the others.
     pub globals: Vec<Global>,
     /// The boundary conditions, and one equation for each [`GlobalKind::Scalar`].
@@ -38,6 +42,7 @@ pub struct Model {
     pub output: Output,
     pub method: Option<MethodChoice>,
     pub warnings: Vec<Diagnostic>,
+    pub(super) checks: Checks,
 }
 
 #[derive(Clone, Debug)]
@@ -92,7 +97,7 @@ pub struct Global {
     pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum GlobalKind {
     /// Determined by the relations. `initial` is in params, and as for a [`Field`].
     Scalar { initial: Option<Expr> },
@@ -102,7 +107,7 @@ pub enum GlobalKind {
     Point { field: usize, dx: u8, place: Probe },
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Probe {
     /// A value of `Var::X`, in params, `T` and globals.
     At(Expr),
@@ -112,9 +117,9 @@ pub enum Probe {
 
 /// `residual = 0`, in params, `T`, globals and their rates, and `Var::End` values, slopes and rates.
 ///
-/// An end slope here is an unknown of its own, which the conditions determine. So each end has as many
-/// fields with such a slope as it has equations with a slope in their flux; any other slope at an end is
-/// a [`GlobalKind::Point`]. Conditions beyond that number belong to characteristics that enter there.
+/// An end slope here is an unknown of its own, which the conditions determine. Only the fields of
+/// [`Model::sloped`] have one; any other slope at an end is a [`GlobalKind::Point`]. Conditions beyond
+/// their number belong to characteristics that enter there.
 #[derive(Clone, Copy, Debug)]
 pub struct Relation {
     pub residual: Expr,

@@ -1,10 +1,23 @@
 //! What a file means: its names, its kinds of statement, and the standard form that the solvers see.
+//!
+//! `read` turns the statements into a draft, `reduce` brings the draft to the standard form of `form`,
+//! and `check` judges what only the params' values can tell.
 
+mod algebra;
 mod binding;
+mod check;
+mod draft;
 mod feature;
 mod form;
+mod matching;
+mod measures;
 mod query;
+mod read;
+mod reduce;
 mod requests;
+mod wording;
+
+use std::io;
 
 pub use binding::Binding;
 pub use feature::{Feature, FeatureKind};
@@ -15,22 +28,27 @@ pub use requests::{Event, Exact, Measure, MethodChoice, MethodOption, Output, Re
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{Ast, Method};
 
-impl Model {
-    /// Finds what the statements mean. `read` gives the bytes of a table's file.
-    pub fn build(
-        _ast: &Ast,
-        _read: &mut dyn FnMut(&str) -> std::io::Result<Vec<u8>>,
-    ) -> Result<Self, Vec<Diagnostic>> {
-        Err(vec![Diagnostic::new("not available yet")])
-    }
+/// Gives the bytes of the file that a `table(...)` names.
+type ReadFile<'a> = &'a mut dyn FnMut(&str) -> io::Result<Vec<u8>>;
 
-    /// Gives the params their values, `overrides` by index, and makes the checks that need numbers.
-    pub fn bind(&self, _overrides: &[(usize, f64)]) -> Result<Binding, Vec<Diagnostic>> {
-        Err(vec![Diagnostic::new("not available yet")])
+impl Model {
+    /// Finds what the statements mean, or all their mistakes. If some did not parse, it fails with those
+    /// of the rest, which may be none.
+    pub fn build(ast: &Ast, read: ReadFile) -> Result<Self, Vec<Diagnostic>> {
+        let mut draft = read::problem(ast, read);
+        if draft.has_gaps || draft.reduce().is_none() {
+            return Err(wording::in_order(draft.mistakes));
+        }
+        let (model, mut mistakes) = draft.into_model();
+        if mistakes.is_empty() && ast.broken.is_empty() {
+            return Ok(model);
+        }
+        mistakes.extend(model.bind(&[]).err().into_iter().flatten());
+        Err(wording::in_order(mistakes))
     }
 
     /// Reads a method that was given apart from the file.
-    pub fn method_choice(&self, _method: &Method) -> Result<MethodChoice, Vec<Diagnostic>> {
-        Err(vec![Diagnostic::new("not available yet")])
+    pub fn method_choice(&self, method: &Method) -> Result<MethodChoice, Vec<Diagnostic>> {
+        read::lone_method(&self.params, method)
     }
 }

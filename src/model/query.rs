@@ -1,8 +1,7 @@
 //! One bare expression, resolved against the statements typed so far.
 
-use std::io;
-
-use super::{Measure, Param};
+use super::read::Reader;
+use super::{Measure, Param, ReadFile, measures, wording};
 use crate::diagnostic::Diagnostic;
 use crate::symbolic::{Expr, Graph};
 use crate::syntax::ast::{Ast, Term};
@@ -29,11 +28,38 @@ pub struct Query {
 }
 
 impl Query {
-    pub fn resolve(
-        _ast: &Ast,
-        _term: &Term,
-        _read: &mut dyn FnMut(&str) -> io::Result<Vec<u8>>,
-    ) -> Result<Self, Vec<Diagnostic>> {
-        Err(vec![Diagnostic::new("not available yet")])
+    /// Mistakes in the statements count only if the term depends on them.
+    pub fn resolve(ast: &Ast, term: &Term, read: ReadFile) -> Result<Self, Vec<Diagnostic>> {
+        let mut reader = Reader::new(ast, read);
+        reader.symbols = Some(Vec::new());
+        reader.intervals(ast);
+        let earlier = std::mem::take(&mut reader.draft.mistakes);
+        let value = reader.lower(term);
+        let Reader { mut draft, symbols, fixed_times, .. } = reader;
+        let Some(value) = value.filter(|&value| draft.mistakes.is_empty() && draft.fits(value)) else {
+            return Err(wording::in_order(if draft.mistakes.is_empty() { earlier } else { draft.mistakes }));
+        };
+        let time = fixed_times.first().map(|first| first.0);
+        if let Some(&(_, span)) = fixed_times.iter().find(|other| Some(other.0) != time) {
+            return Err(vec![Diagnostic::at(span, "one expression can name only one time")]);
+        }
+        let mut roots = [value];
+        let Some(measures) = draft.measures.extract(&mut draft.graph, &mut roots, draft.space.ends) else {
+            return Err(vec![measures::no_derivative(term.span)]);
+        };
+        let (declared_fields, symbols) =
+            (draft.fields.len(), symbols.into_iter().flatten().map(str::to_owned));
+        Ok(Self {
+            is_field: measures.varies(&draft.graph, roots[0]),
+            graph: draft.graph,
+            params: draft.params,
+            space: draft.space.name,
+            fields: draft.fields.into_iter().map(|field| field.name).chain(symbols).collect(),
+            declared_fields,
+            scalars: draft.globals.into_iter().map(|global| global.name).collect(),
+            measures: measures.list,
+            value: roots[0],
+            time,
+        })
     }
 }

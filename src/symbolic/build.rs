@@ -95,7 +95,7 @@ impl Graph {
     /// A derivative that is worked out at once only where no conservation law can be lost by it.
     pub fn pending(&mut self, axis: Axis, a: Expr) -> Expr {
         match self.node(a) {
-            Node::Var(_) => self.total_derivative(a, axis),
+            Node::Var(var) if var.kind() != Holds::MEASURE => self.total_derivative(a, axis),
             _ if !self.holds(a, Holds::UNKNOWN) => self.total_derivative(a, axis),
             _ => self.intern(Node::Pending(axis, a)),
         }

@@ -125,6 +125,11 @@ impl Holds {
     pub const VARIABLE: Self = Self(Self::UNKNOWN.0 | Self::PARAM.0 | Self::X.0 | Self::T.0);
     pub const ANYTHING: Self = Self(u16::MAX);
 
+    /// `|`, for constants.
+    pub const fn with(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
     pub fn any(self, kinds: Self) -> bool {
         self.0 & kinds.0 != 0
     }

@@ -1,0 +1,187 @@
+//! What the highest-order terms say: whether short waves grow, and where characteristics enter.
+
+use super::spectrum::Spectrum;
+use super::{Checks, SAMPLES, Start};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::model::wording::{self, Vocabulary};
+use crate::symbolic::{Node, Side, Tape, Var};
+
+/// Equations that are coupled at their highest order: `C*u_t + A*u_x...x + lower terms = 0`.
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub order: u8,
+    pub time_order: u8,
+    /// `C` and `A` at the start, in params and the true place.
+    pub matrices: Tape,
+    /// For an odd order, unless the domain is a ring.
+    pub passages: Option<[Passage; 2]>,
+    pub names: Vec<String>,
+    pub span: Span,
+}
+
+/// A block as one end sees it, moving with that end.
+#[derive(Clone, Debug)]
+pub struct Passage {
+    /// The matrices with the initial data, and with the values that conditions impose there.
+    pub states: [Tape; 2],
+    /// Whether the speeds change during the run, so that an outflow may become an inflow.
+    pub may_turn: bool,
+    /// The conditions there that concern the block.
+    pub conditions: Vec<Span>,
+}
+
+impl Block {
+    /// The factor that turns an eigenvalue into a diffusivity or, for an odd order, a speed.
+    fn sign(&self) -> f64 {
+        if (self.order / 2) % 2 == 1 { -1.0 } else { 1.0 }
+    }
+
+    fn fields(&self) -> String {
+        wording::list(self.names.iter().map(String::as_str))
+    }
+
+    /// The first place at which short waves grow without bound.
+    fn unstable_at(&self, start: &Start) -> Option<f64> {
+        if self.order % 2 == 1 && self.names.len() == 1 {
+            return None;
+        }
+        let varies = self.matrices.nodes().contains(&Node::Var(Var::X));
+        let (mut entries, mut radius, mut worst) = (Vec::new(), 0.0_f64, (0.0, None));
+        for &fraction in &SAMPLES[..if varies { SAMPLES.len() } else { 1 }] {
+            start.evaluate(&self.matrices, fraction, &mut entries);
+            let Some(spectrum) = Spectrum::of(&entries) else { continue };
+            radius = radius.max(spectrum.radius());
+            for [re, im] in spectrum.values {
+                let growth = if self.order % 2 == 1 { im.abs() } else { -self.sign() * re } - spectrum.doubt;
+                if growth > worst.0 {
+                    worst = (growth, Some(fraction));
+                }
+            }
+        }
+        // A diffusivity that should be zero somewhere may round to either side.
+        worst.1.filter(|_| worst.0 > 1e-12 * radius)
+    }
+
+    fn instability(&self, start: &Start, fraction: f64) -> Diagnostic {
+        let (fields, space) = (self.fields(), &start.words.space.name);
+        let varies = self.matrices.nodes().contains(&Node::Var(Var::X));
+        let place = if varies { format!(" at {}", start.place(fraction)) } else { String::new() };
+        let highest = wording::derivative("u", space, self.order, 0);
+        let lowest = wording::derivative("u", space, 0, self.time_order);
+        let sign = if self.sign() < 0.0 { "" } else { "-" };
+        let what = match (self.order, self.time_order) {
+            (order, _) if order % 2 == 1 => format!("the wave speeds of {fields} are not real"),
+            (_, 1) => format!("the diffusion of {fields} is negative"),
+            _ => format!("the stiffness of {fields} is negative"),
+        };
+        let help = match self.order % 2 {
+            0 => format!(
+                "check the signs: a well-posed equation reads `{lowest} = {sign}D*{highest}` with D >= 0"
+            ),
+            _ => format!(
+                "check the signs: waves obey `u_t = v_{space}` and `v_t = u_{space}`, with like signs"
+            ),
+        };
+        Diagnostic::at(self.span, format!("{what}{place}, so ripples would grow without bound"))
+            .with_help(help)
+    }
+
+    /// The fewest and the most conditions that it may take at an end, beyond those for slopes.
+    fn entering(&self, start: &Start, side: Side) -> [usize; 2] {
+        let Some(passage) = self.passages.as_ref().map(|both| &both[side as usize]) else { return [0, 0] };
+        let counts = passage
+            .states
+            .each_ref()
+            .map(|state| self.count(start, state, side).unwrap_or([0, self.names.len()]));
+        let most = if passage.may_turn && self.names.len() == 1 { 1 } else { counts[0][1].max(counts[1][1]) };
+        [
+            counts[0][0].min(counts[1][0]),
+            if passage.may_turn && self.names.len() > 1 { self.names.len() } else { most },
+        ]
+    }
+
+    /// How many characteristics surely enter, and how many may.
+    fn count(&self, start: &Start, matrices: &Tape, side: Side) -> Option<[usize; 2]> {
+        let spectrum = |inside: f64| {
+            let mut entries = Vec::new();
+            start.evaluate(matrices, if side == Side::Left { inside } else { 1.0 - inside }, &mut entries);
+            Spectrum::of(&entries)
+        };
+        // A speed that is less than its change over so short a way vanishes at the end.
+        let (there, near) = (spectrum(1e-12)?, spectrum(1e-6)?);
+        let doubt = there.doubt + (near.radius() - there.radius()).abs();
+        let inward = || there.values.iter().map(|value| -side.outward() * self.sign() * value[0]);
+        Some([
+            inward().filter(|&speed| speed > doubt).count(),
+            inward().filter(|&speed| speed >= -doubt).count(),
+        ])
+    }
+
+    fn lacking(&self, words: &Vocabulary, side: Side) -> Diagnostic {
+        let (end, fields) = (words.end(side), self.fields());
+        let help = match self.order {
+            1 => format!("the flow enters there, so add a line such as `{}({}, t) = 0`", self.names[0], words.place(side)),
+            _ => "an equation of odd order takes one more at one end than at the other, and its sign says which".to_owned(),
+        };
+        Diagnostic::at(self.span, format!("a boundary condition for {fields} is missing at {end}"))
+            .with_help(help)
+    }
+}
+
+impl Checks {
+    pub(super) fn judge_principal_part(&self, start: &Start, mistakes: &mut Vec<Diagnostic>) {
+        let before = mistakes.len();
+        mistakes.extend(
+            self.blocks.iter().filter_map(|block| Some(block.instability(start, block.unstable_at(start)?))),
+        );
+        if mistakes.len() == before {
+            Side::BOTH.into_iter().for_each(|side| self.judge_inflow(start, side, mistakes));
+        }
+    }
+
+    /// Whether more characteristics surely enter at this end than it has conditions for.
+    pub fn lacks_inflow(&self, words: &Vocabulary, side: Side) -> bool {
+        let needed = |start| self.blocks.iter().map(|block| block.entering(&start, side)[0]).sum();
+        self.inflow[side as usize].len() < self.start(words).map_or(0, needed)
+    }
+
+    fn judge_inflow(&self, start: &Start, side: Side, mistakes: &mut Vec<Diagnostic>) {
+        let given = &self.inflow[side as usize];
+        let (mut fewest, mut most, mut welcome, mut short) = (0, self.unjudged, Vec::new(), None);
+        let mut is_wrong_field = false;
+        for block in &self.blocks {
+            let Some(passages) = &block.passages else { continue };
+            let ([low, high], own) = (block.entering(start, side), &passages[side as usize].conditions);
+            if low > own.len() || low > 0 && short.is_none() {
+                is_wrong_field |= low > own.len();
+                short = Some(block);
+            }
+            (fewest, most) = (fewest + low, most + high.min(own.len()));
+            welcome.extend(own.iter().rev().skip(own.len().saturating_sub(high)));
+        }
+        if let Some(block) = short.filter(|_| given.len() < fewest || is_wrong_field) {
+            mistakes.push(block.lacking(start.words, side));
+        }
+        let mut suspects = given.clone();
+        suspects.sort_by_key(|span| (welcome.contains(span), std::cmp::Reverse(*span)));
+        suspects.truncate(given.len().saturating_sub(most));
+        mistakes.extend(suspects.into_iter().map(|span| self.surplus(start.words, side, span)));
+    }
+
+    fn surplus(&self, words: &Vocabulary, side: Side, span: Span) -> Diagnostic {
+        let end = words.end(side);
+        let concerns = |block: &&Block| {
+            block.passages.as_ref().is_some_and(|both| both[side as usize].conditions == [span])
+        };
+        match self.blocks.iter().find(concerns) {
+            Some(block) if block.order == 1 => Diagnostic::at(
+                span,
+                format!("the flow of {} leaves at {end}, so no condition can be set there", block.fields()),
+            )
+            .with_help("without diffusion, a field takes a condition only where its flow enters"),
+            _ => Diagnostic::at(span, format!("this is one boundary condition too many at {end}")).with_help(
+                "each end takes one for each field that diffuses, and one for each wave that enters there",
+            ),
+        }
+    }
+}

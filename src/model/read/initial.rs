@@ -1,0 +1,152 @@
+//! Initial data and guesses.
+
+use super::Reader;
+use super::scope::{Meaning, Orders};
+use super::terms::{is_name, walk};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::model::algebra::replace;
+use crate::model::check::Claim;
+use crate::model::draft::Datum;
+use crate::model::{GlobalKind, Measure, measures};
+use crate::symbolic::{Expr, Holds, Var};
+use crate::syntax::ast::{Name, Term, TermKind};
+
+impl<'a> Reader<'a> {
+    /// The unknown, or derivative of one, that a term such as `u(x, 0)` takes at a fixed time.
+    pub fn subject_of_data(&self, term: &Term) -> Option<Var> {
+        let TermKind::Call { function, arguments } = &term.kind else { return None };
+        let (meaning, _, Orders { dx, dt }) = self.scope.find(&function.text)?;
+        let (var, time) = match (meaning, &arguments[..]) {
+            (Meaning::Field(index), [_, time]) => (Var::Field { index: index as u16, dx, dt }, time),
+            (Meaning::Scalar(index), [time]) => (Var::Global { index: index as u16, dt }, time),
+            _ => return None,
+        };
+        (!walk(time).any(|term| is_name(term, "t"))).then_some(var)
+    }
+
+    pub fn initial_data(&mut self, of: Var, subject: &'a Term, value: &'a Term, span: Span) {
+        let (taken, value) = (self.lower(subject), self.lower(value));
+        for (time, span) in std::mem::take(&mut self.fixed_times) {
+            self.draft.claim(Claim::IsStart { time, span });
+        }
+        let (space, name) = (self.scope.space, self.draft.name_of(of));
+        let (of, value) = match of {
+            Var::Field { index, dx: 1.., dt } => {
+                let message = format!("`{name}` cannot take initial data: it follows from the field's own");
+                (Var::Field { index, dx: 0, dt }, self.draft.fail(Diagnostic::at(subject.span, message)))
+            }
+            _ if taken.is_some_and(|taken| self.draft.graph.holds(taken, Holds::MEASURE)) => {
+                let help = format!(
+                    "initial data read `{name}({space}, 0) = ...`, and a boundary condition `{name}(0, t) = ...`"
+                );
+                self.lose(
+                    Diagnostic::at(subject.span, "this fixes both the place and the time").with_help(help),
+                );
+                return;
+            }
+            _ => (of, taken.and(value)),
+        };
+        self.draft.has_gaps |= taken.is_none();
+        self.add_datum(of, value, span);
+    }
+
+    pub fn guess(&mut self, name: &Name, term: &'a Term, span: Span) {
+        let value = self.restricted(term, "a guess", Holds::T);
+        if let Some(of) = self.unknown_named(name, "a guess") {
+            self.add_datum(of, value, span);
+        }
+    }
+
+    pub fn unknown_named(&mut self, name: &Name, what: &str) -> Option<Var> {
+        match self.scope.meanings.get(name.text.as_str()) {
+            Some(&Meaning::Field(index)) => Some(Var::value(index)),
+            Some(&Meaning::Scalar(index)) => Some(Var::global(index)),
+            Some(Meaning::Broken) => None,
+            _ if self.draft.has_gaps => None,
+            _ => {
+                let unknowns = crate::model::wording::list(self.scope.unknowns().map(|unknown| unknown.name));
+                let message = format!("`{}` is not an unknown, so it cannot have {what}", name.text);
+                self.draft
+                    .fail(Diagnostic::at(name.span, message).with_help(format!("the unknowns: {unknowns}")))
+            }
+        }
+    }
+
+    /// NaN stands for data that hold a mistake, so that they are not reported missing as well.
+    fn add_datum(&mut self, of: Var, value: Option<Expr>, span: Span) {
+        if self.draft.datum(of).is_some() {
+            let message = format!("`{}` already has initial data or a guess", self.draft.name_of(of));
+            let help = "keep one; data in pieces are written with `if(condition, a, b)`";
+            self.draft.mistakes.push(Diagnostic::at(span, message).with_help(help));
+            return;
+        }
+        let value = value.unwrap_or_else(|| self.draft.graph.number(f64::NAN));
+        self.draft.data.push(Datum { of, value, span });
+    }
+
+    /// Writes all data in params and `x` alone. One unknown's may use another's.
+    pub fn settle_data(&mut self) {
+        let mut waiting = std::mem::take(&mut self.draft.data);
+        loop {
+            let before = waiting.len();
+            waiting.retain(|&datum| {
+                let value = self.with_points_taken(datum.value).and_then(|value| self.draft.at_start(value));
+                self.draft.data.extend(value.map(|value| Datum { value, ..datum }));
+                value.is_none()
+            });
+            if waiting.is_empty() || waiting.len() == before {
+                break;
+            }
+        }
+        for datum in waiting {
+            self.refuse_datum(datum);
+        }
+        for Datum { of, value, span } in self.draft.data.clone() {
+            match of {
+                Var::Field { index, dt: 0, .. } => {
+                    self.draft.fields[usize::from(index)].initial = Some(value)
+                }
+                Var::Global { .. } if self.draft.graph.holds(value, Holds::X) => {
+                    let (name, space) = (self.draft.name_of(of), self.scope.space);
+                    let message =
+                        format!("`{name}` is a scalar unknown, so its initial value cannot hold `{space}`");
+                    let help = format!("a field's initial data read `{name}({space}, 0) = ...`");
+                    self.lose(Diagnostic::at(span, message).with_help(help));
+                }
+                Var::Global { index, dt: 0 } => {
+                    self.draft.globals[usize::from(index)].kind = GlobalKind::Scalar { initial: Some(value) };
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Replaces point values by those of the data, if these are settled.
+    fn with_points_taken(&mut self, mut value: Expr) -> Option<Expr> {
+        for index in measures::held(&self.draft.graph, &[value]) {
+            let Measure::Point { of, place } = self.draft.measures.list[index] else { return None };
+            let of = self.draft.at_start(of)?;
+            let point = replace(&mut self.draft.graph, of, Var::X, place);
+            value = replace(&mut self.draft.graph, value, Var::Measure(index as u32), point);
+        }
+        Some(value)
+    }
+
+    fn refuse_datum(&mut self, datum: Datum) {
+        let draft = &mut self.draft;
+        let is_point = |index: usize| matches!(draft.measures.list[index], Measure::Point { .. });
+        let mistake = if measures::held(&draft.graph, &[datum.value]).all(is_point) {
+            Diagnostic::at(draft.term_holding(datum.span, Holds::UNKNOWN), "this has no value at the start")
+                .with_help("initial data may use other unknowns only if those have data of their own")
+        } else {
+            Diagnostic::at(
+                draft.term_holding(datum.span, Holds::MEASURE),
+                "initial data cannot hold an integral or an extreme",
+            )
+            .with_help("work its value out, and give it as a param")
+        };
+        draft.mistakes.push(mistake);
+        let value = draft.graph.number(f64::NAN);
+        draft.data.push(Datum { value, ..datum });
+    }
+}

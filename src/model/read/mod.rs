@@ -1,0 +1,279 @@
+//! From statements to a draft: names, expressions, and the kind of each statement.
+
+mod calls;
+mod hints;
+mod initial;
+mod lower;
+mod relations;
+mod requests;
+mod scope;
+mod tables;
+mod terms;
+mod unknowns;
+
+use rustc_hash::FxHashMap;
+
+use super::draft::{Draft, MAX_NODES, MAX_UNKNOWNS};
+use super::{Field, Global, GlobalKind, MethodChoice, Param, ReadFile};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::symbolic::{Expr, Holds, Var};
+use crate::syntax::ast::{Ast, Method, Name, Statement, StatementKind, Term, TermKind};
+use lower::{Frame, Progress};
+use scope::{DefinitionKind, Scope};
+
+pub struct Reader<'a> {
+    pub draft: Draft<'a>,
+    /// If undefined names are to stand as fields, those that do so far.
+    pub symbols: Option<Vec<&'a str>>,
+    /// The times other than `t` at which the statement being read takes an unknown.
+    pub fixed_times: Vec<(Expr, Span)>,
+    scope: Scope<'a>,
+    /// The definitions that are tables, each with its place in the graph.
+    tables: Vec<(usize, u16)>,
+    /// The definitions being read, outermost first.
+    frames: Vec<Frame>,
+    known: FxHashMap<Frame, Option<Expr>>,
+    progress: Vec<Progress>,
+    tasks_done: usize,
+    /// The words reported as undefined, and whether NaN stands for each.
+    undefined: Vec<(&'a str, bool)>,
+    /// The left sides that define a name without `param` or `let`.
+    undeclared: FxHashMap<Span, &'a str>,
+    /// In a file that has no time span.
+    first_use_of_time: Option<Span>,
+}
+
+/// Reads every statement. The draft holds the mistakes.
+pub fn problem<'a>(ast: &'a Ast, read: ReadFile) -> Draft<'a> {
+    let mut reader = Reader::new(ast, read);
+    reader.draft.has_gaps |= ast.broken.iter().any(|broken| broken.defines.is_none());
+    if reader.draft.fields.len().max(reader.draft.globals.len()) <= MAX_UNKNOWNS {
+        reader.statements(ast);
+    } else {
+        let span = reader.scope.unknowns().nth(MAX_UNKNOWNS).map(|unknown| unknown.span).unwrap_or_default();
+        reader
+            .lose(Diagnostic::at(span, format!("there are more unknowns than the limit of {MAX_UNKNOWNS}")));
+    }
+    reader.draft
+}
+
+/// Reads a method whose options may use these params.
+pub fn lone_method(params: &[Param], method: &Method) -> Result<MethodChoice, Vec<Diagnostic>> {
+    let declare = |param: &Param| {
+        let name = Name { text: param.name.clone(), span: param.span };
+        let value = Term { kind: TermKind::Number(0.0), span: param.span };
+        Statement { kind: StatementKind::Param { name, value }, span: param.span }
+    };
+    let ast = Ast { statements: params.iter().map(declare).collect(), broken: Vec::new() };
+    let mut reader = Reader::new(&ast, &mut |_| Ok(Vec::new()));
+    reader.draft.mistakes.clear();
+    let choice = reader.method(method, None);
+    let unplaced = |mistake| Diagnostic { span: None, ..mistake };
+    match choice.filter(|_| reader.draft.mistakes.is_empty()) {
+        Some(choice) => Ok(choice),
+        None => Err(reader.draft.mistakes.into_iter().map(unplaced).collect()),
+    }
+}
+
+pub fn too_large() -> Diagnostic {
+    Diagnostic::new(format!("written out in full, the expressions pass the limit of {MAX_NODES} operations"))
+        .with_help("look for functions or derivatives that are nested many levels deep")
+}
+
+impl<'a> Reader<'a> {
+    /// Finds the names, and reads the tables and the params.
+    pub fn new(ast: &'a Ast, read: ReadFile) -> Self {
+        let mut mistakes = Vec::new();
+        let scope = Scope::new(ast, &mut mistakes);
+        let mut draft = Draft { has_gaps: !mistakes.is_empty(), mistakes, ..Draft::new(scope.space) };
+        for unknown in &scope.fields {
+            draft.fields.push(Field {
+                name: unknown.name.to_owned(),
+                added: false,
+                initial: None,
+                span: unknown.span,
+            });
+        }
+        for unknown in &scope.scalars {
+            let kind = GlobalKind::Scalar { initial: None };
+            draft.globals.push(Global {
+                name: unknown.name.to_owned(),
+                added: false,
+                kind,
+                span: unknown.span,
+            });
+        }
+        let mut reader = Self {
+            draft,
+            symbols: None,
+            fixed_times: Vec::new(),
+            progress: vec![Progress::Unread; scope.definitions.len()],
+            scope,
+            tables: Vec::new(),
+            frames: Vec::new(),
+            known: FxHashMap::default(),
+            tasks_done: 0,
+            undefined: Vec::new(),
+            undeclared: FxHashMap::default(),
+            first_use_of_time: None,
+        };
+        reader.find_bare_definitions(ast);
+        reader.load_tables(read);
+        reader.read_definitions(DefinitionKind::Param);
+        reader
+    }
+
+    fn statements(&mut self, ast: &'a Ast) {
+        self.read_definitions(DefinitionKind::Let);
+        self.intervals(ast);
+        for statement in &ast.statements {
+            if let StatementKind::Relation { at, members } = &statement.kind {
+                self.relation(at.as_ref(), members, statement.span);
+            }
+        }
+        self.requests(ast);
+        self.read_uncalled_functions();
+        self.check_time_span(ast);
+        self.settle_data();
+        self.settle_places();
+        self.check_unknowns();
+    }
+
+    /// Reads those without arguments, in the order of the text.
+    fn read_definitions(&mut self, kind: DefinitionKind) {
+        for index in 0..self.scope.definitions.len() {
+            let definition = self.scope.definitions[index];
+            if definition.kind == kind && definition.arguments.is_empty() {
+                self.evaluate((index, Vec::new()));
+                self.refuse_fixed_times();
+            }
+        }
+    }
+
+    fn read_uncalled_functions(&mut self) {
+        for index in (0..self.scope.definitions.len()).rev() {
+            let count = self.scope.definitions[index].arguments.len();
+            if count > 0 && self.progress[index] == Progress::Unread {
+                // The time is the one value that every use of an argument accepts.
+                let arguments = vec![self.draft.graph.var(Var::T); count];
+                self.evaluate((index, arguments));
+                self.fixed_times.clear();
+            }
+        }
+    }
+
+    pub fn intervals(&mut self, ast: &'a Ast) {
+        let (mut has_space, mut has_time) = (false, false);
+        for statement in &ast.statements {
+            let StatementKind::Interval { variable, ends, periodic } = &statement.kind else { continue };
+            let (span, is_time) = (statement.span, variable.text == "t");
+            let is_space = variable.text == self.scope.space;
+            if !(is_time || is_space)
+                || std::mem::replace(if is_time { &mut has_time } else { &mut has_space }, true)
+            {
+                self.lose(second_interval(variable, self.scope.space, span));
+            } else if is_time && *periodic {
+                self.lose(
+                    Diagnostic::at(span, "time cannot be periodic")
+                        .with_help("run for several periods instead"),
+                );
+            } else if is_time {
+                self.draft.time = self.ends(ends, "the time span", Holds::X | Holds::T | Holds::UNKNOWN);
+                self.draft.checks.time_span = span;
+            } else {
+                let forbidden = Holds::X | Holds::FIELD | Holds::MEASURE | Holds::RATE | Holds::PENDING;
+                self.draft.space.ends =
+                    self.ends(ends, "an end of the domain", forbidden).unwrap_or([Expr::ZERO; 2]);
+                (self.draft.space.periodic, self.draft.space.span) = (*periodic, span);
+            }
+        }
+        if !has_space && ast.broken.is_empty() && self.symbols.is_none() {
+            let help = format!("add a line such as `{} in [0, 1]`", self.scope.space);
+            self.lose(Diagnostic::new("the problem has no interval in space").with_help(help));
+        }
+        self.draft.has_gaps |= !has_space;
+    }
+
+    fn ends(&mut self, terms: &'a [Term; 2], what: &str, forbidden: Holds) -> Option<[Expr; 2]> {
+        let [a, b] = terms.each_ref().map(|term| self.restricted(term, what, forbidden));
+        let ends = a.zip(b).map(<[Expr; 2]>::from);
+        let ends = ends.filter(|ends| !ends.iter().any(|&end| self.draft.holds_placeholder(end)));
+        self.draft.has_gaps |= ends.is_none();
+        ends
+    }
+
+    fn check_time_span(&mut self, ast: &Ast) {
+        let is_span = |statement: &Statement| matches!(&statement.kind, StatementKind::Interval { variable, .. } if variable.text == "t");
+        let needs_one = !self.scope.is_steady || self.first_use_of_time.is_some();
+        if self.draft.time.is_some() || !needs_one {
+            return;
+        }
+        self.draft.has_gaps = true;
+        if ast.broken.is_empty() && !ast.statements.iter().any(is_span) {
+            let rate =
+                self.draft.mentions.iter().find(|mention| self.draft.graph.holds(mention.0, Holds::RATE));
+            let span = rate.map(|mention| mention.1).or(self.first_use_of_time);
+            let help = match self.scope.is_steady {
+                true => {
+                    "add a line such as `t in [0, 1]`; a steady problem has no `t`, and its conditions read `u(0) = 1`"
+                }
+                false => "add a line such as `t in [0, 1]`",
+            };
+            let mistake =
+                Diagnostic::new("this depends on time, but the problem has no time span").with_help(help);
+            self.lose(Diagnostic { span, ..mistake });
+        }
+    }
+
+    /// Records a mistake that leaves the problem incomplete.
+    fn lose(&mut self, mistake: Diagnostic) {
+        self.draft.mistakes.push(mistake);
+        self.draft.has_gaps = true;
+    }
+
+    /// The value of a term, `what`, that may hold nothing of these kinds.
+    fn restricted(&mut self, term: &'a Term, what: &str, forbidden: Holds) -> Option<Expr> {
+        let value = self.lower(term);
+        self.refuse_fixed_times()?;
+        match self.intruder(value?, term.span, forbidden) {
+            Some((name, span)) => self.draft.fail(Diagnostic::at(span, format!("{what} cannot hold {name}"))),
+            None => value,
+        }
+    }
+
+    /// The first thing of these kinds in `value`, in words, and the term that brings it.
+    fn intruder(&self, value: Expr, within: Span, kinds: Holds) -> Option<(String, Span)> {
+        if !self.draft.graph.holds(value, kinds) {
+            return None;
+        }
+        let name = match self.draft.graph.variables(&[value], kinds).first() {
+            None => "a derivative".to_owned(),
+            Some(Var::Measure(_)) => "an integral, an extreme or a point value".to_owned(),
+            Some(&var) => format!("`{}`", self.draft.name_of(var)),
+        };
+        Some((name, self.draft.term_holding(within, kinds)))
+    }
+
+    fn refuse_fixed_times(&mut self) -> Option<()> {
+        let Some((_, span)) = self.fixed_times.drain(..).next() else { return Some(()) };
+        let help =
+            format!("write `t` for the present time; initial data read `u({}, 0) = ...`", self.scope.space);
+        self.draft.fail(
+            Diagnostic::at(span, "only initial data can take an unknown at a fixed time").with_help(help),
+        )
+    }
+}
+
+fn second_interval(variable: &Name, space: &str, span: Span) -> Diagnostic {
+    let name = &variable.text;
+    if name == "t" || name == space {
+        let help = if name == "t" {
+            "keep one"
+        } else {
+            "keep one; for layers, let a coefficient jump with `if(...)`"
+        };
+        return Diagnostic::at(span, format!("`{name}` already has an interval")).with_help(help);
+    }
+    Diagnostic::at(span, format!("`{name}` would be a second space variable, beside `{space}`"))
+        .with_help("a problem has one dimension in space, and time is always called `t`")
+}

@@ -1,0 +1,70 @@
+//! Rates, slopes and fluxes at the ends.
+
+use crate::diagnostic::Diagnostic;
+use crate::model::Probe;
+use crate::model::algebra::{Partial, partials, replace};
+use crate::model::draft::Draft;
+use crate::symbolic::{Axis, Expr, Holds, Node, Side};
+
+impl Draft<'_> {
+    /// Works out the derivatives in a relation.
+    pub fn expand_at_ends(&mut self, mut expr: Expr) -> Expr {
+        while let Some(&first) = self.graph.subexpressions(&[expr], Holds::PENDING).first() {
+            let node @ Node::Pending(axis, inner) = self.graph.node(first) else { break };
+            let value = if axis == Axis::Time { self.rate_at_ends(inner) } else { Expr::ZERO };
+            expr = self.graph.rewrite(expr, Holds::PENDING, |_, found| (found == node).then_some(value));
+        }
+        expr
+    }
+
+    /// The time derivative of a relation. It follows the ends if they move, while `u_t` is at a fixed place.
+    pub fn rate_at_ends(&mut self, expr: Expr) -> Expr {
+        let speeds = self.space.ends.map(|end| self.graph.total_derivative(end, Axis::Time));
+        let swept = self.graph.chain_rule(expr, Holds::END, |graph, var| match Partial::of(var) {
+            Some(partial @ Partial { side: Some(side), .. }) => {
+                let slope = graph.var(Partial { dx: partial.dx + 1, ..partial }.var());
+                graph.mul(speeds[side as usize], slope)
+            }
+            _ => Expr::ZERO,
+        });
+        let fixed = self.graph.total_derivative(expr, Axis::Time);
+        self.graph.add(fixed, swept)
+    }
+
+    /// Finds the end fluxes, and makes point values of the end slopes that no condition determines.
+    pub fn finish_ends(&mut self) {
+        let sides = if self.space.periodic { &[][..] } else { &Side::BOTH };
+        for &side in sides {
+            for k in 0..self.equations.len() {
+                let flux = self.at_end(self.equations[k].flux, side);
+                let flux = self.with_probed_slopes(flux, self.equations[k].span);
+                self.end_fluxes[side as usize].push(flux);
+            }
+        }
+        for k in 0..self.relations.len() {
+            self.relations[k].residual =
+                self.with_probed_slopes(self.relations[k].residual, self.relations[k].span);
+        }
+    }
+
+    fn with_probed_slopes(&mut self, mut expr: Expr, span: crate::diagnostic::Span) -> Expr {
+        if !self.graph.holds(expr, Holds::SLOPE | Holds::RATE) {
+            return expr;
+        }
+        for partial in partials(&self.graph, &[expr]) {
+            let Partial { field, dx, dt, side: Some(side) } = partial else { continue };
+            if dx + dt > 1 {
+                let name = self.name_of(partial.var());
+                let mistake =
+                    Diagnostic::at(span, format!("a condition cannot hold `{name}`, as no equation does"));
+                self.mistakes.push(mistake.with_help(
+                    "integrate it in time, or give the value at the end a scalar unknown of its own",
+                ));
+            } else if dx == 1 && !self.sloped.contains(&Some(field)) {
+                let probe = self.probe(partial, Probe::At(self.space.ends[side as usize]), span);
+                expr = replace(&mut self.graph, expr, partial.var(), probe);
+            }
+        }
+        expr
+    }
+}

@@ -1,0 +1,150 @@
+//! Higher derivatives in time, and rates under a space derivative, become added unknowns `v = u_t`.
+
+use super::pairing::Role;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::model::GlobalKind;
+use crate::model::algebra::{Partial, jumps, partials, pending_terms};
+use crate::model::check::Claim;
+use crate::model::draft::{Constraint, Draft};
+use crate::symbolic::{Axis, Expr, Graph, Holds, Node, Var};
+
+/// An added field or scalar that is the rate of another.
+#[derive(Clone, Copy)]
+pub struct Velocity {
+    pub of: Var,
+    pub index: u16,
+}
+
+impl Velocity {
+    /// Writes a derivative in time of the one as a lower derivative of the other.
+    fn rename(self, var: Var) -> Option<Var> {
+        match (var, Partial::of(var)) {
+            (Var::Global { index, dt: dt @ 1.. }, _) if Var::global(index.into()) == self.of => {
+                Some(Var::Global { index: self.index, dt: dt - 1 })
+            }
+            (_, Some(partial)) if partial.dt > 0 && Var::value(partial.field) == self.of => {
+                Some(Partial { field: self.index.into(), dt: partial.dt - 1, ..partial }.var())
+            }
+            _ => None,
+        }
+    }
+
+    pub fn apply(self, graph: &mut Graph, expr: Expr) -> Expr {
+        let expr = graph.rewrite(expr, Holds::PENDING, |graph, node| match node {
+            Node::Pending(Axis::Time, stored)
+                if graph.variables(&[stored], Holds::FIELD).contains(&self.of) =>
+            {
+                Some(graph.total_derivative(stored, Axis::Time))
+            }
+            _ => None,
+        });
+        graph.substitute(expr, Holds::RATE, |graph, var| self.rename(var).map(|var| graph.var(var)))
+    }
+}
+
+impl Draft<'_> {
+    pub fn lower_time_order(&mut self) -> Vec<Velocity> {
+        let mut velocities = Vec::new();
+        while let Some((of, span)) = self.field_needing_velocity().or_else(|| self.scalar_needing_velocity())
+        {
+            velocities.push(self.add_velocity(of, span));
+        }
+        velocities
+    }
+
+    /// `u_xxt` alone needs none: it is the rate of an added `u_xx`, unless that has no initial value.
+    fn field_needing_velocity(&mut self) -> Option<(Var, Span)> {
+        self.equations.iter().find_map(|equation| {
+            let has_smooth_data = |field: usize| {
+                self.fields[field].initial.is_some_and(|data| !self.graph.holds(data, Holds::SWITCH))
+            };
+            let is_high = |p: &Partial| {
+                p.dt > 1 || p.dt == 1 && p.dx > 0 && (p.dx % 2 == 1 || !has_smooth_data(p.field))
+            };
+            let rates =
+                |roots: &[Expr]| self.graph.variables(roots, Holds::RATE).into_iter().filter_map(Partial::of);
+            let fluxes: Vec<Expr> =
+                pending_terms(&self.graph, equation.source, Axis::Space).iter().map(|term| term.1).collect();
+            let partial = rates(&[equation.source]).find(is_high).or_else(|| rates(&fluxes).next())?;
+            Some((Var::value(partial.field), equation.span))
+        })
+    }
+
+    fn scalar_needing_velocity(&self) -> Option<(Var, Span)> {
+        let sources = self.equations.iter().map(|equation| (equation.source, equation.span));
+        let mut all =
+            self.constraints.iter().map(|constraint| (constraint.residual, constraint.span)).chain(sources);
+        all.find_map(|(expr, span)| {
+            self.graph.variables(&[expr], Holds::GLOBAL).into_iter().find_map(|var| match var {
+                Var::Global { index, dt: 2.. } => Some((Var::global(index.into()), span)),
+                _ => None,
+            })
+        })
+    }
+
+    fn add_velocity(&mut self, of: Var, span: Span) -> Velocity {
+        let rate = of.differentiated(Axis::Time).unwrap_or(of);
+        let (name, initial, is_field) =
+            (self.name_of(rate), self.datum(rate), matches!(of, Var::Field { .. }));
+        let index = if is_field { self.fields.len() } else { self.globals.len() };
+        let velocity = Velocity { of, index: index as u16 };
+        self.rewrite_all(|draft, expr, _| velocity.apply(&mut draft.graph, expr));
+        self.data.retain(|datum| datum.of != rate);
+        self.data.iter_mut().for_each(|datum| datum.of = velocity.rename(datum.of).unwrap_or(datum.of));
+        let rate = self.graph.var(rate);
+        if is_field {
+            self.add_field(name, initial, span);
+            let value = self.graph.var(Var::value(index));
+            let source = self.graph.sub(value, rate);
+            self.add_equation(source, span);
+        } else {
+            let value = self.add_global(name, GlobalKind::Scalar { initial }, span);
+            self.constraints.push(Constraint { residual: self.graph.sub(rate, value), side: None, span });
+        }
+        velocity
+    }
+
+    /// In `u_tt = u_xx + u_xxt` it is `u_t` that diffuses, and `u` only follows it. A condition on `u` alone
+    /// then holds through its rate, and must be true at the start.
+    pub fn move_conditions_to_velocities(&mut self, velocities: &[Velocity], roles: &[Role]) {
+        let takes_conditions = |draft: &Self, field: usize| {
+            draft.sloped.contains(&Some(field)) || roles[field] == Role::FirstOrder
+        };
+        for &velocity in velocities {
+            let Var::Field { index, .. } = velocity.of else { continue };
+            if takes_conditions(self, index.into()) || !takes_conditions(self, velocity.index.into()) {
+                continue;
+            }
+            for k in 0..self.constraints.len() {
+                let Constraint { residual, span, .. } = self.constraints[k];
+                let held = partials(&self.graph, &[residual]);
+                let is_scalars = self.graph.holds(residual, Holds::RATE) || self.holds_added_scalar(residual);
+                if !held.is_empty() && held.iter().all(|p| p.field == usize::from(index)) && !is_scalars {
+                    self.check_condition_at_start(residual, span);
+                    let rate = self.rate_at_ends(residual);
+                    self.constraints[k].residual =
+                        velocities.iter().fold(rate, |rate, v| v.apply(&mut self.graph, rate));
+                }
+            }
+        }
+    }
+
+    fn holds_added_scalar(&self, expr: Expr) -> bool {
+        let is_added =
+            |var| matches!(var, Var::Global { index, .. } if self.globals[usize::from(index)].added);
+        self.graph.variables(&[expr], Holds::GLOBAL).into_iter().any(is_added)
+    }
+
+    fn check_condition_at_start(&mut self, residual: Expr, span: Span) {
+        let why = "with a time derivative under its space derivative, this field cannot change in an instant";
+        if jumps(&self.graph, residual, Holds::T) {
+            let help = format!("{why}: use a short ramp");
+            self.mistakes.push(Diagnostic::at(span, "this condition jumps in time").with_help(help));
+        }
+        let otherwise = Diagnostic::at(span, "this condition disagrees with the initial data")
+            .with_help(format!("{why}: make them agree at the start"));
+        if let Some(claim) = Claim::true_at_start(self, residual, otherwise) {
+            self.claim(claim);
+        }
+    }
+}
