@@ -73,7 +73,8 @@ pub(crate) fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a s
         .filter(|candidate| candidate.chars().count().abs_diff(length) <= allowed)
         .map(|candidate| (strsim::osa_distance(&word, &candidate.to_lowercase()), candidate))
         .filter(|&(distance, _)| distance <= allowed)
-        .min()
+        // Of two as near, a slip at the end is likelier: `sinn` is `sin`, not `sign`.
+        .min_by_key(|&(distance, candidate)| (distance, !word.starts_with(candidate), candidate))
         .map(|(_, candidate)| candidate)
 }
 

@@ -198,7 +198,10 @@ impl<'a> Reader<'a> {
         let (values, space) = (call.all()?, self.scope.space);
         let (graph, measures) = (&self.draft.graph, &self.draft.measures);
         if values.iter().any(|&value| measures.holds_bare_field(graph, value)) {
-            Err(hints::not_a_function(call, "a field"))?;
+            Err(Diagnostic {
+                message: format!("this takes `{}` at a place, but a place cannot hold a field", call.name),
+                ..hints::not_a_function(call, "a field")
+            })?;
         }
         let is = |value, var| graph.node(value) == Node::Var(var);
         let place = match values[..] {

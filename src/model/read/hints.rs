@@ -221,7 +221,7 @@ pub fn uncalled(definition: Definition, span: Span) -> Diagnostic {
 
 pub fn not_a_function(call: &Call, what: &str) -> Diagnostic {
     let name = call.name;
-    Diagnostic::at(call.span, format!("`{name}` is {what}, not a function of this"))
+    Diagnostic::at(call.span, format!("`{name}` is {what}, not a function"))
         .with_help(format!("a product needs its `*`: `{name}*(...)`"))
 }
 

@@ -46,8 +46,10 @@ impl<'a> Reader<'a> {
             }
             _ => (of, taken.and(value)),
         };
-        self.draft.has_gaps |= taken.is_none();
-        self.add_datum(of, value, span);
+        match taken {
+            Some(_) => self.add_datum(of, value, span),
+            None => self.draft.has_gaps = true,
+        }
     }
 
     pub fn guess(&mut self, name: &Name, term: &'a Term, span: Span) {

@@ -11,7 +11,10 @@ impl Draft<'_> {
     pub fn expand_at_ends(&mut self, mut expr: Expr) -> Expr {
         while let Some(&first) = self.graph.subexpressions(&[expr], Holds::PENDING).first() {
             let node @ Node::Pending(axis, inner) = self.graph.node(first) else { break };
-            let value = if axis == Axis::Time { self.rate_at_ends(inner) } else { Expr::ZERO };
+            let value = match axis {
+                Axis::Time => self.rate_at_ends(inner),
+                Axis::Space => self.graph.total_derivative(inner, axis),
+            };
             expr = self.graph.rewrite(expr, Holds::PENDING, |_, found| (found == node).then_some(value));
         }
         expr
@@ -53,14 +56,15 @@ impl Draft<'_> {
         }
         for partial in partials(&self.graph, &[expr]) {
             let Partial { field, dx, dt, side: Some(side) } = partial else { continue };
-            if dx + dt > 1 {
+            let is_sloped = self.sloped.contains(&Some(field));
+            if dt > 1 || dx + dt > 1 && !is_sloped {
                 let name = self.name_of(partial.var());
                 let mistake =
                     Diagnostic::at(span, format!("a condition cannot hold `{name}`, as no equation does"));
                 self.mistakes.push(mistake.with_help(
                     "integrate it in time, or give the value at the end a scalar unknown of its own",
                 ));
-            } else if dx == 1 && !self.sloped.contains(&Some(field)) {
+            } else if dx == 1 && !is_sloped {
                 let probe = self.probe(partial, Probe::At(self.space.ends[side as usize]), span);
                 expr = replace(&mut self.graph, expr, partial.var(), probe);
             }

@@ -25,10 +25,25 @@ impl Draft<'_> {
             equation.source = measures::substitute(&mut self.graph, equation.source, &values);
         }
         for k in 0..self.constraints.len() {
-            let residual = measures::substitute(&mut self.graph, self.constraints[k].residual, &values);
-            self.constraints[k].residual = self.expand_at_ends(residual);
+            let Constraint { residual, side, span } = self.constraints[k];
+            let residual = measures::substitute(&mut self.graph, residual, &values);
+            let residual = self.expand_at_ends(residual);
+            self.constraints[k].residual = match side {
+                _ if !self.graph.holds(residual, Holds::X) => residual,
+                Some(side) => self.at_end(residual, side),
+                None => return self.fail(self.nowhere(span)),
+            };
         }
         Some(())
+    }
+
+    fn nowhere(&self, span: Span) -> Diagnostic {
+        let space = &self.space.name;
+        Diagnostic::at(
+            self.term_holding(span, Holds::X),
+            format!("this depends on `{space}`, but the relation names no end"),
+        )
+        .with_help("take it at a place, as in `w(0.5, t)`, or over the domain, as in `integral(w)`")
     }
 
     fn local_form(&mut self, measure: Measure, span: Span) -> Option<Expr> {

@@ -53,6 +53,11 @@ impl Draft<'_> {
         for role in [Role::Elliptic, Role::FirstOrder, Role::Pointwise] {
             matching.extend(&|equation, field| contents.role(equation, field).is_some_and(|own| own <= role));
         }
+        let keeps_rate =
+            |equation: usize, role| evolving.column_of[equation].is_none() || role == Role::Evolving;
+        matching.grow(&|equation, field| {
+            contents.role(equation, field).is_some_and(|role| keeps_rate(equation, role))
+        });
         matching.grow(&|equation, field| contents.role(equation, field).is_some());
         let Some(order) = matching.row_of.iter().copied().collect::<Option<Vec<usize>>>() else {
             return self.fail(self.undetermined(&matching));
