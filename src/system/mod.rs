@@ -2,8 +2,9 @@
 
 pub mod classic;
 pub mod landmarks;
+pub mod weak;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::diagnostic::Diagnostic;
 use crate::model::{Binding, Model};
@@ -15,11 +16,12 @@ use landmarks::Landmarks;
 pub struct Compiled {
     pub model: Model,
     classic: classic::Classic,
+    weak: OnceLock<weak::WeakForm>,
 }
 
 impl Compiled {
     pub fn new(model: Model) -> Self {
-        Self { model, classic: Default::default() }
+        Self { model, classic: Default::default(), weak: OnceLock::new() }
     }
 }
 
@@ -34,6 +36,10 @@ impl System {
     pub fn new(compiled: Arc<Compiled>, binding: Binding) -> Result<Self, Vec<Diagnostic>> {
         let landmarks = Landmarks::survey(&compiled.model, &binding)?;
         Ok(Self { compiled, binding, landmarks })
+    }
+
+    pub fn weak_form(&self) -> &weak::WeakForm {
+        self.compiled.weak.get_or_init(|| weak::WeakForm::new(self.model()))
     }
 
     pub fn model(&self) -> &Model {

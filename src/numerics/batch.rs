@@ -1,0 +1,156 @@
+//! Small dense matrix operations, on eight problems of the same shape at once.
+//!
+//! Matrices are stored by columns. The shapes of the default degree get code of their own, in which every
+//! loop is unrolled and every sum stays in a register.
+
+use super::basis::MAX_DEGREE;
+use super::cell::Cell;
+use super::lanes::*;
+
+pub const DEFAULT_DEGREE: usize = 8;
+const MODES: usize = DEFAULT_DEGREE + 1;
+const BUBBLES: usize = DEFAULT_DEGREE - 1;
+const MOST: usize = MAX_DEGREE + 1;
+
+/// Runs `body` twice over: with `size` as the constant `usual`, and as whatever else it is.
+macro_rules! unrolled {
+    ($size:ident == $usual:expr => $body:block) => {
+        if $size == $usual {
+            let $size = $usual;
+            $body
+        } else {
+            $body
+        }
+    };
+}
+
+/// `output = table * input`, for a square table that is the same in every lane.
+#[simd]
+pub fn transform<S: Simd>(simd: S, table: &[f64], input: &[Lanes], output: &mut [Lanes]) {
+    let n = input.len();
+    unrolled!(n == MODES => {
+        let mut sums = [Vector::splat(simd, 0.0); MOST];
+        accumulate(simd, n, table, input, &mut sums);
+        store(&sums[..n], output);
+    });
+}
+
+/// `output += table * input`
+#[simd]
+pub fn add_transform<S: Simd>(simd: S, table: &[f64], input: &[Lanes], output: &mut [Lanes]) {
+    let n = input.len();
+    unrolled!(n == MODES => {
+        let mut sums = load(simd, &output[..n]);
+        accumulate(simd, n, table, input, &mut sums);
+        store(&sums[..n], output);
+    });
+}
+
+/// `matrix += left * diagonal(weights) * transpose(right)`, where `right` is given by rows.
+#[simd]
+pub fn add_weighted<S: Simd>(simd: S, left: &[f64], weights: &[Lanes], right: &[f64], matrix: &mut [Lanes]) {
+    let n = weights.len();
+    unrolled!(n == MODES => {
+        for (column, right) in matrix.chunks_exact_mut(n).zip(right.chunks_exact(n)) {
+            let mut sums = load(simd, column);
+            for (k, left) in left[..n * n].chunks_exact(n).enumerate() {
+                let factor = weights[k].load(simd) * right[k];
+                for i in 0..n {
+                    sums[i] = factor.mul_add(left[i], sums[i]);
+                }
+            }
+            store(&sums[..n], column);
+        }
+    });
+}
+
+#[inline(always)]
+fn accumulate<S: Simd>(simd: S, n: usize, table: &[f64], input: &[Lanes], sums: &mut [Vector<S>; MOST]) {
+    let (table, input) = (&table[..n * n], &input[..n]);
+    for k in 0..n {
+        let factor = input[k].load(simd);
+        for i in 0..n {
+            sums[i] = factor.mul_add(table[k * n + i], sums[i]);
+        }
+    }
+}
+
+#[inline(always)]
+fn load<S: Simd, C: Cell>(simd: S, cells: &[C]) -> [C::Loaded<S>; MOST] {
+    let mut loaded = [C::splat(simd, C::Entry::default()); MOST];
+    for i in 0..cells.len() {
+        loaded[i] = cells[i].get(simd);
+    }
+    loaded
+}
+
+#[inline(always)]
+fn store<S: Simd, C: Cell>(values: &[C::Loaded<S>], cells: &mut [C]) {
+    for (cell, &value) in cells[..values.len()].iter_mut().zip(values) {
+        *cell = C::put(value);
+    }
+}
+
+/// `column -= matrix * factors`
+#[simd]
+pub fn subtract_product<S: Simd, C: Cell>(simd: S, column: &mut [C], matrix: &[C], factors: &[C]) {
+    let n = column.len();
+    unrolled!(n == BUBBLES => {
+        let mut sums = load(simd, &column[..n]);
+        for (matrix, factor) in matrix.chunks_exact(n).zip(factors) {
+            let factor = factor.get(simd);
+            for i in 0..n {
+                sums[i] = C::less(sums[i], matrix[i].get(simd), factor);
+            }
+        }
+        store::<S, C>(&sums[..n], column);
+    });
+}
+
+/// `column = matrix * column`
+#[simd]
+pub fn multiply<S: Simd, C: Cell>(simd: S, matrix: &[C], column: &mut [C]) {
+    let n = column.len();
+    unrolled!(n == BUBBLES => {
+        let mut sums = [C::splat(simd, C::Entry::default()); MOST];
+        for (matrix, factor) in matrix[..n * n].chunks_exact(n).zip(&*column) {
+            let factor = C::negated(factor.get(simd));
+            for i in 0..n {
+                sums[i] = C::less(sums[i], matrix[i].get(simd), factor);
+            }
+        }
+        store::<S, C>(&sums[..n], column);
+    });
+}
+
+/// `from - row . column`
+#[inline(always)]
+pub fn less_dot<S: Simd, C: Cell>(simd: S, from: &mut C, row: &[C], column: &[C]) {
+    let mut sum = from.get(simd);
+    for (a, b) in row.iter().zip(column) {
+        sum = C::less(sum, a.get(simd), b.get(simd));
+    }
+    *from = C::put(sum);
+}
+
+/// Inverts an `n` by `n` matrix in place by Gauss-Jordan elimination. Lanes cannot pivot apart, so this
+/// is for matrices that need no pivoting, such as those with a definite symmetric part.
+#[simd]
+pub fn invert<S: Simd, C: Cell>(simd: S, n: usize, matrix: &mut [C]) {
+    unrolled!(n == BUBBLES => {
+        let matrix = &mut matrix[..n * n];
+        for k in 0..n {
+            let pivot = C::reciprocal(matrix[k * n + k].get(simd));
+            let multipliers = load(simd, &matrix[k * n..][..n]);
+            matrix[k * n..][..n].fill(C::default());
+            matrix[k * n + k] = C::put(C::splat(simd, 1.0.into()));
+            for column in matrix.chunks_exact_mut(n) {
+                let factor = C::product(column[k].get(simd), pivot);
+                for i in 0..n {
+                    column[i] = C::put(C::less(column[i].get(simd), multipliers[i], factor));
+                }
+                column[k] = C::put(factor);
+            }
+        }
+    });
+}

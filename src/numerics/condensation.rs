@@ -1,0 +1,266 @@
+//! Static condensation: eliminating the bubbles of eight elements at once, which leaves their node values.
+//!
+//! An element's matrix has one square block for each pair of fields that are coupled. Its bubbles are
+//! eliminated by a sparse block LU, so many fields cost little if each meets only a few others.
+
+use std::ops::Range;
+
+use super::batch::{invert, less_dot, multiply, subtract_product};
+use super::cell::Cell;
+use super::lanes::*;
+
+/// Where the parts of one condensed matrix lie, and the order of its elimination.
+///
+/// A vector has the modes of each field in turn. "Hats" are numbered `side*fields + field`.
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    fields: usize,
+    bubbles: usize,
+    /// The row and column of each bubble block; those of the fill come after the given ones.
+    blocks: Vec<(usize, usize)>,
+    given: usize,
+    pivots: Vec<Pivot>,
+}
+
+/// One step of the elimination. Numbers other than `field` are places in `Pattern::blocks`.
+#[derive(Clone, Debug)]
+struct Pivot {
+    field: usize,
+    diagonal: usize,
+    below: Vec<usize>,
+    beside: Vec<usize>,
+    /// The block that each of `below` and each of `beside` change.
+    changed: Vec<usize>,
+}
+
+impl Pattern {
+    /// `coupled` lists the row and column of each block that is not zero, once.
+    pub fn new(fields: usize, modes: usize, coupled: impl Iterator<Item = (usize, usize)>) -> Self {
+        let mut blocks: Vec<_> = coupled.collect();
+        let given = blocks.len();
+        let mut places = vec![None; fields * fields];
+        (0..given).for_each(|k| places[blocks[k].0 * fields + blocks[k].1] = Some(k));
+        let mut left: Vec<usize> = (0..fields).collect();
+        let mut pivots = Vec::with_capacity(fields);
+        // The field with the fewest partners goes first, for the least fill (Markowitz 1957).
+        while let Some(next) = (0..left.len()).min_by_key(|&k| {
+            let partners = |step: usize, start: usize| {
+                left.iter().filter(|&&j| places[start + j * step].is_some()).count()
+            };
+            partners(1, left[k] * fields) * partners(fields, left[k])
+        }) {
+            let field = left.remove(next);
+            let below: Vec<usize> = left.iter().filter_map(|&i| places[i * fields + field]).collect();
+            let beside: Vec<usize> = left.iter().filter_map(|&j| places[field * fields + j]).collect();
+            let mut changed: Vec<_> = below
+                .iter()
+                .flat_map(|&a| beside.iter().map(move |&b| (a, b)))
+                .map(|(a, b)| (blocks[a].0, blocks[b].1))
+                .collect();
+            changed.push((field, field));
+            let mut changed: Vec<usize> = (changed.into_iter())
+                .map(|(i, j)| {
+                    *places[i * fields + j].get_or_insert_with(|| {
+                        blocks.push((i, j));
+                        blocks.len() - 1
+                    })
+                })
+                .collect();
+            let diagonal = changed.pop().unwrap_or_default();
+            pivots.push(Pivot { field, diagonal, below, beside, changed });
+        }
+        Self { fields, bubbles: modes - 2, blocks, given, pivots }
+    }
+
+    /// The number of cells in a matrix.
+    pub fn size(&self) -> usize {
+        self.hat_block().end
+    }
+
+    fn bubble_block(&self, block: usize) -> Range<usize> {
+        let size = self.bubbles * self.bubbles;
+        block * size..(block + 1) * size
+    }
+
+    /// The two hat rows of a given block, over its bubbles.
+    fn hat_rows(&self, block: usize) -> Range<usize> {
+        let start = self.bubble_block(self.blocks.len()).start + 2 * self.bubbles * block;
+        start..start + 2 * self.bubbles
+    }
+
+    /// The columns of every hat, over one field's bubbles. Condensing turns them into the bubbles' responses.
+    fn hat_columns(&self, field: usize) -> Range<usize> {
+        let size = 2 * self.fields * self.bubbles;
+        let start = self.hat_rows(self.given).start + field * size;
+        start..start + size
+    }
+
+    fn hat_block(&self) -> Range<usize> {
+        let start = self.hat_columns(self.fields).start;
+        start..start + 4 * self.fields * self.fields
+    }
+
+    /// The condensed matrix among the hats, by rows.
+    pub fn among_hats<'a, C>(&self, matrix: &'a [C]) -> &'a [C] {
+        &matrix[self.hat_block()]
+    }
+
+    /// Zeroes the parts of a matrix that [`Pattern::set`] does not write.
+    pub fn clear<C: Cell>(&self, matrix: &mut [C]) {
+        if self.given < self.fields * self.fields {
+            matrix.fill(C::default());
+        }
+    }
+
+    /// Sets one of the given blocks to `shift*mass - rest`.
+    #[simd]
+    pub fn set<S: Simd, C: Cell>(
+        &self,
+        simd: S,
+        matrix: &mut [C],
+        block: usize,
+        shift: C::Entry,
+        [mass, rest]: [&[Lanes]; 2],
+    ) {
+        let ((i, j), b, m) = (self.blocks[block], self.bubbles, self.fields);
+        let (inner, rows, columns, hats) = (
+            self.bubble_block(block).start,
+            self.hat_rows(block).start,
+            self.hat_columns(i).start,
+            self.hat_block().start,
+        );
+        for (mode, (mass, rest)) in mass.chunks_exact(b + 2).zip(rest.chunks_exact(b + 2)).enumerate() {
+            let hat = mode * m + j;
+            let (first, gap, others) = match mode {
+                0 | 1 => (hats + i * 2 * m + hat, 2 * m * m, columns + hat * b),
+                _ => (rows + mode - 2, b, inner + (mode - 2) * b),
+            };
+            for side in 0..2 {
+                matrix[first + side * gap] =
+                    C::put(C::shifted(shift, mass[side].load(simd), rest[side].load(simd)));
+            }
+            for ((cell, mass), rest) in matrix[others..][..b].iter_mut().zip(&mass[2..]).zip(&rest[2..]) {
+                *cell = C::put(C::shifted(shift, mass.load(simd), rest.load(simd)));
+            }
+        }
+    }
+
+    #[simd]
+    pub fn condense<S: Simd, C: Cell>(&self, simd: S, matrix: &mut [C]) {
+        let (b, m) = (self.bubbles, self.fields);
+        for pivot in &self.pivots {
+            invert(simd, b, &mut matrix[self.bubble_block(pivot.diagonal)]);
+            for &beside in &pivot.beside {
+                let [inverse, block] =
+                    disjoint(matrix, [pivot.diagonal, beside].map(|k| self.bubble_block(k)));
+                for column in block.chunks_exact_mut(b) {
+                    multiply(simd, inverse, column);
+                }
+            }
+            let pairs =
+                pivot.below.iter().flat_map(|&below| pivot.beside.iter().map(move |&beside| (below, beside)));
+            for ((below, beside), &changed) in pairs.zip(&pivot.changed) {
+                let [below, beside, changed] =
+                    disjoint(matrix, [below, beside, changed].map(|k| self.bubble_block(k)));
+                for (column, factors) in changed.chunks_exact_mut(b).zip(beside.chunks_exact(b)) {
+                    subtract_product(simd, column, below, factors);
+                }
+            }
+        }
+        let (factors, rest) = matrix.split_at_mut(self.hat_columns(0).start);
+        let (responses, hats) = rest.split_at_mut(2 * m * m * b);
+        for hat in 0..2 * m {
+            self.solve_bubbles(simd, factors, &mut responses[hat * b..], 2 * m * b);
+        }
+        for (block, &(i, j)) in self.blocks[..self.given].iter().enumerate() {
+            for (side, row) in factors[self.hat_rows(block)].chunks_exact(b).enumerate() {
+                let entries = &mut hats[(side * m + i) * 2 * m..][..2 * m];
+                for (entry, response) in entries.iter_mut().zip(responses[j * 2 * m * b..].chunks_exact(b)) {
+                    less_dot(simd, entry, row, response);
+                }
+            }
+        }
+    }
+
+    /// The first half of a solve: it leaves the right side of the condensed system in the hats.
+    #[simd]
+    pub fn reduce<S: Simd, C: Cell>(&self, simd: S, matrix: &[C], vector: &mut [C]) {
+        let (b, n) = (self.bubbles, self.bubbles + 2);
+        self.solve_bubbles(simd, matrix, &mut vector[2..], n);
+        for (block, &(i, j)) in self.blocks[..self.given].iter().enumerate() {
+            for (side, row) in matrix[self.hat_rows(block)].chunks_exact(b).enumerate() {
+                let mut hat = vector[i * n + side];
+                less_dot(simd, &mut hat, row, &vector[j * n + 2..]);
+                vector[i * n + side] = hat;
+            }
+        }
+    }
+
+    /// The second half: given the hats' values, it completes the solution.
+    #[simd]
+    pub fn recover<S: Simd, C: Cell>(&self, simd: S, matrix: &[C], hats: &[C], vector: &mut [C]) {
+        for (field, modes) in vector.chunks_exact_mut(self.bubbles + 2).enumerate() {
+            (modes[0], modes[1]) = (hats[field], hats[self.fields + field]);
+            subtract_product(simd, &mut modes[2..], &matrix[self.hat_columns(field)], hats);
+        }
+    }
+
+    /// Solves among the bubbles. Those of field `i` start at `i*stride` in `vector`.
+    #[inline(always)]
+    fn solve_bubbles<S: Simd, C: Cell>(&self, simd: S, factors: &[C], vector: &mut [C], stride: usize) {
+        let of = |field: usize| field * stride..field * stride + self.bubbles;
+        let eliminate = |vector: &mut [C], block: usize| {
+            let [row, column] = disjoint(vector, [of(self.blocks[block].0), of(self.blocks[block].1)]);
+            subtract_product(simd, row, &factors[self.bubble_block(block)], column);
+        };
+        for pivot in &self.pivots {
+            multiply(simd, &factors[self.bubble_block(pivot.diagonal)], &mut vector[of(pivot.field)]);
+            pivot.below.iter().for_each(|&block| eliminate(vector, block));
+        }
+        for pivot in self.pivots.iter().rev() {
+            pivot.beside.iter().for_each(|&block| eliminate(vector, block));
+        }
+    }
+}
+
+#[inline(always)]
+fn disjoint<C, const N: usize>(cells: &mut [C], ranges: [Range<usize>; N]) -> [&mut [C]; N] {
+    cells.get_disjoint_mut(ranges).expect("blocks do not overlap")
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::{DMatrix, DVector};
+
+    use super::*;
+
+    #[test]
+    fn agrees_with_a_dense_solve() {
+        // A cycle, so that the elimination fills in.
+        let coupled = [(0, 0), (1, 1), (2, 2), (3, 3), (0, 1), (1, 2), (2, 3), (3, 0)];
+        for n in [5, 9] {
+            let dense = DMatrix::from_fn(4 * n, 4 * n, |a, b| {
+                f64::from(coupled.contains(&(a / n, b / n))) * ((a * a + 3 * a * b + b) as f64).sin()
+                    + 9.0 * f64::from(a == b)
+            });
+            let right = DVector::from_fn(4 * n, |a, _| (a as f64).cos());
+            let pattern = Pattern::new(4, n, coupled.into_iter());
+            let mut matrix = vec![Lanes::ZERO; pattern.size()];
+            let mut vector: Vec<Lanes> = right.iter().map(|&value| Lanes::splat(value)).collect();
+            vectorized!(simd => {
+                for (block, (i, j)) in coupled.into_iter().enumerate() {
+                    let mass: Vec<Lanes> = dense.view((i * n, j * n), (n, n)).iter().map(|&a| Lanes::splat(a)).collect();
+                    pattern.set(simd, &mut matrix, block, 2.0, [&mass, &mass]);
+                }
+                pattern.condense(simd, &mut matrix);
+                pattern.reduce(simd, &matrix, &mut vector);
+                let condensed = DMatrix::from_row_iterator(8, 8, pattern.among_hats(&matrix).iter().map(|a| a.0[0]));
+                let hats = condensed.lu().solve(&DVector::from_fn(8, |hat, _| vector[hat % 4 * n + hat / 4].0[0])).unwrap();
+                let hats: Vec<Lanes> = hats.iter().map(|&value| Lanes::splat(value)).collect();
+                pattern.recover(simd, &matrix, &hats, &mut vector);
+            });
+            let ours = DVector::from_iterator(4 * n, vector.iter().map(|value| value.0[3]));
+            assert!((dense * ours - right).norm() < 1e-12);
+        }
+    }
+}

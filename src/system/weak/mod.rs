@@ -1,0 +1,214 @@
+//! The model as `auto` needs it: kernels for the terms of the weak form, and for their derivatives.
+
+mod domain;
+mod growth;
+mod rim;
+
+use crate::kernel::Kernel;
+use crate::model::{Equation, GlobalKind, Model};
+use crate::symbolic::{Axis, Expr, Graph, Holds, Tape, Var};
+pub use domain::{Guard, Guards};
+pub use growth::Growth;
+pub use rim::{End, Extra, PointGlobal, Rim, RimEntry, Spot};
+
+/// The kinds of variable that differ from point to point.
+const POINTWISE: Holds = Holds::X.with(Holds::FIELD);
+
+/// A row or a column of the Jacobian. A global's row here is the integral that defines it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Unknown {
+    Field(usize),
+    Global(usize),
+}
+
+/// The derivatives of one equation by one unknown, as outputs of [`WeakForm::jacobian`]. A structural
+/// zero is `None`.
+#[derive(Clone, Copy, Debug)]
+pub struct Coupling {
+    pub row: Unknown,
+    pub column: Unknown,
+    /// The whole coefficient of the unknown's rate.
+    pub capacity: Option<usize>,
+    pub storage_by_value: Option<usize>,
+    pub flux_by_value: Option<usize>,
+    pub flux_by_slope: Option<usize>,
+    pub flux_by_rate: Option<usize>,
+    pub source_by_value: Option<usize>,
+    pub source_by_slope: Option<usize>,
+    pub source_by_rate: Option<usize>,
+}
+
+/// What kind of unknown a field or a global is.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Role {
+    /// Whether its time derivative occurs; if not, the others determine it at every instant.
+    pub evolves: bool,
+    /// Whether the user never named it.
+    pub added: bool,
+    /// Whether its diffusivity depends on the unknowns, and so may vanish where they do.
+    pub may_degenerate: bool,
+}
+
+#[derive(Debug)]
+pub struct WeakForm {
+    pub fields: usize,
+    /// Of the fields, then of the globals.
+    pub roles: Vec<Role>,
+    /// One for each field, then one for each of `integrals`, with the integrand as its source.
+    pub equations: Vec<Equation>,
+    /// The globals that are integrals.
+    pub integrals: Vec<usize>,
+    /// Each field's storage.
+    pub storage: Kernel,
+    /// The flux and the source of each of `equations` in turn.
+    pub terms: Kernel,
+    pub jacobian: Kernel,
+    /// Those among fields come first.
+    pub couplings: Vec<Coupling>,
+    pub uses_rates: bool,
+    pub rim: Rim,
+    /// Each field's initial data, or zero.
+    pub initial: Kernel,
+    pub growth: Growth,
+    pub guards: Guards,
+    /// The true ends and their speeds, if they move.
+    pub moving_ends: Option<Tape>,
+}
+
+impl WeakForm {
+    /// In a steady problem each field gets the storage `inertia*u` of a false time. The inertias are
+    /// params, after the model's own.
+    pub fn new(model: &Model) -> Self {
+        let graph = &mut model.graph.clone();
+        let fields = model.fields.len();
+        let mut equations = model.equations.clone();
+        let mut integrals = Vec::new();
+        for (index, global) in model.globals.iter().enumerate() {
+            if let GlobalKind::Integral(source) = global.kind {
+                equations.push(Equation { storage: Expr::ZERO, flux: Expr::ZERO, source, span: global.span });
+                integrals.push(index);
+            }
+        }
+        let written: Vec<Expr> = equations.iter().flat_map(|e| [e.storage, e.flux, e.source]).collect();
+        let guards = Guards::new(graph, &written, model.time.is_none());
+        for (field, equation) in equations.iter_mut().enumerate() {
+            if model.time.is_none() && field < fields {
+                let inertia = graph.var(Var::Param((model.params.len() + field) as u32));
+                let value = graph.var(Var::value(field));
+                equation.storage = graph.mul(inertia, value);
+            }
+            for term in [&mut equation.storage, &mut equation.flux, &mut equation.source] {
+                *term = domain::soften(graph, *term);
+            }
+        }
+        let rows = (0..fields).map(Unknown::Field).chain(integrals.iter().copied().map(Unknown::Global));
+        let (couplings, derivatives) = couple(graph, rows.zip(&equations));
+        let rim = Rim::new(model, graph);
+        let storage: Vec<Expr> = equations[..fields].iter().map(|equation| equation.storage).collect();
+        let terms: Vec<Expr> =
+            equations.iter().flat_map(|equation| [equation.flux, equation.source]).collect();
+        let initial: Vec<Expr> =
+            model.fields.iter().map(|field| field.initial.unwrap_or(Expr::ZERO)).collect();
+        Self {
+            fields,
+            roles: roles(model, graph, &couplings, &derivatives, &rim),
+            storage: Kernel::compile(graph, &storage, POINTWISE),
+            terms: Kernel::compile(graph, &terms, POINTWISE),
+            jacobian: Kernel::compile(graph, &derivatives, POINTWISE),
+            uses_rates: terms.iter().any(|&term| graph.holds(term, Holds::RATE)),
+            initial: Kernel::compile(graph, &initial, POINTWISE),
+            growth: Growth::new(graph, &equations[..fields], model.time.is_some()),
+            guards,
+            moving_ends: model.space.moving.map(|ends| {
+                let speeds = ends.map(|end| graph.total_derivative(end, Axis::Time));
+                Tape::new(graph, &[ends[0], ends[1], speeds[0], speeds[1]])
+            }),
+            equations,
+            integrals,
+            couplings,
+            rim,
+        }
+    }
+
+    /// The couplings among fields, each with its row and column.
+    pub fn field_couplings(&self) -> impl Iterator<Item = (usize, usize, &Coupling)> {
+        self.couplings.iter().map_while(|coupling| match (coupling.row, coupling.column) {
+            (Unknown::Field(row), Unknown::Field(column)) => Some((row, column, coupling)),
+            _ => None,
+        })
+    }
+}
+
+/// Every coupling that is not zero, and the derivatives that they point to.
+fn couple<'a>(
+    graph: &mut Graph,
+    rows: impl Iterator<Item = (Unknown, &'a Equation)>,
+) -> (Vec<Coupling>, Vec<Expr>) {
+    let (mut couplings, mut border, mut derivatives) = (Vec::new(), Vec::new(), Vec::new());
+    for (row, &Equation { storage, flux, source, .. }) in rows {
+        let present = graph.variables(&[storage, flux, source], Holds::UNKNOWN);
+        let mut columns: Vec<Unknown> = present.iter().copied().filter_map(unknown).collect();
+        columns.dedup();
+        for column in columns {
+            let value = match column {
+                Unknown::Field(index) => Var::value(index),
+                Unknown::Global(index) => Var::global(index),
+            };
+            let mut by = |term, var: Option<Var>| match var {
+                Some(var) if present.contains(&var) => graph.derivative(term, var),
+                _ => Expr::ZERO,
+            };
+            let vars = [Some(value), value.differentiated(Axis::Space), value.differentiated(Axis::Time)];
+            let (storage, flux, source) =
+                (by(storage, vars[0]), vars.map(|var| by(flux, var)), vars.map(|var| by(source, var)));
+            let capacity = graph.sub(storage, source[2]);
+            let mut output = |expr| {
+                derivatives.extend((expr != Expr::ZERO).then_some(expr));
+                (expr != Expr::ZERO).then(|| derivatives.len() - 1)
+            };
+            let among_fields = matches!((row, column), (Unknown::Field(_), Unknown::Field(_)));
+            if among_fields { &mut couplings } else { &mut border }.push(Coupling {
+                row,
+                column,
+                capacity: output(capacity),
+                storage_by_value: output(storage),
+                flux_by_value: output(flux[0]),
+                flux_by_slope: output(flux[1]),
+                flux_by_rate: output(flux[2]),
+                source_by_value: output(source[0]),
+                source_by_slope: output(source[1]),
+                source_by_rate: output(source[2]),
+            });
+        }
+    }
+    couplings.append(&mut border);
+    (couplings, derivatives)
+}
+
+fn unknown(var: Var) -> Option<Unknown> {
+    match var {
+        Var::Field { index, .. } => Some(Unknown::Field(index.into())),
+        Var::Global { index, .. } => Some(Unknown::Global(index.into())),
+        _ => None,
+    }
+}
+
+fn roles(model: &Model, graph: &Graph, couplings: &[Coupling], derivatives: &[Expr], rim: &Rim) -> Vec<Role> {
+    let fields = model.fields.len();
+    let added =
+        model.fields.iter().map(|field| field.added).chain(model.globals.iter().map(|global| global.added));
+    let mut roles: Vec<Role> = added.map(|added| Role { added, ..Role::default() }).collect();
+    for coupling in couplings.iter().filter(|coupling| coupling.row == coupling.column) {
+        if let Unknown::Field(field) = coupling.row {
+            roles[field].evolves = coupling.capacity.is_some();
+            roles[field].may_degenerate =
+                coupling.flux_by_slope.is_some_and(|k| graph.holds(derivatives[k], Holds::FIELD));
+        }
+    }
+    for &(var, _) in rim.kernel.inputs() {
+        if let Var::Global { index, dt: 1.. } = var {
+            roles[fields + usize::from(index)].evolves = true;
+        }
+    }
+    roles
+}

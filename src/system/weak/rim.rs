@@ -1,0 +1,231 @@
+//! The rim: the unknowns and equations that belong to no element. They are the globals, and at each end
+//! the conditions with the unknowns that they determine.
+
+use super::domain::soften;
+use crate::kernel::Kernel;
+use crate::model::{GlobalKind, Model, Probe, RelationKind};
+use crate::symbolic::{Axis, Expr, Graph, Holds, Node, Side, Var};
+
+/// An unknown outside the elements. Each has one row too, though not of its own making.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extra {
+    Global,
+    /// A field's slope at the end or, where conditions know it only by the flux, that flux.
+    Slope(Side, usize),
+    /// The flux of this equation, where no condition speaks of slopes. Unlike a slope, it stays
+    /// determined where the diffusivity vanishes.
+    FreeFlux(Side, usize),
+    /// The strength of the correction along this one of the characteristics that enter.
+    Inflow(Side, usize),
+}
+
+/// A row or a column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spot {
+    /// A field's node at an end.
+    End(Side, usize),
+    Extra(usize),
+    /// Only as a row: the place at which this global probes a field.
+    Place(usize),
+}
+
+/// The derivatives of a row by an unknown and by its rate, as outputs of the kernel.
+#[derive(Clone, Copy, Debug)]
+pub struct RimEntry {
+    pub row: Spot,
+    pub column: Spot,
+    pub by_value: usize,
+    pub by_rate: usize,
+}
+
+/// A global that is a field's value or slope somewhere.
+#[derive(Clone, Copy, Debug)]
+pub struct PointGlobal {
+    pub global: usize,
+    pub field: usize,
+    pub dx: u8,
+    pub place: Probe,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct End {
+    pub extras: usize,
+    /// How many of them are [`Extra::Inflow`].
+    pub inflows: usize,
+    /// The equations that have no slope in their flux.
+    pub transported: Vec<usize>,
+}
+
+#[derive(Debug)]
+pub struct Rim {
+    /// The globals, then the left end's, then the right end's.
+    pub extras: Vec<Extra>,
+    pub globals: usize,
+    pub probes: Vec<PointGlobal>,
+    pub ends: [End; 2],
+    /// Whether the two ends are tied to each other.
+    pub joined: bool,
+    /// The first outputs of the kernel are added to these rows.
+    pub rows: Vec<Spot>,
+    pub entries: Vec<RimEntry>,
+    /// Every variable varies: its lanes are the stages of a step.
+    pub kernel: Kernel,
+}
+
+impl Rim {
+    pub fn new(model: &Model, graph: &mut Graph) -> Self {
+        let globals = model.globals.len();
+        let mut relations: Vec<Expr> = model.relations.iter().map(|relation| relation.residual).collect();
+        let of_kind = |kind| (0..model.relations.len()).filter(move |&k| model.relations[k].kind == kind);
+        let (mut extras, mut ends) = (vec![Extra::Global; globals], <[End; 2]>::default());
+        let mut terms: Vec<(Spot, Expr)> = Vec::new();
+        let mut conditions: Vec<(Spot, usize)> = Vec::new();
+        for side in Side::BOTH {
+            let (first, end) = (extras.len(), &mut ends[side as usize]);
+            let mut fluxes = model.end_fluxes[side as usize].clone();
+            end.transported = (0..fluxes.len())
+                .filter(|&i| {
+                    !graph.holds(fluxes[i], Holds::SLOPE) || slopes(graph, side, &fluxes[i..=i]).is_empty()
+                })
+                .collect();
+            extras.extend(end_unknowns(graph, side, &mut fluxes, &mut relations));
+            end.inflows = of_kind(RelationKind::Condition(side)).count().saturating_sub(extras.len() - first);
+            extras.extend((0..end.inflows).map(|k| Extra::Inflow(side, k)));
+            end.extras = extras.len() - first;
+            for (field, flux) in fluxes.into_iter().enumerate().filter(|&(_, flux)| flux != Expr::ZERO) {
+                terms.push((Spot::End(side, field), graph.scale(side.outward(), flux)));
+            }
+        }
+        let at_ends = Side::BOTH.into_iter().flat_map(|side| of_kind(RelationKind::Condition(side)));
+        conditions.extend((globals..extras.len()).map(Spot::Extra).zip(at_ends));
+        let scalars = (0..globals).filter(|&k| matches!(model.globals[k].kind, GlobalKind::Scalar { .. }));
+        conditions.extend(scalars.map(Spot::Extra).zip(of_kind(RelationKind::Scalar)));
+        terms.extend(conditions.into_iter().map(|(row, relation)| (row, relations[relation])));
+        let mut probes = Vec::new();
+        for (index, global) in model.globals.iter().enumerate() {
+            if !matches!(global.kind, GlobalKind::Scalar { .. }) {
+                let own = graph.var(Var::global(index));
+                terms.push((Spot::Extra(index), graph.neg(own)));
+            }
+            if let GlobalKind::Point { field, dx, place } = global.kind {
+                probes.push(PointGlobal { global: index, field, dx, place });
+                if let Probe::At(place) = place {
+                    terms.push((Spot::Place(index), place));
+                }
+            }
+        }
+        let (rows, mut outputs): (Vec<Spot>, Vec<Expr>) =
+            terms.into_iter().map(|(row, term)| (row, soften(graph, term))).unzip();
+        let entries = differentiate(graph, &extras, &rows, &mut outputs);
+        let side_of = |spot| match spot {
+            Spot::End(side, _) => Some(side),
+            Spot::Extra(k) if k >= globals => {
+                Some(if k < globals + ends[0].extras { Side::Left } else { Side::Right })
+            }
+            _ => None,
+        };
+        let joins =
+            |entry: &RimEntry| side_of(entry.row).zip(side_of(entry.column)).is_some_and(|(a, b)| a != b);
+        let joined = model.space.periodic || entries.iter().any(joins);
+        let kernel = Kernel::compile(graph, &outputs, Holds::ANYTHING);
+        Self { extras, globals, probes, ends, joined, rows, entries, kernel }
+    }
+
+    /// Where a variable of the kernel finds its value, and whether it is that value's rate.
+    pub fn source(&self, var: Var) -> Option<(Spot, bool)> {
+        source(&self.extras, var)
+    }
+}
+
+fn source(extras: &[Extra], var: Var) -> Option<(Spot, bool)> {
+    match var {
+        Var::Global { index, dt } => Some((Spot::Extra(index.into()), dt > 0)),
+        Var::End { side, index, dx: 0, dt } => Some((Spot::End(side, index.into()), dt > 0)),
+        Var::End { side, index, dt, .. } => Some((
+            Spot::Extra(extras.iter().position(|&extra| extra == Extra::Slope(side, index.into()))?),
+            dt > 0,
+        )),
+        _ => None,
+    }
+}
+
+/// The fields whose slope at this end occurs in `roots`.
+fn slopes(graph: &Graph, side: Side, roots: &[Expr]) -> Vec<usize> {
+    let field = |var| match var {
+        Var::End { side: own, index, dx: 1.., .. } if own == side => Some(usize::from(index)),
+        _ => None,
+    };
+    let mut fields: Vec<usize> = graph.variables(roots, Holds::SLOPE).into_iter().filter_map(field).collect();
+    fields.dedup();
+    fields
+}
+
+/// Chooses the unknowns of one end. A slope that occurs in just one flux gives way to that flux.
+fn end_unknowns(graph: &mut Graph, side: Side, fluxes: &mut [Expr], relations: &mut [Expr]) -> Vec<Extra> {
+    let mut held: Vec<Vec<usize>> = fluxes.iter().map(|&flux| slopes(graph, side, &[flux])).collect();
+    let mut fields = held.concat();
+    let wanted = slopes(graph, side, relations);
+    fields.extend(&wanted);
+    fields.sort_unstable();
+    fields.dedup();
+    let mut choose = |field: usize| {
+        let mut rows = (0..held.len()).filter(|&row| held[row].contains(&field));
+        let (Some(row), None) = (rows.next(), rows.next()) else { return Extra::Slope(side, field) };
+        if !wanted.contains(&field) {
+            fluxes[row] = Expr::ZERO;
+            held[row].clear();
+            return Extra::FreeFlux(side, row);
+        }
+        if graph.holds(fluxes[row], Holds::END) {
+            stand_for_flux(
+                graph,
+                Var::End { side, index: field as u16, dx: 1, dt: 0 },
+                &mut fluxes[row],
+                relations,
+            );
+        }
+        Extra::Slope(side, field)
+    };
+    fields.into_iter().map(&mut choose).collect()
+}
+
+/// If the relations hold `slope` only inside `flux`, lets it stand for the whole flux.
+fn stand_for_flux(graph: &mut Graph, slope: Var, flux: &mut Expr, relations: &mut [Expr]) {
+    let (own, mut part) = (graph.var(slope), *flux);
+    if let Node::Unary(crate::symbolic::Unary::Negate, inner) = graph.node(part) {
+        part = inner;
+    }
+    let target = graph.node(part);
+    let replaced = |graph: &mut Graph, root, by| {
+        graph.rewrite(root, Holds::SLOPE, |_, node| (node == target).then_some(by))
+    };
+    let marker = graph.var(Var::X);
+    let rest: Vec<Expr> = relations.iter().map(|&relation| replaced(graph, relation, marker)).collect();
+    let rate = slope.differentiated(Axis::Time);
+    if graph.variables(&rest, Holds::SLOPE).iter().all(|&var| var != slope && Some(var) != rate) {
+        for root in relations.iter_mut().chain([flux]) {
+            *root = replaced(graph, *root, own);
+        }
+    }
+}
+
+/// Appends the derivatives of the `rows` to `outputs`.
+fn differentiate(
+    graph: &mut Graph,
+    extras: &[Extra],
+    rows: &[Spot],
+    outputs: &mut Vec<Expr>,
+) -> Vec<RimEntry> {
+    let mut entries: Vec<RimEntry> = Vec::new();
+    let zero = outputs.len();
+    outputs.push(Expr::ZERO);
+    for (k, &row) in rows.iter().enumerate() {
+        for var in graph.variables(&outputs[k..=k], Holds::UNKNOWN) {
+            let Some((column, is_rate)) = source(extras, var) else { continue };
+            let (by_value, by_rate) = if is_rate { (zero, outputs.len()) } else { (outputs.len(), zero) };
+            entries.push(RimEntry { row, column, by_value, by_rate });
+            outputs.push(graph.derivative(outputs[k], var));
+        }
+    }
+    entries
+}
