@@ -11,10 +11,42 @@ pub const LANES: usize = 8;
 pub type Vector<S> = fearless_simd::f64x8<S>;
 
 /// Evaluates an expression with `simd` bound to the best instruction set.
+#[cfg(not(target_arch = "x86_64"))]
 macro_rules! vectorized {
     ($simd:ident => $body:expr) => {
         fearless_simd::dispatch!(fearless_simd::Level::new(), $simd => $body)
     };
+}
+
+/// Evaluates an expression with `simd` bound to the best instruction set. Unlike `dispatch!`, it leaves
+/// out SSE4.2, which would gain little for a third more time to compile.
+#[cfg(target_arch = "x86_64")]
+macro_rules! vectorized {
+    ($simd:ident => $body:expr) => {{
+        let level = fearless_simd::Level::new();
+        if let Some($simd) = level.as_avx512() {
+            fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            )
+        } else if const { option_env!("ESCARP_ONLY_AVX512").is_some() } {
+            panic!("this build is for AVX-512 alone")
+        } else if let Some($simd) = level.as_avx2() {
+            fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            )
+        } else {
+            let $simd = level.as_sse2().expect("every x86-64 processor has SSE2");
+            fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            )
+        }
+    }};
 }
 pub(crate) use vectorized;
 

@@ -2,9 +2,9 @@
 
 pub mod banded;
 pub mod basis;
+pub mod batch;
 pub mod bdf;
 pub mod bspline;
-pub mod batch;
 pub mod cell;
 pub mod condensation;
 pub mod element;
@@ -13,6 +13,6 @@ pub mod equidistribution;
 pub mod lanes;
 pub mod newton;
 pub mod quadrature;
-pub mod search;
 pub mod radau;
+pub mod search;
 pub mod special;

@@ -1,5 +1,6 @@
 //! The driver, the table of options, and seven methods that never import each other.
 
+mod auto;
 mod collocation;
 pub mod driver;
 mod lines;
@@ -19,6 +20,7 @@ pub const DEFAULT_METHOD: &str = "auto";
 
 /// Every method.
 pub const METHODS: &[&Method] = &[
+    &auto::METHOD,
     &spacetime::METHOD,
     &collocation::METHOD,
     &lines::METHOD,

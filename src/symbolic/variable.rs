@@ -121,8 +121,8 @@ impl Holds {
     /// An operation on `X` or `T`, and no unknown, that may jump or be steep.
     pub const LANDMARK: Self = Self(1 << 12);
 
-    pub const UNKNOWN: Self = Self::FIELD.with(Self::END).with(Self::GLOBAL).with(Self::MEASURE);
-    pub const VARIABLE: Self = Self::UNKNOWN.with(Self::PARAM).with(Self::X).with(Self::T);
+    pub const UNKNOWN: Self = Self(Self::FIELD.0 | Self::END.0 | Self::GLOBAL.0 | Self::MEASURE.0);
+    pub const VARIABLE: Self = Self(Self::UNKNOWN.0 | Self::PARAM.0 | Self::X.0 | Self::T.0);
     pub const ANYTHING: Self = Self(u16::MAX);
 
     /// `|`, for constants.
@@ -134,11 +134,6 @@ impl Holds {
         self.0 & kinds.0 != 0
     }
 
-    /// `|`, for constants.
-    pub const fn with(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-
     pub fn when(self, condition: bool) -> Self {
         if condition { self } else { Self::NOTHING }
     }
@@ -148,6 +143,6 @@ impl BitOr for Holds {
     type Output = Self;
 
     fn bitor(self, other: Self) -> Self {
-        self.with(other)
+        Self(self.0 | other.0)
     }
 }

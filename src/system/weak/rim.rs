@@ -19,6 +19,13 @@ pub enum Extra {
     Inflow(Side, usize),
 }
 
+impl Extra {
+    /// Whether it enters the equations linearly, with nothing else depending on it.
+    pub fn is_linear(self) -> bool {
+        matches!(self, Self::FreeFlux(..) | Self::Inflow(..))
+    }
+}
+
 /// A row or a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Spot {

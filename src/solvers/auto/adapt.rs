@@ -1,0 +1,187 @@
+//! Splitting and merging elements. A split is exact, and a merge is made only where it is measured to be
+//! harmless; both conserve the integral.
+
+use super::mesh::{Mesh, Node};
+use super::resolution::{Resolution, SHARE_OF_SECOND_LAST};
+use super::state::{Shape, State};
+use crate::numerics::element::{Element, Modes, Union};
+use crate::numerics::lanes::LANES;
+
+/// Neighbours differ in length by at most this factor, so a front cannot slip into a long element unseen.
+const GRADING: f64 = 4.0;
+/// A merged element's error, and what merging changes, as fractions of the tolerance.
+const MERGED_ERROR: f64 = 0.15;
+const MERGING_LOSS: f64 = 0.1;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    Keep,
+    Split,
+    /// With the next element, whose own fate is then skipped.
+    Merge,
+}
+
+#[derive(Default)]
+pub struct Adapter {
+    fates: Vec<Fate>,
+    /// After splitting.
+    lengths: Vec<f64>,
+    nodes: Vec<Node>,
+    spares: Vec<State>,
+}
+
+/// The solution, then the Taylor coefficients in time that predict it, then whatever else lives on the mesh.
+pub struct Cargo<'a> {
+    pub solution: &'a mut State,
+    pub others: &'a mut [State],
+    pub taylor_terms: usize,
+}
+
+impl Cargo<'_> {
+    fn all(&self) -> impl Iterator<Item = &State> {
+        std::iter::once(&*self.solution).chain(&*self.others)
+    }
+}
+
+impl Adapter {
+    /// Marks each element whose error passes `limit`, and those that must follow to keep the grading.
+    pub fn mark_splits(&mut self, mesh: &Mesh, errors: &[f64], limit: f64) {
+        let count = mesh.elements();
+        self.fates.clear();
+        self.fates.extend(errors.iter().map(|&error| if error > limit { Fate::Split } else { Fate::Keep }));
+        self.lengths.clear();
+        self.lengths.extend((0..count).map(|e| mesh.length(e) * if errors[e] > limit { 0.5 } else { 1.0 }));
+        for element in (0..count).chain((0..count).rev()) {
+            if self.lengths[element] > 1.001 * self.longest(mesh, element, element)
+                && self.fates[element] == Fate::Keep
+            {
+                self.fates[element] = Fate::Split;
+                self.lengths[element] *= 0.5;
+            }
+        }
+    }
+
+    /// The longest that an element from `first` to `last` may be. Across a pinned node anything goes.
+    #[inline(always)]
+    fn longest(&self, mesh: &Mesh, first: usize, last: usize) -> f64 {
+        let count = self.lengths.len();
+        let beyond = |node: usize, neighbour: usize| match node {
+            _ if !mesh.nodes[node].pinned => self.lengths[neighbour],
+            0 if mesh.periodic => self.lengths[count - 1],
+            _ if mesh.periodic && node == count => self.lengths[0],
+            _ => f64::INFINITY,
+        };
+        GRADING * beyond(first, first.wrapping_sub(1)).min(beyond(last + 1, last + 1))
+    }
+
+    /// Marks the pairs that one element resolves, now and a time `ahead` from now.
+    pub fn mark_merges(
+        &mut self,
+        mesh: &Mesh,
+        element: &Element,
+        resolution: &Resolution,
+        cargo: &Cargo,
+        ahead: f64,
+    ) {
+        // Fewer elements than lanes are no cheaper, unless they are in the way of moving nodes.
+        let mut surplus = if mesh.moving { usize::MAX } else { mesh.elements().saturating_sub(LANES) };
+        let mut left = 0;
+        while left + 1 < mesh.elements() && surplus > 0 {
+            let (right, lengths) = (left + 1, [self.lengths[left], self.lengths[left + 1]]);
+            let (length, longer) = (lengths[0] + lengths[1], left + usize::from(lengths[1] > lengths[0]));
+            let expected =
+                || resolution.errors[longer] * (length / self.lengths[longer]).powi(element.modes as i32 - 1);
+            if resolution.errors[left].max(resolution.errors[right]) < MERGED_ERROR
+                && self.fates[left..=right] == [Fate::Keep; 2]
+                && !mesh.nodes[right].pinned
+                && length <= self.longest(mesh, left, right)
+                && expected() < 10.0
+                && !resolution.could_hide_pulse(mesh.nodes[left].x, mesh.nodes[right + 1].x)
+                && is_harmless(&Union::new(element, lengths[0] / length), left, resolution, cargo, ahead)
+            {
+                self.fates[left] = Fate::Merge;
+                self.lengths[left..=right].fill(length);
+                (left, surplus) = (right, surplus - 1);
+            }
+            left += 1;
+        }
+    }
+
+    /// Carries out what was marked. Returns whether that was anything.
+    pub fn apply(&mut self, mesh: &mut Mesh, element: &Element, cargo: Cargo) -> bool {
+        let count = |fate| self.fates.iter().filter(|&&own| own == fate).count();
+        let (splits, merges) = (count(Fate::Split), count(Fate::Merge));
+        if splits + merges == 0 {
+            return false;
+        }
+        let shape = Shape { elements: mesh.elements() + splits - merges, ..cargo.solution.shape };
+        self.spares.resize_with(self.spares.len().max(1 + cargo.others.len()), State::default);
+        for (spare, old) in self.spares.iter_mut().zip(cargo.all()) {
+            spare.reshape(shape);
+            spare.extras.copy_from_slice(&old.extras);
+        }
+        self.nodes.clear();
+        let mut from = 0;
+        while from < mesh.elements() {
+            let (to, fate) = (self.nodes.len(), self.fates[from]);
+            self.nodes.push(mesh.nodes[from]);
+            let moves = self.spares.iter_mut().zip(cargo.all());
+            match fate {
+                Fate::Keep => moves.for_each(|(new, old)| new.copy_element(to, old, from)),
+                Fate::Split => {
+                    self.nodes.push(mesh.nodes[from].midway(&mesh.nodes[from + 1]));
+                    for (new, old) in moves {
+                        for field in 0..shape.fields {
+                            let halves = element.halves(&old.modes(from, field));
+                            (0..2).for_each(|half| new.set_modes(to + half, field, &halves[half]));
+                        }
+                    }
+                }
+                Fate::Merge => {
+                    let union =
+                        Union::new(element, mesh.length(from) / (mesh.length(from) + mesh.length(from + 1)));
+                    for (new, old) in moves {
+                        (0..shape.fields).for_each(|field| {
+                            new.set_modes(to, field, &union.merge(&pair(old, from, field)))
+                        });
+                    }
+                }
+            }
+            from += if fate == Fate::Merge { 2 } else { 1 };
+        }
+        self.nodes.push(mesh.nodes[from]);
+        std::mem::swap(&mut mesh.nodes, &mut self.nodes);
+        for (new, old) in self.spares.iter_mut().zip(std::iter::once(cargo.solution).chain(cargo.others)) {
+            new.pad();
+            std::mem::swap(new, old);
+        }
+        true
+    }
+}
+
+fn pair(state: &State, left: usize, field: usize) -> [Modes; 2] {
+    [state.modes(left, field), state.modes(left + 1, field)]
+}
+
+fn is_harmless(union: &Union, left: usize, resolution: &Resolution, cargo: &Cargo, ahead: f64) -> bool {
+    let Shape { fields, modes: n, .. } = cargo.solution.shape;
+    (0..fields).all(|field| {
+        let weight = resolution.weight(left, field).max(resolution.weight(left + 1, field));
+        let resolved = |modes: &Modes| {
+            let second_last = if n > 3 { SHARE_OF_SECOND_LAST * modes[n - 2].abs() } else { 0.0 };
+            modes[n - 1].abs().max(second_last) * weight < MERGED_ERROR
+        };
+        let now = pair(cargo.solution, left, field);
+        let merged = union.merge(&now);
+        resolved(&merged) && union.loss(&now, &merged) * weight < MERGING_LOSS && {
+            let (mut later, mut power) = (now, 1.0);
+            for term in &cargo.others[..cargo.taylor_terms] {
+                power *= ahead;
+                for (side, modes) in later.iter_mut().enumerate() {
+                    (0..n).for_each(|mode| modes[mode] += power * term.get(left + side, field, mode));
+                }
+            }
+            resolved(&union.merge(&later))
+        }
+    })
+}

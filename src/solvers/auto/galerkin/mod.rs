@@ -1,0 +1,65 @@
+//! The discrete equations: continuous Galerkin elements whose nodes move at the speed `v`.
+//!
+//! For each test function `phi`,
+//!
+//! ```text
+//! d/dt ∫ storage phi dx = ∫ source phi - (flux + v storage) phi_x dx + end fluxes,
+//! ```
+//!
+//! with `d/dt` taken from the step's collocation polynomial of the stored amounts, which conserves them.
+
+mod inflow;
+mod jacobian;
+mod probe;
+mod residual;
+mod rim;
+mod sampler;
+mod viscosity;
+
+use crate::numerics::element::Element;
+use crate::numerics::lanes::Lanes;
+use crate::system::weak::WeakForm;
+pub use sampler::{Depth, Evaluator, Sampler};
+pub use viscosity::{Peaks, Viscosity};
+
+pub struct Galerkin<'a> {
+    pub form: &'a WeakForm,
+    pub element: Element,
+    pub sampler: Sampler,
+    pub viscosity: Viscosity,
+    storage: Evaluator<'a>,
+    terms: Evaluator<'a>,
+    jacobian: Evaluator<'a>,
+    rim: Evaluator<'a>,
+    /// For each [`crate::system::weak::Extra::Inflow`], the rows that it corrects, with their weights.
+    inflow_directions: Vec<(usize, usize, f64)>,
+    /// The mass at each Gauss point, by block and by coupling that has one, as of the last Jacobian.
+    masses: Vec<Lanes>,
+    scratch: Vec<Lanes>,
+}
+
+impl<'a> Galerkin<'a> {
+    pub fn new(form: &'a WeakForm, params: &[f64], degree: usize, viscosity: Viscosity) -> Self {
+        let modes = degree + 1;
+        Self {
+            form,
+            element: Element::new(degree),
+            sampler: Sampler::new(form, modes),
+            viscosity,
+            storage: Evaluator::new(&form.storage, params, modes),
+            terms: Evaluator::new(&form.terms, params, modes),
+            jacobian: Evaluator::new(&form.jacobian, params, modes),
+            rim: Evaluator::new(&form.rim.kernel, params, 1),
+            inflow_directions: Vec::new(),
+            masses: Vec::new(),
+            scratch: Vec::new(),
+        }
+    }
+
+    /// Gives the params new values.
+    pub fn rebind(&mut self, params: &[f64]) {
+        for evaluator in [&mut self.storage, &mut self.terms, &mut self.jacobian] {
+            *evaluator = Evaluator::new(evaluator.kernel, params, self.element.modes);
+        }
+    }
+}

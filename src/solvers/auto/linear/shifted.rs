@@ -1,0 +1,186 @@
+//! One of the linear systems, real or complex: its factorisation and its solve.
+
+use super::{Layout, Outer};
+use crate::numerics::banded::Banded;
+use crate::numerics::batch::less_dot;
+use crate::numerics::cell::Cell;
+use crate::numerics::lanes::*;
+use crate::solvers::auto::state::{Shape, State};
+
+#[derive(Default)]
+pub struct Shifted<C: Cell> {
+    shape: Shape,
+    shift: C::Entry,
+    /// One condensed matrix for each block.
+    matrices: Vec<C>,
+    band: Banded<C::Entry>,
+    /// For each global, its row, and what everything else does when it changes by 1.
+    border: Vec<(State<C>, State<C>)>,
+    /// The Schur complement in the globals.
+    corner: Banded<C::Entry>,
+    nodal: Vec<C::Entry>,
+    hats: Vec<C>,
+}
+
+impl<C: Cell> Shifted<C> {
+    pub fn begin(&mut self, layout: &Layout, shape: Shape, shift: C::Entry) {
+        (self.shape, self.shift) = (shape, shift);
+        self.matrices.resize(shape.blocks() * layout.pattern.size(), C::default());
+        layout.pattern.clear(&mut self.matrices);
+        self.band.reset(layout.ordering.size, layout.ordering.bandwidth, layout.ordering.bandwidth);
+        self.hats.resize(2 * shape.fields, C::default());
+    }
+
+    #[inline(always)]
+    pub fn set<S: Simd>(
+        &mut self,
+        simd: S,
+        layout: &Layout,
+        block: usize,
+        coupling: usize,
+        matrices: [&[Lanes]; 2],
+    ) {
+        layout.pattern.set(
+            simd,
+            &mut self.matrices[block * layout.pattern.size()..],
+            coupling,
+            self.shift,
+            matrices,
+        );
+    }
+
+    /// Eliminates a block's bubbles, and adds what is left to the band.
+    #[inline(always)]
+    pub fn condense<S: Simd>(&mut self, simd: S, layout: &Layout, block: usize) {
+        let (m, size) = (self.shape.fields, layout.pattern.size());
+        let matrix = &mut self.matrices[block * size..][..size];
+        layout.pattern.condense(simd, matrix);
+        let nodes = &layout.ordering.nodes[block * LANES..][..=self.shape.filled(block)];
+        let mut cells = layout.pattern.among_hats(matrix).iter();
+        for (row_side, i) in (0..2).flat_map(|side| (0..m).map(move |field| (side, field))) {
+            for column_side in 0..2 {
+                for (j, cell) in (0..m).zip(&mut cells) {
+                    for (lane, ends) in nodes.windows(2).enumerate() {
+                        self.band.add(ends[row_side] + i, ends[column_side] + j, cell.lane(lane));
+                    }
+                }
+            }
+        }
+    }
+
+    /// A singular matrix is let pass: it may be singular without its border, or in a row that reads 0 = 0,
+    /// and otherwise Newton's method fails.
+    pub fn factor(&mut self, layout: &Layout, outer: &Outer) {
+        let ordering = &layout.ordering;
+        for &(row, column, [mass, rest]) in &outer.entries {
+            self.band.add(ordering.place(row), ordering.place(column), self.shift * mass - rest.into());
+        }
+        let _ = self.band.factor_scaled(|place| ordering.sizes[place]);
+        if !outer.rows.is_empty() {
+            self.factor_border(layout, outer);
+        }
+    }
+
+    fn factor_border(&mut self, layout: &Layout, outer: &Outer) {
+        let globals = outer.rows.len();
+        let mut border = std::mem::take(&mut self.border);
+        border.resize_with(globals, Default::default);
+        for ((row, column), pairs) in border.iter_mut().zip(outer.rows.iter().zip(&outer.columns)) {
+            self.shift_into(pairs.0, row);
+            self.shift_into(pairs.1, column);
+            self.solve_within_band(layout, globals, column);
+        }
+        self.corner.reset(globals, globals - 1, globals - 1);
+        for (i, (row, _)) in border.iter().enumerate() {
+            for (j, (_, response)) in border.iter().enumerate() {
+                self.corner.add(i, j, response.extras[i] - dot(row, response));
+            }
+        }
+        let _ = self.corner.factor();
+        self.border = border;
+    }
+
+    fn shift_into(&self, [mass, rest]: &[State; 2], shifted: &mut State<C>) {
+        shifted.reshape(self.shape);
+        vectorized!(simd => {
+            for ((cell, mass), rest) in shifted.cells.iter_mut().zip(&mass.cells).zip(&rest.cells) {
+                *cell = C::put(C::shifted(self.shift, mass.load(simd), rest.load(simd)));
+            }
+        });
+        for ((extra, &mass), &rest) in shifted.extras.iter_mut().zip(&mass.extras).zip(&rest.extras) {
+            *extra = self.shift * mass - rest.into();
+        }
+    }
+
+    /// Turns a residual into an update.
+    pub fn solve(&mut self, layout: &Layout, vector: &mut State<C>) {
+        let globals = self.border.len();
+        self.solve_within_band(layout, globals, vector);
+        if globals == 0 {
+            return;
+        }
+        for (global, (row, _)) in self.border.iter().enumerate() {
+            let known = dot(row, vector);
+            vector.extras[global] -= known;
+        }
+        self.corner.solve(&mut vector.extras[..globals]);
+        for (global, (_, response)) in self.border.iter().enumerate() {
+            let value = vector.extras[global];
+            vectorized!(simd => {
+                for (cell, response) in vector.cells.iter_mut().zip(&response.cells) {
+                    *cell = C::put(C::less(cell.get(simd), response.get(simd), C::splat(simd, value)));
+                }
+            });
+            (globals..self.shape.extras)
+                .for_each(|extra| vector.extras[extra] -= response.extras[extra] * value);
+        }
+    }
+
+    /// Solves for everything but the globals, as if they were zero.
+    fn solve_within_band(&mut self, layout: &Layout, globals: usize, vector: &mut State<C>) {
+        let (Layout { pattern, ordering }, shape) = (layout, self.shape);
+        let (m, n) = (shape.fields, shape.modes);
+        self.nodal.clear();
+        self.nodal.resize(ordering.size, C::Entry::default());
+        let nodal = self.nodal.as_mut_slice();
+        let matrices = self.matrices.chunks_exact(pattern.size());
+        vectorized!(simd => {
+            for (block, (matrix, cells)) in matrices.clone().zip(vector.cells.chunks_exact_mut(m * n)).enumerate() {
+                pattern.reduce(simd, matrix, cells);
+                let nodes = &ordering.nodes[block * LANES..][..=shape.filled(block)];
+                for field in 0..m {
+                    let (left, right) = (&cells[field * n], &cells[field * n + 1]);
+                    for (lane, ends) in nodes.windows(2).enumerate() {
+                        nodal[ends[0] + field] += left.lane(lane);
+                        nodal[ends[1] + field] += right.lane(lane);
+                    }
+                }
+            }
+            (globals..shape.extras).for_each(|extra| nodal[ordering.extras[extra]] = vector.extras[extra]);
+            self.band.solve(nodal);
+            (globals..shape.extras).for_each(|extra| vector.extras[extra] = nodal[ordering.extras[extra]]);
+            for (block, (matrix, cells)) in matrices.zip(vector.cells.chunks_exact_mut(m * n)).enumerate() {
+                for side in 0..2 {
+                    for (field, hat) in self.hats[side * m..][..m].iter_mut().enumerate() {
+                        *hat = C::gather(|lane| nodal[ordering.nodes[shape.element(block, lane) + side] + field]);
+                    }
+                }
+                pattern.recover(simd, matrix, &self.hats, cells);
+            }
+        });
+    }
+}
+
+/// A row of the border times a solution.
+fn dot<C: Cell>(row: &State<C>, solution: &State<C>) -> C::Entry {
+    let (shape, mut sum) = (row.shape, C::Entry::default());
+    row.extras.iter().zip(&solution.extras).for_each(|(&a, &b)| sum += a * b);
+    let blocks =
+        row.cells.chunks_exact(shape.block_size()).zip(solution.cells.chunks_exact(shape.block_size()));
+    for (block, (row, solution)) in blocks.enumerate() {
+        let mut negated = C::default();
+        vectorized!(simd => less_dot(simd, &mut negated, row, solution));
+        (0..shape.filled(block)).for_each(|lane| sum -= negated.lane(lane));
+    }
+    sum
+}

@@ -1,0 +1,142 @@
+//! The nodes, and the parabolas that they follow through a step.
+
+use super::state::Shape;
+use crate::numerics::lanes::*;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Node {
+    pub x: f64,
+    pub speed: f64,
+    pub acceleration: f64,
+    /// An end, or a break in the coefficients. It neither moves nor goes.
+    pub pinned: bool,
+}
+
+impl Node {
+    pub fn place(&self, elapsed: f64) -> f64 {
+        self.x + elapsed * (self.speed + 0.5 * elapsed * self.acceleration)
+    }
+
+    pub fn midway(&self, next: &Self) -> Self {
+        Self {
+            x: 0.5 * (self.x + next.x),
+            speed: 0.5 * (self.speed + next.speed),
+            acceleration: 0.5 * (self.acceleration + next.acceleration),
+            pinned: false,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Mesh {
+    pub nodes: Vec<Node>,
+    pub periodic: bool,
+    pub moving: bool,
+    /// One for each block. [`Mesh::refresh`] brings them up to date with `nodes`.
+    pub frames: Vec<Frame>,
+}
+
+/// Eight elements' paths: place, speed and acceleration.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Frame {
+    centre: [Lanes; 3],
+    /// Half the length. Kept apart from the place, a thin element's growth matches its nodes' speeds exactly.
+    half: [Lanes; 3],
+}
+
+/// Eight elements at one time.
+#[derive(Clone, Copy)]
+pub struct Placed<S: Simd> {
+    pub centre: Vector<S>,
+    pub half: Vector<S>,
+    pub centre_speed: Vector<S>,
+    pub half_speed: Vector<S>,
+}
+
+impl Frame {
+    #[inline(always)]
+    pub fn at<S: Simd>(&self, simd: S, elapsed: f64) -> Placed<S> {
+        let (centre, centre_speed) = along(simd, &self.centre, elapsed);
+        let (half, half_speed) = along(simd, &self.half, elapsed);
+        Placed { centre, half, centre_speed, half_speed }
+    }
+}
+
+#[inline(always)]
+fn along<S: Simd>(
+    simd: S,
+    [start, speed, acceleration]: &[Lanes; 3],
+    elapsed: f64,
+) -> (Vector<S>, Vector<S>) {
+    let (speed, acceleration) = (speed.load(simd), acceleration.load(simd));
+    let mean_speed = acceleration.mul_add(0.5 * elapsed, speed);
+    (mean_speed.mul_add(elapsed, start.load(simd)), acceleration.mul_add(elapsed, speed))
+}
+
+impl Mesh {
+    pub fn elements(&self) -> usize {
+        self.nodes.len() - 1
+    }
+
+    pub fn length(&self, element: usize) -> f64 {
+        self.nodes[element + 1].x - self.nodes[element].x
+    }
+
+    pub fn extent(&self) -> f64 {
+        self.nodes[self.elements()].x - self.nodes[0].x
+    }
+
+    pub fn centre(&self, element: usize) -> f64 {
+        0.5 * (self.nodes[element].x + self.nodes[element + 1].x)
+    }
+
+    /// The element that holds `x` at this time, and the place within it.
+    pub fn find(&self, x: f64, elapsed: f64) -> (usize, f64) {
+        let element = self.nodes[1..self.elements()].partition_point(|node| node.place(elapsed) <= x);
+        let [left, right] = [element, element + 1].map(|k| self.nodes[k].place(elapsed));
+        (element, (2.0 * (x - left) / (right - left) - 1.0).clamp(-1.0, 1.0))
+    }
+
+    pub fn refresh(&mut self) {
+        let shape = Shape { elements: self.elements(), ..Shape::default() };
+        self.frames.resize(shape.blocks(), Frame::default());
+        for (block, frame) in self.frames.iter_mut().enumerate() {
+            for lane in 0..LANES {
+                let element = shape.element(block, lane);
+                let [left, right] =
+                    [element, element + 1].map(|k| self.nodes[k]).map(|n| [n.x, n.speed, n.acceleration]);
+                for k in 0..3 {
+                    frame.centre[k].0[lane] = 0.5 * (left[k] + right[k]);
+                    frame.half[k].0[lane] = 0.5 * (right[k] - left[k]);
+                }
+            }
+        }
+    }
+
+    /// Moves the nodes along their paths. The frames are then out of date.
+    pub fn advance(&mut self, elapsed: f64) {
+        for node in &mut self.nodes {
+            (node.x, node.speed) = (node.place(elapsed), node.speed + elapsed * node.acceleration);
+        }
+    }
+
+    pub fn halt(&mut self) {
+        self.moving = false;
+        self.nodes.iter_mut().for_each(|node| (node.speed, node.acceleration) = (0.0, 0.0));
+        self.refresh();
+    }
+
+    /// The longest step in which no element's length changes by more than this fraction.
+    pub fn longest_step(&self, stretch: f64) -> f64 {
+        let mut fastest = 0.0;
+        vectorized!(simd => {
+            for frame in &self.frames {
+                let room = frame.half[0].load(simd) * stretch;
+                let (speed, acceleration) = (frame.half[1].load(simd).abs(), frame.half[2].load(simd).abs());
+                let pace = (speed + speed.mul_add(speed, acceleration * room * 2.0).sqrt()) / (room * 2.0);
+                fastest = pace.reduce_max().max(fastest);
+            }
+        });
+        fastest.recip()
+    }
+}

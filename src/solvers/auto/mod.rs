@@ -1,0 +1,89 @@
+//! `auto`: high-order elements whose nodes travel with the solution, split and merged under one tolerance
+//! for space and time. `docs/auto.md` describes the method; start reading at `transient`.
+
+mod adapt;
+mod galerkin;
+mod implicit;
+mod initial;
+mod linear;
+mod mesh;
+mod motion;
+mod newton;
+mod pace;
+mod resolution;
+mod sizes;
+mod snapshot;
+mod solver;
+mod start;
+mod state;
+mod steady;
+mod step;
+mod tolerance;
+mod transient;
+mod trouble;
+mod unstable;
+
+use super::{Method, Options, Setback, Spec, Stepper};
+use crate::model::FeatureKind::*;
+use crate::numerics::basis::MAX_DEGREE;
+use crate::numerics::batch::DEFAULT_DEGREE;
+use crate::system;
+
+pub const METHOD: Method = Method {
+    name: "auto",
+    options: &[
+        Spec::between("tol", 1e-13, 0.5).default(1e-5),
+        Spec::positive("atol"),
+        Spec::count("degree", 2, MAX_DEGREE).default(DEFAULT_DEGREE as f64),
+        Spec::word("motion", &["on", "off"]),
+        Spec::count("max_elements", 1, 10_000_000),
+        Spec::count("max_steps", 1, usize::MAX).default(500_000.0),
+        Spec::positive("max_dt"),
+    ],
+    accepts: &[
+        System,
+        NoDiffusion,
+        NoTimeDerivative,
+        Axis,
+        Periodic,
+        HigherDerivative,
+        NonlinearCurvature,
+        NonlinearRate,
+        ScalarUnknown,
+        NonLocal,
+        DynamicCondition,
+        MovingEnd,
+        Steady,
+    ],
+    start,
+};
+
+#[derive(Clone, Copy, Debug)]
+struct Settings {
+    tol: f64,
+    atol: Option<f64>,
+    degree: usize,
+    stages: usize,
+    motion: bool,
+    /// Zero for as many as memory allows.
+    max_elements: usize,
+    max_steps: usize,
+    max_dt: f64,
+}
+
+fn start<'a>(system: &'a system::System, options: &Options) -> Result<Box<dyn Stepper + 'a>, Setback> {
+    let settings = Settings {
+        tol: options.number("tol"),
+        atol: options.given("atol"),
+        degree: options.count("degree"),
+        stages: std::env::var("STAGES").map_or(3, |s| s.parse().unwrap()), //TRACE
+        motion: options.word("motion") == "on",
+        max_elements: options.given("max_elements").map_or(0, |count| count as usize),
+        max_steps: options.count("max_steps"),
+        max_dt: options.given("max_dt").unwrap_or(f64::INFINITY),
+    };
+    Ok(match system.binding.span {
+        Some(_) => Box::new(transient::Transient::start(system, settings)?),
+        None => Box::new(steady::Steady::start(system, settings)?),
+    })
+}

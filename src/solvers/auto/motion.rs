@@ -1,0 +1,194 @@
+//! The speeds of the nodes: those along which the solution changes least, as in moving finite elements
+//! (Miller and Miller 1981). They minimise, summed over the elements,
+//!
+//! ```text
+//! mean((u_t + v u_x)² / size²) + (SPRING (v_right - v_left) / h)²,
+//! ```
+//!
+//! which has no units. The paths are fixed before a step, so a poor choice costs steps, never accuracy.
+
+use super::mesh::Mesh;
+use super::state::State;
+use crate::numerics::batch::{add_transform, transform};
+use crate::numerics::element::Element;
+use crate::numerics::lanes::*;
+
+/// The stiffness of the springs that keep neighbouring nodes together.
+const SPRING: f64 = 0.05;
+/// Nodes move only if that cuts the rate of change by this factor.
+const GAIN: f64 = 3.0;
+/// No element may change its length by more than this fraction in a step.
+pub const STRETCH: f64 = 0.5;
+
+#[derive(Default)]
+pub struct Motion {
+    /// At the Gauss points, by block and field: the slopes, then the rates along the old paths.
+    samples: Vec<Lanes>,
+    /// For each node: the diagonal, the entry that joins it to the next, and the right side.
+    equations: Vec<[f64; 3]>,
+    /// For each node, its new speed less its old one.
+    turns: Vec<f64>,
+    scratch: Vec<Lanes>,
+}
+
+impl Motion {
+    /// Gives the nodes new paths. `rate` is the solution's along the old ones, and is turned to the new.
+    /// The old speeds were chosen a time `since` ago, and `weights` are one over the fields' sizes.
+    pub fn plan(
+        &mut self,
+        element: &Element,
+        mesh: &mut Mesh,
+        (solution, rate): (&State, &mut State),
+        weights: &[f64],
+        since: f64,
+    ) {
+        self.sample(element, mesh, solution, rate);
+        self.assemble(element, mesh, weights);
+        self.solve(mesh);
+        let was_moving = mesh.moving;
+        mesh.moving = self.pays(element, mesh, weights);
+        if !mesh.moving && !was_moving {
+            return;
+        }
+        for (node, turn) in mesh.nodes.iter_mut().zip(&mut self.turns) {
+            let speed = if mesh.moving { node.speed + *turn } else { 0.0 };
+            let chosen_before = node.speed - since * node.acceleration;
+            node.acceleration = if mesh.moving && was_moving { (speed - chosen_before) / since } else { 0.0 };
+            (*turn, node.speed) = (speed - node.speed, speed);
+        }
+        self.turn(element, rate);
+        rate.join(mesh.periodic);
+    }
+
+    /// Turns `rate`, which is along paths of these `speeds`, into the rate at fixed places.
+    pub fn bring_to_rest(
+        &mut self,
+        element: &Element,
+        mesh: &Mesh,
+        (solution, rate): (&State, &mut State),
+        speeds: impl Iterator<Item = f64>,
+    ) {
+        self.sample(element, mesh, solution, rate);
+        self.turns.clear();
+        self.turns.extend(speeds.map(|speed| -speed));
+        self.turn(element, rate);
+    }
+
+    fn sample(&mut self, element: &Element, mesh: &Mesh, solution: &State, rate: &State) {
+        let (shape, n) = (solution.shape, element.modes);
+        self.samples.resize(2 * solution.cells.len(), Lanes::ZERO);
+        vectorized!(simd => {
+            for (block, samples) in self.samples.chunks_exact_mut(2 * shape.block_size()).enumerate() {
+                let per_half = Vector::splat(simd, 1.0) / (lengths(mesh, block).load(simd) * 0.5);
+                for (field, samples) in samples.chunks_exact_mut(2 * n).enumerate() {
+                    let (slopes, rates) = samples.split_at_mut(n);
+                    transform(simd, &element.slope.trial, solution.on(block, field), slopes);
+                    transform(simd, &element.value.trial, rate.on(block, field), rates);
+                    for slope in slopes {
+                        *slope = (slope.load(simd) * per_half).into();
+                    }
+                }
+            }
+        });
+    }
+
+    /// The normal equations for the change in each node's speed.
+    fn assemble(&mut self, element: &Element, mesh: &Mesh, weights: &[f64]) {
+        let n = element.modes;
+        self.equations.clear();
+        self.equations.resize(mesh.nodes.len(), [0.0; 3]);
+        vectorized!(simd => {
+            for (block, samples) in self.samples.chunks_exact(2 * n * weights.len()).enumerate() {
+                let zero = Vector::splat(simd, 0.0);
+                let ([mut left, mut both, mut right], [mut left_load, mut right_load]) = ([zero; 3], [zero; 2]);
+                for (samples, &weight) in samples.chunks_exact(2 * n).zip(weights).filter(|(_, weight)| **weight > 0.0) {
+                    for (q, (&s, &share)) in element.rule.points.iter().zip(&element.rule.weights).enumerate() {
+                        let (slope, rate) = (samples[q].load(simd) * weight, samples[n + q].load(simd) * weight);
+                        let (stiffness, load) = (slope * slope * (0.5 * share), slope * rate * (-0.5 * share));
+                        let (a, b) = (0.5 - 0.5 * s, 0.5 + 0.5 * s);
+                        (left, both, right) = (stiffness.mul_add(a * a, left), stiffness.mul_add(a * b, both), stiffness.mul_add(b * b, right));
+                        (left_load, right_load) = (load.mul_add(a, left_load), load.mul_add(b, right_load));
+                    }
+                }
+                let spring = Vector::splat(simd, SPRING) / lengths(mesh, block).load(simd);
+                let spring = spring * spring;
+                let (left, both, right) = (left + spring, both - spring, right + spring);
+                for (lane, ends) in mesh.nodes[block * LANES..].windows(2).take(LANES).enumerate() {
+                    let pull = spring[lane] * (ends[1].speed - ends[0].speed);
+                    let equations = &mut self.equations[block * LANES + lane..][..2];
+                    equations[0] = [equations[0][0] + left[lane], both[lane], equations[0][2] + left_load[lane] + pull];
+                    equations[1] = [right[lane], 0.0, right_load[lane] - pull];
+                }
+            }
+        });
+    }
+
+    /// The matrix is tridiagonal and positive definite.
+    fn solve(&mut self, mesh: &Mesh) {
+        let (mut coupling, mut ratio, mut value) = (0.0, 0.0, 0.0);
+        for (equation, node) in self.equations.iter_mut().zip(&mesh.nodes) {
+            let [diagonal, next, load] = *equation;
+            let pivot = if node.pinned { 0.0 } else { (diagonal - coupling * ratio).recip() };
+            (ratio, value) = (next * pivot, (load - coupling * value) * pivot);
+            (coupling, *equation) = (next, [0.0, ratio, value]);
+        }
+        self.turns.resize(mesh.nodes.len(), 0.0);
+        let mut following = 0.0;
+        for (turn, &[_, ratio, value]) in self.turns.iter_mut().zip(&self.equations).rev() {
+            following = value - ratio * following;
+            *turn = following;
+        }
+    }
+
+    fn pays(&self, element: &Element, mesh: &Mesh, weights: &[f64]) -> bool {
+        let (n, last) = (element.modes, mesh.elements() - 1);
+        let (mut at_rest, mut under_way) = (0.0, 0.0);
+        vectorized!(simd => {
+            for (block, samples) in self.samples.chunks_exact(2 * n * weights.len()).enumerate() {
+                let old = across(simd, block, last, |node| mesh.nodes[node].speed);
+                let turn = across(simd, block, last, |node| self.turns[node]);
+                for (samples, &weight) in samples.chunks_exact(2 * n).zip(weights) {
+                    let (mut resting, mut moving) = (Vector::splat(simd, 0.0), Vector::splat(simd, 0.0));
+                    for (q, &s) in element.rule.points.iter().enumerate() {
+                        let (slope, rate) = (samples[q].load(simd), samples[n + q].load(simd));
+                        resting = resting.max((rate - old[1].mul_add(s, old[0]) * slope).abs());
+                        moving = moving.max(turn[1].mul_add(s, turn[0]).mul_add(slope, rate).abs());
+                    }
+                    at_rest = (resting.reduce_max() * weight).max(at_rest);
+                    under_way = (moving.reduce_max() * weight).max(under_way);
+                }
+            }
+        });
+        at_rest > GAIN * under_way && self.turns.iter().all(|turn| turn.is_finite())
+    }
+
+    /// Adds `turn * u_x` to the rate.
+    fn turn(&mut self, element: &Element, rate: &mut State) {
+        let (shape, n) = (rate.shape, element.modes);
+        self.scratch.resize(n, Lanes::ZERO);
+        vectorized!(simd => {
+            for (block, samples) in self.samples.chunks_exact(2 * shape.block_size()).enumerate() {
+                let turn = across(simd, block, shape.elements - 1, |node| self.turns[node]);
+                for (field, slopes) in samples.chunks_exact(2 * n).enumerate() {
+                    for ((product, slope), &s) in self.scratch.iter_mut().zip(slopes).zip(&element.rule.points) {
+                        *product = (turn[1].mul_add(s, turn[0]) * slope.load(simd)).into();
+                    }
+                    add_transform(simd, &element.interpolation, &self.scratch, rate.on_mut(block, field));
+                }
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn lengths(mesh: &Mesh, block: usize) -> Lanes {
+    Lanes(std::array::from_fn(|lane| mesh.length((block * LANES + lane).min(mesh.elements() - 1))))
+}
+
+/// The mean, and half the difference, of a nodal quantity on each element of a block.
+#[inline(always)]
+fn across<S: Simd>(simd: S, block: usize, last: usize, at: impl Fn(usize) -> f64) -> [Vector<S>; 2] {
+    let side = |side: usize| Lanes(std::array::from_fn(|lane| at((block * LANES + lane).min(last) + side)));
+    let (left, right) = (side(0).load(simd), side(1).load(simd));
+    [(left + right) * 0.5, (right - left) * 0.5]
+}

@@ -1,0 +1,111 @@
+//! Solving a step's equations: quickly from a good prediction, or with care from a poor one.
+
+use super::solver::Solver;
+use super::state::State;
+use super::tolerance::Test;
+use super::trouble::Trouble;
+
+/// What Newton's method may leave, as a fraction of the tolerance.
+const REMAINDER: f64 = 0.03;
+const MOST_ITERATIONS: usize = 8;
+/// Convergence slower than this counts as none.
+const SLOWEST: f64 = 0.8;
+const MOST_DAMPED_ITERATIONS: usize = 60;
+const HEAVIEST_DAMPING: f64 = 1e-4;
+
+impl Solver<'_> {
+    fn linearize(&mut self) {
+        self.tolerance.weigh(&self.step, 1.0);
+        let sizes = &mut self.tolerance.scales;
+        sizes
+            .iter_mut()
+            .zip(&self.tolerance.ranges)
+            .for_each(|(size, range)| *size = size.max(range.magnitude()));
+        self.galerkin.linearize(&self.step, sizes, &mut self.factors);
+    }
+
+    /// Leaves Newton's update for each stage in `work`.
+    fn find_updates(&mut self) {
+        let stages = self.step.stages();
+        self.newton_iterations += 1;
+        self.galerkin.residuals(&self.step, 1..=stages, &mut self.work);
+        self.factors.solve_stages(&self.step.method, &mut self.work[..stages]);
+        for (index, _) in
+            self.galerkin.form.rim.extras.iter().enumerate().filter(|(_, extra)| extra.is_linear())
+        {
+            self.work[..stages].iter_mut().for_each(|update| update.extras[index] = 0.0);
+        }
+    }
+
+    /// Simplified Newton from the predicted stages, on one Jacobian (Hairer and Wanner, IV.8). Returns the
+    /// rate of convergence.
+    pub fn iterate(&mut self) -> Result<f64, Trouble> {
+        self.tolerance.unstable.survey(&mut self.galerkin, &self.step);
+        self.linearize();
+        // Trust in the last step's convergence fades, so that it is measured again now and then.
+        let mut remainder = self.newton_remainder.max(1e-8).powf(0.8);
+        let (mut last, mut contraction) = (f64::INFINITY, 0.0);
+        self.newton_remainder = 1.0;
+        for iteration in 0..MOST_ITERATIONS {
+            self.find_updates();
+            let updates = &self.work[..self.step.stages()];
+            self.step.changes.iter_mut().zip(updates).for_each(|(change, update)| change.add(1.0, update));
+            self.tolerance.weigh(&self.step, self.steps_left);
+            let norms = updates.iter().map(|update| self.tolerance.norm(update, Test::Strict));
+            let size = norms.fold(0.0, |most, norm| if norm > most || norm.is_nan() { norm } else { most });
+            if iteration > 0 {
+                contraction = size / last;
+                remainder = contraction / (1.0 - contraction);
+            }
+            // An update this small is rounding, and need not shrink.
+            let negligible = size < 0.1 * REMAINDER;
+            if negligible || (contraction < SLOWEST && size * remainder < REMAINDER) {
+                self.newton_remainder = if contraction < SLOWEST { remainder } else { 1.0 };
+                return Ok(if negligible { 0.0 } else { contraction });
+            }
+            let best_hope = size * remainder * contraction.powi((MOST_ITERATIONS - 1 - iteration) as i32);
+            if !size.is_finite() || contraction >= SLOWEST || (iteration > 1 && best_hope > REMAINDER) {
+                break;
+            }
+            last = size;
+        }
+        Err(Trouble::Diverged)
+    }
+
+    /// Newton's method for a step of one stage, with a new Jacobian each time and steps damped until the
+    /// next update is smaller (Deuflhard 2004, section 3.3).
+    pub fn iterate_damped(&mut self, poles: bool) -> Result<(), Trouble> {
+        self.tolerance.unstable.survey(&mut self.galerkin, &self.step);
+        let (mut update, mut before, mut damping) = (State::default(), State::default(), 1.0f64);
+        for _ in 0..MOST_DAMPED_ITERATIONS {
+            self.linearize();
+            self.find_updates();
+            update.copy(&self.work[0]);
+            before.copy(&self.step.changes[0]);
+            damping = (4.0 * damping).min(1.0);
+            loop {
+                self.step.changes[0].add(damping, &update);
+                self.tolerance.weigh(&self.step, 1.0);
+                let size = self.tolerance.norm(&update, Test::Strict);
+                if size < REMAINDER {
+                    return Ok(());
+                }
+                self.find_updates();
+                let next = self.tolerance.norm(&self.work[0], Test::Strict);
+                if next < REMAINDER && next < 0.5 * size {
+                    self.step.changes[0].add(1.0, &self.work[0]);
+                    return Ok(());
+                }
+                if next < (1.0 - 0.25 * damping) * size && (!poles || self.check_guards(true).is_ok()) {
+                    break;
+                }
+                damping *= 0.3;
+                self.step.changes[0].copy(&before);
+                if damping < HEAVIEST_DAMPING || !size.is_finite() {
+                    return Err(Trouble::Diverged);
+                }
+            }
+        }
+        Err(Trouble::Diverged)
+    }
+}

@@ -1,0 +1,70 @@
+//! The length of the next step.
+
+use super::resolution::WIDTHS_PER_PULSE;
+use crate::system::landmarks::Pulse;
+
+const SAFETY: f64 = 0.85;
+const MOST_GROWTH: f64 = 8.0;
+const MOST_SHRINKING: f64 = 0.1;
+/// The rate of Newton's convergence that a step is not lengthened past.
+const COMFORTABLE_CONTRACTION: f64 = 0.3;
+/// A step may be this much longer than proposed, to reach its stop in fewer steps.
+const OVERREACH: f64 = 1.05;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Pace {
+    pub proposal: f64,
+    /// The length and error of the last accepted step.
+    last: Option<(f64, f64)>,
+    was_refused: bool,
+}
+
+impl Pace {
+    pub fn starting_at(proposal: f64) -> Self {
+        Self { proposal, ..Self::default() }
+    }
+
+    /// `error` is the estimate over its tolerance, and goes as the length to the power `order`.
+    pub fn accept(&mut self, length: f64, error: f64, order: usize, contraction: f64) {
+        let (error, root) = (error.max(1e-12), (order as f64).recip());
+        let mut factor = SAFETY * error.powf(-root);
+        if let Some((last_length, last_error)) = self.last {
+            // Gustafsson's (1994) controller expects a trend towards shorter steps to go on.
+            factor *= (length / last_length * (last_error.max(0.01) / error).powf(root)).min(1.0);
+        }
+        let most = if self.was_refused {
+            1.0
+        } else {
+            (COMFORTABLE_CONTRACTION / contraction).clamp(1.0, MOST_GROWTH)
+        };
+        *self = Self {
+            proposal: length * factor.clamp(0.2, most),
+            last: Some((length, error)),
+            was_refused: false,
+        };
+    }
+
+    pub fn refuse_inaccurate(&mut self, length: f64, error: f64, order: usize) {
+        // A second refusal shows that the error falls more slowly than it should.
+        let order = if self.was_refused { 2 } else { order };
+        self.refuse(length, (SAFETY * error.powf(-(order as f64).recip())).max(MOST_SHRINKING));
+    }
+
+    pub fn refuse(&mut self, length: f64, factor: f64) {
+        (self.proposal, self.was_refused) = (length * factor, true);
+    }
+}
+
+/// The end of a step of about `length` from `time`, such that equal steps reach `stop`, and none leaps
+/// over a pulse.
+pub fn end_of_step(time: f64, mut length: f64, stop: f64, pulses: &[Pulse]) -> f64 {
+    let ahead = &pulses[pulses.partition_point(|pulse| pulse.to <= time)..];
+    for pulse in ahead {
+        if pulse.from >= time + OVERREACH * length {
+            break;
+        }
+        length = length.min((pulse.from - time).max(0.5 * WIDTHS_PER_PULSE * pulse.width));
+    }
+    let steps = ((stop - time) / (OVERREACH * length)).ceil();
+    if steps <= 1.0 { stop } else { time + (stop - time) / steps }
+}

@@ -1,0 +1,131 @@
+//! Each unknown's size, against which its errors are measured.
+//!
+//! The size is the spread of its values over space and the run so far. An unknown that starts level has
+//! none yet, and resolving its first tiny stirrings to full relative accuracy would be wasted work. So it
+//! is lent the size that it is expected to reach by the next output time. There the loan is checked, and
+//! if it was too generous the interval is solved again with the size then known.
+
+/// As a solution decays its size follows it down, to this fraction of its peak.
+const DEEPEST_DECAY: f64 = 1e-3;
+/// A change at the present rate, over this fraction of the run so far, counts as spread.
+const MEMORY: f64 = 0.2;
+/// A level unknown is expected to vary by at least this fraction of its value.
+const EXPECTED_VARIATION: f64 = 0.01;
+/// A step that was refused still shows the size to come, but only roughly.
+const TRUST_IN_ATTEMPTS: f64 = 0.3;
+/// The loan was too generous if errors reached this many times what the true size allows.
+const OVERDRAFT: f64 = 3.0;
+/// Below this, in any real units, there is nothing to resolve.
+const NOTHING: f64 = 1e-50;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Range {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Range {
+    pub const EMPTY: Self = Self { low: f64::INFINITY, high: f64::NEG_INFINITY };
+
+    pub fn union(self, other: Self) -> Self {
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    pub fn spread(self) -> f64 {
+        (self.high - self.low).max(0.0)
+    }
+
+    pub fn magnitude(self) -> f64 {
+        if self.low <= self.high { self.low.abs().max(self.high.abs()) } else { 0.0 }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Size {
+    /// Over the run so far.
+    pub range: Range,
+    /// The spread, less what decay has taken from it.
+    earned: f64,
+    started_level: bool,
+    lent: f64,
+    /// Whether `lent` was measured, in an earlier pass over this interval.
+    confirmed: bool,
+    /// The largest error of this interval, as the size that would have allowed it.
+    drawn: f64,
+    /// The least size that rounding leaves room for, as a fraction of the values.
+    grain: f64,
+}
+
+impl Size {
+    pub fn new(range: Range, grain: f64) -> Self {
+        let started_level = range.spread() <= grain * range.magnitude();
+        let mut size = Self {
+            range,
+            earned: range.spread(),
+            started_level,
+            lent: 0.0,
+            confirmed: false,
+            drawn: 0.0,
+            grain,
+        };
+        size.open_interval();
+        size
+    }
+
+    pub fn started_level(&self) -> bool {
+        self.started_level
+    }
+
+    pub fn is_level(&self) -> bool {
+        self.range.spread() <= self.floor(self.range)
+    }
+
+    fn floor(&self, range: Range) -> f64 {
+        (self.grain * range.magnitude()).max(NOTHING)
+    }
+
+    pub fn current(&self) -> f64 {
+        self.earned.max(self.lent).max(self.floor(self.range))
+    }
+
+    /// The size for a step that ends with `values`, where the next output is `steps_left` such steps away.
+    pub fn during(&self, values: Range, steps_left: f64) -> f64 {
+        let range = self.range.union(values);
+        let growth = range.spread() - self.range.spread();
+        // Exact for a layer that grows as the root of time, and too little for anything smoother.
+        let expected = if self.started_level && !self.confirmed { growth * steps_left.sqrt() } else { 0.0 };
+        (self.earned + growth).max(self.lent).max(expected).max(self.floor(range))
+    }
+
+    pub fn glimpse(&mut self, values: Range) {
+        if self.started_level && !self.confirmed {
+            self.lent =
+                self.lent.max(TRUST_IN_ATTEMPTS * (self.range.union(values).spread() - self.range.spread()));
+        }
+    }
+
+    /// Takes in an accepted step. `drawn` is the size that would just have allowed its error.
+    pub fn record(&mut self, values: Range, rate: f64, run_so_far: f64, drawn: f64) {
+        self.range = self.range.union(values);
+        let peak = self.range.spread();
+        self.earned = values.spread().max(MEMORY * rate * run_so_far).max(DEEPEST_DECAY * peak).min(peak);
+        self.drawn = self.drawn.max(drawn);
+    }
+
+    pub fn is_overdrawn(&self) -> bool {
+        self.started_level && !self.is_level() && self.drawn > OVERDRAFT * self.range.spread()
+    }
+
+    /// Called at the start, and after each output time.
+    pub fn open_interval(&mut self) {
+        self.lent = if self.is_level() { EXPECTED_VARIATION * self.range.magnitude() } else { 0.0 };
+        (self.confirmed, self.drawn) = (false, 0.0);
+    }
+
+    /// Prepares to solve the interval again, knowing from `outcome` how it ends.
+    pub fn confirm(&mut self, outcome: &Self) {
+        if self.started_level && !outcome.is_level() {
+            (self.lent, self.confirmed) = (outcome.earned, true);
+        }
+    }
+}

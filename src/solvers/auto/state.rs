@@ -1,0 +1,230 @@
+//! Every unknown of the discrete problem, laid out so that eight elements fill a vector.
+
+use crate::numerics::banded::{Complex, Entry};
+use crate::numerics::cell::{Cell, ComplexLanes};
+use crate::numerics::element::Modes;
+use crate::numerics::lanes::*;
+use crate::symbolic::Side;
+use crate::system::weak::Spot;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Shape {
+    pub elements: usize,
+    pub fields: usize,
+    pub modes: usize,
+    pub extras: usize,
+}
+
+impl Shape {
+    pub fn blocks(self) -> usize {
+        self.elements.div_ceil(LANES)
+    }
+
+    pub fn block_size(self) -> usize {
+        self.fields * self.modes
+    }
+
+    /// The element in a lane. Lanes past the last element repeat it, so they need no care in a maximum.
+    #[inline(always)]
+    pub fn element(self, block: usize, lane: usize) -> usize {
+        (block * LANES + lane).min(self.elements - 1)
+    }
+
+    /// The number of lanes of a block that count in a sum.
+    pub fn filled(self, block: usize) -> usize {
+        LANES.min(self.elements - block * LANES)
+    }
+
+    /// The first cell, and the lane, of a field on an element.
+    #[inline(always)]
+    fn locate(self, element: usize, field: usize) -> (usize, usize) {
+        ((element / LANES * self.fields + field) * self.modes, element % LANES)
+    }
+}
+
+/// A solution, in which neighbours hold copies of a node's value; or a residual, in which they hold shares.
+#[derive(Clone, Debug, Default)]
+pub struct State<C: Cell = Lanes> {
+    pub shape: Shape,
+    /// By block, then field, then mode.
+    pub cells: Vec<C>,
+    pub extras: Vec<C::Entry>,
+}
+
+impl<C: Cell> State<C> {
+    /// Takes a new shape, with whatever values.
+    pub fn reshape(&mut self, shape: Shape) {
+        self.shape = shape;
+        self.cells.resize(shape.blocks() * shape.block_size(), C::default());
+        self.extras.resize(shape.extras, C::Entry::default());
+    }
+
+    pub fn reset(&mut self, shape: Shape) {
+        self.cells.clear();
+        self.extras.clear();
+        self.reshape(shape);
+    }
+
+    #[inline(always)]
+    pub fn on(&self, block: usize, field: usize) -> &[C] {
+        &self.cells[(block * self.shape.fields + field) * self.shape.modes..][..self.shape.modes]
+    }
+
+    #[inline(always)]
+    pub fn on_mut(&mut self, block: usize, field: usize) -> &mut [C] {
+        &mut self.cells[(block * self.shape.fields + field) * self.shape.modes..][..self.shape.modes]
+    }
+
+    #[inline(always)]
+    pub fn get(&self, element: usize, field: usize, mode: usize) -> C::Entry {
+        let (first, lane) = self.shape.locate(element, field);
+        self.cells[first + mode].lane(lane)
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, element: usize, field: usize, mode: usize, value: C::Entry) {
+        let (first, lane) = self.shape.locate(element, field);
+        self.cells[first + mode].set_lane(lane, value);
+    }
+
+    pub fn end_element(&self, side: Side) -> usize {
+        side as usize * (self.shape.elements - 1)
+    }
+
+    pub fn at(&self, spot: Spot) -> C::Entry {
+        match spot {
+            Spot::End(side, field) => self.get(self.end_element(side), field, side as usize),
+            Spot::Extra(extra) | Spot::Place(extra) => self.extras[extra],
+        }
+    }
+
+    pub fn add_at(&mut self, spot: Spot, value: C::Entry) {
+        let sum = self.at(spot) + value;
+        match spot {
+            Spot::End(side, field) => self.set(self.end_element(side), field, side as usize, sum),
+            Spot::Extra(extra) | Spot::Place(extra) => self.extras[extra] = sum,
+        }
+    }
+
+    pub fn is_finite(&self) -> bool {
+        let finite = |cell: &C| (0..LANES).all(|lane| cell.lane(lane).magnitude().is_finite());
+        self.cells.iter().all(finite) && self.extras.iter().all(|extra| extra.magnitude().is_finite())
+    }
+}
+
+impl State {
+    #[inline(always)]
+    pub fn modes(&self, element: usize, field: usize) -> Modes {
+        let ((first, lane), mut modes) = (self.shape.locate(element, field), Modes::default());
+        modes
+            .iter_mut()
+            .zip(&self.cells[first..][..self.shape.modes])
+            .for_each(|(mode, cell)| *mode = cell.0[lane]);
+        modes
+    }
+
+    #[inline(always)]
+    pub fn set_modes(&mut self, element: usize, field: usize, modes: &Modes) {
+        let (first, lane) = self.shape.locate(element, field);
+        self.cells[first..][..self.shape.modes]
+            .iter_mut()
+            .zip(modes)
+            .for_each(|(cell, &mode)| cell.0[lane] = mode);
+    }
+
+    #[inline(always)]
+    pub fn copy_element(&mut self, element: usize, other: &Self, source: usize) {
+        let ((to, lane), (from, source_lane)) =
+            (self.shape.locate(element, 0), other.shape.locate(source, 0));
+        let size = self.shape.block_size();
+        for (cell, source) in self.cells[to..][..size].iter_mut().zip(&other.cells[from..][..size]) {
+            cell.0[lane] = source.0[source_lane];
+        }
+    }
+
+    /// Makes the lanes past the last element repeat it.
+    pub fn pad(&mut self) {
+        let last = self.shape.blocks() - 1;
+        let filled = self.shape.filled(last);
+        for cell in &mut self.cells[last * self.shape.block_size()..] {
+            let value = cell.0[filled - 1];
+            cell.0 = std::array::from_fn(|lane| if lane < filled { cell.0[lane] } else { value });
+        }
+    }
+
+    /// Gives each node the mean of its two copies. Left apart, extrapolation would magnify their difference.
+    pub fn join(&mut self, periodic: bool) {
+        let Shape { elements, fields, .. } = self.shape;
+        for field in 0..fields {
+            for right in usize::from(!periodic)..elements {
+                let left = if right == 0 { elements - 1 } else { right - 1 };
+                let mean = 0.5 * (self.get(left, field, 1) + self.get(right, field, 0));
+                self.set(left, field, 1, mean);
+                self.set(right, field, 0, mean);
+            }
+        }
+        self.pad();
+    }
+
+    /// `self += factor*other`
+    pub fn add(&mut self, factor: f64, other: &Self) {
+        vectorized!(simd => {
+            for (cell, other) in self.cells.iter_mut().zip(&other.cells) {
+                *cell = other.load(simd).mul_add(factor, cell.load(simd)).into();
+            }
+        });
+        self.extras.iter_mut().zip(&other.extras).for_each(|(extra, other)| *extra += factor * other);
+    }
+
+    /// Becomes the weighted sum of one or more `terms`.
+    pub fn combine(&mut self, weights: &[f64], terms: &[Self]) {
+        self.reshape(terms[0].shape);
+        vectorized!(simd => {
+            for (cell, first) in self.cells.iter_mut().zip(&terms[0].cells) {
+                *cell = (first.load(simd) * weights[0]).into();
+            }
+        });
+        self.extras.iter_mut().zip(&terms[0].extras).for_each(|(extra, first)| *extra = weights[0] * first);
+        weights.iter().zip(terms).skip(1).for_each(|(&weight, term)| self.add(weight, term));
+    }
+
+    pub fn copy(&mut self, other: &Self) {
+        self.shape = other.shape;
+        self.cells.clone_from(&other.cells);
+        self.extras.clone_from(&other.extras);
+    }
+}
+
+/// A bound on a polynomial's size, close enough to serve as its norm.
+#[inline(always)]
+pub fn extent<S: Simd>(simd: S, modes: &[Lanes]) -> Vector<S> {
+    let mut bubbles = Vector::splat(simd, 0.0);
+    for bubble in &modes[2..] {
+        bubbles += bubble.load(simd).abs();
+    }
+    modes[0].load(simd).abs().max(modes[1].load(simd).abs()) + bubbles
+}
+
+impl State<ComplexLanes> {
+    /// `self += factor*other`
+    pub fn add_real(&mut self, factor: Complex, other: &State) {
+        vectorized!(simd => {
+            for (cell, other) in self.cells.iter_mut().zip(&other.cells) {
+                cell.re = other.load(simd).mul_add(factor.re, cell.re.load(simd)).into();
+                cell.im = other.load(simd).mul_add(factor.im, cell.im.load(simd)).into();
+            }
+        });
+        self.extras.iter_mut().zip(&other.extras).for_each(|(extra, &other)| *extra += factor * other);
+    }
+
+    /// `other += Re(factor*self)`
+    pub fn add_real_part_to(&self, factor: Complex, other: &mut State) {
+        vectorized!(simd => {
+            for (cell, other) in self.cells.iter().zip(&mut other.cells) {
+                let sum = cell.re.load(simd).mul_add(factor.re, other.load(simd));
+                *other = cell.im.load(simd).mul_add(-factor.im, sum).into();
+            }
+        });
+        self.extras.iter().zip(&mut other.extras).for_each(|(&extra, other)| *other += (factor * extra).re);
+    }
+}

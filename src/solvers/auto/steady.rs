@@ -1,0 +1,195 @@
+//! Steady problems: Newton's method at once, or after following a false time towards the steady state
+//! (pseudo-transient continuation; Kelley and Keyes 1998).
+
+use super::Settings;
+use super::implicit::Purpose;
+use super::solver::Solver;
+use super::trouble::Trouble;
+use crate::solution::{Snapshot, Stats};
+use crate::solvers::{Failure, Goal, Stepper};
+use crate::symbolic::{Holds, Side};
+use crate::system::System;
+use crate::system::weak::Spot;
+
+/// A step so long that it solves the steady equations themselves.
+const FOR_EVER: f64 = 1e100;
+/// Steps are in units of the time that diffusion or transport takes to cross the domain.
+const FIRST_STEP: f64 = 1e-4;
+const SHORTEST_STEP: f64 = 1e-18;
+/// A step should change each unknown by about this fraction of its size.
+const STRIDE: f64 = 0.25;
+/// Newton's method is tried once a step this long changes little.
+const LONG_STEP: f64 = 1e2;
+const MOST_STEPS: usize = 400;
+
+/// A way to look for the solution, from the guess.
+#[derive(Clone, Copy)]
+struct Approach {
+    first_step: f64,
+    /// Whether to stay on the guess's side of every pole.
+    poles: bool,
+}
+
+pub struct Steady<'a> {
+    system: &'a System,
+    settings: Settings,
+    solver: Solver<'a>,
+    /// The one under way is last.
+    approaches: Vec<Approach>,
+    length: f64,
+    steps: usize,
+}
+
+impl<'a> Steady<'a> {
+    pub fn start(system: &'a System, settings: Settings) -> Result<Self, Failure> {
+        let form = system.weak_form();
+        let nonlinear = [&form.jacobian, &form.rim.kernel].map(|kernel| {
+            kernel.inputs().iter().any(|(var, _)| var.kind().any(Holds::FIELD | Holds::GLOBAL))
+        });
+        // A guess says which solution is meant. Without one, the stable solution is the one to find.
+        let trusted =
+            system.model().fields.iter().any(|field| field.initial.is_some()) || nonlinear == [false; 2];
+        let order = if trusted { [FIRST_STEP, FOR_EVER] } else { [FOR_EVER, FIRST_STEP] };
+        let approaches = [false, true]
+            .into_iter()
+            .flat_map(|poles| order.map(|first_step| Approach { first_step, poles }))
+            .collect();
+        let solver = prepare(system, settings)?;
+        Ok(Self { system, settings, solver, approaches, length: order[1], steps: 0 })
+    }
+
+    /// One step of the approach under way. Returns whether it reached the solution.
+    fn relax(&mut self, approach: Approach) -> Result<bool, Trouble> {
+        let solver = &mut self.solver;
+        self.steps += 1;
+        solver.forget(0..);
+        let outcome = solver.implicit_step(self.length, Purpose::Relax { poles: approach.poles });
+        let outcome = outcome.and_then(|()| solver.check_guards(approach.poles));
+        // The first step also meets the conditions, however far from them the guess is.
+        let stride = if outcome.is_ok() && solver.initial.is_none() { solver.largest_change() } else { 0.0 };
+        if cfg!(debug_assertions) && std::env::var_os("TRACE").is_some() {
+            eprintln!(
+                "relax dt={:e} n={} {outcome:?} stride={stride:e} its={}",
+                self.length,
+                solver.step.mesh.elements(),
+                solver.newton_iterations
+            );
+        } //TRACE
+        if outcome.is_ok() && self.length == FOR_EVER {
+            solver.stats.steps += 1;
+            return Ok(true);
+        }
+        if outcome.is_err() || stride > 2.0 * STRIDE {
+            solver.stats.rejected += 1;
+            self.length = 0.2 * self.length.min(LONG_STEP);
+            let hopeless = approach.first_step == FOR_EVER
+                || self.length < SHORTEST_STEP
+                || outcome == Err(Trouble::TooManyElements);
+            return if hopeless || self.steps > MOST_STEPS {
+                Err(outcome.err().unwrap_or(Trouble::Diverged))
+            } else {
+                Ok(false)
+            };
+        }
+        solver.stats.steps += 1;
+        solver.tolerance.record(&solver.step, 0.0, 0.0);
+        solver.move_on(0.0);
+        solver.adapt(1.0, Some(0.0))?;
+        let longer = self.length * (STRIDE / stride).min(10.0);
+        self.length = if longer > LONG_STEP && stride < 0.1 * STRIDE { FOR_EVER } else { longer };
+        if self.steps > MOST_STEPS { Err(Trouble::Diverged) } else { Ok(false) }
+    }
+}
+
+/// The solver at the guess, with each field's inertia set so that its time scale is 1.
+fn prepare(system: &System, settings: Settings) -> Result<Solver<'_>, Failure> {
+    let (fields, known) = (system.model().fields.len(), system.binding.params.len());
+    let mut params = system.binding.params.clone();
+    params.resize(known + fields, 1.0);
+    let mut solver = Solver::new(system, settings, &params);
+    solver.resolve_initial_data().map_err(|trouble| solver.explain(trouble))?;
+    solver.guess_from_conditions();
+    let extent = solver.step.mesh.extent();
+    for (inertia, peaks) in params[known..].iter_mut().zip(solver.survey_coefficients()) {
+        let sign = if peaks.reversed { -1.0 } else { 1.0 };
+        *inertia = sign * (peaks.diffusivity / extent + peaks.transport) / extent;
+    }
+    solver.galerkin.rebind(&params);
+    Ok(solver)
+}
+
+impl Solver<'_> {
+    fn largest_change(&self) -> f64 {
+        let judged =
+            (0..self.tolerance.sizes.len()).filter(|&unknown| !self.galerkin.form.roles[unknown].added);
+        let size = |unknown: usize| {
+            self.tolerance.scales[unknown].max(0.1 * self.tolerance.ranges[unknown].magnitude())
+        };
+        judged
+            .map(|unknown| self.tolerance.largest(self.step.whole_change(), unknown) / size(unknown))
+            .fold(0.0, f64::max)
+    }
+
+    fn survey_coefficients(&mut self) -> Vec<super::galerkin::Peaks> {
+        self.step.length = 1.0;
+        self.predict();
+        let sharpens =
+            std::mem::replace(&mut self.galerkin.viscosity.sharpens, vec![true; self.galerkin.form.fields]);
+        for _ in 0..2 {
+            self.galerkin.linearize(&self.step, &self.tolerance.scales, &mut self.factors);
+        }
+        self.galerkin.viscosity.restart(sharpens)
+    }
+
+    /// Gives each field without a guess the straight line between the values that its conditions fix.
+    fn guess_from_conditions(&mut self) {
+        let fields = &self.system.model().fields;
+        if fields.iter().all(|field| field.initial.is_some()) {
+            return;
+        }
+        let ends = self.galerkin.fixed_values(&self.step);
+        for field in (0..fields.len()).filter(|&field| fields[field].initial.is_none()) {
+            let [left, right] = Side::BOTH.map(|side| {
+                ends.iter().find(|(spot, _)| *spot == Spot::End(side, field)).map(|&(_, value)| value)
+            });
+            self.lines[field] = left.or(right).map(|first| [first, right.unwrap_or(first)]);
+        }
+        self.project_initial_data();
+        self.tolerance.start_from(&self.step);
+    }
+}
+
+impl Stepper for Steady<'_> {
+    fn step(&mut self, _: Goal) -> Result<f64, Failure> {
+        let approach = self.approaches[self.approaches.len() - 1];
+        match self.relax(approach) {
+            Ok(solved) => Ok(if solved { 1.0 } else { 0.0 }),
+            Err(trouble) if self.approaches.len() == 1 => {
+                let mut failure = self.solver.explain(trouble);
+                if trouble == Trouble::Diverged {
+                    failure.cause = "no steady solution was found".to_owned();
+                    failure.advice =
+                        Some("there may be none; if there is, a `guess` nearer to it will help".to_owned());
+                    failure.place = None;
+                }
+                Err(failure)
+            }
+            Err(_) => {
+                self.approaches.pop();
+                let stats = self.solver.stats.clone();
+                self.solver = prepare(self.system, self.settings)?;
+                self.solver.stats = stats;
+                (self.length, self.steps) = (self.approaches[self.approaches.len() - 1].first_step, 0);
+                Ok(0.0)
+            }
+        }
+    }
+
+    fn snapshot(&mut self, _: f64) -> Snapshot {
+        Snapshot { rates: None, ..self.solver.snapshot(Some(1.0), Vec::new()) }
+    }
+
+    fn stats(&self) -> Stats {
+        self.solver.stats()
+    }
+}

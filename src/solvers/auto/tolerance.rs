@@ -1,0 +1,224 @@
+//! What `tol` allows on each element, and the norms that follow from it.
+
+use super::sizes::{Range, Size};
+use super::state::{State, extent};
+use super::step::Step;
+use super::unstable::Unstable;
+use crate::numerics::lanes::*;
+use crate::system::weak::{Role, Spot};
+
+/// No error smaller than this fraction of a value is asked for.
+const ROUNDING: f64 = 500.0 * f64::EPSILON;
+/// Nor one smaller than what this relative error in the place makes of the slope.
+const ROUNDING_OF_PLACES: f64 = 8.0 * f64::EPSILON;
+/// An added field is a derivative, so its errors count in proportion to the element's length; in full on
+/// one of this fraction of the domain.
+const FULL_WEIGHT_LENGTH: f64 = 0.1;
+
+/// Which unknowns a norm covers, and how strictly.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Test {
+    /// All that matter, at the tolerance.
+    Strict,
+    /// Those that evolve, at the tolerance.
+    Evolving,
+    /// Those that evolve, with the slack due to an estimate of lower order than the method.
+    Embedded,
+}
+
+pub struct Tolerance<'a> {
+    pub tol: f64,
+    atol: Option<f64>,
+    roles: &'a [Role],
+    fields: usize,
+    /// Of the fields, then of the globals; as are the next three.
+    pub sizes: Vec<Size>,
+    /// The sizes for the step under way.
+    pub scales: Vec<f64>,
+    /// The values at its end.
+    pub ranges: Vec<Range>,
+    /// The slack of [`Test::Embedded`] is a power of the tolerance.
+    slack: (f64, f64),
+    /// One over the error allowed, by block and field.
+    weights: Vec<Lanes>,
+    pub unstable: Unstable<'a>,
+}
+
+impl<'a> Tolerance<'a> {
+    pub fn new(
+        tol: f64,
+        atol: Option<f64>,
+        stages: usize,
+        (roles, fields): (&'a [Role], usize),
+        unstable: Unstable<'a>,
+    ) -> Self {
+        // The estimate is of order s + 1 and the error of order 2s (Hairer and Wanner, IV.8).
+        let exponent = (stages + 1) as f64 / (2 * stages) as f64 - 1.0;
+        Self {
+            tol,
+            atol,
+            roles,
+            fields,
+            sizes: Vec::new(),
+            scales: vec![0.0; roles.len()],
+            ranges: vec![Range::EMPTY; roles.len()],
+            slack: (exponent, 0.1 * tol.powf(exponent)),
+            weights: Vec::new(),
+            unstable,
+        }
+    }
+
+    /// Takes the sizes from the step's start alone.
+    pub fn start_from(&mut self, step: &Step) {
+        self.find_ranges(step, 0.0);
+        self.sizes.clear();
+        self.sizes.extend(self.ranges.iter().map(|&range| Size::new(range, ROUNDING / self.tol)));
+    }
+
+    /// The ranges of the start plus this share of the whole change, judged by node values and means.
+    fn find_ranges(&mut self, step: &Step, share: f64) {
+        let (shape, change) = (step.shape(), if share == 0.0 { &step.start } else { step.whole_change() });
+        vectorized!(simd => {
+            for (field, range) in self.ranges[..shape.fields].iter_mut().enumerate() {
+                let (mut low, mut high) = (Vector::splat(simd, f64::INFINITY), Vector::splat(simd, f64::NEG_INFINITY));
+                for block in 0..shape.blocks() {
+                    let (start, change) = (step.start.on(block, field), change.on(block, field));
+                    let left = change[0].load(simd).mul_add(share, start[0].load(simd));
+                    let right = change[1].load(simd).mul_add(share, start[1].load(simd));
+                    let mean = (left + right) * 0.5 - change[2].load(simd).mul_add(share, start[2].load(simd));
+                    (low, high) = (low.min(left).min(right.min(mean)), high.max(left).max(right.max(mean)));
+                }
+                *range = Range { low: low.reduce_min(), high: high.reduce_max() };
+            }
+        });
+        for (global, range) in self.ranges[shape.fields..].iter_mut().enumerate() {
+            let value = step.start.extras[global] + share * change.extras[global];
+            *range = Range { low: value, high: value };
+        }
+    }
+
+    /// Sets the weights for the step as it now stands. The next output is `steps_left` such steps away.
+    pub fn weigh(&mut self, step: &Step, steps_left: f64) {
+        let shape = step.shape();
+        self.find_ranges(step, 1.0);
+        for ((scale, size), &range) in self.scales.iter_mut().zip(&self.sizes).zip(&self.ranges) {
+            *scale = size.during(range, steps_left);
+        }
+        self.weights.resize(shape.blocks() * shape.fields, Lanes::ZERO);
+        let per_full_length = 2.0 / (FULL_WEIGHT_LENGTH * step.mesh.extent());
+        vectorized!(simd => {
+            for block in 0..shape.blocks() {
+                let placed = step.mesh.frames[block].at(simd, 0.0);
+                let blur = placed.centre.abs() * ROUNDING_OF_PLACES / placed.half;
+                for field in 0..shape.fields {
+                    let [left, right] = [0, 1].map(|side| &step.start.on(block, field)[side]);
+                    let (left, right) = (left.load(simd), right.load(simd));
+                    let noise = (right - left).abs().mul_add(blur, left.abs().max(right.abs()) * ROUNDING);
+                    let share = self.unstable.share(simd, step, (block, field), self.scales[field], self.tol);
+                    let weight = Vector::splat(simd, 1.0) / (share * self.allowed(field)).max(noise);
+                    self.weights[block * shape.fields + field] = match self.roles[field] {
+                        Role { added: false, .. } => weight,
+                        Role { evolves: true, .. } => weight * (placed.half * per_full_length).min(1.0),
+                        _ => Vector::splat(simd, 0.0),
+                    }
+                    .into();
+                }
+            }
+        });
+    }
+
+    /// Until the next weighing, the fields that evolve may have any error.
+    pub fn excuse_evolving(&mut self) {
+        for (index, weight) in self.weights.iter_mut().enumerate() {
+            if self.roles[index % self.fields].evolves {
+                *weight = Lanes::ZERO;
+            }
+        }
+    }
+
+    /// Takes in a step that was solved but refused.
+    pub fn glimpse(&mut self) {
+        self.sizes.iter_mut().zip(&self.ranges).for_each(|(size, &range)| size.glimpse(range));
+    }
+
+    /// The error allowed in an unknown, unless an instability asks for less.
+    #[inline(always)]
+    pub fn allowed(&self, unknown: usize) -> f64 {
+        self.atol.unwrap_or(self.tol * self.scales[unknown])
+    }
+
+    #[inline(always)]
+    pub fn weight(&self, block: usize, field: usize) -> &Lanes {
+        &self.weights[block * self.fields + field]
+    }
+
+    fn strictness(&self, test: Test, unknown: usize) -> f64 {
+        let role = self.roles[unknown];
+        match (test, self.atol) {
+            (Test::Strict, _) => f64::from(role.evolves || !role.added),
+            _ if !role.evolves => 0.0,
+            (Test::Evolving, _) => 1.0,
+            (Test::Embedded, None) => self.slack.1.recip(),
+            (Test::Embedded, Some(atol)) => {
+                10.0 * (atol / self.scales[unknown]).min(1e-3).powf(-self.slack.0)
+            }
+        }
+    }
+
+    /// The largest error over what is allowed, or NaN; and the element where it is.
+    pub fn locate(&self, errors: &State, test: Test) -> (f64, usize) {
+        let (shape, mut worst, mut place) = (errors.shape, 0.0, 0);
+        vectorized!(simd => {
+            let mut poison = Vector::splat(simd, 0.0);
+            for field in 0..shape.fields {
+                let strictness = self.strictness(test, field);
+                for block in 0..shape.blocks() {
+                    let ratio = extent(simd, errors.on(block, field)) * self.weight(block, field).load(simd) * strictness;
+                    poison = ratio.mul_add(0.0, poison);
+                    if ratio.simd_gt(worst).any_true() {
+                        worst = ratio.reduce_max();
+                        place = shape.element(block, ratio.simd_eq(worst).to_bitmask().trailing_zeros() as usize);
+                    }
+                }
+            }
+            worst += poison.reduce_sum();
+        });
+        for unknown in shape.fields..self.roles.len() {
+            let error = errors.at(Spot::Extra(unknown - shape.fields)).abs();
+            let ratio = error * self.strictness(test, unknown) / self.allowed(unknown);
+            worst = if ratio > worst || ratio.is_nan() { ratio } else { worst };
+        }
+        (worst, place)
+    }
+
+    pub fn norm(&self, errors: &State, test: Test) -> f64 {
+        self.locate(errors, test).0
+    }
+
+    /// The greatest size of one unknown's part of `state`.
+    pub fn largest(&self, state: &State, unknown: usize) -> f64 {
+        if unknown >= self.fields {
+            return state.extras[unknown - self.fields].abs();
+        }
+        let mut largest = 0.0;
+        vectorized!(simd => {
+            for block in 0..state.shape.blocks() {
+                largest = extent(simd, state.on(block, unknown)).reduce_max().max(largest);
+            }
+        });
+        largest
+    }
+
+    /// Takes in an accepted step, whose errors came to this fraction of what was allowed.
+    pub fn record(&mut self, step: &Step, run_so_far: f64, fraction: f64) {
+        for unknown in 0..self.sizes.len() {
+            let rate = self.largest(step.whole_change(), unknown) / step.length;
+            let drawn = if self.atol.is_none() && !self.roles[unknown].added {
+                fraction * self.scales[unknown]
+            } else {
+                0.0
+            };
+            self.sizes[unknown].record(self.ranges[unknown], rate, run_so_far, drawn);
+        }
+    }
+}

@@ -1,0 +1,332 @@
+//! A run in time: Radau IIA steps, between which the nodes get new paths and the mesh is adapted.
+
+use super::Settings;
+use super::implicit::Purpose;
+use super::mesh::Mesh;
+use super::motion::STRETCH;
+use super::pace::{Pace, end_of_step};
+use super::sizes::Size;
+use super::solver::Solver;
+use super::state::State;
+use super::tolerance::Test;
+use super::trouble::Trouble;
+use crate::solution::{Snapshot, Stats};
+use crate::solvers::{Failure, Goal, Stepper};
+use crate::system::System;
+
+/// A step whose error in space passes this many times the tolerance is taken again on a finer mesh.
+const REDO_ABOVE: f64 = 3.0;
+/// An interval is solved again, for a size that was overestimated, at most this often.
+const MOST_PASSES: usize = 4;
+
+/// What kind of step comes next.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Next {
+    /// One that smooths a jump in the data.
+    Smoothing,
+    /// A Radau step with no length proposed yet.
+    First,
+    Regular,
+}
+
+pub struct Transient<'a> {
+    pub solver: Solver<'a>,
+    pub next: Next,
+    pub pace: Pace,
+    /// The step that was accepted, until the next begins and makes its end the start.
+    accepted: Option<Accepted>,
+    goal: Goal,
+    /// The state at the last output time, if an unknown's size may have to be revised.
+    checkpoint: Option<Checkpoint>,
+    at_output: bool,
+    passes: usize,
+}
+
+struct Accepted {
+    end: f64,
+    /// As they were before it, in case it is taken again.
+    sizes: Vec<Size>,
+    switches: bool,
+}
+
+#[derive(Clone)]
+struct Checkpoint {
+    time: f64,
+    mesh: Mesh,
+    start: State,
+    history: Vec<State>,
+    sizes: Vec<Size>,
+    next: Next,
+    pace: Pace,
+}
+
+impl<'a> Transient<'a> {
+    pub fn start(system: &'a System, settings: Settings) -> Result<Self, Failure> {
+        let mut run = Self {
+            solver: Solver::new(system, settings, &system.binding.params),
+            next: Next::First,
+            pace: Pace::default(),
+            accepted: None,
+            goal: Goal { limit: 0.0, output: 0.0 },
+            checkpoint: None,
+            at_output: true,
+            passes: 0,
+        };
+        run.set_window();
+        run.solver
+            .resolve_initial_data()
+            .and_then(|()| run.probe())
+            .map_err(|trouble| run.solver.explain(trouble))?;
+        Ok(run)
+    }
+
+    /// Keeps the step's evaluations between the breaks on either side of it.
+    fn set_window(&mut self) {
+        let (system, step) = (self.solver.system, &mut self.solver.step);
+        let (breaks, [start, end]) = (&system.landmarks.time.breaks, system.binding.span.unwrap_or_default());
+        let next = breaks.partition_point(|mark| mark.at <= step.time);
+        let from = next.checked_sub(1).map_or(start.next_up(), |last| breaks[last].sides[1]);
+        step.window = [from, breaks.get(next).map_or(end.next_down(), |mark| mark.sides[0])];
+    }
+
+    /// Makes the accepted step's end the start, and prepares the mesh for the next.
+    fn move_on(&mut self) -> Result<(), Trouble> {
+        let Some(accepted) = self.accepted.take() else { return Ok(()) };
+        let solver = &mut self.solver;
+        let (since, smoothed) = (solver.step.length, solver.step.stages() == 1);
+        solver.move_on(accepted.end);
+        if accepted.switches || smoothed {
+            solver.forget(0..);
+            solver.step.mesh.halt();
+            self.next = if accepted.switches { Next::Smoothing } else { Next::Regular };
+        } else {
+            solver.plan_motion(since);
+        }
+        self.set_window();
+        self.solver.adapt(1.0, Some(self.pace.proposal.min(2.0 * since)))
+    }
+
+    /// Takes a Radau step towards `stop`, and returns its end and its error over the tolerance.
+    fn advance(&mut self, stop: f64) -> Result<(f64, f64), Trouble> {
+        let stages = self.solver.settings.stages;
+        self.solver.use_stages(stages);
+        loop {
+            let solver = &mut self.solver;
+            let (time, mesh) = (solver.step.time, &solver.step.mesh);
+            let room = if mesh.moving { mesh.longest_step(STRETCH) } else { f64::INFINITY };
+            let length = self.pace.proposal.min(room).min(solver.settings.max_dt / 1.05);
+            let end = end_of_step(time, length, stop, &solver.system.landmarks.time.pulses);
+            solver.step.length = end - time;
+            solver.steps_left = (self.goal.output - time) / solver.step.length;
+            let trouble = match self.attempt(end) {
+                Ok(Some(error)) => return Ok((end, error)),
+                Ok(None) => None,
+                Err(trouble) => Some(trouble),
+            };
+            let solver = &mut self.solver;
+            solver.stats.rejected += 1;
+            match trouble {
+                _ if solver.stats.steps + solver.stats.rejected >= solver.settings.max_steps => {
+                    return Err(Trouble::TooManySteps);
+                }
+                None => solver.adapt(1.0, None)?,
+                Some(trouble) if self.pace.proposal < self.shortest_step() => return Err(trouble),
+                Some(_) => {}
+            }
+        }
+    }
+
+    /// One try at the step. Returns its error over the tolerance, or none if it needs a finer mesh.
+    fn attempt(&mut self, end: f64) -> Result<Option<f64>, Trouble> {
+        let (solver, pace) = (&mut self.solver, &mut self.pace);
+        let (length, order) = (solver.step.length, solver.step.stages() + 1);
+        solver.predict();
+        let contraction = solver.iterate().inspect_err(|_| {
+            if cfg!(debug_assertions) && std::env::var_os("TRACE").is_some() {
+                eprintln!(
+                    "t={:.9e} dt={length:.2e} n={} mv={} DIVERGED",
+                    solver.step.time,
+                    solver.step.mesh.elements(),
+                    solver.step.mesh.moving
+                );
+            } //TRACE
+            pace.refuse(length, 0.4)
+        })?;
+        let (in_time, element) = solver.measure_time();
+        // Only what is left of an error by the output time matters to a reported derivative.
+        let in_space = solver.measure_space(solver.run_so_far() + length >= self.goal.output - end);
+        if cfg!(debug_assertions) && std::env::var_os("TRACE").is_some() {
+            eprintln!(
+                "t={:.9e} dt={length:.2e} n={} mv={} time={in_time:.2e}@{:.6} space={in_space:.2e}@{:.6}/{:.1e} contr={contraction:.1e} its={} sizes={:?}",
+                solver.step.time,
+                solver.step.mesh.elements(),
+                solver.step.mesh.moving,
+                solver.step.mesh.centre(element),
+                solver.step.mesh.centre(solver.resolution.worst_element()),
+                solver.step.mesh.length(solver.resolution.worst_element()),
+                solver.newton_iterations,
+                solver.tolerance.scales
+            );
+        } //TRACE
+        if in_time <= 1.0 && in_space <= REDO_ABOVE {
+            solver.check_guards(false).inspect_err(|_| pace.refuse(length, 0.4))?;
+            pace.accept(length, in_time, order, contraction);
+            return Ok(Some(in_time.max(in_space).min(1.0)));
+        }
+        if in_time.is_finite() {
+            solver.tolerance.glimpse();
+            solver.learn(0);
+        }
+        if in_time <= 1.0 {
+            pace.proposal = length;
+            return Ok(None);
+        }
+        pace.refuse_inaccurate(length, in_time, order);
+        Err(Trouble::Inaccurate { element })
+    }
+
+    pub fn shortest_step(&self) -> f64 {
+        let [start, end] = self.solver.system.binding.span.unwrap_or_default();
+        (8.0 * f64::EPSILON * self.solver.step.time.abs()).max(1e-30 * (end - start))
+    }
+
+    fn take_step(&mut self, stop: f64) -> Result<f64, Trouble> {
+        if self.solver.stats.steps + self.solver.stats.rejected >= self.solver.settings.max_steps {
+            return Err(Trouble::TooManySteps);
+        }
+        if self.next == Next::First {
+            self.pace = Pace::starting_at(self.first_length(stop));
+            self.next = Next::Regular;
+        }
+        self.pace.proposal = self.pace.proposal.max(self.shortest_step());
+        let (end, error) =
+            if self.next == Next::Smoothing { (self.smooth(stop)?, 1.0) } else { self.advance(stop)? };
+        let solver = &mut self.solver;
+        self.accepted = Some(Accepted { end, sizes: solver.tolerance.sizes.clone(), switches: false });
+        solver.tolerance.record(&solver.step, solver.run_so_far() + solver.step.length, error);
+        solver.stats.steps += 1;
+        Ok(end)
+    }
+
+    fn open_interval(&mut self) {
+        let (solver, step) = (&self.solver, &self.solver.step);
+        let mut sizes = solver.tolerance.sizes.clone();
+        sizes.iter_mut().for_each(Size::open_interval);
+        self.checkpoint = sizes.iter().any(Size::started_level).then(|| Checkpoint {
+            time: step.time,
+            mesh: step.mesh.clone(),
+            start: step.start.clone(),
+            history: solver.history.clone(),
+            sizes: sizes.clone(),
+            next: self.next,
+            pace: self.pace,
+        });
+        (self.solver.tolerance.sizes, self.passes) = (sizes, 1);
+    }
+
+    /// Goes back to the last output time if an unknown turned out smaller than its errors assumed.
+    fn audit(&mut self) -> Option<f64> {
+        let solver = &mut self.solver;
+        if !solver.tolerance.sizes.iter().any(Size::is_overdrawn) || self.passes == MOST_PASSES {
+            return None;
+        }
+        let Checkpoint { time, mesh, start, history, mut sizes, next, pace } = self.checkpoint.clone()?;
+        sizes.iter_mut().zip(&solver.tolerance.sizes).for_each(|(size, outcome)| size.confirm(outcome));
+        (solver.step.time, solver.step.mesh, solver.step.start) = (time, mesh, start);
+        (solver.history, solver.tolerance.sizes) = (history, sizes);
+        (self.next, self.pace, self.accepted, self.passes) = (next, pace, None, self.passes + 1);
+        self.set_window();
+        Some(time)
+    }
+}
+
+impl Stepper for Transient<'_> {
+    fn step(&mut self, goal: Goal) -> Result<f64, Failure> {
+        self.goal = goal;
+        self.move_on().map_err(|trouble| self.solver.explain(trouble))?;
+        if std::mem::take(&mut self.at_output) {
+            self.open_interval();
+        }
+        let end =
+            self.take_step(goal.limit.min(goal.output)).map_err(|trouble| self.solver.explain(trouble))?;
+        if end >= goal.output {
+            if let Some(earlier) = self.audit() {
+                return Ok(earlier);
+            }
+            self.at_output = true;
+        }
+        Ok(end)
+    }
+
+    fn snapshot(&mut self, time: f64) -> Snapshot {
+        let step = &self.solver.step;
+        let fraction = self
+            .accepted
+            .as_ref()
+            .map(|accepted| if time == accepted.end { 1.0 } else { (time - step.time) / step.length });
+        self.solver.snapshot(fraction, Vec::new())
+    }
+
+    fn restart(&mut self) {
+        let breaks = &self.solver.system.landmarks.time.breaks;
+        if let Some(accepted) = &mut self.accepted {
+            let reached = breaks.get(breaks.partition_point(|mark| mark.at < accepted.end));
+            accepted.switches = reached.is_some_and(|mark| mark.jumps);
+        }
+    }
+
+    fn retake(&mut self, time: f64) -> Result<(), Failure> {
+        let Some(accepted) =
+            self.accepted.take_if(|accepted| time < accepted.end && time > self.solver.step.time)
+        else {
+            return Ok(());
+        };
+        self.solver.learn(0);
+        (self.solver.tolerance.sizes, self.at_output) = (accepted.sizes, false);
+        self.solver.stats.steps -= 1;
+        self.pace.proposal = time - self.solver.step.time;
+        while self.take_step(time).map_err(|trouble| self.solver.explain(trouble))? < time {
+            self.move_on().map_err(|trouble| self.solver.explain(trouble))?;
+        }
+        Ok(())
+    }
+
+    fn stats(&self) -> Stats {
+        self.solver.stats()
+    }
+}
+
+impl Solver<'_> {
+    pub fn plan_motion(&mut self, since: f64) {
+        if !self.settings.motion {
+            return;
+        }
+        let (form, was_moving) = (self.galerkin.form, self.step.mesh.moving);
+        let follows = |field: usize| form.roles[field].evolves && !form.roles[field].added;
+        let weights: Vec<f64> =
+            (0..form.fields).map(|field| f64::from(follows(field)) / self.tolerance.scales[field]).collect();
+        let states = (&self.step.start, &mut self.history[0]);
+        self.motion.plan(&self.galerkin.element, &mut self.step.mesh, states, &weights, since);
+        if self.step.mesh.moving != was_moving {
+            self.forget(1..);
+        }
+    }
+
+    /// The step's error in time over its tolerance, and the element where it is largest: the defect of
+    /// the collocation polynomial at the start, filtered by the real system (Hairer and Wanner, IV.8).
+    fn measure_time(&mut self) -> (f64, usize) {
+        self.galerkin.residuals(&self.step, 0..=0, &mut self.work);
+        let [estimate, stored, ..] = &mut self.work;
+        self.factors.solve_real(estimate);
+        let first = self.tolerance.locate(estimate, Test::Embedded);
+        if first.0 <= 1.0 {
+            return first;
+        }
+        // Roughness at the start, which the step has damped, inflates the estimate; filter it once more.
+        self.galerkin.weigh_by_mass(estimate, stored);
+        self.factors.outer.weigh_by_mass(estimate, stored);
+        self.factors.solve_real(stored);
+        estimate.combine(&[self.step.method.real.shift / self.step.length], std::slice::from_ref(stored));
+        self.tolerance.locate(estimate, Test::Embedded)
+    }
+}

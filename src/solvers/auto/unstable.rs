@@ -1,0 +1,80 @@
+//! Tighter error control where the solution lies near an unstable state.
+//!
+//! A front that invades such a state is pulled along by its far tail, where an error that is nothing
+//! against the field's size will grow to that size. There an element's errors are measured against its own
+//! distance from the state, down to the smallest seed that can still grow up before the run ends.
+
+use super::galerkin::{Depth, Evaluator, Galerkin};
+use super::state::extent;
+use super::step::Step;
+use crate::numerics::elementary::{exp, power};
+use crate::numerics::lanes::*;
+use crate::system::weak::Growth;
+
+/// Only an element this many times closer to the state than the field's size is in a tail.
+const TAIL_BEGINS: f64 = 10.0;
+/// The deeper in the tail, the less it moves the front, so the error allowed falls a little more slowly
+/// than the distance: as this power of it.
+const DEPTH_POWER: f64 = 0.9;
+/// But never past this fraction of the distance, at which errors could swamp the tail.
+const LOOSEST: f64 = 0.003;
+const SMALLEST_SEED: f64 = 1e-200;
+
+pub struct Unstable<'a> {
+    fields: &'a [usize],
+    evaluator: Option<Evaluator<'a>>,
+    end_time: f64,
+    /// By block and unstable field: the distance from the state, and the seed as a fraction of the size.
+    tails: Vec<[Lanes; 2]>,
+}
+
+impl<'a> Unstable<'a> {
+    pub fn new(growth: &'a Growth, params: &[f64], modes: usize, end_time: f64) -> Self {
+        let evaluator = growth.kernel.as_ref().map(|kernel| Evaluator::new(kernel, params, modes));
+        Self { fields: &growth.fields, evaluator, end_time, tails: Vec::new() }
+    }
+
+    /// Looks at the step's start.
+    pub fn survey(&mut self, galerkin: &mut Galerkin, step: &Step) {
+        let Some(evaluator) = &mut self.evaluator else { return };
+        self.tails.clear();
+        vectorized!(simd => {
+            for block in 0..step.shape().blocks() {
+                galerkin.sampler.load(simd, &galerkin.element, step, (block, 0), Depth::Values);
+                evaluator.run(simd, &galerkin.sampler);
+                for (k, &field) in self.fields.iter().enumerate() {
+                    let (mut growth, mut reaction) = (Vector::splat(simd, 0.0), Vector::splat(simd, 0.0));
+                    for q in 0..step.shape().modes {
+                        growth = growth.max_precise(evaluator.output(2 * k).at(q).load(simd));
+                        reaction = reaction.max_precise(evaluator.output(2 * k + 1).at(q).load(simd).abs());
+                    }
+                    let modes = step.start.on(block, field);
+                    let distance = (reaction / growth).max_precise((modes[1].load(simd) - modes[0].load(simd)).abs());
+                    let seed = exp(growth * (step.time - self.end_time)).max_precise(SMALLEST_SEED);
+                    self.tails.push([distance.into(), seed.into()]);
+                }
+            }
+        });
+    }
+
+    /// The fraction of the usual error that each element of a block may have.
+    #[inline(always)]
+    pub fn share<S: Simd>(
+        &self,
+        simd: S,
+        step: &Step,
+        (block, field): (usize, usize),
+        size: f64,
+        tol: f64,
+    ) -> Vector<S> {
+        let whole = Vector::splat(simd, 1.0);
+        let Ok(k) = self.fields.binary_search(&field) else { return whole };
+        let [distance, seed] = &self.tails[block * self.fields.len() + k];
+        let distance = distance.load(simd).max(extent(simd, step.whole_change().on(block, field)));
+        let depth = ((distance * size.recip()).max_precise(seed.load(simd)) * TAIL_BEGINS).min(1.0);
+        if depth.simd_eq(1.0).all_true() {
+            return whole;
+        }
+        power(depth, Vector::splat(simd, DEPTH_POWER)).min(depth * (LOOSEST / tol).max(1.0))
+    }
+}
