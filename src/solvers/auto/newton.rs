@@ -16,12 +16,7 @@ const HEAVIEST_DAMPING: f64 = 1e-4;
 impl Solver<'_> {
     fn linearize(&mut self) {
         self.tolerance.weigh(&self.step, 1.0);
-        let sizes = &mut self.tolerance.scales;
-        sizes
-            .iter_mut()
-            .zip(&self.tolerance.ranges)
-            .for_each(|(size, range)| *size = size.max(range.magnitude()));
-        self.galerkin.linearize(&self.step, sizes, &mut self.factors);
+        self.galerkin.linearize(&self.step, &self.tolerance.scales, &mut self.factors);
     }
 
     /// Leaves Newton's update for each stage in `work`.

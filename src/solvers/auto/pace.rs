@@ -50,6 +50,12 @@ impl Pace {
         self.refuse(length, (SAFETY * error.powf(-(order as f64).recip())).max(MOST_SHRINKING));
     }
 
+    /// The step is to be taken again on a finer mesh.
+    pub fn repeat(&mut self, length: f64, error: f64) {
+        self.proposal =
+            if error > 1.0 { 0.7 * length } else { self.proposal.min(length / OVERREACH * 1.001) };
+    }
+
     pub fn refuse(&mut self, length: f64, factor: f64) {
         (self.proposal, self.was_refused) = (length * factor, true);
     }

@@ -81,12 +81,7 @@ impl<'a> Solver<'a> {
         resolution.pulses[0].clone_from(&system.landmarks.space.pulses);
         Self {
             system,
-            galerkin: Galerkin::new(
-                form,
-                params,
-                settings.degree,
-                Viscosity::new(form.fields, width, mesh.extent()),
-            ),
+            galerkin: Galerkin::new(form, params, settings.degree, Viscosity::new(form.fields, width)),
             factors,
             tolerance: Tolerance::new(
                 settings.tol,

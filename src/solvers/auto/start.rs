@@ -13,6 +13,15 @@ const JUMP: f64 = 3.0;
 /// The step after the smoothing one, as a fraction of it.
 const AFTER_SMOOTHING: f64 = 0.3;
 
+/// For this many times its own length after it, errors are still no worse than the smoothing step's.
+const GRACE: f64 = 10.0;
+
+/// The factor by which a step that ends at `time` may exceed the tolerance. What the smoothing step leaves
+/// rough is its own error, and the next steps need only damp it.
+pub fn grace([start, length]: [f64; 2], time: f64) -> f64 {
+    (GRACE * length / (time - start)).powi(3).max(1.0)
+}
+
 impl Transient<'_> {
     /// Finds the initial rates and the unknowns that have none, and whether the start is rough.
     pub(super) fn probe(&mut self) -> Result<(), Trouble> {
@@ -103,6 +112,7 @@ impl Transient<'_> {
             match excess {
                 Ok(excess) if excess <= 1.0 || proposal <= shortest => {
                     self.pace = Pace::starting_at(AFTER_SMOOTHING * (end - time));
+                    self.smoothed = [time, end - time];
                     return Ok(end);
                 }
                 Err(trouble)

@@ -2,6 +2,7 @@
 //! (pseudo-transient continuation; Kelley and Keyes 1998).
 
 use super::Settings;
+use super::galerkin::Peaks;
 use super::implicit::Purpose;
 use super::solver::Solver;
 use super::trouble::Trouble;
@@ -130,15 +131,11 @@ impl Solver<'_> {
             .fold(0.0, f64::max)
     }
 
-    fn survey_coefficients(&mut self) -> Vec<super::galerkin::Peaks> {
+    fn survey_coefficients(&mut self) -> &[Peaks] {
         self.step.length = 1.0;
         self.predict();
-        let sharpens =
-            std::mem::replace(&mut self.galerkin.viscosity.sharpens, vec![true; self.galerkin.form.fields]);
-        for _ in 0..2 {
-            self.galerkin.linearize(&self.step, &self.tolerance.scales, &mut self.factors);
-        }
-        self.galerkin.viscosity.restart(sharpens)
+        self.galerkin.linearize(&self.step, &self.tolerance.scales, &mut self.factors);
+        &self.galerkin.viscosity.peaks
     }
 
     /// Gives each field without a guess the straight line between the values that its conditions fix.

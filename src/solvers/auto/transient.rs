@@ -7,6 +7,7 @@ use super::motion::STRETCH;
 use super::pace::{Pace, end_of_step};
 use super::sizes::Size;
 use super::solver::Solver;
+use super::start::grace;
 use super::state::State;
 use super::tolerance::Test;
 use super::trouble::Trouble;
@@ -16,6 +17,8 @@ use crate::system::System;
 
 /// A step whose error in space passes this many times the tolerance is taken again on a finer mesh.
 const REDO_ABOVE: f64 = 3.0;
+/// If both errors are too large, the mesh is refined when that in space is this many times the other.
+const SPACE_IS_TO_BLAME: f64 = 10.0;
 /// An interval is solved again, for a size that was overestimated, at most this often.
 const MOST_PASSES: usize = 4;
 
@@ -33,6 +36,8 @@ pub struct Transient<'a> {
     pub solver: Solver<'a>,
     pub next: Next,
     pub pace: Pace,
+    /// The start and the length of the last smoothing step.
+    pub smoothed: [f64; 2],
     /// The step that was accepted, until the next begins and makes its end the start.
     accepted: Option<Accepted>,
     goal: Goal,
@@ -66,6 +71,7 @@ impl<'a> Transient<'a> {
             solver: Solver::new(system, settings, &system.binding.params),
             next: Next::First,
             pace: Pace::default(),
+            smoothed: [f64::NEG_INFINITY, 0.0],
             accepted: None,
             goal: Goal { limit: 0.0, output: 0.0 },
             checkpoint: None,
@@ -153,8 +159,10 @@ impl<'a> Transient<'a> {
             pace.refuse(length, 0.4)
         })?;
         let (in_time, element) = solver.measure_time();
+        let grace = grace(self.smoothed, end);
+        let in_time = in_time / grace;
         // Only what is left of an error by the output time matters to a reported derivative.
-        let in_space = solver.measure_space(solver.run_so_far() + length >= self.goal.output - end);
+        let in_space = solver.measure_space(solver.run_so_far() + length >= self.goal.output - end) / grace;
         if cfg!(debug_assertions) && std::env::var_os("TRACE").is_some() {
             eprintln!(
                 "t={:.9e} dt={length:.2e} n={} mv={} time={in_time:.2e}@{:.6} space={in_space:.2e}@{:.6}/{:.1e} contr={contraction:.1e} its={} sizes={:?}",
@@ -177,8 +185,9 @@ impl<'a> Transient<'a> {
             solver.tolerance.glimpse();
             solver.learn(0);
         }
-        if in_time <= 1.0 {
-            pace.proposal = length;
+        // An unresolved solution inflates the estimate in time too.
+        if in_time <= 1.0 || in_space > SPACE_IS_TO_BLAME * in_time {
+            pace.repeat(length, in_time);
             return Ok(None);
         }
         pace.refuse_inaccurate(length, in_time, order);

@@ -47,6 +47,17 @@ pub struct Role {
     pub added: bool,
     /// Whether its diffusivity depends on the unknowns, and so may vanish where they do.
     pub may_degenerate: bool,
+    /// Whether that, or a speed that depends on the unknowns, can make a smooth profile sheer.
+    pub steepens: bool,
+}
+
+/// Two fields that carry a wave between them, as pressure and velocity do.
+#[derive(Clone, Copy, Debug)]
+pub struct Wave {
+    pub field: usize,
+    /// Sums of outputs of the Jacobian: the field's coupling to its partner, the coupling back, the field's
+    /// capacity and the partner's. The square of the speed is the first two over the last two.
+    pub outputs: [[Option<usize>; 2]; 4],
 }
 
 #[derive(Debug)]
@@ -65,6 +76,7 @@ pub struct WeakForm {
     pub jacobian: Kernel,
     /// Those among fields come first.
     pub couplings: Vec<Coupling>,
+    pub waves: Vec<Wave>,
     pub uses_rates: bool,
     pub rim: Rim,
     /// Each field's initial data, or zero.
@@ -112,6 +124,7 @@ impl WeakForm {
         Self {
             fields,
             roles: roles(model, graph, &couplings, &derivatives, &rim),
+            waves: waves(&couplings),
             storage: Kernel::compile(graph, &storage, POINTWISE),
             terms: Kernel::compile(graph, &terms, POINTWISE),
             jacobian: Kernel::compile(graph, &derivatives, POINTWISE),
@@ -185,6 +198,31 @@ fn couple<'a>(
     (couplings, derivatives)
 }
 
+fn waves(couplings: &[Coupling]) -> Vec<Wave> {
+    let find =
+        |row, column| couplings.iter().find(|coupling| (coupling.row, coupling.column) == (row, column));
+    let carrying = |coupling: &Coupling| [coupling.flux_by_value, coupling.source_by_slope];
+    let wave = |there: &Coupling| {
+        let Unknown::Field(field) = there.row else { return None };
+        if there.row == there.column || (carrying(there) == [None; 2] && there.flux_by_slope.is_none()) {
+            return None;
+        }
+        let back = find(there.column, there.row)?;
+        let [own, other] =
+            [there.row, there.column].map(|unknown| [find(unknown, unknown).and_then(|c| c.capacity), None]);
+        // In `u_t = v`, `v_t = u_xx`, one coupling has both derivatives.
+        let second_order =
+            find(there.row, there.row)?.flux_by_slope.is_none() && carrying(there) == [None; 2];
+        let pair = if second_order {
+            [[there.flux_by_slope, None], [back.source_by_value, None]]
+        } else {
+            [carrying(there), carrying(back)]
+        };
+        other[0].map(|_| Wave { field, outputs: [pair[0], pair[1], own, other] })
+    };
+    couplings.iter().filter_map(wave).collect()
+}
+
 fn unknown(var: Var) -> Option<Unknown> {
     match var {
         Var::Field { index, .. } => Some(Unknown::Field(index.into())),
@@ -203,6 +241,16 @@ fn roles(model: &Model, graph: &Graph, couplings: &[Coupling], derivatives: &[Ex
             roles[field].evolves = coupling.capacity.is_some();
             roles[field].may_degenerate =
                 coupling.flux_by_slope.is_some_and(|k| graph.holds(derivatives[k], Holds::FIELD));
+        }
+    }
+    for coupling in couplings {
+        let speeds = [coupling.flux_by_value, coupling.source_by_slope, coupling.capacity];
+        let nonlinear = speeds.into_iter().flatten().any(|k| graph.holds(derivatives[k], Holds::FIELD));
+        if let (Unknown::Field(row), Unknown::Field(column)) = (coupling.row, coupling.column) {
+            // What is carried along with a shock must share its viscosity.
+            for field in [row, column] {
+                roles[field].steepens |= nonlinear || roles[field].may_degenerate;
+            }
         }
     }
     for &(var, _) in rim.kernel.inputs() {

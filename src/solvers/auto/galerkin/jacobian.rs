@@ -24,14 +24,14 @@ impl Galerkin<'_> {
     pub fn linearize(&mut self, step: &Step, sizes: &[f64], factors: &mut Factors) {
         let (shape, stage, n) = (step.shape(), step.stages().div_ceil(2), self.element.modes);
         factors.begin(step);
-        self.viscosity.begin(shape);
+        self.viscosity.begin(self.form, &step.mesh, shape, sizes);
         self.masses.clear();
         self.scratch.resize(self.scratch.len().max(2 * n * n + n), Lanes::ZERO);
         vectorized!(simd => {
             for block in 0..shape.blocks() {
                 self.sampler.load(simd, &self.element, step, (block, stage), Depth::Everything);
                 self.jacobian.run(simd, &self.sampler);
-                self.viscosity.choose(simd, self.form, &self.jacobian, block, &self.sampler.half);
+                self.viscosity.survey(simd, self.form, &self.jacobian, block, &self.sampler);
                 self.find_inflow_directions(shape, block);
                 for (index, coupling) in self.form.couplings.iter().enumerate() {
                     self.integrate(simd, block, coupling);
@@ -78,10 +78,17 @@ impl Galerkin<'_> {
         self.add_term(simd, 1, (slope, slope), -one / half, [(coupling.flux_by_slope, No), none]);
         if let Unknown::Field(field) = coupling.row
             && coupling.row == coupling.column
-            && self.viscosity.is_on(block, field)
         {
-            let factor = -self.viscosity.on(block, field).load(simd) / half;
-            add_scaled(simd, factor, &self.element.stiffness, &mut self.scratch[n * n..]);
+            let (matrix, weights) = self.scratch[n * n..2 * n * n + n].split_at_mut(n * n);
+            matrix[n * n - 1] =
+                (matrix[n * n - 1].load(simd) - self.viscosity.damping(block, field).load(simd)).into();
+            let law = self.viscosity.laws[field];
+            if law.is_on() {
+                for (weight, slope) in weights.iter_mut().zip(self.sampler.slopes(field)) {
+                    *weight = (-law.at(slope.load(simd))[1] / half).into();
+                }
+                add_weighted(simd, &self.element.slope.test, weights, &self.element.slope.trial, matrix);
+            }
         }
     }
 

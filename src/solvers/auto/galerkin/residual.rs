@@ -62,11 +62,17 @@ impl Galerkin<'_> {
                 (self.storage.output(field), self.terms.output(2 * field), self.terms.output(2 * field + 1));
             let (sources, fluxes) = gathered[(field * 3 + 1) * n..][..2 * n].split_at_mut(n);
             let (speeds, slopes) = (self.sampler.speeds(), self.sampler.slopes(field));
-            let viscosity = self.viscosity.on(block, field).load(simd);
+
             for q in 0..n {
                 sources[q] = (source.at(q).load(simd) * half).into();
                 let carried = speeds[q].load(simd).mul_add(storage.at(q).load(simd), flux.at(q).load(simd));
-                fluxes[q] = (-viscosity.mul_add(slopes[q].load(simd), carried)).into();
+                fluxes[q] = (-carried).into();
+            }
+            let law = self.viscosity.laws[field];
+            if law.is_on() {
+                for (flux, slope) in fluxes.iter_mut().zip(slopes) {
+                    *flux = (flux.load(simd) - law.at(slope.load(simd))[0]).into();
+                }
             }
         }
         for (k, &global) in self.form.integrals.iter().enumerate() {
@@ -103,6 +109,12 @@ impl Galerkin<'_> {
             let tested = residual.on_mut(block, field);
             transform(simd, &self.element.value.test, &gathered[own + n..][..n], tested);
             add_transform(simd, &self.element.slope.test, &gathered[own + 2 * n..][..n], tested);
+            let mut last = step.start.on(block, field)[n - 1].load(simd);
+            if stage > 0 {
+                last += step.changes[stage - 1].on(block, field)[n - 1].load(simd);
+            }
+            tested[n - 1] =
+                (tested[n - 1].load(simd) - self.viscosity.damping(block, field).load(simd) * last).into();
         }
     }
 }

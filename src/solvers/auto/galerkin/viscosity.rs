@@ -1,147 +1,190 @@
-//! The trace of viscosity that turns a shock, a travelling jump or the edge of a dry region into a very
-//! thin front, which the mesh can then resolve and follow.
+//! The two traces of dissipation that let continuous elements carry waves and shocks.
 //!
-//! It acts only on elements that refinement has already made tiny, and only where the field's own
-//! diffusion falls short, so smooth solutions never feel it.
+//! **Damping** acts on each element's last coefficient alone, at the rate at which the flow crosses the
+//! element (local projection stabilisation; Matthies, Skrzypacz and Tobiska 2007). It changes the solution
+//! by less than the error estimate, and absorbs the spurious waves that refinement would otherwise chase.
+//!
+//! **Viscosity** turns a shock, or the sheer edge of a dry region, into a very thin front that the mesh can
+//! resolve and follow. It is switched on only when refinement meets such a place, acts only where the field
+//! is very steep, and depends on the solution rather than on the mesh, which may change under it.
 
-use super::Evaluator;
+use super::{Evaluator, Sampler};
 use crate::numerics::lanes::*;
 use crate::solvers::auto::mesh::Mesh;
 use crate::solvers::auto::state::Shape;
 use crate::system::weak::WeakForm;
 
-/// Viscosity fades on elements longer than this many widths, beyond the tails of a front.
-const REACH: f64 = 50.0;
+/// The damping, over the speed of the flow through the element.
+const DAMPING: f64 = 2.0;
+/// An element shorter than this many widths shows that a shock has formed.
+const SHARP: f64 = 30.0;
+/// Viscosity is at half strength where the field would change by its size over this fraction of the domain.
+const STEEP: f64 = 1e-3;
+/// Any change in the viscosity disturbs a front, so it follows the solution only by leaps of this factor.
+const LEAP: f64 = 2.0;
 
-/// The largest coefficients of one field's equation.
-#[derive(Clone, Copy, Debug, Default)]
+/// The extremes of the coefficients of one field's equation.
+#[derive(Clone, Copy, Debug)]
 pub struct Peaks {
     pub capacity: f64,
     pub diffusivity: f64,
+    least_diffusivity: f64,
     /// Whether the diffusivity is negative, as it may be in an equation without a time derivative.
     pub reversed: bool,
     /// Capacity times the speed of the fastest wave.
     pub transport: f64,
 }
 
+const NO_PEAKS: Peaks = Peaks {
+    capacity: 0.0,
+    diffusivity: 0.0,
+    least_diffusivity: f64::INFINITY,
+    reversed: false,
+    transport: 0.0,
+};
+
+/// One field's viscous flux, `(uniform + shock*s^4/(1 + s^4)) u_x` with `s = gentleness*u_x`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Law {
+    uniform: f64,
+    shock: f64,
+    gentleness: f64,
+}
+
+impl Law {
+    pub fn is_on(self) -> bool {
+        self.uniform + self.shock > 0.0
+    }
+
+    /// The flux and its derivative.
+    #[inline(always)]
+    pub fn at<S: Simd>(self, slope: Vector<S>) -> [Vector<S>; 2] {
+        let square = (slope * self.gentleness) * (slope * self.gentleness);
+        let rest = Vector::splat(slope.simd, 1.0) / square.mul_add(square, 1.0);
+        let active = square * square * rest * self.shock;
+        [(active + self.uniform) * slope, active.mul_add(rest.mul_add(4.0, 1.0), self.uniform)]
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Viscosity {
-    /// The width that a front is given.
+    /// The width that a shock is given.
     pub width: f64,
-    extent: f64,
     /// In a step that smooths rough data: one over its length.
     pub smoothing_rate: f64,
-    /// As of the last Jacobian, and of the one under way.
+    /// As of the last Jacobian.
     pub peaks: Vec<Peaks>,
-    rising: Vec<Peaks>,
     /// Whether each field can lack diffusion somewhere.
     pub sharpens: Vec<bool>,
+    pub laws: Vec<Law>,
     /// By block and field.
-    values: Vec<Lanes>,
-    speeds: Vec<Lanes>,
+    damping: Vec<Lanes>,
 }
 
 impl Viscosity {
-    pub fn new(fields: usize, width: f64, extent: f64) -> Self {
-        let peaks = vec![Peaks::default(); fields];
-        Self { width, extent, rising: peaks.clone(), peaks, sharpens: vec![false; fields], ..Self::default() }
+    pub fn new(fields: usize, width: f64) -> Self {
+        let (peaks, laws) = (vec![NO_PEAKS; fields], vec![Law::default(); fields]);
+        Self { width, peaks, sharpens: vec![false; fields], laws, ..Self::default() }
     }
 
     #[inline(always)]
-    pub fn on(&self, block: usize, field: usize) -> &Lanes {
-        &self.values[block * self.peaks.len() + field]
-    }
-
-    pub fn is_on(&self, block: usize, field: usize) -> bool {
-        self.sharpens[field] && *self.on(block, field) != Lanes::ZERO
+    pub fn damping(&self, block: usize, field: usize) -> &Lanes {
+        &self.damping[block * self.laws.len() + field]
     }
 
     /// Whether an element is small enough to lie inside a shock, where a little overshoot means nothing.
     pub fn is_sharp(&self, mesh: &Mesh, element: usize) -> bool {
-        self.sharpens.contains(&true) && mesh.length(element) < REACH * self.width
+        self.sharpens.contains(&true) && mesh.length(element) < SHARP * self.width
     }
 
-    pub fn begin(&mut self, shape: Shape) {
-        self.values.resize(shape.blocks() * shape.fields, Lanes::ZERO);
-        if self.rising.iter().any(|peaks| peaks.capacity > 0.0 || peaks.diffusivity > 0.0) {
-            std::mem::swap(&mut self.peaks, &mut self.rising);
-            self.rising.fill(Peaks::default());
+    /// Sets the laws from the last Jacobian, and prepares for the next. `sizes` are the fields'.
+    pub fn begin(&mut self, form: &WeakForm, mesh: &Mesh, shape: Shape, sizes: &[f64]) {
+        self.damping.resize(shape.blocks() * shape.fields, Lanes::ZERO);
+        let has_shock =
+            self.sharpens.contains(&true) && (0..shape.elements).any(|element| self.is_sharp(mesh, element));
+        for field in (0..shape.fields).filter(|&field| self.sharpens[field]) {
+            let (peaks, law) = (self.peaks[field], &mut self.laws[field]);
+            law.uniform = peaks.capacity * self.width * self.width * self.smoothing_rate;
+            if form.roles[field].steepens && has_shock {
+                let wanted = (peaks.transport + peaks.diffusivity / mesh.extent()) * self.width;
+                leap(&mut law.shock, if peaks.least_diffusivity < wanted { wanted } else { 0.0 });
+                leap(&mut law.gentleness, STEEP * mesh.extent() / sizes[field]);
+            }
         }
+        self.peaks.fill(NO_PEAKS);
     }
 
-    /// Returns the peaks, and starts afresh with these fields known to sharpen.
-    pub fn restart(&mut self, sharpens: Vec<bool>) -> Vec<Peaks> {
-        let fresh = Self { sharpens, ..Self::new(self.peaks.len(), self.width, self.extent) };
-        std::mem::replace(self, fresh).peaks
-    }
-
-    /// Sets the viscosity on a block, where `jacobian` has just been evaluated.
+    /// Reads the coefficients on a block, where `jacobian` has just been evaluated, and sets its damping.
     #[simd]
-    pub fn choose<S: Simd>(
+    pub fn survey<S: Simd>(
         &mut self,
         simd: S,
         form: &WeakForm,
         jacobian: &Evaluator,
         block: usize,
-        half: &Lanes,
+        sample: &Sampler,
     ) {
-        for (field, _, coupling) in form.field_couplings().filter(|&(row, column, _)| row == column) {
-            let [least, most] = range(simd, jacobian, [coupling.flux_by_slope, None]);
-            let capacity = range(simd, jacobian, [coupling.capacity, None])[1];
-            let rising = &mut self.rising[field];
-            rising.diffusivity = most.reduce_max().max(rising.diffusivity);
-            rising.reversed |= coupling.flux_by_slope.is_some_and(|k| jacobian.output(k).at(0).0[0] < 0.0);
-            rising.capacity = capacity.reduce_max().max(rising.capacity);
-            let (role, absent) = (form.roles[field], most.simd_eq(0.0));
-            self.sharpens[field] |= role.evolves && (role.may_degenerate || absent.any_true());
-            if !self.sharpens[field] {
-                continue;
+        for (field, _, own) in form.field_couplings().filter(|&(row, column, _)| row == column) {
+            let [least, most] = range(simd, jacobian, [own.flux_by_slope, None]);
+            let capacity = range(simd, jacobian, [own.capacity, None])[1];
+            let (peaks, role) = (&mut self.peaks[field], form.roles[field]);
+            peaks.diffusivity = most.reduce_max().max(peaks.diffusivity);
+            peaks.least_diffusivity = least.reduce_min().min(peaks.least_diffusivity);
+            peaks.reversed |= own.flux_by_slope.is_some_and(|k| jacobian.output(k).at(0).0[0] < 0.0);
+            peaks.capacity = capacity.reduce_max().max(peaks.capacity);
+            self.sharpens[field] |= role.evolves && (role.may_degenerate || most.simd_eq(0.0).any_true());
+            let carried = [own.flux_by_value, own.source_by_slope];
+            let waves = coupled_waves(simd, form, jacobian, field);
+            peaks.transport = (range(simd, jacobian, carried)[1] + waves).reduce_max().max(peaks.transport);
+            let mut crossing = Vector::splat(simd, 0.0);
+            for q in [0, sample.speeds().len() - 1] {
+                let moved = sum(simd, jacobian, [own.capacity, None], q) * sample.speeds()[q].load(simd);
+                crossing = crossing.max_precise((sum(simd, jacobian, carried, q) + moved).abs());
             }
-            rising.transport = transport(simd, form, jacobian, field).reduce_max().max(rising.transport);
-            let peaks = self.peaks[field];
-            let wanted = capacity
-                .mul_add(self.width * self.smoothing_rate, peaks.transport + peaks.diffusivity / self.extent);
-            let closeness = (Vector::splat(simd, 0.5 * REACH * self.width) / half.load(simd)).min(1.0);
-            let faded = wanted * self.width * (closeness * closeness) * (closeness * closeness);
-            let lacking = if role.may_degenerate { faded - least } else { absent.select(faded, -faded) };
-            self.values[block * form.fields + field] = lacking.max(0.0).into();
+            // Diffusion damps the last coefficient by this much already.
+            let diffused = least * (4 * sample.speeds().len() - 6) as f64 / sample.half.load(simd);
+            self.damping[block * form.fields + field] =
+                (crossing + waves).mul_sub(DAMPING, diffused).max_precise(0.0).into();
         }
     }
 }
 
-/// The least and greatest size, on each element, of a sum of outputs.
+fn leap(value: &mut f64, wanted: f64) {
+    if wanted > LEAP * *value || LEAP * wanted < *value {
+        *value = wanted;
+    }
+}
+
 #[inline(always)]
+fn sum<S: Simd>(simd: S, jacobian: &Evaluator, outputs: [Option<usize>; 2], point: usize) -> Vector<S> {
+    let mut sum = Vector::splat(simd, 0.0);
+    for &output in outputs.iter().flatten() {
+        sum += jacobian.output(output).at(point).load(simd);
+    }
+    sum.is_finite().select(sum, Vector::splat(simd, 0.0))
+}
+
+/// The least and greatest size, on each element, of a sum of outputs.
+#[simd]
 fn range<S: Simd>(simd: S, jacobian: &Evaluator, outputs: [Option<usize>; 2]) -> [Vector<S>; 2] {
     let varies = outputs.iter().flatten().any(|&output| jacobian.varies(output));
     let (mut least, mut most) = (Vector::splat(simd, f64::INFINITY), Vector::splat(simd, 0.0));
     for q in 0..if varies { jacobian.workspace.vectors() } else { 1 } {
-        let mut sum = Vector::splat(simd, 0.0);
-        for &output in outputs.iter().flatten() {
-            sum += jacobian.output(output).at(q).load(simd);
-        }
-        let size = sum.is_finite().select(sum.abs(), Vector::splat(simd, 0.0));
+        let size = sum(simd, jacobian, outputs, q).abs();
         (least, most) = (least.min(size), most.max(size));
     }
     [least, most]
 }
 
-/// A field's capacity times a bound, free of units, on the speed of the waves that it takes part in.
+/// A field's capacity times a bound, free of units, on the speed of the waves that it shares with others.
 #[inline(always)]
-fn transport<S: Simd>(simd: S, form: &WeakForm, jacobian: &Evaluator, field: usize) -> Vector<S> {
-    let find =
-        |i, j| form.field_couplings().find(|&(row, column, _)| (row, column) == (i, j)).map(|(.., c)| c);
-    let carrying = |i, j| find(i, j).map_or([None; 2], |c| [c.flux_by_value, c.source_by_slope]);
-    let capacity = |i| [find(i, i).and_then(|c| c.capacity), None];
-    let mut sum = Vector::splat(simd, 0.0);
-    for (_, other, _) in
-        form.field_couplings().filter(|&(row, other, _)| row == field && form.roles[other].evolves)
-    {
-        let product = range(simd, jacobian, carrying(field, other))[1]
-            * range(simd, jacobian, carrying(other, field))[1];
-        let term = (product * range(simd, jacobian, capacity(field))[1]
-            / range(simd, jacobian, capacity(other))[1])
-            .sqrt();
-        sum += term.is_finite().select(term, Vector::splat(simd, 0.0));
+fn coupled_waves<S: Simd>(simd: S, form: &WeakForm, jacobian: &Evaluator, field: usize) -> Vector<S> {
+    let mut total = Vector::splat(simd, 0.0);
+    for wave in form.waves.iter().filter(|wave| wave.field == field) {
+        let [there, back, own, other] = wave.outputs;
+        let product = range(simd, jacobian, there)[1] * range(simd, jacobian, back)[1];
+        let term = (product * range(simd, jacobian, own)[1] / range(simd, jacobian, other)[1]).sqrt();
+        total += term.is_finite().select(term, Vector::splat(simd, 0.0));
     }
-    sum
+    total
 }
