@@ -115,7 +115,8 @@ pub fn replace(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<
     written.inspect_err(|_| drop(fs::remove_file(&scratch)))
 }
 
-fn probe(target: &Path) -> io::Result<()> {
+/// Finds out, and changes nothing, whether [`replace`] can write there.
+pub fn probe(target: &Path) -> io::Result<()> {
     match fs::metadata(target) {
         Ok(old) if old.is_dir() => return Err(io::Error::other("it is a folder")),
         Ok(old) if !old.is_file() => return Ok(()),

@@ -48,7 +48,7 @@ fn list() -> String {
 }
 
 /// The file with this name, whose folder and `.pde` may be left out.
-fn find(name: &str) -> Result<(&'static str, &'static str), Diagnostic> {
+pub fn find(name: &str) -> Result<(&'static str, &'static str), Diagnostic> {
     let stem = |path: &'static str| path.trim_end_matches(".pde");
     let wanted = name.trim_end_matches(".pde");
     let found = FILES.iter().find(|(path, _)| stem(path) == wanted || file_name(stem(path)) == wanted);

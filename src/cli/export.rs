@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::destination::{Destination, Format};
 use super::{Exit, console};
 use crate::output::chart::{Chart, write_gif};
-use crate::output::figures::{View, evenly};
+use crate::output::figures::{Figure, View, evenly};
 use crate::output::{csv, json, npz, page};
 use crate::problem::Source;
 use crate::solution::Places;
@@ -28,7 +28,7 @@ pub struct Export<'a> {
     pub source: &'a Source,
     pub places: &'a Places,
     /// What a still picture shows.
-    pub chart: &'a dyn Fn() -> io::Result<Chart>,
+    pub figures: &'a [Figure],
 }
 
 impl Format {
@@ -52,8 +52,11 @@ impl Export<'_> {
             Format::Csv => csv::write(solution, self.places, out),
             Format::Json => json::write(solution, self.places, out),
             Format::Npz => npz::write(solution, self.places, out),
-            Format::Svg => out.write_all((self.chart)()?.svg().as_bytes()),
-            Format::Png => out.write_all(&(self.chart)()?.png()?),
+            Format::Svg | Format::Png => {
+                let chart =
+                    self.view.chart(self.figures).map_err(|mistake| io::Error::other(mistake.message))?;
+                picture(&chart, format, out)
+            }
             Format::Gif => write_gif(self.view.animation(GIF_FRAMES).into_iter(), out),
             Format::Html => out.write_all(page::html(solution, &self.title(), &self.source.text).as_bytes()),
         }
@@ -64,6 +67,11 @@ impl Export<'_> {
         let name = self.source.path.as_ref().and_then(|path| path.file_name());
         name.map_or_else(|| "escarp".to_owned(), |name| name.to_string_lossy().into_owned())
     }
+}
+
+/// Writes a chart in a format of still pictures.
+pub fn picture(chart: &Chart, format: Format, out: &mut dyn Write) -> io::Result<()> {
+    out.write_all(&if format == Format::Png { chart.png()? } else { chart.svg().into_bytes() })
 }
 
 /// Keeps as many of the view's times as a terminal can tell apart.

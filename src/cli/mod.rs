@@ -9,6 +9,7 @@ mod interrupt;
 mod messages;
 mod numbers;
 mod progress;
+mod repl;
 mod run;
 mod setup;
 mod show;
@@ -31,7 +32,7 @@ use crate::solution::Status;
 )]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
 }
 
 #[derive(Debug, Subcommand)]
@@ -44,6 +45,8 @@ enum Command {
     Show(show::Show),
     #[command(flatten)]
     Study(studies::Study<studies::File>),
+    /// Type, change and explore a problem a line at a time; `escarp` alone does the same
+    Repl(repl::Repl),
     /// List the built-in examples, or print one
     Examples(examples::Examples),
     /// Print a script that completes these commands in a shell
@@ -72,7 +75,8 @@ impl From<Status> for Exit {
 
 /// Runs the command that the process's arguments ask for.
 pub fn main() -> ExitCode {
-    let exit = Arguments::parse().command.execute().unwrap_or_else(|error| {
+    let command = Arguments::parse().command.unwrap_or_else(|| Command::Repl(repl::Repl::default()));
+    let exit = command.execute().unwrap_or_else(|error| {
         messages::mistakes(&error);
         Exit::Mistake
     });
@@ -86,6 +90,7 @@ impl Command {
             Self::Check(check) => check.execute(),
             Self::Show(show) => show.execute(),
             Self::Study(study) => study.execute(),
+            Self::Repl(repl) => repl.execute(),
             Self::Examples(examples) => examples.execute(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();

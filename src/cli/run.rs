@@ -115,8 +115,7 @@ impl Run {
 
     fn deliver(&self, problem: &Problem, view: View, places: &Places, destinations: &[Destination]) -> Exit {
         let solution = view.solution;
-        let chart = || view.chart(self.figures()).map_err(|mistake| io::Error::other(mistake.message));
-        let export = Export { view: &view, source: &problem.draft.source, places, chart: &chart };
+        let export = Export { view: &view, source: &problem.draft.source, places, figures: self.figures() };
         // A run that computed nothing leaves earlier results alone.
         let has_results = !solution.times().is_empty();
         let written = destinations.iter().filter(|_| has_results).map(|destination| export.to(destination));
@@ -171,7 +170,8 @@ impl Run {
     }
 }
 
-fn points(problem: &Problem, text: &str) -> Result<Vec<f64>, Diagnostic> {
+/// Places within the domain.
+pub fn points(problem: &Problem, text: &str) -> Result<Vec<f64>, Diagnostic> {
     /// Allows for an end typed with fewer digits than it has.
     const ROUNDING: f64 = 1e-12;
     let points = Numbers { draft: &problem.draft, changes: &problem.changes }.list(text)?;

@@ -32,7 +32,12 @@ impl From<Norms> for Distance {
 impl Column<'_> {
     /// The difference of this column between two snapshots, over the part of the domain that they share.
     pub fn distance(&self, a: &Snapshot, b: &Snapshot) -> Distance {
-        let (first, second) = (self.formula.on(a), self.formula.on(b));
+        self.distance_to(a, self, b)
+    }
+
+    /// The same, where the second snapshot is of another problem and has its own column.
+    pub fn distance_to(&self, a: &Snapshot, other: &Column, b: &Snapshot) -> Distance {
+        let (first, second) = (self.formula.on(a), other.formula.on(b));
         if !self.is_field {
             let gap = (first.scalar() - second.scalar()).abs();
             return Distance { max: gap, l2: gap };

@@ -69,6 +69,25 @@ pub enum StatementKind {
     Method(Method),
 }
 
+impl StatementKind {
+    /// Every expression that stands directly in the statement.
+    pub fn terms(&self) -> Vec<&Term> {
+        match self {
+            Self::Param { value, .. }
+            | Self::Let { value, .. }
+            | Self::Exact { value, .. }
+            | Self::Guess { value, .. }
+            | Self::Report { value, .. }
+            | Self::OutputEvery(value)
+            | Self::StopWhen(value) => vec![value],
+            Self::Interval { ends, .. } => ends.iter().collect(),
+            Self::Relation { at, members } => at.iter().map(|place| &place.value).chain(members).collect(),
+            Self::OutputTimes(times) => times.iter().collect(),
+            Self::Method(method) => method.options.iter().map(|(_, value)| value).collect(),
+        }
+    }
+}
+
 /// The prefix `at x = L:`.
 #[derive(Clone, Debug)]
 pub struct Place {

@@ -6,7 +6,7 @@ mod split;
 #[cfg(test)]
 mod tests;
 mod tree;
-mod words;
+pub mod words;
 
 use pest::Parser;
 use pest::error::InputLocation;

@@ -61,8 +61,7 @@ impl Outlets {
 fn write(presentation: &Presentation, format: Format, out: &mut dyn Write) -> io::Result<()> {
     match format {
         Format::Json => writeln!(out, "{}", presentation.json),
-        Format::Svg => out.write_all(presentation.chart.svg().as_bytes()),
-        Format::Png => out.write_all(&presentation.chart.png()?),
+        Format::Svg | Format::Png => export::picture(&presentation.chart, format, out),
         _ => presentation.table.write_csv(out),
     }
 }

@@ -19,7 +19,9 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::symbolic::{Expr, Holds, Var};
 use crate::syntax::ast::{Ast, Method, Name, Statement, StatementKind, Term, TermKind};
 use lower::{Frame, Progress};
+pub use scope::built_in_functions;
 use scope::{DefinitionKind, Scope};
+pub use terms::{operands, walk};
 
 pub struct Reader<'a> {
     pub draft: Draft<'a>,

@@ -4,6 +4,10 @@ mod history;
 mod profiles;
 mod trajectories;
 
+use std::fmt;
+
+use clap::ValueEnum;
+
 use super::chart::{Axis, Chart, Ink, Panel, Point, Series, Style, extent};
 use crate::diagnostic::Diagnostic;
 use crate::solution::{Column, Snapshot, Solution, spaced};
@@ -19,7 +23,7 @@ const MOST_IN_A_PANEL: usize = 7;
 /// Places across a window, since what was straight at full scale need not be under a zoom.
 const WINDOW_PLACES: usize = 300;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Figure {
     /// Each field against space, at the output times
     #[value(alias = "profile")]
@@ -38,6 +42,13 @@ pub enum Figure {
     Error,
     /// The step size and the number of elements against time
     Steps,
+}
+
+/// Its name on the command line.
+impl fmt::Display for Figure {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
+    }
 }
 
 impl Figure {
@@ -142,7 +153,7 @@ pub fn evenly<T>(items: &[T], count: usize) -> impl ExactSizeIterator<Item = &T>
 }
 
 /// Panels for named curves along one axis. Neighbours share a panel unless that would flatten one of them.
-fn panels_by_scale(x: &Axis, curves: Vec<(&str, Vec<Point>)>) -> Vec<Panel> {
+pub fn panels_by_scale(x: &Axis, curves: Vec<(&str, Vec<Point>)>) -> Vec<Panel> {
     let ranges: Vec<_> =
         curves.iter().map(|(_, points)| extent(points.iter().map(|point| point[1]))).collect();
     let mut curves = curves.into_iter().enumerate();

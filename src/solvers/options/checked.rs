@@ -64,8 +64,7 @@ impl Options {
     }
 
     fn clash(&self, a: &str, b: &str) -> bool {
-        let excludes = |a, b| self.spec(a).is_some_and(|spec| spec.rival == Some(b));
-        a == b || excludes(a, b) || excludes(b, a)
+        self.spec(a).zip(self.spec(b)).is_some_and(|(a, b)| a.clashes_with(b))
     }
 
     pub fn spec(&self, name: &str) -> Option<&'static Spec> {

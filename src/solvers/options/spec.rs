@@ -86,6 +86,11 @@ impl Spec {
         }
     }
 
+    /// Whether the two cannot both be given.
+    pub fn clashes_with(&self, other: &Self) -> bool {
+        self.name == other.name || self.rival == Some(other.name) || other.rival == Some(self.name)
+    }
+
     /// What the option takes, as in "`dt` must be ...".
     pub fn expects(&self) -> String {
         match self.kind {

@@ -1,0 +1,192 @@
+//! Commands that set up a run and make it.
+
+use std::rc::Rc;
+
+use super::{Command, Operand};
+use crate::cli::numbers::split;
+use crate::cli::repl::document::Document;
+use crate::cli::repl::expression::Expression;
+use crate::cli::repl::request::without_name;
+use crate::cli::repl::run::Run;
+use crate::cli::repl::session::{Outcome, Session, say};
+use crate::cli::run::remarks;
+use crate::cli::{Exit, messages};
+use crate::diagnostic::{Diagnostic, brief, suggestion};
+use crate::model::walk;
+use crate::output::summary;
+use crate::problem::Error;
+use crate::solution::Status;
+use crate::solvers::{DEFAULT_METHOD, METHODS};
+use crate::syntax::ast::{StatementKind, TermKind};
+use crate::syntax::parse_term;
+use crate::syntax::words::first_word;
+
+pub const SET: Command = Command {
+    name: "set",
+    usage: "NAME = VALUE, ...",
+    help: "Change a param, the method or the output times
+  set eps = 1e-4, a = a/2
+  set method collocation(order = 6)
+  set tol = 1e-8                       or any other option of the method
+  set times 0.1, 0.5, 1
+",
+    operand: Operand::Setting,
+    action: set,
+};
+
+pub const RUN: Command = Command {
+    name: "run",
+    usage: "",
+    help: "Solve the problem
+Ctrl-C stops it, and keeps what was computed.
+",
+    operand: Operand::Nothing,
+    action: |session, arguments| {
+        RUN.takes_nothing(arguments)?;
+        if session.document.is_empty() {
+            return Err(Diagnostic::new("there is no problem yet")
+                .with_help("type one, or `load` a file")
+                .into());
+        }
+        Ok(adopt(session, Run::solve(&session.document)?))
+    },
+};
+
+pub const CONTINUE: Command = Command {
+    name: "continue",
+    usage: "[TIME]",
+    help: "Take the last run on to a later time
+It extends the time span and solves from the start, so that a saved file gives the same result.
+After Ctrl-C, it needs no time.
+",
+    operand: Operand::Expression,
+    action: extend,
+};
+
+fn set(session: &mut Session, arguments: &str) -> Outcome {
+    let document = &session.document;
+    let statements = match assignment(arguments) {
+        ("", _) | (_, "") => return Err(SET.misuse("expected a name and a value").into()),
+        (name, _) if is_param(document, name) => assignments(document, arguments)?,
+        ("method", method) => format!("method {method}"),
+        ("times", times) => format!("output t = {times}"),
+        _ => assignments(document, arguments)?,
+    };
+    session.enter(&statements)
+}
+
+/// The name and the value, with or without `=` between them.
+fn assignment(text: &str) -> (&str, &str) {
+    let (name, rest) = first_word(text);
+    (name, rest.strip_prefix('=').unwrap_or(rest).trim())
+}
+
+fn is_param(document: &Document, name: &str) -> bool {
+    document
+        .find("definition", name)
+        .is_some_and(|statement| matches!(statement.kind, StatementKind::Param { .. }))
+}
+
+/// The statements that make a list of assignments to params and to the method's options.
+fn assignments(document: &Document, text: &str) -> Result<String, Error> {
+    let (method, mut options) = match document.find("method", "").map(|statement| &statement.kind) {
+        Some(StatementKind::Method(method)) => {
+            let options =
+                method.options.iter().map(|(name, value)| (name.text.as_str(), document.quote(value.span)));
+            (method.name.text.as_str(), options.collect())
+        }
+        _ => (DEFAULT_METHOD, Vec::new()),
+    };
+    let specs = METHODS.iter().filter(|known| known.name == method).flat_map(|known| known.options);
+    let (mut statements, mut method_changes) = (Vec::new(), false);
+    for (name, value) in split(text, ',').into_iter().map(assignment) {
+        if is_param(document, name) {
+            statements.push(format!("param {name} = {}", param_value(document, name, value)?));
+        } else if let Some(spec) = specs.clone().find(|spec| spec.name == name) {
+            options.retain(|(given, _)| {
+                !specs.clone().any(|other| other.name == *given && other.clashes_with(spec))
+            });
+            options.push((name, value));
+            method_changes = true;
+        } else {
+            let names = document.ast.statements.iter().filter_map(|statement| match &statement.kind {
+                StatementKind::Param { name, .. } => Some(name.text.as_str()),
+                _ => None,
+            });
+            let help = suggestion(
+                name,
+                "you can set",
+                names.chain(specs.map(|spec| spec.name)).chain(["method", "times"]),
+            );
+            return Err(Diagnostic::new(format!("there is no param `{name}`")).with_help(help).into());
+        }
+    }
+    if method_changes {
+        let options: Vec<String> = options.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        statements.push(format!("method {method}({})", options.join(", ")));
+    }
+    Ok(statements.join("\n"))
+}
+
+/// The value as typed or, if it uses the param's old value, as a number.
+fn param_value(document: &Document, name: &str, value: &str) -> Result<String, Error> {
+    let number = constant(document, value)?;
+    let uses_itself = parse_term(value)
+        .is_ok_and(|term| walk(&term).any(|part| matches!(&part.kind, TermKind::Name(word) if word == name)));
+    Ok(if uses_itself { format!("{number:?}") } else { value.to_owned() })
+}
+
+fn constant(document: &Document, text: &str) -> Result<f64, Error> {
+    let value = Expression::in_document(text, document)?.constant();
+    value
+        .filter(|value| value.is_finite())
+        .ok_or_else(|| Error::new(format!("`{text}` is not a finite number")))
+}
+
+fn extend(session: &mut Session, arguments: &str) -> Outcome {
+    let document = &session.document;
+    if session.last.as_ref().is_some_and(|run| !run.is_of(document)) {
+        let help =
+            "`run` solves it from the start; a value that switches on the way is `let a = if(t < 1, 2, 3)`";
+        return Err(Diagnostic::new("the problem has changed since the last run").with_help(help).into());
+    }
+    let run = session.last_run()?;
+    let (Some(StatementKind::Interval { ends, .. }), Some([_, end])) =
+        (document.find("time", "").map(|span| &span.kind), run.solution.system.binding.span)
+    else {
+        return Err(Error::new("a steady problem has no later time"));
+    };
+    let time = without_name(arguments.trim_start_matches("to ").trim_start_matches("until "), "t");
+    if time.is_empty() && run.solution.status() == Status::Interrupted {
+        return Ok(adopt(session, Run::solve(document)?));
+    }
+    if time.is_empty() {
+        return Err(CONTINUE.misuse("to what time?").into());
+    }
+    let later = constant(document, time)?;
+    if later <= run.solution.t_end {
+        return Err(Error::new(format!("the run has already reached t = {}", brief(run.solution.t_end))));
+    }
+    let mut statements = format!("t in [{}, {time}]", document.quote(ends[0].span));
+    if let Some(output) = document
+        .find("output", "")
+        .filter(|output| matches!(output.kind, StatementKind::OutputTimes(_)) && later > end)
+    {
+        statements += &format!("\n{}, {time}", document.quote(output.span));
+    }
+    let extended = document.with(&statements)?.document;
+    let run = Run::solve(&extended)?;
+    session.change_to(extended);
+    Ok(adopt(session, run))
+}
+
+/// Tells how a run went. One that computed nothing leaves the last run in place.
+fn adopt(session: &mut Session, run: Run) -> Exit {
+    messages::warnings(&run.document.source, run.problem.warnings());
+    let exit = say(&summary::text(&run.solution)).max(run.solution.status().into());
+    remarks(&run.solution);
+    if !run.solution.times().is_empty() {
+        (session.last, session.chart) = (Some(Rc::new(run)), None);
+    }
+    exit
+}

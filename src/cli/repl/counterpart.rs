@@ -1,0 +1,180 @@
+//! Which statement of a problem a new one takes the place of.
+
+use std::collections::BTreeSet;
+
+use super::mentions::{Glossary, Mention, Site};
+use crate::syntax::ast::{Ast, StatementKind};
+
+/// Each rival costs a trial of the whole problem.
+const MOST_RIVALS: usize = 8;
+
+/// A statement or, in a chain such as `u(0, t) = u(1, t) = 0`, the condition that one member makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Unit {
+    pub statement: usize,
+    pub member: usize,
+}
+
+#[derive(Debug, Default)]
+pub struct Counterparts {
+    /// It says the same thing about the same name, so the two cannot both stay.
+    pub certain: Option<Unit>,
+    /// Relations among the same unknowns, the likeliest first, each with whether it is evidently in the way.
+    pub rivals: Vec<(Unit, bool)>,
+    /// Whether the new statement may rightly need others to follow it: a new unknown needs its data, a new
+    /// order its conditions, and a new interval conditions at its ends.
+    pub starts_more: bool,
+}
+
+/// The counterparts of the last statement among those before it.
+pub fn of_last(text: &str, ast: &Ast) -> Counterparts {
+    let Some((new, old)) = ast.statements.split_last() else { return Counterparts::default() };
+    match topic(&new.kind) {
+        None => of_last_relation(text, ast),
+        same => Counterparts {
+            certain: old
+                .iter()
+                .rposition(|old| topic(&old.kind) == same)
+                .map(|statement| Unit { statement, member: 0 }),
+            rivals: Vec::new(),
+            starts_more: matches!(new.kind, StatementKind::Interval { .. }),
+        },
+    }
+}
+
+/// The kind of a statement that is no relation, and the name that it is about.
+pub fn topic(kind: &StatementKind) -> Option<(&'static str, &str)> {
+    Some(match kind {
+        StatementKind::Param { name, .. } | StatementKind::Let { name, .. } => ("definition", &name.text),
+        StatementKind::Report { name, .. } => ("report", &name.text),
+        StatementKind::Exact { name, .. } => ("exact", &name.text),
+        StatementKind::Guess { name, .. } => ("guess", &name.text),
+        StatementKind::Interval { variable, .. } => (if variable.text == "t" { "time" } else { "space" }, ""),
+        StatementKind::OutputTimes(_) | StatementKind::OutputEvery(_) => ("output", ""),
+        StatementKind::StopWhen(_) => ("stop", ""),
+        StatementKind::Method(_) => ("method", ""),
+        StatementKind::Relation { .. } => return None,
+    })
+}
+
+/// The names that the text's relations differentiate or give data for.
+pub fn unknowns(text: &str, ast: &Ast) -> Vec<String> {
+    let glossary = Glossary::new(text, ast);
+    unknowns_in(&relations(&glossary, ast)).into_iter().map(str::to_owned).collect()
+}
+
+struct Relation<'a> {
+    unit: Unit,
+    mentions: Vec<Mention<'a>>,
+}
+
+fn of_last_relation(text: &str, ast: &Ast) -> Counterparts {
+    let glossary = Glossary::new(text, ast);
+    let mut old = relations(&glossary, ast);
+    let unknowns = unknowns_in(&old);
+    old.iter_mut().for_each(|relation| relation.mentions.retain(|mention| unknowns.contains(mention.name)));
+    let Some(new) = old.pop() else { return Counterparts::default() };
+
+    let certain = old.iter().rfind(|old| old.subject().is_some() && old.subject() == new.subject());
+    let ends: Vec<Site> = ast
+        .statements
+        .iter()
+        .flat_map(|statement| match &statement.kind {
+            StatementKind::Interval { ends, .. } => Vec::from(ends.each_ref().map(|end| glossary.site(end))),
+            _ => Vec::new(),
+        })
+        .collect();
+    let is_stranded = |site: Site| matches!(site, Site::At(_)) && !ends.contains(&site);
+    let mut rivals: Vec<&Relation> = old.iter().filter(|old| new.likeness(old).is_some()).collect();
+    rivals.sort_by_key(|old| std::cmp::Reverse(new.likeness(old)));
+    let rivals =
+        rivals.into_iter().map(|old| (old.unit, old.site() == new.site() || is_stranded(old.site())));
+
+    let is_known = |name: &str| {
+        old.iter().flat_map(|old| &old.mentions).any(|mention| mention.name == name && mention.is_marked)
+    };
+    let is_about_a_new_unknown = new.leaders().iter().any(|leader| !is_known(leader.name));
+    let changes_order = new.site() == Site::Everywhere
+        && certain
+            .or(old.iter().find(|old| new.likeness(old).is_some()))
+            .is_some_and(|old| old.orders() != new.orders() && new.names().all(is_known));
+    Counterparts {
+        certain: certain.map(|old| old.unit),
+        rivals: rivals.take(MOST_RIVALS).collect(),
+        starts_more: is_about_a_new_unknown || changes_order,
+    }
+}
+
+fn relations<'a>(glossary: &'a Glossary, ast: &'a Ast) -> Vec<Relation<'a>> {
+    let mut relations = Vec::new();
+    for (statement, kind) in ast.statements.iter().map(|statement| &statement.kind).enumerate() {
+        let StatementKind::Relation { at, members } = kind else { continue };
+        let Some((last, others)) = members.split_last() else { continue };
+        relations.extend(others.iter().enumerate().map(|(member, term)| Relation {
+            unit: Unit { statement, member },
+            mentions: glossary.mentions(at.as_ref(), [term, last]),
+        }));
+    }
+    relations
+}
+
+fn unknowns_in<'a>(relations: &[Relation<'a>]) -> BTreeSet<&'a str> {
+    let mentions = relations.iter().flat_map(|relation| &relation.mentions);
+    mentions.filter(|mention| mention.is_marked).map(|mention| mention.name).collect()
+}
+
+impl Relation<'_> {
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.mentions.iter().map(|mention| mention.name)
+    }
+
+    /// An equation holds everywhere, even if it names a place.
+    fn site(&self) -> Site {
+        let telling = self
+            .mentions
+            .iter()
+            .filter(|mention| mention.site != Site::Everywhere || mention.orders != [0; 2]);
+        telling.map(|mention| mention.site.clone()).min().unwrap_or(Site::Everywhere)
+    }
+
+    /// The highest derivatives in space and in time.
+    fn orders(&self) -> [usize; 2] {
+        [0, 1].map(|axis| self.mentions.iter().map(|mention| mention.orders[axis]).max().unwrap_or(0))
+    }
+
+    /// What the relation determines: in an equation, the time derivatives or else the highest ones in space.
+    fn leaders(&self) -> Vec<&Mention<'_>> {
+        let site = self.site();
+        let [in_space, in_time] = self.orders();
+        let leads = |mention: &&Mention| match site {
+            Site::Everywhere if in_time > 0 => mention.orders[1] > 0,
+            Site::Everywhere => mention.orders[0] == in_space,
+            _ => mention.site != Site::Everywhere,
+        };
+        self.mentions.iter().filter(leads).collect()
+    }
+
+    /// If it is about one unknown at one site: these, and the derivatives that tell it from a companion,
+    /// as `u_t(x, 0)` is from `u(x, 0)`.
+    fn subject(&self) -> Option<(&str, Site, [usize; 2])> {
+        let leaders = self.leaders();
+        let first = leaders.first().filter(|first| {
+            leaders.iter().all(|other| (other.name, &other.site) == (first.name, &first.site))
+        })?;
+        let evolves = first.site == Site::Everywhere && first.orders[1] > 0;
+        Some((first.name, first.site.clone(), if evolves { [0, 1] } else { self.orders() }))
+    }
+
+    /// How well one could stand in for the other, if at all.
+    fn likeness(&self, other: &Self) -> Option<(bool, usize, usize)> {
+        let leaders = other.leaders();
+        let led = self
+            .leaders()
+            .iter()
+            .filter(|ours| leaders.iter().any(|theirs| theirs.name == ours.name))
+            .count();
+        let shared = self.names().filter(|name| other.names().any(|theirs| theirs == *name)).count();
+        let are_of_a_kind = std::mem::discriminant(&self.site()) == std::mem::discriminant(&other.site());
+        (are_of_a_kind && shared > 0).then(|| (self.site() == other.site(), led, shared))
+    }
+}

@@ -1,0 +1,91 @@
+//! A finished run, which can be asked about any time that it covered.
+
+use super::counterpart::topic;
+use super::document::Document;
+use crate::cli::numbers::Numbers;
+use crate::cli::progress;
+use crate::diagnostic::{Diagnostic, brief};
+use crate::problem::{Error, Problem};
+use crate::solution::{Snapshot, Solution};
+use crate::syntax::ast::{Ast, Statement};
+
+pub struct Run {
+    pub document: Document,
+    pub problem: Problem,
+    pub solution: Solution,
+}
+
+impl Run {
+    pub fn solve(document: &Document) -> Result<Self, Error> {
+        let problem = document.problem()?;
+        let solution = progress::solve(&problem, true, |_| false)?;
+        Ok(Self { document: document.clone(), problem, solution })
+    }
+
+    /// Whether the document is the problem that was solved, but for names that were added to explore it.
+    pub fn is_of(&self, document: &Document) -> bool {
+        let theirs = document.ast.statements.iter().filter(|statement| !self.lacks(statement));
+        let ours = self.document.ast.statements.iter().map(|statement| self.document.quote(statement.span));
+        ours.eq(theirs.map(|statement| document.quote(statement.span)))
+    }
+
+    fn lacks(&self, statement: &Statement) -> bool {
+        matches!(topic(&statement.kind), Some((kind @ "definition", name)) if self.document.find(kind, name).is_none())
+    }
+
+    /// The statements that were solved, and the names that the document has defined since.
+    pub fn statements_with(&self, document: &Document) -> Ast {
+        let mut ast = self.document.ast.clone();
+        ast.statements
+            .extend(document.ast.statements.iter().filter(|statement| self.lacks(statement)).cloned());
+        ast
+    }
+
+    pub fn numbers(&self) -> Numbers<'_> {
+        Numbers { draft: &self.problem.draft, changes: &self.problem.changes }
+    }
+
+    /// The end of the run, or the last output time if it kept nothing later.
+    pub fn last(&self) -> &Snapshot {
+        self.solution.course().pop().expect("a run that computed nothing is not kept")
+    }
+
+    /// The solution at these times. It is solved again for those that it did not keep, since an interpolation
+    /// between output times would smear a moving front.
+    pub fn at(&self, times: &[f64]) -> Result<Vec<Snapshot>, Error> {
+        let times: Vec<f64> = times.iter().map(|&time| self.covered(time)).collect::<Result<_, _>>()?;
+        let kept = |time: f64| {
+            self.solution.snapshot_at(time).or(Some(self.last()).filter(|last| last.time == time))
+        };
+        let missing: Vec<f64> = times.iter().copied().filter(|&time| kept(time).is_none()).collect();
+        let again = missing.iter().copied().reduce(f64::max).map(|latest| {
+            let problem = self.problem.changed(|changes| changes.times = Some(missing))?;
+            progress::solve(&problem, false, |progress| progress.time() >= latest)
+        });
+        let again = again.transpose()?;
+        let find = |&time: &f64| {
+            kept(time).or_else(|| again.as_ref()?.snapshot_at(time)).cloned().ok_or_else(|| {
+                let why = again.as_ref().and_then(Solution::message).unwrap_or("stopped before it");
+                Error::new(format!("a second solve, for t = {}, {why}", brief(time)))
+            })
+        };
+        times.iter().map(find).collect()
+    }
+
+    fn covered(&self, time: f64) -> Result<f64, Diagnostic> {
+        let [start, _] = self
+            .solution
+            .system
+            .binding
+            .span
+            .ok_or_else(|| Diagnostic::new("a steady problem has no time"))?;
+        let end = self.last().time;
+        // The time of an event may be typed as it was shown.
+        if (start..=end).contains(&time) || time == brief(end).parse().unwrap_or(end) {
+            return Ok(time.min(end));
+        }
+        let [time, start, end] = [time, start, end].map(brief);
+        Err(Diagnostic::new(format!("t = {time} is outside the run, which went from {start} to {end}"))
+            .with_help("`continue` takes a run to a later time"))
+    }
+}
