@@ -95,6 +95,14 @@ pub fn affine(graph: &mut Graph, expr: Expr, atom: Expr, kinds: Holds) -> Option
     Some(forms.last().copied().unwrap_or([Expr::ZERO, expr]))
 }
 
+/// The value of `var` that makes `residual` zero, if that is linear in it.
+pub fn solve_for(graph: &mut Graph, residual: Expr, var: Var) -> Option<Expr> {
+    let atom = graph.var(var);
+    let [factor, rest] = affine(graph, residual, atom, var.kind()).filter(|form| form[0] != Expr::ZERO)?;
+    let ratio = graph.div(rest, factor);
+    Some(graph.neg(ratio))
+}
+
 /// Whether it is written with a minus sign in front; the graph moves those of its factors there.
 pub fn looks_negative(graph: &Graph, expr: Expr) -> bool {
     matches!(graph.node(expr), Node::Unary(Unary::Negate, _))
@@ -103,6 +111,11 @@ pub fn looks_negative(graph: &Graph, expr: Expr) -> bool {
 
 /// Whether the value can jump as something of these `kinds` varies. A kink is no jump.
 pub fn jumps(graph: &Graph, expr: Expr, kinds: Holds) -> bool {
+    !jumping_parts(graph, expr, kinds).is_empty()
+}
+
+/// The comparisons, steps and the like that make it so.
+pub fn jumping_parts(graph: &Graph, expr: Expr, kinds: Holds) -> Vec<Expr> {
     let is_jump = |node| match node {
         Node::Unary(op, _) => op.switches() && op != Unary::Abs,
         Node::Binary(op, ..) => op.switches() && !matches!(op, Binary::Min | Binary::Max),
@@ -110,7 +123,7 @@ pub fn jumps(graph: &Graph, expr: Expr, kinds: Holds) -> bool {
         _ => false,
     };
     let switches = graph.subexpressions(&[expr], Holds::SWITCH);
-    switches.into_iter().any(|part| graph.holds(part, kinds) && is_jump(graph.node(part)))
+    switches.into_iter().filter(|&part| graph.holds(part, kinds) && is_jump(graph.node(part))).collect()
 }
 
 /// A product of powers, in which equal bases cancel.

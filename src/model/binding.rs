@@ -60,7 +60,12 @@ impl Model {
         let mut values = Vec::with_capacity(self.params.len());
         for (index, param) in self.params.iter().enumerate() {
             let given = overrides.iter().rfind(|given| given.0 == index).map(|given| given.1);
-            let value = given.unwrap_or_else(|| constant_value(&self.graph, &values, param.value));
+            let value = given.unwrap_or_else(|| {
+                match self.checks.integrals.iter().find(|integral| integral.param == index) {
+                    Some(integral) => integral.value(&self.graph, &values),
+                    None => constant_value(&self.graph, &values, param.value),
+                }
+            });
             if !value.is_finite() {
                 let kind = if value.is_nan() { "undefined" } else { "infinite" };
                 let mistake = Diagnostic::at(param.span, format!("the value of `{}` is {kind}", param.name));

@@ -13,6 +13,8 @@ use crate::symbolic::{Expr, Graph, Holds, Node, Side, Var};
 
 /// The most fields, and the most scalars. Added ones may come on top.
 pub const MAX_UNKNOWNS: usize = 256;
+/// The most equations and conditions, the most reports, and the most integrals, extremes and point values.
+pub const MAX_STATEMENTS: usize = 4096;
 /// The highest derivative.
 pub const MAX_ORDER: u8 = 8;
 /// The most distinct subexpressions. Functions that call each other twice double them at each level.
@@ -184,6 +186,13 @@ impl Draft<'_> {
             .map_or(within, |found| found.1)
     }
 
+    /// Where the text first holds it.
+    pub fn span_of_measure(&self, index: usize) -> Span {
+        let is_it =
+            |mention: &&(Expr, Span)| self.graph.node(mention.0) == Node::Var(Var::Measure(index as u32));
+        self.mentions.iter().find(is_it).map_or(self.space.span, |mention| mention.1)
+    }
+
     pub fn term_holding(&self, within: Span, kinds: Holds) -> Span {
         self.term(within, |value| self.graph.holds(value, kinds))
     }
@@ -199,13 +208,17 @@ impl Draft<'_> {
 
     /// Whether the derivatives in `expr` can be worked out within the limit of size; if not, it says so.
     pub fn fits(&mut self, expr: Expr) -> bool {
-        self.graph.rewrite(expr, Holds::PENDING, |graph, node| match node {
-            Node::Pending(..) if graph.size() > MAX_NODES => Some(Expr::ZERO),
-            Node::Pending(axis, inner) => Some(graph.total_derivative(inner, axis)),
-            _ => None,
+        let (mut derivatives, mut parts) = (0, 0);
+        self.graph.rewrite(expr, Holds::PENDING, |graph, node| {
+            parts += 1;
+            let Node::Pending(axis, inner) = node else { return None };
+            derivatives += 1;
+            Some(if graph.size() > MAX_NODES { Expr::ZERO } else { graph.total_derivative(inner, axis) })
         });
-        self.mistakes.extend((self.graph.size() > MAX_NODES).then(super::read::too_large));
-        self.graph.size() <= MAX_NODES
+        // Taking out each term that is a derivative costs a pass over all of them.
+        let fits = self.graph.size() <= MAX_NODES && derivatives * parts <= MAX_NODES;
+        self.mistakes.extend((!fits).then(super::read::too_large));
+        fits
     }
 
     pub fn ends_move(&self) -> bool {

@@ -14,7 +14,7 @@ use crate::symbolic::{Expr, Graph, Side};
 #[derive(Clone, Debug)]
 pub struct Model {
     pub graph: Graph,
-    /// A param's value uses only params before it.
+    /// A param's value uses only params before it. After the user's come the integrals in initial data.
     pub params: Vec<Param>,
     pub space: Space,
     /// The time span, in params. A steady problem has none.

@@ -50,6 +50,6 @@ impl Model {
 
     /// Reads a method that was given apart from the file.
     pub fn method_choice(&self, method: &Method) -> Result<MethodChoice, Vec<Diagnostic>> {
-        read::lone_method(&self.params, method)
+        read::lone_method(self, method)
     }
 }

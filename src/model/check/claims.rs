@@ -1,10 +1,9 @@
 //! What the reading and the reduction took to be true of the params' values.
 
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::algebra::{agree, constant_value, generic_value, partials};
-use crate::model::draft::Draft;
+use crate::model::algebra::{agree, constant_value, generic_value};
 use crate::model::wording::{Vocabulary, number};
-use crate::symbolic::{Expr, Side, Var};
+use crate::symbolic::{Expr, Side};
 
 /// A row of a Jacobian: the columns and values of its entries.
 type Row = (Vec<(usize, Expr)>, Span);
@@ -43,17 +42,8 @@ pub enum Claim {
     },
 }
 
-/// The mistakes that NaN causes are reported where it arises.
 impl Claim {
-    /// That the initial data meet a condition. None if they do not tell.
-    pub fn true_at_start(draft: &mut Draft, residual: Expr, otherwise: Diagnostic) -> Option<Self> {
-        let end = *partials(&draft.graph, &[residual]).first()?;
-        let inside = draft.graph.var(crate::model::algebra::Partial { side: None, ..end }.var());
-        let weight = draft.graph.derivative(residual, end.var());
-        let scale = draft.graph.mul(weight, inside);
-        Some(Self::IsZero { residual: draft.at_start(residual)?, scale: draft.at_start(scale)?, otherwise })
-    }
-
+    /// It passes over NaN, which is reported where it arises.
     pub fn judge(&self, words: &Vocabulary, time: Option<[Expr; 2]>) -> Result<(), Diagnostic> {
         let at = |expr, x| generic_value(words.graph, words.values, expr, x);
         let [a, b] = words.space.moving.unwrap_or(words.space.ends).map(|end| at(end, f64::NAN));

@@ -1,11 +1,13 @@
 //! The checks that need numbers. What they evaluate is prepared once, so that binding is cheap.
 
 mod claims;
+mod integrals;
 mod principal;
 mod spectrum;
 mod survey;
 
 pub use claims::Claim;
+pub use integrals::DataIntegral;
 
 use super::algebra::constant_value;
 use super::wording::{self, Vocabulary};
@@ -20,6 +22,7 @@ const SAMPLES: [f64; 9] = [1e-6, 0.1173, 0.2419, 0.3701, 0.4937, 0.6211, 0.7451,
 #[derive(Clone, Debug, Default)]
 pub struct Checks {
     pub claims: Vec<Claim>,
+    pub integrals: Vec<DataIntegral>,
     pub time_span: Span,
     /// The true ends at the start, in params.
     pub start_ends: Option<[Expr; 2]>,

@@ -1,7 +1,7 @@
 //! Prepares the checks of the start, from the equations as the user wrote them.
 
 use super::principal::{Block, Passage};
-use crate::model::algebra::{Partial, affine, partials, replace};
+use crate::model::algebra::{Partial, partials, replace, solve_for};
 use crate::model::draft::{Datum, Draft};
 use crate::model::reduce::evolving_fields;
 use crate::symbolic::{Axis, Expr, Holds, Side, Tape, Var};
@@ -72,6 +72,7 @@ impl Draft<'_> {
     /// derivatives of that order. Its matrices alone decide how short waves behave.
     fn find_blocks(&mut self, laws: &[Law], implicit: &[usize]) {
         let (mut open, mut unjudged) = (Vec::new(), 0);
+        let evolving: Vec<usize> = laws.iter().map(|law| law.field).collect();
         for law in laws {
             let (pure, mixed) = (law.highest(false), law.highest(true));
             if law.held.iter().any(|p| p.dx == pure && pure % 2 == 1 && implicit.contains(&p.field)) {
@@ -91,7 +92,7 @@ impl Draft<'_> {
                     is_in_step && members.iter().all(|other| law.order_in(other.field) <= order)
                 };
                 match members.iter().all(is_regular) {
-                    true => self.add_block(&members, order),
+                    true => self.add_block(&members, order, &evolving),
                     false => unjudged += members.len(),
                 }
             }
@@ -100,13 +101,13 @@ impl Draft<'_> {
         for law in open.into_iter().filter(|_| self.ends_move()).collect::<Vec<_>>() {
             let diffuses = laws.iter().any(|other| other.order_in(law.field) > 1);
             if law.time_order() == 1 && law.highest(false) == 0 && !diffuses {
-                self.add_block(&[law], 1);
+                self.add_block(&[law], 1, &evolving);
             }
         }
         self.checks.unjudged = unjudged;
     }
 
-    fn add_block(&mut self, laws: &[&Law], order: u8) {
+    fn add_block(&mut self, laws: &[&Law], order: u8, evolving: &[usize]) {
         let mut entries = Vec::with_capacity(2 * laws.len() * laws.len());
         for (dx, dt) in [(0, laws[0].time_order()), (order, 0)] {
             for (row, column) in laws.iter().flat_map(|row| laws.iter().map(move |column| (row, column))) {
@@ -124,7 +125,8 @@ impl Draft<'_> {
             order,
             time_order: laws[0].time_order(),
             matrices: self.tape_at_start(&entries),
-            passages: has_ends.then(|| Side::BOTH.map(|side| self.passage(&entries, &fields, order, side))),
+            passages: has_ends
+                .then(|| Side::BOTH.map(|side| self.passage(&entries, [&fields, evolving], order, side))),
             names: fields.iter().map(|&field| self.fields[field].name.clone()).collect(),
             span: self.equations[laws[0].equation].span,
         };
@@ -138,7 +140,13 @@ impl Draft<'_> {
         Tape::new(&self.graph, &roots)
     }
 
-    fn passage(&mut self, entries: &[Expr], fields: &[usize], order: u8, side: Side) -> Passage {
+    fn passage(
+        &mut self,
+        entries: &[Expr],
+        [fields, evolving]: [&[usize]; 2],
+        order: u8,
+        side: Side,
+    ) -> Passage {
         let mut entries = entries.to_vec();
         let speed = self.graph.total_derivative(self.space.ends[side as usize], Axis::Time);
         let (capacities, carriers) = entries.split_at_mut(fields.len() * fields.len());
@@ -151,15 +159,13 @@ impl Draft<'_> {
         for k in 0..self.constraints.len() {
             let (residual, span) = (self.constraints[k].residual, self.constraints[k].span);
             let held = partials(&self.graph, &[residual]);
-            let may_concern = |field: usize| {
-                fields.contains(&field) || self.datum(Var::value(field)).is_none() || self.fields[field].added
-            };
+            let may_concern = |field: usize| fields.contains(&field) || !evolving.contains(&field);
             if held.is_empty() || held.iter().any(|end| end.side == Some(side) && may_concern(end.field)) {
                 conditions.push(span);
             }
             if let [end @ Partial { dx: 0, dt: 0, .. }] = held[..]
                 && end.side == Some(side)
-                && let Some(value) = self.solved_for(residual, end)
+                && let Some(value) = solve_for(&mut self.graph, residual, end.var())
             {
                 imposed.iter_mut().for_each(|entry| {
                     *entry = replace(&mut self.graph, *entry, Var::value(end.field), value)
@@ -168,13 +174,6 @@ impl Draft<'_> {
         }
         let may_turn = imposed.iter().any(|&entry| self.graph.holds(entry, Holds::T | Holds::UNKNOWN));
         Passage { states: [self.tape_at_start(&entries), self.tape_at_start(&imposed)], may_turn, conditions }
-    }
-
-    fn solved_for(&mut self, residual: Expr, end: Partial) -> Option<Expr> {
-        let atom = self.graph.var(end.var());
-        let [factor, rest] = affine(&mut self.graph, residual, atom, Holds::END)?;
-        let ratio = self.graph.div(rest, factor);
-        Some(self.graph.neg(ratio))
     }
 }
 

@@ -4,12 +4,10 @@ use super::lower::{Halt, Lowered, sound};
 use super::scope::{DefinitionKind, Meaning, Orders};
 use super::{Reader, hints, tables};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::model::draft::MAX_STATEMENTS;
 use crate::model::{Measure, wording};
 use crate::symbolic::{Binary, Expr, Holds, Node, Unary, Var};
 use crate::syntax::ast::{Name, Operator, Term, TermKind};
-
-/// The most integrals, extremes and point values in one file.
-const MAX_MEASURES: usize = 4096;
 
 /// A call whose arguments have been lowered.
 pub struct Call<'a, 'v> {
@@ -166,16 +164,16 @@ impl<'a> Reader<'a> {
     }
 
     pub fn measure(&mut self, measure: Measure, span: Span) -> Lowered {
-        if self.draft.measures.list.len() >= MAX_MEASURES {
-            let message =
-                format!("this is past the limit of {MAX_MEASURES} integrals, extremes and point values");
-            Err(Diagnostic::at(span, message))?;
+        if self.draft.measures.list.len() >= MAX_STATEMENTS {
+            self.give_up(super::too_many(span, "integrals, extremes and point values"));
+            return Err(Halt::AlreadyReported);
         }
         Ok(self.draft.measures.add(&mut self.draft.graph, measure))
     }
 
     /// A `let` without arguments, called as a field is: `J(0, t)`.
     fn let_at_place(&mut self, call: &Call<'a, '_>, of: Expr) -> Lowered {
+        self.charge_for(of);
         let (values, draft) = (call.all()?, &mut self.draft);
         let holds_field = values.iter().any(|&value| draft.measures.holds_bare_field(&draft.graph, value));
         let is_constant = !draft.graph.holds(of, Holds::X | Holds::T | Holds::UNKNOWN);

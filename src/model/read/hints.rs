@@ -42,6 +42,15 @@ const FOREIGN: [(&str, &str); 27] = [
     ("dirac", "exp(-(a/width)^2)/(width*sqrt(pi))"),
     ("rand", "sin(37*x) + sin(101*x)"),
 ];
+/// What other languages have and this one does not.
+const LACKING: [(&[&str], &str); 3] = [
+    (
+        &["inf", "Inf", "infinity", "Infinity", "oo"],
+        "numbers are finite: cut a domain off where nothing changes",
+    ),
+    (&["i", "im"], "numbers are real: write a complex field as two, its real and imaginary parts"),
+    (&["time"], "time is always called `t`"),
+];
 const DERIVATIVES: [&str; 10] =
     ["diff", "d", "dx", "dt", "ddx", "ddt", "grad", "div", "laplace", "laplacian"];
 
@@ -68,6 +77,9 @@ impl<'a> Reader<'a> {
                 (Some(help), _) => (help, false),
                 _ if built_in_functions().any(|own| own == word) && word != "gamma" => {
                     (format!("a function needs brackets: `{word}(...)`"), false)
+                }
+                _ if let Some((_, help)) = LACKING.iter().find(|entry| entry.0.contains(&word)) => {
+                    ((*help).to_owned(), false)
                 }
                 (None, Some(name)) => (format!("did you mean `{name}`?"), is_number(name)),
                 (None, None) => match scope.product_meant(word) {

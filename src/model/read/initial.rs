@@ -5,11 +5,14 @@ use super::scope::{Meaning, Orders};
 use super::terms::{is_name, walk};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::algebra::replace;
-use crate::model::check::Claim;
+use crate::model::check::{Claim, DataIntegral};
 use crate::model::draft::Datum;
-use crate::model::{GlobalKind, Measure, measures};
-use crate::symbolic::{Expr, Holds, Var};
+use crate::model::{GlobalKind, Measure, Param, measures, wording};
+use crate::symbolic::{Expr, Holds, Tape, Var};
 use crate::syntax::ast::{Name, Term, TermKind};
+
+/// The most integrals in all the initial data.
+const MAX_INTEGRALS: usize = 64;
 
 impl<'a> Reader<'a> {
     /// The unknown, or derivative of one, that a term such as `u(x, 0)` takes at a fixed time.
@@ -66,7 +69,7 @@ impl<'a> Reader<'a> {
             Some(Meaning::Broken) => None,
             _ if self.draft.has_gaps => None,
             _ => {
-                let unknowns = crate::model::wording::list(self.scope.unknowns().map(|unknown| unknown.name));
+                let unknowns = wording::list(self.scope.unknowns().map(|unknown| unknown.name));
                 let message = format!("`{}` is not an unknown, so it cannot have {what}", name.text);
                 self.draft
                     .fail(Diagnostic::at(name.span, message).with_help(format!("the unknowns: {unknowns}")))
@@ -92,7 +95,9 @@ impl<'a> Reader<'a> {
         loop {
             let before = waiting.len();
             waiting.retain(|&datum| {
-                let value = self.with_points_taken(datum.value).and_then(|value| self.draft.at_start(value));
+                let value = self
+                    .with_measures_taken(datum.value, datum.span)
+                    .and_then(|value| self.draft.at_start(value));
                 self.draft.data.extend(value.map(|value| Datum { value, ..datum }));
                 value.is_none()
             });
@@ -123,31 +128,60 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Replaces point values by those of the data, if these are settled.
-    fn with_points_taken(&mut self, mut value: Expr) -> Option<Expr> {
+    /// Replaces point values and integrals by those of the data, if these are settled.
+    fn with_measures_taken(&mut self, mut value: Expr, span: Span) -> Option<Expr> {
         for index in measures::held(&self.draft.graph, &[value]) {
-            let Measure::Point { of, place } = self.draft.measures.list[index] else { return None };
-            let of = self.draft.at_start(of)?;
-            let point = replace(&mut self.draft.graph, of, Var::X, place);
-            value = replace(&mut self.draft.graph, value, Var::Measure(index as u32), point);
+            let taken = match self.draft.measures.list[index] {
+                Measure::Point { of, place } => {
+                    let of = self.draft.at_start(of)?;
+                    replace(&mut self.draft.graph, of, Var::X, place)
+                }
+                Measure::Integral { of, limits } => {
+                    self.data_integral(of, limits.unwrap_or(self.draft.space.ends), span)?
+                }
+                _ => return None,
+            };
+            value = replace(&mut self.draft.graph, value, Var::Measure(index as u32), taken);
         }
         Some(value)
+    }
+
+    fn data_integral(&mut self, of: Expr, [from, to]: [Expr; 2], span: Span) -> Option<Expr> {
+        let draft = &mut self.draft;
+        let (integrand, limits) = (draft.at_start(of)?, [draft.at_start(from)?, draft.at_start(to)?]);
+        let name = format!("integral({})", draft.label(of));
+        if limits.iter().any(|&limit| draft.graph.holds(limit, Holds::X))
+            || draft.checks.integrals.len() == MAX_INTEGRALS
+        {
+            return None;
+        }
+        if draft.holds_placeholder(integrand) {
+            return Some(draft.graph.number(f64::NAN));
+        }
+        let integral = DataIntegral {
+            param: draft.params.len(),
+            integrand: Tape::new(&draft.graph, &[integrand]),
+            limits,
+        };
+        let value = integral.value(&draft.graph, &draft.defaults);
+        let param = draft.graph.var(Var::Param(integral.param as u32));
+        draft.defaults.push(value);
+        draft.params.push(Param { name, value: draft.graph.number(value), span });
+        draft.checks.integrals.push(integral);
+        Some(param)
     }
 
     fn refuse_datum(&mut self, datum: Datum) {
         let draft = &mut self.draft;
         let is_point = |index: usize| matches!(draft.measures.list[index], Measure::Point { .. });
-        let mistake = if measures::held(&draft.graph, &[datum.value]).all(is_point) {
-            Diagnostic::at(draft.term_holding(datum.span, Holds::UNKNOWN), "this has no value at the start")
-                .with_help("initial data may use other unknowns only if those have data of their own")
-        } else {
-            Diagnostic::at(
-                draft.term_holding(datum.span, Holds::MEASURE),
-                "initial data cannot hold an integral or an extreme",
-            )
-            .with_help("work its value out, and give it as a param")
+        let (message, help) = match measures::held(&draft.graph, &[datum.value]).all(is_point) {
+            true => ("these data use an unknown that has no value at the start", "give that data of its own"),
+            false => (
+                "these data hold an extreme, a position or an integral that cannot be worked out beforehand",
+                "an integral in data needs fixed limits, and data for its unknowns; otherwise give a formula",
+            ),
         };
-        draft.mistakes.push(mistake);
+        draft.mistakes.push(Diagnostic::at(datum.span, message).with_help(help));
         let value = draft.graph.number(f64::NAN);
         draft.data.push(Datum { value, ..datum });
     }

@@ -1,19 +1,20 @@
 //! Terms to expressions. A stack of tasks stands for recursion, since `let`s may chain to any depth.
 
 use std::f64::consts::{E, PI};
+use std::iter::repeat_n;
 
 use super::Reader;
 use super::scope::{Definition, DefinitionKind, Meaning, Orders};
 use super::terms::operands;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::algebra::{constant_value, differentiate};
+use crate::model::algebra::constant_value;
 use crate::model::draft::{MAX_NODES, MAX_ORDER};
 use crate::model::{Param, wording};
-use crate::symbolic::{Binary, Expr, Holds, Node, Unary, Var};
+use crate::symbolic::{Axis, Binary, Expr, Holds, Node, Unary, Var};
 use crate::syntax::ast::{Name, Operator, Term, TermKind};
 
-/// The most tasks for one file: enough for the longest text, and done within a second.
-const MAX_TASKS: usize = 6_000_000;
+/// The most steps for one file: enough for the longest text, and done within a second.
+const MAX_WORK: usize = 6_000_000;
 
 enum Task<'a> {
     Visit(&'a Term),
@@ -64,14 +65,19 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub fn is_exhausted(&self) -> bool {
-        self.tasks_done > MAX_TASKS
+    /// Counts the work of one pass over `expr`.
+    pub fn charge_for(&mut self, expr: Expr) {
+        self.work = self.work.saturating_add(self.draft.graph.subexpressions(&[expr], Holds::VARIABLE).len());
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.work > MAX_WORK
     }
 
     fn run(&mut self, mut tasks: Vec<Task<'a>>) -> Option<Expr> {
         let mut values: Vec<Option<Expr>> = Vec::new();
         while let Some(task) = tasks.pop().filter(|_| !self.is_exhausted()) {
-            self.tasks_done += 1;
+            self.work += 1;
             match task {
                 Task::Visit(term) => {
                     tasks.push(Task::Combine(term, values.len()));
@@ -94,8 +100,7 @@ impl<'a> Reader<'a> {
                 Task::Return => self.leave(values.pop().flatten()),
             }
             if self.is_exhausted() || self.draft.graph.size() > MAX_NODES {
-                self.tasks_done = usize::MAX;
-                return self.draft.fail(super::too_large());
+                self.give_up(super::too_large());
             }
         }
         values.pop().flatten().filter(|_| !self.is_exhausted())
@@ -275,16 +280,19 @@ impl<'a> Reader<'a> {
             let limit = wording::count(MAX_ORDER.into(), "derivative");
             Err(Diagnostic::at(span, format!("this takes more than the limit of {limit}")))?;
         }
-        // One at a time, so that an explosion is seen early.
-        for k in 0..orders.dt + orders.dx {
-            if self.draft.graph.size() <= MAX_NODES {
-                value = differentiate(
-                    &mut self.draft.graph,
-                    value,
-                    (k >= orders.dt).into(),
-                    (k < orders.dt).into(),
-                );
+        let axes = repeat_n(Axis::Time, orders.dt.into()).chain(repeat_n(Axis::Space, orders.dx.into()));
+        for axis in axes {
+            let graph = &self.draft.graph;
+            if graph.size() > MAX_NODES {
+                break;
             }
+            if !graph.holds(value, Holds::UNKNOWN) && graph.holds(value, Holds::SWITCH) {
+                self.differentiated_data.push((value, axis, span));
+            }
+            if !matches!(graph.node(value), Node::Var(_)) {
+                self.charge_for(value);
+            }
+            value = self.draft.graph.pending(axis, value);
         }
         Ok(value)
     }

@@ -1,9 +1,12 @@
 //! From statements to a draft: names, expressions, and the kind of each statement.
 
 mod calls;
+mod census;
 mod hints;
 mod initial;
+mod jumps;
 mod lower;
+mod places;
 mod relations;
 mod requests;
 mod scope;
@@ -13,10 +16,10 @@ mod unknowns;
 
 use rustc_hash::FxHashMap;
 
-use super::draft::{Draft, MAX_NODES, MAX_UNKNOWNS};
-use super::{Field, Global, GlobalKind, MethodChoice, Param, ReadFile};
+use super::draft::{Draft, MAX_NODES, MAX_STATEMENTS, MAX_UNKNOWNS};
+use super::{Field, Global, GlobalKind, MethodChoice, Model, ReadFile};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::symbolic::{Expr, Holds, Var};
+use crate::symbolic::{Axis, Expr, Holds, Var};
 use crate::syntax::ast::{Ast, Method, Name, Statement, StatementKind, Term, TermKind};
 use lower::{Frame, Progress};
 pub use scope::built_in_functions;
@@ -36,7 +39,10 @@ pub struct Reader<'a> {
     frames: Vec<Frame>,
     known: FxHashMap<Frame, Option<Expr>>,
     progress: Vec<Progress>,
-    tasks_done: usize,
+    /// A count of steps, to bound the time that any text can take.
+    work: usize,
+    /// What has a jump and is differentiated at once, because it holds no unknown.
+    differentiated_data: Vec<(Expr, Axis, Span)>,
     /// The words reported as undefined, and whether NaN stands for each.
     undefined: Vec<(&'a str, bool)>,
     /// The left sides that define a name without `param` or `let`.
@@ -59,16 +65,23 @@ pub fn problem<'a>(ast: &'a Ast, read: ReadFile) -> Draft<'a> {
     reader.draft
 }
 
-/// Reads a method whose options may use these params.
-pub fn lone_method(params: &[Param], method: &Method) -> Result<MethodChoice, Vec<Diagnostic>> {
-    let declare = |param: &Param| {
-        let name = Name { text: param.name.clone(), span: param.span };
-        let value = Term { kind: TermKind::Number(0.0), span: param.span };
-        Statement { kind: StatementKind::Param { name, value }, span: param.span }
+/// Reads a method whose options may use the model's params.
+pub fn lone_method(model: &Model, method: &Method) -> Result<MethodChoice, Vec<Diagnostic>> {
+    // Declarations alone give the params their indices.
+    let span = Span::default();
+    let (name, zero) =
+        (|text: &String| Name { text: text.clone(), span }, || Term { kind: TermKind::Number(0.0), span });
+    let space = StatementKind::Interval {
+        variable: name(&model.space.name),
+        ends: [zero(), zero()],
+        periodic: false,
     };
-    let ast = Ast { statements: params.iter().map(declare).collect(), broken: Vec::new() };
+    let params =
+        model.params.iter().map(|param| StatementKind::Param { name: name(&param.name), value: zero() });
+    let statements = params.chain([space]).map(|kind| Statement { kind, span }).collect();
+    let ast = Ast { statements, broken: Vec::new() };
     let mut reader = Reader::new(&ast, &mut |_| Ok(Vec::new()));
-    reader.draft.mistakes.clear();
+
     let choice = reader.method(method, None);
     let unplaced = |mistake| Diagnostic { span: None, ..mistake };
     match choice.filter(|_| reader.draft.mistakes.is_empty()) {
@@ -80,6 +93,10 @@ pub fn lone_method(params: &[Param], method: &Method) -> Result<MethodChoice, Ve
 pub fn too_large() -> Diagnostic {
     Diagnostic::new(format!("written out in full, the expressions pass the limit of {MAX_NODES} operations"))
         .with_help("look for functions or derivatives that are nested many levels deep")
+}
+
+fn too_many(span: Span, what: &str) -> Diagnostic {
+    Diagnostic::at(span, format!("there are more {what} than the limit of {MAX_STATEMENTS}"))
 }
 
 impl<'a> Reader<'a> {
@@ -114,7 +131,8 @@ impl<'a> Reader<'a> {
             tables: Vec::new(),
             frames: Vec::new(),
             known: FxHashMap::default(),
-            tasks_done: 0,
+            work: 0,
+            differentiated_data: Vec::new(),
             undefined: Vec::new(),
             undeclared: FxHashMap::default(),
             first_use_of_time: None,
@@ -133,12 +151,15 @@ impl<'a> Reader<'a> {
                 self.relation(at.as_ref(), members, statement.span);
             }
         }
+        let in_relations = self.differentiated_data.len();
         self.requests(ast);
         self.read_uncalled_functions();
+        self.differentiated_data.truncate(in_relations);
         self.check_time_span(ast);
         self.settle_data();
         self.settle_places();
-        self.check_unknowns();
+        self.count_equations();
+        self.warn_of_lost_jumps();
     }
 
     /// Reads those without arguments, in the order of the text.
@@ -231,6 +252,14 @@ impl<'a> Reader<'a> {
     fn lose(&mut self, mistake: Diagnostic) {
         self.draft.mistakes.push(mistake);
         self.draft.has_gaps = true;
+    }
+
+    /// Records that a limit is passed, after which nothing more is read.
+    fn give_up(&mut self, mistake: Diagnostic) {
+        if self.work != usize::MAX {
+            self.work = usize::MAX;
+            self.lose(mistake);
+        }
     }
 
     /// The value of a term, `what`, that may hold nothing of these kinds.

@@ -3,6 +3,7 @@
 use super::Reader;
 use super::scope::Meaning;
 use crate::diagnostic::{Diagnostic, Span};
+use crate::model::draft::MAX_STATEMENTS;
 use crate::model::{Event, Exact, MethodChoice, MethodOption, Output, Report, Setting};
 use crate::symbolic::{Binary, Expr, Holds, Node, Tape, Unary, Var};
 use crate::syntax::ast::{Ast, Method, Name, StatementKind, Term, TermKind};
@@ -10,6 +11,9 @@ use crate::syntax::ast::{Ast, Method, Name, StatementKind, Term, TermKind};
 impl<'a> Reader<'a> {
     pub fn requests(&mut self, ast: &'a Ast) {
         for statement in &ast.statements {
+            if self.draft.reports.len() + self.draft.events.len() > MAX_STATEMENTS {
+                return self.give_up(super::too_many(statement.span, "reports and events"));
+            }
             self.request(&statement.kind, statement.span);
         }
     }

@@ -4,7 +4,8 @@ use crate::diagnostic::Span;
 use crate::model::algebra::Partial;
 use crate::model::draft::{Datum, Draft};
 use crate::model::{Equation, Field, Global, GlobalKind, Probe};
-use crate::symbolic::{Expr, Node, Var};
+use crate::symbolic::print::{Names, Printer, Style};
+use crate::symbolic::{Expr, Holds, Node, Var};
 
 impl Draft<'_> {
     /// The caller adds its equation.
@@ -34,22 +35,27 @@ impl Draft<'_> {
         field
     }
 
-    /// The user's own name for an expression, if there is one.
-    fn label(&self, expr: Expr) -> String {
+    /// The user's own name for an expression, or else its text.
+    pub fn label(&self, expr: Expr) -> String {
         match (self.graph.node(expr), self.labels.iter().find(|label| label.0 == expr)) {
-            (Node::Var(var), _) => self.name_of(var),
+            (Node::Var(var @ Var::Field { .. }), _) => self.name_of(var),
             (_, Some(label)) => label.1.to_owned(),
-            _ => self.fresh_name("w"),
+            _ if self.graph.holds(expr, Holds::MEASURE | Holds::END) => "a non-local term".to_owned(),
+            _ => Printer::new(self.names(), Style::Plain).print(&self.graph, expr),
         }
     }
 
-    /// `stem` with the first number that makes it new.
-    pub fn fresh_name(&self, stem: &str) -> String {
-        let fields = self.fields.iter().map(|field| &field.name);
-        let taken =
-            fields.chain(self.globals.iter().map(|g| &g.name)).chain(self.params.iter().map(|p| &p.name));
-        let is_new = |name: &String| !taken.clone().any(|other| other == name);
-        (1..).map(|k| format!("{stem}{k}")).find(is_new).unwrap_or_default()
+    fn names(&self) -> Names {
+        let grouped = |name: &String| {
+            if name.contains([' ', '*', '/', '^']) { format!("({name})") } else { name.clone() }
+        };
+        Names {
+            params: self.params.iter().map(|param| param.name.clone()).collect(),
+            space: self.space.name.clone(),
+            fields: self.fields.iter().map(|field| grouped(&field.name)).collect(),
+            globals: self.globals.iter().map(|global| global.name.clone()).collect(),
+            ..Names::default()
+        }
     }
 
     pub fn add_global(&mut self, name: String, kind: GlobalKind, span: Span) -> Expr {

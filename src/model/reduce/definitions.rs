@@ -1,9 +1,10 @@
 //! Equations that give a field outright, such as `q = -k*u_x` or `mu = u^3 - u - u_xx`.
 
-use crate::model::algebra::{Partial, affine, differentiate, partials, replace, space_order};
-use crate::model::draft::Draft;
+use crate::model::Equation;
+use crate::model::algebra::{Partial, differentiate, partials, replace, solve_for, space_order};
+use crate::model::draft::{Datum, Draft};
 use crate::model::matching::Matching;
-use crate::symbolic::{Expr, Holds, Var};
+use crate::symbolic::{Expr, Var};
 
 #[derive(Clone, Copy)]
 pub struct Definition {
@@ -45,11 +46,8 @@ impl Draft<'_> {
             let mut candidates =
                 held.iter().rev().map(|p| p.field).filter(|&field| is_plain(field) && is_free(field));
             let definition = candidates.find_map(|field| {
-                let atom = self.graph.var(Var::value(field));
-                let [factor, rest] =
-                    affine(&mut self.graph, self.equations[equation].source, atom, Holds::FIELD)?;
-                let ratio = self.graph.div(rest, factor);
-                Some(Definition { equation, field, value: self.graph.neg(ratio) })
+                let value = solve_for(&mut self.graph, self.equations[equation].source, Var::value(field))?;
+                Some(Definition { equation, field, value })
             });
             found.extend(definition);
         }
@@ -76,7 +74,6 @@ impl Draft<'_> {
     pub fn eliminate_named_fluxes(&mut self) {
         for definition in self.definitions() {
             let Definition { equation, field, value } = definition;
-            self.guess_from(definition);
             let value = self.graph.expand(value);
             let is_differentiated = |held: &Vec<Partial>| {
                 held.iter().any(|p| p.dt > 0) && held.iter().any(|p| p.field == field && p.dx > 0)
@@ -92,9 +89,22 @@ impl Draft<'_> {
         }
     }
 
-    fn guess_from(&mut self, Definition { field, value, .. }: Definition) {
-        if self.fields[field].initial.is_none() {
-            self.fields[field].initial = self.at_start(value);
+    /// With `m = u - u_xx`, the initial data of `u` give those of `m`.
+    pub fn derive_missing_data(&mut self) {
+        if self.equations.len() == 1 || self.fields.iter().all(|field| field.initial.is_some()) {
+            return;
+        }
+        for (equation, held) in self.expanded_sources().1.into_iter().enumerate() {
+            let lacks_data = |partial: &Partial| self.fields[partial.field].initial.is_none();
+            let lacking: Vec<Partial> = held.iter().copied().filter(lacks_data).collect();
+            if let [Partial { field, dx: 0, dt: 0, .. }] = lacking[..]
+                && let Equation { source, span, .. } = self.equations[equation]
+                && let Some(value) = solve_for(&mut self.graph, source, Var::value(field))
+                && let Some(value) = self.at_start(value)
+            {
+                self.fields[field].initial = Some(value);
+                self.data.push(Datum { of: Var::value(field), value, span });
+            }
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Rates, slopes and fluxes at the ends.
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Probe;
 use crate::model::algebra::{Partial, partials, replace};
 use crate::model::draft::Draft;
@@ -50,7 +50,7 @@ impl Draft<'_> {
         }
     }
 
-    fn with_probed_slopes(&mut self, mut expr: Expr, span: crate::diagnostic::Span) -> Expr {
+    fn with_probed_slopes(&mut self, mut expr: Expr, span: Span) -> Expr {
         if !self.graph.holds(expr, Holds::SLOPE | Holds::RATE) {
             return expr;
         }

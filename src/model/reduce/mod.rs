@@ -14,7 +14,7 @@ mod space_order;
 mod storage;
 mod time_order;
 
-pub use definitions::{Definition, evolving_fields};
+pub use definitions::evolving_fields;
 
 use super::FeatureKind;
 use super::algebra::partials;
@@ -29,6 +29,7 @@ impl Draft<'_> {
         let mut measures = self.separate_requests();
         let curvatures = self.name_potentials(&mut measures);
         self.localise(&measures)?;
+        self.derive_missing_data();
         self.eliminate_named_fluxes();
         self.close_ring()?;
         self.hoist_end_values();
@@ -40,7 +41,7 @@ impl Draft<'_> {
         let roles = self.pair_equations()?;
         self.collect_storage(&roles);
         self.convert_first_order(&roles);
-        self.move_conditions_to_velocities(&velocities, &roles);
+
         self.assign_constraints(&roles);
         self.check_data(&roles);
         self.fix_domain()?;
@@ -55,7 +56,7 @@ impl Draft<'_> {
         roots.extend(self.reports.iter().map(|report| report.value));
         roots.extend(self.events.iter().map(|event| event.margin));
         roots.extend(self.measures.list.iter().flat_map(|measure| measure.parts()));
-        roots.into_iter().all(|root| !self.graph.holds(root, Holds::PENDING) || self.fits(root)).then_some(())
+        roots.into_iter().all(|root| self.fits(root)).then_some(())
     }
 
     /// The features that show before any pass.

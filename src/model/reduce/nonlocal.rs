@@ -3,7 +3,7 @@
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::algebra::{Partial, partials, replace};
 use crate::model::check::Claim;
-use crate::model::draft::{Constraint, Draft};
+use crate::model::draft::{Constraint, Draft, MAX_UNKNOWNS};
 use crate::model::measures::{self, Measures};
 use crate::model::{FeatureKind, GlobalKind, Measure, Probe};
 use crate::symbolic::{Binary, Expr, Holds, Node, Side, Unary, Var};
@@ -17,9 +17,12 @@ impl Draft<'_> {
         for index in (0..needed.len()).filter(|&index| needed[index]) {
             let measure =
                 measures.list[index].map(|part| measures::substitute(&mut self.graph, part, &values));
-            let var = self.graph.var(Var::Measure(index as u32));
-            let mention = self.mentions.iter().find(|mention| mention.0 == var);
-            values[index] = self.local_form(measure, mention.map_or(self.space.span, |mention| mention.1))?;
+            let span = self.span_of_measure(index);
+            values[index] = self.local_form(measure, span)?;
+            if self.fields.len().max(self.globals.len()) > 2 * MAX_UNKNOWNS {
+                let message = format!("this is past the limit of {MAX_UNKNOWNS} non-local terms");
+                return self.fail(Diagnostic::at(span, message));
+            }
         }
         for equation in &mut self.equations {
             equation.source = measures::substitute(&mut self.graph, equation.source, &values);
@@ -121,7 +124,7 @@ impl Draft<'_> {
     }
 
     fn whole_integral(&mut self, of: Expr, span: Span) -> Expr {
-        self.add_global(self.fresh_name("integral"), GlobalKind::Integral(of), span)
+        self.add_global(format!("integral({})", self.label(of)), GlobalKind::Integral(of), span)
     }
 
     /// `W(to) - W(from)`, where the added field has `W_x = of` and is zero at one end.
@@ -139,7 +142,9 @@ impl Draft<'_> {
             return self.fail(mistake);
         }
         let origin = limits.into_iter().find_map(|limit| self.end_named(limit)).unwrap_or(Side::Left);
-        let field = self.add_field(self.fresh_name("W"), None, span);
+        let name =
+            format!("integral({}, {}, {})", self.label(of), self.vocabulary().place(origin), self.space.name);
+        let field = self.add_field(name, None, span);
         let (value, slope) = (self.graph.var(Var::value(field)), self.graph.var(Var::slope(field)));
         let (source, residual) = (self.graph.sub(slope, of), self.at_end(value, origin));
         self.add_equation(source, span);

@@ -2,7 +2,9 @@
 
 use super::time_order::Velocity;
 use crate::diagnostic::{Diagnostic, Span};
+use crate::model::Measure;
 use crate::model::algebra::{Partial, partials};
+use crate::model::check::Claim;
 use crate::model::draft::Draft;
 use crate::model::measures::{self, Measures};
 use crate::symbolic::{Expr, Holds, Var};
@@ -30,10 +32,30 @@ impl Draft<'_> {
             }
         }
         self.requested().zip(values).for_each(|((place, _), value)| *place = value);
+        self.warn_of_places_outside(&all);
         for report in &mut self.reports {
             report.is_field = self.measures.varies(&self.graph, report.value);
         }
         all
+    }
+
+    /// Such a value is merely missing, which a sweep over the domain's length may well mean.
+    fn warn_of_places_outside(&mut self, all: &Measures) {
+        if self.ends_move() {
+            return;
+        }
+        for (index, measure) in all.list.iter().enumerate() {
+            let &Measure::Point { place, .. } = measure else { continue };
+            let is_reported = self
+                .measures
+                .list
+                .iter()
+                .any(|kept| matches!(kept, &Measure::Point { place: own, .. } if own == place));
+            if is_reported && !self.graph.holds(place, Holds::T | Holds::UNKNOWN) {
+                let claim = Claim::IsInside { place, span: self.span_of_measure(index) };
+                self.warnings.extend(claim.judge(&self.vocabulary(), self.time).err());
+            }
+        }
     }
 
     fn requested(&mut self) -> impl Iterator<Item = (&mut Expr, Span)> {

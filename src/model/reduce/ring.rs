@@ -52,13 +52,9 @@ impl Draft<'_> {
         let needed: usize = (0..self.fields.len()).map(|field| usize::from(order(field))).sum();
         let is_complete =
             (0..self.fields.len()).all(|field| (0..order(field)).all(|dx| is_joined(field, dx)));
-        let is_all_users = self.fields.iter().all(|field| !field.added);
-        // With added fields, the conditions hold derivatives that no equation does, so only their number tells.
-        if !(is_complete
-            || !is_all_users
-                && joins.iter().flatten().count() >= needed
-                && self.stand_ins.len() == self.fields.iter().filter(|f| f.added).count())
-        {
+        // Conditions on `u_xx` join a potential without naming it, so then only their number tells.
+        let are_enough = !self.stand_ins.is_empty() && joins.iter().flatten().count() >= needed;
+        if !is_complete && !are_enough {
             return false;
         }
         sources.iter().zip(&held).all(|(&source, held)| {

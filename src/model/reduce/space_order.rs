@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Span;
 use crate::model::FeatureKind;
-use crate::model::algebra::{Partial, affine, partials, pending_terms, replace, space_order};
+use crate::model::algebra::{Partial, jumps, partials, pending_terms, replace, solve_for, space_order};
 use crate::model::draft::Draft;
 use crate::model::measures::Measures;
 use crate::symbolic::{Axis, Expr, Holds, Var};
@@ -34,17 +34,16 @@ impl Draft<'_> {
         curvatures
     }
 
-    /// An expression of second order under two more derivatives.
+    /// An expression under two derivatives that is itself of second order or, as in `(k*u)_xx`, holds a jump.
     fn find_potential(&mut self) -> Option<(Expr, Span)> {
         for equation in &self.equations {
             for (_, flux) in pending_terms(&self.graph, equation.source, Axis::Space) {
                 for (_, inner) in pending_terms(&self.graph, flux, Axis::Space) {
                     let expanded = self.graph.expand(inner);
                     let is_new = self.stand_ins.iter().all(|known| known.0 != inner);
-                    if is_new
-                        && space_order(&self.graph, expanded) == 2
-                        && !self.graph.holds(expanded, Holds::RATE)
-                    {
+                    let order = space_order(&self.graph, expanded);
+                    let is_potential = order == 2 || order == 0 && jumps(&self.graph, expanded, Holds::X);
+                    if is_new && is_potential && !self.graph.holds(expanded, Holds::RATE) {
                         return Some((inner, equation.span));
                     }
                 }
@@ -58,10 +57,7 @@ impl Draft<'_> {
         let second: Vec<Partial> =
             partials(&self.graph, &[source]).into_iter().filter(|p| p.dx == 2).collect();
         let [only] = second[..] else { return None };
-        let atom = self.graph.var(only.var());
-        let [factor, rest] = affine(&mut self.graph, source, atom, Holds::SLOPE)?;
-        let ratio = self.graph.div(rest, factor);
-        let value = self.graph.neg(ratio);
+        let value = solve_for(&mut self.graph, source, only.var())?;
         (!self.graph.holds(value, Holds::MEASURE)).then_some(Curvature { field: only.field, value, equation })
     }
 

@@ -1,10 +1,8 @@
 //! Higher derivatives in time, and rates under a space derivative, become added unknowns `v = u_t`.
 
-use super::pairing::Role;
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::Span;
 use crate::model::GlobalKind;
-use crate::model::algebra::{Partial, jumps, partials, pending_terms};
-use crate::model::check::Claim;
+use crate::model::algebra::{Partial, pending_terms};
 use crate::model::draft::{Constraint, Draft};
 use crate::symbolic::{Axis, Expr, Graph, Holds, Node, Var};
 
@@ -102,49 +100,5 @@ impl Draft<'_> {
             self.constraints.push(Constraint { residual: self.graph.sub(rate, value), side: None, span });
         }
         velocity
-    }
-
-    /// In `u_tt = u_xx + u_xxt` it is `u_t` that diffuses, and `u` only follows it. A condition on `u` alone
-    /// then holds through its rate, and must be true at the start.
-    pub fn move_conditions_to_velocities(&mut self, velocities: &[Velocity], roles: &[Role]) {
-        let takes_conditions = |draft: &Self, field: usize| {
-            draft.sloped.contains(&Some(field)) || roles[field] == Role::FirstOrder
-        };
-        for &velocity in velocities {
-            let Var::Field { index, .. } = velocity.of else { continue };
-            if takes_conditions(self, index.into()) || !takes_conditions(self, velocity.index.into()) {
-                continue;
-            }
-            for k in 0..self.constraints.len() {
-                let Constraint { residual, span, .. } = self.constraints[k];
-                let held = partials(&self.graph, &[residual]);
-                let is_scalars = self.graph.holds(residual, Holds::RATE) || self.holds_added_scalar(residual);
-                if !held.is_empty() && held.iter().all(|p| p.field == usize::from(index)) && !is_scalars {
-                    self.check_condition_at_start(residual, span);
-                    let rate = self.rate_at_ends(residual);
-                    self.constraints[k].residual =
-                        velocities.iter().fold(rate, |rate, v| v.apply(&mut self.graph, rate));
-                }
-            }
-        }
-    }
-
-    fn holds_added_scalar(&self, expr: Expr) -> bool {
-        let is_added =
-            |var| matches!(var, Var::Global { index, .. } if self.globals[usize::from(index)].added);
-        self.graph.variables(&[expr], Holds::GLOBAL).into_iter().any(is_added)
-    }
-
-    fn check_condition_at_start(&mut self, residual: Expr, span: Span) {
-        let why = "with a time derivative under its space derivative, this field cannot change in an instant";
-        if jumps(&self.graph, residual, Holds::T) {
-            let help = format!("{why}: use a short ramp");
-            self.mistakes.push(Diagnostic::at(span, "this condition jumps in time").with_help(help));
-        }
-        let otherwise = Diagnostic::at(span, "this condition disagrees with the initial data")
-            .with_help(format!("{why}: make them agree at the start"));
-        if let Some(claim) = Claim::true_at_start(self, residual, otherwise) {
-            self.claim(claim);
-        }
     }
 }
