@@ -2,7 +2,7 @@
 //!
 //! A step of length 1 has changes `Z_1 .. Z_s` at the times `nodes[1..]`, and no change at `nodes[0] = 0`.
 
-use super::banded::Complex;
+use super::banded::{Complex, Entry};
 
 pub const MAX_STAGES: usize = 5;
 
@@ -17,6 +17,13 @@ pub struct Mode<T> {
     pub left: Row<T>,
     /// Takes its solution back to the stages. A complex mode stands for its conjugate too.
     pub right: Row<T>,
+}
+
+impl<T: Entry> Mode<T> {
+    /// One step multiplies the solution of `y' = z y` by the sum over modes of `residue / (shift - z)`.
+    pub fn residue(&self, stages: usize) -> T {
+        self.left.iter().fold(T::default(), |sum, &weight| sum + weight) * self.shift * self.right[stages - 1]
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -133,12 +140,8 @@ mod tests {
 
     /// One step on `y' = z*y` from `y = 1`, through the modes.
     fn growth(method: &Radau, z: f64) -> f64 {
-        let last = method.stages - 1;
-        let real =
-            method.real.right[last] * method.real.left.iter().sum::<f64>() * z / (method.real.shift - z);
-        let pairs =
-            method.pairs().iter().map(|m| m.right[last] * m.left.iter().sum::<Complex>() * z / (m.shift - z));
-        1.0 + real + pairs.sum::<Complex>().re
+        let pairs = method.pairs().iter().map(|mode| mode.residue(method.stages) / (mode.shift - z));
+        method.real.residue(method.stages) / (method.real.shift - z) + pairs.sum::<Complex>().re
     }
 
     #[test]

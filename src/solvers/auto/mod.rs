@@ -2,6 +2,7 @@
 //! for space and time. `docs/auto.md` describes the method; start reading at `transient`.
 
 mod adapt;
+mod estimate;
 mod galerkin;
 mod implicit;
 mod initial;
@@ -29,10 +30,13 @@ use crate::numerics::basis::MAX_DEGREE;
 use crate::numerics::batch::DEFAULT_DEGREE;
 use crate::system;
 
+/// Below this, rounding is in the way.
+const LEAST_TOL: f64 = 1e-13;
+
 pub const METHOD: Method = Method {
     name: "auto",
     options: &[
-        Spec::between("tol", 1e-13, 0.5).default(1e-5),
+        Spec::between("tol", LEAST_TOL, 0.5).default(1e-5),
         Spec::positive("atol"),
         Spec::count("degree", 2, MAX_DEGREE).default(DEFAULT_DEGREE as f64),
         Spec::word("motion", &["on", "off"]),

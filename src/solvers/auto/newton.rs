@@ -1,5 +1,6 @@
 //! Solving a step's equations: quickly from a good prediction, or with care from a poor one.
 
+use super::galerkin::leap;
 use super::solver::Solver;
 use super::state::State;
 use super::tolerance::Test;
@@ -7,6 +8,8 @@ use super::trouble::Trouble;
 
 /// What Newton's method may leave, as a fraction of the tolerance.
 const REMAINDER: f64 = 0.03;
+/// The cusp of a root is rounded off over this fraction of the error allowed.
+const ROUNDING_OF_CUSPS: f64 = 0.5;
 const MOST_ITERATIONS: usize = 8;
 /// Convergence slower than this counts as none.
 const SLOWEST: f64 = 0.8;
@@ -16,6 +19,9 @@ const HEAVIEST_DAMPING: f64 = 1e-4;
 impl Solver<'_> {
     fn linearize(&mut self) {
         self.tolerance.weigh(&self.step, 1.0);
+        for (field, allowance) in self.galerkin.sampler.allowances.iter_mut().enumerate() {
+            leap(allowance, ROUNDING_OF_CUSPS * self.tolerance.allowed(field));
+        }
         self.galerkin.linearize(&self.step, &self.tolerance.scales, &mut self.factors);
     }
 
@@ -87,7 +93,8 @@ impl Solver<'_> {
                 }
                 self.find_updates();
                 let next = self.tolerance.norm(&self.work[0], Test::Strict);
-                if next < REMAINDER && next < 0.5 * size {
+                if cfg!(debug_assertions) && std::env::var_os("TRACE2").is_some() { eprintln!("  n={} damping={damping:.1e} size={size:.2e} next={next:.2e} h0={:.1e}", self.step.mesh.elements(), self.step.mesh.length(0)); } //TRACE
+ if next < REMAINDER && next < 0.5 * size {
                     self.step.changes[0].add(1.0, &self.work[0]);
                     return Ok(());
                 }

@@ -8,6 +8,9 @@ const MOST_GROWTH: f64 = 8.0;
 const MOST_SHRINKING: f64 = 0.1;
 /// The rate of Newton's convergence that a step is not lengthened past.
 const COMFORTABLE_CONTRACTION: f64 = 0.3;
+/// After a failure of Newton's method, growth is cut by this factor for each step of caution left.
+const CAUTIOUS: f64 = 0.8;
+const MOST_CAUTION: i32 = 8;
 /// A step may be this much longer than proposed, to reach its stop in fewer steps.
 const OVERREACH: f64 = 1.05;
 
@@ -17,6 +20,8 @@ pub struct Pace {
     /// The length and error of the last accepted step.
     last: Option<(f64, f64)>,
     was_refused: bool,
+    /// How many more steps grow only slowly, after Newton's method failed.
+    caution: i32,
 }
 
 impl Pace {
@@ -32,16 +37,14 @@ impl Pace {
             // Gustafsson's (1994) controller expects a trend towards shorter steps to go on.
             factor *= (length / last_length * (last_error.max(0.01) / error).powf(root)).min(1.0);
         }
-        let most = if self.was_refused {
-            1.0
-        } else {
-            (COMFORTABLE_CONTRACTION / contraction).clamp(1.0, MOST_GROWTH)
-        };
-        *self = Self {
-            proposal: length * factor.clamp(0.2, most),
-            last: Some((length, error)),
-            was_refused: false,
-        };
+        let steady = (COMFORTABLE_CONTRACTION / contraction).min(MOST_GROWTH * CAUTIOUS.powi(self.caution));
+        self.proposal = length * factor.clamp(0.2, if self.was_refused { 1.0 } else { steady.max(1.0) });
+        (self.last, self.was_refused, self.caution) = (Some((length, error)), false, (self.caution - 1).max(0));
+    }
+
+    pub fn refuse_diverged(&mut self, length: f64) {
+        self.refuse(length, 0.4);
+        self.caution = MOST_CAUTION;
     }
 
     pub fn refuse_inaccurate(&mut self, length: f64, error: f64, order: usize) {

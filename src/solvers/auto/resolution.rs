@@ -28,6 +28,8 @@ pub struct Resolution {
     weights: Vec<Lanes>,
     /// For each element, its error over what is allowed.
     pub errors: Vec<f64>,
+    /// For each field, its largest last coefficient.
+    pub tails: Vec<f64>,
     /// Sorted, and apart from each other within each list.
     pub pulses: [Vec<Pulse>; 3],
     /// The start plus the whole change.
@@ -56,6 +58,8 @@ impl Resolution {
                 .for_each(|k| self.tighten(step, tolerance, field, k));
         }
         self.errors.clear();
+ self.tails.clear();
+ self.tails.resize(shape.fields, 0.0);
         let extent = step.mesh.extent();
         vectorized!(simd => {
             for block in 0..shape.blocks() {
@@ -68,7 +72,8 @@ impl Resolution {
                     if let [.., second_last, _] = modes {
                         tail = tail.max(second_last.load(simd).abs() * SHARE_OF_SECOND_LAST);
                     }
-                    let floor = f64::from(viscosity.sharpens[field]) * FINEST_IN_A_SHOCK * viscosity.width;
+                    self.tails[field] = tail.reduce_max().max(self.tails[field]);
+ let floor = f64::from(viscosity.sharpens[field]) * FINEST_IN_A_SHOCK * viscosity.width;
                     let error = tail * self.weights[block * shape.fields + field].load(simd);
                     // An element too small to split still reads 1, so that it is not merged either.
                     worst = worst.max((placed.half * 2.0).simd_gt(finest.max(floor)).select(error, error.min(1.0)));

@@ -2,6 +2,7 @@
 
 use super::Settings;
 use super::adapt::{Adapter, Cargo};
+use super::estimate::Estimates;
 use super::galerkin::{Evaluator, Galerkin, Viscosity};
 use super::initial::first_mesh;
 use super::linear::Factors;
@@ -31,6 +32,7 @@ pub struct Solver<'a> {
     pub factors: Factors<'a>,
     pub tolerance: Tolerance<'a>,
     pub resolution: Resolution,
+    pub estimates: Estimates,
     pub adapter: Adapter,
     pub motion: Motion,
     pub guards: Option<Evaluator<'a>>,
@@ -91,7 +93,8 @@ impl<'a> Solver<'a> {
                 unstable,
             ),
             resolution,
-            adapter: Adapter::default(),
+            estimates: Estimates::default(),
+ adapter: Adapter::default(),
             motion: Motion::default(),
             guards: form.guards.kernel.as_ref().map(|kernel| Evaluator::new(kernel, params, modes)),
             initial: Some(Evaluator::new(&form.initial, params, modes + 4)),

@@ -183,7 +183,8 @@ impl Stepper for Steady<'_> {
     }
 
     fn snapshot(&mut self, _: f64) -> Snapshot {
-        Snapshot { rates: None, ..self.solver.snapshot(Some(1.0), Vec::new()) }
+        let estimates = self.solver.error_estimates();
+ Snapshot { rates: None, ..self.solver.snapshot(Some(1.0), estimates) }
     }
 
     fn stats(&self) -> Stats {

@@ -152,7 +152,10 @@ impl<'a> Tolerance<'a> {
         &self.weights[block * self.fields + field]
     }
 
-    fn strictness(&self, test: Test, unknown: usize) -> f64 {
+    /// How much larger than `tol` an embedded estimate may be.
+ pub fn slack(&self) -> f64 { self.slack.1 }
+
+ fn strictness(&self, test: Test, unknown: usize) -> f64 {
         let role = self.roles[unknown];
         match (test, self.atol) {
             (Test::Strict, _) => f64::from(role.evolves || !role.added),

@@ -1,6 +1,7 @@
 //! A run in time: Radau IIA steps, between which the nodes get new paths and the mesh is adapted.
 
-use super::Settings;
+use super::{LEAST_TOL, Settings};
+use crate::diagnostic::brief;
 use super::implicit::Purpose;
 use super::mesh::Mesh;
 use super::motion::STRETCH;
@@ -9,7 +10,7 @@ use super::sizes::Size;
 use super::solver::Solver;
 use super::start::grace;
 use super::state::State;
-use super::tolerance::Test;
+
 use super::trouble::Trouble;
 use crate::solution::{Snapshot, Stats};
 use crate::solvers::{Failure, Goal, Stepper};
@@ -19,6 +20,8 @@ use crate::system::System;
 const REDO_ABOVE: f64 = 3.0;
 /// If both errors are too large, the mesh is refined when that in space is this many times the other.
 const SPACE_IS_TO_BLAME: f64 = 10.0;
+/// The run warns if its global error passes this many times the tolerance.
+const WARN_ABOVE: f64 = 10.0;
 /// An interval is solved again, for a size that was overestimated, at most this often.
 const MOST_PASSES: usize = 4;
 
@@ -45,6 +48,8 @@ pub struct Transient<'a> {
     checkpoint: Option<Checkpoint>,
     at_output: bool,
     passes: usize,
+    /// The largest global error at an output time, over the tolerance, and that time.
+    worst_excess: (f64, f64),
 }
 
 struct Accepted {
@@ -77,6 +82,7 @@ impl<'a> Transient<'a> {
             checkpoint: None,
             at_output: true,
             passes: 0,
+ worst_excess: (0.0, 0.0),
         };
         run.set_window();
         run.solver
@@ -101,6 +107,9 @@ impl<'a> Transient<'a> {
         let solver = &mut self.solver;
         let (since, smoothed) = (solver.step.length, solver.step.stages() == 1);
         solver.move_on(accepted.end);
+        if !smoothed {
+            std::mem::swap(&mut solver.history[solver.settings.stages], &mut solver.estimates.global);
+        }
         if accepted.switches || smoothed {
             solver.forget(0..);
             solver.step.mesh.halt();
@@ -156,13 +165,13 @@ impl<'a> Transient<'a> {
                     solver.step.mesh.moving
                 );
             } //TRACE
-            pace.refuse(length, 0.4)
-        })?;
-        let (in_time, element) = solver.measure_time();
-        let grace = grace(self.smoothed, end);
-        let in_time = in_time / grace;
+            pace.refuse_diverged(length)
+ })?;
+        let (in_time, element) = solver.measure_time(end >= self.goal.output);
+        let [first, last] = solver.system.binding.span.unwrap_or_default();
+ let in_time = in_time * solver.thrift(length / (last - first)) / grace(self.smoothed, end);
         // Only what is left of an error by the output time matters to a reported derivative.
-        let in_space = solver.measure_space(solver.run_so_far() + length >= self.goal.output - end) / grace;
+        let in_space = solver.measure_space(solver.run_so_far() + length >= self.goal.output - end);
         if cfg!(debug_assertions) && std::env::var_os("TRACE").is_some() {
             eprintln!(
                 "t={:.9e} dt={length:.2e} n={} mv={} time={in_time:.2e}@{:.6} space={in_space:.2e}@{:.6}/{:.1e} contr={contraction:.1e} its={} sizes={:?}",
@@ -179,6 +188,7 @@ impl<'a> Transient<'a> {
         if in_time <= 1.0 && in_space <= REDO_ABOVE {
             solver.check_guards(false).inspect_err(|_| pace.refuse(length, 0.4))?;
             pace.accept(length, in_time, order, contraction);
+ solver.carry_error();
             return Ok(Some(in_time.max(in_space).min(1.0)));
         }
         if in_time.is_finite() {
@@ -263,6 +273,9 @@ impl Stepper for Transient<'_> {
                 return Ok(earlier);
             }
             self.at_output = true;
+            if self.solver.estimates.excess > self.worst_excess.0 {
+                self.worst_excess = (self.solver.estimates.excess, end);
+            }
         }
         Ok(end)
     }
@@ -273,7 +286,8 @@ impl Stepper for Transient<'_> {
             .accepted
             .as_ref()
             .map(|accepted| if time == accepted.end { 1.0 } else { (time - step.time) / step.length });
-        self.solver.snapshot(fraction, Vec::new())
+        let estimates = self.solver.error_estimates();
+ self.solver.snapshot(fraction, estimates)
     }
 
     fn restart(&mut self) {
@@ -300,6 +314,17 @@ impl Stepper for Transient<'_> {
         Ok(())
     }
 
+    fn warnings(&self) -> Vec<String> {
+        let ((excess, time), tol) = (self.worst_excess, self.solver.settings.tol);
+        if excess <= WARN_ABOVE {
+            return Vec::new();
+        }
+        let needed = 10f64.powf((tol / excess).log10().floor());
+        let size = if excess * tol < 1.0 { format!("about {:.0e} of the solution's size", excess * tol) } else { "as large as the solution".to_owned() };
+        let advice = if needed >= LEAST_TOL { format!("try tol = {needed:e}") } else { "no tol can hold it that long, so shorten the time span".to_owned() };
+        vec![format!("this problem magnifies small errors: by t = {} the error may be {size}, well past tol = {tol:e}; {advice}", brief(time))]
+    }
+
     fn stats(&self) -> Stats {
         self.solver.stats()
     }
@@ -319,23 +344,5 @@ impl Solver<'_> {
         if self.step.mesh.moving != was_moving {
             self.forget(1..);
         }
-    }
-
-    /// The step's error in time over its tolerance, and the element where it is largest: the defect of
-    /// the collocation polynomial at the start, filtered by the real system (Hairer and Wanner, IV.8).
-    fn measure_time(&mut self) -> (f64, usize) {
-        self.galerkin.residuals(&self.step, 0..=0, &mut self.work);
-        let [estimate, stored, ..] = &mut self.work;
-        self.factors.solve_real(estimate);
-        let first = self.tolerance.locate(estimate, Test::Embedded);
-        if first.0 <= 1.0 {
-            return first;
-        }
-        // Roughness at the start, which the step has damped, inflates the estimate; filter it once more.
-        self.galerkin.weigh_by_mass(estimate, stored);
-        self.factors.outer.weigh_by_mass(estimate, stored);
-        self.factors.solve_real(stored);
-        estimate.combine(&[self.step.method.real.shift / self.step.length], std::slice::from_ref(stored));
-        self.tolerance.locate(estimate, Test::Embedded)
     }
 }

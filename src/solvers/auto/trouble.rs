@@ -59,7 +59,7 @@ impl Solver<'_> {
                                 .sum::<f64>()
                     };
                     let broken = match kind {
-                        Guard::NotNegative(_) => {
+                        Guard::NotNegative(_) | Guard::Diffusivity => {
                             value < 0.0
                                 && value < -slack()
                                 && !galerkin.viscosity.is_sharp(&step.mesh, element)
@@ -105,7 +105,8 @@ impl Solver<'_> {
     fn broken(&self, guard: usize, value: f64) -> String {
         match &self.galerkin.form.guards.watched[guard] {
             Guard::NotNegative(function) => format!("the argument of {function} becomes negative"),
-            Guard::Divisor => "a divisor passes through zero".to_owned(),
+            Guard::Diffusivity => "a diffusivity becomes negative, so the problem is ill-posed".to_owned(),
+ Guard::Divisor => "a divisor passes through zero".to_owned(),
             Guard::Within(table) => table.outside(value).unwrap_or_default(),
         }
     }

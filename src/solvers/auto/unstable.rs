@@ -17,7 +17,7 @@ const TAIL_BEGINS: f64 = 10.0;
 /// than the distance: as this power of it.
 const DEPTH_POWER: f64 = 0.9;
 /// But never past this fraction of the distance, at which errors could swamp the tail.
-const LOOSEST: f64 = 0.003;
+const LOOSEST: f64 = 1e-3;
 const SMALLEST_SEED: f64 = 1e-200;
 
 pub struct Unstable<'a> {
@@ -71,10 +71,11 @@ impl<'a> Unstable<'a> {
         let Ok(k) = self.fields.binary_search(&field) else { return whole };
         let [distance, seed] = &self.tails[block * self.fields.len() + k];
         let distance = distance.load(simd).max(extent(simd, step.whole_change().on(block, field)));
-        let depth = ((distance * size.recip()).max_precise(seed.load(simd)) * TAIL_BEGINS).min(1.0);
-        if depth.simd_eq(1.0).all_true() {
+        let (depth, seed) = ((distance * (TAIL_BEGINS / size)).min(1.0), seed.load(simd));
+        if depth.max_precise(seed).simd_eq(1.0).all_true() {
             return whole;
         }
-        power(depth, Vector::splat(simd, DEPTH_POWER)).min(depth * (LOOSEST / tol).max(1.0))
+        let slackened = power(depth.max_precise(SMALLEST_SEED), Vector::splat(simd, DEPTH_POWER));
+        slackened.min(depth * (LOOSEST / (TAIL_BEGINS * tol)).max(1.0)).max_precise(seed)
     }
 }

@@ -3,7 +3,8 @@
 
 use std::sync::Arc;
 
-use super::POINTWISE;
+use super::{POINTWISE, capacity};
+use crate::model::Equation;
 use crate::kernel::Kernel;
 use crate::symbolic::{Binary, Expr, Graph, Holds, Node, Unary, Var};
 use crate::table::Interpolant;
@@ -13,6 +14,8 @@ use crate::table::Interpolant;
 pub enum Guard {
     /// The argument of this kind of function. It may be negative only by the error of the unknowns.
     NotNegative(&'static str),
+    /// A diffusivity, of which the same holds.
+    Diffusivity,
     /// A divisor. A steady solution is first sought on the near side of every pole.
     Divisor,
     /// Where this table is read.
@@ -28,31 +31,68 @@ pub struct Guards {
     pub kernel: Option<Kernel>,
 }
 
+/// In a weak form, this variable is the error allowed in a field.
+pub fn allowance(field: usize) -> Var {
+    Var::Measure(field as u32)
+}
+
 /// Extends roots, logarithms and powers of unknowns to negative arguments, by their values at zero.
 pub fn soften(graph: &mut Graph, root: Expr) -> Expr {
     graph.rewrite(root, Holds::UNKNOWN, |graph, node| {
         let (Guard::NotNegative(_), argument) = guard(graph, node)? else { return None };
-        let mut defined = graph.binary(Binary::Less, Expr::ZERO, argument);
-        match node {
-            Node::Unary(op @ (Unary::Log | Unary::Log10), _) => {
+        let exponent = match node {
+            Node::Binary(_, _, exponent) => exponent,
+            Node::Unary(Unary::Sqrt, _) => graph.number(0.5),
+            _ => {
                 let least = graph.number(f64::MIN_POSITIVE);
                 let positive = graph.binary(Binary::Max, argument, least);
-                return Some(graph.unary(op, positive));
+                return Some(graph.build(node.map_operands(|_| positive)));
             }
-            Node::Binary(Binary::Power, _, exponent) => {
-                let rigid = takes_any_base(graph, exponent);
-                defined = graph.binary(Binary::Or, defined, rigid);
-            }
-            _ => {}
-        }
-        // A safe argument keeps the untaken branch on the fast path.
-        let safe = graph.choose(defined, argument, Expr::ONE);
-        let value = match node {
-            Node::Binary(op, _, exponent) => graph.binary(op, safe, exponent),
-            _ => graph.build(node.map_operands(|_| safe)),
         };
+        let (positive, rigid) = (graph.binary(Binary::Less, Expr::ZERO, argument), takes_any_base(graph, exponent));
+        let defined = graph.binary(Binary::Or, positive, rigid);
+        // A safe base keeps the untaken branch on the fast path.
+        let base = graph.choose(defined, argument, Expr::ONE);
+        let plain = graph.binary(Binary::Power, base, exponent);
+        let has_cusp = graph.binary(Binary::Less, exponent, Expr::ONE);
+        let rounded = if has_cusp == Expr::ZERO { plain } else { rounded_power(graph, argument, base, exponent) };
+        let rounded = graph.choose(has_cusp, rounded, plain);
+        let value = graph.choose(rigid, plain, rounded);
         Some(graph.choose(defined, value, Expr::ZERO))
     })
+}
+
+/// `a^b` for `b < 1` as `a (a² + e²)^((b - 1)/2)`, where `e` is the error allowed in `a`. An infinite slope
+/// at zero would trap the solution there, and defeat Newton's method.
+fn rounded_power(graph: &mut Graph, argument: Expr, base: Expr, exponent: Expr) -> Expr {
+    let error = graph.chain_rule(argument, Holds::FIELD | Holds::END, |graph, var| match var {
+        Var::Field { index, dx: 0, dt: 0 } | Var::End { index, dx: 0, dt: 0, .. } => graph.var(allowance(index.into())),
+        _ => Expr::ZERO,
+    });
+    let squares = [base, error].map(|a| graph.powf(a, 2.0));
+    let (radius, lower) = (graph.add(squares[0], squares[1]), graph.sub(exponent, Expr::ONE));
+    let least = graph.number(f64::MIN_POSITIVE);
+    let (radius, half) = (graph.binary(Binary::Max, radius, least), graph.scale(0.5, lower));
+    let factor = graph.binary(Binary::Power, radius, half);
+    graph.mul(base, factor)
+}
+
+/// A diffusivity that depends on the unknowns may vanish with them, and so turn negative in an undershoot.
+/// This cuts it off at zero, and returns what it was, signed so that it should be positive.
+pub fn cut_off_diffusivity(graph: &mut Graph, field: usize, equation: &mut Equation) -> Option<Expr> {
+    let slope = Var::slope(field);
+    let diffusivity = graph.derivative(equation.flux, slope);
+    let is_alone = |graph: &Graph| graph.variables(&[equation.flux], Holds::SLOPE) == [slope];
+    if !graph.holds(diffusivity, Holds::FIELD) || !is_alone(graph) {
+        return None;
+    }
+    let capacity = capacity(graph, field, equation);
+    let sign = graph.unary(Unary::Sign, capacity);
+    let (signed, slope) = (graph.mul(sign, diffusivity), graph.var(slope));
+    let (negative, diffused) = (graph.binary(Binary::Less, signed, Expr::ZERO), graph.mul(diffusivity, slope));
+    let surplus = graph.choose(negative, diffused, Expr::ZERO);
+    equation.flux = graph.sub(equation.flux, surplus);
+    (capacity != Expr::ZERO).then_some(signed)
 }
 
 /// Whether a power is better left as it is: a whole one is defined everywhere, a negative one has a pole.
@@ -82,10 +122,10 @@ fn guard(graph: &Graph, node: Node) -> Option<(Guard, Expr)> {
 
 impl Guards {
     /// Watches `roots`, which have not been softened. Divisors are watched only with `poles`.
-    pub fn new(graph: &mut Graph, roots: &[Expr], poles: bool) -> Self {
+    pub fn new(graph: &mut Graph, roots: &[Expr], diffusivities: Vec<Expr>, poles: bool) -> Self {
         let wanted = |(guard, _): &(Guard, Expr)| poles || !matches!(guard, Guard::Divisor);
         let parts = graph.subexpressions(roots, Holds::UNKNOWN);
-        let (mut watched, mut outputs, mut sensitivities) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut watched, mut outputs, mut sensitivities) = (vec![Guard::Diffusivity; diffusivities.len()], diffusivities, Vec::new());
         if parts.iter().any(|&part| guard(graph, graph.node(part)).is_some_and(|found| wanted(&found))) {
             for (&part, mut reached) in parts.iter().zip(reach(graph, roots, &parts)) {
                 let Some((guard, value)) = guard(graph, graph.node(part)).filter(wanted) else { continue };

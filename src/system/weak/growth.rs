@@ -1,6 +1,6 @@
 //! How fast the reactions alone would magnify a small error in each field.
 
-use super::POINTWISE;
+use super::{POINTWISE, capacity};
 use crate::kernel::Kernel;
 use crate::model::Equation;
 use crate::symbolic::{Binary, Expr, Graph, Holds, Unary, Var};
@@ -48,10 +48,8 @@ fn reaction(graph: &mut Graph, field: usize, equation: &Equation) -> Expr {
     if !graph.holds(source, Holds::FIELD) {
         return Expr::ZERO;
     }
-    let stored = graph.derivative(equation.storage, Var::value(field));
-    let implicit = graph.derivative(equation.source, Var::rate(field));
-    let implicit = level(graph, implicit);
-    match graph.sub(stored, implicit) {
+    let capacity = capacity(graph, field, equation);
+    match level(graph, capacity) {
         Expr::ZERO => Expr::ZERO,
         capacity => graph.div(source, capacity),
     }

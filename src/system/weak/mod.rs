@@ -102,7 +102,7 @@ impl WeakForm {
             }
         }
         let written: Vec<Expr> = equations.iter().flat_map(|e| [e.storage, e.flux, e.source]).collect();
-        let guards = Guards::new(graph, &written, model.time.is_none());
+        let mut diffusivities = Vec::new();
         for (field, equation) in equations.iter_mut().enumerate() {
             if model.time.is_none() && field < fields {
                 let inertia = graph.var(Var::Param((model.params.len() + field) as u32));
@@ -112,7 +112,11 @@ impl WeakForm {
             for term in [&mut equation.storage, &mut equation.flux, &mut equation.source] {
                 *term = domain::soften(graph, *term);
             }
+            if model.time.is_some() && field < fields {
+                diffusivities.extend(domain::cut_off_diffusivity(graph, field, equation));
+            }
         }
+        let guards = Guards::new(graph, &written, diffusivities, model.time.is_none());
         let rows = (0..fields).map(Unknown::Field).chain(integrals.iter().copied().map(Unknown::Global));
         let (couplings, derivatives) = couple(graph, rows.zip(&equations));
         let rim = Rim::new(model, graph);
@@ -221,6 +225,13 @@ fn waves(couplings: &[Coupling]) -> Vec<Wave> {
         other[0].map(|_| Wave { field, outputs: [pair[0], pair[1], own, other] })
     };
     couplings.iter().filter_map(wave).collect()
+}
+
+/// The whole coefficient of a field's rate in its own equation.
+fn capacity(graph: &mut Graph, field: usize, equation: &Equation) -> Expr {
+    let stored = graph.derivative(equation.storage, Var::value(field));
+    let implicit = graph.derivative(equation.source, Var::rate(field));
+    graph.sub(stored, implicit)
 }
 
 fn unknown(var: Var) -> Option<Unknown> {

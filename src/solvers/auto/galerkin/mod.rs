@@ -20,7 +20,7 @@ use crate::numerics::element::Element;
 use crate::numerics::lanes::Lanes;
 use crate::system::weak::WeakForm;
 pub use sampler::{Depth, Evaluator, Sampler};
-pub use viscosity::{Peaks, Viscosity};
+pub use viscosity::{Peaks, Viscosity, leap};
 
 pub struct Galerkin<'a> {
     pub form: &'a WeakForm,

@@ -8,7 +8,8 @@ use crate::numerics::lanes::LANES;
 use crate::solvers::auto::linear::Outer;
 use crate::solvers::auto::state::State;
 use crate::solvers::auto::step::Step;
-use crate::system::weak::{Extra, Spot};
+use crate::symbolic::Var;
+use crate::system::weak::{Extra, RimEntry, Spot};
 
 impl Galerkin<'_> {
     /// Evaluates the rim with stage `k` in lane `k`. The other lanes repeat the last of `stages`.
@@ -18,7 +19,7 @@ impl Galerkin<'_> {
             let value = |stage: usize| match source {
                 Some((spot, false)) => step.value(stage, spot),
                 Some((spot, true)) => step.rate(stage, spot),
-                None => step.time_at(stage),
+                None => if let Var::Measure(field) = var { self.sampler.allowances[field as usize] } else { step.time_at(stage) },
             };
             let lanes = &mut self.rim.workspace.write(slot)[0].0;
             *lanes = [value(*stages.end()); LANES];
@@ -77,7 +78,7 @@ impl Galerkin<'_> {
     pub(super) fn linearize_rim(&mut self, step: &Step, stage: usize, outer: &mut Outer) {
         self.evaluate_rim(step, stage..=stage);
         let rim = &self.form.rim;
-        let derivatives = |entry: &crate::system::weak::RimEntry| {
+        let derivatives = |entry: &RimEntry| {
             let finite =
                 |output| Some(self.rim_output(output, stage)).filter(|d| d.is_finite()).unwrap_or(0.0);
             [-finite(entry.by_rate), finite(entry.by_value)]

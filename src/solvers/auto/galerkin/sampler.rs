@@ -26,6 +26,8 @@ pub struct Sampler {
     coefficients: Vec<Lanes>,
     /// Each global's value and rate.
     globals: Vec<[f64; 2]>,
+    /// About the error allowed in each field.
+    pub allowances: Vec<f64>,
 }
 
 const PLACES: usize = 0;
@@ -45,6 +47,7 @@ impl Sampler {
             columns: vec![Lanes::ZERO; column_of(form.fields, 0, 0) * modes],
             coefficients: vec![Lanes::ZERO; modes],
             globals: vec![[0.0; 2]; form.rim.globals],
+ allowances: vec![0.0; form.fields],
         }
     }
 
@@ -142,12 +145,13 @@ impl<'a> Evaluator<'a> {
             let column = match var {
                 Var::Field { index, dx, dt } => column_of(index.into(), dx, dt),
                 Var::X => PLACES,
-                Var::Global { index, dt } => {
-                    self.workspace.fill(slot, sample.globals[usize::from(index)][usize::from(dt)]);
-                    continue;
-                }
                 _ => {
-                    self.workspace.fill(slot, sample.time);
+                    let uniform = match var {
+                        Var::Global { index, dt } => sample.globals[usize::from(index)][usize::from(dt)],
+                        Var::Measure(field) => sample.allowances[field as usize],
+                        _ => sample.time,
+                    };
+                    self.workspace.write(slot)[0] = Vector::splat(simd, uniform).into();
                     continue;
                 }
             };

@@ -149,7 +149,7 @@ impl Viscosity {
     }
 }
 
-fn leap(value: &mut f64, wanted: f64) {
+pub fn leap(value: &mut f64, wanted: f64) {
     if wanted > LEAP * *value || LEAP * wanted < *value {
         *value = wanted;
     }

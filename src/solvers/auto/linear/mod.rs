@@ -108,6 +108,22 @@ impl<'a> Factors<'a> {
         self.real.solve(&self.layout, right);
     }
 
+    /// Given the mass times a small disturbance at the step's start, finds that disturbance at its end.
+    pub fn propagate(&mut self, method: &Radau, length: f64, state: &mut State) {
+        // Each mode's right side is the same, but for a factor.
+        self.real_mode.copy(state);
+        self.real.solve(&self.layout, &mut self.real_mode);
+        for (system, part) in &mut self.complex[..self.pairs] {
+            part.reset(state.shape);
+            part.add_real(1.0.into(), state);
+            system.solve(&self.layout, part);
+        }
+        state.combine(&[method.real.residue(method.stages) / length], std::slice::from_ref(&self.real_mode));
+        for ((_, part), mode) in self.complex.iter().zip(method.pairs()) {
+            part.add_real_part_to(mode.residue(method.stages) / length, state);
+        }
+    }
+
     /// Turns the stages' residuals into their updates.
     pub fn solve_stages(&mut self, method: &Radau, stages: &mut [State]) {
         self.real_mode.combine(&method.real.left, stages);

@@ -1,0 +1,120 @@
+//! Errors in time: the estimate for one step, and the global error that all steps add up to.
+//!
+//! The global error is carried forward by the step's own linearisation, so it grows where the problem
+//! magnifies errors and dies away where it forgets them.
+
+use super::solver::Solver;
+use super::state::{State, extent};
+use super::tolerance::Test;
+use crate::numerics::lanes::*;
+
+/// A step's true error, as a fraction of `tol`, when its estimate just meets its own tolerance. This is
+/// what the two error constants give for `y' = λy`, rounded up.
+const TRUE_ERROR: f64 = 0.2;
+/// The least fraction of the estimate taken as true, so that rounding has a share in the global error.
+const LEAST_SHARE: f64 = 1e-3;
+/// In a stiff component the error is about this fraction of the estimate, whatever the step.
+const STIFF_SHARE: f64 = 0.5;
+/// The error in space is about this fraction of the last coefficient.
+const SPACE_SHARE: f64 = 0.3;
+/// Once errors pile up, steps are held to their share of the run, but never tighter than by this factor.
+const STRICTEST: f64 = 50.0;
+
+#[derive(Default)]
+pub struct Estimates {
+    /// For the step that was just solved: the embedded estimate, and the part of it in stiff components.
+    local: State,
+    stiff: State,
+    /// The global error at that step's end, without the part in space.
+    pub global: State,
+    /// Its size over the tolerance, where a steep front counts by its shift.
+    pub excess: f64,
+}
+
+impl Solver<'_> {
+    /// The step's error over its tolerance, and the element where it is largest: the defect of the
+    /// collocation polynomial at the start, filtered by the real system (Hairer and Wanner, IV.8).
+    ///
+    /// The estimate's slack is not due to stiff components. Their errors die with the next step, though, so
+    /// they matter only when this one `is_output`.
+    pub fn measure_time(&mut self, is_output: bool) -> (f64, usize) {
+        let Estimates { local, stiff, .. } = &mut self.estimates;
+        self.galerkin.residuals(&self.step, 0..=0, std::slice::from_mut(local));
+        self.factors.solve_real(local);
+        let mut error = self.tolerance.locate(local, Test::Embedded);
+        stiff.shape.elements = 0;
+        if error.0 <= 1.0 && !is_output {
+            return error;
+        }
+        let (filtered, shift) = (&mut self.work[0], self.step.method.real.shift / self.step.length);
+        self.galerkin.weigh_by_mass(local, filtered);
+        self.factors.outer.weigh_by_mass(local, filtered);
+        self.factors.solve_real(filtered);
+        stiff.copy(local);
+        stiff.add(-shift, filtered);
+        if error.0 > 1.0 {
+            // Roughness at the start, which the step has damped, inflates the first estimate.
+            local.add(-1.0, stiff);
+            error = self.tolerance.locate(local, Test::Embedded);
+        }
+        let (in_stiff, place) = self.tolerance.locate(stiff, Test::Evolving);
+        if is_output && STIFF_SHARE * in_stiff > error.0 { (STIFF_SHARE * in_stiff, place) } else { error }
+    }
+
+    /// By how much a step of this fraction of the run should undercut the tolerance, given the errors so far.
+    pub fn thrift(&self, fraction: f64) -> f64 {
+        let piled_up = (2.0 * self.estimates.excess - 1.0).min(1.0);
+        if piled_up <= 0.0 {
+            return 1.0;
+        }
+        let power = (self.step.stages() + 1) as f64 / (2 * self.step.stages()) as f64;
+        (0.5 * TRUE_ERROR / fraction).powf(power).clamp(1.0, STRICTEST).powf(piled_up)
+    }
+
+    /// Carries the global error through the step that was just accepted, and adds the step's own.
+    pub fn carry_error(&mut self) {
+        let (step, stages) = (&self.step, self.step.stages());
+        let Estimates { local, global, excess, .. } = &mut self.estimates;
+        let before = &self.history[self.settings.stages];
+        self.galerkin.weigh_by_mass(before, global);
+        self.factors.outer.weigh_by_mass(before, global);
+        if step.mesh.moving {
+            // The mass is that of the middle of the step, but the amounts to be carried are the start's.
+            vectorized!(simd => {
+                for (frame, cells) in step.mesh.frames.iter().zip(global.cells.chunks_exact_mut(step.shape().block_size())) {
+                    let shrinking = frame.at(simd, 0.0).half / frame.at(simd, step.length).half;
+                    for cell in cells {
+                        *cell = (cell.load(simd) * shrinking).into();
+                    }
+                }
+            });
+        }
+        self.factors.propagate(&step.method, step.length, global);
+        let relative = self.tolerance.norm(local, Test::Embedded);
+        let share = TRUE_ERROR * relative.powf((stages - 1) as f64 / (stages + 1) as f64) / self.tolerance.slack();
+        global.add(share.max(LEAST_SHARE), local);
+        *excess = 0.0;
+        vectorized!(simd => {
+            for (block, frame) in step.mesh.frames.iter().enumerate() {
+                let steepness = Vector::splat(simd, 0.5 * step.mesh.extent() * self.tolerance.tol) / frame.at(simd, 0.0).half;
+                for field in (0..step.shape().fields).filter(|&field| !self.galerkin.form.roles[field].added) {
+                    let modes = step.start.on(block, field);
+                    let allowed = ((modes[1].load(simd) - modes[0].load(simd)).abs() * steepness).max(self.tolerance.allowed(field));
+                    *excess = (extent(simd, global.on(block, field)) / allowed).reduce_max().max(*excess);
+                }
+            }
+        });
+        if !excess.is_finite() || *excess > 1e30 {
+            // Past this the estimate says nothing more, and it must not overflow.
+            global.reset(step.shape());
+        }
+    }
+
+    /// Each field's largest error at the end of the step that was just accepted.
+    pub fn error_estimates(&self) -> Vec<f64> {
+        let Estimates { stiff, global, .. } = &self.estimates;
+        let part = |state: &State, field| if state.shape == self.step.shape() { self.tolerance.largest(state, field) } else { 0.0 };
+        let in_time = |field| part(global, field).max(STIFF_SHARE * part(stiff, field));
+        (0..self.step.shape().fields).map(|field| in_time(field) + SPACE_SHARE * self.resolution.tails[field]).collect()
+    }
+}
