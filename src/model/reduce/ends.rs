@@ -1,9 +1,9 @@
 //! Rates, slopes and fluxes at the ends.
 
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::Probe;
 use crate::model::algebra::{Partial, partials, replace};
 use crate::model::draft::Draft;
+use crate::model::{FeatureKind, Probe};
 use crate::symbolic::{Axis, Expr, Holds, Node, Side};
 
 impl Draft<'_> {
@@ -41,6 +41,7 @@ impl Draft<'_> {
             for k in 0..self.equations.len() {
                 let flux = self.at_end(self.equations[k].flux, side);
                 let flux = self.with_probed_slopes(flux, self.equations[k].span);
+                let flux = self.own_slope_for_curvature(k, side).unwrap_or(flux);
                 self.end_fluxes[side as usize].push(flux);
             }
         }
@@ -48,6 +49,24 @@ impl Draft<'_> {
             self.relations[k].residual =
                 self.with_probed_slopes(self.relations[k].residual, self.relations[k].span);
         }
+    }
+
+    /// In `u_t = f(w)`, `w = u_xx`, a condition on `u` alone should displace the first equation at the end,
+    /// which `f` may be unable to meet there. So the second takes the slope from `u` itself.
+    fn own_slope_for_curvature(&mut self, equation: usize, side: Side) -> Option<Expr> {
+        let field = self.sloped[equation].filter(|&field| field != equation)?;
+        let (own, host) = (self.equations[equation], self.equations[field]);
+        let slope = Partial { field, dx: 1, dt: 0, side: Some(side) };
+        let residuals: Vec<Expr> = self.relations.iter().map(|relation| relation.residual).collect();
+        let suits = self.features.iter().any(|feature| feature.kind == FeatureKind::NonlinearCurvature)
+            && (own.storage == Expr::ZERO && host.storage != Expr::ZERO)
+            && !self.graph.holds(host.flux, Holds::SLOPE)
+            && !self.graph.variables(&residuals, Holds::SLOPE).contains(&slope.var());
+        suits.then(|| {
+            let probe = self.probe(slope, Probe::At(self.space.ends[side as usize]), own.span);
+            let flux = self.at_end(own.flux, side);
+            replace(&mut self.graph, flux, slope.var(), probe)
+        })
     }
 
     fn with_probed_slopes(&mut self, mut expr: Expr, span: Span) -> Expr {

@@ -91,7 +91,8 @@ impl Solver<'_> {
         }
         self.factors.propagate(&step.method, step.length, global);
         let relative = self.tolerance.norm(local, Test::Embedded);
-        let share = TRUE_ERROR * relative.powf((stages - 1) as f64 / (stages + 1) as f64) / self.tolerance.slack();
+        let share =
+            TRUE_ERROR * relative.powf((stages - 1) as f64 / (stages + 1) as f64) / self.tolerance.slack();
         global.add(share.max(LEAST_SHARE), local);
         *excess = 0.0;
         vectorized!(simd => {
@@ -113,8 +114,12 @@ impl Solver<'_> {
     /// Each field's largest error at the end of the step that was just accepted.
     pub fn error_estimates(&self) -> Vec<f64> {
         let Estimates { stiff, global, .. } = &self.estimates;
-        let part = |state: &State, field| if state.shape == self.step.shape() { self.tolerance.largest(state, field) } else { 0.0 };
+        let part = |state: &State, field| {
+            if state.shape == self.step.shape() { self.tolerance.largest(state, field) } else { 0.0 }
+        };
         let in_time = |field| part(global, field).max(STIFF_SHARE * part(stiff, field));
-        (0..self.step.shape().fields).map(|field| in_time(field) + SPACE_SHARE * self.resolution.tails[field]).collect()
+        (0..self.step.shape().fields)
+            .map(|field| in_time(field) + SPACE_SHARE * self.resolution.tails[field])
+            .collect()
     }
 }

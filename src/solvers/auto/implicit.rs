@@ -5,11 +5,16 @@
 //! time, and steady problems.
 
 use super::solver::Solver;
-use super::state::State;
+
 use super::trouble::Trouble;
 
-/// If Newton's method fails, the mesh is refined where its last iterate is rough, at most this often.
-const MOST_BLIND_REFINEMENTS: usize = 30;
+/// Newton's method starts only once its first iterate is resolved to this many times the tolerance. On a
+/// mesh far too coarse for a layer, the wiggles can leave the nonlinear equations with no solution at all.
+const ROUGHLY_RESOLVED: f64 = 100.0;
+/// More halvings than any layer needs.
+const MOST_ROUGH_PASSES: usize = 50;
+/// The wiggles round an unresolved layer spread far, so only those within this factor of the worst count.
+const WORST_WIGGLES: f64 = 30.0;
 
 /// What an implicit Euler step is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,46 +39,50 @@ impl Solver<'_> {
     }
 
     fn refine_and_solve(&mut self, purpose: Purpose) -> Result<(), Trouble> {
-        let (poles, mut blind) = (purpose == Purpose::Relax { poles: true }, 0);
-        let all_evolve = self.galerkin.form.roles[..self.galerkin.form.fields]
-            .iter()
-            .all(|role| role.evolves || role.added);
+        let roles = &self.galerkin.form.roles[..self.galerkin.form.fields];
+        let needs_resolving =
+            purpose != Purpose::Probe || roles.iter().any(|role| !role.evolves && !role.added);
+        for _ in 0..MOST_ROUGH_PASSES * usize::from(needs_resolving) {
+            self.guess();
+            self.iterate_once()?;
+            match self.roughness(purpose) {
+                worst if worst > ROUGHLY_RESOLVED => self.refine(worst)?,
+                _ => break,
+            }
+        }
         loop {
-            self.predict();
-            self.bridge_jumps();
-            let solved = self.iterate_damped(poles);
-            if solved.is_ok() && purpose == Purpose::Probe && all_evolve {
+            self.guess();
+            self.iterate_damped(purpose == Purpose::Relax { poles: true })?;
+            let worst = if needs_resolving { self.roughness(purpose) } else { 0.0 };
+            if worst <= 1.0 {
                 return Ok(());
             }
-            if !self.step.changes[0].is_finite() {
-                return Err(Trouble::Diverged);
-            }
-            self.tolerance.weigh(&self.step, 1.0);
-            if purpose == Purpose::Probe {
-                self.tolerance.excuse_evolving();
-            }
-            let worst = self.measure_space(purpose != Purpose::Smooth);
-            blind += usize::from(solved.is_err());
-            if worst <= 1.0 || blind > MOST_BLIND_REFINEMENTS {
-                return solved;
-            }
-            if solved.is_ok() {
-                self.learn(0);
-            }
-            // The wiggles round an unresolved layer spread far, but the worst of them mark it.
-            self.adapt(if worst.is_finite() { (1e-3 * worst).max(1.0) } else { f64::MAX }, None)?;
+            self.learn(0);
+            self.refine(worst)?;
         }
     }
 
-    /// Alters the predicted change so that the end of the step is continuous, even if the start is not.
-    fn bridge_jumps(&mut self) {
-        let (step, end) = (&mut self.step, &mut self.work[0]);
-        let mut joined = State::default();
+    fn roughness(&mut self, purpose: Purpose) -> f64 {
+        self.tolerance.weigh(&self.step, 1.0);
+        if purpose == Purpose::Probe {
+            self.tolerance.excuse_evolving();
+        }
+        self.measure_space(purpose != Purpose::Smooth)
+    }
+
+    fn refine(&mut self, worst: f64) -> Result<(), Trouble> {
+        self.adapt((worst / WORST_WIGGLES).clamp(1.0, f64::MAX), None)
+    }
+
+    /// Predicts the change, such that the end of the step is continuous even if the start is not.
+    fn guess(&mut self) {
+        self.predict();
+        let (step, [end, joined, ..]) = (&mut self.step, &mut self.work);
         end.copy(&step.start);
         end.add(1.0, &step.changes[0]);
         joined.copy(end);
         joined.join(step.mesh.periodic);
         joined.add(-1.0, end);
-        step.changes[0].add(1.0, &joined);
+        step.changes[0].add(1.0, joined);
     }
 }

@@ -9,11 +9,11 @@ use super::trouble::Trouble;
 /// What Newton's method may leave, as a fraction of the tolerance.
 const REMAINDER: f64 = 0.03;
 /// The cusp of a root is rounded off over this fraction of the error allowed.
-const ROUNDING_OF_CUSPS: f64 = 0.5;
+const ROUNDING_OF_CUSPS: f64 = 0.2;
 const MOST_ITERATIONS: usize = 8;
 /// Convergence slower than this counts as none.
 const SLOWEST: f64 = 0.8;
-const MOST_DAMPED_ITERATIONS: usize = 60;
+const MOST_DAMPED_ITERATIONS: usize = 40;
 const HEAVIEST_DAMPING: f64 = 1e-4;
 
 impl Solver<'_> {
@@ -73,6 +73,15 @@ impl Solver<'_> {
         Err(Trouble::Diverged)
     }
 
+    /// The first of Newton's iterates for a step of one stage.
+    pub fn iterate_once(&mut self) -> Result<(), Trouble> {
+        self.tolerance.unstable.survey(&mut self.galerkin, &self.step);
+        self.linearize();
+        self.find_updates();
+        self.step.changes[0].add(1.0, &self.work[0]);
+        if self.work[0].is_finite() { Ok(()) } else { Err(Trouble::Diverged) }
+    }
+
     /// Newton's method for a step of one stage, with a new Jacobian each time and steps damped until the
     /// next update is smaller (Deuflhard 2004, section 3.3).
     pub fn iterate_damped(&mut self, poles: bool) -> Result<(), Trouble> {
@@ -93,8 +102,14 @@ impl Solver<'_> {
                 }
                 self.find_updates();
                 let next = self.tolerance.norm(&self.work[0], Test::Strict);
-                if cfg!(debug_assertions) && std::env::var_os("TRACE2").is_some() { eprintln!("  n={} damping={damping:.1e} size={size:.2e} next={next:.2e} h0={:.1e}", self.step.mesh.elements(), self.step.mesh.length(0)); } //TRACE
- if next < REMAINDER && next < 0.5 * size {
+                if cfg!(debug_assertions) && std::env::var_os("TRACE2").is_some() {
+                    eprintln!(
+                        "  n={} damping={damping:.1e} size={size:.2e} next={next:.2e} h0={:.1e}",
+                        self.step.mesh.elements(),
+                        self.step.mesh.length(0)
+                    );
+                } //TRACE
+                if next < REMAINDER && next < 0.5 * size {
                     self.step.changes[0].add(1.0, &self.work[0]);
                     return Ok(());
                 }

@@ -39,7 +39,8 @@ impl Pace {
         }
         let steady = (COMFORTABLE_CONTRACTION / contraction).min(MOST_GROWTH * CAUTIOUS.powi(self.caution));
         self.proposal = length * factor.clamp(0.2, if self.was_refused { 1.0 } else { steady.max(1.0) });
-        (self.last, self.was_refused, self.caution) = (Some((length, error)), false, (self.caution - 1).max(0));
+        (self.last, self.was_refused, self.caution) =
+            (Some((length, error)), false, (self.caution - 1).max(0));
     }
 
     pub fn refuse_diverged(&mut self, length: f64) {

@@ -58,29 +58,29 @@ impl Resolution {
                 .for_each(|k| self.tighten(step, tolerance, field, k));
         }
         self.errors.clear();
- self.tails.clear();
- self.tails.resize(shape.fields, 0.0);
+        self.tails.clear();
+        self.tails.resize(shape.fields, 0.0);
         let extent = step.mesh.extent();
         vectorized!(simd => {
-            for block in 0..shape.blocks() {
-                let placed = step.mesh.frames[block].at(simd, 0.0);
-                let finest = placed.centre.abs().max(extent) * FINEST;
-                let mut worst = Vector::splat(simd, 0.0);
-                for field in 0..shape.fields {
-                    let modes = &self.end.on(block, field)[2..];
-                    let mut tail = modes[modes.len() - 1].load(simd).abs();
-                    if let [.., second_last, _] = modes {
-                        tail = tail.max(second_last.load(simd).abs() * SHARE_OF_SECOND_LAST);
-                    }
-                    self.tails[field] = tail.reduce_max().max(self.tails[field]);
- let floor = f64::from(viscosity.sharpens[field]) * FINEST_IN_A_SHOCK * viscosity.width;
-                    let error = tail * self.weights[block * shape.fields + field].load(simd);
-                    // An element too small to split still reads 1, so that it is not merged either.
-                    worst = worst.max((placed.half * 2.0).simd_gt(finest.max(floor)).select(error, error.min(1.0)));
-                }
-                self.errors.extend_from_slice(&worst.as_slice()[..shape.filled(block)]);
-            }
-        });
+                   for block in 0..shape.blocks() {
+                       let placed = step.mesh.frames[block].at(simd, 0.0);
+                       let finest = placed.centre.abs().max(extent) * FINEST;
+                       let mut worst = Vector::splat(simd, 0.0);
+                       for field in 0..shape.fields {
+                           let modes = &self.end.on(block, field)[2..];
+                           let mut tail = modes[modes.len() - 1].load(simd).abs();
+                           if let [.., second_last, _] = modes {
+                               tail = tail.max(second_last.load(simd).abs() * SHARE_OF_SECOND_LAST);
+                           }
+                           self.tails[field] = tail.reduce_max().max(self.tails[field]);
+        let floor = f64::from(viscosity.sharpens[field]) * FINEST_IN_A_SHOCK * viscosity.width;
+                           let error = tail * self.weights[block * shape.fields + field].load(simd);
+                           // An element too small to split still reads 1, so that it is not merged either.
+                           worst = worst.max((placed.half * 2.0).simd_gt(finest.max(floor)).select(error, error.min(1.0)));
+                       }
+                       self.errors.extend_from_slice(&worst.as_slice()[..shape.filled(block)]);
+                   }
+               });
         if self.pulses.iter().any(|pulses| !pulses.is_empty()) {
             for (element, ends) in step.mesh.nodes.windows(2).enumerate() {
                 if self.could_hide_pulse(ends[0].place(step.length), ends[1].place(step.length)) {

@@ -94,7 +94,7 @@ impl<'a> Solver<'a> {
             ),
             resolution,
             estimates: Estimates::default(),
- adapter: Adapter::default(),
+            adapter: Adapter::default(),
             motion: Motion::default(),
             guards: form.guards.kernel.as_ref().map(|kernel| Evaluator::new(kernel, params, modes)),
             initial: Some(Evaluator::new(&form.initial, params, modes + 4)),

@@ -122,7 +122,7 @@ impl Transient<'_> {
                     return Err(trouble);
                 }
                 Ok(excess) => proposal *= (0.5 / (excess * excess)).max(1e-3),
-                Err(_) => proposal *= 0.01,
+                Err(_) => proposal *= 1e-3,
             }
             solver.stats.rejected += 1;
         }

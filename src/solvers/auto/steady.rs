@@ -184,7 +184,7 @@ impl Stepper for Steady<'_> {
 
     fn snapshot(&mut self, _: f64) -> Snapshot {
         let estimates = self.solver.error_estimates();
- Snapshot { rates: None, ..self.solver.snapshot(Some(1.0), estimates) }
+        Snapshot { rates: None, ..self.solver.snapshot(Some(1.0), estimates) }
     }
 
     fn stats(&self) -> Stats {

@@ -153,9 +153,11 @@ impl<'a> Tolerance<'a> {
     }
 
     /// How much larger than `tol` an embedded estimate may be.
- pub fn slack(&self) -> f64 { self.slack.1 }
+    pub fn slack(&self) -> f64 {
+        self.slack.1
+    }
 
- fn strictness(&self, test: Test, unknown: usize) -> f64 {
+    fn strictness(&self, test: Test, unknown: usize) -> f64 {
         let role = self.roles[unknown];
         match (test, self.atol) {
             (Test::Strict, _) => f64::from(role.evolves || !role.added),

@@ -1,7 +1,5 @@
 //! A run in time: Radau IIA steps, between which the nodes get new paths and the mesh is adapted.
 
-use super::{LEAST_TOL, Settings};
-use crate::diagnostic::brief;
 use super::implicit::Purpose;
 use super::mesh::Mesh;
 use super::motion::STRETCH;
@@ -10,6 +8,8 @@ use super::sizes::Size;
 use super::solver::Solver;
 use super::start::grace;
 use super::state::State;
+use super::{LEAST_TOL, Settings};
+use crate::diagnostic::brief;
 
 use super::trouble::Trouble;
 use crate::solution::{Snapshot, Stats};
@@ -82,7 +82,7 @@ impl<'a> Transient<'a> {
             checkpoint: None,
             at_output: true,
             passes: 0,
- worst_excess: (0.0, 0.0),
+            worst_excess: (0.0, 0.0),
         };
         run.set_window();
         run.solver
@@ -166,10 +166,10 @@ impl<'a> Transient<'a> {
                 );
             } //TRACE
             pace.refuse_diverged(length)
- })?;
+        })?;
         let (in_time, element) = solver.measure_time(end >= self.goal.output);
         let [first, last] = solver.system.binding.span.unwrap_or_default();
- let in_time = in_time * solver.thrift(length / (last - first)) / grace(self.smoothed, end);
+        let in_time = in_time * solver.thrift(length / (last - first)) / grace(self.smoothed, end);
         // Only what is left of an error by the output time matters to a reported derivative.
         let in_space = solver.measure_space(solver.run_so_far() + length >= self.goal.output - end);
         if cfg!(debug_assertions) && std::env::var_os("TRACE").is_some() {
@@ -188,7 +188,7 @@ impl<'a> Transient<'a> {
         if in_time <= 1.0 && in_space <= REDO_ABOVE {
             solver.check_guards(false).inspect_err(|_| pace.refuse(length, 0.4))?;
             pace.accept(length, in_time, order, contraction);
- solver.carry_error();
+            solver.carry_error();
             return Ok(Some(in_time.max(in_space).min(1.0)));
         }
         if in_time.is_finite() {
@@ -287,7 +287,7 @@ impl Stepper for Transient<'_> {
             .as_ref()
             .map(|accepted| if time == accepted.end { 1.0 } else { (time - step.time) / step.length });
         let estimates = self.solver.error_estimates();
- self.solver.snapshot(fraction, estimates)
+        self.solver.snapshot(fraction, estimates)
     }
 
     fn restart(&mut self) {
@@ -320,9 +320,20 @@ impl Stepper for Transient<'_> {
             return Vec::new();
         }
         let needed = 10f64.powf((tol / excess).log10().floor());
-        let size = if excess * tol < 1.0 { format!("about {:.0e} of the solution's size", excess * tol) } else { "as large as the solution".to_owned() };
-        let advice = if needed >= LEAST_TOL { format!("try tol = {needed:e}") } else { "no tol can hold it that long, so shorten the time span".to_owned() };
-        vec![format!("this problem magnifies small errors: by t = {} the error may be {size}, well past tol = {tol:e}; {advice}", brief(time))]
+        let size = if excess * tol < 1.0 {
+            format!("about {:.0e} of the solution's size", excess * tol)
+        } else {
+            "as large as the solution".to_owned()
+        };
+        let advice = if needed >= LEAST_TOL {
+            format!("try tol = {needed:e}")
+        } else {
+            "no tol can hold it that long, so shorten the time span".to_owned()
+        };
+        vec![format!(
+            "this problem magnifies small errors: by t = {} the error may be {size}, well past tol = {tol:e}; {advice}",
+            brief(time)
+        )]
     }
 
     fn stats(&self) -> Stats {

@@ -106,7 +106,7 @@ impl Solver<'_> {
         match &self.galerkin.form.guards.watched[guard] {
             Guard::NotNegative(function) => format!("the argument of {function} becomes negative"),
             Guard::Diffusivity => "a diffusivity becomes negative, so the problem is ill-posed".to_owned(),
- Guard::Divisor => "a divisor passes through zero".to_owned(),
+            Guard::Divisor => "a divisor passes through zero".to_owned(),
             Guard::Within(table) => table.outside(value).unwrap_or_default(),
         }
     }

@@ -4,8 +4,8 @@
 use std::sync::Arc;
 
 use super::{POINTWISE, capacity};
-use crate::model::Equation;
 use crate::kernel::Kernel;
+use crate::model::Equation;
 use crate::symbolic::{Binary, Expr, Graph, Holds, Node, Unary, Var};
 use crate::table::Interpolant;
 
@@ -49,32 +49,34 @@ pub fn soften(graph: &mut Graph, root: Expr) -> Expr {
                 return Some(graph.build(node.map_operands(|_| positive)));
             }
         };
-        let (positive, rigid) = (graph.binary(Binary::Less, Expr::ZERO, argument), takes_any_base(graph, exponent));
+        let positive = graph.binary(Binary::Less, Expr::ZERO, argument);
+        let rigid = takes_any_base(graph, exponent);
         let defined = graph.binary(Binary::Or, positive, rigid);
         // A safe base keeps the untaken branch on the fast path.
         let base = graph.choose(defined, argument, Expr::ONE);
-        let plain = graph.binary(Binary::Power, base, exponent);
-        let has_cusp = graph.binary(Binary::Less, exponent, Expr::ONE);
-        let rounded = if has_cusp == Expr::ZERO { plain } else { rounded_power(graph, argument, base, exponent) };
-        let rounded = graph.choose(has_cusp, rounded, plain);
-        let value = graph.choose(rigid, plain, rounded);
+        let value = rounded_power(graph, argument, base, exponent);
         Some(graph.choose(defined, value, Expr::ZERO))
     })
 }
 
-/// `a^b` for `b < 1` as `a (a² + e²)^((b - 1)/2)`, where `e` is the error allowed in `a`. An infinite slope
-/// at zero would trap the solution there, and defeat Newton's method.
+/// `a^b`; but for `0 < b < 1` it is `a (a + e)^(b - 1)`, where `e` is a little of the error allowed in `a`.
+/// An infinite slope at zero would trap the solution there, and defeat Newton's method.
 fn rounded_power(graph: &mut Graph, argument: Expr, base: Expr, exponent: Expr) -> Expr {
+    let bounds =
+        [(Expr::ZERO, exponent), (exponent, Expr::ONE)].map(|(a, b)| graph.binary(Binary::Less, a, b));
+    let has_cusp = graph.binary(Binary::And, bounds[0], bounds[1]);
     let error = graph.chain_rule(argument, Holds::FIELD | Holds::END, |graph, var| match var {
-        Var::Field { index, dx: 0, dt: 0 } | Var::End { index, dx: 0, dt: 0, .. } => graph.var(allowance(index.into())),
+        Var::Field { index, dx: 0, dt: 0 } | Var::End { index, dx: 0, dt: 0, .. } => {
+            graph.var(allowance(index.into()))
+        }
         _ => Expr::ZERO,
     });
-    let squares = [base, error].map(|a| graph.powf(a, 2.0));
-    let (radius, lower) = (graph.add(squares[0], squares[1]), graph.sub(exponent, Expr::ONE));
-    let least = graph.number(f64::MIN_POSITIVE);
-    let (radius, half) = (graph.binary(Binary::Max, radius, least), graph.scale(0.5, lower));
-    let factor = graph.binary(Binary::Power, radius, half);
-    graph.mul(base, factor)
+    let error = graph.unary(Unary::Abs, error);
+    let (factor, shift) =
+        (graph.choose(has_cusp, base, Expr::ONE), graph.choose(has_cusp, error, Expr::ZERO));
+    let (shifted, lowered) = (graph.add(base, shift), graph.sub(exponent, has_cusp));
+    let power = graph.binary(Binary::Power, shifted, lowered);
+    graph.mul(factor, power)
 }
 
 /// A diffusivity that depends on the unknowns may vanish with them, and so turn negative in an undershoot.
@@ -89,7 +91,8 @@ pub fn cut_off_diffusivity(graph: &mut Graph, field: usize, equation: &mut Equat
     let capacity = capacity(graph, field, equation);
     let sign = graph.unary(Unary::Sign, capacity);
     let (signed, slope) = (graph.mul(sign, diffusivity), graph.var(slope));
-    let (negative, diffused) = (graph.binary(Binary::Less, signed, Expr::ZERO), graph.mul(diffusivity, slope));
+    let (negative, diffused) =
+        (graph.binary(Binary::Less, signed, Expr::ZERO), graph.mul(diffusivity, slope));
     let surplus = graph.choose(negative, diffused, Expr::ZERO);
     equation.flux = graph.sub(equation.flux, surplus);
     (capacity != Expr::ZERO).then_some(signed)
@@ -125,7 +128,8 @@ impl Guards {
     pub fn new(graph: &mut Graph, roots: &[Expr], diffusivities: Vec<Expr>, poles: bool) -> Self {
         let wanted = |(guard, _): &(Guard, Expr)| poles || !matches!(guard, Guard::Divisor);
         let parts = graph.subexpressions(roots, Holds::UNKNOWN);
-        let (mut watched, mut outputs, mut sensitivities) = (vec![Guard::Diffusivity; diffusivities.len()], diffusivities, Vec::new());
+        let (mut watched, mut outputs, mut sensitivities) =
+            (vec![Guard::Diffusivity; diffusivities.len()], diffusivities, Vec::new());
         if parts.iter().any(|&part| guard(graph, graph.node(part)).is_some_and(|found| wanted(&found))) {
             for (&part, mut reached) in parts.iter().zip(reach(graph, roots, &parts)) {
                 let Some((guard, value)) = guard(graph, graph.node(part)).filter(wanted) else { continue };

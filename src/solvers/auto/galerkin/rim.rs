@@ -19,7 +19,13 @@ impl Galerkin<'_> {
             let value = |stage: usize| match source {
                 Some((spot, false)) => step.value(stage, spot),
                 Some((spot, true)) => step.rate(stage, spot),
-                None => if let Var::Measure(field) = var { self.sampler.allowances[field as usize] } else { step.time_at(stage) },
+                None => {
+                    if let Var::Measure(field) = var {
+                        self.sampler.allowances[field as usize]
+                    } else {
+                        step.time_at(stage)
+                    }
+                }
             };
             let lanes = &mut self.rim.workspace.write(slot)[0].0;
             *lanes = [value(*stages.end()); LANES];

@@ -47,7 +47,7 @@ impl Sampler {
             columns: vec![Lanes::ZERO; column_of(form.fields, 0, 0) * modes],
             coefficients: vec![Lanes::ZERO; modes],
             globals: vec![[0.0; 2]; form.rim.globals],
- allowances: vec![0.0; form.fields],
+            allowances: vec![0.0; form.fields],
         }
     }
 
