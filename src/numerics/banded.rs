@@ -88,6 +88,12 @@ impl<T: Entry> Banded<T> {
         self.rows[row * self.width..][..self.width][offset] += value;
     }
 
+    /// Multiplies an entry of the diagonal.
+    pub fn scale(&mut self, row: usize, factor: f64) {
+        let entry = &mut self.rows[row * self.width + row.min(self.lower)];
+        *entry = *entry * factor;
+    }
+
     pub fn factor(&mut self) -> Result<(), Singular> {
         self.factor_scaled(|_| 1.0)
     }

@@ -14,11 +14,13 @@ const TRUE_ERROR: f64 = 0.2;
 /// The least fraction of the estimate taken as true, so that rounding has a share in the global error.
 const LEAST_SHARE: f64 = 1e-3;
 /// In a stiff component the error is about this fraction of the estimate, whatever the step.
-const STIFF_SHARE: f64 = 0.5;
+const STIFF_SHARE: f64 = 0.8;
 /// The error in space is about this fraction of the last coefficient.
 const SPACE_SHARE: f64 = 0.3;
 /// Once errors pile up, steps are held to their share of the run, but never tighter than by this factor.
 const STRICTEST: f64 = 50.0;
+/// A global error this far past the tolerance has been magnified, and shorter steps will not save it.
+const HOPELESS: f64 = 100.0;
 
 #[derive(Default)]
 pub struct Estimates {
@@ -61,14 +63,19 @@ impl Solver<'_> {
         if is_output && STIFF_SHARE * in_stiff > error.0 { (STIFF_SHARE * in_stiff, place) } else { error }
     }
 
-    /// By how much a step of this fraction of the run should undercut the tolerance, given the errors so far.
-    pub fn thrift(&self, fraction: f64) -> f64 {
-        let piled_up = (2.0 * self.estimates.excess - 1.0).min(1.0);
-        if piled_up <= 0.0 {
+    /// By how much steps should undercut the tolerance, so that errors which pile up stay within it.
+    pub fn thrift(&self) -> f64 {
+        let excess = self.estimates.excess;
+        if !(0.5..HOPELESS).contains(&excess) {
             return 1.0;
         }
+        let [start, end] = self.system.binding.span.unwrap_or_default();
+        let steps_in_all = self.stats.steps as f64 * (end - start) / self.run_so_far();
         let power = (self.step.stages() + 1) as f64 / (2 * self.step.stages()) as f64;
-        (0.5 * TRUE_ERROR / fraction).powf(power).clamp(1.0, STRICTEST).powf(piled_up)
+        (0.5 * TRUE_ERROR * steps_in_all)
+            .powf(power)
+            .clamp(1.0, STRICTEST)
+            .powf((2.0 * excess - 1.0).min(1.0))
     }
 
     /// Carries the global error through the step that was just accepted, and adds the step's own.

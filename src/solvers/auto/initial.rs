@@ -78,6 +78,7 @@ impl Solver<'_> {
         self.stats.remeshes = 0;
         self.first_magnitudes = self.tolerance.ranges.iter().map(|range| range.magnitude()).collect();
         self.guess_end_slopes();
+        self.guess_globals();
         outcome
     }
 
@@ -122,6 +123,21 @@ impl Solver<'_> {
                 }
             }
         });
+    }
+
+    /// Gives integrals and point values the values that their definitions do. One may use those before it.
+    fn guess_globals(&mut self) {
+        let globals = &self.system.model().globals;
+        for index in
+            (0..globals.len()).filter(|&index| !matches!(globals[index].kind, GlobalKind::Scalar { .. }))
+        {
+            self.step.length = f64::MIN_POSITIVE;
+            self.predict();
+            self.galerkin.viscosity.begin(self.galerkin.form, &self.step.mesh, self.step.shape());
+            self.galerkin.residuals(&self.step, 1..=1, &mut self.work);
+            let lacking = self.work[0].extras[index];
+            self.step.start.extras[index] += if lacking.is_finite() { lacking } else { 0.0 };
+        }
     }
 
     fn guess_end_slopes(&mut self) {

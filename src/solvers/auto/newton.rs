@@ -9,7 +9,7 @@ use super::trouble::Trouble;
 /// What Newton's method may leave, as a fraction of the tolerance.
 const REMAINDER: f64 = 0.03;
 /// The cusp of a root is rounded off over this fraction of the error allowed.
-const ROUNDING_OF_CUSPS: f64 = 0.2;
+const ROUNDING_OF_CUSPS: f64 = 0.5;
 const MOST_ITERATIONS: usize = 8;
 /// Convergence slower than this counts as none.
 const SLOWEST: f64 = 0.8;
@@ -23,6 +23,29 @@ impl Solver<'_> {
             leap(allowance, ROUNDING_OF_CUSPS * self.tolerance.allowed(field));
         }
         self.galerkin.linearize(&self.step, &self.tolerance.scales, &mut self.factors);
+        self.note_cancellation();
+    }
+
+    /// A field that is fed by a difference of others is known no better than their rounding allows.
+    fn note_cancellation(&mut self) {
+        let (galerkin, time) = (&self.galerkin, self.run_so_far() + self.step.length);
+        let couplings = || galerkin.form.field_couplings().zip(&galerkin.drives);
+        for (field, size) in self.tolerance.sizes[..galerkin.form.fields]
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, size)| size.started_level())
+        {
+            let (mut fed, mut held) = (0.0, galerkin.viscosity.peaks[field].capacity / time);
+            for ((_, column, _), drive) in couplings().filter(|&((row, ..), _)| row == field) {
+                if column == field {
+                    held += drive
+                } else {
+                    fed += drive * self.tolerance.ranges[column].magnitude()
+                }
+            }
+            held += galerkin.viscosity.peaks[field].diffusivity / self.step.mesh.extent().powi(2);
+            size.note_inputs(if held > 0.0 { fed / held } else { 0.0 });
+        }
     }
 
     /// Leaves Newton's update for each stage in `work`.
@@ -111,6 +134,10 @@ impl Solver<'_> {
                 } //TRACE
                 if next < REMAINDER && next < 0.5 * size {
                     self.step.changes[0].add(1.0, &self.work[0]);
+                    return Ok(());
+                }
+                // Within the tolerance, updates that do not shrink are rounding.
+                if size < 1.0 && (0.5 * size..1.0).contains(&next) && damping == 1.0 {
                     return Ok(());
                 }
                 if next < (1.0 - 0.25 * damping) * size && (!poles || self.check_guards(true).is_ok()) {

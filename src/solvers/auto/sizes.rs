@@ -54,6 +54,8 @@ pub struct Size {
     drawn: f64,
     /// The least size that rounding leaves room for, as a fraction of the values.
     grain: f64,
+    /// How large it would be if none of the terms that feed it cancelled.
+    inputs: f64,
 }
 
 impl Size {
@@ -67,6 +69,7 @@ impl Size {
             confirmed: false,
             drawn: 0.0,
             grain,
+            inputs: 0.0,
         };
         size.open_interval();
         size
@@ -81,7 +84,11 @@ impl Size {
     }
 
     fn floor(&self, range: Range) -> f64 {
-        (self.grain * range.magnitude()).max(NOTHING)
+        (self.grain * range.magnitude().max(self.inputs)).max(NOTHING)
+    }
+
+    pub fn note_inputs(&mut self, inputs: f64) {
+        self.inputs = inputs;
     }
 
     pub fn current(&self) -> f64 {

@@ -2,14 +2,15 @@
 
 use super::implicit::Purpose;
 use super::pace::Pace;
+use super::solver::Solver;
 use super::transient::{Next, Transient};
 use super::trouble::Trouble;
-use crate::system::weak::Spot;
 
-/// The probe's length as a fraction of the time span: too short for anything but a jump to show.
-const PROBE: f64 = 1e-10;
-/// A probe that changes an unknown by more than this fraction of the tolerance has met a jump.
-const JUMP: f64 = 3.0;
+/// The probe's length, as a fraction of the time to the next switch or the end.
+const PROBE: f64 = 1e-8;
+/// If the probe changes an unknown by more than the tolerance, a second one this many times shorter tells
+/// a jump, which stays as large, from a high rate.
+const SECOND_PROBE: f64 = 100.0;
 /// The step after the smoothing one, as a fraction of it.
 const AFTER_SMOOTHING: f64 = 0.3;
 
@@ -23,55 +24,27 @@ pub fn grace([start, length]: [f64; 2], time: f64) -> f64 {
 }
 
 impl Transient<'_> {
-    /// Finds the initial rates and the unknowns that have none, and whether the start is rough.
+    /// Finds the rates, and the unknowns that have none, and decides what kind of step comes next.
     pub(super) fn probe(&mut self) -> Result<(), Trouble> {
-        let [start, end] = self.solver.system.binding.span.unwrap_or_default();
-        let length = (start + (PROBE * (end - start)).max(self.shortest_step())) - start;
+        let (time, shortest) = (self.solver.step.time, self.shortest_step());
+        let length = (PROBE * (self.solver.step.window[1] - time)).max(SECOND_PROBE * shortest);
         let solver = &mut self.solver;
-        let (form, is_empty) = (solver.galerkin.form, self.solver.open_empty_domain(length));
-        let solver = &mut self.solver;
-        match solver.implicit_step(length, Purpose::Probe) {
-            Err(Trouble::Diverged) => {
-                self.next = Next::Smoothing;
-                solver.forget(0..);
-                return Ok(());
-            }
-            outcome => outcome?,
-        }
-        solver.learn(0);
-        let (step, tolerance) = (&mut solver.step, &mut solver.tolerance);
         let jumps =
-            |unknown: usize| tolerance.largest(&step.changes[0], unknown) > JUMP * tolerance.allowed(unknown);
-        let rough =
-            is_empty || (0..form.roles.len()).any(|unknown| form.roles[unknown].evolves && jumps(unknown));
-        // What does not evolve takes its consistent value at once.
-        let (shape, rate) = (step.start.shape, &mut solver.history[0]);
-        for field in (0..shape.fields).filter(|&field| !form.roles[field].evolves) {
-            for block in 0..shape.blocks() {
-                for (value, change) in
-                    step.start.on_mut(block, field).iter_mut().zip(step.changes[0].on(block, field))
-                {
-                    value.0 = std::array::from_fn(|lane| value.0[lane] + change.0[lane]);
-                }
-                rate.on_mut(block, field).fill(Default::default());
-            }
-        }
-        for extra in (0..shape.extras)
-            .filter(|&extra| !form.roles.get(shape.fields + extra).is_some_and(|role| role.evolves))
-        {
-            step.start.add_at(Spot::Extra(extra), step.changes[0].extras[extra]);
-            rate.extras[extra] = 0.0;
-        }
-        tolerance.start_from(step);
-        if rough {
+            match solver.find_jumps([length, length / SECOND_PROBE].map(|length| (time + length) - time)) {
+                Err(Trouble::Diverged) => vec![true; solver.galerkin.form.roles.len()],
+                outcome => outcome.inspect(|_| solver.make_consistent())?,
+            };
+        if jumps.contains(&true) || solver.is_closed() {
             self.next = Next::Smoothing;
             solver.forget(0..);
         } else {
-            step.start.join(step.mesh.periodic);
-            rate.join(step.mesh.periodic);
+            self.next = Next::First;
+            solver.step.start.join(solver.step.mesh.periodic);
+            solver.history[0].join(solver.step.mesh.periodic);
             solver.plan_motion(length);
             solver.step.mesh.refresh();
         }
+        solver.galerkin.viscosity.jumps = jumps;
         Ok(())
     }
 
@@ -129,7 +102,51 @@ impl Transient<'_> {
     }
 }
 
-impl super::solver::Solver<'_> {
+impl Solver<'_> {
+    /// For each unknown, whether it jumps at the step's start. Leaves the last probe in the step.
+    fn find_jumps(&mut self, lengths: [f64; 2]) -> Result<Vec<bool>, Trouble> {
+        let roles = &self.galerkin.form.roles;
+        let mut suspects = vec![f64::MIN_POSITIVE; roles.len()];
+        for length in lengths {
+            self.forget(0..);
+            self.open_empty_domain(length);
+            self.implicit_step(length, Purpose::Probe)?;
+            for (unknown, suspect) in suspects.iter_mut().enumerate() {
+                let change = self.tolerance.largest(self.step.whole_change(), unknown);
+                let jumps = *suspect > 0.0
+                    && change > self.tolerance.allowed(unknown).max(*suspect / SECOND_PROBE.sqrt());
+                *suspect = if jumps && roles[unknown].evolves { change } else { 0.0 };
+            }
+            if suspects.iter().all(|&change| change == 0.0) {
+                break;
+            }
+        }
+        Ok(suspects.into_iter().map(|change| change > 0.0).collect())
+    }
+
+    /// Takes from the probe the rates of what evolves, and the values of what does not.
+    fn make_consistent(&mut self) {
+        self.learn(0);
+        let (step, rate, roles) = (&mut self.step, &mut self.history[0], &self.galerkin.form.roles);
+        let (shape, change) = (step.start.shape, &mut step.changes[0]);
+        for (field, role) in roles[..shape.fields].iter().enumerate() {
+            let unwanted = if role.evolves { &mut *change } else { &mut *rate };
+            (0..shape.blocks()).for_each(|block| unwanted.on_mut(block, field).fill(Default::default()));
+        }
+        for extra in 0..shape.extras {
+            let evolves = roles.get(shape.fields + extra).is_some_and(|role| role.evolves);
+            if evolves { &mut *change } else { &mut *rate }.extras[extra] = 0.0;
+        }
+        step.start.add(1.0, change);
+        if self.initial.is_some() {
+            self.tolerance.start_from(step);
+        }
+    }
+
+    fn is_closed(&self) -> bool {
+        let globals = [self.step.start.extras.clone(), self.history[0].extras.clone()];
+        self.true_ends(self.step.time, &globals).is_some_and(|[left, right, ..]| left >= right)
+    }
     /// The step's change, averaged over the domain, as a fraction of the size; the worst of the unknowns
     /// that evolve and had a size before it.
     fn mean_change(&self) -> f64 {
@@ -157,12 +174,12 @@ impl super::solver::Solver<'_> {
 
     /// If the domain has no length yet, predicts that the scalars which hold its ends open it a little in
     /// a step of this length, since the equations have no value where it is closed.
-    fn open_empty_domain(&mut self, length: f64) -> bool {
+    fn open_empty_domain(&mut self, length: f64) {
+        if !self.is_closed() {
+            return;
+        }
         let globals = [self.step.start.extras.clone(), vec![0.0; self.step.shape().extras]];
         let ends = |globals: &[Vec<f64>; 2]| self.true_ends(self.step.time, globals);
-        if !ends(&globals).is_some_and(|[left, right, ..]| left >= right) {
-            return false;
-        }
         let opening: Vec<f64> = (0..self.galerkin.form.rim.globals)
             .map(|global| {
                 let mut moving = globals.clone();
@@ -174,6 +191,5 @@ impl super::solver::Solver<'_> {
         for (rate, opening) in self.history[0].extras.iter_mut().zip(opening) {
             *rate = if opening.is_normal() { 1e-6 / (opening * length) } else { 0.0 };
         }
-        true
     }
 }

@@ -113,12 +113,13 @@ impl<'a> Transient<'a> {
         if accepted.switches || smoothed {
             solver.forget(0..);
             solver.step.mesh.halt();
-            self.next = if accepted.switches { Next::Smoothing } else { Next::Regular };
+            self.next = Next::Regular;
         } else {
             solver.plan_motion(since);
         }
         self.set_window();
-        self.solver.adapt(1.0, Some(self.pace.proposal.min(2.0 * since)))
+        self.solver.adapt(1.0, Some(self.pace.proposal.min(2.0 * since)))?;
+        if accepted.switches { self.probe() } else { Ok(()) }
     }
 
     /// Takes a Radau step towards `stop`, and returns its end and its error over the tolerance.
@@ -168,8 +169,8 @@ impl<'a> Transient<'a> {
             pace.refuse_diverged(length)
         })?;
         let (in_time, element) = solver.measure_time(end >= self.goal.output);
-        let [first, last] = solver.system.binding.span.unwrap_or_default();
-        let in_time = in_time * solver.thrift(length / (last - first)) / grace(self.smoothed, end);
+
+        let in_time = in_time * solver.thrift() / grace(self.smoothed, end);
         // Only what is left of an error by the output time matters to a reported derivative.
         let in_space = solver.measure_space(solver.run_so_far() + length >= self.goal.output - end);
         if cfg!(debug_assertions) && std::env::var_os("TRACE").is_some() {
@@ -347,7 +348,7 @@ impl Solver<'_> {
             return;
         }
         let (form, was_moving) = (self.galerkin.form, self.step.mesh.moving);
-        let follows = |field: usize| form.roles[field].evolves && !form.roles[field].added;
+        let follows = |field: usize| form.roles[field].evolves;
         let weights: Vec<f64> =
             (0..form.fields).map(|field| f64::from(follows(field)) / self.tolerance.scales[field]).collect();
         let states = (&self.step.start, &mut self.history[0]);

@@ -36,7 +36,7 @@ pub fn allowance(field: usize) -> Var {
     Var::Measure(field as u32)
 }
 
-/// Extends roots, logarithms and powers of unknowns to negative arguments, by their values at zero.
+/// Extends roots, logarithms and powers of unknowns to negative arguments.
 pub fn soften(graph: &mut Graph, root: Expr) -> Expr {
     graph.rewrite(root, Holds::UNKNOWN, |graph, node| {
         let (Guard::NotNegative(_), argument) = guard(graph, node)? else { return None };
@@ -49,33 +49,32 @@ pub fn soften(graph: &mut Graph, root: Expr) -> Expr {
                 return Some(graph.build(node.map_operands(|_| positive)));
             }
         };
-        let positive = graph.binary(Binary::Less, Expr::ZERO, argument);
-        let rigid = takes_any_base(graph, exponent);
-        let defined = graph.binary(Binary::Or, positive, rigid);
-        // A safe base keeps the untaken branch on the fast path.
-        let base = graph.choose(defined, argument, Expr::ONE);
-        let value = rounded_power(graph, argument, base, exponent);
-        Some(graph.choose(defined, value, Expr::ZERO))
+        Some(extended_power(graph, argument, exponent))
     })
 }
 
-/// `a^b`; but for `0 < b < 1` it is `a (a + e)^(b - 1)`, where `e` is a little of the error allowed in `a`.
-/// An infinite slope at zero would trap the solution there, and defeat Newton's method.
-fn rounded_power(graph: &mut Graph, argument: Expr, base: Expr, exponent: Expr) -> Expr {
-    let bounds =
-        [(Expr::ZERO, exponent), (exponent, Expr::ONE)].map(|(a, b)| graph.binary(Binary::Less, a, b));
-    let has_cusp = graph.binary(Binary::And, bounds[0], bounds[1]);
-    let error = graph.chain_rule(argument, Holds::FIELD | Holds::END, |graph, var| match var {
+/// `a^b`, or zero where that is undefined. But for `0 < b < 1` it is `a (|a| + e)^(b - 1)`, where `e` is
+/// about the error allowed in `a`: an infinite slope at zero would trap the solution there, and defeat
+/// Newton's method.
+fn extended_power(graph: &mut Graph, a: Expr, b: Expr) -> Expr {
+    let [above_zero, below_one, positive] = [(Expr::ZERO, b), (b, Expr::ONE), (Expr::ZERO, a)]
+        .map(|(low, high)| graph.binary(Binary::Less, low, high));
+    let (has_cusp, rigid) = (graph.binary(Binary::And, above_zero, below_one), takes_any_base(graph, b));
+    let error = graph.chain_rule(a, Holds::FIELD | Holds::END, |graph, var| match var {
         Var::Field { index, dx: 0, dt: 0 } | Var::End { index, dx: 0, dt: 0, .. } => {
             graph.var(allowance(index.into()))
         }
         _ => Expr::ZERO,
     });
-    let error = graph.unary(Unary::Abs, error);
-    let (factor, shift) =
-        (graph.choose(has_cusp, base, Expr::ONE), graph.choose(has_cusp, error, Expr::ZERO));
-    let (shifted, lowered) = (graph.add(base, shift), graph.sub(exponent, has_cusp));
-    let power = graph.binary(Binary::Power, shifted, lowered);
+    let [size, error] = [a, error].map(|term| graph.unary(Unary::Abs, term));
+    let (shifted, least) = (graph.add(size, error), graph.number(f64::MIN_POSITIVE.sqrt()));
+    let shifted = graph.add(shifted, least);
+    // Where the power is undefined, a safe base and a factor of zero stand in.
+    let defined = graph.choose(rigid, Expr::ONE, positive);
+    let plain = graph.choose(defined, a, Expr::ONE);
+    let (factor, base) = (graph.choose(has_cusp, a, defined), graph.choose(has_cusp, shifted, plain));
+    let exponent = graph.sub(b, has_cusp);
+    let power = graph.binary(Binary::Power, base, exponent);
     graph.mul(factor, power)
 }
 

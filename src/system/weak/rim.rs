@@ -65,9 +65,11 @@ pub struct End {
 
 #[derive(Debug)]
 pub struct Rim {
-    /// The globals, then the left end's, then the right end's.
+    /// The border, then the left end's, then the right end's.
     pub extras: Vec<Extra>,
     pub globals: usize,
+    /// How many extras border the banded matrix: the globals, then one for each condition that holds nothing else.
+    pub border: usize,
     pub probes: Vec<PointGlobal>,
     pub ends: [End; 2],
     /// Whether the two ends are tied to each other.
@@ -103,7 +105,18 @@ impl Rim {
                 terms.push((Spot::End(side, field), graph.scale(side.outward(), flux)));
             }
         }
-        let at_ends = Side::BOTH.into_iter().flat_map(|side| of_kind(RelationKind::Condition(side)));
+        let mut at_ends: Vec<usize> =
+            Side::BOTH.into_iter().flat_map(|side| of_kind(RelationKind::Condition(side))).collect();
+        let mut border = globals;
+        for k in 0..at_ends.len().min(extras.len() - globals) {
+            // Such a row would be empty within the band, so it leaves, with an unknown of its end.
+            if !graph.holds(relations[at_ends[k]], Holds::END) {
+                ends[usize::from(globals + k >= border + ends[0].extras)].extras -= 1;
+                extras[border..=globals + k].rotate_right(1);
+                at_ends[border - globals..=k].rotate_right(1);
+                border += 1;
+            }
+        }
         conditions.extend((globals..extras.len()).map(Spot::Extra).zip(at_ends));
         let scalars = (0..globals).filter(|&k| matches!(model.globals[k].kind, GlobalKind::Scalar { .. }));
         conditions.extend(scalars.map(Spot::Extra).zip(of_kind(RelationKind::Scalar)));
@@ -126,8 +139,8 @@ impl Rim {
         let entries = differentiate(graph, &extras, &rows, &mut outputs);
         let side_of = |spot| match spot {
             Spot::End(side, _) => Some(side),
-            Spot::Extra(k) if k >= globals => {
-                Some(if k < globals + ends[0].extras { Side::Left } else { Side::Right })
+            Spot::Extra(k) if k >= border => {
+                Some(if k < border + ends[0].extras { Side::Left } else { Side::Right })
             }
             _ => None,
         };
@@ -135,7 +148,7 @@ impl Rim {
             |entry: &RimEntry| side_of(entry.row).zip(side_of(entry.column)).is_some_and(|(a, b)| a != b);
         let joined = model.space.periodic || entries.iter().any(joins);
         let kernel = Kernel::compile(graph, &outputs, Holds::ANYTHING);
-        Self { extras, globals, probes, ends, joined, rows, entries, kernel }
+        Self { extras, globals, border, probes, ends, joined, rows, entries, kernel }
     }
 
     /// Where a variable of the kernel finds its value, and whether it is that value's rate.

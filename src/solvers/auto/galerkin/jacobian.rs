@@ -1,5 +1,6 @@
 //! The derivatives of the discrete equations: a mass matrix for the rates, and the rest.
 
+use super::viscosity::range;
 use super::{Depth, Galerkin};
 use crate::numerics::batch::{add_transform, add_weighted, transform};
 use crate::numerics::element::Tables;
@@ -24,25 +25,35 @@ impl Galerkin<'_> {
     pub fn linearize(&mut self, step: &Step, sizes: &[f64], factors: &mut Factors) {
         let (shape, stage, n) = (step.shape(), step.stages().div_ceil(2), self.element.modes);
         factors.begin(step);
-        self.viscosity.begin(self.form, &step.mesh, shape, sizes);
+        self.viscosity.begin(self.form, &step.mesh, shape);
         self.masses.clear();
         self.scratch.resize(self.scratch.len().max(2 * n * n + n), Lanes::ZERO);
         vectorized!(simd => {
-            for block in 0..shape.blocks() {
-                self.sampler.load(simd, &self.element, step, (block, stage), Depth::Everything);
-                self.jacobian.run(simd, &self.sampler);
-                self.viscosity.survey(simd, self.form, &self.jacobian, block, &self.sampler);
-                self.find_inflow_directions(shape, block);
-                for (index, coupling) in self.form.couplings.iter().enumerate() {
-                    self.integrate(simd, block, coupling);
-                    let (mass, rest) = self.scratch[..2 * n * n].split_at(n * n);
-                    factors.set(simd, block, (index, coupling), [mass, rest]);
-                }
-                factors.condense(simd, block);
-            }
-        });
+                   for block in 0..shape.blocks() {
+                       self.sampler.load(simd, &self.element, step, (block, stage), Depth::Everything);
+                       self.jacobian.run(simd, &self.sampler);
+                       self.viscosity.survey(simd, self.form, &self.jacobian, block, &self.sampler);
+                       self.find_inflow_directions(shape, block);
+        self.find_drives(simd, block);
+                       for (index, coupling) in self.form.couplings.iter().enumerate() {
+                           self.integrate(simd, block, coupling);
+                           let (mass, rest) = self.scratch[..2 * n * n].split_at(n * n);
+                           factors.set(simd, block, (index, coupling), [mass, rest]);
+                       }
+                       factors.condense(simd, block);
+                   }
+               });
         self.linearize_rim(step, stage, &mut factors.outer);
         factors.finish(step, sizes);
+    }
+
+    /// Notes the strongest that each field's source depends on each field.
+    #[inline(always)]
+    fn find_drives<S: Simd>(&mut self, simd: S, block: usize) {
+        for (drive, (.., coupling)) in self.drives.iter_mut().zip(self.form.field_couplings()) {
+            let strongest = range(simd, &self.jacobian, [coupling.source_by_value, None])[1].reduce_max();
+            *drive = if block == 0 { strongest } else { strongest.max(*drive) };
+        }
     }
 
     /// Leaves a coupling's mass matrix and its other matrix at the start of the scratch space.
@@ -79,15 +90,11 @@ impl Galerkin<'_> {
         if let Unknown::Field(field) = coupling.row
             && coupling.row == coupling.column
         {
-            let (matrix, weights) = self.scratch[n * n..2 * n * n + n].split_at_mut(n * n);
+            let matrix = &mut self.scratch[n * n..2 * n * n];
             matrix[n * n - 1] =
                 (matrix[n * n - 1].load(simd) - self.viscosity.damping(block, field).load(simd)).into();
-            let law = self.viscosity.laws[field];
-            if law.is_on() {
-                for (weight, slope) in weights.iter_mut().zip(self.sampler.slopes(field)) {
-                    *weight = (-law.at(slope.load(simd))[1] / half).into();
-                }
-                add_weighted(simd, &self.element.slope.test, weights, &self.element.slope.trial, matrix);
+            if self.viscosity.values[field] > 0.0 {
+                add_scaled(simd, -one / half * self.viscosity.values[field], &self.element.stiffness, matrix);
             }
         }
     }

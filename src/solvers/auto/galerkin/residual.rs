@@ -66,13 +66,7 @@ impl Galerkin<'_> {
             for q in 0..n {
                 sources[q] = (source.at(q).load(simd) * half).into();
                 let carried = speeds[q].load(simd).mul_add(storage.at(q).load(simd), flux.at(q).load(simd));
-                fluxes[q] = (-carried).into();
-            }
-            let law = self.viscosity.laws[field];
-            if law.is_on() {
-                for (flux, slope) in fluxes.iter_mut().zip(slopes) {
-                    *flux = (flux.load(simd) - law.at(slope.load(simd))[0]).into();
-                }
+                fluxes[q] = (-slopes[q].load(simd).mul_add(self.viscosity.values[field], carried)).into();
             }
         }
         for (k, &global) in self.form.integrals.iter().enumerate() {

@@ -5,8 +5,9 @@
 //! by less than the error estimate, and absorbs the spurious waves that refinement would otherwise chase.
 //!
 //! **Viscosity** turns a shock, or the sheer edge of a dry region, into a very thin front that the mesh can
-//! resolve and follow. It is switched on only when refinement meets such a place, acts only where the field
-//! is very steep, and depends on the solution rather than on the mesh, which may change under it.
+//! resolve and follow. It is on only while the mesh shows such a place. It is the same everywhere: one that
+//! varied with the elements would change under every merge, and one that varied with the slope would
+//! hamper Newton's method.
 
 use super::{Evaluator, Sampler};
 use crate::numerics::lanes::*;
@@ -16,10 +17,9 @@ use crate::system::weak::WeakForm;
 
 /// The damping, over the speed of the flow through the element.
 const DAMPING: f64 = 2.0;
-/// An element shorter than this many widths shows that a shock has formed.
-const SHARP: f64 = 30.0;
-/// Viscosity is at half strength where the field would change by its size over this fraction of the domain.
-const STEEP: f64 = 1e-3;
+/// An element shorter than this many widths shows that a shock has formed; and it has gone once all are
+/// longer than the second number.
+const SHARP: [f64; 2] = [30.0, 300.0];
 /// Any change in the viscosity disturbs a front, so it follows the solution only by leaps of this factor.
 const LEAP: f64 = 2.0;
 
@@ -43,73 +43,60 @@ const NO_PEAKS: Peaks = Peaks {
     transport: 0.0,
 };
 
-/// One field's viscous flux, `(uniform + shock*s^4/(1 + s^4)) u_x` with `s = gentleness*u_x`.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Law {
-    uniform: f64,
-    shock: f64,
-    gentleness: f64,
-}
-
-impl Law {
-    pub fn is_on(self) -> bool {
-        self.uniform + self.shock > 0.0
-    }
-
-    /// The flux and its derivative.
-    #[inline(always)]
-    pub fn at<S: Simd>(self, slope: Vector<S>) -> [Vector<S>; 2] {
-        let square = (slope * self.gentleness) * (slope * self.gentleness);
-        let rest = Vector::splat(slope.simd, 1.0) / square.mul_add(square, 1.0);
-        let active = square * square * rest * self.shock;
-        [(active + self.uniform) * slope, active.mul_add(rest.mul_add(4.0, 1.0), self.uniform)]
-    }
-}
-
 #[derive(Clone, Debug, Default)]
 pub struct Viscosity {
     /// The width that a shock is given.
     pub width: f64,
     /// In a step that smooths rough data: one over its length.
     pub smoothing_rate: f64,
+    /// The fields that such a step is to smooth.
+    pub jumps: Vec<bool>,
     /// As of the last Jacobian.
     pub peaks: Vec<Peaks>,
     /// Whether each field can lack diffusion somewhere.
     pub sharpens: Vec<bool>,
-    pub laws: Vec<Law>,
+    /// For each field: the whole, and the part that is there for shocks.
+    pub values: Vec<f64>,
+    for_shocks: Vec<f64>,
     /// By block and field.
     damping: Vec<Lanes>,
 }
 
 impl Viscosity {
     pub fn new(fields: usize, width: f64) -> Self {
-        let (peaks, laws) = (vec![NO_PEAKS; fields], vec![Law::default(); fields]);
-        Self { width, peaks, sharpens: vec![false; fields], laws, ..Self::default() }
+        let (peaks, zeros) = (vec![NO_PEAKS; fields], vec![0.0; fields]);
+        Self {
+            width,
+            peaks,
+            sharpens: vec![false; fields],
+            values: zeros.clone(),
+            for_shocks: zeros,
+            ..Self::default()
+        }
     }
 
     #[inline(always)]
     pub fn damping(&self, block: usize, field: usize) -> &Lanes {
-        &self.damping[block * self.laws.len() + field]
+        &self.damping[block * self.values.len() + field]
     }
 
     /// Whether an element is small enough to lie inside a shock, where a little overshoot means nothing.
     pub fn is_sharp(&self, mesh: &Mesh, element: usize) -> bool {
-        self.sharpens.contains(&true) && mesh.length(element) < SHARP * self.width
+        self.sharpens.contains(&true) && mesh.length(element) < SHARP[0] * self.width
     }
 
-    /// Sets the laws from the last Jacobian, and prepares for the next. `sizes` are the fields'.
-    pub fn begin(&mut self, form: &WeakForm, mesh: &Mesh, shape: Shape, sizes: &[f64]) {
+    /// Sets the viscosities from the last Jacobian, and prepares for the next.
+    pub fn begin(&mut self, form: &WeakForm, mesh: &Mesh, shape: Shape) {
         self.damping.resize(shape.blocks() * shape.fields, Lanes::ZERO);
-        let has_shock =
-            self.sharpens.contains(&true) && (0..shape.elements).any(|element| self.is_sharp(mesh, element));
         for field in (0..shape.fields).filter(|&field| self.sharpens[field]) {
-            let (peaks, law) = (self.peaks[field], &mut self.laws[field]);
-            law.uniform = peaks.capacity * self.width * self.width * self.smoothing_rate;
-            if form.roles[field].steepens && has_shock {
-                let wanted = (peaks.transport + peaks.diffusivity / mesh.extent()) * self.width;
-                leap(&mut law.shock, if peaks.least_diffusivity < wanted { wanted } else { 0.0 });
-                leap(&mut law.gentleness, STEEP * mesh.extent() / sizes[field]);
-            }
+            let (peaks, for_shock) = (self.peaks[field], &mut self.for_shocks[field]);
+            let sharp = SHARP[usize::from(*for_shock > 0.0)] * self.width;
+            let has_shock =
+                form.roles[field].steepens && (0..shape.elements).any(|element| mesh.length(element) < sharp);
+            let wanted = (peaks.transport + peaks.diffusivity / mesh.extent()) * self.width;
+            leap(for_shock, if has_shock && peaks.least_diffusivity < wanted { wanted } else { 0.0 });
+            let smoothing = if self.jumps.get(field) == Some(&true) { self.smoothing_rate } else { 0.0 };
+            self.values[field] = *for_shock + peaks.capacity * self.width * self.width * smoothing;
         }
         self.peaks.fill(NO_PEAKS);
     }
@@ -166,7 +153,7 @@ fn sum<S: Simd>(simd: S, jacobian: &Evaluator, outputs: [Option<usize>; 2], poin
 
 /// The least and greatest size, on each element, of a sum of outputs.
 #[simd]
-fn range<S: Simd>(simd: S, jacobian: &Evaluator, outputs: [Option<usize>; 2]) -> [Vector<S>; 2] {
+pub fn range<S: Simd>(simd: S, jacobian: &Evaluator, outputs: [Option<usize>; 2]) -> [Vector<S>; 2] {
     let varies = outputs.iter().flatten().any(|&output| jacobian.varies(output));
     let (mut least, mut most) = (Vector::splat(simd, f64::INFINITY), Vector::splat(simd, 0.0));
     for q in 0..if varies { jacobian.workspace.vectors() } else { 1 } {

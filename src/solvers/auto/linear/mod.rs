@@ -42,7 +42,7 @@ impl<'a> Factors<'a> {
         Self {
             rim: &form.rim,
             layout: Layout { pattern, ordering: Ordering::default() },
-            outer: Outer::new(form.rim.globals),
+            outer: Outer::new(form.rim.border),
             real: Shifted::default(),
             real_mode: State::default(),
             complex: Vec::new(),

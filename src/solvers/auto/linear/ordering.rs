@@ -28,7 +28,7 @@ impl Ordering {
         self.size = left + right + distinct * fields;
         self.nodes.clear();
         self.extras.clear();
-        self.extras.resize(rim.globals, 0);
+        self.extras.resize(rim.border, 0);
         if rim.joined {
             // Folded in half, first node beside last, a ring is a band of twice the width.
             let rank = |node: usize| (2 * node).min(2 * (distinct - 1 - node) + 1);
@@ -48,7 +48,7 @@ impl Ordering {
         for &node in &self.nodes {
             self.sizes[node..].iter_mut().zip(field_sizes).for_each(|(slot, &size)| *slot = size);
         }
-        for (&extra, &place) in rim.extras.iter().zip(&self.extras) {
+        for (&extra, &place) in rim.extras.iter().zip(&self.extras).skip(rim.border) {
             if let Extra::Slope(side, field) = extra {
                 self.sizes[place] = field_sizes[field] / mesh.length(side as usize * (mesh.elements() - 1));
             }

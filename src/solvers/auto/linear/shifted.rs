@@ -7,6 +7,10 @@ use crate::numerics::cell::Cell;
 use crate::numerics::lanes::*;
 use crate::solvers::auto::state::{Shape, State};
 
+/// A matrix may be regular only with its border, as when an integral fixes a field's level. This relative
+/// change to one node makes the band regular too, and Newton's method makes up for it.
+const NUDGE: f64 = 1e-9;
+
 #[derive(Default)]
 pub struct Shifted<C: Cell> {
     shape: Shape,
@@ -68,12 +72,14 @@ impl<C: Cell> Shifted<C> {
         }
     }
 
-    /// A singular matrix is let pass: it may be singular without its border, or in a row that reads 0 = 0,
-    /// and otherwise Newton's method fails.
+    /// A singular matrix is let pass: a row may read 0 = 0, and otherwise Newton's method will fail.
     pub fn factor(&mut self, layout: &Layout, outer: &Outer) {
         let ordering = &layout.ordering;
         for &(row, column, [mass, rest]) in &outer.entries {
             self.band.add(ordering.place(row), ordering.place(column), self.shift * mass - rest.into());
+        }
+        if !outer.rows.is_empty() {
+            (0..self.shape.fields).for_each(|field| self.band.scale(ordering.nodes[0] + field, 1.0 + NUDGE));
         }
         let _ = self.band.factor_scaled(|place| ordering.sizes[place]);
         if !outer.rows.is_empty() {
