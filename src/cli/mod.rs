@@ -74,7 +74,16 @@ impl From<Status> for Exit {
 }
 
 /// Runs the command that the process's arguments ask for.
+/// Asks the machine, once for the process, what every solve needs to know of it: its vector instructions,
+/// and the extent of the stack, which the parser guards. Under a hypervisor each takes longer than a small
+/// problem does, and neither is work on one.
+fn ask_the_machine() {
+    crate::numerics::lanes::detect();
+    crate::syntax::find_stack();
+}
+
 pub fn main() -> ExitCode {
+    ask_the_machine();
     let command = Arguments::parse().command.unwrap_or_else(|| Command::Repl(repl::Repl::default()));
     let exit = command.execute().unwrap_or_else(|error| {
         messages::mistakes(&error);

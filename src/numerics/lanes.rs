@@ -73,3 +73,9 @@ impl<S: Simd> From<Vector<S>> for Lanes {
         Self(vector.to_array())
     }
 }
+
+/// Finds the instruction set now, rather than on first use.
+#[cfg(feature = "cli")]
+pub fn detect() {
+    fearless_simd::Level::new();
+}

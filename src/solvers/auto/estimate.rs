@@ -39,11 +39,12 @@ impl Solver<'_> {
     ///
     /// The estimate's slack is not due to stiff components. Their errors die with the next step, though, so
     /// they matter only when this one `is_output`.
-    pub fn measure_time(&mut self, is_output: bool) -> (f64, usize) {
+    pub fn measure_time(&mut self, strictness: f64, is_output: bool) -> (f64, usize) {
+        let judge = |(error, element): (f64, usize)| (strictness * error, element);
         let Estimates { local, stiff, .. } = &mut self.estimates;
         self.galerkin.residuals(&self.step, 0..=0, std::slice::from_mut(local));
         self.factors.solve_real(local);
-        let mut error = self.tolerance.locate(local, Test::Embedded);
+        let mut error = judge(self.tolerance.locate(local, Test::Embedded));
         stiff.shape.elements = 0;
         if error.0 <= 1.0 && !is_output {
             return error;
@@ -57,9 +58,10 @@ impl Solver<'_> {
         if error.0 > 1.0 {
             // Roughness at the start, which the step has damped, inflates the first estimate.
             local.add(-1.0, stiff);
-            error = self.tolerance.locate(local, Test::Embedded);
+            error = judge(self.tolerance.locate(local, Test::Embedded));
         }
         let (in_stiff, place) = self.tolerance.locate(stiff, Test::Evolving);
+        let in_stiff = in_stiff * strictness.min(1.0);
         if is_output && STIFF_SHARE * in_stiff > error.0 { (STIFF_SHARE * in_stiff, place) } else { error }
     }
 

@@ -81,7 +81,9 @@ fn start<'a>(system: &'a system::System, options: &Options) -> Result<Box<dyn St
         atol: options.given("atol"),
         degree: options.count("degree"),
         stages: std::env::var("STAGES").map_or(3, |s| s.parse().unwrap()), //TRACE
-        motion: options.word("motion") == "on",
+        // On a moving mesh, the second-order form of a wave has no energy that stays bounded.
+        motion: options.word("motion") == "on"
+            && !system.weak_form().waves.iter().any(|wave| wave.second_order),
         max_elements: options.given("max_elements").map_or(0, |count| count as usize),
         max_steps: options.count("max_steps"),
         max_dt: options.given("max_dt").unwrap_or(f64::INFINITY),

@@ -5,6 +5,7 @@ use super::solver::Solver;
 use super::state::State;
 use super::tolerance::Test;
 use super::trouble::Trouble;
+use crate::system::weak::Unknown;
 
 /// What Newton's method may leave, as a fraction of the tolerance.
 const REMAINDER: f64 = 0.03;
@@ -26,25 +27,40 @@ impl Solver<'_> {
         self.note_cancellation();
     }
 
-    /// A field that is fed by a difference of others is known no better than their rounding allows.
+    /// An unknown that starts level has no size to go by, but the terms beside it have their rounding.
     fn note_cancellation(&mut self) {
-        let (galerkin, time) = (&self.galerkin, self.run_so_far() + self.step.length);
-        let couplings = || galerkin.form.field_couplings().zip(&galerkin.drives);
-        for (field, size) in self.tolerance.sizes[..galerkin.form.fields]
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, size)| size.started_level())
+        let (galerkin, tolerance) = (&self.galerkin, &mut self.tolerance);
+        let (form, extent) = (galerkin.form, self.step.mesh.extent());
+        if galerkin.drives.is_empty() {
+            return;
+        }
+        // For each field, the source that would change it by 1 in a given time.
+        let inertia = |field: usize, time: f64| {
+            let peaks = galerkin.viscosity.peaks[field];
+            peaks.capacity / time + peaks.diffusivity / (extent * extent)
+        };
+        let time = self.step.time - self.system.binding.span.unwrap_or_default()[0] + self.step.length;
+        let mut inputs = vec![[0.0; 3]; form.roles.len()];
+        for (coupling, &drive) in
+            form.couplings.iter().zip(&galerkin.drives).filter(|(_, drive)| **drive > 0.0)
         {
-            let (mut fed, mut held) = (0.0, galerkin.viscosity.peaks[field].capacity / time);
-            for ((_, column, _), drive) in couplings().filter(|&((row, ..), _)| row == field) {
-                if column == field {
-                    held += drive
-                } else {
-                    fed += drive * self.tolerance.ranges[column].magnitude()
-                }
+            let (Unknown::Field(row), column) = (coupling.row, form.index_of(coupling.column)) else {
+                continue;
+            };
+            let [own, other] = [row, column].map(|unknown| tolerance.ranges[unknown].magnitude());
+            if row == column {
+                inputs[row][1] += drive;
+                continue;
             }
-            held += galerkin.viscosity.peaks[field].diffusivity / self.step.mesh.extent().powi(2);
-            size.note_inputs(if held > 0.0 { fed / held } else { 0.0 });
+            inputs[row][0] += drive * other;
+            // A multiplier or a velocity is known only through what it does to a field.
+            if column >= form.fields || form.roles[column].added && form.roles[column].evolves {
+                inputs[column][2] = inertia(row, self.step.length) * own / drive;
+            }
+        }
+        for (unknown, (size, [fed, held, felt])) in tolerance.sizes.iter_mut().zip(inputs).enumerate() {
+            let held = held + if unknown < form.fields { inertia(unknown, time) } else { 0.0 };
+            size.note_inputs(if held > 0.0 { felt.max(fed / held) } else { felt });
         }
     }
 

@@ -54,7 +54,7 @@ pub struct Size {
     drawn: f64,
     /// The least size that rounding leaves room for, as a fraction of the values.
     grain: f64,
-    /// How large it would be if none of the terms that feed it cancelled.
+    /// A size whose rounding blurs it: that of the terms which feed it, or which it is told from.
     inputs: f64,
 }
 
@@ -88,7 +88,7 @@ impl Size {
     }
 
     pub fn note_inputs(&mut self, inputs: f64) {
-        self.inputs = inputs;
+        self.inputs = if self.started_level { inputs } else { 0.0 };
     }
 
     pub fn current(&self) -> f64 {

@@ -168,9 +168,9 @@ impl<'a> Transient<'a> {
             } //TRACE
             pace.refuse_diverged(length)
         })?;
-        let (in_time, element) = solver.measure_time(end >= self.goal.output);
+        let strictness = solver.thrift() / grace(self.smoothed, end);
+        let (in_time, element) = solver.measure_time(strictness, end >= self.goal.output);
 
-        let in_time = in_time * solver.thrift() / grace(self.smoothed, end);
         // Only what is left of an error by the output time matters to a reported derivative.
         let in_space = solver.measure_space(solver.run_so_far() + length >= self.goal.output - end);
         if cfg!(debug_assertions) && std::env::var_os("TRACE").is_some() {

@@ -55,6 +55,8 @@ pub struct Role {
 #[derive(Clone, Copy, Debug)]
 pub struct Wave {
     pub field: usize,
+    /// Whether it has the form `u_t = v`, `v_t = u_xx`.
+    pub second_order: bool,
     /// Sums of outputs of the Jacobian: the field's coupling to its partner, the coupling back, the field's
     /// capacity and the partner's. The square of the speed is the first two over the last two.
     pub outputs: [[Option<usize>; 2]; 4],
@@ -147,6 +149,14 @@ impl WeakForm {
         }
     }
 
+    /// An unknown's place among the roles.
+    pub fn index_of(&self, unknown: Unknown) -> usize {
+        match unknown {
+            Unknown::Field(field) => field,
+            Unknown::Global(global) => self.fields + global,
+        }
+    }
+
     /// The couplings among fields, each with its row and column.
     pub fn field_couplings(&self) -> impl Iterator<Item = (usize, usize, &Coupling)> {
         self.couplings.iter().map_while(|coupling| match (coupling.row, coupling.column) {
@@ -214,7 +224,7 @@ fn waves(couplings: &[Coupling]) -> Vec<Wave> {
         let back = find(there.column, there.row)?;
         let [own, other] =
             [there.row, there.column].map(|unknown| [find(unknown, unknown).and_then(|c| c.capacity), None]);
-        // In `u_t = v`, `v_t = u_xx`, one coupling has both derivatives.
+
         let second_order =
             find(there.row, there.row)?.flux_by_slope.is_none() && carrying(there) == [None; 2];
         let pair = if second_order {
@@ -222,7 +232,7 @@ fn waves(couplings: &[Coupling]) -> Vec<Wave> {
         } else {
             [carrying(there), carrying(back)]
         };
-        other[0].map(|_| Wave { field, outputs: [pair[0], pair[1], own, other] })
+        other[0].map(|_| Wave { field, second_order, outputs: [pair[0], pair[1], own, other] })
     };
     couplings.iter().filter_map(wave).collect()
 }

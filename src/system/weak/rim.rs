@@ -101,6 +101,10 @@ impl Rim {
             end.inflows = of_kind(RelationKind::Condition(side)).count().saturating_sub(extras.len() - first);
             extras.extend((0..end.inflows).map(|k| Extra::Inflow(side, k)));
             end.extras = extras.len() - first;
+            if end.inflows >= end.transported.len() {
+                // Conditions displace all these equations, whose flux may not even be defined at an axis.
+                end.transported.iter().for_each(|&row| fluxes[row] = Expr::ZERO);
+            }
             for (field, flux) in fluxes.into_iter().enumerate().filter(|&(_, flux)| flux != Expr::ZERO) {
                 terms.push((Spot::End(side, field), graph.scale(side.outward(), flux)));
             }

@@ -47,10 +47,10 @@ impl Galerkin<'_> {
         factors.finish(step, sizes);
     }
 
-    /// Notes the strongest that each field's source depends on each field.
+    /// Notes the strongest that each source depends on each unknown.
     #[inline(always)]
     fn find_drives<S: Simd>(&mut self, simd: S, block: usize) {
-        for (drive, (.., coupling)) in self.drives.iter_mut().zip(self.form.field_couplings()) {
+        for (drive, coupling) in self.drives.iter_mut().zip(&self.form.couplings) {
             let strongest = range(simd, &self.jacobian, [coupling.source_by_value, None])[1].reduce_max();
             *drive = if block == 0 { strongest } else { strongest.max(*drive) };
         }

@@ -27,7 +27,7 @@ pub struct Galerkin<'a> {
     pub element: Element,
     pub sampler: Sampler,
     pub viscosity: Viscosity,
-    /// For each coupling among the fields of a system: the largest derivative of its source.
+    /// For each coupling, if there is more than one unknown: the largest derivative of its source.
     pub drives: Vec<f64>,
     storage: Evaluator<'a>,
     terms: Evaluator<'a>,
@@ -52,7 +52,7 @@ impl<'a> Galerkin<'a> {
             terms: Evaluator::new(&form.terms, params, modes),
             jacobian: Evaluator::new(&form.jacobian, params, modes),
             rim: Evaluator::new(&form.rim.kernel, params, 1),
-            drives: vec![0.0; if form.fields > 1 { form.field_couplings().count() } else { 0 }],
+            drives: vec![0.0; if form.roles.len() > 1 { form.couplings.len() } else { 0 }],
             inflow_directions: Vec::new(),
             masses: Vec::new(),
             scratch: Vec::new(),

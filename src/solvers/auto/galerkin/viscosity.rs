@@ -17,9 +17,13 @@ use crate::system::weak::WeakForm;
 
 /// The damping, over the speed of the flow through the element.
 const DAMPING: f64 = 2.0;
-/// An element shorter than this many widths shows that a shock has formed; and it has gone once all are
-/// longer than the second number.
-const SHARP: [f64; 2] = [30.0, 300.0];
+/// An element shorter than this many widths shows that a shock has formed.
+const SHARP: f64 = 15.0;
+/// The viscosity then falls while all elements are longer than the second of these, as in a weak shock or a
+/// fan, and rises again while one is shorter than the first.
+const COMFORTABLE: [f64; 2] = [5.0, 30.0];
+/// Once it has fallen to this fraction, it is off.
+const NEGLIGIBLE: f64 = 1e-3;
 /// Any change in the viscosity disturbs a front, so it follows the solution only by leaps of this factor.
 const LEAP: f64 = 2.0;
 
@@ -82,7 +86,7 @@ impl Viscosity {
 
     /// Whether an element is small enough to lie inside a shock, where a little overshoot means nothing.
     pub fn is_sharp(&self, mesh: &Mesh, element: usize) -> bool {
-        self.sharpens.contains(&true) && mesh.length(element) < SHARP[0] * self.width
+        self.sharpens.contains(&true) && mesh.length(element) < 2.0 * COMFORTABLE[1] * self.width
     }
 
     /// Sets the viscosities from the last Jacobian, and prepares for the next.
@@ -90,11 +94,18 @@ impl Viscosity {
         self.damping.resize(shape.blocks() * shape.fields, Lanes::ZERO);
         for field in (0..shape.fields).filter(|&field| self.sharpens[field]) {
             let (peaks, for_shock) = (self.peaks[field], &mut self.for_shocks[field]);
-            let sharp = SHARP[usize::from(*for_shock > 0.0)] * self.width;
-            let has_shock =
-                form.roles[field].steepens && (0..shape.elements).any(|element| mesh.length(element) < sharp);
-            let wanted = (peaks.transport + peaks.diffusivity / mesh.extent()) * self.width;
-            leap(for_shock, if has_shock && peaks.least_diffusivity < wanted { wanted } else { 0.0 });
+            let shortest = (0..shape.elements)
+                .map(|element| mesh.length(element) / self.width)
+                .fold(f64::INFINITY, f64::min);
+            let full = (peaks.transport + peaks.diffusivity / mesh.extent()) * self.width;
+            let wanted = match *for_shock {
+                _ if !form.roles[field].steepens || peaks.least_diffusivity >= full => 0.0,
+                now if now < NEGLIGIBLE * full => f64::from(shortest < SHARP) * full,
+                now if shortest < COMFORTABLE[0] => full.min(2.0 * LEAP * now),
+                now if shortest > COMFORTABLE[1] => now / (2.0 * LEAP),
+                now => now.min(full),
+            };
+            leap(for_shock, wanted);
             let smoothing = if self.jumps.get(field) == Some(&true) { self.smoothing_rate } else { 0.0 };
             self.values[field] = *for_shock + peaks.capacity * self.width * self.width * smoothing;
         }
