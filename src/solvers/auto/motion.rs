@@ -19,7 +19,12 @@ const SPRING: f64 = 0.05;
 /// but it sets the step, so the rate is also judged against the elements' lengths.
 const GAIN: f64 = 3.0;
 /// No element may change its length by more than this fraction in a step.
-pub const STRETCH: f64 = 0.5;
+const STRETCH: f64 = 0.5;
+
+/// The longest step that the paths allow.
+pub fn longest_step(mesh: &Mesh) -> f64 {
+    if mesh.moving { mesh.longest_step(STRETCH) } else { f64::INFINITY }
+}
 
 #[derive(Default)]
 pub struct Motion {

@@ -8,6 +8,8 @@ use super::tolerance::Tolerance;
 use crate::numerics::lanes::*;
 use crate::system::landmarks::Pulse;
 
+/// An element's error is taken as this fraction of its last coefficient, which it does include.
+const SHARE_OF_LAST: f64 = 1.0;
 /// The last coefficient may vanish by symmetry, so this share of the one before it counts too.
 pub const SHARE_OF_SECOND_LAST: f64 = 0.25;
 /// An element or a step that overlaps a pulse is at most this many of its widths long.
@@ -50,9 +52,10 @@ impl Resolution {
         self.end.add(1.0, step.whole_change());
         self.fields = shape.fields;
         self.weights.clear();
-        self.weights.extend(
-            (0..shape.blocks()).flat_map(|b| (0..shape.fields).map(move |f| *tolerance.weight(b, f))),
-        );
+        self.weights.extend((0..shape.blocks()).flat_map(|b| {
+            (0..shape.fields)
+                .map(move |f| Lanes(tolerance.weight(b, f).0.map(|weight| weight * SHARE_OF_LAST)))
+        }));
         for (field, &order) in orders.iter().enumerate() {
             (1..=usize::from(order).min(shape.modes - 2))
                 .for_each(|k| self.tighten(step, tolerance, field, k));

@@ -11,6 +11,8 @@ use crate::system::weak::{Role, Spot};
 const ROUNDING: f64 = 500.0 * f64::EPSILON;
 /// Nor one smaller than what this relative error in the place makes of the slope.
 const ROUNDING_OF_PLACES: f64 = 8.0 * f64::EPSILON;
+/// The factor before the power of `tol` to which an embedded estimate is held.
+const EMBEDDED: f64 = 0.1;
 /// An added field is a derivative, so its errors count in proportion to the element's length; in full on
 /// one of this fraction of the domain.
 const FULL_WEIGHT_LENGTH: f64 = 0.1;
@@ -62,7 +64,7 @@ impl<'a> Tolerance<'a> {
             sizes: Vec::new(),
             scales: vec![0.0; roles.len()],
             ranges: vec![Range::EMPTY; roles.len()],
-            slack: (exponent, 0.1 * tol.powf(exponent)),
+            slack: (exponent, EMBEDDED * tol.powf(exponent)),
             weights: Vec::new(),
             unstable,
         }
@@ -165,7 +167,7 @@ impl<'a> Tolerance<'a> {
             (Test::Evolving, _) => 1.0,
             (Test::Embedded, None) => self.slack.1.recip(),
             (Test::Embedded, Some(atol)) => {
-                10.0 * (atol / self.scales[unknown]).min(1e-3).powf(-self.slack.0)
+                (atol / self.scales[unknown]).min(1e-3).powf(-self.slack.0) / EMBEDDED
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use super::implicit::Purpose;
 use super::mesh::Mesh;
-use super::motion::STRETCH;
+use super::motion::longest_step;
 use super::pace::{Pace, end_of_step};
 use super::sizes::Size;
 use super::solver::Solver;
@@ -129,8 +129,7 @@ impl<'a> Transient<'a> {
         loop {
             let solver = &mut self.solver;
             let (time, mesh) = (solver.step.time, &solver.step.mesh);
-            let room = if mesh.moving { mesh.longest_step(STRETCH) } else { f64::INFINITY };
-            let length = self.pace.proposal.min(room).min(solver.settings.max_dt / 1.05);
+            let length = self.pace.proposal.min(longest_step(mesh)).min(solver.settings.max_dt / 1.05);
             let end = end_of_step(time, length, stop, &solver.system.landmarks.time.pulses);
             solver.step.length = end - time;
             solver.steps_left = (self.goal.output - time) / solver.step.length;
