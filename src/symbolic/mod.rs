@@ -7,9 +7,7 @@ mod derivative;
 mod function;
 mod graph;
 mod interval;
-#[cfg(feature = "cli")]
 pub mod print;
-#[cfg(feature = "cli")]
 mod simplify;
 mod tape;
 #[cfg(test)]

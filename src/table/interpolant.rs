@@ -56,7 +56,6 @@ impl Interpolant {
     }
 
     /// The call of `table` that makes it.
-    #[cfg(feature = "cli")]
     pub fn definition(&self) -> String {
         let Origin { file, columns: [x, y], smooth, .. } = &self.origin;
         format!(r#"table("{file}", "{x}", "{y}"{})"#, if *smooth { r#", "smooth""# } else { "" })
