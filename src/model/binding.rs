@@ -29,6 +29,15 @@ impl Model {
     /// Gives the params their values, and makes the checks that need numbers. `overrides` are by index,
     /// and the params that depend on them follow.
     pub fn bind(&self, overrides: &[(usize, f64)]) -> Result<Binding, Vec<Diagnostic>> {
+        self.bind_at(overrides, None)
+    }
+
+    /// The same, with output times that replace the file's.
+    pub fn bind_at(
+        &self,
+        overrides: &[(usize, f64)],
+        times: Option<&[f64]>,
+    ) -> Result<Binding, Vec<Diagnostic>> {
         let params = self.param_values(overrides).map_err(Vec::from_iter)?;
         let words = Vocabulary {
             graph: &self.graph,
@@ -45,7 +54,11 @@ impl Model {
         if !mistakes.is_empty() {
             return Err(mistakes);
         }
-        let times = span.map(|span| self.output_times(span, value)).transpose();
+        let times = match (span, times) {
+            (Some(span), Some(times)) => listed_times(span, times.iter().copied()).map(Some),
+            (None, Some(_)) => Err(Diagnostic::new("a steady problem has no output times")),
+            (_, None) => span.map(|span| self.output_times(span, value)).transpose(),
+        };
         let times = times.map_err(|mistake| mistakes.push(mistake)).ok().flatten().unwrap_or_default();
         mistakes.extend(self.checks.claims.iter().filter_map(|claim| claim.judge(&words, self.time).err()));
         self.checks.judge_start(&words, &mut mistakes);
@@ -97,21 +110,27 @@ impl Model {
         match &self.output {
             Output::TenSteps => regular_times(start, end, (end - start) / 10.0, self.checks.time_span),
             &Output::Every(step, span) => regular_times(start, end, value(step), span),
-            Output::Times(times, span) => {
-                let snap = |time: f64| {
-                    [start, end].into_iter().find(|&edge| agree(time, edge, end - start)).unwrap_or(time)
-                };
-                let mut times: Vec<f64> = times.iter().map(|&time| snap(value(time))).collect();
-                if let Some(&time) = times.iter().find(|time| !(start..=end).contains(time)) {
-                    let message = format!("the output time {} is outside the time span", number(time));
-                    let help = format!("the run goes from t = {} to t = {}", number(start), number(end));
-                    return Err(Diagnostic::at(*span, message).with_help(help));
-                }
-                times.sort_by(f64::total_cmp);
-                times.dedup_by(|a, b| agree(*a, *b, 0.0));
-                if times.len() > MAX_TIMES { Err(too_many_times(*span)) } else { Ok(times) }
-            }
+            Output::Times(times, span) => listed_times([start, end], times.iter().map(|&time| value(time)))
+                .map_err(|mistake| Diagnostic { span: Some(*span), ..mistake }),
         }
+    }
+}
+
+fn listed_times([start, end]: [f64; 2], times: impl Iterator<Item = f64>) -> Result<Vec<f64>, Diagnostic> {
+    let snap =
+        |time: f64| [start, end].into_iter().find(|&edge| agree(time, edge, end - start)).unwrap_or(time);
+    let mut times: Vec<f64> = times.map(snap).collect();
+    if let Some(&time) = times.iter().find(|time| !(start..=end).contains(time)) {
+        let message = format!("the output time {} is outside the time span", number(time));
+        let help = format!("the run goes from t = {} to t = {}", number(start), number(end));
+        return Err(Diagnostic::new(message).with_help(help));
+    }
+    times.sort_by(f64::total_cmp);
+    times.dedup_by(|a, b| agree(*a, *b, 0.0));
+    match times.len() {
+        0 => Err(Diagnostic::new("the list of output times is empty")),
+        1..=MAX_TIMES => Ok(times),
+        _ => Err(Diagnostic { span: None, ..too_many_times(Span::default()) }),
     }
 }
 

@@ -5,15 +5,12 @@ use std::sync::Arc;
 
 use super::clock::Stopwatch;
 use super::{Error, Problem, Source, read_file};
-use crate::diagnostic::{Diagnostic, brief, suggestion};
-use crate::model::{Binding, MethodChoice, Model};
+use crate::diagnostic::{Diagnostic, suggestion};
+use crate::model::{MethodChoice, Model};
 use crate::solvers::{METHODS, Options};
 use crate::symbolic::Var;
 use crate::syntax::{self, ast::Ast};
 use crate::system::{Compiled, System};
-
-/// An output time this close to an end of the span, as a fraction of it, is that end.
-const SPAN_ROUNDING: f64 = 1e-10;
 
 /// What replaces parts of the text.
 #[derive(Clone, Debug, Default)]
@@ -91,12 +88,8 @@ impl Draft {
     pub fn bind(&self, changes: Changes) -> Result<Problem, Error> {
         let stopwatch = Stopwatch::start();
         let overrides = self.overrides(&changes)?;
-        let system = self.model().bind(&overrides).and_then(|mut binding| {
-            if let Some(times) = &changes.times {
-                binding.times = output_times(&binding, times).map_err(|mistake| vec![mistake])?;
-            }
-            System::new(self.compiled.clone(), binding)
-        });
+        let binding = self.model().bind_at(&overrides, changes.times.as_deref());
+        let system = binding.and_then(|binding| System::new(self.compiled.clone(), binding));
         let options = match &system {
             Ok(system) => self.options_for(&changes, &system.binding.params),
             Err(_) => self.options_for(&changes, &self.param_values(&overrides)),
@@ -180,24 +173,4 @@ fn in_order(source: Arc<Source>, mut diagnostics: Vec<Diagnostic>) -> Error {
     diagnostics.sort_by_key(|mistake| mistake.span.map_or(usize::MAX, |span| span.start));
     diagnostics.dedup();
     Error { diagnostics, source }
-}
-
-fn output_times(binding: &Binding, asked: &[f64]) -> Result<Vec<f64>, Diagnostic> {
-    let Some([start, end]) = binding.span else {
-        return Err(Diagnostic::new("a steady problem has no output times"));
-    };
-    let slack = SPAN_ROUNDING * (end - start);
-    if let Some(&outside) = asked.iter().find(|time| !(start - slack..=end + slack).contains(time)) {
-        let [outside, start, end] = [outside, start, end].map(brief);
-        return Err(Diagnostic::new(format!(
-            "the output time {outside} is outside the time span [{start}, {end}]"
-        )));
-    }
-    if asked.is_empty() {
-        return Err(Diagnostic::new("the list of output times is empty"));
-    }
-    let mut times: Vec<f64> = asked.iter().map(|time| time.clamp(start, end)).collect();
-    times.sort_by(f64::total_cmp);
-    times.dedup();
-    Ok(times)
 }
