@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Exit, console, messages};
+use super::{Exit, console, interrupt, messages};
 use crate::diagnostic::{Diagnostic, alternatives};
 use crate::problem::{Draft, Error};
 
@@ -87,11 +87,15 @@ impl Destination {
 
     /// Writes, and reports any failure.
     pub fn write(&self, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Exit {
-        let Some(path) = &self.path else { return console::print_with(contents) };
-        match replace(path, contents) {
-            Ok(()) => Exit::Success,
-            Err(why) => messages::failure(&format!("cannot write `{}`: {why}", path.display())),
-        }
+        let contents = |out: &mut dyn Write| interrupt::during_write(out, contents);
+        let exit = match &self.path {
+            None => console::print_with(contents),
+            Some(path) => replace(path, contents).map_or_else(
+                |why| messages::failure(&format!("cannot write `{}`: {why}", path.display())),
+                |()| Exit::Success,
+            ),
+        };
+        if exit != Exit::Success && interrupt::is_pressed() { Exit::Interrupted } else { exit }
     }
 }
 

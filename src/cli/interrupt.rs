@@ -1,5 +1,6 @@
 //! Ctrl-C. The first asks the work to stop and keep what it has; a second ends the process.
 
+use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -42,5 +43,30 @@ pub fn watcher() -> impl Fn() -> ControlFlow<()> + Sync {
             install();
         }
         if is_pressed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+/// Lets a fresh Ctrl-C end a long write. The results of work that was interrupted are still written.
+pub fn during_write(
+    out: &mut dyn Write,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    if is_pressed() {
+        return write(out);
+    }
+    let watcher = watcher();
+    let mut watched = io::BufWriter::new(Watched(out, &watcher));
+    write(&mut watched).and_then(|()| watched.flush())
+}
+
+struct Watched<'a>(&'a mut dyn Write, &'a dyn Fn() -> ControlFlow<()>);
+
+impl Write for Watched<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if (self.1)().is_break() { Err(io::Error::other("interrupted")) } else { self.0.write(bytes) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }

@@ -55,8 +55,8 @@ fn ranges(solution: &Solution) -> String {
     let columns = solution.columns();
     let lines = columns.iter().filter(|column| column.is_field).take(MOST_FIELDS).filter_map(|column| {
         let [low, high] = column.formula.on(last).range()?;
-        // Rounding about zero would show as a value such as -3e-19.
-        let shown = |value: f64| rounded(if value.abs() < 1e-14 * (high - low) { 0.0 } else { value }, 6);
+        // What is zero to the digits shown would otherwise appear as a value such as -3e-9.
+        let shown = |value: f64| rounded(if value.abs() < 5e-7 * (high - low) { 0.0 } else { value }, 6);
         let estimate = estimates.iter().find(|(name, _)| *name == column.name);
         let estimate = estimate.and_then(|(_, series)| extent(series.iter().copied()));
         let estimate =

@@ -1,7 +1,8 @@
 //! One solve for each combination of some params' values, on all cores, reported in a fixed order.
 
 use std::collections::BTreeMap;
-use std::ops::{ControlFlow, Range};
+use std::io;
+use std::ops::Range;
 use std::sync::Mutex;
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
@@ -36,7 +37,11 @@ pub struct Outcome {
 }
 
 impl Sweep {
-    pub fn new(draft: &Draft, changes: Changes, axes: Vec<(String, Vec<f64>)>) -> Result<Self, Error> {
+    pub fn new(draft: &Draft, mut changes: Changes, axes: Vec<(String, Vec<f64>)>) -> Result<Self, Error> {
+        if let Some(times) = &mut changes.times {
+            times.sort_by(f64::total_cmp);
+            times.dedup();
+        }
         for (k, (name, _)) in axes.iter().enumerate() {
             draft.param(name)?;
             if axes[..k].iter().any(|(earlier, _)| earlier == name) {
@@ -82,21 +87,20 @@ impl Sweep {
     }
 
     /// Solves these combinations on the current thread pool. `emit` gets each outcome as soon as all
-    /// before it are known. After a break from it or from `watch`, no more are emitted.
+    /// before it are known. It ends early if `emit` fails or `watch` breaks.
     pub fn run(
         &self,
         range: Range<usize>,
         watch: Watch,
-        emit: impl FnMut(Outcome) -> ControlFlow<()> + Send,
-    ) {
+        emit: impl FnMut(Outcome) -> io::Result<()> + Send,
+    ) -> io::Result<()> {
         let queue = Mutex::new(Queue { next: range.start, waiting: BTreeMap::new(), emit });
         let solve = |index: usize| {
-            watch()?;
-            let outcome = self.solve(index, watch)?;
-            queue.lock().map_or(ControlFlow::Break(()), |mut queue| queue.push(index, outcome))
+            let outcome = watch().continue_value().and_then(|()| self.solve(index, watch)).ok_or(None)?;
+            queue.lock().map_err(|_| None)?.push(index, outcome).map_err(Some)
         };
         let batch = |first: usize| (first..range.end.min(first + BATCH)).par_bridge().try_for_each(solve);
-        let _ = range.clone().step_by(BATCH).try_for_each(batch);
+        range.clone().step_by(BATCH).try_for_each(batch).err().flatten().map_or(Ok(()), Err)
     }
 
     fn changes_for(&self, params: &[f64]) -> Changes {
@@ -105,15 +109,16 @@ impl Sweep {
         changes
     }
 
-    fn solve(&self, index: usize, watch: Watch) -> ControlFlow<(), Outcome> {
+    /// None if it was interrupted.
+    fn solve(&self, index: usize, watch: Watch) -> Option<Outcome> {
         let params = self.params(index);
         let solved = self.draft.bind(self.changes_for(&params)).and_then(|mut problem| {
             let times = &mut problem.system.binding.times;
             times.drain(..times.len().saturating_sub(self.rows_per_solve()));
             problem.solve_with(|_| watch())
         });
-        ControlFlow::Continue(match solved {
-            Ok(solution) if solution.status() == Status::Interrupted => return ControlFlow::Break(()),
+        Some(match solved {
+            Ok(solution) if solution.status() == Status::Interrupted => return None,
             Ok(solution) => Outcome {
                 params,
                 status: solution.status().as_str(),
@@ -148,13 +153,13 @@ struct Queue<F> {
     emit: F,
 }
 
-impl<F: FnMut(Outcome) -> ControlFlow<()>> Queue<F> {
-    fn push(&mut self, index: usize, outcome: Outcome) -> ControlFlow<()> {
+impl<F: FnMut(Outcome) -> io::Result<()>> Queue<F> {
+    fn push(&mut self, index: usize, outcome: Outcome) -> io::Result<()> {
         self.waiting.insert(index, outcome);
         while let Some(outcome) = self.waiting.remove(&self.next) {
             (self.emit)(outcome)?;
             self.next += 1;
         }
-        ControlFlow::Continue(())
+        Ok(())
     }
 }

@@ -45,12 +45,9 @@ impl Truth {
         }
     }
 
-    /// The start does not count, since a jump in the initial data would hide all that follows.
     pub fn judge(&self, solution: &Solution) -> Option<Accuracy> {
-        let start = solution.system.binding.span.map(|span| span[0]);
-        let skipped = usize::from(solution.times().len() > 1 && solution.times().first().copied() == start);
         let accuracy = |(name, errors): (&str, Vec<Distance>)| {
-            let error = errors.into_iter().skip(skipped).reduce(Distance::greater)?;
+            let error = errors.into_iter().skip(first_judged(solution)).reduce(Distance::greater)?;
             Some(Accuracy { unknown: name.to_owned(), error, size: size(solution, &solution.column(name)?) })
         };
         let errors: Vec<(&str, Vec<Distance>)> = match self {
@@ -110,7 +107,13 @@ impl Reference {
     }
 }
 
-/// The spread of a column's values over space and the output times, or their magnitude if they are level.
+/// The first output time whose error counts. A jump in the initial data would hide all that follows it.
+pub fn first_judged(solution: &Solution) -> usize {
+    let start = solution.system.binding.span.map(|span| span[0]);
+    usize::from(solution.times().len() > 1 && solution.times().first().copied() == start)
+}
+
+/// The spread of a field's values over space and the output times. For a level field or a scalar, the magnitude.
 pub fn size(solution: &Solution, column: &Column) -> f64 {
     /// A spread below this fraction of the values is not told from the error.
     const LEVEL: f64 = 1e-6;
@@ -120,5 +123,9 @@ pub fn size(solution: &Solution, column: &Column) -> f64 {
     });
     let [low, high] = values.fold([f64::NAN; 2], |[low, high], value| [low.min(value), high.max(value)]);
     let magnitude = low.abs().max(high.abs());
-    if high - low > LEVEL * magnitude { high - low } else { magnitude.max(f64::MIN_POSITIVE) }
+    if column.is_field && high - low > LEVEL * magnitude {
+        high - low
+    } else {
+        magnitude.max(f64::MIN_POSITIVE)
+    }
 }

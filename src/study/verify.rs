@@ -1,6 +1,6 @@
 //! The error of every field and report of a run, measured by solving again much more tightly.
 
-use super::truth::{Reference, size};
+use super::truth::{Reference, first_judged, size};
 use super::{Halt, Watch};
 use crate::problem::Problem;
 use crate::solution::{Solution, Status};
@@ -10,6 +10,8 @@ pub struct Verification {
     pub reference: String,
     /// A steady problem has none.
     pub times: Option<Vec<f64>>,
+    /// The output times before this one do not count towards the greatest error.
+    pub first_judged: usize,
     pub results: Vec<Verified>,
     /// The error in the time of the event, if one stopped either run.
     pub event: Option<f64>,
@@ -33,6 +35,7 @@ pub fn verify(problem: &Problem, solution: &Solution, watch: Watch) -> Result<Ve
     Ok(Verification {
         reference: reference.describe(),
         times: (!solution.is_steady()).then(|| solution.times().to_vec()),
+        first_judged: first_judged(solution),
         results: results.collect(),
         event: stopped.then(|| (solution.t_end - reference.solution.t_end).abs()),
     })

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use super::{Context, OneMethod, Perform};
+use super::{Context, Delivery, OneMethod, Perform};
 use crate::cli::destination::inputs;
 use crate::cli::numbers::{Numbers, split};
 use crate::cli::setup::argument;
@@ -27,7 +27,7 @@ pub struct Fit {
 }
 
 impl Perform for Fit {
-    fn perform(&self, context: Context) -> Result<Exit, Halt> {
+    fn perform(&self, context: Context) -> Result<Delivery, Halt> {
         let mut changes = context.changes_with(&self.method);
         if changes.times.is_some() {
             return Err(
@@ -51,16 +51,16 @@ impl Perform for Fit {
         }
         let outlets = context.results.claim(&[inputs(context.draft), vec![self.data.clone()]].concat())?;
         let study = fit(&problem, &free, data, context.watch)?;
-        let exit = outlets.deliver(&(&study).into()).max(context.exit(study.converged));
+        let delivery = outlets.deliver((&study).into()).at_least(context.exit(study.converged));
         if !study.converged {
-            messages::failure(match exit {
+            messages::failure(match delivery.exit {
                 Exit::Interrupted => "interrupted; these are the best values so far",
                 _ => {
                     "the fit found no minimum; these are the best values so far, so try another start, or bounds"
                 }
             });
         }
-        Ok(exit)
+        Ok(delivery)
     }
 }
 

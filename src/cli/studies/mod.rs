@@ -13,6 +13,7 @@ use super::setup::{self, Settings};
 use super::{Exit, interrupt, messages};
 use crate::problem::{Changes, Draft, Error};
 use crate::study::Halt;
+pub use results::Delivery;
 use results::Results;
 
 /// `F` holds the arguments that name the problem.
@@ -58,12 +59,13 @@ struct Context<'a> {
 }
 
 trait Perform: Args {
-    fn perform(&self, context: Context) -> Result<Exit, Halt>;
+    fn perform(&self, context: Context) -> Result<Delivery, Halt>;
 }
 
 impl Study<File> {
     pub fn execute(&self) -> Result<Exit, Error> {
         self.execute_on(|File { file }| Ok((setup::compile(file)?, Changes::default())))
+            .map(|delivery| delivery.exit)
     }
 }
 
@@ -72,7 +74,7 @@ impl<F: Args> Study<F> {
     pub fn execute_on(
         &self,
         problem: impl FnOnce(&F) -> Result<(Draft, Changes), Error>,
-    ) -> Result<Exit, Error> {
+    ) -> Result<Delivery, Error> {
         match self {
             Self::Compare(request) => request.execute(problem),
             Self::Converge(request) => request.execute(problem),
@@ -84,7 +86,7 @@ impl<F: Args> Study<F> {
 }
 
 impl<F: Args, S: Args> Request<F, S> {
-    fn execute(&self, problem: impl FnOnce(&F) -> Result<(Draft, Changes), Error>) -> Result<Exit, Error>
+    fn execute(&self, problem: impl FnOnce(&F) -> Result<(Draft, Changes), Error>) -> Result<Delivery, Error>
     where
         S: Perform,
     {
@@ -92,7 +94,7 @@ impl<F: Args, S: Args> Request<F, S> {
         let changes = self.settings.apply(&draft, changes)?;
         let context =
             Context { draft: &draft, changes, results: &self.results, watch: &interrupt::watcher() };
-        self.study.perform(context).or_else(halted)
+        self.study.perform(context).or_else(|halt| halted(halt).map(Delivery::from))
     }
 }
 

@@ -7,6 +7,7 @@ use clap::{Args, ValueHint};
 
 use crate::cli::destination::{Destination, Format};
 use crate::cli::{Exit, console, export, messages};
+use crate::output::chart::Chart;
 use crate::output::studies::Presentation;
 use crate::problem::Error;
 
@@ -30,6 +31,24 @@ pub struct Outlets {
     pub is_for_reader: bool,
 }
 
+/// What remains of a study once its results are out.
+pub struct Delivery {
+    pub exit: Exit,
+    pub chart: Option<Chart>,
+}
+
+impl Delivery {
+    pub fn at_least(self, exit: Exit) -> Self {
+        Self { exit: self.exit.max(exit), ..self }
+    }
+}
+
+impl From<Exit> for Delivery {
+    fn from(exit: Exit) -> Self {
+        Self { exit, chart: None }
+    }
+}
+
 impl Results {
     pub fn claim(&self, inputs: &[PathBuf]) -> Result<Outlets, Error> {
         let destinations = Destination::claim_all(&self.out, FORMATS, inputs, self.json)?;
@@ -39,9 +58,10 @@ impl Results {
 }
 
 impl Outlets {
-    pub fn deliver(&self, presentation: &Presentation) -> Exit {
-        let write =
-            |destination: &Destination| destination.write(|out| write(presentation, destination.format, out));
+    pub fn deliver(&self, presentation: Presentation) -> Delivery {
+        let write = |destination: &Destination| {
+            destination.write(|out| write(&presentation, destination.format, out))
+        };
         let mut exit = self.destinations.iter().map(write).max().unwrap_or(Exit::Success);
         if self.json {
             exit = exit.max(console::print(&format!("{}\n", presentation.json)));
@@ -54,7 +74,7 @@ impl Outlets {
             exit = exit.max(console::print(&presentation.text));
         }
         presentation.warnings.iter().for_each(|warning| messages::warning(warning));
-        exit
+        Delivery { exit, chart: presentation.has_picture().then_some(presentation.chart) }
     }
 }
 

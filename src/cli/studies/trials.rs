@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::{Context, OneMethod, Perform};
+use super::{Context, Delivery, OneMethod, Perform};
 use crate::cli::Exit;
 use crate::cli::destination::inputs;
 use crate::cli::numbers::Numbers;
@@ -34,12 +34,12 @@ pub struct Compare {
 }
 
 impl Perform for Compare {
-    fn perform(&self, context: Context) -> Result<Exit, Halt> {
+    fn perform(&self, context: Context) -> Result<Delivery, Halt> {
         let outlets = context.results.claim(&inputs(context.draft))?;
         let study =
             compare(context.draft, &context.changes, &self.method, self.patience.seconds, context.watch)?;
         let exit = context.exit(study.trials.iter().any(|(_, trial)| trial.is_success()));
-        Ok(outlets.deliver(&(&study).into()).max(exit))
+        Ok(outlets.deliver((&study).into()).at_least(exit))
     }
 }
 
@@ -59,7 +59,7 @@ pub struct Converge {
 }
 
 impl Perform for Converge {
-    fn perform(&self, context: Context) -> Result<Exit, Halt> {
+    fn perform(&self, context: Context) -> Result<Delivery, Halt> {
         let problem = context.draft.bind(context.changes_with(&self.method))?;
         let numbers = Numbers { draft: context.draft, changes: &problem.changes };
         let mut requests = Vec::new();
@@ -76,7 +76,9 @@ impl Perform for Converge {
         }
         let outlets = context.results.claim(&inputs(context.draft))?;
         let study = converge(&problem, &requests, self.levels.into(), self.patience.seconds, context.watch)?;
-        Ok(outlets.deliver(&(&study).into()).max(context.exit(study.trials.iter().all(Trial::is_success))))
+        Ok(outlets
+            .deliver((&study).into())
+            .at_least(context.exit(study.trials.iter().all(Trial::is_success))))
     }
 }
 
@@ -87,14 +89,14 @@ pub struct Verify {
 }
 
 impl Perform for Verify {
-    fn perform(&self, context: Context) -> Result<Exit, Halt> {
+    fn perform(&self, context: Context) -> Result<Delivery, Halt> {
         let problem = context.draft.bind(context.changes_with(&self.method))?;
         let outlets = context.results.claim(&inputs(context.draft))?;
         let solution = problem.solve_with(|_| (context.watch)())?;
         remarks(&solution);
         if !solution.status().is_success() {
-            return Ok(solution.status().into());
+            return Ok(Exit::from(solution.status()).into());
         }
-        Ok(outlets.deliver(&(&verify(&problem, &solution, context.watch)?).into()))
+        Ok(outlets.deliver((&verify(&problem, &solution, context.watch)?).into()))
     }
 }

@@ -96,10 +96,10 @@ fn panels(solution: &Solution, series: &Measured, predicted: &[f64]) -> [Panel; 
         |point: &Measurement| if is_profile { (point.time, point.place) } else { (point.place, point.time) };
     let (mut fitted, mut residuals) = (Vec::new(), Vec::new());
     for (k, &group) in groups.iter().enumerate() {
-        let ink = if groups.len() <= MOST_LABELS {
-            Ink::Category(k)
-        } else {
-            Ink::Ramp(k as f64 / groups.len() as f64)
+        let ink = match groups.len() {
+            1 => Ink::Plain,
+            ..=MOST_LABELS => Ink::Category(k),
+            count => Ink::Ramp(k as f64 / count as f64),
         };
         let is_labelled = (2..=MOST_LABELS).contains(&groups.len());
         let label = if is_labelled { format!("{between} = {}", brief(group)) } else { String::new() };

@@ -103,7 +103,7 @@ impl<'a> SweepTable<'a> {
         let curves: Vec<_> = rows.chunk_by(|a, b| key(a) == key(b)).collect();
         let series = |column: usize, k: usize, rows: &[&Vec<Cell>]| {
             let point = |row: &&Vec<Cell>| {
-                [row[across].number(), if self.is_success(row) { row[column].number() } else { f64::NAN }]
+                [across, column].map(|k| if self.is_success(row) { row[k].number() } else { f64::NAN })
             };
             let style = if rows.len() <= MOST_MARKERS { Style::LineAndMarkers } else { Style::Line };
             let values: Vec<_> = others
@@ -134,6 +134,7 @@ impl<'a> SweepTable<'a> {
 fn axis(label: &str, values: impl Iterator<Item = f64> + Clone) -> Axis {
     let Some([low, high]) = extent(values.clone()) else { return Axis::linear(label) };
     let crowded = values.clone().filter(|&value| value < 0.2 * high).count();
-    let logarithmic = low > 0.0 && high >= 100.0 * low && 2 * crowded >= values.count();
+    let logarithmic =
+        low > 0.0 && high >= 100.0 * low && 2 * crowded >= values.filter(|value| value.is_finite()).count();
     Axis { logarithmic, ..Axis::linear(label) }
 }

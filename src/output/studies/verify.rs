@@ -13,7 +13,8 @@ impl From<&Verification> for Presentation {
         let times = study.times.clone().unwrap_or(vec![f64::NAN]);
         let mut table = Table::new(["name", "error", "relative_error", "t"]);
         for Verified { name, errors, size } in &study.results {
-            let measured = errors.iter().zip(&times).filter(|(error, _)| !error.is_nan());
+            let measured =
+                errors.iter().zip(&times).skip(study.first_judged).filter(|(error, _)| !error.is_nan());
             let (error, time) = measured.max_by(|a, b| a.0.total_cmp(b.0)).unwrap_or((&f64::NAN, &f64::NAN));
             table.rows.push(vec![
                 name.as_str().into(),
@@ -23,7 +24,11 @@ impl From<&Verification> for Presentation {
             ]);
         }
         let line = |(k, result): (usize, &Verified)| {
-            let points = times.iter().zip(&result.errors).map(|(t, error)| [*t, error / result.size]);
+            let points = times
+                .iter()
+                .zip(&result.errors)
+                .skip(study.first_judged)
+                .map(|(t, error)| [*t, error / result.size]);
             let points =
                 points.map(|[t, error]| [if study.times.is_some() { t } else { k as f64 + 1.0 }, error]);
             Series::new(&result.name, points.collect(), Style::LineAndMarkers, Ink::Category(k))

@@ -21,8 +21,10 @@ pub struct Method {
     /// What it can solve beyond the core class.
     pub accepts: &'static [FeatureKind],
     /// The stepper at the start time. The system holds only features that the method accepts.
-    pub start: for<'a> fn(&'a System, &Options) -> Result<Box<dyn Stepper + 'a>, Setback>,
+    pub start: for<'a> fn(&'a System, &Options) -> Started<'a>,
 }
+
+type Started<'a> = Result<Box<dyn Stepper + 'a>, Setback>;
 
 /// Why a method did not start.
 #[derive(Clone, Debug)]

@@ -74,25 +74,58 @@ impl Search {
                 return true;
             }
             self.iterations += 1;
-            while !self.try_step(objective, &directions.step(damping)) {
-                damping *= DAMPING_FACTOR;
-                if damping > MOST_DAMPING {
-                    // Noise in the sum of squares can hide a gain that is small enough not to matter.
-                    return gain <= (0.1 * variance).max(100.0 * noise * self.residuals.norm());
-                }
+            let blocked = self.blocked(objective, &directions.step(damping));
+            let used = self.advance(objective, &directions, damping);
+            // Short steps towards a wall would hold the other params back, so those go on alone.
+            let slid = blocked.contains(&true)
+                && self
+                    .advance(objective, &self.directions_without(objective, &blocked), FIRST_DAMPING)
+                    .is_some();
+            match used {
+                _ if slid => {}
+                Some(used) => damping = used / DAMPING_FACTOR,
+                // Noise in the sum of squares can hide a gain that is small enough not to matter.
+                None => return gain <= (0.1 * variance).max(100.0 * noise * self.residuals.norm()),
             }
-            damping /= DAMPING_FACTOR;
         }
         false
     }
 
-    /// Moves if that lowers the sum of squares.
-    fn try_step(&mut self, objective: &Objective, step: &[f64]) -> bool {
-        let moved = self.params.iter().zip(step).zip(objective.bounds);
-        let params: Vec<f64> =
-            moved.map(|((param, step), &[low, high])| (param + step).clamp(low, high)).collect();
-        let lower = (objective.residuals)(&params).filter(|trial| trial.norm() < self.residuals.norm());
-        lower.map(|residuals| (self.params, self.residuals) = (params, residuals)).is_some()
+    /// Shortens the step until it lowers the sum of squares, takes it, and returns its damping.
+    fn advance(&mut self, objective: &Objective, directions: &Directions, mut damping: f64) -> Option<f64> {
+        while damping <= MOST_DAMPING {
+            let params = self.moved(objective, &directions.step(damping));
+            if params == self.params {
+                break;
+            }
+            if let Some(lower) =
+                (objective.residuals)(&params).filter(|new| new.norm() < self.residuals.norm())
+            {
+                (self.params, self.residuals) = (params, lower);
+                return Some(damping);
+            }
+            damping *= DAMPING_FACTOR;
+        }
+        None
+    }
+
+    fn moved(&self, objective: &Objective, step: &[f64]) -> Vec<f64> {
+        let each = self.params.iter().zip(step).zip(objective.bounds);
+        each.map(|((param, step), &[low, high])| (param + step).clamp(low, high)).collect()
+    }
+
+    /// Which params the step takes through a wall, beyond which there are no residuals.
+    fn blocked(&self, objective: &Objective, step: &[f64]) -> Vec<bool> {
+        let target = self.moved(objective, step);
+        if (objective.residuals)(&target).is_some() {
+            return Vec::new();
+        }
+        let fails_alone = |k: usize| {
+            let mut params = self.params.clone();
+            params[k] = target[k];
+            (objective.residuals)(&params).is_none()
+        };
+        (0..step.len()).into_par_iter().map(fails_alone).collect()
     }
 
     /// Whether a param is at a bound that the data push it against.
@@ -102,10 +135,15 @@ impl Search {
     }
 
     pub fn directions(&self, objective: &Objective) -> Directions {
+        self.directions_without(objective, &[])
+    }
+
+    fn directions_without(&self, objective: &Objective, blocked: &[bool]) -> Directions {
         let mut scaled = self.jacobian.clone();
         let mut lengths = vec![0.0; self.params.len()];
         for (k, mut column) in scaled.column_iter_mut().enumerate() {
-            lengths[k] = if self.is_held(k, objective.bounds[k]) { 0.0 } else { column.norm() };
+            let is_left_out = blocked.get(k) == Some(&true) || self.is_held(k, objective.bounds[k]);
+            lengths[k] = if is_left_out { 0.0 } else { column.norm() };
             column *= if lengths[k] > 0.0 { 1.0 / lengths[k] } else { 0.0 };
         }
         let svd = scaled.svd(true, true);
@@ -213,6 +251,16 @@ mod tests {
         assert!((free[0] - 1.0).abs() < 1e-9 && (free[1] - 1.0).abs() < 1e-9);
         let held = minimum([-1.2, 1.0], [[-2.0, 0.5], FREE], valley);
         assert!(held[0] == 0.5 && (held[1] - 0.25).abs() < 1e-3);
+    }
+
+    #[test]
+    fn slides_along_a_wall_that_the_first_steps_point_at() {
+        let decay = |p: &[f64]| {
+            let misfit = |k: usize, _| p[1] * (-0.1 * p[0] * k as f64).exp() - 3.0 * (-0.02 * k as f64).exp();
+            (p[0] >= 0.0).then(|| DVector::from_fn(10, misfit))
+        };
+        let found = minimum([1.0, 1.0], [FREE; 2], decay);
+        assert!((found[0] - 0.2).abs() < 1e-8 && (found[1] - 3.0).abs() < 1e-8);
     }
 
     #[test]

@@ -20,8 +20,10 @@ use prediction::Predictor;
 
 /// Derivatives are differences of solves, so `auto` works to this unless it is told otherwise.
 const TOL: f64 = 1e-7;
-/// Two params that are correlated beyond this are hardly told apart.
-const CORRELATED: f64 = 0.995;
+/// Two params are hardly told apart if they are correlated beyond this...
+const CORRELATED: f64 = 0.99;
+/// ...and either has a standard error above this fraction of its value.
+const LOOSE: f64 = 0.05;
 /// How often several series are weighed again by their scatter about the fit.
 const REWEIGHINGS: usize = 2;
 /// The times at which the fitted solution is kept for drawing.
@@ -95,10 +97,11 @@ pub fn fit(problem: &Problem, free: &[Free], data: Data, watch: Watch) -> Result
     if let Some((times, span)) = predictor.changes.times.as_mut().zip(problem.system.binding.span) {
         times.extend(spaced([span[0], times.iter().copied().fold(span[0], f64::max)], CURVE_TIMES));
     }
+    let estimates: Vec<Estimate> = free.iter().enumerate().map(estimate).collect();
     Ok(Fit {
         converged,
-        estimates: free.iter().enumerate().map(estimate).collect(),
-        warnings: warnings(free, &search, &directions, &correlations),
+        warnings: warnings(free, &estimates, &search, &directions, &correlations),
+        estimates,
         correlations,
         predictions,
         solution: predictor.solve(&search.params).ok(),
@@ -235,10 +238,12 @@ fn weights(data: &Data, deviation: impl Fn(usize) -> f64) -> DVector<f64> {
 
 fn warnings(
     free: &[Free],
+    estimates: &[Estimate],
     search: &Search,
     directions: &Directions,
     correlations: &DMatrix<f64>,
 ) -> Vec<String> {
+    let is_loose = |k: usize| estimates[k].standard_error > LOOSE * estimates[k].value.abs();
     let mut warnings = Vec::new();
     for (k, Free { name, bounds }) in free.iter().enumerate() {
         if search.is_held(k, *bounds) {
@@ -252,7 +257,7 @@ fn warnings(
                 brief(search.params[k])
             ));
         }
-        for j in (0..k).filter(|&j| correlations[(j, k)].abs() > CORRELATED) {
+        for j in (0..k).filter(|&j| correlations[(j, k)].abs() > CORRELATED && (is_loose(j) || is_loose(k))) {
             let (other, correlation) = (&free[j].name, correlations[(j, k)]);
             warnings.push(format!(
                 "the data can hardly tell `{other}` and `{name}` apart: their correlation is {correlation:.4}"

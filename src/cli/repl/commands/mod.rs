@@ -5,6 +5,7 @@ mod figures;
 mod inspecting;
 mod runs;
 mod solving;
+mod studies;
 
 pub use editing::open;
 
@@ -56,6 +57,11 @@ pub const COMMANDS: &[Command] = &[
     runs::RUNS,
     runs::OVERLAY,
     runs::DIFF,
+    studies::COMPARE,
+    studies::CONVERGE,
+    studies::SWEEP,
+    studies::FIT,
+    studies::VERIFY,
     HELP,
     QUIT,
 ];

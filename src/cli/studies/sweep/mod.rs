@@ -3,13 +3,13 @@
 mod journal;
 
 use std::io;
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 use std::time::Instant;
 
 use clap::Args;
 
 use super::results::Outlets;
-use super::{Context, OneMethod, Perform};
+use super::{Context, Delivery, OneMethod, Perform};
 use crate::cli::destination::inputs;
 use crate::cli::numbers::Numbers;
 use crate::cli::setup::argument;
@@ -26,6 +26,8 @@ use journal::Journal;
 const MAX_KEPT_ROWS: usize = 200_000;
 /// A sweep of at most this many rows keeps them anyway, for a plot on the terminal.
 const FEW_ROWS: usize = 2000;
+const INTERRUPTED: &str =
+    "interrupted; with a CSV file as `--out`, the same command and `--resume` finish it";
 
 #[derive(Debug, Args)]
 pub struct Sweep {
@@ -56,7 +58,10 @@ fn shard(text: &str) -> Result<(u32, u32), &'static str> {
 struct Tally {
     /// None if nothing needs them.
     kept: Option<Vec<Vec<Cell>>>,
+    wanted: usize,
     solves: usize,
+    /// How many of the solves an earlier sweep made.
+    resumed: usize,
     failures: usize,
 }
 
@@ -68,59 +73,56 @@ impl Tally {
             kept.extend(rows);
         }
     }
+
+    fn deliver(self, layout: &SweepTable, outlets: &Outlets, seconds: f64) -> Delivery {
+        let Self { kept, wanted, solves, resumed, failures } = self;
+        let exit = match failures {
+            _ if solves < wanted => Exit::Interrupted,
+            0 => Exit::Success,
+            _ => Exit::Failed,
+        };
+        let wanted = counted(wanted, "solve");
+        let (status, complaint) = match exit {
+            Exit::Success => ("done", None),
+            Exit::Interrupted => ("interrupted", Some(INTERRUPTED.to_owned())),
+            _ => ("failed", Some(format!("{failures} of {wanted} failed; the column `message` says why"))),
+        };
+        let earlier = if resumed > 0 { format!(", {resumed} of them earlier") } else { String::new() };
+        let text = format!("{solves} of {wanted}{earlier}, {}\n", duration(seconds));
+        let delivery = outlets.deliver(layout.present(kept.unwrap_or_default(), status, text));
+        complaint.map(|complaint| messages::failure(&complaint));
+        delivery.at_least(exit)
+    }
 }
 
 impl Perform for Sweep {
-    fn perform(&self, context: Context) -> Result<Exit, Halt> {
+    fn perform(&self, context: Context) -> Result<Delivery, Halt> {
         let start = Instant::now();
         let sweep = self.plan(&context)?;
         let (layout, part) = (SweepTable::new(&sweep), self.part(sweep.count()));
         let mut outlets = context.results.claim(&inputs(context.draft))?;
         let mut journal = Journal::new(&layout.header, &mut outlets);
-        let mut tally = Tally {
-            kept: keeps_rows(&outlets, part.len() * sweep.rows_per_solve())?.then(Vec::new),
-            ..Tally::default()
-        };
+        let kept = keeps_rows(&outlets, part.len() * sweep.rows_per_solve())?.then(Vec::new);
+        let mut tally = Tally { kept, wanted: part.len(), ..Tally::default() };
         if self.resume {
             journal.resume(&layout, part.clone(), sweep.rows_per_solve(), |rows| tally.add(&layout, rows))?;
         }
-        let (resumed, mut trouble) = (tally.solves, journal.begin(part.len(), tally.solves).err());
-        let emit = |outcome| {
-            let rows: Vec<_> = layout.rows(&outcome).collect();
-            trouble = trouble.take().or_else(|| journal.append(&rows).err());
-            tally.add(&layout, rows);
-            if trouble.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        };
-        self.pool()?.install(|| sweep.run(part.start + resumed..part.end, context.watch, emit));
+        tally.resumed = tally.solves;
+        let rest = part.start + tally.resumed..part.end;
+        let pool = self.pool()?;
+        let written = journal.begin(tally.wanted, tally.resumed).and_then(|()| {
+            let emit = |outcome| {
+                let rows: Vec<_> = layout.rows(&outcome).collect();
+                journal.append(&rows).map(|()| tally.add(&layout, rows))
+            };
+            pool.install(|| sweep.run(rest, context.watch, emit))
+        });
         drop(journal);
-        match trouble {
-            Some(why) if why.kind() == io::ErrorKind::BrokenPipe => return Ok(Exit::Success),
-            Some(why) => return Err(Halt::Failed(format!("cannot write the table: {why}"))),
-            None => {}
+        match written {
+            Ok(()) => Ok(tally.deliver(&layout, &outlets, start.elapsed().as_secs_f64())),
+            Err(why) if why.kind() == io::ErrorKind::BrokenPipe => Ok(Exit::Success.into()),
+            Err(why) => Err(Halt::Failed(format!("cannot write the table: {why}"))),
         }
-        let is_whole = tally.solves == part.len();
-        let status = if !is_whole {
-            "interrupted"
-        } else if tally.failures > 0 {
-            "failed"
-        } else {
-            "done"
-        };
-        let earlier = if resumed > 0 { format!(", {resumed} of them earlier") } else { String::new() };
-        let (solves, time) = (counted(part.len(), "solve"), duration(start.elapsed().as_secs_f64()));
-        let text = format!("{} of {solves}{earlier}, {} failed, {time}\n", tally.solves, tally.failures);
-        let exit = outlets.deliver(&layout.present(tally.kept.unwrap_or_default(), status, text));
-        if !is_whole {
-            messages::failure(
-                "interrupted; with a CSV file as `--out`, the same command and `--resume` finish it",
-            );
-            return Ok(Exit::Interrupted);
-        }
-        Ok(if tally.failures > 0 {
-            messages::failure(&format!("{} of {solves} failed", tally.failures))
-        } else {
-            exit
-        })
     }
 }
 

@@ -1,0 +1,118 @@
+//! The studies, on the current problem, with the options that they have on the command line.
+
+use clap::error::ErrorKind;
+use clap::{Args, Parser};
+
+use super::{Command, Operand};
+use crate::cli::repl::session::{Outcome, Session, say};
+use crate::cli::studies::Study;
+use crate::diagnostic::Diagnostic;
+use crate::problem::{Changes, Draft};
+
+pub const COMPARE: Command = Command {
+    name: "compare",
+    usage: "[METHOD]... [OPTION]...",
+    help: "Solve with several methods, and compare their errors and work
+As in `compare auto lines(tol = 0.01)`. `compare --help` lists the options.
+",
+    operand: Operand::Path,
+    action: |session, text| study(session, "compare", text, |_| "--method"),
+};
+
+pub const CONVERGE: Command = Command {
+    name: "converge",
+    usage: "[NAME[=LIST]]... [OPTION]...",
+    help: "Refine the tolerance, the mesh or the time step, and observe the orders
+As in `converge`, or `converge elements=8,16,32`. `converge --help` lists the options.
+",
+    operand: Operand::Path,
+    action: |session, text| study(session, "converge", text, |_| "--refine"),
+};
+
+pub const SWEEP: Command = Command {
+    name: "sweep",
+    usage: "NAME=LIST... [OPTION]...",
+    help: "Solve for every combination of some params' values
+As in `sweep eps=1e-2,1e-3 a=0:0.1:1 --out sweep.csv`. `sweep --help` lists the options.
+",
+    operand: Operand::Path,
+    action: |session, text| study(session, "sweep", text, |_| "--vary"),
+};
+
+pub const FIT: Command = Command {
+    name: "fit",
+    usage: "FILE NAME... [OPTION]...",
+    help: "Estimate params from measurements
+As in `fit measured.csv D k=0:10`. The problem keeps its values. `fit --help` lists the options.
+",
+    operand: Operand::Path,
+    action: |session, text| study(session, "fit", text, |k| if k == 0 { "--data" } else { "--vary" }),
+};
+
+pub const VERIFY: Command = Command {
+    name: "verify",
+    usage: "[OPTION]...",
+    help: "Measure the error of every field and report, by solving again much more tightly
+`verify --help` lists the options.
+",
+    operand: Operand::Path,
+    action: |session, text| study(session, "verify", text, |_| "--method"),
+};
+
+#[derive(Parser)]
+#[command(no_binary_name = true, bin_name = "")]
+struct Line {
+    #[command(subcommand)]
+    study: Study<NoFile>,
+}
+
+#[derive(Args)]
+struct NoFile;
+
+/// The words before the first option need none: `implied` gives it, from the word's place.
+fn study(session: &mut Session, name: &str, text: &str, implied: fn(usize) -> &'static str) -> Outcome {
+    let mut words = words(text);
+    for (k, word) in words.iter_mut().take_while(|word| !word.starts_with('-')).enumerate() {
+        *word = format!("{}={word}", implied(k));
+    }
+    let line = match Line::try_parse_from([name.to_owned()].into_iter().chain(words)) {
+        Ok(line) => line,
+        Err(help) if help.kind() == ErrorKind::DisplayHelp => return Ok(say(&help.to_string())),
+        Err(mistake) => {
+            let text = mistake.to_string();
+            let cause = text.trim_start_matches("error:").split("\n\n").next().unwrap_or_default();
+            let cause = cause.split_whitespace().collect::<Vec<_>>().join(" ");
+            return Err(Diagnostic::new(cause).with_help(format!("`help {name}` explains it")).into());
+        }
+    };
+    let problem = |_: &NoFile| Ok((Draft::compile(session.document.source.clone())?, Changes::default()));
+    let delivery = line.study.execute_on(problem)?;
+    session.chart = delivery.chart.or(session.chart.take());
+    Ok(delivery.exit)
+}
+
+/// Splits at spaces, but not inside quotes or brackets, nor next to a comma or `=`.
+fn words(text: &str) -> Vec<String> {
+    let (mut words, mut word, mut quote, mut depth) = (Vec::new(), String::new(), None, 0);
+    for (at, character) in text.char_indices() {
+        match character {
+            _ if quote == Some(character) => quote = None,
+            _ if quote.is_some() => word.push(character),
+            '"' | '\'' => quote = Some(character),
+            _ if character.is_whitespace() && depth <= 0 => {
+                let next = &text[at + character.len_utf8()..];
+                let goes_on = |c: char| c == ',' || c == '=' || c.is_whitespace();
+                if !word.is_empty() && !word.ends_with([',', '=']) && !next.starts_with(goes_on) {
+                    words.push(std::mem::take(&mut word));
+                }
+            }
+            _ => {
+                depth +=
+                    i64::from(matches!(character, '(' | '[')) - i64::from(matches!(character, ')' | ']'));
+                word.push(character);
+            }
+        }
+    }
+    words.extend(Some(word).filter(|word| !word.is_empty()));
+    words
+}
