@@ -1,4 +1,8 @@
 //! The integration tests, as one program, since each program costs a link.
 
+mod command;
+mod examples;
 mod layers;
+mod reports;
+mod studies;
 mod support;
