@@ -2,18 +2,24 @@
 //!
 //! `cargo run --release --example paper_tables` prints them all; a method's name as an argument prints its own.
 
+mod bieterman_lines;
 mod bieterman_refinement;
 mod blom;
 mod davis_flaherty;
+mod johnson;
 mod run;
 mod table;
+mod wang;
 
 use std::process::ExitCode;
 
 /// Each method, and what prints its paper's tables.
 const PAPERS: &[(&str, fn())] = &[
     ("spacetime", davis_flaherty::print),
+    ("collocation", wang::print),
+    ("lines", bieterman_lines::print),
     ("local_refinement", bieterman_refinement::print),
+    ("mfe", johnson::print),
     ("moving_grid", blom::print),
 ];
 

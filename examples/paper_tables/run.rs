@@ -32,6 +32,11 @@ impl Run {
         self.summary["errors"]["u"][norm][self.index(time)?].as_f64()
     }
 
+    /// The method's estimate of that error, over the error itself.
+    pub fn effectivity(&self, norm: &str, time: f64) -> Option<f64> {
+        Some(self.summary["estimates"]["u"][self.index(time)?].as_f64()? / self.error(norm, time)?)
+    }
+
     pub fn stat(&self, name: &str) -> Option<f64> {
         self.summary["stats"][name].as_f64()
     }

@@ -24,3 +24,18 @@ pub fn figure(value: Option<f64>) -> String {
         Some(value) => format!("{value:.*}", (2.0 - value.abs().log10().floor()).max(0.0) as usize),
     }
 }
+
+/// A row of `labels`, then each figure in a line of the paper beside ours.
+pub fn paired<const N: usize>(
+    labels: [String; N],
+    published: &str,
+    ours: impl IntoIterator<Item = Option<f64>>,
+) {
+    let cells = published.split_whitespace().zip(ours).map(|(text, ours)| beside(text, ours));
+    row(labels.into_iter().chain(cells));
+}
+
+/// The same as [`beside`] for a figure near 1, where the later digits matter.
+pub fn ratio(published: &str, ours: Option<f64>) -> String {
+    format!("*{published}* / {}", ours.map_or(figure(None), |ours| format!("{ours:.4}")))
+}

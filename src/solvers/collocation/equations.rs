@@ -32,12 +32,13 @@ struct End<'a> {
 
 impl<'a> End<'a> {
     /// Conditions go first to the fields that they fix, then to those that diffuse. As in PDECOL, a field
-    /// that is left without one has its own equation at the end.
+    /// that is left without one has its own equation at the end; so does one that stands for a curvature.
     fn new(system: &'a System, side: Side, site: usize) -> Self {
         let (model, conditions) = (system.model(), system.conditions(side));
         let mut fields: Vec<usize> = (0..model.fields.len()).collect();
         fields.sort_by_key(|&field| {
-            (!conditions.list.iter().any(|each| each.fixes == Some(field)), !system.diffuses(field))
+            let is_fixed = conditions.list.iter().any(|each| each.fixes == Some(field));
+            (!is_fixed, model.fields[field].added, !system.diffuses(field))
         });
         let mut rows = vec![None; fields.len()];
         fields.into_iter().zip(0..conditions.list.len()).for_each(|(field, k)| rows[field] = Some(k));

@@ -34,7 +34,12 @@ pub const METHOD: Method = Method {
         Spec::word("mesh", &["adaptive", "uniform"]),
         Spec::word("restart", &["cold", "warm"]),
     ],
-    accepts: &[FeatureKind::System, FeatureKind::NoDiffusion, FeatureKind::DynamicCondition],
+    accepts: &[
+        FeatureKind::System,
+        FeatureKind::NoDiffusion,
+        FeatureKind::NonlinearCurvature,
+        FeatureKind::DynamicCondition,
+    ],
     start: |system, options| Ok(Box::new(Solver::new(system, options)?)),
 };
 
@@ -185,7 +190,11 @@ impl<'a> Solver<'a> {
             ));
         }
         let root_length = (mesh[mesh.len() - 1] - mesh[0]).sqrt();
-        let allowed = |field| self.tol.unwrap_or_else(|| TOLERANCE * root_length * accuracy.size(field));
+        let allowed = |field: usize| match self.tol {
+            _ if self.system.model().fields[field].added => f64::INFINITY,
+            Some(tol) => tol,
+            None => TOLERANCE * root_length * accuracy.size(field),
+        };
         squares.by_element(&(0..squares.0.len()).map(allowed).collect::<Vec<_>>())
     }
 

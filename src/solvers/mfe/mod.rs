@@ -226,7 +226,7 @@ impl<'a> Solver<'a> {
 /// If a condition cannot be met, the first step will say so.
 fn first_state(system: &System, equations: &mut Equations, nodes: usize) -> State {
     let time = window(system, span(system)[0]).earliest;
-    State::initial(system, nodes, |samples| drop(equations.impose(samples, time)))
+    State::initial(system, nodes, |samples| equations.impose(samples, time).unwrap_or_default())
 }
 
 impl Stepper for Solver<'_> {

@@ -1,0 +1,26 @@
+//! Timings, printed as Markdown. `cargo bench` runs every part, and `cargo bench -- PART` one of them.
+
+mod linear_cost;
+mod timing;
+mod work_precision;
+
+use std::process::ExitCode;
+
+const PARTS: &[(&str, fn())] =
+    &[("linear_cost", linear_cost::print), ("work_precision", work_precision::print)];
+
+fn main() -> ExitCode {
+    // Cargo adds flags of its own, such as `--bench`.
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let names: Vec<&str> = PARTS.iter().map(|&(name, _)| name).collect();
+    if let Some(unknown) = wanted.iter().find(|word| !names.contains(&word.as_str())) {
+        eprintln!("there is no part `{unknown}`; the parts are: {}", names.join(", "));
+        return ExitCode::FAILURE;
+    }
+    for (name, print) in PARTS {
+        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            print();
+        }
+    }
+    ExitCode::SUCCESS
+}
