@@ -100,8 +100,10 @@ fn errors(nodes: usize, dt: f64) -> Vec<Option<f64>> {
     NORMS.iter().map(|norm| runs[0].error(norm, 0.0)).chain(at_end).collect()
 }
 
-/// The last of a rising ladder of steps before the first on which nodes cross.
+/// Climbs a coarse ladder of steps until nodes cross, then a fine one from its last good rung.
 fn longest_step(nodes: usize, option: &str) -> Option<f64> {
-    let ladder = std::iter::successors(Some(4e-4), |dt| Some(dt * 1.02)).take_while(|&dt| dt <= 1.0);
-    ladder.take_while(|&dt| solve(nodes, dt, option).solution.status() == Status::Done).last()
+    [1.25, 1.01].into_iter().try_fold(5e-4, |lowest, ratio| {
+        let ladder = std::iter::successors(Some(lowest), |dt| Some(dt * ratio)).take_while(|&dt| dt <= 1.0);
+        ladder.take_while(|&dt| solve(nodes, dt, option).solution.status() == Status::Done).last()
+    })
 }

@@ -42,7 +42,7 @@ impl<F: Fn(f64, [f64; 2], [f64; 2]) -> [f64; 2]> Dae for Pair<F> {
 
 fn start(dae: &mut impl Dae, y: [f64; 2], span: f64, tolerance: Tolerance) -> Bdf {
     let window = Window { earliest: 0.0, latest: span, span };
-    Bdf::start(dae, 0.0, y.to_vec(), window, Accuracy::new(tolerance, 2)).unwrap()
+    Bdf::start(dae, 0.0, y.to_vec(), window, Accuracy::new([tolerance; 2])).unwrap()
 }
 
 /// The number of steps to the end.

@@ -291,7 +291,7 @@ impl Stepper for Solver<'_> {
     fn warnings(&self) -> Vec<String> {
         let (landmarks, splines) = (&self.system.landmarks, &self.u.equations.splines);
         let spacing = (splines.mesh[1] - splines.mesh[0]) / (splines.order - 2) as f64;
-        missed_pulse([&landmarks.initial, &landmarks.space], spacing)
+        missed_pulse(&[&landmarks.initial, &landmarks.space], spacing)
             .filter(|_| !self.adapts)
             .into_iter()
             .collect()

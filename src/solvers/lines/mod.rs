@@ -121,7 +121,7 @@ impl<'a> Solver<'a> {
             self.clock.step(&mut self.bdf, &mut self.grid, check).ok()?;
         }
         let indicators = self.indicators(check);
-        Some(regridder.clone().judge(&indicators, &self.bdf.accuracy))
+        Some(regridder.judge(&indicators, &self.bdf.accuracy))
     }
 
     fn begin_on(&mut self, mesh: Vec<f64>) -> Result<(), Failure> {
@@ -176,7 +176,7 @@ fn regridder(system: &System, coarse: Vec<f64>, tol: Option<f64>) -> Result<Regr
         return Err(refusal(METHOD.name, model.equations[0].span, obstacle));
     }
     let pins = pins(&system.landmarks.space, coarse[1] - coarse[0]);
-    Ok(Regridder::new(coarse, pins, tol, model.fields.len()))
+    Ok(Regridder::new(coarse, pins, tol))
 }
 
 fn initial_values(system: &System, grid: &Galerkin) -> Vec<f64> {
@@ -238,7 +238,7 @@ impl Stepper for Solver<'_> {
     fn warnings(&self) -> Vec<String> {
         if self.regridder.is_none() {
             let (landmarks, mesh) = (&self.system.landmarks, &self.grid.mesh);
-            return missed_pulse([&landmarks.initial, &landmarks.space], mesh[1] - mesh[0])
+            return missed_pulse(&[&landmarks.initial, &landmarks.space], mesh[1] - mesh[0])
                 .into_iter()
                 .collect();
         }
@@ -248,7 +248,7 @@ impl Stepper for Solver<'_> {
         });
         let overshoot = (self.worst > OVERSHOOT).then(|| {
             format!(
-                "the estimate reached {:.1} times the tolerance at a check; shorten `check_every`",
+                "the estimate reached {:.1} times the tolerance before the grid changed; a shorter `check_every` helps, unless the data jump",
                 self.worst
             )
         });

@@ -11,15 +11,13 @@ use crate::solvers::semidiscrete::pins::pinned;
 pub const THRESHOLD: f64 = 0.9;
 /// The new grid is built for this part: the paper's tau.
 const TARGET: f64 = 0.7;
-/// Without `tol`, the error allowed in each field, as a part of the most energy that it has had.
+/// Without `tol`, the error allowed in each field, as a part of its energy.
 const TOLERANCE: f64 = 0.01;
 
-#[derive(Clone)]
 pub struct Regridder {
-    pub coarse: Vec<f64>,
-    pub pins: Vec<f64>,
+    coarse: Vec<f64>,
+    pins: Vec<f64>,
     tol: Option<f64>,
-    energies: Vec<f64>,
     /// That of the last regridding.
     pattern: Option<Pattern>,
 }
@@ -31,16 +29,16 @@ pub struct Verdict {
 }
 
 impl Regridder {
-    pub fn new(coarse: Vec<f64>, pins: Vec<f64>, tol: Option<f64>, fields: usize) -> Self {
-        Self { coarse, pins, tol, energies: vec![0.0; fields], pattern: None }
+    pub fn new(coarse: Vec<f64>, pins: Vec<f64>, tol: Option<f64>) -> Self {
+        Self { coarse, pins, tol, pattern: None }
     }
 
-    pub fn judge(&mut self, fields: &[Indicators], accuracy: &Accuracy) -> Verdict {
+    pub fn judge(&self, fields: &[Indicators], accuracy: &Accuracy) -> Verdict {
         let (mut square, mut cubes) = (0.0, vec![0.0; fields[0].cubes.len()]);
-        for (k, (field, energy)) in fields.iter().zip(&mut self.energies).enumerate() {
+        for (k, field) in fields.iter().enumerate() {
             // A field that stays level in space has no energy, but it has a size.
-            *energy = energy.max(field.energy).max(field.unit_energy * accuracy.size(k));
-            let allowed = self.tol.unwrap_or(TOLERANCE * *energy).max(f64::MIN_POSITIVE);
+            let energy = field.energy.max(field.unit_energy * accuracy.size(k));
+            let allowed = self.tol.unwrap_or(TOLERANCE * energy).max(f64::MIN_POSITIVE);
             square += (field.error / allowed).powi(2);
             cubes.iter_mut().zip(&field.cubes).for_each(|(sum, cube)| *sum += cube / allowed / allowed);
         }

@@ -14,7 +14,7 @@ use crate::system::System;
 use crate::system::classic::{Argument, Form, Points, Term, Terms};
 
 /// Gauss points an element: as many as the paper's norms use, since elements can be long.
-const POINTS: usize = 8;
+pub const POINTS: usize = 8;
 /// An element is evaluated at the Gauss points with the recovered slope, at its two nodes with the same, and
 /// at the Gauss points again with its own slope.
 const STRIDE: usize = 2 * POINTS + 2;
@@ -30,7 +30,7 @@ pub struct Balance {
     masses: Vec<[f64; 3]>,
     pub loads: Halves,
     end_rates: [Option<f64>; 2],
-    /// The quickest rates at which diffusion on the scale of an element, and the source, change a value.
+    /// The quickest rates at which diffusion on the scale of the elements, and the source, change a value.
     pub diffusion_rate: f64,
     pub reaction_rate: f64,
 }
@@ -81,12 +81,16 @@ impl<'a> Equations<'a> {
         let growth = partial(Term::Source, Argument::Value);
         let (mut masses, mut diffusion_rate, mut reaction_rate) = (Vec::new(), 0.0_f64, 0.0_f64);
         for element in 0..state.elements() {
+            // A single short element is no guide: it would shrink for ever, and the step with it.
+            let reach = (element.saturating_sub(1)..state.elements().min(element + 2))
+                .map(|j| state.length(j))
+                .fold(0.0, f64::max);
             let (h, first, mut mass) = (state.length(element), element * STRIDE, [0.0; 3]);
             for (q, &(s, weight)) in self.rule.iter().enumerate() {
                 let c = -minus_c(first + OWN + q);
                 let products = [(1.0 - s) * (1.0 - s), (1.0 - s) * s, s * s];
                 mass.iter_mut().zip(products).for_each(|(sum, product)| *sum += h * weight * c * product);
-                diffusion_rate = diffusion_rate.max((diffusivity(first + q) / (c * h * h)).abs());
+                diffusion_rate = diffusion_rate.max((diffusivity(first + q) / (c * reach * reach)).abs());
                 reaction_rate = reaction_rate.max((growth(first + OWN + q) / c).abs());
             }
             masses.push(mass);

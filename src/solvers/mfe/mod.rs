@@ -11,12 +11,13 @@ mod schemes;
 mod state;
 
 use super::marching::{Calendar, span};
+use super::semidiscrete::pins::missed_pulse;
 use super::semidiscrete::{horizon, window};
 use super::{Failure, Goal, Method, Options, Setback, Spec, Stepper};
 use crate::model::FeatureKind;
 use crate::solution::{Piecewise, Snapshot, Stats};
 use crate::system::System;
-use equations::{Balance, Equations, speeds, velocity};
+use equations::{Balance, Equations, POINTS, speeds, velocity};
 use overtaking::{Overtaking, first_collision, merge};
 use recovery::Recovery;
 use schemes::{Scheme, Step};
@@ -33,7 +34,7 @@ pub const METHOD: Method = Method {
         Spec::between("theta", 0.001, 0.999),
         Spec::between("weight", 0.0, 1.0).default(0.5),
     ],
-    accepts: &[FeatureKind::NoDiffusion],
+    accepts: &[],
     start: |system, options| Ok(Box::new(Solver::new(system, options)?)),
 };
 
@@ -72,7 +73,6 @@ struct Solver<'a> {
     last_step: Option<(f64, [State; 2])>,
     /// The steps that were shorter than `dt`.
     short_steps: usize,
-    merges: usize,
     stats: Stats,
 }
 
@@ -115,7 +115,6 @@ impl<'a> Solver<'a> {
             state,
             last_step: None,
             short_steps: 0,
-            merges: 0,
             stats,
         })
     }
@@ -127,7 +126,7 @@ impl<'a> Solver<'a> {
             let quickest = (STIFFNESS * balance.diffusion_rate).max(balance.reaction_rate / REACTION_PART);
             (LONGEST_STEP * (end - start))
                 .min(quickest.recip())
-                .min(horizon(self.system, self.time) - self.time)
+                .min(SAFE_PART * (horizon(self.system, self.time) - self.time))
         })
     }
 
@@ -184,7 +183,7 @@ impl<'a> Solver<'a> {
         state.check_order()?;
         self.last_step = Some((self.time, [before.clone(), next]));
         (self.time, self.state) = (end, state);
-        self.merges += merges;
+        self.stats.remeshes += merges;
         self.stats.steps += 1;
         Ok(())
     }
@@ -197,7 +196,7 @@ impl<'a> Solver<'a> {
             Trouble::Stalled(at) => (
                 at,
                 "the steps stalled as nodes closed up",
-                "try other `nodes`, another `overtaking`, or `auto`",
+                "unless the solution blows up, try a `dt` with `overtaking = merge`, other `nodes`, or `auto`",
             ),
             Trouble::NotFinite(at) => (
                 at,
@@ -259,6 +258,12 @@ impl Stepper for Solver<'_> {
     }
 
     fn stats(&self) -> Stats {
-        Stats { remeshes: self.merges, ..self.stats.clone() }
+        self.stats.clone()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let longest =
+            (0..self.state.elements()).map(|element| self.state.length(element)).fold(0.0, f64::max);
+        missed_pulse(&[&self.system.landmarks.space], longest / POINTS as f64).into_iter().collect()
     }
 }

@@ -64,9 +64,13 @@ impl<'a> Clock<'a> {
         span(self.system)[0]
     }
 
-    /// That of a run that has seen no values yet.
+    /// That of a run that has seen no values yet. A field that stands for a curvature is left out: it follows
+    /// the rates, which jump with every change of step.
     pub fn first_accuracy(&self) -> Accuracy {
-        Accuracy::new(self.tolerance, self.system.model().fields.len())
+        let fields = self.system.model().fields.iter();
+        Accuracy::new(
+            fields.map(|field| if field.added { Tolerance::Absolute(f64::INFINITY) } else { self.tolerance }),
+        )
     }
 
     /// The first multiple of the interval after `time`, or the limit if that comes first.

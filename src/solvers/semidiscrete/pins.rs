@@ -1,5 +1,6 @@
 //! Nodes for what an error estimate cannot see between its points: jumps and narrow pulses in the data.
 
+use crate::diagnostic::brief;
 use crate::numerics::equidistribution::uniform;
 use crate::system::landmarks::Marks;
 
@@ -47,12 +48,11 @@ pub fn union(some: &[f64], others: &[f64]) -> Vec<f64> {
     nodes
 }
 
-/// The warning for a fixed mesh whose points, `spacing` apart, may step over a pulse in the data.
-pub fn missed_pulse(marks: [&Marks; 2], spacing: f64) -> Option<String> {
-    let pulse =
-        marks.into_iter().flat_map(|marks| &marks.pulses).find(|pulse| pulse.to - pulse.from < spacing)?;
-    let place = 0.5 * (pulse.from + pulse.to);
-    Some(format!("the data have a feature near {place:.4e} that is too narrow for the uniform mesh"))
+/// The warning for a mesh whose points, `spacing` apart, may step over a pulse in the data.
+pub fn missed_pulse(marks: &[&Marks], spacing: f64) -> Option<String> {
+    let pulse = marks.iter().flat_map(|marks| &marks.pulses).find(|pulse| pulse.to - pulse.from < spacing)?;
+    let place = brief(pulse.from.midpoint(pulse.to));
+    Some(format!("the data have a feature near {place} that is too narrow for this mesh"))
 }
 
 #[cfg(test)]
