@@ -138,7 +138,8 @@ impl Grid {
         }
         if let Some(key) = pen.key.filter(|_| !self.colour && !dots.is_empty()) {
             // Neighbouring curves often run together, so their letters are staggered along them.
-            let share = 0.3 + 0.1 * (key % 5) as f64;
+            // A line no longer than a dash is a sample in the legend.
+            let share = if dots.len() > DASH[1] { 0.3 + 0.1 * (key % 5) as f64 } else { 0.5 };
             let letter = KEYS.chars().nth(key).unwrap_or('?');
             self.put(dots[(share * dots.len() as f64) as usize], letter, [None; 2]);
         }

@@ -1,263 +1,125 @@
-//! Places a chart's panels, axes and labels on a medium.
+//! Places a chart's title, panels and legend on a medium.
 
+use super::Chart;
 use super::legend::Legend;
 use super::medium::Medium;
-use super::scale::Scale;
-use super::scene::{Align, Edge, Image, Mark, Pen, Rect, Scene, TickMark};
-use super::ticks::{self, Tick};
-use super::{Axis, Chart, Panel, Point, Series, Style, curve, map};
-
-/// The room between the data and a frame, as a fraction of their range.
-const MARGIN: f64 = 0.05;
-
-/// More labels than this clutter an axis however long it is.
-const MOST_LABELS: usize = 8;
+use super::plot::Plot;
+use super::scene::{Align, Rect, Scene};
 
 /// On paper, panels stand in one column up to this number, and in a grid beyond it.
 const MOST_STACKED: usize = 3;
 
-/// The width of each column of a grid, as a fraction of a lone panel's.
-const GRID_COLUMN: f64 = 0.62;
+/// The width of a frame in a grid, as a multiple of its height.
+const GRID_ASPECT: f64 = 1.4;
+
+/// On paper, lines end this fraction of their range inside the frame, which would hide a boundary layer.
+const LINE_MARGIN: f64 = 0.02;
 
 pub fn lay_out(chart: &Chart, medium: &Medium) -> Scene {
-    let count = chart.panels.len();
-    let columns = if medium.is_paper && count > MOST_STACKED { count.isqrt() } else { 1 };
-    let height = medium.frame_heights[usize::from(count > 1)];
-    let legend = Legend::new(chart, medium);
-    let beside = legend.width_beside(height * count.div_ceil(columns) as f64);
-    let column_width = match columns {
-        1 => medium.width - beside.unwrap_or(0.0),
-        _ => medium.snap(GRID_COLUMN * medium.width),
-    };
-    let panels_width = column_width * columns as f64;
-    let plots: Vec<Plot> = chart.panels.iter().map(|panel| Plot::new(panel, medium, height)).collect();
-    // Equal margins align the frames.
-    let [left, right] = [0, 1].map(|side| plots.iter().map(|plot| plot.margins()[side]).fold(0.0, f64::max));
-    let width = (column_width - left - right).max(medium.line_height);
+    let (mut grid, legend) = (Grid::new(chart, medium), Legend::new(chart, medium));
+    let beside = legend.size_beside(grid.height * grid.plots.len().div_ceil(grid.columns) as f64);
+    let legend_offset = beside.map(|size| grid.make_room_beside(size));
+    let frames = grid.frames();
+    let (first, last) = (frames[0], frames[grid.columns - 1]);
+    let width = last[1] + grid.margins[grid.columns - 1][1];
 
     let mut scene = Scene::default();
     let mut top = medium.gap[1];
     if !chart.title.is_empty() {
-        let at = [(left + panels_width - right) / 2.0, top + medium.line_height / 2.0];
-        scene.write(at, &medium.fitted(&chart.title, panels_width - left - right), Align::Middle);
+        let at = [(first[0] + last[1]) / 2.0, top + medium.line_height / 2.0];
+        scene.write(at, &medium.fitted(&chart.title, last[1] - first[0]), Align::Middle);
         top += medium.line_height;
     }
-    // Above a frame, paper needs room for half a tick's label; a terminal, for the frame and the axis's label.
-    let headroom = if medium.is_paper { medium.gap[1] } else { medium.line_height };
-    let first_top = top + headroom;
-    for (row, row_of_plots) in plots.chunks(columns).enumerate() {
-        top += headroom;
-        let mut footroom: f64 = 0.0;
-        for (column, plot) in row_of_plots.iter().enumerate() {
-            let left = left + column as f64 * column_width;
-            let rect = Rect { left, top, right: left + width, bottom: top + height };
-            let below = plots.get((row + 1) * columns + column);
-            let names_x = below.is_none_or(|below| below.panel.x != plot.panel.x);
-            plot.draw(&mut scene, rect, &legend);
-            footroom = footroom.max(plot.label_x(&mut scene, rect, names_x));
-        }
-        top += height + footroom;
+    let mut bottom = grid.draw(&mut scene, top, &legend);
+    match legend_offset {
+        Some(offset) => _ = legend.draw(&mut scene, [last[1] + offset, top + grid.headroom()], 0.0),
+        None => bottom += legend.draw(&mut scene, [medium.gap[0], bottom], width - medium.gap[0]),
     }
-    match beside {
-        Some(width) => _ = legend.draw(&mut scene, [panels_width, first_top], width),
-        None => top += legend.draw(&mut scene, [medium.gap[0], top], panels_width - medium.gap[0]),
-    }
-    scene.size = [panels_width + beside.unwrap_or(0.0), (top + medium.gap[1]).ceil()];
+    // Only a very narrow terminal leaves the frames less room than they must have.
+    let width = if medium.is_paper { width.ceil() } else { medium.width };
+    scene.size = [width, (bottom + medium.gap[1]).ceil()];
     scene
 }
 
-/// A panel whose scales are settled.
-struct Plot<'a> {
-    panel: &'a Panel,
+/// Panels in rows and columns, with frames of one size.
+struct Grid<'a> {
     medium: &'a Medium,
-    x: Scale,
-    y: Upright<'a>,
-    colour: Option<Upright<'a>>,
+    plots: Vec<Plot<'a>>,
+    columns: usize,
+    height: f64,
+    /// The room to the left and to the right of the frames in each column.
+    margins: Vec<[f64; 2]>,
 }
 
-/// An axis that runs upwards. Its ticks do not depend on the frame's width, so they can decide it.
-struct Upright<'a> {
-    label: &'a str,
-    scale: Scale,
-    ticks: Vec<Tick>,
-    /// The room that the ticks' labels take beside the frame, and that with the axis's label.
-    reach: [f64; 2],
-}
-
-impl<'a> Upright<'a> {
-    fn new(axis: &'a Axis, scale: Scale, medium: &Medium, height: f64) -> Self {
-        let most = (height / (2.0 * medium.line_height)) as usize + 1;
-        let ticks = ticks::choose(scale, most.min(MOST_LABELS), medium.notation);
-        let numbers = medium.clearance[0] + medium.widest(ticks.iter().map(|tick| tick.label.as_str()));
-        let turned_label = if medium.is_paper { medium.line_height + medium.gap[0] } else { 0.0 };
-        Self { label: &axis.label, scale, ticks, reach: [numbers, medium.snap(numbers + turned_label)] }
+impl<'a> Grid<'a> {
+    fn new(chart: &'a Chart, medium: &'a Medium) -> Self {
+        let count = chart.panels.len();
+        let columns = if medium.is_paper && count > MOST_STACKED { count.isqrt() } else { 1 };
+        let height = medium.frame_heights[usize::from(count > 1)];
+        // A colour map fills its frame, and the other panels must line up with it.
+        let has_map = chart.panels.iter().any(|panel| !panel.map.is_empty());
+        let line_margin = if medium.is_paper && !has_map { LINE_MARGIN } else { 0.0 };
+        let mut plots: Vec<Plot> =
+            chart.panels.iter().map(|panel| Plot::new(panel, medium, height, line_margin)).collect();
+        let mut margins = vec![[0.0_f64; 2]; columns];
+        for (index, plot) in plots.iter().enumerate() {
+            let needed = plot.margins();
+            margins[index % columns] = [0, 1].map(|side| margins[index % columns][side].max(needed[side]));
+        }
+        plots
+            .iter_mut()
+            .enumerate()
+            .for_each(|(index, plot)| plot.fill_left_margin(margins[index % columns][0]));
+        Self { medium, plots, columns, height, margins }
     }
 
-    /// Writes the labels beside the frame, and returns the ticks.
-    fn label(&self, scene: &mut Scene, medium: &Medium, rect: Rect, edge: Edge) -> Vec<TickMark> {
-        let (side, outwards, align) = match edge {
-            Edge::Right => (rect.right, 1.0, Align::Start),
-            _ => (rect.left, -1.0, Align::End),
+    /// Widens the last margin for something at its top, and returns how far from the frame that starts.
+    fn make_room_beside(&mut self, [width, height]: [f64; 2]) -> f64 {
+        let last = self.columns - 1;
+        let is_clear_of_lower_panels = height <= self.height + self.medium.line_height;
+        let offset =
+            if is_clear_of_lower_panels { self.plots[last].margins()[1] } else { self.margins[last][1] };
+        self.margins[last][1] = self.margins[last][1].max(offset + width);
+        offset
+    }
+
+    /// The left and the right side of the frames in each column. A lone column fills the medium.
+    fn frames(&self) -> Vec<[f64; 2]> {
+        let width = match self.margins[..] {
+            [[left, right]] => (self.medium.width - left - right).max(self.medium.line_height),
+            _ => GRID_ASPECT * self.height,
         };
-        if medium.is_paper {
-            let x = side + outwards * (self.reach[0] + 0.75 * medium.line_height);
-            scene
-                .write_turned([x, rect.top + rect.height() / 2.0], &medium.fitted(self.label, rect.height()));
-        } else {
-            let label = medium.fitted(self.label, medium.width / 2.0);
-            let (x, align) =
-                if edge == Edge::Right { (side + self.reach[0], Align::End) } else { (side, Align::Start) };
-            scene.write([x, rect.top - medium.line_height / 2.0], &label, align);
-        }
-        let mark = |tick: &Tick| {
-            let at = place(medium, rect, [0.0, tick.fraction])[1];
-            if !tick.label.is_empty() {
-                scene.write([side + outwards * medium.clearance[0], at], &tick.label, align);
+        let mut edge = 0.0;
+        let frame = |[left, right]: &[f64; 2]| {
+            let start = edge + left;
+            edge = start + width + right;
+            [start, start + width]
+        };
+        self.margins.iter().map(frame).collect()
+    }
+
+    /// Above a frame, paper needs room for half a tick's label; a terminal, for the axis's label.
+    fn headroom(&self) -> f64 {
+        if self.medium.is_paper { self.medium.gap[1] } else { self.medium.line_height }
+    }
+
+    /// Returns how far down the last row reaches.
+    fn draw(&self, scene: &mut Scene, mut top: f64, legend: &Legend) -> f64 {
+        for (row, plots) in self.plots.chunks(self.columns).enumerate() {
+            top += self.headroom();
+            let mut footroom: f64 = 0.0;
+            for (column, (plot, [left, right])) in plots.iter().zip(self.frames()).enumerate() {
+                let rect = Rect { left, top, right, bottom: top + self.height };
+                let below = self.plots.get((row + 1) * self.columns + column);
+                plot.draw(scene, rect, legend);
+                footroom = footroom.max(plot.label_x(
+                    scene,
+                    rect,
+                    below.is_none_or(|below| below.panel.x != plot.panel.x),
+                ));
             }
-            TickMark { edge, at, major: !tick.label.is_empty() }
-        };
-        self.ticks.iter().map(mark).collect()
-    }
-}
-
-impl<'a> Plot<'a> {
-    fn new(panel: &'a Panel, medium: &'a Medium, height: f64) -> Self {
-        let mapped = || panel.map.iter().flat_map(|(_, profile)| profile);
-        let drawn = || panel.series.iter().flat_map(|series| &series.points);
-        let has = |styles: &[Style]| panel.series.iter().any(|series| styles.contains(&series.style));
-        let x_margin = if has(&[Style::Markers, Style::LineAndMarkers]) { MARGIN } else { 0.0 };
-        let x = Scale::fit(&panel.x, drawn().chain(mapped()).map(|point| point[0]), x_margin);
-
-        let in_view = |point: &&Point| curve::is_inside([x.fraction(point[0]), 0.0]);
-        let heights = drawn().filter(in_view).map(|point| point[1]).chain(panel.map.iter().map(|row| row.0));
-        let y = Scale::fit(&panel.y, heights, if panel.map.is_empty() { MARGIN } else { 0.0 });
-        let colour = panel.colour_bar.as_ref().map(|axis| {
-            let scale = Scale::fit(axis, mapped().filter(in_view).map(|point| point[1]), 0.0);
-            Upright::new(axis, scale, medium, height)
-        });
-        Self { panel, medium, x, y: Upright::new(&panel.y, y, medium, height), colour }
-    }
-
-    /// The room needed to the left of the frame, and to the right.
-    fn margins(&self) -> [f64; 2] {
-        let medium = self.medium;
-        let right = match &self.colour {
-            Some(colour) => self.colour_bar_offsets()[1] + colour.reach[1],
-            None => 2.0 * medium.gap[0],
-        };
-        let last_label = self.x_ticks(medium.width).pop().filter(|tick| tick.fraction > 1.0 - MARGIN);
-        let overhang =
-            last_label.map_or(0.0, |tick| medium.text_width(&tick.label) / 2.0 + medium.gap[0] / 2.0);
-        [self.y.reach[1], medium.snap(right.max(overhang))]
-    }
-
-    /// How far the colour bar's two sides are from the frame.
-    fn colour_bar_offsets(&self) -> [f64; 2] {
-        let near = 2.0 * self.medium.clearance[0];
-        [near, near + self.medium.snap(0.8 * self.medium.line_height)]
-    }
-
-    /// As many ticks as have room for their labels.
-    fn x_ticks(&self, width: f64) -> Vec<Tick> {
-        let choose = |most| ticks::choose(self.x, most, self.medium.notation);
-        let have_room = |ticks: &Vec<Tick>| {
-            let labelled: Vec<&Tick> = ticks.iter().filter(|tick| !tick.label.is_empty()).collect();
-            let needed =
-                self.medium.widest(labelled.iter().map(|tick| tick.label.as_str())) + self.medium.line_height;
-            labelled.windows(2).all(|pair| (pair[1].fraction - pair[0].fraction) * width >= needed)
-        };
-        (2..=MOST_LABELS)
-            .rev()
-            .map(choose)
-            .find(have_room)
-            .unwrap_or_else(|| choose(2).into_iter().take(1).collect())
-    }
-
-    fn draw(&self, scene: &mut Scene, rect: Rect, legend: &Legend) {
-        let medium = self.medium;
-        if let Some(colour) = &self.colour {
-            self.draw_colour_bar(scene, rect, colour);
-            if !self.panel.map.is_empty() {
-                let image =
-                    map::paint(&self.panel.map, [self.x, self.y.scale, colour.scale], pixels(medium, rect));
-                scene.marks.push(Mark::Image { rect, image });
-            }
+            top += self.height + footroom;
         }
-        let mut ticks = self.y.label(scene, medium, rect, Edge::Left);
-        for tick in self.x_ticks(rect.width()) {
-            let at = place(medium, rect, [tick.fraction, 0.0])[0];
-            ticks.push(TickMark { edge: Edge::Bottom, at, major: !tick.label.is_empty() });
-            if !tick.label.is_empty() {
-                let y = rect.bottom + medium.clearance[1] + medium.line_height / 2.0;
-                scene.write([at, y], &tick.label, Align::Middle);
-            }
-        }
-        scene.marks.push(Mark::Frame { rect, ticks });
-        for series in &self.panel.series {
-            self.draw_series(scene, rect, series, legend.pen(series));
-        }
+        top
     }
-
-    /// Names the x axis if asked to, and returns the room used below the frame.
-    fn label_x(&self, scene: &mut Scene, rect: Rect, wanted: bool) -> f64 {
-        let Medium { clearance, line_height, .. } = *self.medium;
-        let numbers = clearance[1] + line_height;
-        if !wanted {
-            return numbers;
-        }
-        let at = [rect.left + rect.width() / 2.0, rect.bottom + numbers + line_height / 2.0];
-        scene.write(at, &self.medium.fitted(&self.panel.x.label, rect.width()), Align::Middle);
-        numbers + line_height
-    }
-
-    fn draw_series(&self, scene: &mut Scene, rect: Rect, series: &Series, pen: Pen) {
-        let points: Vec<Point> =
-            series.points.iter().map(|&[x, y]| [self.x.fraction(x), self.y.scale.fraction(y)]).collect();
-        let placed = |points: Vec<Point>| {
-            points.into_iter().map(|point| place(self.medium, rect, point)).collect::<Vec<_>>()
-        };
-        if pen.stroke.is_some() {
-            let pieces = curve::clip(&points)
-                .into_iter()
-                .map(|piece| curve::simplify(&placed(piece), self.medium.resolution));
-            scene.marks.push(Mark::Curve { pieces: pieces.collect(), pen: Pen { marker: None, ..pen } });
-        }
-        // A line through one point would show nothing.
-        if let Some(shape) = pen.marker.or((points.len() == 1).then_some(0)) {
-            let inside = points.into_iter().filter(|&point| curve::is_inside(point)).collect();
-            scene.marks.push(Mark::Curve {
-                pieces: vec![placed(inside)],
-                pen: Pen { stroke: None, marker: Some(shape), ..pen },
-            });
-        }
-    }
-
-    fn draw_colour_bar(&self, scene: &mut Scene, frame: Rect, axis: &Upright) {
-        let [left, right] = self.colour_bar_offsets().map(|offset| frame.right + offset);
-        let rect = Rect { left, right, ..frame };
-        let [first, last] = if self.panel.map.is_empty() { self.medium.ramp } else { [0.0, 1.0] };
-        let [columns, rows] = pixels(self.medium, rect);
-        let shade = |pixel: usize| last + (first - last) * ((pixel / columns) as f64 + 0.5) / rows as f64;
-        scene.marks.push(Mark::Image {
-            rect,
-            image: Image { columns, fractions: (0..columns * rows).map(shade).collect() },
-        });
-        let ticks = axis.label(scene, self.medium, rect, Edge::Right);
-        scene.marks.push(Mark::Frame { rect, ticks });
-    }
-}
-
-/// The place on the page of a point that is given as fractions of the two axes.
-fn place(medium: &Medium, rect: Rect, [x, y]: Point) -> Point {
-    // On a terminal the ends of an axis are the middles of its first and last dots.
-    let inset = if medium.is_paper { 0.0 } else { 0.5 };
-    [
-        rect.left + inset + x * (rect.width() - 2.0 * inset),
-        rect.bottom - inset - y * (rect.height() - 2.0 * inset),
-    ]
-}
-
-fn pixels(medium: &Medium, rect: Rect) -> [usize; 2] {
-    [rect.width() / medium.pixel[0], rect.height() / medium.pixel[1]]
-        .map(|count| (count.round() as usize).max(1))
 }

@@ -28,14 +28,14 @@ impl<'a> Legend<'a> {
         Self { entries, medium, sample_length, entry_width }
     }
 
-    /// The width that the legend takes beside panels of this height, if it stands there.
-    pub fn width_beside(&self, height: f64) -> Option<f64> {
-        let short = self.entries.len() as f64 * self.medium.line_height <= height;
+    /// The width and the height that the legend takes beside panels of this height, if it stands there.
+    pub fn size_beside(&self, room: f64) -> Option<[f64; 2]> {
+        let height = self.entries.len() as f64 * self.medium.line_height;
         let narrow = self.entry_width <= MOST_BESIDE * self.medium.width;
-        (short && narrow && !self.entries.is_empty()).then_some(self.entry_width)
+        (height <= room && narrow && !self.entries.is_empty()).then_some([self.entry_width, height])
     }
 
-    /// Draws as many entries to a row as `width` holds, and returns the height taken.
+    /// Draws as many entries to a row as `width` holds, or else one, and returns the height taken.
     pub fn draw(&self, scene: &mut Scene, [left, top]: Point, width: f64) -> f64 {
         let Medium { line_height, gap: [gap, _], .. } = *self.medium;
         let columns = ((width / self.entry_width) as usize).max(1);

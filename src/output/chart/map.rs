@@ -21,14 +21,22 @@ pub fn paint(
             continue;
         }
         let share = (height - profiles[above - 1].0) / (profiles[above].0 - profiles[above - 1].0);
-        let values = strips[above - 1].iter().zip(&strips[above]).map(|(&lower, &upper)| {
-            let blend = lower + share * (upper - lower);
-            let nearer = if share < 0.5 { lower } else { upper };
-            if blend.is_nan() { nearer } else { blend }
+        let between = |lower: f64, upper: f64| lower + share * (upper - lower);
+        // Where an end moves, one of the two profiles reaches further than the domain does between them.
+        let [lower_ends, upper_ends] = [above - 1, above].map(|k| ends(&profiles[k].1));
+        let [left, right] = [0, 1].map(|side| between(lower_ends[side], upper_ends[side]));
+        let values = (0..columns).map(|column| match [strips[above - 1][column], strips[above][column]] {
+            _ if edges[column + 1] <= left || edges[column] >= right => f64::NAN,
+            [lower, upper] if lower.is_nan() || upper.is_nan() => lower.max(upper),
+            [lower, upper] => between(lower, upper),
         });
         fractions.extend(values.map(|value| colour.fraction(value)));
     }
     Image { columns, fractions }
+}
+
+fn ends(profile: &[Point]) -> [f64; 2] {
+    [profile.first(), profile.last()].map(|end| end.map_or(f64::NAN, |point| point[0]))
 }
 
 /// One value for each pixel between two edges: the profile's mean there, which places a thin front within

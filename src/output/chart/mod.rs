@@ -8,6 +8,7 @@ mod layout;
 mod legend;
 mod map;
 mod medium;
+mod plot;
 mod raster;
 mod scale;
 mod scene;

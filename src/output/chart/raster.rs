@@ -20,8 +20,8 @@ const METRES_PER_INCH: f64 = 0.0254;
 const PRINT_DPI: f64 = 300.0;
 const SCREEN_DPI: f64 = 120.0;
 
-/// A grid of many panels is drawn more coarsely, to stay within this many pixels.
-const MOST_PIXELS: f64 = 2e7;
+/// A grid of many panels is drawn more coarsely, as if it had only this many square points.
+const LARGEST_AREA: f64 = 1e6;
 
 /// Hundredths of a second for which a GIF shows each frame, and the last one.
 const FRAME_DELAY: u16 = 5;
@@ -89,7 +89,7 @@ fn fonts() -> FontdbResolver {
 /// The picture, and the resolution that it was given.
 fn render(scene: &Scene, dpi: f64, font: &FontdbResolver) -> io::Result<(Pixmap, f64)> {
     let [width, height] = scene.size;
-    let zoom = (dpi / POINTS_PER_INCH).min((MOST_PIXELS / (width * height)).sqrt());
+    let zoom = dpi / POINTS_PER_INCH * (LARGEST_AREA / (width * height)).sqrt().min(1.0);
     let mut canvas = Pixmap::new((zoom * width).ceil() as u32, (zoom * height).ceil() as u32)
         .ok_or_else(|| io::Error::other("the picture has no area"))?;
     canvas.fill(Color::WHITE);

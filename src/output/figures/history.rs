@@ -37,8 +37,9 @@ impl View<'_> {
     pub(super) fn mesh(&self) -> Panel {
         if self.solution.is_steady() {
             let elements = self.snapshots.iter().flat_map(|snapshot| snapshot.mesh.windows(2));
-            let points = elements.map(|ends| [(ends[0] + ends[1]) / 2.0, ends[1] - ends[0]]).collect();
-            let series = Series::new("", points, Style::LineAndMarkers, Ink::Category(0));
+            let points =
+                elements.flat_map(|ends| [0, 1].map(|side| [ends[side], ends[1] - ends[0]])).collect();
+            let series = Series::new("", points, Style::Line, Ink::Category(0));
             return Panel::new(self.space_axis(), Axis::logarithmic("element width"), vec![series]);
         }
         let points = trajectories(self.solution).join(&[f64::NAN; 2]);

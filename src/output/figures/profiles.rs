@@ -12,8 +12,8 @@ const MOST_LISTED: usize = 12;
 const MOST_CURVES: usize = 51;
 /// An error changes sign about as often in each element as the degree is high.
 const ERROR_PLACES_PER_DEGREE: usize = 6;
-/// The room above and below the curves of an animation, as a fraction of their range.
-const MARGIN: f64 = 0.05;
+/// The room beside the curves of an animation, and above and below them, as fractions of their ranges.
+const MARGINS: [f64; 2] = [0.02, 0.05];
 
 impl View<'_> {
     pub(super) fn profiles(&self) -> Vec<Panel> {
@@ -76,7 +76,7 @@ impl View<'_> {
     }
 
     /// The first formula on the first snapshot less the second on the second, finely enough for both meshes.
-    pub fn difference(&self, formulas: [&Formula; 2], snapshots: [&Snapshot; 2]) -> Vec<Point> {
+    fn difference(&self, formulas: [&Formula; 2], snapshots: [&Snapshot; 2]) -> Vec<Point> {
         let mut places = formulas[1].outline(snapshots[1]);
         for snapshot in snapshots {
             let count = ERROR_PLACES_PER_DEGREE * snapshot.fields.degree() + 1;
@@ -103,9 +103,8 @@ impl View<'_> {
             .collect();
         let ranges: Vec<_> =
             curves.iter().map(|curves| extent(curves.iter().flatten().map(|point| point[1]))).collect();
-        let x = self
-            .space_axis()
-            .within(self.window.or_else(|| extent(frames.iter().flat_map(|frame| frame.ends()))));
+        let domain = extent(frames.iter().flat_map(|frame| frame.ends()));
+        let x = self.space_axis().within(self.window.or(domain.map(|ends| padded(ends, MARGINS[0]))));
         let sizes = group_sizes(&ranges);
         let panels = |frame: usize| {
             let mut first = 0;
@@ -113,12 +112,14 @@ impl View<'_> {
                 let members = first..first + size;
                 first += size;
                 let range = extent(ranges[members.clone()].iter().flatten().flatten().copied());
-                let padded =
-                    range.map(|[low, high]| [low - MARGIN * (high - low), high + MARGIN * (high - low)]);
                 let label =
                     fields[members.clone()].iter().map(|field| field.name).collect::<Vec<_>>().join(", ");
                 let series = members.map(|k| named_line(fields[k].name, curves[k][frame].clone(), k, size));
-                Panel::new(x.clone(), Axis::linear(label).within(padded), series.collect())
+                Panel::new(
+                    x.clone(),
+                    Axis::linear(label).within(range.map(|range| padded(range, MARGINS[1]))),
+                    series.collect(),
+                )
             };
             sizes.iter().map(panel).collect()
         };
@@ -130,6 +131,10 @@ impl View<'_> {
             .map(|(frame, label)| Chart { title: title(label), panels: panels(frame) })
             .collect()
     }
+}
+
+fn padded([low, high]: [f64; 2], margin: f64) -> [f64; 2] {
+    [low - margin * (high - low), high + margin * (high - low)]
 }
 
 /// `t = 0.25` and so on, with four digits or as many more as tell neighbours apart.

@@ -10,6 +10,11 @@ const NEAR: f64 = 0.004;
 /// While the number of nodes stays the same, they keep their order unless one strays this far.
 const FAR: f64 = 0.03;
 
+/// A node is another's if it is this many times nearer to where that was expected than to its own place...
+const MISTAKEN: f64 = 30.0;
+/// ...and the difference could be seen.
+const UNSEEN: f64 = 1e-3;
+
 /// One list of places and times for each node, from its birth to its end.
 pub fn trajectories(solution: &Solution) -> Vec<Vec<Point>> {
     let steps = solution.trace.steps.iter().map(|step| (step.time, step.mesh.as_slice()));
@@ -49,7 +54,7 @@ fn forebears(expected: &[f64], mesh: &[f64], length: f64) -> Vec<Option<usize>> 
     if expected.is_empty() {
         return vec![None; mesh.len()];
     }
-    if expected.len() == mesh.len() && expected.iter().zip(mesh).all(|(a, b)| (a - b).abs() <= FAR * length) {
+    if expected.len() == mesh.len() && keep_their_order(expected, mesh, length) {
         return (0..mesh.len()).map(Some).collect();
     }
     let forebear = |(new, &x): (usize, &f64)| match new {
@@ -60,6 +65,15 @@ fn forebears(expected: &[f64], mesh: &[f64], length: f64) -> Vec<Option<usize>> 
             .filter(|&old| old > 0 && old + 1 < expected.len()),
     };
     mesh.iter().enumerate().map(forebear).collect()
+}
+
+/// A split and a merge at once leave the number of nodes as it was, but shift the numbers of those between.
+fn keep_their_order(expected: &[f64], mesh: &[f64], length: f64) -> bool {
+    let strays = || expected.iter().zip(mesh).map(|(expected, x)| (expected - x).abs());
+    let is_another = |(stray, &x): (f64, &f64)| {
+        stray > UNSEEN * length && MISTAKEN * (expected[nearest(expected, x)] - x).abs() < stray
+    };
+    strays().all(|stray| stray <= FAR * length) && !strays().zip(mesh).any(is_another)
 }
 
 fn nearest(places: &[f64], x: f64) -> usize {

@@ -40,7 +40,7 @@ const scalars = data.scalars.map(({ name, values: encoded }) => {
   return { name, values, range: padded(extent(values)), cell: row.insertCell(), plot: addPlot("series", "t", name) };
 });
 
-const meshPlot = new Plot(byId("mesh"), data.space, "t");
+const meshPlot = new Plot(byId("mesh"), data.space, "t", false);
 
 const state = {
   frame: times.length - 1,

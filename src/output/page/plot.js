@@ -2,7 +2,8 @@
 /* exported Plot, format, padded */
 
 const FONT = "12px system-ui, sans-serif";
-const MARGINS = { left: 72, right: 20, top: 26, bottom: 40 };
+const DOT_RADIUS = 3.5;
+const MARGINS = { left: 72, right: 36, top: 26, bottom: 40 };
 
 /** A number with the digits that tell it from one `resolution` away. */
 function format(value, resolution) {
@@ -33,8 +34,8 @@ function ticks([low, high], most) {
 }
 
 class Plot {
-  constructor(canvas, xLabel, yLabel) {
-    Object.assign(this, { canvas, xLabel, yLabel, pen: canvas.getContext("2d") });
+  constructor(canvas, xLabel, yLabel, hasGrid = true) {
+    Object.assign(this, { canvas, xLabel, yLabel, hasGrid, pen: canvas.getContext("2d") });
   }
 
   colour(name) {
@@ -57,7 +58,8 @@ class Plot {
     Object.assign(this, { xRange, yRange, left, right, top, bottom });
     this.drawAxes(xTicks, yTicks);
     pen.beginPath();
-    pen.rect(left, top, right - left, bottom - top);
+    // A layer at an end of the domain lies on the frame, and must show in full.
+    pen.rect(left - DOT_RADIUS, top, right - left + 2 * DOT_RADIUS, bottom - top);
     pen.clip();
   }
 
@@ -68,11 +70,11 @@ class Plot {
       pen.fillText(text, x, y);
     };
     for (const [x, label] of xTicks) {
-      this.line(yRange.map((y) => [x, y]), "rule");
+      if (this.hasGrid) this.line(yRange.map((y) => [x, y]), "rule");
       write(label, this.toPixel([x, 0])[0], bottom + 12, "center");
     }
     for (const [y, label] of yTicks) {
-      this.line(xRange.map((x) => [x, y]), "rule");
+      if (this.hasGrid) this.line(xRange.map((x) => [x, y]), "rule");
       write(label, left - 6, this.toPixel([0, y])[1], "right");
     }
     pen.strokeStyle = this.colour("faint");
@@ -119,7 +121,7 @@ class Plot {
   dot(point) {
     this.pen.fillStyle = this.colour("accent");
     this.pen.beginPath();
-    this.pen.arc(...this.toPixel(point), 3.5, 0, 2 * Math.PI);
+    this.pen.arc(...this.toPixel(point), DOT_RADIUS, 0, 2 * Math.PI);
     this.pen.fill();
   }
 

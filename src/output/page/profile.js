@@ -55,7 +55,7 @@ class Profile {
     return this.on(element, (2 * (x - left)) / (right - left) - 1);
   }
 
-  /** Places and values in turn, about `count` of them in the window, and more in every thin element. */
+  /** Pairs of place and value: about `count` of them in the window, and more in every thin element. */
   points([from, to], count) {
     const points = [];
     for (let element = indexAt(this.nodes, from); element < this.elements; element++) {

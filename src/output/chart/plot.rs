@@ -1,0 +1,216 @@
+//! One panel: its scales, its ticks, and its marks within a given frame.
+
+use super::legend::Legend;
+use super::medium::Medium;
+use super::scale::Scale;
+use super::scene::{Align, Edge, Image, Mark, Pen, Rect, Scene, TickMark};
+use super::ticks::{self, Tick};
+use super::{Axis, Panel, Point, Series, Style, curve, map};
+
+/// The room between the data and a frame, as a fraction of their range.
+const MARGIN: f64 = 0.05;
+
+/// More labels than this clutter an axis however long it is.
+const MOST_LABELS: usize = 8;
+
+/// A panel whose scales are settled.
+pub struct Plot<'a> {
+    pub panel: &'a Panel,
+    medium: &'a Medium,
+    x: Scale,
+    y: Upright<'a>,
+    colour: Option<Upright<'a>>,
+}
+
+/// An axis that runs upwards. Its ticks do not depend on the frame's width, so they can decide it.
+struct Upright<'a> {
+    label: &'a str,
+    scale: Scale,
+    ticks: Vec<Tick>,
+    /// The room that the ticks' labels take beside the frame, and that with the axis's label.
+    reach: [f64; 2],
+}
+
+impl<'a> Upright<'a> {
+    fn new(axis: &'a Axis, scale: Scale, medium: &Medium, height: f64) -> Self {
+        let most = (height / (2.0 * medium.line_height)) as usize + 1;
+        let ticks = ticks::choose(scale, most.min(MOST_LABELS), medium.notation);
+        let numbers = medium.clearance[0] + medium.widest(ticks.iter().map(|tick| tick.label.as_str()));
+        let turned_label = if medium.is_paper { medium.line_height + medium.gap[0] } else { 0.0 };
+        Self { label: &axis.label, scale, ticks, reach: [numbers, medium.snap(numbers + turned_label)] }
+    }
+
+    /// Writes the labels beside the frame, and returns the ticks.
+    fn label(&self, scene: &mut Scene, medium: &Medium, rect: Rect, edge: Edge) -> Vec<TickMark> {
+        let (side, outwards, align) = match edge {
+            Edge::Right => (rect.right, 1.0, Align::Start),
+            _ => (rect.left, -1.0, Align::End),
+        };
+        if medium.is_paper {
+            let x = side + outwards * (self.reach[0] + 0.75 * medium.line_height);
+            scene
+                .write_turned([x, rect.top + rect.height() / 2.0], &medium.fitted(self.label, rect.height()));
+        } else {
+            let label = medium.fitted(self.label, medium.width / 2.0);
+            let (x, align) =
+                if edge == Edge::Right { (side + self.reach[0], Align::End) } else { (side, Align::Start) };
+            scene.write([x, rect.top - medium.line_height / 2.0], &label, align);
+        }
+        let mark = |tick: &Tick| {
+            let at = place(medium, rect, [0.0, tick.fraction])[1];
+            if !tick.label.is_empty() {
+                scene.write([side + outwards * medium.clearance[0], at], &tick.label, align);
+            }
+            TickMark { edge, at, major: !tick.label.is_empty() }
+        };
+        self.ticks.iter().map(mark).collect()
+    }
+}
+
+impl<'a> Plot<'a> {
+    /// Lines stop short of the frame's sides by `line_margin` of their range.
+    pub fn new(panel: &'a Panel, medium: &'a Medium, height: f64, line_margin: f64) -> Self {
+        let mapped = || panel.map.iter().flat_map(|(_, profile)| profile);
+        let drawn = || panel.series.iter().flat_map(|series| &series.points);
+        let has = |styles: &[Style]| panel.series.iter().any(|series| styles.contains(&series.style));
+        let x_margin = if has(&[Style::Markers, Style::LineAndMarkers]) { MARGIN } else { line_margin };
+        let x = Scale::fit(&panel.x, drawn().chain(mapped()).map(|point| point[0]), x_margin);
+
+        let in_view = |point: &&Point| curve::is_inside([x.fraction(point[0]), 0.0]);
+        let heights = drawn().filter(in_view).map(|point| point[1]).chain(panel.map.iter().map(|row| row.0));
+        let y = Scale::fit(&panel.y, heights, if panel.map.is_empty() { MARGIN } else { 0.0 });
+        let colour = panel.colour_bar.as_ref().map(|axis| {
+            let scale = Scale::fit(axis, mapped().filter(in_view).map(|point| point[1]), 0.0);
+            Upright::new(axis, scale, medium, height)
+        });
+        Self { panel, medium, x, y: Upright::new(&panel.y, y, medium, height), colour }
+    }
+
+    /// The room needed to the left of the frame, and to the right.
+    pub fn margins(&self) -> [f64; 2] {
+        let medium = self.medium;
+        let right = match &self.colour {
+            Some(colour) => self.colour_bar_offsets()[1] + colour.reach[1],
+            None => 2.0 * medium.gap[0],
+        };
+        let last_label = self.x_ticks(medium.width).pop().filter(|tick| tick.fraction > 1.0 - MARGIN);
+        let overhang =
+            last_label.map_or(0.0, |tick| medium.text_width(&tick.label) / 2.0 + medium.gap[0] / 2.0);
+        [self.y.reach[1], medium.snap(right.max(overhang))]
+    }
+
+    /// Moves the y axis's label out to the edge of a wider margin, in line with those of other panels.
+    pub fn fill_left_margin(&mut self, margin: f64) {
+        self.y.reach = [self.y.reach[0] + margin - self.y.reach[1], margin];
+    }
+
+    /// How far the colour bar's two sides are from the frame.
+    fn colour_bar_offsets(&self) -> [f64; 2] {
+        let near = 2.0 * self.medium.clearance[0];
+        [near, near + self.medium.snap(0.8 * self.medium.line_height)]
+    }
+
+    /// As many ticks as have room for their labels.
+    fn x_ticks(&self, width: f64) -> Vec<Tick> {
+        let choose = |most| ticks::choose(self.x, most, self.medium.notation);
+        let have_room = |ticks: &Vec<Tick>| {
+            let labelled: Vec<&Tick> = ticks.iter().filter(|tick| !tick.label.is_empty()).collect();
+            let needed =
+                self.medium.widest(labelled.iter().map(|tick| tick.label.as_str())) + self.medium.line_height;
+            labelled.windows(2).all(|pair| (pair[1].fraction - pair[0].fraction) * width >= needed)
+        };
+        (2..=MOST_LABELS)
+            .rev()
+            .map(choose)
+            .find(have_room)
+            .unwrap_or_else(|| choose(2).into_iter().take(1).collect())
+    }
+
+    pub fn draw(&self, scene: &mut Scene, rect: Rect, legend: &Legend) {
+        let medium = self.medium;
+        if let Some(colour) = &self.colour {
+            self.draw_colour_bar(scene, rect, colour);
+            if !self.panel.map.is_empty() {
+                let image =
+                    map::paint(&self.panel.map, [self.x, self.y.scale, colour.scale], pixels(medium, rect));
+                scene.marks.push(Mark::Image { rect, image });
+            }
+        }
+        let mut ticks = self.y.label(scene, medium, rect, Edge::Left);
+        for tick in self.x_ticks(rect.width()) {
+            let at = place(medium, rect, [tick.fraction, 0.0])[0];
+            ticks.push(TickMark { edge: Edge::Bottom, at, major: !tick.label.is_empty() });
+            if !tick.label.is_empty() {
+                let y = rect.bottom + medium.clearance[1] + medium.line_height / 2.0;
+                scene.write([at, y], &tick.label, Align::Middle);
+            }
+        }
+        scene.marks.push(Mark::Frame { rect, ticks });
+        for series in &self.panel.series {
+            self.draw_series(scene, rect, series, legend.pen(series));
+        }
+    }
+
+    /// Names the x axis if asked to, and returns the room used below the frame.
+    pub fn label_x(&self, scene: &mut Scene, rect: Rect, wanted: bool) -> f64 {
+        let Medium { clearance, line_height, .. } = *self.medium;
+        let numbers = clearance[1] + line_height;
+        if !wanted {
+            return numbers;
+        }
+        let at = [rect.left + rect.width() / 2.0, rect.bottom + numbers + line_height / 2.0];
+        scene.write(at, &self.medium.fitted(&self.panel.x.label, rect.width()), Align::Middle);
+        numbers + line_height
+    }
+
+    fn draw_series(&self, scene: &mut Scene, rect: Rect, series: &Series, pen: Pen) {
+        let points: Vec<Point> =
+            series.points.iter().map(|&[x, y]| [self.x.fraction(x), self.y.scale.fraction(y)]).collect();
+        let placed = |points: Vec<Point>| {
+            points.into_iter().map(|point| place(self.medium, rect, point)).collect::<Vec<_>>()
+        };
+        if pen.stroke.is_some() {
+            let pieces = curve::clip(&points)
+                .into_iter()
+                .map(|piece| curve::simplify(&placed(piece), self.medium.resolution));
+            scene.marks.push(Mark::Curve { pieces: pieces.collect(), pen: Pen { marker: None, ..pen } });
+        }
+        // A line through one point would show nothing.
+        if let Some(shape) = pen.marker.or((points.len() == 1).then_some(0)) {
+            let inside = points.into_iter().filter(|&point| curve::is_inside(point)).collect();
+            scene.marks.push(Mark::Curve {
+                pieces: vec![placed(inside)],
+                pen: Pen { stroke: None, marker: Some(shape), ..pen },
+            });
+        }
+    }
+
+    fn draw_colour_bar(&self, scene: &mut Scene, frame: Rect, axis: &Upright) {
+        let [left, right] = self.colour_bar_offsets().map(|offset| frame.right + offset);
+        let rect = Rect { left, right, ..frame };
+        let [first, last] = if self.panel.map.is_empty() { self.medium.ramp } else { [0.0, 1.0] };
+        let [columns, rows] = pixels(self.medium, rect);
+        let shade = |pixel: usize| last + (first - last) * ((pixel / columns) as f64 + 0.5) / rows as f64;
+        scene.marks.push(Mark::Image {
+            rect,
+            image: Image { columns, fractions: (0..columns * rows).map(shade).collect() },
+        });
+        let ticks = axis.label(scene, self.medium, rect, Edge::Right);
+        scene.marks.push(Mark::Frame { rect, ticks });
+    }
+}
+
+/// The place on the page of a point that is given as fractions of the two axes.
+fn place(medium: &Medium, rect: Rect, [x, y]: Point) -> Point {
+    // On a terminal the ends of an axis are the middles of its first and last dots.
+    let inset = if medium.is_paper { 0.0 } else { 0.5 };
+    [
+        rect.left + inset + x * (rect.width() - 2.0 * inset),
+        rect.bottom - inset - y * (rect.height() - 2.0 * inset),
+    ]
+}
+
+fn pixels(medium: &Medium, rect: Rect) -> [usize; 2] {
+    [rect.width() / medium.pixel[0], rect.height() / medium.pixel[1]]
+        .map(|count| (count.round() as usize).max(1))
+}
