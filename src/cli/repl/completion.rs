@@ -54,7 +54,10 @@ impl Vocabulary {
         let Some(mut words) = self.after(item[..item.len() - prefix.len()].trim_start()) else {
             return Offer::Paths;
         };
-        words.retain(|word| word.starts_with(prefix) && !word.is_empty());
+        // The many functions would bury the problem's own names.
+        words.retain(|word| {
+            word.starts_with(prefix) && !word.is_empty() && !(prefix.is_empty() && word.ends_with('('))
+        });
         words.sort();
         words.dedup();
         Offer::Words { start: typed.len() - prefix.len(), words }

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::document::Document;
+use super::expression::Expression;
 use super::line::{self, Item};
 use super::run::Run;
 use super::{commands, expression};
@@ -10,6 +11,7 @@ use crate::cli::{Exit, console, export, messages};
 use crate::diagnostic::Diagnostic;
 use crate::output::chart::Chart;
 use crate::problem::{Error, Source};
+use crate::syntax::ast::{StatementKind, Term};
 
 /// How many changes can be undone.
 const MOST_UNDONE: usize = 1000;
@@ -35,6 +37,9 @@ impl Session {
             let outcome = match item {
                 Item::Command { command, arguments } => (command.action)(self, arguments),
                 Item::Unknown(word) => Err(commands::unknown(word).into()),
+                Item::Statements(text) if commands::is_assignment(&self.document, text) => {
+                    commands::set(self, text)
+                }
                 Item::Statements(text) => self.enter(text),
                 Item::Expression(text) => expression::answer(self, text),
             };
@@ -51,7 +56,9 @@ impl Session {
     pub fn enter(&mut self, statements: &str) -> Outcome {
         let edit = self.document.with(statements)?;
         let note = match (self.document.problem().is_ok(), edit.document.problem()) {
-            (true, Err(error)) if !edit.starts_more => return Err(error),
+            (true, Err(error)) if !edit.starts_more || has_empty_interval(&edit.document) => {
+                return Err(error);
+            }
             (true, Err(error)) => {
                 error.diagnostics().iter().map(|gap| format!("to do: {}\n", gap.message())).collect()
             }
@@ -87,6 +94,17 @@ impl Session {
     pub fn show(&mut self, chart: Chart) -> Exit {
         console::print(&export::drawing(self.chart.insert(chart).clone()))
     }
+}
+
+/// No further statement could mend that.
+fn has_empty_interval(document: &Document) -> bool {
+    let value = |end: &Term| Expression::in_document(document.quote(end.span), document).ok()?.constant();
+    document.ast.statements.iter().any(|statement| match &statement.kind {
+        StatementKind::Interval { ends: [from, to], .. } => {
+            value(from).zip(value(to)).is_some_and(|(from, to)| from >= to)
+        }
+        _ => false,
+    })
 }
 
 /// Prints text that may quote the user's file, which must not command the terminal.

@@ -12,7 +12,7 @@ use crate::cli::export::{self, Export, FORMATS};
 use crate::cli::repl::line::{self, Clauses};
 use crate::cli::repl::request::Request;
 use crate::cli::repl::session::{Outcome, Session, say};
-use crate::cli::{Exit, console, interrupt};
+use crate::cli::{Exit, console, interrupt, messages};
 use crate::output::chart::Chart;
 use crate::output::figures::{Figure, View};
 use crate::problem::Error;
@@ -80,6 +80,12 @@ fn charts(session: &Session, arguments: &str) -> Result<[Chart; 2], Error> {
     let request = Request::read(clauses.head, &clauses, &run, &session.document)?;
     let mut view = request.view();
     let full = request.chart(&view, figure)?;
+    if full.panels.iter().any(|panel| {
+        panel.y.logarithmic
+            && panel.series.iter().flat_map(|series| &series.points).any(|point| point[1] < 0.0)
+    }) {
+        messages::warning("negative values are left out of a logarithmic axis");
+    }
     if clauses.get("at").is_none() {
         export::thin_for_screen(&mut view);
     }

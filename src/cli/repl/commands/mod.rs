@@ -8,6 +8,7 @@ mod solving;
 mod studies;
 
 pub use editing::open;
+pub use solving::{is_assignment, set};
 
 use super::session::{Outcome, Session, say};
 use crate::cli::Exit;

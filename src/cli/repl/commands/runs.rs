@@ -76,6 +76,7 @@ fn keep(session: &mut Session, name: &str) -> Outcome {
 /// The runs with these names; without any, those that are kept and the last.
 fn named(session: &Session, names: &str) -> Result<Vec<Named>, Diagnostic> {
     let last = session.last.clone().map(|run| (LAST.to_owned(), run));
+    let names: Vec<&str> = names.split([' ', '\t', ',']).filter(|name| !name.is_empty()).collect();
     if names.is_empty() {
         let unkept = last.filter(|(_, last)| session.kept.iter().all(|(_, run)| !Rc::ptr_eq(run, last)));
         let all: Vec<Named> = session.kept.iter().cloned().chain(unkept).collect();
@@ -91,7 +92,7 @@ fn named(session: &Session, names: &str) -> Result<Vec<Named>, Diagnostic> {
             Diagnostic::new(format!("there is no run `{name}`")).with_help(help)
         })
     };
-    names.split([' ', '\t', ',']).filter(|name| !name.is_empty()).map(find).collect()
+    names.into_iter().map(find).collect()
 }
 
 fn list(session: &mut Session, arguments: &str) -> Outcome {

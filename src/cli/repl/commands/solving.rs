@@ -63,7 +63,15 @@ After Ctrl-C, it needs no time.
     action: extend,
 };
 
-fn set(session: &mut Session, arguments: &str) -> Outcome {
+/// Whether the text is only `eps = 3` for a param `eps`, which can mean nothing but `set`.
+pub fn is_assignment(document: &Document, text: &str) -> bool {
+    let (name, rest) = first_word(text);
+    is_param(document, name)
+        && rest.strip_prefix('=').is_some_and(|value| constant(document, value).is_ok())
+        && !text.contains('#')
+}
+
+pub fn set(session: &mut Session, arguments: &str) -> Outcome {
     let document = &session.document;
     let statements = match assignment(arguments) {
         ("", _) | (_, "") => return Err(SET.misuse("expected a name and a value").into()),
