@@ -3,6 +3,10 @@
 mod command;
 mod examples;
 mod layers;
+mod pictures;
+mod repl;
 mod reports;
 mod studies;
 mod support;
+mod terminal;
+mod tutorial;
