@@ -1,0 +1,2 @@
+" Vim would take a .pde file for an Arduino sketch.
+autocmd BufRead,BufNewFile *.pde setlocal filetype=escarp
