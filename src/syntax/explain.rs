@@ -48,6 +48,17 @@ pub fn param_with_arguments(name: &Name) -> Diagnostic {
         .with_help("define a function with `let`")
 }
 
+/// `0,5, 1` parses as three times, but its spacing and its disorder show that two were meant.
+pub fn decimal_commas(times: &[Term], source: &str) -> Option<Diagnostic> {
+    let value = |time: &Term| if let TermKind::Number(value) = time.kind { Some(value) } else { None };
+    let tight = times.windows(2).find(|pair| pair[0].span.end + 1 == pair[1].span.start)?;
+    let is_disordered = !times.iter().filter_map(value).is_sorted_by(|a, b| a < b);
+    (is_disordered && source.contains(", ") && !source.contains('.')).then(|| {
+        Diagnostic::at(tight[0].span.join(tight[1].span), "a number cannot hold a comma")
+            .with_help("write decimals with a point, as in `output t = 0.5, 1`")
+    })
+}
+
 /// For a statement that is only an expression.
 pub fn no_equals(term: &Term, source: &str) -> Diagnostic {
     let operator = match &term.kind {

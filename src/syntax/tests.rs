@@ -107,6 +107,7 @@ fn slips_get_their_fix() {
         ("u_t == u_xx", "single `=`"),
         ("param D = 0,5", "`0.5`"),
         ("x in [0, 0,5]", "`0.5`"),
+        ("output t = 0,25, 0,5", "with a point"),
         ("% heat (1-D", "`#`"),
         ("u_t = u_xx // heat", "`#`"),
         ("x in (0, 1)", "square brackets"),

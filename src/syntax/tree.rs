@@ -77,7 +77,7 @@ impl Builder {
             Rule::definition => self.definition(pair.into_inner())?,
             Rule::interval => self.interval(pair.into_inner())?,
             Rule::every => StatementKind::OutputEvery(self.expression(first(pair.into_inner()))?),
-            Rule::times => StatementKind::OutputTimes(self.expressions(pair)?),
+            Rule::times => self.times(pair)?,
             Rule::stop_when => StatementKind::StopWhen(self.expression(first(pair.into_inner()))?),
             Rule::method => StatementKind::Method(self.method(pair)?),
             Rule::place => {
@@ -112,6 +112,15 @@ impl Builder {
         let mut ends = first(&mut parts).into_inner();
         let ends = [self.expression(first(&mut ends))?, self.expression(first(ends))?];
         Ok(StatementKind::Interval { variable, ends, periodic: parts.next().is_some() })
+    }
+
+    fn times(&mut self, pair: Pair) -> Built<StatementKind> {
+        let source = pair.as_str();
+        let times = self.expressions(pair)?;
+        match explain::decimal_commas(&times, source) {
+            Some(mistake) => Err(mistake),
+            None => Ok(StatementKind::OutputTimes(times)),
+        }
     }
 
     fn relation(&mut self, at: Option<Place>, pair: Pair) -> Built<StatementKind> {

@@ -61,6 +61,11 @@ impl Interpolant {
         format!(r#"table("{file}", "{x}", "{y}"{})"#, if *smooth { r#", "smooth""# } else { "" })
     }
 
+    /// Whether no width, slope or curvature has overflowed.
+    pub(super) fn is_finite(&self) -> bool {
+        self.range().iter().chain(self.pieces.as_flattened()).all(|number| (6.0 * number).is_finite())
+    }
+
     pub fn knots(&self) -> &[f64] {
         &self.knots
     }

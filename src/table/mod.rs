@@ -54,10 +54,8 @@ pub fn load(
     };
     let build = if smooth { Interpolant::monotone } else { Interpolant::linear };
     let columns = [x_column, y_column].map(str::to_owned);
-    Ok(build(knots, &values).read_from(Origin {
-        file: file_name.to_owned(),
-        columns,
-        smooth,
-        rows: [first, last],
-    }))
+    let origin = Origin { file: file_name.to_owned(), columns, smooth, rows: [first, last] };
+    Some(build(knots, &values).read_from(origin)).filter(Interpolant::is_finite).ok_or_else(|| {
+        Diagnostic::new(format!("{file_name}: the data are too large or too steep to interpolate"))
+    })
 }

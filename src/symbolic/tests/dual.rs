@@ -9,9 +9,16 @@ pub struct Dual {
     pub slope: f64,
 }
 
+/// Whether rounding could decide on which side of a jump or a kink a value falls.
+pub fn is_tie(a: f64, b: f64) -> bool {
+    (a - b).abs() < 1e-6
+}
+
 pub fn unary(name: &str, Dual { value: a, slope }: Dual) -> Dual {
     let bell = 2.0 / PI.sqrt() * (-a * a).exp();
     let (value, factor) = match name {
+        "abs" | "sign" | "step" if is_tie(a, 0.0) => (f64::NAN, f64::NAN),
+        "floor" if is_tie(a, a.round()) => (f64::NAN, f64::NAN),
         "sin" => (a.sin(), a.cos()),
         "cos" => (a.cos(), -a.sin()),
         "tan" => (a.tan(), a.cos().powi(-2)),
@@ -56,6 +63,9 @@ fn digamma(a: f64) -> f64 {
 pub fn binary(name: &str, first: Dual, second: Dual) -> Dual {
     let (a, b) = (first.value, second.value);
     let (value, by_a, by_b) = match name {
+        "min" | "max" if is_tie(a, b) => (f64::NAN, 0.0, 0.0),
+        "atan2" if is_tie(a, 0.0) => (f64::NAN, 0.0, 0.0),
+        "mod" if is_tie(a / b, (a / b).round()) => (f64::NAN, 0.0, 0.0),
         "+" => (a + b, 1.0, 1.0),
         "-" => (a - b, 1.0, -1.0),
         "*" => (a * b, b, a),

@@ -96,7 +96,8 @@ impl Formula {
             }
             Self::Choice(parts) => {
                 let [a, b, then, otherwise] = parts.each_ref().map(|part| part.dual(point, error));
-                if a?.value < b?.value { then? } else { otherwise? }
+                let (a, b) = (a?.value, b?.value);
+                if a < b { then } else { otherwise }.filter(|_| !dual::is_tie(a, b))?
             }
         };
         let is_moderate = result.value.abs() < 1e4 && result.slope.abs() < 1e4;

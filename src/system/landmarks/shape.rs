@@ -17,6 +17,8 @@ const GENTLE: f64 = 1.5;
 const GRADING: f64 = 0.75;
 /// The same for a divisor, as a multiple of its least size.
 const GENTLE_DIVISOR: f64 = 3.0;
+/// Where a divisor is this many times its least size, nothing is left of its peak.
+const DIVISOR_REACH: f64 = 1e9;
 /// A lower power is no steeper than its base.
 const HIGH_POWER: f64 = 8.0;
 /// A wave's frequency is taken as constant over this fraction of the interval.
@@ -70,10 +72,10 @@ impl Shape {
             Kind::Divisor if is_pole(scan, whole.low) || is_pole(scan, whole.high) => return found,
             _ => {}
         }
-        let mut waiting = VecDeque::from([whole]);
+        let (mut waiting, mut overall) = (VecDeque::from([whole]), None);
         while let Some(piece) = waiting.pop_front() {
             let bounds = self.bounds(scan, piece, anywhere);
-            let Some(gentle) = self.gentle_change(bounds) else { continue };
+            let Some(gentle) = self.gentle_change(bounds, *overall.get_or_insert(bounds)) else { continue };
             let is_settled = bounds.width() <= gentle
                 || self.kind == Kind::Wave && piece.width() < WAVE_PIECE * whole.width();
             let width = if is_settled {
@@ -108,13 +110,15 @@ impl Shape {
     }
 
     /// How much a signal within these bounds may change, or none if the operation does nothing there.
-    fn gentle_change(&self, bounds: Interval) -> Option<f64> {
-        let least = bounds.abs().low;
+    fn gentle_change(&self, bounds: Interval, overall: Interval) -> Option<f64> {
+        let (least, lowest) = (bounds.abs().low, overall.abs().low);
         match self.kind {
             _ if !least.is_finite() => None,
             Kind::Local { reach } => (least < f64::from(reach)).then_some(GENTLE + GRADING * least),
             Kind::Wave => Some(GENTLE),
-            Kind::Divisor => Some(GENTLE_DIVISOR * least),
+            Kind::Divisor => {
+                (lowest == 0.0 || least < DIVISOR_REACH * lowest).then_some(GENTLE_DIVISOR * least)
+            }
         }
     }
 

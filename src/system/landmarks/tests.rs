@@ -23,7 +23,7 @@ fn breaks_are_the_numbers_that_were_typed() {
     let (jump, kink) = (true, false);
     for (source, expected) in [
         ("if(t < 5, u, 0)", &[(5.0, jump)][..]),
-        ("if(t <= 0.3, 1, 2) + step(t - 0.1*3) + sign(3 - 10*t)", &[(0.3, jump)]),
+        ("if(t <= 0.3, 1, 2) + step(t - 0.1*3) + sign(10*t - 3)", &[(0.3, jump)]),
         ("abs(t - a) + min(t, 7) + if(t < 8, 0, t - 8)", &[(0.25, kink), (7.0, kink), (8.0, kink)]),
         ("if(1 <= mod(t, 6) < 2.5, 1, 0)", &[(1.0, jump), (2.5, jump), (7.0, jump), (8.5, jump)]),
         ("floor(t/4)", &[(4.0, jump), (8.0, jump)]),
@@ -69,6 +69,7 @@ fn narrow_features_of_every_kind_are_pulses() {
         "1/(1 + z^2)",
         "(1 + z^2)^-1.5",
         "1/(1 + z^4)",
+        "1/(1 + z^12)",
         "tanh(z + 1) - tanh(z - 1)",
         "erf(z + 1) - erf(z - 1)",
         "1/(1 + exp(z - 1)) - 1/(1 + exp(z + 1))",
@@ -76,7 +77,7 @@ fn narrow_features_of_every_kind_are_pulses() {
         "cos(1e-5*z)^2e10",
     ] {
         let found = survey(&format!("u*({shape})\nlet z = (x - 0.7)/1e-5")).unwrap().space.pulses;
-        assert!(covers(&found, 0.7, 1e-5), "{shape}: {found:?}");
+        assert!(covers(&found, 0.7 + 5e-6, 1e-5), "{shape}: {found:?}");
         assert!(found.len() < 30 && found.windows(2).all(|pair| pair[0].to <= pair[1].from), "{shape}");
     }
     let train = survey("exp(-(sin(pi*t)/0.01)^2)").unwrap().time.pulses;
