@@ -36,6 +36,12 @@ mod output;
 #[cfg(feature = "cli")]
 mod cli;
 
+#[cfg(test)]
+mod editors;
+
+#[cfg(fuzzing)]
+pub mod fuzzing;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;

@@ -16,6 +16,9 @@ mod show;
 mod studies;
 mod watch;
 
+#[cfg(fuzzing)]
+pub use repl::fuzzing;
+
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};

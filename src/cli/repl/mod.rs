@@ -8,6 +8,8 @@ mod counterpart;
 mod document;
 mod editor;
 mod expression;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod highlight;
 mod line;
 mod mentions;

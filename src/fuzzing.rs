@@ -1,0 +1,37 @@
+//! What the targets in `tests/fuzz/` run. Any bytes must be read or refused, without a panic or a hang.
+
+pub use crate::cli::fuzzing::repl;
+use crate::output::show::StandardForm;
+use crate::symbolic::print::Style;
+use crate::table::{self, Sheet};
+use crate::{Problem, syntax};
+
+/// Everything from a `.pde` file's bytes to a problem that is ready to solve, and its standard form.
+pub fn problem(bytes: &[u8]) {
+    let Ok(text) = syntax::decode(bytes) else { return };
+    match Problem::parse_with(&text, |_| Ok(b"hour,temp,air,sun\n0,1,2,3\n1,4,5,6\n100,0,0,0\n".to_vec())) {
+        Ok(problem) => {
+            for style in [Style::Plain, Style::Latex] {
+                assert!(!StandardForm::new(&problem.system, style).text().is_empty());
+            }
+        }
+        Err(error) => {
+            assert!(!error.diagnostics().is_empty());
+            for range in error.diagnostics().iter().filter_map(|mistake| mistake.range()) {
+                assert!(text.get(range).is_some(), "a mistake points outside the text");
+            }
+        }
+    }
+}
+
+pub fn table(bytes: &[u8]) {
+    if let Ok(sheet) = Sheet::read("data.csv", bytes) {
+        for column in 0..sheet.names().count() {
+            assert!(sheet.times(column).iter().flatten().flatten().all(|value| value.is_finite()));
+        }
+    }
+    if let Ok(curve) = table::load("data.csv", bytes, "time", "temp", bytes.len().is_multiple_of(2)) {
+        assert!(curve.knots().is_sorted());
+        assert!(curve.knots().iter().all(|&knot| curve.derivative(0, knot).is_finite()));
+    }
+}
