@@ -13,9 +13,12 @@ pub fn decode(bytes: &[u8]) -> Result<String, Diagnostic> {
     };
     // DOS programs end a file with Ctrl-Z, and loggers pad theirs with zeros.
     let text = text.trim_end_matches(['\x1a', '\0']);
-    if text.bytes().any(|byte| byte < b' ' && !(b'\t'..=b'\r').contains(&byte)) {
-        return Err(Diagnostic::new("this is not a text file")
-            .with_help("save it as plain text; for a spreadsheet, choose CSV"));
+    if let Some(at) = text.bytes().position(|byte| byte < b' ' && !(b'\t'..=b'\r').contains(&byte)) {
+        let (line, code) = (text[..=at].lines().count(), text.as_bytes()[at]);
+        return Err(Diagnostic::new(format!(
+            "this is not a text file: line {line} holds the control code {code}"
+        ))
+        .with_help("save it as plain text; for a spreadsheet, choose CSV"));
     }
     Ok(if text.contains('\r') { without_lone_returns(text) } else { text.to_owned() })
 }

@@ -120,6 +120,8 @@ mod tests {
             ("x*(x^m)_x", "m*x^m"),
             ("exp(x)*e^t/exp(2*x)", "exp(t - x)"),
             ("(sqrt(1 + x^2))_x", "x/sqrt(1 + x^2)"),
+            ("x*sqrt(x^m)", "x*sqrt(x^m)"),
+            ("t/3600 + 0.98*pi*x", "0.98*pi*x + t/3600"),
             ("sqrt(x^2)", "sqrt(x^2)"),
             ("(sin(pi*x/3))_xx", "-pi^2*sin(pi*x/3)/9"),
             ("0.1*x + 0.2*x - t/3/x", "0.3*x - t/(3*x)"),

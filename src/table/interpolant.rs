@@ -1,5 +1,7 @@
 //! A piecewise polynomial through measured points.
 
+use crate::diagnostic::rounded;
+
 /// Outside its knots it holds the nearest value; [`Interpolant::outside`] guards against reading there.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Interpolant {
@@ -85,6 +87,7 @@ impl Interpolant {
             _ if at > high => (rows[1], "beyond its last", self.knots[self.pieces.len()]),
             _ => return None,
         };
+        let [at, knot] = [at, knot].map(|number| rounded(number, 12));
         Some(format!(
             "{file}:{row}: the table is read outside its range, at {column} = {at}, {edge} row ({knot})"
         ))

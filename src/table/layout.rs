@@ -40,13 +40,19 @@ impl Row {
     }
 
     pub fn value_count(&self) -> usize {
-        self.cells().filter(|cell| is_number(cell) || Moment::read_any(cell).is_some()).count()
+        self.cells().filter(|cell| is_value(cell)).count()
     }
 
     /// A spreadsheet's `#N/A` or `#DIV/0!` is a cell, and not a comment.
     pub fn is_comment(&self) -> bool {
         let first = self.cell(0);
         first.starts_with('#') && (first.contains(char::is_lowercase) || !first.ends_with(['A', '!', '?']))
+    }
+
+    /// A last row that sums up a column is not a measurement.
+    pub fn is_summary(&self) -> bool {
+        const WORDS: [&str; 7] = ["total", "totals", "sum", "mean", "average", "min", "max"];
+        WORDS.iter().any(|word| word.eq_ignore_ascii_case(self.cell(0).trim_end_matches(':')))
     }
 
     /// Whether each cell surely lies under the right name.
@@ -67,6 +73,10 @@ impl Row {
         };
         self.cells().all(|cell| cell.is_empty() || is_unit(cell))
     }
+}
+
+pub fn is_value(cell: &str) -> bool {
+    is_number(cell) || Moment::read_any(cell).is_some()
 }
 
 /// The rows of `text` that hold something.

@@ -2,7 +2,7 @@
 
 use super::MAX_BYTES;
 use super::dates::{DAY, Moment, Order};
-use super::layout::{self, Row};
+use super::layout::{self, Row, is_value};
 use super::numbers::{Mark, evident_mark, is_missing, is_number, number};
 use crate::diagnostic::{Diagnostic, closest};
 
@@ -46,7 +46,10 @@ impl Sheet {
         let mut rows: Vec<Row> = layout::rows(&text, separator).filter(is_data).collect();
         // Units stand above the data, and notes below.
         let has_values = |row: &Row| row.value_count() > 0;
-        rows.truncate(rows.iter().rposition(has_values).map_or(0, |last| last + 1));
+        // In a first column of labels, a word such as `max` may be just one more label.
+        let has_labels = rows.iter().find(|row| has_values(row)).is_some_and(|row| !is_value(row.cell(0)));
+        let is_measured = |row: &Row| has_values(row) && (has_labels || !row.is_summary());
+        rows.truncate(rows.iter().rposition(is_measured).map_or(0, |last| last + 1));
         rows.drain(..rows.iter().position(has_values).unwrap_or(0));
         let sheet = Self { file: file_name.to_owned(), separator, header, rows };
         match sheet.rows.iter().position(|row| !row.fits(&sheet.header, separator)) {

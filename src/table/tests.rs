@@ -16,7 +16,7 @@ fn every_way_of_saving_gives_the_clean_result() {
         "time,temp\n0,-0.5\n3600,1250.75\n7200,3",
         "\u{feff}Time , TEMP\r\n\r\n0 , −0.5\r\n,\r\n3600,\"1,250.75\"\r\n7.2e3,+3\r\n\r\n",
         "time;temp\r0;-0,5\r3.600;1.250,75\r7.200;3,0\r",
-        "sep=|\ntime|temp|\n0|-.5|\n3600|1'250.75|\n7200|3|",
+        "sep=|\ntime|temp|\n0|-.5|\n3600|1'250.75|\n7200|3|\nTotal|1253.25|",
         "\"time\",\"temp\"\n0,\"-0,5\"\n3600,\"1250,75\"\n7200,3",
         "Roof, north side\nSerial\t1234\n\ntime\ttemp\ns\t°C\n0\t-0,5\n3 600\t1\u{a0}250,75\n7 200\t3\nEnd of log",
         "Weather, March\nnote,time (s),temp [K]\na;b,0,-0.5\n,3600,1250.75\nnote,time (s),temp [K]\nc,7200,3",

@@ -10,6 +10,7 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// A number with more significant digits was computed, and not typed.
 const TYPED_DIGITS: usize = 7;
 const LARGEST_DENOMINATOR: u32 = 100;
+const LARGEST_NUMERATOR: f64 = 1e4;
 const POWERS_OF_PI: [f64; 9] = [0.0, 1.0, 2.0, -1.0, -2.0, 0.5, -0.5, 3.0, 4.0];
 
 pub fn phrase(value: f64, style: Style) -> Phrase {
@@ -29,15 +30,10 @@ fn short(size: f64) -> Option<f64> {
     ((rounded - size).abs() <= ROUNDING * size).then_some(rounded)
 }
 
-/// A short number, times a power of pi, over a small whole number.
+/// A short number, times a power of pi, over another.
 fn fraction(size: f64, style: Style) -> Option<Phrase> {
-    let (power, denominator, numerator) = POWERS_OF_PI.into_iter().find_map(|power| {
-        let rest = size / PI.powf(power);
-        let whole =
-            |below: u32| short(rest * f64::from(below)).filter(|above| above.fract() == 0.0 && *above < 1e4);
-        let ratio = (1..=LARGEST_DENOMINATOR).find_map(|below| Some((below, whole(below)?)));
-        ratio.or_else(|| Some((1, short(rest)?))).map(|(below, above)| (power, below, above))
-    })?;
+    let (power, [numerator, denominator]) =
+        POWERS_OF_PI.into_iter().find_map(|power| Some((power, ratio(size / PI.powf(power))?)))?;
     let pi = Phrase::symbol(["pi", r"\pi"][style as usize].to_owned());
     let factor = match power.abs() {
         0.0 => Phrase::default(),
@@ -45,8 +41,17 @@ fn fraction(size: f64, style: Style) -> Option<Phrase> {
         0.5 => Phrase::symbol(["sqrt(pi)", r"\sqrt{\pi}"][style as usize].to_owned()),
         exponent => pi.raised(&decimal(exponent, style), style),
     };
-    let ratio = decimal(numerator, style).times(&decimal(denominator.into(), style).inverted());
+    let ratio = decimal(numerator, style).times(&decimal(denominator, style).inverted());
     Some(ratio.times(&if power < 0.0 { factor.inverted() } else { factor }))
+}
+
+/// Two short numbers whose quotient is `size`.
+fn ratio(size: f64) -> Option<[f64; 2]> {
+    let whole = |number: f64| short(number).filter(|number| number.fract() == 0.0);
+    let small = |below: f64| Some([whole(size * below).filter(|&above| above < LARGEST_NUMERATOR)?, below]);
+    (whole(1.0 / size).map(|below| [1.0, below]))
+        .or_else(|| Some([short(size)?, 1.0]))
+        .or_else(|| (2..=LARGEST_DENOMINATOR).map(f64::from).find_map(small))
 }
 
 fn decimal(size: f64, style: Style) -> Phrase {

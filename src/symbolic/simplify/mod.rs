@@ -105,9 +105,13 @@ impl Simplifier<'_> {
         let mut product = a.times(b);
         for (atom, _) in product.factors.clone() {
             let (base, Some(_)) = self.as_power(atom) else { continue };
-            let (same, others): (Vec<_>, Vec<_>) =
-                product.factors.iter().partition(|&&(other, _)| self.as_power(other).0 == base);
-            if same.len() > 1 {
+            // `sqrt(u^m)` is not `u^(m/2)` where `u` is negative.
+            let joins = |&(other, power): &(Expr, f64)| match self.as_power(other) {
+                (Some(_), Some(_)) if power.fract() != 0.0 => false,
+                (own, _) => own == base,
+            };
+            let (same, others): (Vec<_>, Vec<_>) = product.factors.iter().copied().partition(joins);
+            if same.len() > 1 || same.iter().any(|&(other, power)| other == atom && power.abs() > 1.0) {
                 let exponent = same.iter().fold(Sum::default(), |total, &(other, power)| {
                     let own = self.as_power(other).1.map_or(Term::number(1.0).into(), |own| self.opened(own));
                     total.plus(&own.scaled(power))
