@@ -25,7 +25,7 @@ pub fn problem(bytes: &[u8]) {
 }
 
 pub fn table(bytes: &[u8]) {
-    if let Ok(sheet) = Sheet::read("data.csv", bytes) {
+    if let Ok(sheet) = Sheet::read_with("data.csv", bytes, &[]) {
         for column in 0..sheet.names().count() {
             assert!(sheet.times(column).iter().flatten().flatten().all(|value| value.is_finite()));
         }

@@ -134,7 +134,7 @@ impl Builder {
     pub fn method(&mut self, pair: Pair) -> Built<Method> {
         let mut parts = pair.into_inner();
         let mut method = Method { name: self.name(&first(&mut parts)), options: Vec::new() };
-        while parts.len() > 0 {
+        while !parts.is_empty() {
             method.options.push(self.assignment(&mut parts)?);
         }
         Ok(method)

@@ -18,16 +18,16 @@ const MONTHS: [&str; 12] = [
 ];
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
-/// How to read a date that does not say, such as `01/02/03`.
+/// Which part comes first in a date that does not say, such as `01/02/03`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Order {
-    DayFirst,
-    MonthFirst,
-    YearFirst,
+    Day,
+    Month,
+    Year,
 }
 
 impl Order {
-    pub const ALL: [Self; 3] = [Self::DayFirst, Self::MonthFirst, Self::YearFirst];
+    pub const ALL: [Self; 3] = [Self::Day, Self::Month, Self::Year];
 }
 
 /// A date, a clock time, or both.
@@ -92,10 +92,10 @@ fn date(text: &str, order: Order) -> Option<i64> {
             (year, month, 1)
         }
         (None, &[(a, _), (b, _), (c, digits @ (2 | 4))]) => match order {
-            Order::DayFirst => (c, b, a),
+            Order::Day => (c, b, a),
             // Where dates have dots, the day comes first.
-            Order::MonthFirst if !text.contains('.') => (c, a, b),
-            Order::YearFirst if digits == 2 && text.contains('-') => (a, b, c),
+            Order::Month if !text.contains('.') => (c, a, b),
+            Order::Year if digits == 2 && text.contains('-') => (a, b, c),
             _ => return None,
         },
         _ => return None,

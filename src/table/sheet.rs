@@ -22,11 +22,7 @@ pub struct Sheet {
 type Column = Result<Vec<Option<f64>>, Diagnostic>;
 
 impl Sheet {
-    pub fn read(file_name: &str, bytes: &[u8]) -> Result<Self, Diagnostic> {
-        Self::read_with(file_name, bytes, &[])
-    }
-
-    /// As [`Sheet::read`], with names that help to tell the header from the rows above and below it.
+    /// The `names`, if any are known, help to tell the header from the rows above and below it.
     pub fn read_with(file_name: &str, bytes: &[u8], names: &[&str]) -> Result<Self, Diagnostic> {
         let refusal = |message: &str| Diagnostic::new(format!("{file_name}: {message}"));
         if bytes.len() > MAX_BYTES {

@@ -23,7 +23,7 @@ fn every_way_of_saving_gives_the_clean_result() {
         "# made by a script\n# time temp\n  0.0  -5.0D-1\n# 1 2\n3600 1250.75\n7200   3",
     ] {
         assert_eq!(points(&read(text).expect(text)), CLEAN, "{text}");
-        let sheet = Sheet::read("air.csv", text.as_bytes()).expect(text);
+        let sheet = Sheet::read_with("air.csv", text.as_bytes(), &[]).expect(text);
         assert_eq!(sheet.numbers(sheet.column("temp").expect(text)).unwrap(), CLEAN.map(|(_, y)| Some(y)));
     }
 }

@@ -174,10 +174,10 @@ fn add_divisors(graph: &Graph, divisor: Expr, sites: &mut Vec<Site>) {
     while let Some(factor) = factors.pop_last() {
         match graph.node(factor) {
             _ if !graph.holds(factor, varies) => {}
-            Node::Binary(Binary::Add | Binary::Subtract | Binary::Max, ..) => {
-                if !graph.subexpressions(&[factor], Holds::LANDMARK).iter().any(is_exponential) {
-                    sites.push((Kind::Divisor, Form::Difference, [factor, Expr::ZERO]));
-                }
+            Node::Binary(Binary::Add | Binary::Subtract | Binary::Max, ..)
+                if !graph.subexpressions(&[factor], Holds::LANDMARK).iter().any(is_exponential) =>
+            {
+                sites.push((Kind::Divisor, Form::Difference, [factor, Expr::ZERO]));
             }
             Node::Binary(Binary::Multiply, a, b) | Node::If(_, a, b) => factors.extend([a, b]),
             Node::Binary(Binary::Divide | Binary::Power, a, _)
