@@ -106,3 +106,45 @@ impl Section {
         text
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::Problem;
+
+    /// Asserts that the form of this problem on the unit square holds each of the lines.
+    fn shows(statements: &str, style: Style, lines: &[&str]) {
+        let problem = Problem::parse(&format!("x in [0, 1]; t in [0, 1]\n{statements}")).unwrap();
+        let text = StandardForm::new(&problem.system, style).text();
+        for line in lines {
+            assert!(
+                text.lines().any(|shown| shown.trim_matches([' ', '\\']) == *line),
+                "no {line} in\n{text}"
+            );
+        }
+    }
+
+    const BURGERS: &str = "param nu = 1; u_t + u*u_x = (nu*(1 + u^2)*u_x)_x
+                           u(x, 0) = x; u(0, t) = 0; u_x(1, t) = 2";
+
+    #[test]
+    fn a_diffusive_flux_gives_f_and_d_with_their_jacobians() {
+        let form = ["c u_t + f = (D u_x)_x", "c = 1", "f = u*u_x", "D = nu*(1 + u^2)", "u_x(1, t) = 2"];
+        shows(BURGERS, Style::Plain, &form);
+        shows(BURGERS, Style::Plain, &["f_u = u_x", "f_ux = u", "D_u = 2*nu*u"]);
+        shows(BURGERS, Style::Latex, &[r"D_{u} &= 2\,\nu\,u", "f_{u_{x}} &= u"]);
+    }
+
+    #[test]
+    fn any_other_flux_is_shown_whole() {
+        let problem = "u_t = (u_x^3)_x - u^2; u(x, 0) = x; u(0, t) = 0; u(1, t) = 1";
+        shows(problem, Style::Plain, &["flux = u_x^3", "flux_ux = 3*u_x^2", "source_u = -2*u"]);
+    }
+
+    #[test]
+    fn a_system_and_what_was_added_are_shown_by_name() {
+        let problem = "u_t = (v*u_x)_x + integral(u); v_t = v_xx - u*v; u(x, 0) = 1; v(x, 0) = 1
+                       u(0, t) = u(1, t) = v(0, t) = v(1, t) = 1";
+        shows(problem, Style::Plain, &["D[u,u] = v", "D[u,u]_v = 1", "f[v]_u = v", "g1 = integral(u)"]);
+    }
+}

@@ -53,11 +53,10 @@ fn every_one_of_many_breaks_is_found_up_to_the_limit() {
     assert!(survey("floor(1e9*t)").unwrap_err()[0].message.contains("limit"));
 }
 
-/// Whether a pulse covers `at`, on about the scale `width`.
+/// Whether a pulse of about this `width` comes within that of `at`. A flat top needs only its flanks.
 fn covers(pulses: &[Pulse], at: f64, width: f64) -> bool {
-    pulses
-        .iter()
-        .any(|pulse| pulse.from <= at && at <= pulse.to && (0.1..6.0).contains(&(pulse.width / width)))
+    let is_near = |pulse: &&Pulse| pulse.from - width <= at && at <= pulse.to + width;
+    pulses.iter().filter(is_near).any(|pulse| (0.1..6.0).contains(&(pulse.width / width)))
 }
 
 #[test]
@@ -77,7 +76,7 @@ fn narrow_features_of_every_kind_are_pulses() {
         "cos(1e-5*z)^2e10",
     ] {
         let found = survey(&format!("u*({shape})\nlet z = (x - 0.7)/1e-5")).unwrap().space.pulses;
-        assert!(covers(&found, 0.7 + 5e-6, 1e-5), "{shape}: {found:?}");
+        assert!(covers(&found, 0.7, 1e-5), "{shape}: {found:?}");
         assert!(found.len() < 30 && found.windows(2).all(|pair| pair[0].to <= pair[1].from), "{shape}");
     }
     let train = survey("exp(-(sin(pi*t)/0.01)^2)").unwrap().time.pulses;
