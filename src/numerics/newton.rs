@@ -10,11 +10,20 @@ const ROUNDING_FLOOR: f64 = 1e-7;
 const GOOD_RATE: f64 = 0.03;
 /// Enough to wander for a while, or to creep down an exponential, before converging.
 const MAX_ITERATIONS: usize = 40;
+/// The size of a field that is zero: below any real one, and far from underflow.
+const NO_SIZE: f64 = 1e-100;
+/// A field on a large background is measured by its spread, down to this fraction of its values.
+const LEAST_SPREAD: f64 = 1e-3;
 
 /// A system `residual(y) = 0`.
 pub trait Equations {
     /// The number of diagonals on each side of the Jacobian's main one.
     fn reach(&self) -> usize;
+
+    /// The number of fields that take turns among the unknowns. Each may have units of its own.
+    fn fields(&self) -> usize {
+        1
+    }
 
     /// Adds to the residual and, if it is given, to the Jacobian. Both arrive as zeros.
     fn evaluate(&mut self, y: &[f64], residual: &mut [f64], jacobian: Option<&mut Banded<f64>>);
@@ -54,6 +63,7 @@ pub struct Newton {
     correction: Vec<f64>,
     /// The last correction that was applied.
     applied: Vec<f64>,
+    sizes: Vec<f64>,
     /// Over all solves so far.
     pub iterations: usize,
 }
@@ -112,11 +122,22 @@ impl Newton {
         equations.evaluate(y, &mut self.correction, afresh.then_some(&mut self.matrix));
         all_finite(&self.correction)?;
         if afresh {
-            self.matrix.factor().map_err(|singular| Breakdown::Singular(singular.0))?;
+            self.factor(y, equations.fields())?;
         }
         self.matrix.solve(&mut self.correction);
         all_finite(&self.correction)?;
         Ok(equations.change(y, &self.correction))
+    }
+
+    /// Pivots with each field at its own size, so that one which is zero takes up no rounding from the others.
+    fn factor(&mut self, y: &[f64], fields: usize) -> Result<(), Breakdown> {
+        let size =
+            |field: usize| y[field..].iter().step_by(fields).fold(NO_SIZE, |most, y| most.max(y.abs()));
+        self.sizes.clear();
+        self.sizes.extend((0..fields).map(size));
+        self.matrix
+            .factor_scaled(|k| self.sizes[k % fields])
+            .map_err(|singular| Breakdown::Singular(singular.0))
     }
 
     fn retreat(&mut self, y: &mut [f64]) {
@@ -141,15 +162,17 @@ fn largest(values: &[f64]) -> usize {
     (0..values.len()).max_by(|&i, &j| values[i].abs().total_cmp(&values[j].abs())).unwrap_or(0)
 }
 
-/// The largest correction of any field, as a fraction of that field's largest value before or after it.
+/// The largest correction of any field, as a fraction of the spread of that field's values before and after it.
 /// Each run of `stride` unknowns starts with the values of the `fields`; the rest are not measured.
 pub fn relative_change(y: &[f64], correction: &[f64], fields: usize, stride: usize) -> f64 {
     let of_field = |field: usize| {
-        let pairs = y[field..].iter().zip(&correction[field..]).step_by(stride);
-        let (size, change) = pairs.fold((f64::MIN_POSITIVE, 0.0_f64), |(size, change), (y, correction)| {
-            (size.max(y.abs()).max((y - correction).abs()), change.max(correction.abs()))
-        });
-        change / size
+        let (mut low, mut high, mut change) = (f64::INFINITY, f64::NEG_INFINITY, 0.0_f64);
+        for (&before, &correction) in y[field..].iter().zip(&correction[field..]).step_by(stride) {
+            let after = before - correction;
+            (low, high) = (low.min(before).min(after), high.max(before).max(after));
+            change = change.max(correction.abs());
+        }
+        change / (high - low).max(LEAST_SPREAD * high.max(-low)).max(NO_SIZE)
     };
     (0..fields).map(of_field).fold(0.0, f64::max)
 }
