@@ -111,4 +111,8 @@ impl Equations for Layer<'_, '_> {
     fn change(&self, y: &[f64], correction: &[f64]) -> f64 {
         self.strip.old.layout.change(y, correction)
     }
+
+    fn fields(&self) -> usize {
+        self.strip.old.layout.fields
+    }
 }

@@ -9,7 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::numerics::newton::Breakdown;
 use crate::solvers::Failure;
 use crate::solvers::marching::level::blend;
-use crate::solvers::marching::{Layout, Level, Sizes, Strip};
+use crate::solvers::marching::{DEAD_END, Layout, Level, Sizes, Strip};
 use crate::system::System;
 
 /// Without `tol`, the tolerance is this fraction of each field's size.
@@ -112,11 +112,10 @@ impl<'a> Refiner<'a> {
                 (Strip::new(self.system, &old, &old.mesh, q).guess(), vec![f64::INFINITY; old.y.len()])
             }
             Err((breakdown, place)) => {
-                let advice = "the solution may blow up there, or leave the domain of an expression; if not, try `auto`";
                 return Err(old.failure(
                     Some(place),
                     format!("{} on the finest grid", breakdown.cause()),
-                    advice,
+                    DEAD_END,
                 ));
             }
         };

@@ -10,6 +10,7 @@ mod tree;
 
 use super::marching::{self, Calendar, Layout, Level, Sizes};
 use super::{Failure, Goal, Method, Options, Setback, Spec, Stepper};
+use crate::diagnostic::brief;
 use crate::model::FeatureKind;
 use crate::numerics::equidistribution::uniform;
 use crate::solution::{Snapshot, Stats};
@@ -20,13 +21,13 @@ use tree::Tree;
 /// Beyond this, the nodes of the finest grid would differ by little more than rounding.
 const DEEPEST: usize = 24;
 /// The number of coarse steps if `dt` is not given.
-const DEFAULT_STEPS: f64 = 20.0;
+const DEFAULT_STEPS: f64 = 40.0;
 
 pub const METHOD: Method = Method {
     name: "local_refinement",
     options: &[
         Spec::positive("tol"),
-        Spec::count("elements", 2, marching::MAX_ELEMENTS).default(20.0),
+        Spec::count("elements", 2, marching::MAX_ELEMENTS).default(40.0),
         Spec::positive("dt"),
         Spec::count("substeps", 2, 64).default(2.0),
         Spec::count("buffer", 0, marching::MAX_ELEMENTS).default(2.0),
@@ -38,6 +39,7 @@ pub const METHOD: Method = Method {
 };
 
 struct LocalRefinement<'a> {
+    system: &'a System,
     refiner: Refiner<'a>,
     calendar: Calendar,
     /// The solution at the end of the last step, on the finest grid at each place.
@@ -64,7 +66,7 @@ fn start<'a>(system: &'a System, options: &Options) -> Result<Box<dyn Stepper + 
     present.check_finite()?;
     let (sizes, stats) = (Sizes::of(&present), Stats { max_elements: settings.elements, ..Stats::default() });
     let refiner = Refiner::new(system, settings, sizes.clone())?;
-    Ok(Box::new(LocalRefinement { refiner, calendar, present, tree: None, sizes, stats }))
+    Ok(Box::new(LocalRefinement { system, refiner, calendar, present, tree: None, sizes, stats }))
 }
 
 impl Stepper for LocalRefinement<'_> {
@@ -101,14 +103,14 @@ impl Stepper for LocalRefinement<'_> {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let shortfall = self.refiner.tally.shortfall.iter();
-        let words = |at: &locref::Shortfall| {
-            format!(
-                "the finest grid that `max_levels` allows left an error of {:.1} times the tolerance in one step, \
-                 at t = {:.4e} near {:.4e}",
-                at.excess, at.time, at.place
-            )
-        };
-        shortfall.map(words).collect()
+        let Some(worst) = &self.refiner.tally.shortfall else { return Vec::new() };
+        vec![format!(
+            "a step on the finest grid that `max_levels` allows had {:.2} times the error that `tol` allows, \
+             at t = {} near {} = {}",
+            worst.excess,
+            brief(worst.time),
+            self.system.model().space.name,
+            brief(worst.place)
+        )]
     }
 }

@@ -11,22 +11,27 @@ const FIRST_STEP: f64 = 0.01;
 const LONGEST_STEP: f64 = 0.05;
 /// The most by which a step may shrink, and grow.
 const STEP_FACTORS: [f64; 2] = [0.2, 2.0];
-const SAFETY: f64 = 0.85;
+const SAFETY: f64 = 0.8;
 /// A step that has shrunk this often in a row is beyond help.
 const MAX_REJECTIONS: usize = 60;
 /// A mesh that is still too coarse after this many changes in one step meets a jump, and will have to do.
 const MAX_REGRIDS: usize = 8;
 /// The nodes go all the way to their new places only in a step that changes the solution by this fraction, and
 /// otherwise in proportion. Else their jitter would cause an error that no shorter step could remove.
-const CHANGE_FOR_FULL_MOVE: f64 = 0.01;
+const CHANGE_FOR_FULL_MOVE: f64 = 0.1;
+/// The most unknowns, summed over every try, that a run may solve for: about a minute's work.
+const MAX_WORK: usize = 30_000_000;
+
+const SHRANK: &str = "the steps shrank to nothing";
 
 #[derive(Clone, Debug)]
 pub struct Control {
     pub tolerance: f64,
     span: f64,
     dt: f64,
-    /// The fastest change at a fixed place in the last step, as a fraction of the field's size, per unit time.
-    pace: f64,
+    /// How fast the solution changes in this step, in its own size per unit time, once that is known.
+    pace: Option<f64>,
+    work: usize,
     pub rejected: usize,
     pub regrids: usize,
 }
@@ -34,7 +39,7 @@ pub struct Control {
 impl Control {
     pub fn new([start, end]: [f64; 2], tolerance: f64) -> Self {
         let span = end - start;
-        Self { tolerance, span, dt: FIRST_STEP * span, pace: 0.0, rejected: 0, regrids: 0 }
+        Self { tolerance, span, dt: FIRST_STEP * span, pace: None, work: 0, rejected: 0, regrids: 0 }
     }
 
     /// Takes a step from `start`, and returns the levels at its start, its middle and its end. The first is on
@@ -46,40 +51,54 @@ impl Control {
         (start, sizes): (&Level, &Sizes),
         goal: Goal,
     ) -> Result<Vec<Level>, Failure> {
+        if self.work > MAX_WORK {
+            return Err(start.failure(
+                None,
+                "the steps have used up the limit on work",
+                "try a larger `tol`, or `auto`",
+            ));
+        }
         // A field that starts level has no size yet, so what a rejected try has seen of it counts too.
         let (mut old, mut sizes, mut regrids) = (start.clone(), sizes.clone(), 0);
-        let mut failure = collapse(start, None);
-        for _ in 0..MAX_REJECTIONS {
+        let mut failure = collapse(start, None, SHRANK);
+        self.pace = None;
+        for tries in 0..MAX_REJECTIONS {
             let Some(time) = self.next_time(system, old.time, goal) else { break };
             let (dt, order) = (time - old.time, scheme.order());
             let [whole, middle, new] = match self.attempt(system, scheme, (&old, &sizes), time) {
                 Ok(levels) => levels,
-                Err(breakdown) => {
-                    (failure, self.dt) = (collapse(start, breakdown.place), STEP_FACTORS[0] * dt);
+                Err(Failure { place, cause, .. }) => {
+                    failure = collapse(start, place, &format!("{cause}, however short the step"));
+                    self.dt = STEP_FACTORS[0] * dt;
                     self.rejected += 1;
                     continue;
                 }
             };
             sizes.include(&new);
             let (error, place) = self.error([&whole, &new], &sizes, order);
-            let factor = SAFETY * error.powf(-1.0 / f64::from(order + 1));
-            // A step that was cut short says nothing against the longer one.
-            let longest = if error > 1.0 { dt } else { (STEP_FACTORS[1] * dt).max(self.dt) };
-            self.dt = (factor * dt).clamp(STEP_FACTORS[0] * dt, longest);
+            self.dt = self.next_length(dt, error.powf(-1.0 / f64::from(order + 1)), tries == 0);
             if error > 1.0 {
-                failure = collapse(start, Some(place));
+                failure = collapse(start, Some(place), SHRANK);
             } else if regrids < MAX_REGRIDS
                 && let Some(regridded) = scheme.regrid(start, &new, &sizes, regrids)?
             {
                 (old, regrids) = (regridded, regrids + 1);
                 self.regrids += 1;
+                // The new mesh already suits the end of the step.
+                self.pace = Some(0.0);
             } else {
-                self.pace = pace(&old, &new, &sizes);
                 return Ok(vec![old, middle, new]);
             }
             self.rejected += 1;
         }
         Err(failure)
+    }
+
+    /// The step after one of length `dt`, which would just have met the tolerance at `factor` times that.
+    fn next_length(&self, dt: f64, factor: f64, may_grow: bool) -> f64 {
+        // One that was cut short, to land on a time, says nothing against the length that was planned.
+        let longest = if may_grow { (STEP_FACTORS[1] * dt).max(self.dt) } else { dt };
+        (SAFETY * factor * dt).clamp(STEP_FACTORS[0] * dt, longest)
     }
 
     /// The end of the next try, unless it is too near to tell from `now`. Steps land on the output times, and
@@ -95,15 +114,20 @@ impl Control {
 
     /// The whole step, and its two halves, along the same lines in space and time.
     fn attempt(
-        &self,
+        &mut self,
         system: &System,
         scheme: &mut impl Scheme,
         (old, sizes): (&Level, &Sizes),
         time: f64,
     ) -> Result<[Level; 3], Failure> {
-        let mobility = (self.pace * (time - old.time) / CHANGE_FOR_FULL_MOVE).min(1.0);
-        let mesh = blend_all(&old.mesh, &scheme.select(old, time, sizes)?, mobility);
-        let whole = advance(scheme, &Strip::new(system, old, &mesh, time))?;
+        self.work += old.y.len();
+        let still = scheme.advance(&Strip::new(system, old, &old.mesh, time))?;
+        let sizes = &sizes.clone().with(&still);
+        let pace = *self.pace.get_or_insert_with(|| pace(old, &still, sizes));
+        let mobility = (pace * (time - old.time) / CHANGE_FOR_FULL_MOVE).min(1.0);
+        let mesh = blend_all(&old.mesh, &scheme.select(old, time, Some(&still), sizes)?, mobility);
+        let whole =
+            if mesh == old.mesh { still } else { advance(scheme, &Strip::new(system, old, &mesh, time))? };
         let halfway = old.toward(&whole, 0.5 * (old.time + time));
         if !(old.time < halfway.time && halfway.time < time) {
             return Ok([whole.clone(), halfway, whole]);
@@ -113,10 +137,10 @@ impl Control {
         Ok([whole, middle, new])
     }
 
-    /// The largest error as a fraction of that allowed, and its place. The steps' errors add up to about the
-    /// tolerance if each is held to its power `(order + 1)/order`.
+    /// The largest error as a fraction of that allowed, and its place. The errors of all the steps add up to about
+    /// the tolerance if each half is held to its power `(order + 1)/order`.
     fn error(&self, [whole, halves]: [&Level; 2], sizes: &Sizes, order: i32) -> (f64, f64) {
-        let local = self.tolerance.powf(f64::from(order + 1) / f64::from(order));
+        let local = 2.0 * self.tolerance.powf(f64::from(order + 1) / f64::from(order));
         let mut worst = (f64::MIN_POSITIVE, halves.mesh[0]);
         for field in 0..halves.layout.fields {
             let allowed = (2_f64.powi(order) - 1.0) * sizes.allowed(field, local);
@@ -131,13 +155,13 @@ impl Control {
     }
 }
 
-fn pace(old: &Level, new: &Level, sizes: &Sizes) -> f64 {
+/// Taken from a step with the nodes held still, since errors of their motion must not feed that motion.
+fn pace(old: &Level, still: &Level, sizes: &Sizes) -> f64 {
     let fastest =
-        |field| (0..new.mesh.len()).map(|node| old.rate(new, node, field).abs()).fold(0.0, f64::max);
+        |field| (0..old.mesh.len()).map(|node| old.rate(still, node, field).abs()).fold(0.0, f64::max);
     sizes.spreads().enumerate().map(|(field, spread)| fastest(field) / spread).fold(0.0, f64::max)
 }
 
-fn collapse(start: &Level, place: Option<f64>) -> Failure {
-    let advice = "the solution may blow up there, or leave the domain of an expression; if not, try `auto`";
-    start.failure(place, "the steps shrank to nothing", advice)
+fn collapse(start: &Level, place: Option<f64>, cause: &str) -> Failure {
+    start.failure(place, cause, super::DEAD_END)
 }

@@ -26,8 +26,10 @@ use control::Control;
 
 /// The most elements that a mesh may be given.
 pub const MAX_ELEMENTS: usize = 200_000;
-/// Controlled steps end the run when they have cost as much as this many steps of one unknown: about a minute.
-const MAX_WORK: usize = 50_000_000;
+
+/// The advice when no step is short enough.
+pub const DEAD_END: &str =
+    "the solution may blow up there, form a shock, or leave the domain of an expression; if not, try `auto`";
 
 pub const DT: Spec = Spec::positive("dt").instead_of("tol");
 pub const TOL: Spec = Spec::between("tol", 1e-10, 1.0).default(1e-3);
@@ -57,8 +59,15 @@ pub trait Scheme {
     /// In time.
     fn order(&self) -> i32;
 
-    /// The mesh for `time`, with as many nodes as the old one.
-    fn select(&mut self, old: &Level, time: f64, sizes: &Sizes) -> Result<Vec<f64>, Failure>;
+    /// The mesh for `time`, with as many nodes as the old one. Under a tolerance the step has already been taken
+    /// with the nodes held `still`.
+    fn select(
+        &mut self,
+        old: &Level,
+        time: f64,
+        still: Option<&Level>,
+        sizes: &Sizes,
+    ) -> Result<Vec<f64>, Failure>;
 
     fn advance(&mut self, strip: &Strip) -> Result<Level, Failure>;
 
@@ -110,7 +119,7 @@ pub struct March<'a, S> {
     levels: Vec<Level>,
     sizes: Sizes,
     stats: Stats,
-    work: usize,
+
     /// The largest error of interpolation at an output time, under a tolerance.
     space_error: f64,
 }
@@ -125,16 +134,7 @@ impl<'a, S: Scheme + 'a> March<'a, S> {
         first.check_finite()?;
         let (sizes, stats) =
             (Sizes::of(&first), Stats { max_elements: first.elements(), ..Stats::default() });
-        Ok(Box::new(Self {
-            system,
-            scheme,
-            steps,
-            levels: vec![first],
-            sizes,
-            stats,
-            work: 0,
-            space_error: 0.0,
-        }))
+        Ok(Box::new(Self { system, scheme, steps, levels: vec![first], sizes, stats, space_error: 0.0 }))
     }
 }
 
@@ -144,12 +144,8 @@ impl<S: Scheme> Stepper for March<'_, S> {
         self.levels = match &mut self.steps {
             Steps::Fixed(calendar) => {
                 let time = calendar.next(old.time, goal);
-                let mesh = self.scheme.select(old, time, &self.sizes)?;
+                let mesh = self.scheme.select(old, time, None, &self.sizes)?;
                 vec![old.clone(), advance(&mut self.scheme, &Strip::new(self.system, old, &mesh, time))?]
-            }
-            Steps::Controlled(_) if self.work > MAX_WORK => {
-                let cause = format!("{} steps have used up the limit on work", self.stats.steps);
-                return Err(old.failure(None, cause, "try a larger `tol`, or `auto`"));
             }
             Steps::Controlled(control) => {
                 control.step(self.system, &mut self.scheme, (old, &self.sizes), goal)?
@@ -159,7 +155,7 @@ impl<S: Scheme> Stepper for March<'_, S> {
         self.sizes.include(new);
         self.stats.steps += 1;
         self.stats.max_elements = self.stats.max_elements.max(new.elements());
-        self.work += new.y.len();
+
         if new.time == goal.output && matches!(self.steps, Steps::Controlled(_)) {
             self.space_error =
                 self.space_error.max(resolution::error(new, &resolution::densities(new, &self.sizes)));

@@ -50,8 +50,7 @@ impl Sizes {
 }
 
 /// The papers' constants are for sizes near 1. This is the unit in which a size is so: 1 for any between 0.1
-/// and 10, and otherwise the first power of ten that brings it there.
+/// and 10, and otherwise the nearest power of ten.
 pub fn unit(size: f64) -> f64 {
-    // The nudge keeps a power of ten from rounding to the one before.
-    10_f64.powf((size.log10() * (1.0 + 1e-9)).trunc())
+    if 0.1 < size && size < 10.0 { 1.0 } else { 10_f64.powf(size.log10().round()) }
 }

@@ -77,6 +77,10 @@ impl Equations for Step<'_, '_> {
     fn change(&self, y: &[f64], correction: &[f64]) -> f64 {
         self.strip.old.layout.change(y, correction)
     }
+
+    fn fields(&self) -> usize {
+        self.strip.old.layout.fields
+    }
 }
 
 /// The old or the new level's part in a step.

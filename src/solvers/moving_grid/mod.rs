@@ -71,9 +71,18 @@ impl Scheme for MovingGrid<'_> {
         if self.formula == Formula::ImplicitEuler { 1 } else { 2 }
     }
 
-    fn select(&mut self, old: &Level, time: f64, sizes: &Sizes) -> Result<Vec<f64>, Failure> {
-        let prediction = self.predictor.map(|formula| self.on_old_grid(formula, old, time)).transpose()?;
-        let prediction = prediction.as_ref().unwrap_or(old);
+    fn select(
+        &mut self,
+        old: &Level,
+        time: f64,
+        still: Option<&Level>,
+        sizes: &Sizes,
+    ) -> Result<Vec<f64>, Failure> {
+        let prediction = match (self.predictor, still) {
+            (None, _) => old,
+            (Some(formula), Some(still)) if formula == self.formula => still,
+            (Some(formula), _) => &self.on_old_grid(formula, old, time)?,
+        };
         Ok(self.monitor.next_grid(prediction, &sizes.clone().with(prediction)))
     }
 

@@ -2,7 +2,8 @@
 //!
 //! The nodes still equidistribute the error of interpolation (3.2), and their number is the one that makes that
 //! error small enough. The paper's floor grows with the step, and its relaxation may stall on a very thin layer,
-//! so here a fixed share of the nodes is spread evenly and the monitor's integral is inverted directly.
+//! so here a fixed share of the nodes is spread evenly and the monitor's integral is inverted directly. And
+//! since steps vary, a mesh that lagged by one would move by fits and starts, so it is chosen for a prediction.
 
 use crate::numerics::basis;
 use crate::numerics::equidistribution::equidistribute;
@@ -15,8 +16,8 @@ use crate::system::System;
 
 /// The density that is added everywhere, as a multiple of the mean.
 const EVEN_SHARE: f64 = 0.5;
-/// Passes of a three-point average, which keep neighbouring elements alike.
-const SMOOTHINGS: usize = 2;
+/// From one element to the next, widths grow by a factor of at most `exp` of this.
+const GRADING: f64 = 0.4;
 /// A new mesh aims at this fraction of the tolerance, since the errors of many steps add up.
 const AIM: f64 = 0.1;
 /// The number of elements stands while the number needed is within these multiples of it.
@@ -80,15 +81,26 @@ impl<'a> Adaptation<'a> {
 
 /// The monitor's integral over each element.
 fn shares(level: &Level, sizes: &Sizes) -> Vec<f64> {
-    let mut shares: Vec<f64> =
-        densities(level, sizes).iter().enumerate().map(|(e, rho)| rho * level.width(e)).collect();
-    let last = shares.len() - 1;
-    for _ in 0..SMOOTHINGS {
-        let around = |e: usize| shares[e.saturating_sub(1)] + shares[(e + 1).min(last)];
-        shares = (0..=last).map(|e| 0.25 * around(e) + 0.5 * shares[e]).collect();
+    let (densities, elements) = (densities(level, sizes), 0..level.elements());
+    let total: f64 = elements.clone().map(|e| densities[e] * level.width(e)).sum();
+    let even = EVEN_SHARE * total / (level.mesh[level.elements()] - level.mesh[0]);
+    let mut shares: Vec<f64> = elements.clone().map(|e| (densities[e] + even) * level.width(e)).collect();
+    if total > 0.0 {
+        let growth = GRADING * level.elements() as f64 / ((1.0 + EVEN_SHARE) * total);
+        grade(level, growth, elements.clone(), &mut shares);
+        grade(level, growth, elements.rev(), &mut shares);
     }
-    let even = EVEN_SHARE * shares.iter().sum::<f64>() / (level.mesh[last + 1] - level.mesh[0]);
-    shares.iter().enumerate().map(|(e, share)| share + even * level.width(e)).collect()
+    shares
+}
+
+/// Raises shares so that, in the order given, the reciprocal of the density rises no faster than `growth`.
+fn grade(level: &Level, growth: f64, elements: impl Iterator<Item = usize>, shares: &mut [f64]) {
+    let mut spacing = f64::INFINITY;
+    for e in elements {
+        let (own, rise) = (level.width(e) / shares[e], growth * level.width(e));
+        shares[e] = shares[e].max((rise / spacing).ln_1p() / growth);
+        spacing = own.min(spacing + rise);
+    }
 }
 
 fn needed(level: &Level, sizes: &Sizes, tolerance: f64) -> usize {

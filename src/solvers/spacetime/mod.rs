@@ -67,11 +67,17 @@ impl Scheme for Spacetime<'_> {
         2
     }
 
-    fn select(&mut self, old: &Level, time: f64, sizes: &Sizes) -> Result<Vec<f64>, Failure> {
+    fn select(
+        &mut self,
+        old: &Level,
+        time: f64,
+        still: Option<&Level>,
+        sizes: &Sizes,
+    ) -> Result<Vec<f64>, Failure> {
         Ok(match &self.mesh {
             Mesh::Uniform => old.mesh.clone(),
             Mesh::Moving(selection) => selection.next_mesh(old, time, sizes),
-            Mesh::Adaptive(_) => adaptation::best_mesh(old, sizes, old.elements()),
+            Mesh::Adaptive(_) => adaptation::best_mesh(still.unwrap_or(old), sizes, old.elements()),
         })
     }
 

@@ -66,4 +66,8 @@ impl Equations for StripEquations<'_, '_> {
     fn change(&self, y: &[f64], correction: &[f64]) -> f64 {
         self.strip.old.layout.change(y, correction)
     }
+
+    fn fields(&self) -> usize {
+        self.strip.old.layout.fields
+    }
 }
