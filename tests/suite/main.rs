@@ -3,6 +3,7 @@
 mod command;
 mod examples;
 mod layers;
+mod marching;
 mod pictures;
 mod repl;
 mod reports;
