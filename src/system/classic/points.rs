@@ -15,16 +15,7 @@ pub enum Argument {
 impl Argument {
     const COUNT: usize = 4;
 
-    pub(super) fn of(self, field: usize) -> Var {
-        match self {
-            Self::Value => Var::value(field),
-            Self::Slope => Var::slope(field),
-            Self::Curvature => Var::Field { index: field as u16, dx: 2, dt: 0 },
-            Self::Rate => Var::rate(field),
-        }
-    }
-
-    /// The inverse of [`Argument::of`].
+    /// The argument and the field that a variable stands for.
     pub(super) fn read(var: Var) -> Option<(Self, usize)> {
         let Var::Field { index, dx, dt } = var else { return None };
         let argument = match (dx, dt) {
@@ -66,12 +57,6 @@ impl Points {
     #[inline]
     pub fn column(&self, argument: Argument, field: usize) -> &[f64] {
         &self.columns[self.start(argument, field)..][..self.x.len()]
-    }
-
-    #[inline]
-    pub fn column_mut(&mut self, argument: Argument, field: usize) -> &mut [f64] {
-        let start = self.start(argument, field);
-        &mut self.columns[start..][..self.x.len()]
     }
 
     #[inline]
