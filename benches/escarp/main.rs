@@ -1,13 +1,17 @@
 //! Timings, printed as Markdown. `cargo bench` runs every part, and `cargo bench -- PART` one of them.
 
 mod linear_cost;
+mod sweep;
 mod timing;
 mod work_precision;
 
 use std::process::ExitCode;
 
-const PARTS: &[(&str, fn())] =
-    &[("linear_cost", linear_cost::print), ("work_precision", work_precision::print)];
+const PARTS: &[(&str, fn())] = &[
+    ("linear_cost", linear_cost::print),
+    ("work_precision", work_precision::print),
+    ("sweep", sweep::print),
+];
 
 fn main() -> ExitCode {
     // Cargo adds flags of its own, such as `--bench`.

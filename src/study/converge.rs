@@ -67,7 +67,8 @@ impl Convergence {
         });
         let sizes = if before.unknown == here.unknown { 1.0 } else { here.size / before.size };
         let gains = [before.error.max / here.error.max, before.error.l2 / here.error.l2];
-        Some(gains.map(|gain| (gain * sizes).ln() / (coarse / fine).ln()))
+        // Further digits of an observed order are noise.
+        Some(gains.map(|gain| (1e3 * (gain * sizes).ln() / (coarse / fine).ln()).round() / 1e3))
     }
 }
 

@@ -63,6 +63,25 @@ fn an_end_takes_its_value_from_inside() {
 }
 
 #[test]
+fn a_ratio_has_its_true_extremes_beside_an_axis() {
+    let text =
+        "r in [0, 1]; t in [0, 0.1]; u_t = (r^2*u_r)_r/r^2; u(r, 0) = if(r > 0, sin(pi*r)/r, pi); u(1, t) = 0
+                report least = minimum(u_r/r); report most = maximum(u_r/r)";
+    let (solution, size) = (solve(text), (-0.1 * PI * PI).exp());
+    assert_near(last_scalar(&solution, "least"), -size * PI.powi(3) / 3.0, 1e-4);
+    assert_near(last_scalar(&solution, "most"), -size * PI, 1e-4);
+}
+
+#[test]
+fn a_ring_has_no_ends_for_places_and_limits() {
+    let text = "x in [0, 2*pi] periodic; t in [0, 1]; u_t = u_xx; u(x, 0) = 1 + sin(x)
+                report window = integral(u, x - 1, x + 1)";
+    let solution = solve(text);
+    assert_near(last(&solution, "u", 7.0), 1.0 + 7f64.sin() / E, 1e-4);
+    assert_near(last(&solution, "window", 6.0), 2.0 + 2.0 * 1f64.sin() * 6f64.sin() / E, 1e-4);
+}
+
+#[test]
 fn a_flux_is_continuous_at_a_jump_of_its_coefficient() {
     for test in ["x < 0.3", "x <= 0.3"] {
         let layers = format!("let k = if({test}, 1, 50); x in [0, 1]; (k*u_x)_x = 0; u(0) = 0; u(1) = 1");

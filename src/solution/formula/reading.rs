@@ -160,8 +160,11 @@ impl<'a> Reading<'a> {
     fn point_value(&self, part: &Part, x: f64) -> f64 {
         let Some(x) = self.inside(x) else { return f64::NAN };
         let x = if part.switches { self.beside_jump(x) } else { x };
+        if let Some(value) = self.singular_end_near(part, x).and_then(|end| self.continued(part, end, x)) {
+            return value;
+        }
         match self.defined_value(part, x) {
-            value if !value.is_finite() => self.limit(part, x),
+            value if !value.is_finite() => self.continued(part, x, x).unwrap_or(f64::NAN),
             value if part.switches && self.snapshot.ends().contains(&x) => self.inner_value(part, x, value),
             value => value,
         }
@@ -185,19 +188,41 @@ impl<'a> Reading<'a> {
         if (near - on_end).abs() > 4.0 * (next - near).abs() { near } else { on_end }
     }
 
-    /// The limit at a removable singularity, such as that of `u_r/r` on an axis, by extrapolation.
-    fn limit(&self, part: &Part, x: f64) -> f64 {
-        /// Exact for a polynomial of degree 5 sampled at 1 to 6 spacings from the place.
-        const WEIGHTS: [f64; 6] = [6.0, -15.0, 20.0, -15.0, 6.0, -1.0];
+    /// An end at which the expression is singular, if `x` is so near that it would magnify a field's error.
+    fn singular_end_near(&self, part: &Part, x: f64) -> Option<f64> {
+        /// As a fraction of the element at that end.
+        const NEAR: f64 = 1.0 / 256.0;
+        let mesh = &self.snapshot.mesh;
+        let ends = [(mesh[0], mesh[1]), (mesh[mesh.len() - 1], mesh[mesh.len() - 2])];
+        let (end, _) = ends.into_iter().find(|(end, next)| (x - end).abs() < NEAR * (next - end).abs())?;
+        let has_field = part.variables().any(|var| matches!(var, Var::Field { .. }));
+        (has_field && !self.defined_value(part, end).is_finite()).then_some(end)
+    }
+
+    /// The value at `x`, at or beside a removable singularity such as that of `u_r/r` on an axis, from a
+    /// polynomial through values farther off. None if the singularity is a true one.
+    fn continued(&self, part: &Part, singular: f64, x: f64) -> Option<f64> {
+        const POINTS: u8 = 6;
         /// Two spacings agree far better than this if the limit exists, and far worse at a pole.
         const AGREEMENT: f64 = 0.01;
-        let (element, s) = self.snapshot.locate(x);
-        let room = self.snapshot.mesh[element + usize::from(s < 0.0)] - x;
-        let value = |fraction: f64| self.defined_value(part, x + fraction * room);
-        let [coarse, fine] = [32.0, 64.0]
-            .map(|parts| WEIGHTS.iter().zip(1..).map(|(w, k)| w * value(f64::from(k) / parts)).sum::<f64>());
-        let exists = (coarse - fine).abs() <= AGREEMENT * fine.abs().max(value(0.5).abs());
-        if exists { finite(coarse) } else { f64::NAN }
+        let (element, s) = self.snapshot.locate(singular);
+        let room = self.snapshot.mesh[element + usize::from(s < 0.0)] - singular;
+        let value = |distance: f64| self.defined_value(part, singular + distance);
+        let extrapolated = |spacing: f64, to: f64| {
+            let nodes = (1..=POINTS).map(|k| f64::from(k) * spacing);
+            let weight = |node: f64| {
+                nodes
+                    .clone()
+                    .filter(|&other| other != node)
+                    .map(|other| (to - other) / (node - other))
+                    .product::<f64>()
+            };
+            nodes.clone().map(|node| weight(node) * value(node)).sum::<f64>()
+        };
+        let spacing = room / 32.0;
+        let [coarse, fine] = [spacing, 0.5 * spacing].map(|spacing| extrapolated(spacing, 0.0));
+        let exists = (coarse - fine).abs() <= AGREEMENT * fine.abs().max(value(0.5 * room).abs());
+        exists.then(|| extrapolated(spacing, x - singular)).filter(|value| value.is_finite() && room != 0.0)
     }
 
     /// The value, with the fields moved back into the expression's domain if their error took them out.
