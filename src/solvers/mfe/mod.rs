@@ -40,6 +40,8 @@ pub const METHOD: Method = Method {
 
 /// The part of the time to the first collision that a step can take with no loss of accuracy.
 const SAFE_PART: f64 = 0.25;
+/// The part of its length that a constrained element may lose in a step. With more, runs break down sooner.
+const GENTLE_PART: f64 = 0.1;
 /// Without `dt`, a step is at most this part of the span, as in most of the paper's runs.
 const LONGEST_STEP: f64 = 5e-4;
 /// Diffusion damps the finest mode of separate linear elements at up to this many times `D / h^2`.
@@ -73,6 +75,7 @@ struct Solver<'a> {
     last_step: Option<(f64, [State; 2])>,
     /// The steps that were shorter than `dt`.
     short_steps: usize,
+    was_constrained: bool,
     stats: Stats,
 }
 
@@ -94,7 +97,7 @@ impl<'a> Solver<'a> {
         let overtaking = match options.word("overtaking") {
             "stop" => Overtaking::Stop,
             "limit" => Overtaking::Limit(theta.unwrap_or(SAFE_PART)),
-            "constrain" => Overtaking::Constrain(theta.unwrap_or(0.5)),
+            "constrain" => Overtaking::Constrain(theta.unwrap_or(GENTLE_PART)),
             _ => Overtaking::Merge(theta.unwrap_or(0.5)),
         };
         let ([time, _], mut equations) = (span(system), Equations::new(system, recovery));
@@ -115,6 +118,7 @@ impl<'a> Solver<'a> {
             state,
             last_step: None,
             short_steps: 0,
+            was_constrained: false,
             stats,
         })
     }
@@ -149,6 +153,7 @@ impl<'a> Solver<'a> {
         let (collision, element) = first_collision(&state, &velocity(&state, &rates, speeds(&state, &rates)));
         let (overtaking, part) = (self.overtaking, self.part_allowed());
         let mut dt = self.longest_step(&balance).min(part * collision);
+        self.was_constrained |= matches!(overtaking, Overtaking::Constrain(theta) if dt > theta * collision);
         loop {
             self.short_steps += usize::from(self.dt.is_none_or(|given| dt < given));
             let end = if limit - time <= dt * (1.0 + SLACK) { limit } else { time + dt };
@@ -196,7 +201,7 @@ impl<'a> Solver<'a> {
             Trouble::Stalled(at) => (
                 at,
                 "the steps stalled as nodes closed up",
-                "unless the solution blows up, try a `dt` with `overtaking = merge`, other `nodes`, or `auto`",
+                "the solution may blow up; if not, try a `dt` with `overtaking = merge`, other `nodes`, or `auto`",
             ),
             Trouble::NotFinite(at) => (
                 at,
@@ -264,6 +269,9 @@ impl Stepper for Solver<'_> {
     fn warnings(&self) -> Vec<String> {
         let longest =
             (0..self.state.elements()).map(|element| self.state.length(element)).fold(0.0, f64::max);
-        missed_pulse(&[&self.system.landmarks.space], longest / POINTS as f64).into_iter().collect()
+        let overshoot =
+            "nodes were held back, which can make the solution overshoot; `overtaking = limit` is safer";
+        let missed = missed_pulse(&[&self.system.landmarks.space], longest / POINTS as f64);
+        missed.into_iter().chain(self.was_constrained.then(|| overshoot.to_owned())).collect()
     }
 }
