@@ -19,15 +19,15 @@ const FRONT: &str = "
 /// Each method from loose to tight, with its other options at their defaults.
 const LADDERS: [[&str; 3]; 7] = [
     ["auto(tol = 1e-3)", "auto(tol = 1e-5)", "auto(tol = 1e-8)"],
-    ["spacetime(tol = 1e-3)", "spacetime(tol = 1e-4)", "spacetime(degree = 3, tol = 1e-6)"],
+    ["spacetime(tol = 1e-2)", "spacetime(tol = 1e-3)", "spacetime(tol = 1e-4)"],
     ["collocation(tol = 1e-3)", "collocation(tol = 1e-5)", "collocation(tol = 1e-7, restart = warm)"],
-    ["lines(tol = 1e-2)", "lines(tol = 3e-3)", "lines(tol = 1e-3)"],
-    ["local_refinement(tol = 1e-2)", "local_refinement(tol = 1e-3)", "local_refinement(tol = 1e-4)"],
+    ["lines(tol = 3e-2)", "lines(tol = 1e-2)", "lines(tol = 3e-3)"],
+    ["local_refinement(tol = 1e-2)", "local_refinement(tol = 3e-3)", "local_refinement(tol = 1e-3)"],
     ["mfe(nodes = 6)", "mfe(nodes = 12)", "mfe(nodes = 24)"],
     [
-        "moving_grid(elements = 40, tol = 1e-3)",
+        "moving_grid(elements = 40, tol = 1e-2)",
+        "moving_grid(elements = 80, tol = 1e-3)",
         "moving_grid(elements = 160, tol = 1e-4)",
-        "moving_grid(elements = 640, tol = 1e-5)",
     ],
 ];
 

@@ -7,6 +7,7 @@ mod marching;
 mod pictures;
 mod repl;
 mod reports;
+mod semidiscrete;
 mod studies;
 mod support;
 mod terminal;

@@ -33,7 +33,13 @@ impl Corrector {
         let measured = dae.measured();
         let (mut previous, mut place) = (f64::INFINITY, 0);
         for iteration in 0..MAX_ITERATIONS {
-            self.correct(dae, time, alpha, iteration == 0)?;
+            self.find_residual(dae, time, (iteration == 0).then_some(alpha))?;
+            if iteration == 0 {
+                let sizes: Vec<f64> = (0..dae.fields()).map(|field| accuracy.size(field)).collect();
+                let factors = self.matrix.factor_scaled(|unknown| sizes[unknown % sizes.len()]);
+                factors.map_err(|singular| Breakdown::Singular(singular.0))?;
+            }
+            self.correct(alpha)?;
             let y = &self.y[measured.clone()];
             accuracy.observe(y);
             let (change, worst) = accuracy.worst(y, &self.correction[measured.clone()]);
@@ -51,18 +57,19 @@ impl Corrector {
         Err(Breakdown::Diverged(place))
     }
 
-    fn correct(&mut self, dae: &mut impl Dae, time: f64, alpha: f64, afresh: bool) -> Result<(), Breakdown> {
+    /// And the Jacobian too, if its `alpha` is given.
+    fn find_residual(&mut self, dae: &mut impl Dae, time: f64, alpha: Option<f64>) -> Result<(), Breakdown> {
         self.correction.clear();
         self.correction.resize(self.y.len(), 0.0);
-        if afresh {
+        let jacobian = alpha.map(|alpha| {
             self.matrix.reset(self.y.len(), dae.reach(), dae.reach());
-        }
-        let jacobian = afresh.then_some(Linearised { alpha, matrix: &mut self.matrix });
+            Linearised { alpha, matrix: &mut self.matrix }
+        });
         dae.evaluate(time, &self.y, &self.rate, &mut self.correction, jacobian);
-        all_finite(&self.correction)?;
-        if afresh {
-            self.matrix.factor().map_err(|singular| Breakdown::Singular(singular.0))?;
-        }
+        all_finite(&self.correction)
+    }
+
+    fn correct(&mut self, alpha: f64) -> Result<(), Breakdown> {
         self.matrix.solve(&mut self.correction);
         for ((y, rate), correction) in self.y.iter_mut().zip(&mut self.rate).zip(&self.correction) {
             *y -= correction;
@@ -90,6 +97,10 @@ struct Instant<'a, D> {
 impl<D: Dae> Equations for Instant<'_, D> {
     fn reach(&self) -> usize {
         self.dae.reach()
+    }
+
+    fn fields(&self) -> usize {
+        self.dae.fields()
     }
 
     fn evaluate(&mut self, y: &[f64], residual: &mut [f64], jacobian: Option<&mut Banded<f64>>) {

@@ -6,7 +6,7 @@ use super::{METHODS, problem};
 use crate::support::assert_near;
 
 /// The first mistake in solving, as its message and the text that it marks.
-fn mistake(text: &str, method: &str) -> (String, String) {
+pub fn mistake(text: &str, method: &str) -> (String, String) {
     let text = format!("{text}\nmethod {method}");
     let error = Problem::parse(&text).and_then(|problem| problem.solve()).expect_err("the method refuses");
     let first = &error.diagnostics()[0];
@@ -16,7 +16,7 @@ fn mistake(text: &str, method: &str) -> (String, String) {
 
 /// A run that must fail with these words, and keep finite results.
 #[track_caller]
-fn failure(text: &str, method: &str, words: &str) -> Solution {
+pub fn failure(text: &str, method: &str, words: &str) -> Solution {
     let solution = problem(text, method).solve().unwrap();
     assert_eq!(solution.status(), Status::Failed, "{method}");
     assert!(solution.message().unwrap().contains(words), "{method}: {:?}", solution.message());

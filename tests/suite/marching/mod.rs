@@ -1,7 +1,7 @@
 //! `spacetime`, `local_refinement` and `moving_grid`.
 
-mod failures;
-mod orders;
+pub mod failures;
+pub mod orders;
 mod published;
 mod tolerance;
 
@@ -14,25 +14,25 @@ use crate::support::{finish, number};
 const METHODS: [&str; 3] = ["spacetime", "local_refinement", "moving_grid"];
 
 #[track_caller]
-fn problem(text: &str, method: &str) -> Problem {
+pub fn problem(text: &str, method: &str) -> Problem {
     let mut problem = Problem::parse(text).unwrap_or_else(|error| panic!("{error}"));
     problem.set_method(method).unwrap_or_else(|error| panic!("{error}"));
     problem
 }
 
-fn summary(solution: &Solution) -> Value {
+pub fn summary(solution: &Solution) -> Value {
     serde_json::from_str(&solution.summary_json()).unwrap()
 }
 
 /// The summary of a run that must not fail.
 #[track_caller]
-fn run(text: &str, method: &str) -> Value {
+pub fn run(text: &str, method: &str) -> Value {
     summary(&finish(&problem(text, method)))
 }
 
 /// The largest error of any unknown at the last output time.
 #[track_caller]
-fn error(summary: &Value, norm: &str) -> f64 {
+pub fn error(summary: &Value, norm: &str) -> f64 {
     let last = |norms: &Value| number(norms[norm].as_array().unwrap().last().unwrap());
     summary["errors"].as_object().unwrap().values().map(last).reduce(f64::max).unwrap()
 }

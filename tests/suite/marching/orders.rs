@@ -4,7 +4,7 @@ use super::{error, run};
 use crate::support::{assert_near, number};
 
 /// A capacity and a diffusivity that depend on the solution, convection, and a nonlinear condition.
-const SCALAR: &str = "
+pub const SCALAR: &str = "
     let w = 1.5 + sin(2*x + t)*exp(-t/2)
     x in [0, 1]; t in [0, 1]; output t = 1
     (2 + u^2)*u_t - ((1 + u^2/4)*u_x)_x + u*u_x - sin(u) = (2 + w^2)*w_t - ((1 + w^2/4)*w_x)_x + w*w_x - sin(w)
@@ -13,7 +13,7 @@ const SCALAR: &str = "
     exact u = w";
 
 /// Nonlinear storage, a full diffusion matrix, a convective flux, and conditions that belong to no one field.
-const SYSTEM: &str = "
+pub const SYSTEM: &str = "
     let a = 1.5 + sin(2*x + t)*exp(-t/2); let b = 2 + cos(3*x - 2*t)/2
     x in [0, 1]; t in [0, 1]; output t = 1
     (u + u^3/9)_t - (v*u_x + v_x/4 - u^2/2)_x + u*v = (a + a^3/9)_t - (b*a_x + b_x/4 - a^2/2)_x + a*b
@@ -26,7 +26,7 @@ const SYSTEM: &str = "
     exact u = a; exact v = b";
 
 /// A field that does not diffuse, and whose slope drives the other's flux.
-const SESSILE: &str = "
+pub const SESSILE: &str = "
     let a = 1.5 + sin(2*x + t)/2; let b = 2 + cos(x - t)
     x in [0, 1]; t in [0, 1]; output t = 1
     u_t - (u_x - u*v_x/4)_x = a_t - (a_x - a*b_x/4)_x
@@ -36,7 +36,7 @@ const SESSILE: &str = "
 
 /// Checks the order seen from `elements` to twice as many. `N` in the method stands for that number.
 #[track_caller]
-fn assert_order(text: &str, method: &str, elements: usize, order: f64) {
+pub fn assert_order(text: &str, method: &str, elements: usize, order: f64) {
     let [coarse, fine] =
         [elements, 2 * elements].map(|n| error(&run(text, &method.replace('N', &n.to_string())), "l2"));
     let seen = (coarse / fine).log2();
