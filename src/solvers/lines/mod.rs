@@ -17,7 +17,7 @@ use super::semidiscrete::pins::{missed_pulse, pins, union};
 use super::{Failure, Goal, Method, Options, Setback, Spec, Stepper};
 use crate::diagnostic::Diagnostic;
 use crate::model::FeatureKind;
-use crate::numerics::bdf::{Bdf, Dae};
+use crate::numerics::bdf::Bdf;
 use crate::numerics::equidistribution::uniform;
 use crate::solution::{Snapshot, Stats};
 use crate::system::System;

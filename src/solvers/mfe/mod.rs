@@ -14,7 +14,6 @@ use super::marching::{Calendar, span};
 use super::semidiscrete::pins::missed_pulse;
 use super::semidiscrete::{horizon, window};
 use super::{Failure, Goal, Method, Options, Setback, Spec, Stepper};
-use crate::model::FeatureKind;
 use crate::solution::{Piecewise, Snapshot, Stats};
 use crate::system::System;
 use equations::{Balance, Equations, POINTS, speeds, velocity};
