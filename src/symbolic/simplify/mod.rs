@@ -18,6 +18,8 @@ use sum::{Sum, Term};
 const LONGEST: usize = 40;
 /// A higher power of a sum is never shorter multiplied out.
 const HIGHEST_EXPANDED: f64 = 3.0;
+/// A product such as `k*u*(1 - u)` keeps its brackets unless more symbols than this are saved.
+const SLIGHT_SAVING: f64 = 1.0;
 
 impl Graph {
     /// An expression with the same value wherever `expr` has one, up to rounding.
@@ -154,7 +156,9 @@ impl Simplifier<'_> {
                 [false, true].into_iter().filter_map(|over_one_line| self.factored(&form, over_one_line)),
             );
         }
-        self.shortest_of(forms)
+        let shortest = self.shortest_of(forms);
+        let saving = self.length_of_sum(sum) - self.length_of_sum(&shortest);
+        if sum.terms().len() == 1 && saving <= SLIGHT_SAVING { sum.clone() } else { shortest }
     }
 
     /// Of equals, the first.
