@@ -31,6 +31,8 @@ pub struct Draft<'a> {
     pub time: Option<[Expr; 2]>,
     pub fields: Vec<Field>,
     pub equations: Vec<Equation>,
+    /// For each equation, the field whose slope in its flux takes a condition at each end. No field comes
+    /// twice: of two fluxes that hold only the same slope, as in drift without diffusion, one has none.
     pub sloped: Vec<Option<usize>>,
     pub globals: Vec<Global>,
     /// Relations whose part is not yet known.
@@ -124,7 +126,7 @@ impl Draft<'_> {
             time: self.time,
             fields: self.fields,
             equations: self.equations,
-            sloped: self.sloped,
+
             globals: self.globals,
             relations: self.relations,
             end_fluxes: self.end_fluxes,
@@ -229,6 +231,23 @@ impl Draft<'_> {
     pub fn generic_value(&self, expr: Expr, fraction: f64) -> f64 {
         let [a, b] = self.space.ends.map(|end| generic_value(&self.graph, &self.defaults, end, f64::NAN));
         generic_value(&self.graph, &self.defaults, expr, (1.0 - fraction) * a + fraction * b)
+    }
+
+    /// Values of the params a little off their defaults. What holds for both is no coincidence.
+    pub fn other_params(&self) -> Vec<f64> {
+        let mut values = Vec::with_capacity(self.params.len());
+        for param in &self.params {
+            let (value, nudge) = (
+                algebra::constant_value(&self.graph, &values, param.value),
+                1.0 / (values.len() + 31) as f64,
+            );
+            values.push(match value {
+                _ if self.graph.holds(param.value, Holds::PARAM) => value,
+                0.0 => nudge,
+                _ => value * (1.0 + nudge),
+            });
+        }
+        values
     }
 
     pub fn datum(&self, of: Var) -> Option<Expr> {

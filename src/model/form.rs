@@ -24,9 +24,6 @@ pub struct Model {
     /// Equation `i` determines field `i`: it holds that field's time derivative or, failing that, its
     /// slope in the flux or, failing that, its value.
     pub equations: Vec<Equation>,
-    /// For each equation, the field whose slope in its flux takes a condition at each end. No field comes
-    /// twice: of two fluxes that hold only the same slope, as in drift without diffusion, one has none.
-    pub sloped: Vec<Option<usize>>,
     /// The user's scalar unknowns in the order of their first appearance, then the others.
     pub globals: Vec<Global>,
     /// The boundary conditions, and one equation for each [`GlobalKind::Scalar`].
@@ -117,9 +114,9 @@ pub enum Probe {
 
 /// `residual = 0`, in params, `T`, globals and their rates, and `Var::End` values, slopes and rates.
 ///
-/// An end slope here is an unknown of its own, which the conditions determine. Only the fields of
-/// [`Model::sloped`] have one; any other slope at an end is a [`GlobalKind::Point`]. Conditions beyond
-/// their number belong to characteristics that enter there.
+/// An end slope here is an unknown of its own, which the conditions determine. A field has one only if
+/// its slope is in a flux that has no other such field; any other slope at an end is a
+/// [`GlobalKind::Point`]. Conditions beyond their number belong to characteristics that enter there.
 #[derive(Clone, Copy, Debug)]
 pub struct Relation {
     pub residual: Expr,

@@ -6,6 +6,7 @@
 mod algebra;
 mod binding;
 mod check;
+mod continuity;
 mod draft;
 mod feature;
 mod form;

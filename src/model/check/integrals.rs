@@ -65,6 +65,7 @@ impl DataIntegral {
     }
 }
 
-fn input<N: Number>(var: Var, params: &[f64], x: N) -> N {
+/// The value of a param, or else the place.
+pub fn input<N: Number>(var: Var, params: &[f64], x: N) -> N {
     if let Var::Param(index) = var { N::constant(params[index as usize]) } else { x }
 }

@@ -12,12 +12,12 @@ pub use integrals::DataIntegral;
 use super::algebra::constant_value;
 use super::wording::{self, Vocabulary};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::symbolic::{Expr, Tape, Var};
+use crate::symbolic::{Expr, Interval, Node, Number, Tape, Unary, Var};
 use principal::Block;
 
 /// The fractions of the domain at which data and coefficients are sampled. They avoid the ends and round
 /// numbers, where `sin(x)/x` and its kin are undefined to no one's harm.
-const SAMPLES: [f64; 9] = [1e-6, 0.1173, 0.2419, 0.3701, 0.4937, 0.6211, 0.7451, 0.8779, 1.0 - 1e-6];
+pub const SAMPLES: [f64; 9] = [1e-6, 0.1173, 0.2419, 0.3701, 0.4937, 0.6211, 0.7451, 0.8779, 1.0 - 1e-6];
 
 #[derive(Clone, Debug, Default)]
 pub struct Checks {
@@ -57,7 +57,7 @@ impl Checks {
     fn judge_data(&self, start: &Start, mistakes: &mut Vec<Diagnostic>) {
         let Some((tape, spans)) = &self.data else { return };
         let (mut values, mut reported) = (Vec::new(), Vec::new());
-        for fraction in SAMPLES {
+        for fraction in SAMPLES.into_iter().chain(start.pole(tape)) {
             start.evaluate(tape, fraction, &mut values);
             for (&span, value) in spans.iter().zip(&values) {
                 if !value.is_finite() && !reported.contains(&span) {
@@ -95,11 +95,43 @@ impl Start<'_> {
         format!("{} = {}", self.words.space.name, wording::number(self.ends[0] + offset))
     }
 
+    /// A fraction at which a root of the tape is infinite. Bounds lead the search, as samples would miss it.
+    fn pole(&self, tape: &Tape) -> Option<f64> {
+        /// Enough to follow a few places down to rounding.
+        const MAX_STRETCHES: usize = 300;
+        let (mut waiting, mut bounds, mut values) = (vec![[0.0, 1.0]], Vec::new(), Vec::new());
+        for _ in 0..MAX_STRETCHES {
+            let [a, b] = waiting.pop()?;
+            tape.run(&mut bounds, |var| self.input(var, Interval::new(self.x(a), self.x(b))));
+            let is_unbounded = |place: usize| bounds[place].abs().high.is_infinite();
+            let grows = |node: &Node| matches!(node, Node::Unary(Unary::Exp | Unary::Cosh | Unary::Sinh, _));
+            // Bounds tell nothing about data that overflow on the way to a finite value.
+            let overflows =
+                || tape.nodes().iter().enumerate().any(|(place, node)| grows(node) && is_unbounded(place));
+            if !tape.roots().iter().any(|root| is_unbounded(root.index())) || overflows() {
+                continue;
+            }
+            let middle = 0.5 * (a + b);
+            for fraction in [a, middle, b] {
+                self.evaluate(tape, fraction, &mut values);
+                if values.iter().any(|value| value.is_infinite()) {
+                    return Some(fraction);
+                }
+            }
+            waiting.extend(
+                [[middle, b], [a, middle]].into_iter().filter(|_| a < middle && middle < b && b - a > 1e-18),
+            );
+        }
+        None
+    }
+
+    fn input<N: Number>(&self, var: Var, x: N) -> N {
+        integrals::input(var, self.words.values, x)
+    }
+
     /// Fills `values` with the roots of a tape in params and `X`.
     fn evaluate(&self, tape: &Tape, fraction: f64, values: &mut Vec<f64>) {
-        let input = |var| {
-            if let Var::Param(index) = var { self.words.values[index as usize] } else { self.x(fraction) }
-        };
+        let input = |var| self.input(var, self.x(fraction));
         tape.run(values, input);
         let nodes = values.len();
         for root in tape.roots() {

@@ -93,11 +93,8 @@ impl Block {
             .states
             .each_ref()
             .map(|state| self.count(start, state, side).unwrap_or([0, self.names.len()]));
-        let most = if passage.may_turn && self.names.len() == 1 { 1 } else { counts[0][1].max(counts[1][1]) };
-        [
-            counts[0][0].min(counts[1][0]),
-            if passage.may_turn && self.names.len() > 1 { self.names.len() } else { most },
-        ]
+        let most = if passage.may_turn { self.names.len() } else { counts[0][1].max(counts[1][1]) };
+        [counts[0][0].min(counts[1][0]), most]
     }
 
     /// How many characteristics surely enter, and how many may.

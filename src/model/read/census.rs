@@ -5,7 +5,7 @@ use super::scope::Unknown;
 use crate::diagnostic::Diagnostic;
 use crate::model::algebra::Partial;
 use crate::model::{Equation, wording};
-use crate::symbolic::{Holds, Side};
+use crate::symbolic::{Holds, Side, Var};
 
 /// Why a field may be the one without an equation, the strongest reason first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,6 +49,15 @@ impl Reader<'_> {
         let help = match self.end_named(source, span) {
             Some(side) => {
                 format!("a field without a place makes this an equation; begin a condition with {}", at(side))
+            }
+            None if draft
+                .graph
+                .variables(&[source], Holds::RATE)
+                .iter()
+                .any(|var| matches!(var, Var::Global { .. })) =>
+            {
+                "a scalar's equation takes a field at a place, as in `u(0, t)`, or in an `integral`"
+                    .to_owned()
             }
             None if draft.graph.holds(source, Holds::RATE) => "each field takes one equation".to_owned(),
             None => format!(

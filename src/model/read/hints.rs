@@ -81,6 +81,7 @@ impl<'a> Reader<'a> {
                 _ if let Some((_, help)) = LACKING.iter().find(|entry| entry.0.contains(&word)) => {
                     ((*help).to_owned(), false)
                 }
+                _ if word == "x" => (format!("the space variable is `{}`", scope.space), false),
                 (None, Some(name)) => (format!("did you mean `{name}`?"), is_number(name)),
                 (None, None) => match scope.product_meant(word) {
                     Some(product) => (format!("a product needs its `*`: `{product}`"), false),
@@ -150,10 +151,7 @@ impl<'a> Scope<'a> {
     /// The name that `word` is most likely a misspelling of.
     pub fn similar(&self, word: &str, is_called: bool) -> Option<&'a str> {
         let built_in = built_in_functions().filter(|_| is_called).chain(["pi"]);
-        let own = self
-            .meanings
-            .iter()
-            .filter(|entry| !matches!(entry.1, Meaning::Space | Meaning::Time) || !is_called);
+        let own = self.meanings.iter().filter(|entry| !matches!(entry.1, Meaning::Space | Meaning::Time));
         closest(
             word,
             own.map(|entry| *entry.0)

@@ -51,6 +51,7 @@ impl<'a> Reader<'a> {
     /// The value of a term; none if it holds a mistake, which is then recorded.
     pub fn lower(&mut self, term: &'a Term) -> Option<Expr> {
         match term.kind {
+            _ if self.is_exhausted() => None,
             TermKind::Number(value) => Some(self.draft.graph.number(value)),
             _ => self.run(vec![Task::Visit(term)]),
         }
@@ -70,7 +71,7 @@ impl<'a> Reader<'a> {
         self.work = self.work.saturating_add(self.draft.graph.subexpressions(&[expr], Holds::VARIABLE).len());
     }
 
-    fn is_exhausted(&self) -> bool {
+    pub fn is_exhausted(&self) -> bool {
         self.work > MAX_WORK
     }
 

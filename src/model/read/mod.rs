@@ -4,7 +4,7 @@ mod calls;
 mod census;
 mod hints;
 mod initial;
-mod jumps;
+
 mod lower;
 mod places;
 mod relations;
@@ -16,7 +16,9 @@ mod unknowns;
 
 use rustc_hash::FxHashMap;
 
+use super::continuity::Continuity;
 use super::draft::{Draft, MAX_NODES, MAX_STATEMENTS, MAX_UNKNOWNS};
+use super::wording::number;
 use super::{Field, Global, GlobalKind, MethodChoice, Model, ReadFile};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::symbolic::{Axis, Expr, Holds, Var};
@@ -194,7 +196,9 @@ impl<'a> Reader<'a> {
             if !(is_time || is_space)
                 || std::mem::replace(if is_time { &mut has_time } else { &mut has_space }, true)
             {
-                self.lose(second_interval(variable, self.scope.space, span));
+                let mistake = second_interval(variable, self.scope.space, span);
+                // Under another name for time, every later line would be a mistake too.
+                if is_time || is_space { self.lose(mistake) } else { self.give_up(mistake) }
             } else if is_time && *periodic {
                 self.lose(
                     Diagnostic::at(span, "time cannot be periodic")
@@ -228,7 +232,7 @@ impl<'a> Reader<'a> {
     fn check_time_span(&mut self, ast: &Ast) {
         let is_span = |statement: &Statement| matches!(&statement.kind, StatementKind::Interval { variable, .. } if variable.text == "t");
         let needs_one = !self.scope.is_steady || self.first_use_of_time.is_some();
-        if self.draft.time.is_some() || !needs_one {
+        if self.draft.time.is_some() || !needs_one || self.is_exhausted() {
             return;
         }
         self.draft.has_gaps = true;
@@ -245,6 +249,25 @@ impl<'a> Reader<'a> {
             let mistake =
                 Diagnostic::new("this depends on time, but the problem has no time span").with_help(help);
             self.lose(Diagnostic { span, ..mistake });
+        }
+    }
+
+    /// The derivative of a jump is a spike of no width, which differentiating each piece leaves out.
+    fn warn_of_lost_jumps(&mut self) {
+        /// Each search may take a millisecond.
+        const MAX_SEARCHES: usize = 16;
+        let searches = if self.draft.has_gaps { 0 } else { MAX_SEARCHES };
+        for (of, axis, span) in std::mem::take(&mut self.differentiated_data).into_iter().take(searches) {
+            let (draft, name) = (&mut self.draft, if axis == Axis::Space { self.scope.space } else { "t" });
+            if let Continuity::JumpsAt(at) = draft.continuity(of, axis, &draft.defaults.clone())
+                && draft.warnings.iter().all(|warning| warning.span != Some(span))
+            {
+                let message = format!("this derivative leaves out the jump at {name} = {}", number(at));
+                let help = format!(
+                    "differentiate the whole term, as in `(k*u)_{name}`, or smooth the jump with `tanh`"
+                );
+                draft.warnings.push(Diagnostic::at(span, message).with_help(help));
+            }
         }
     }
 

@@ -11,7 +11,7 @@ use crate::syntax::ast::{Ast, Name, Place, StatementKind, Term, TermKind};
 impl<'a> Reader<'a> {
     /// Each member equals the last.
     pub fn relation(&mut self, at: Option<&'a Place>, members: &'a [Term], span: Span) {
-        let Some((last, others)) = members.split_last() else { return };
+        let Some((last, others)) = members.split_last().filter(|_| !self.is_exhausted()) else { return };
         for member in others {
             let draft = &self.draft;
             if draft.equations.len() + draft.constraints.len() + draft.data.len() + draft.mistakes.len()

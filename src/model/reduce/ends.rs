@@ -1,10 +1,10 @@
 //! Rates, slopes and fluxes at the ends.
 
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::algebra::{Partial, partials, replace};
+use crate::model::algebra::{Partial, partials, replace, solve_for};
 use crate::model::draft::Draft;
-use crate::model::{FeatureKind, Probe};
-use crate::symbolic::{Axis, Expr, Holds, Node, Side};
+use crate::model::{Equation, FeatureKind, Probe};
+use crate::symbolic::{Axis, Expr, Holds, Node, Side, Var};
 
 impl Draft<'_> {
     /// Works out the derivatives in a relation.
@@ -46,8 +46,8 @@ impl Draft<'_> {
             }
         }
         for k in 0..self.relations.len() {
-            self.relations[k].residual =
-                self.with_probed_slopes(self.relations[k].residual, self.relations[k].span);
+            let residual = self.with_implied_slopes(self.relations[k].residual);
+            self.relations[k].residual = self.with_probed_slopes(residual, self.relations[k].span);
         }
     }
 
@@ -67,6 +67,37 @@ impl Draft<'_> {
             let flux = self.at_end(own.flux, side);
             replace(&mut self.graph, flux, slope.var(), probe)
         })
+    }
+
+    /// With `u_t = p_xx` and `p = u^2`, a condition on `u_x` is one on `p_x`.
+    fn with_implied_slopes(&mut self, mut residual: Expr) -> Expr {
+        for end in self.graph.variables(&[residual], Holds::SLOPE).into_iter().filter_map(Partial::of) {
+            if let Partial { field, dx: 1, dt: 0, side: Some(side) } = end
+                && !self.sloped.contains(&Some(field))
+                && let Some(slope) =
+                    (0..self.equations.len()).find_map(|k| self.slope_from(self.equations[k], field))
+            {
+                let slope = self.at_end(slope, side);
+                residual = replace(&mut self.graph, residual, end.var(), slope);
+            }
+        }
+        residual
+    }
+
+    /// The slope of `field`, if an equation without derivatives ties it to fields that have end slopes.
+    fn slope_from(&mut self, Equation { storage, flux, source, .. }: Equation, field: usize) -> Option<Expr> {
+        let is_pointwise = storage == Expr::ZERO
+            && flux == Expr::ZERO
+            && !self.graph.holds(source, Holds::SLOPE | Holds::RATE);
+        let held = partials(&self.graph, &[source]);
+        if !is_pointwise
+            || held.len() < 2
+            || held.iter().any(|p| p.field != field && !self.sloped.contains(&Some(p.field)))
+        {
+            return None;
+        }
+        let derivative = self.graph.total_derivative(source, Axis::Space);
+        solve_for(&mut self.graph, derivative, Var::slope(field))
     }
 
     fn with_probed_slopes(&mut self, mut expr: Expr, span: Span) -> Expr {

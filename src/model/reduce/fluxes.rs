@@ -57,7 +57,7 @@ impl Draft<'_> {
             return None;
         }
         let expanded = self.graph.expand(whole);
-        if has_rate(self, expanded) || space_order(&self.graph, expanded) % 2 == 0 {
+        if has_rate(self, expanded) || space_order(&self.graph, expanded).is_multiple_of(2) {
             return None;
         }
         // In `(eps*E)_x = rho` across layers it is `eps*E` that is continuous, so that gets a field.
@@ -140,7 +140,7 @@ impl Draft<'_> {
     }
 
     /// Whether it is safe to divide by: it has no branch that is zero, and one sign wherever it is sampled.
-    fn keeps_sign(&self, expr: Expr) -> bool {
+    pub fn keeps_sign(&self, expr: Expr) -> bool {
         const GAPS: u8 = 32;
         /// Less than this fraction of the largest value is a rounded zero, as in `sin(pi)`.
         const ROUNDING: f64 = 1e-14;
@@ -153,8 +153,9 @@ impl Draft<'_> {
         let values: Vec<f64> =
             (0..=GAPS).map(|k| self.generic_value(expr, f64::from(k) / f64::from(GAPS))).collect();
         let least = ROUNDING * values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
-        !has_zero_branch
-            && !(values.iter().any(|&value| value <= least) && values.iter().any(|&value| value >= -least))
+        let crosses =
+            values.iter().any(|&value| value <= least) && values.iter().any(|&value| value >= -least);
+        !has_zero_branch && !crosses
     }
 
     fn divided(&mut self, expr: Expr, divisor: &Product) -> Expr {

@@ -13,6 +13,7 @@ mod ring;
 mod space_order;
 mod storage;
 mod time_order;
+mod waves;
 
 pub use definitions::evolving_fields;
 
@@ -44,6 +45,7 @@ impl Draft<'_> {
 
         self.assign_constraints(&roles);
         self.check_data(&roles);
+        self.lower_waves(&roles);
         self.fix_domain()?;
         self.finish_ends();
         self.finish_requests(&velocities);

@@ -38,6 +38,50 @@ impl Contents {
         flux.chain(self.sources[equation].iter().filter(own).map(in_source)).min()
     }
 
+    /// Pairs the equations that `evolving` leaves over, by the strongest roles that it can.
+    fn complete(&self, evolving: &Matching) -> Matching {
+        let mut matching = evolving.clone();
+        for role in [Role::Elliptic, Role::FirstOrder, Role::Pointwise] {
+            matching.extend(&|equation, field| self.role(equation, field).is_some_and(|own| own <= role));
+        }
+        let keeps_rate =
+            |equation: usize, role| evolving.column_of[equation].is_none() || role == Role::Evolving;
+        matching.grow(&|equation, field| {
+            self.role(equation, field).is_some_and(|role| keeps_rate(equation, role))
+        });
+        matching.grow(&|equation, field| self.role(equation, field).is_some());
+        matching
+    }
+
+    fn in_order(mut self, order: &[usize]) -> Self {
+        let pick = |all: &mut Vec<Vec<Partial>>| order.iter().map(|&k| std::mem::take(&mut all[k])).collect();
+        Self { fluxes: pick(&mut self.fluxes), sources: pick(&mut self.sources) }
+    }
+
+    /// A field whose rate one equation gives while another, without a rate, fixes it; and that other.
+    fn bound_rate(&self, roles: &[Role], evolving: &Matching) -> Option<(usize, usize)> {
+        let evolves = |field: usize| roles[field] == Role::Evolving;
+        let fields = || 0..roles.len();
+        if fields().filter(|&field| evolves(field)).count() < evolving.size() {
+            return fields()
+                .find(|&field| evolving.row_of[field].is_some() && !evolves(field))
+                .map(|field| (field, field));
+        }
+        // As in Biot's equations, where a balance of forces fixes the strain whose rate drives the flow.
+        fields().filter(|&own| roles[own] == Role::FirstOrder).find_map(|own| {
+            Some((fields().find(|&field| evolves(field) && self.has_slope_in_flux(own, field))?, own))
+        })
+    }
+
+    fn sloped(&self, roles: &[Role]) -> Vec<Option<usize>> {
+        let mut slopes = Matching::new(roles.len(), roles.len());
+        slopes.grow(&|own, field| own == field && self.has_slope_in_flux(own, field));
+        // An equation without a rate comes first: in drift without diffusion, the slope is the potential's.
+        slopes.grow(&|own, field| roles[own] != Role::Evolving && self.has_slope_in_flux(own, field));
+        slopes.grow(&|own, field| self.has_slope_in_flux(own, field));
+        slopes.column_of
+    }
+
     fn has_slope_in_flux(&self, equation: usize, field: usize) -> bool {
         self.fluxes[equation].iter().any(|p| p.field == field && p.dx > 0)
     }
@@ -48,36 +92,18 @@ impl Draft<'_> {
     pub fn pair_equations(&mut self) -> Option<Vec<Role>> {
         let fluxes = self.equations.iter().map(|equation| partials(&self.graph, &[equation.flux])).collect();
         let contents = Contents { fluxes, sources: self.expanded_sources().1 };
-        let mut matching = evolving_fields(self, &contents.sources);
-        let evolving = matching.clone();
-        for role in [Role::Elliptic, Role::FirstOrder, Role::Pointwise] {
-            matching.extend(&|equation, field| contents.role(equation, field).is_some_and(|own| own <= role));
-        }
-        let keeps_rate =
-            |equation: usize, role| evolving.column_of[equation].is_none() || role == Role::Evolving;
-        matching.grow(&|equation, field| {
-            contents.role(equation, field).is_some_and(|role| keeps_rate(equation, role))
-        });
-        matching.grow(&|equation, field| contents.role(equation, field).is_some());
+        let evolving = evolving_fields(self, &contents.sources);
+        let matching = contents.complete(&evolving);
         let Some(order) = matching.row_of.iter().copied().collect::<Option<Vec<usize>>>() else {
             return self.fail(self.undetermined(&matching));
         };
-        let roles: Vec<Role> =
-            order.iter().enumerate().filter_map(|(field, &k)| contents.role(k, field)).collect();
-        if roles.iter().filter(|&&role| role == Role::Evolving).count() < evolving.size() {
-            let field = (0..roles.len())
-                .find(|&field| evolving.row_of[field].is_some() && roles[field] != Role::Evolving)?;
-            return self.fail(self.higher_index(field, order[field]));
-        }
         self.equations = order.iter().map(|&k| self.equations[k]).collect();
-        let mut slopes = Matching::new(order.len(), order.len());
-        slopes.grow(&|own, field| own == field && contents.has_slope_in_flux(order[own], field));
-        // An equation without a rate comes first: in drift without diffusion, the slope is the potential's.
-        slopes.grow(&|own, field| {
-            roles[own] != Role::Evolving && contents.has_slope_in_flux(order[own], field)
-        });
-        slopes.grow(&|own, field| contents.has_slope_in_flux(order[own], field));
-        self.sloped = slopes.column_of;
+        let contents = contents.in_order(&order);
+        let roles: Vec<Role> = (0..order.len()).filter_map(|field| contents.role(field, field)).collect();
+        if let Some((field, equation)) = contents.bound_rate(&roles, &evolving) {
+            return self.fail(self.higher_index(field, equation));
+        }
+        self.sloped = contents.sloped(&roles);
         self.note_roles(&roles);
         Some(roles)
     }

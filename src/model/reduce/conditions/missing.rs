@@ -15,9 +15,8 @@ impl Draft<'_> {
             Need::End { equation, field, side } => (equation, field, side),
             Need::Scalar { index, .. } => {
                 let (name, span) = (&self.globals[index].name, self.globals[index].span);
-                let help = format!(
-                    "add one such as `{name}_t = ...`, or one more condition; a known number is a `param`"
-                );
+                let help =
+                    "it takes a relation of its own, or one more condition; a known number is a `param`";
                 let mistake = Diagnostic::at(span, format!("the scalar unknown `{name}` has no equation"));
                 return self.mistakes.push(mistake.with_help(help));
             }

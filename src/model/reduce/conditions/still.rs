@@ -5,12 +5,13 @@
 
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Equation;
-use crate::model::algebra::{Partial, affine, jumps, partials};
-use crate::model::check::Claim;
+use crate::model::algebra::{Partial, affine, constant_value, partials};
+use crate::model::check::{Claim, SAMPLES};
+use crate::model::continuity::Continuity;
 use crate::model::draft::{Constraint, Draft};
 use crate::model::reduce::pairing::Role;
 use crate::model::reduce::time_order::Velocity;
-use crate::symbolic::{Expr, Holds, Node, Var};
+use crate::symbolic::{Axis, Expr, Holds, Node, Var};
 
 impl Draft<'_> {
     pub(super) fn settle_still_fields(&mut self, roles: &[Role]) {
@@ -19,27 +20,40 @@ impl Draft<'_> {
             if flux != Expr::ZERO || self.graph.holds(source, Holds::SLOPE) {
                 continue;
             }
-            let own_slope = self.sloped.iter().position(|&sloped| sloped == Some(field));
-            let velocity = self.sloped_velocity(field).filter(|_| own_slope.is_none());
-            // A moving end sweeps over the field, which may then need a value there.
-            if !self.ends_move() {
-                self.drop_conditions(field, own_slope.or(velocity));
+            let velocity = self.velocity_of(field);
+            let is_sloped = |field| self.sloped.contains(&Some(field));
+            match (is_sloped(field), velocity) {
+                (false, Some(velocity)) if is_sloped(velocity) => {
+                    self.drop_conditions(field, Some(velocity));
+                    self.move_conditions(field, velocity, false);
+                }
+                (false, _) => self.drop_conditions(field, None),
+                (true, Some(velocity)) if !is_sloped(velocity) && self.sloped[velocity].is_some() => {
+                    if self.sloped[velocity] == Some(field) {
+                        self.drop_conditions(field, Some(velocity));
+                    }
+                    self.move_conditions(field, velocity, true);
+                }
+                (true, _) => {}
             }
-            velocity.into_iter().for_each(|velocity| self.move_conditions(field, velocity));
         }
     }
 
-    /// The `v` of an equation `u_t = v`, if that takes conditions.
-    fn sloped_velocity(&self, field: usize) -> Option<usize> {
-        let Equation { storage, source, .. } = self.equations[field];
+    /// The `v` of an equation `u_t = v`.
+    pub fn velocity_of(&self, field: usize) -> Option<usize> {
+        let Equation { storage, flux, source, .. } = self.equations[field];
         let Node::Var(Var::Field { index, dx: 0, dt: 0 }) = self.graph.node(source) else { return None };
-        let is_plain = self.graph.node(storage) == Node::Var(Var::value(field));
-        (is_plain && self.sloped.contains(&Some(index.into()))).then_some(index.into())
+        let is_plain = flux == Expr::ZERO && self.graph.node(storage) == Node::Var(Var::value(field));
+        is_plain.then_some(index.into())
     }
 
     /// Drops the plain conditions on `field`. If it forms a pair, only those at an end where its `partner`
     /// has one.
     fn drop_conditions(&mut self, field: usize, partner: Option<usize>) {
+        // A moving end sweeps over the field, which may then need a value there.
+        if self.ends_move() {
+            return;
+        }
         let residuals: Vec<Expr> = self.constraints.iter().map(|constraint| constraint.residual).collect();
         let held = partials(&self.graph, &residuals);
         let is_spare = |end: Partial| {
@@ -78,20 +92,44 @@ impl Draft<'_> {
         }
     }
 
-    /// In `u_tt = u_xx + u_xxt` it is `u_t` that diffuses, and `u` only follows it. A condition on `u` alone
-    /// then holds through its rate, and must be true at the start.
-    fn move_conditions(&mut self, field: usize, velocity: usize) {
+    /// Replaces conditions on `u` alone by their rates. In `u_tt = u_xx + u_xxt` that must be, as it is
+    /// `u_t` that diffuses. In `u_tt = u_xx` it `is_optional`, but spares the solver a constraint of index 3.
+    fn move_conditions(&mut self, field: usize, velocity: usize, is_optional: bool) {
         let velocity = Velocity { of: Var::value(field), index: velocity as u16 };
         for k in 0..self.constraints.len() {
             let Constraint { residual, span, .. } = self.constraints[k];
             let held = partials(&self.graph, &[residual]);
             let is_on_field = !held.is_empty() && held.iter().all(|end| end.field == field);
-            if is_on_field && !self.graph.holds(residual, Holds::RATE) && !self.holds_added_global(residual) {
+            if !is_on_field || self.graph.holds(residual, Holds::RATE) || self.holds_added_global(residual) {
+                continue;
+            }
+            if !is_optional || self.loses_nothing_as_a_rate(residual) {
                 self.check_continuity(residual, span);
                 let rate = self.rate_at_ends(residual);
                 self.constraints[k].residual = velocity.apply(&mut self.graph, rate);
             }
         }
+    }
+
+    /// Whether a condition on values never jumps, and holds at the start.
+    fn loses_nothing_as_a_rate(&mut self, residual: Expr) -> bool {
+        if self.graph.holds(residual, Holds::SLOPE | Holds::GLOBAL) || !self.always_holds_at_start(residual) {
+            return false;
+        }
+        let trials = [self.defaults.clone(), self.other_params()];
+        trials.iter().all(|params| self.continuity(residual, Axis::Time, params) == Continuity::Continuous)
+    }
+
+    /// Whether the initial data meet a relation among end values, and not by a lucky choice of params.
+    pub fn always_holds_at_start(&mut self, residual: Expr) -> bool {
+        /// The mismatch that would stay for ever, as a fraction of the data; far below any usual tolerance.
+        const NEGLIGIBLE: f64 = 1e-10;
+        let Some([start, scale]) = self.at_start_with_scale(residual) else { return false };
+        let sizes = SAMPLES.map(|fraction| self.generic_value(scale, fraction).abs());
+        let allowed = NEGLIGIBLE * sizes.into_iter().fold(0.0, f64::max);
+        [&self.defaults, &self.other_params()]
+            .iter()
+            .all(|params| constant_value(&self.graph, params, start).abs() <= allowed)
     }
 
     fn holds_added_global(&self, expr: Expr) -> bool {
@@ -101,8 +139,8 @@ impl Draft<'_> {
     }
 
     fn check_continuity(&mut self, residual: Expr, span: Span) {
-        let why = "with a time derivative under its space derivative, this field cannot change in an instant";
-        if jumps(&self.graph, residual, Holds::T) {
+        let why = "this field cannot change in an instant";
+        if self.continuity(residual, Axis::Time, &self.defaults.clone()) != Continuity::Continuous {
             let help = format!("{why}: use a short ramp");
             self.mistakes.push(Diagnostic::at(span, "this condition jumps in time").with_help(help));
         }
@@ -112,13 +150,18 @@ impl Draft<'_> {
     }
 
     /// Claims that the initial data meet a condition, if they tell.
-    fn claim_at_start(&mut self, residual: Expr, otherwise: Diagnostic) {
-        let end = partials(&self.graph, &[residual])[0];
+    pub fn claim_at_start(&mut self, residual: Expr, otherwise: Diagnostic) {
+        if let Some([residual, scale]) = self.at_start_with_scale(residual) {
+            self.claim(Claim::IsZero { residual, scale, otherwise });
+        }
+    }
+
+    /// A condition's residual at the start, and what its first field would add to that from any place.
+    fn at_start_with_scale(&mut self, residual: Expr) -> Option<[Expr; 2]> {
+        let end = *partials(&self.graph, &[residual]).first()?;
         let inside = self.graph.var(Partial { side: None, ..end }.var());
         let weight = self.graph.derivative(residual, end.var());
         let scale = self.graph.mul(weight, inside);
-        if let Some((residual, scale)) = self.at_start(residual).zip(self.at_start(scale)) {
-            self.claim(Claim::IsZero { residual, scale, otherwise });
-        }
+        Some([self.at_start(residual)?, self.at_start(scale)?])
     }
 }
