@@ -1,0 +1,6 @@
+x in [0, 1]
+t in [0, 1]
+u_t = diff(u, x, 2) + arctan(u) + pow(u, 2) + heaviside(x)
+u(x, 0) = sin(pi*x)
+u(0, t) = 0
+u(1, t) = 0

@@ -1,0 +1,9 @@
+x in [0, 1]
+t in [0, 1]
+u_t = u_xx + 2*v_xx
+u(x, 0) = sin(pi*x)
+u(0, t) = 0
+u(1, t) = 0
+v_t = 2*u_xx + v_xx
+v(x, 0) = 0
+v(0, t) = v(1, t) = 0

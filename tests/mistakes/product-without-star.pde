@@ -1,0 +1,7 @@
+param k = 2
+x in [0, 1]
+t in [0, 1]
+u_t = u_xx + u(1 - u) + k(1 + u) + kx + pi(x)
+u(x, 0) = sin(pi*x)
+u(0, t) = 0
+u(1, t) = 0

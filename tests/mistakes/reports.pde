@@ -1,0 +1,9 @@
+x in [0, 1]
+t in [0, 1]
+u_t = u_xx
+u(x, 0) = sin(pi*x)
+u(0, t) = 0
+u(1, t) = 0
+report u = 2*u
+report a = u_tt
+exact v = x

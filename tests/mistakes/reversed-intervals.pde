@@ -1,0 +1,6 @@
+x in [1, 0]
+t in [1, 0]
+u_t = u_xx
+u(x, 0) = sin(pi*x)
+u(0, t) = 0
+u(1, t) = 0

@@ -1,0 +1,7 @@
+let k(s) = 1 + s^2
+x in [0, 1]
+t in [0, 1]
+u_t = k_x(u)*u_x + k*u_xx
+u(x, 0) = sin(pi*x)
+u(0, t) = 0
+u(1, t) = 0
