@@ -2,16 +2,9 @@
 
 use std::f64::consts::PI;
 
-use escarp::{Problem, Solution};
 use libm::{erf, erfc};
 
-use crate::support::{Folder, assert_near, finish, last, last_scalar, repository};
-
-fn example(name: &str) -> Solution {
-    finish(
-        &Problem::load(repository(&format!("examples/{name}.pde"))).unwrap_or_else(|error| panic!("{error}")),
-    )
-}
+use crate::support::{Folder, assert_near, example, last, last_scalar};
 
 #[test]
 fn burgers_follows_the_formula_of_cole_and_hopf() {

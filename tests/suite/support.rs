@@ -21,6 +21,13 @@ pub fn finish(problem: &Problem) -> Solution {
     solution
 }
 
+/// Solves a file of `examples/`.
+#[track_caller]
+pub fn example(name: &str) -> Solution {
+    let path = repository(&format!("examples/{name}.pde"));
+    finish(&Problem::load(path).unwrap_or_else(|error| panic!("{error}")))
+}
+
 /// The path of a file in the repository.
 pub fn repository(path: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(path)

@@ -1,0 +1,5 @@
+x in [0, 1]; t in [0, 1]
+let w = exp(-t)*cos(x)
+u_t + u_t^3 = u_xx + w_t^3
+u(x, 0) = w; u(0, t) = w; u(1, t) = w
+exact u = w
