@@ -12,6 +12,8 @@ const LONGEST_STEP: f64 = 0.05;
 /// The most by which a step may shrink, and grow.
 const STEP_FACTORS: [f64; 2] = [0.2, 2.0];
 const SAFETY: f64 = 0.8;
+/// A step that misses a stop by no more than rounding is stretched to it, rather than cut in two.
+const STRETCH: f64 = 1.001;
 /// A step that has shrunk this often in a row is beyond help.
 const MAX_REJECTIONS: usize = 60;
 /// A mesh that is still too coarse after this many changes in one step meets a jump, and will have to do.
@@ -108,7 +110,7 @@ impl Control {
         let longest = self.dt.min(LONGEST_STEP * self.span);
         let dt = pulses.fold(longest, |dt, pulse| dt.min(pulse.width.max(pulse.from - now)));
         let stop = if goal.output > now { goal.output.min(goal.limit) } else { goal.limit };
-        let time = if dt >= stop - now { stop } else { now + dt.min(0.5 * (stop - now)) };
+        let time = if STRETCH * dt >= stop - now { stop } else { now + dt.min(0.5 * (stop - now)) };
         (dt > 100.0 * f64::EPSILON * now.abs()).then_some(time)
     }
 
