@@ -16,6 +16,8 @@ mod query;
 mod read;
 mod reduce;
 mod requests;
+#[cfg(test)]
+mod tests;
 mod wording;
 
 use std::io;
