@@ -2,6 +2,11 @@
 
 use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
+use super::lanes::vectorized;
+
+/// Rows at least this wide are worth searching for trailing zeros, which are about half of them.
+const WIDE: usize = 16;
+
 pub type Complex = nalgebra::Complex<f64>;
 
 /// What a matrix can hold.
@@ -101,10 +106,11 @@ impl<T: Entry> Banded<T> {
     /// Pivots as if each row were scaled to 1 for unknowns of the given sizes, so units do not matter.
     #[inline(always)]
     pub fn factor_scaled(&mut self, size_of_unknown: impl Fn(usize) -> f64) -> Result<(), Singular> {
-        // A tridiagonal matrix is common, and far quicker with its loops unrolled.
+        // The bands of one field and of two are common, and far quicker with their loops unrolled.
         match (self.lower, self.width) {
             (1, 3) => self.eliminate(1, 3, size_of_unknown),
-            (lower, width) => self.eliminate(lower, width, size_of_unknown),
+            (3, 7) => self.eliminate(3, 7, size_of_unknown),
+            (lower, width) => vectorized!(_simd => self.eliminate(lower, width, &size_of_unknown)),
         }
     }
 
@@ -118,7 +124,8 @@ impl<T: Entry> Banded<T> {
         let size = self.size;
         for (i, (row, weight)) in self.rows.chunks_exact(width).zip(&mut self.row_weights).enumerate() {
             let terms = row.iter().zip(i.saturating_sub(lower)..size);
-            let largest = terms.fold(f64::MIN_POSITIVE, |most, (a, j)| most.max(a.magnitude() * size_of(j)));
+            let sizes = terms.map(|(a, j)| a.magnitude() * size_of(j));
+            let largest = sizes.fold(f64::MIN_POSITIVE, |most, size| if size > most { size } else { most });
             *weight = largest.recip();
         }
         let mut outcome = Ok(());
@@ -142,14 +149,20 @@ impl<T: Entry> Banded<T> {
                 top[0] = T::from((f64::EPSILON / (self.row_weights[k] * size_of(k))).clamp(1e-100, 1e100));
             }
             top[0] = top[0].reciprocal();
+            let used = if width < WIDE {
+                width
+            } else {
+                top.iter().rposition(|a| a.magnitude() != 0.0).unwrap_or(0) + 1
+            };
             let multipliers = &mut self.multipliers[k * lower..][..below];
             for (row, multiplier) in rest.chunks_exact_mut(width).zip(multipliers) {
-                let factor = row[0] * top[0];
-                for j in 1..width {
-                    row[j - 1] = row[j] - factor * top[j];
-                }
+                *multiplier = row[0] * top[0];
+                row.copy_within(1.., 0);
                 row[width - 1] = T::default();
-                *multiplier = factor;
+                if width < WIDE || multiplier.magnitude() != 0.0 {
+                    let factor = *multiplier;
+                    row.iter_mut().zip(&top[1..used]).for_each(|(entry, &above)| *entry -= factor * above);
+                }
             }
         }
         outcome
@@ -160,6 +173,7 @@ impl<T: Entry> Banded<T> {
     pub fn solve(&self, right: &mut [T]) {
         match (self.lower, self.width) {
             (1, 3) => self.substitute(1, 3, right),
+            (3, 7) => self.substitute(3, 7, right),
             (lower, width) => self.substitute(lower, width, right),
         }
     }
@@ -176,10 +190,12 @@ impl<T: Entry> Banded<T> {
             }
         }
         for k in (0..self.size).rev() {
-            let row = &self.rows[k * width..][..width];
-            let mut sum = right[k];
-            for (&a, &known) in row[1..].iter().zip(&right[k + 1..]) {
-                sum -= a * known;
+            let (row, mut sum) = (&self.rows[k * width..][..width], right[k]);
+            // The newest unknown comes last, so the rest of the sum need not wait for it.
+            for j in (1..width).rev() {
+                if let Some(&known) = right.get(k + j) {
+                    sum -= row[j] * known;
+                }
             }
             right[k] = sum * row[0];
         }
@@ -194,7 +210,7 @@ mod tests {
 
     #[test]
     fn agrees_with_a_dense_solve() {
-        for (size, lower, upper) in [(1, 1, 1), (9, 1, 1), (12, 3, 2), (7, 0, 2), (5, 6, 6)] {
+        for (size, lower, upper) in [(1, 1, 1), (9, 1, 1), (12, 3, 2), (7, 0, 2), (5, 6, 6), (40, 9, 11)] {
             let entry = |i: usize, j: usize| {
                 let inside = j + lower >= i && j <= i + upper;
                 let seed = (7 * i * i + 13 * j * (i + 2) + 1) as f64;

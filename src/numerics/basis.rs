@@ -4,13 +4,23 @@
 /// The highest degree of an element in any method.
 pub const MAX_DEGREE: usize = 16;
 
+/// `1/k`, since a division would be the slowest link in Legendre's recurrence.
+pub const RECIPROCALS: [f64; MAX_DEGREE + 2] = {
+    let (mut values, mut k) = ([0.0; MAX_DEGREE + 2], 1);
+    while k < values.len() {
+        values[k] = 1.0 / k as f64;
+        k += 1;
+    }
+    values
+};
+
 /// Fills `values` with `P_0(s)`, `P_1(s)` and so on.
 pub fn legendre(s: f64, values: &mut [f64]) {
     let (mut below, mut value) = (0.0, 1.0);
-    for (k, slot) in values.iter_mut().enumerate() {
+    for (slot, share) in values.iter_mut().zip(&RECIPROCALS[1..]) {
         *slot = value;
-        let k = k as f64;
-        (below, value) = (value, ((2.0 * k + 1.0) * s * value - k * below) / (k + 1.0));
+        // In this form it is exact at both ends.
+        (below, value) = (value, s * value + (1.0 - share) * (s * value - below));
     }
 }
 

@@ -1,22 +1,26 @@
 //! Small dense matrix operations, on eight problems of the same shape at once.
 //!
-//! Matrices are stored by columns. The shapes of the default degree get code of their own, in which every
+//! Matrices are stored by columns. The shapes of the usual degrees get code of their own, in which every
 //! loop is unrolled and every sum stays in a register.
 
 use super::basis::MAX_DEGREE;
 use super::cell::Cell;
 use super::lanes::*;
 
-pub const DEFAULT_DEGREE: usize = 8;
-const MODES: usize = DEFAULT_DEGREE + 1;
-const BUBBLES: usize = DEFAULT_DEGREE - 1;
+/// The degrees that have code of their own.
+pub const FAST_DEGREES: [usize; 2] = [6, 8];
+const MODES: [usize; 2] = [FAST_DEGREES[0] + 1, FAST_DEGREES[1] + 1];
+const BUBBLES: [usize; 2] = [FAST_DEGREES[0] - 1, FAST_DEGREES[1] - 1];
 const MOST: usize = MAX_DEGREE + 1;
 
-/// Runs `body` twice over: with `size` as the constant `usual`, and as whatever else it is.
+/// Compiles `body` with `size` as each of two usual constants, and as whatever else it is.
 macro_rules! unrolled {
-    ($size:ident == $usual:expr => $body:block) => {
-        if $size == $usual {
-            let $size = $usual;
+    ($size:ident in $usual:expr => $body:block) => {
+        if $size == $usual[0] {
+            let $size = $usual[0];
+            $body
+        } else if $size == $usual[1] {
+            let $size = $usual[1];
             $body
         } else {
             $body
@@ -28,7 +32,7 @@ macro_rules! unrolled {
 #[simd]
 pub fn transform<S: Simd>(simd: S, table: &[f64], input: &[Lanes], output: &mut [Lanes]) {
     let n = input.len();
-    unrolled!(n == MODES => {
+    unrolled!(n in MODES => {
         let mut sums = [Vector::splat(simd, 0.0); MOST];
         accumulate(simd, n, table, input, &mut sums);
         store(&sums[..n], output);
@@ -39,7 +43,7 @@ pub fn transform<S: Simd>(simd: S, table: &[f64], input: &[Lanes], output: &mut 
 #[simd]
 pub fn add_transform<S: Simd>(simd: S, table: &[f64], input: &[Lanes], output: &mut [Lanes]) {
     let n = input.len();
-    unrolled!(n == MODES => {
+    unrolled!(n in MODES => {
         let mut sums = load(simd, &output[..n]);
         accumulate(simd, n, table, input, &mut sums);
         store(&sums[..n], output);
@@ -50,7 +54,7 @@ pub fn add_transform<S: Simd>(simd: S, table: &[f64], input: &[Lanes], output: &
 #[simd]
 pub fn add_weighted<S: Simd>(simd: S, left: &[f64], weights: &[Lanes], right: &[f64], matrix: &mut [Lanes]) {
     let n = weights.len();
-    unrolled!(n == MODES => {
+    unrolled!(n in MODES => {
         for (column, right) in matrix.chunks_exact_mut(n).zip(right.chunks_exact(n)) {
             let mut sums = load(simd, column);
             for (k, left) in left[..n * n].chunks_exact(n).enumerate() {
@@ -95,7 +99,7 @@ fn store<S: Simd, C: Cell>(values: &[C::Loaded<S>], cells: &mut [C]) {
 #[simd]
 pub fn subtract_product<S: Simd, C: Cell>(simd: S, column: &mut [C], matrix: &[C], factors: &[C]) {
     let n = column.len();
-    unrolled!(n == BUBBLES => {
+    unrolled!(n in BUBBLES => {
         let mut sums = load(simd, &column[..n]);
         for (matrix, factor) in matrix.chunks_exact(n).zip(factors) {
             let factor = factor.get(simd);
@@ -111,7 +115,7 @@ pub fn subtract_product<S: Simd, C: Cell>(simd: S, column: &mut [C], matrix: &[C
 #[simd]
 pub fn multiply<S: Simd, C: Cell>(simd: S, matrix: &[C], column: &mut [C]) {
     let n = column.len();
-    unrolled!(n == BUBBLES => {
+    unrolled!(n in BUBBLES => {
         let mut sums = [C::splat(simd, C::Entry::default()); MOST];
         for (matrix, factor) in matrix[..n * n].chunks_exact(n).zip(&*column) {
             let factor = C::negated(factor.get(simd));
@@ -137,7 +141,7 @@ pub fn less_dot<S: Simd, C: Cell>(simd: S, from: &mut C, row: &[C], column: &[C]
 /// is for matrices that need no pivoting, such as those with a definite symmetric part.
 #[simd]
 pub fn invert<S: Simd, C: Cell>(simd: S, n: usize, matrix: &mut [C]) {
-    unrolled!(n == BUBBLES => {
+    unrolled!(n in BUBBLES => {
         let matrix = &mut matrix[..n * n];
         for k in 0..n {
             let pivot = C::reciprocal(matrix[k * n + k].get(simd));

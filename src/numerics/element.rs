@@ -1,6 +1,7 @@
 //! The reference element: the hierarchical basis at its Gauss points, and the maps between meshes.
 
 use super::basis::{self, MAX_DEGREE};
+use super::lanes::*;
 use super::quadrature::Rule;
 
 /// A function or its derivative, at as many Gauss points as there are modes. Tables are square, by columns.
@@ -25,6 +26,8 @@ pub struct Element {
     pub stiffness: Vec<f64>,
     /// From coefficients to those on the left half.
     left_half: Vec<f64>,
+    /// From coefficients to slopes times the weights of their points.
+    weighted_slope: Vec<f64>,
 }
 
 /// The modes of one polynomial; those above its degree are zero.
@@ -62,7 +65,13 @@ impl Element {
             }
             product
         });
-        Self { modes: n, rule, value, slope, interpolation, mass, stiffness, left_half }
+        let weighted_slope = slope
+            .trial
+            .iter()
+            .zip(rule.weights.iter().cycle())
+            .map(|(slope, weight)| slope * weight)
+            .collect();
+        Self { modes: n, rule, value, slope, interpolation, mass, stiffness, left_half, weighted_slope }
     }
 
     /// The same polynomial on each half of the element.
@@ -85,53 +94,84 @@ impl Element {
 /// the degree less two, so it conserves the integral.
 pub struct Union<'a> {
     element: &'a Element,
-    /// For each part and Gauss point, the Legendre polynomials of the union there.
-    legendre: [[Modes; MAX_DEGREE + 1]; 2],
+    /// For each part and Gauss point in turn, its place in the union.
+    places: Points,
 }
+
+/// A number at each Gauss point of both parts.
+type Points = [Lanes; (2 * (MAX_DEGREE + 1)).div_ceil(LANES)];
 
 impl<'a> Union<'a> {
     /// `share` is the left element's fraction of the whole length.
     pub fn new(element: &'a Element, share: f64) -> Self {
-        let mut legendre = [[Modes::default(); MAX_DEGREE + 1]; 2];
-        for (q, &s) in element.rule.points.iter().enumerate() {
-            basis::legendre(share * (s + 1.0) - 1.0, &mut legendre[0][q][..element.modes]);
-            basis::legendre(1.0 + (1.0 - share) * (s - 1.0), &mut legendre[1][q][..element.modes]);
-        }
-        Self { element, legendre }
+        let points = &element.rule.points;
+        let left = points.iter().map(|s| share * (s + 1.0) - 1.0);
+        let right = points.iter().map(|s| 1.0 + (1.0 - share) * (s - 1.0));
+        Self { element, places: gathered(left.chain(right)) }
     }
 
     /// A bubble's slope is a Legendre polynomial, so its coefficient is a moment of the slope.
     pub fn merge(&self, parts: &[Modes; 2]) -> Modes {
         let (n, mut merged) = (self.element.modes, Modes::default());
-        for (part, legendre) in parts.iter().zip(&self.legendre) {
-            let mut slopes = Modes::default();
-            apply(&self.element.slope.trial, &part[..n], &mut slopes[..n]);
-            for ((slope, weight), legendre) in slopes.iter().zip(&self.element.rule.weights).zip(legendre) {
-                merged[2..n]
-                    .iter_mut()
-                    .zip(&legendre[1..])
-                    .for_each(|(sum, p)| *sum += 0.5 * weight * slope * p);
+        let weighted = self.sample(&self.element.weighted_slope, parts);
+        vectorized!(simd => {
+            let mut sums = [Vector::splat(simd, 0.0); MAX_DEGREE + 1];
+            for (place, slope) in self.places.iter().zip(&weighted).take((2 * n).div_ceil(LANES)) {
+                let (place, slope) = (place.load(simd), slope.load(simd));
+                let mut terms = [slope, slope * place];
+                for (k, sum) in sums[..n].iter_mut().enumerate().skip(2) {
+                    *sum += terms[1];
+                    terms = [terms[1], next_legendre(k, place, terms)];
+                }
             }
-        }
+            for k in 2..n {
+                merged[k] = 0.5 * sums[k].reduce_sum();
+            }
+        });
         (merged[0], merged[1]) = (parts[0][0], parts[1][1]);
         merged
     }
 
     /// The most by which `merged` differs from the parts.
     pub fn loss(&self, parts: &[Modes; 2], merged: &Modes) -> f64 {
-        let (n, mut terms, mut worst) = (self.element.modes, *merged, 0f64);
-        (terms[0], terms[1]) = (0.5 * (merged[0] + merged[1]), 0.5 * (merged[1] - merged[0]));
-        (2..n).for_each(|k| terms[k - 2] -= merged[k]);
-        for (part, legendre) in parts.iter().zip(&self.legendre) {
-            let mut values = Modes::default();
-            apply(&self.element.value.trial, &part[..n], &mut values[..n]);
-            for (value, legendre) in values[..n].iter().zip(legendre) {
-                let ours: f64 = terms[..n].iter().zip(legendre).map(|(term, p)| term * p).sum();
-                worst = worst.max((ours - value).abs());
+        let (n, values, mut worst) =
+            (self.element.modes, self.sample(&self.element.value.trial, parts), 0f64);
+        vectorized!(simd => {
+            for (vector, (place, value)) in self.places.iter().zip(&values).take((2 * n).div_ceil(LANES)).enumerate() {
+                let place = place.load(simd);
+                let mut gap = (place + 1.0).mul_add(0.5 * (merged[1] - merged[0]), merged[0]) - value.load(simd);
+                let mut terms = [Vector::splat(simd, 1.0), place];
+                for (k, &bubble) in merged[..n].iter().enumerate().skip(2) {
+                    let next = next_legendre(k, place, terms);
+                    (gap, terms) = ((next - terms[0]).mul_add(bubble, gap), [terms[1], next]);
+                }
+                let gaps = gap.abs().to_array();
+                worst = gaps.iter().take(2 * n - vector * LANES).fold(worst, |worst, &gap| worst.max(gap));
             }
-        }
+        });
         worst
     }
+
+    fn sample(&self, table: &[f64], parts: &[Modes; 2]) -> Points {
+        let (n, mut samples) = (self.element.modes, [Modes::default(); 2]);
+        for (part, samples) in parts.iter().zip(&mut samples) {
+            apply(table, &part[..n], &mut samples[..n]);
+        }
+        gathered(samples[0][..n].iter().chain(&samples[1][..n]).copied())
+    }
+}
+
+fn gathered(values: impl Iterator<Item = f64>) -> Points {
+    let mut points = Points::default();
+    values.enumerate().for_each(|(k, value)| points[k / LANES].0[k % LANES] = value);
+    points
+}
+
+/// `P_k`, from the two before it.
+#[inline(always)]
+fn next_legendre<S: Simd>(k: usize, place: Vector<S>, [second_last, last]: [Vector<S>; 2]) -> Vector<S> {
+    let share = basis::RECIPROCALS[k];
+    (place * last).mul_sub(2.0 - share, second_last * (1.0 - share))
 }
 
 /// `output += table * input`

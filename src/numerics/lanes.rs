@@ -77,5 +77,5 @@ impl<S: Simd> From<Vector<S>> for Lanes {
 /// Finds the instruction set now, rather than on first use.
 #[cfg(feature = "cli")]
 pub fn detect() {
-    fearless_simd::Level::new();
+    let _ = fearless_simd::Level::new();
 }

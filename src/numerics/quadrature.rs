@@ -14,7 +14,8 @@ impl Rule {
     pub fn gauss(n: usize) -> Self {
         let (mut points, mut weights) = (vec![0.0; n], vec![0.0; n]);
         for i in 0..n.div_ceil(2) {
-            let mut s = if 2 * i + 1 == n { 0.0 } else { (PI * (i as f64 + 0.75) / (n as f64 + 0.5)).cos() };
+            let mut s =
+                if 2 * i + 1 == n { 0.0 } else { libm::cos(PI * (i as f64 + 0.75) / (n as f64 + 0.5)) };
             // Newton's method doubles the first guess's two digits each time.
             for _ in 0..4 {
                 let (value, slope) = legendre(n, s);

@@ -1,9 +1,11 @@
 //! The integration tests, as one program, since each program costs a link.
 
 mod beyond;
+mod auto;
 mod command;
 mod examples;
 mod layers;
+mod manufactured;
 mod marching;
 mod mistakes;
 mod pictures;

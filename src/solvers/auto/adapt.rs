@@ -12,6 +12,8 @@ const GRADING: f64 = 4.0;
 /// A merged element's error, and what merging changes, as fractions of the tolerance.
 const MERGED_ERROR: f64 = 0.15;
 const MERGING_LOSS: f64 = 0.1;
+/// A merge is tried only if the longer element's error, scaled to the merged length, is below this.
+const WORTH_TRYING: f64 = 2.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Fate {
@@ -95,7 +97,7 @@ impl Adapter {
                 && self.fates[left..=right] == [Fate::Keep; 2]
                 && !mesh.nodes[right].pinned
                 && length <= self.longest(mesh, left, right)
-                && expected() < 10.0
+                && expected() < WORTH_TRYING
                 && !resolution.could_hide_pulse(mesh.nodes[left].x, mesh.nodes[right + 1].x)
                 && is_harmless(&Union::new(element, lengths[0] / length), left, resolution, cargo, ahead)
             {

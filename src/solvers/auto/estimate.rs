@@ -8,25 +8,30 @@ use super::state::{State, extent};
 use super::tolerance::Test;
 use crate::numerics::lanes::*;
 
-/// A step's true error, as a fraction of `tol`, when its estimate just meets its own tolerance. This is
-/// what the two error constants give for `y' = λy`, rounded up.
-const TRUE_ERROR: f64 = 0.2;
+/// A step's true error, as a fraction of `tol`, when its estimate just meets its own tolerance. The two
+/// error constants give 0.6 for `y' = λy`.
+const TRUE_ERROR: f64 = 0.6;
 /// The least fraction of the estimate taken as true, so that rounding has a share in the global error.
 const LEAST_SHARE: f64 = 1e-3;
-/// In a stiff component the error is about this fraction of the estimate, whatever the step.
-const STIFF_SHARE: f64 = 0.8;
+/// In a stiff component the error is up to `stages` times the estimate, whatever the step; this is the
+/// usual fraction of that.
+const STIFF_SHARE: f64 = 0.6;
 /// The error in space is about this fraction of the last coefficient.
 const SPACE_SHARE: f64 = 0.3;
 /// Once errors pile up, steps are held to their share of the run, but never tighter than by this factor.
 const STRICTEST: f64 = 50.0;
 /// A global error this far past the tolerance has been magnified, and shorter steps will not save it.
 const HOPELESS: f64 = 100.0;
+/// Past this the estimate says nothing more, and it must not overflow.
+const SATURATED: f64 = 1e15;
 
 #[derive(Default)]
 pub struct Estimates {
     /// For the step that was just solved: the embedded estimate, and the part of it in stiff components.
     local: State,
     stiff: State,
+    /// What Newton's method left undone in it.
+    pub unconverged: State,
     /// The global error at that step's end, without the part in space.
     pub global: State,
     /// Its size over the tolerance, where a steep front counts by its shift.
@@ -49,7 +54,7 @@ impl Solver<'_> {
         if error.0 <= 1.0 && !is_output {
             return error;
         }
-        let (filtered, shift) = (&mut self.work[0], self.step.method.real.shift / self.step.length);
+        let (filtered, shift) = (&mut self.work[0], self.step.method.real.shift / self.factors.length);
         self.galerkin.weigh_by_mass(local, filtered);
         self.factors.outer.weigh_by_mass(local, filtered);
         self.factors.solve_real(filtered);
@@ -61,8 +66,8 @@ impl Solver<'_> {
             error = judge(self.tolerance.locate(local, Test::Embedded));
         }
         let (in_stiff, place) = self.tolerance.locate(stiff, Test::Evolving);
-        let in_stiff = in_stiff * strictness.min(1.0);
-        if is_output && STIFF_SHARE * in_stiff > error.0 { (STIFF_SHARE * in_stiff, place) } else { error }
+        let in_stiff = STIFF_SHARE * self.step.stages() as f64 * in_stiff * strictness.min(1.0);
+        if is_output && in_stiff > error.0 { (in_stiff, place) } else { error }
     }
 
     /// By how much steps should undercut the tolerance, so that errors which pile up stay within it.
@@ -83,7 +88,7 @@ impl Solver<'_> {
     /// Carries the global error through the step that was just accepted, and adds the step's own.
     pub fn carry_error(&mut self) {
         let (step, stages) = (&self.step, self.step.stages());
-        let Estimates { local, global, excess, .. } = &mut self.estimates;
+        let Estimates { local, unconverged, global, excess, .. } = &mut self.estimates;
         let before = &self.history[self.settings.stages];
         self.galerkin.weigh_by_mass(before, global);
         self.factors.outer.weigh_by_mass(before, global);
@@ -98,11 +103,12 @@ impl Solver<'_> {
                 }
             });
         }
-        self.factors.propagate(&step.method, step.length, global);
+        self.factors.propagate(&step.method, global);
         let relative = self.tolerance.norm(local, Test::Embedded);
-        let share =
-            TRUE_ERROR * relative.powf((stages - 1) as f64 / (stages + 1) as f64) / self.tolerance.slack();
+        let share = TRUE_ERROR * libm::pow(relative, (stages - 1) as f64 / (stages + 1) as f64)
+            / self.tolerance.slack();
         global.add(share.max(LEAST_SHARE), local);
+        global.add(1.0, unconverged);
         *excess = 0.0;
         vectorized!(simd => {
             for (block, frame) in step.mesh.frames.iter().enumerate() {
@@ -114,9 +120,8 @@ impl Solver<'_> {
                 }
             }
         });
-        if !excess.is_finite() || *excess > 1e30 {
-            // Past this the estimate says nothing more, and it must not overflow.
-            global.reset(step.shape());
+        if *excess > SATURATED {
+            global.add(SATURATED / *excess - 1.0, &global.clone());
         }
     }
 
@@ -126,7 +131,8 @@ impl Solver<'_> {
         let part = |state: &State, field| {
             if state.shape == self.step.shape() { self.tolerance.largest(state, field) } else { 0.0 }
         };
-        let in_time = |field| part(global, field).max(STIFF_SHARE * part(stiff, field));
+        let in_time =
+            |field| part(global, field).max(STIFF_SHARE * self.step.stages() as f64 * part(stiff, field));
         (0..self.step.shape().fields)
             .map(|field| in_time(field) + SPACE_SHARE * self.resolution.tails[field])
             .collect()

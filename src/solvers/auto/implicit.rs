@@ -4,6 +4,7 @@
 //! mechanism behind consistent initial values, data that jump or disagree with the conditions, switches in
 //! time, and steady problems.
 
+use super::sizes::Horizon;
 use super::solver::Solver;
 
 use super::trouble::Trouble;
@@ -63,7 +64,7 @@ impl Solver<'_> {
     }
 
     fn roughness(&mut self, purpose: Purpose) -> f64 {
-        self.tolerance.weigh(&self.step, 1.0);
+        self.tolerance.weigh(&self.step, Horizon::NONE);
         if purpose == Purpose::Probe {
             self.tolerance.excuse_evolving();
         }

@@ -1,6 +1,7 @@
 //! The first mesh, and the initial data on it.
 
 use super::mesh::{Mesh, Node};
+use super::sizes::Horizon;
 use super::solver::Solver;
 use super::trouble::Trouble;
 use crate::model::GlobalKind;
@@ -61,7 +62,7 @@ impl Solver<'_> {
             self.step.changes[0].reset(self.step.shape());
             self.tolerance.start_from(&self.step);
             self.tolerance.unstable.survey(&mut self.galerkin, &self.step);
-            self.tolerance.weigh(&self.step, 1.0);
+            self.tolerance.weigh(&self.step, Horizon::NONE);
             self.measure_space(true);
             // An error of exactly 1 marks an element that is too small to split.
             self.resolution.errors.iter_mut().filter(|error| **error == 1.0).for_each(|error| *error = 0.0);

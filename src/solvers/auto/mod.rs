@@ -2,6 +2,7 @@
 //! for space and time. `docs/auto.md` describes the method; start reading at `transient`.
 
 mod adapt;
+mod budget;
 mod estimate;
 mod galerkin;
 mod implicit;
@@ -27,18 +28,22 @@ mod unstable;
 use super::{Method, Options, Setback, Spec, Stepper};
 use crate::model::FeatureKind::*;
 use crate::numerics::basis::MAX_DEGREE;
-use crate::numerics::batch::DEFAULT_DEGREE;
+use crate::numerics::batch::FAST_DEGREES;
 use crate::system;
 
 /// Below this, rounding is in the way.
 const LEAST_TOL: f64 = 1e-13;
+
+/// The values of `tol` below which the higher degree, and the higher order in time, do less work.
+const HIGHER_DEGREE_BELOW: f64 = 5e-4;
+const MORE_STAGES_BELOW: f64 = 5e-6;
 
 pub const METHOD: Method = Method {
     name: "auto",
     options: &[
         Spec::between("tol", LEAST_TOL, 0.5).default(1e-5),
         Spec::positive("atol"),
-        Spec::count("degree", 2, MAX_DEGREE).default(DEFAULT_DEGREE as f64),
+        Spec::count("degree", 2, MAX_DEGREE),
         Spec::word("motion", &["on", "off"]),
         Spec::count("max_elements", 1, 10_000_000),
         Spec::count("max_steps", 1, usize::MAX).default(500_000.0),
@@ -76,11 +81,14 @@ struct Settings {
 }
 
 fn start<'a>(system: &'a system::System, options: &Options) -> Result<Box<dyn Stepper + 'a>, Setback> {
+    let tol = options.number("tol");
     let settings = Settings {
-        tol: options.number("tol"),
+        tol,
         atol: options.given("atol"),
-        degree: options.count("degree"),
-        stages: std::env::var("STAGES").map_or(3, |s| s.parse().unwrap()), //TRACE
+        degree: options
+            .given("degree")
+            .map_or(FAST_DEGREES[usize::from(tol < HIGHER_DEGREE_BELOW)], |degree| degree as usize),
+        stages: if tol < MORE_STAGES_BELOW { 5 } else { 3 },
         // On a moving mesh, the second-order form of a wave has no energy that stays bounded.
         motion: options.word("motion") == "on"
             && !system.weak_form().waves.iter().any(|wave| wave.second_order),

@@ -1,14 +1,15 @@
 //! Solving a step's equations: quickly from a good prediction, or with care from a poor one.
 
 use super::galerkin::leap;
+use super::sizes::Horizon;
 use super::solver::Solver;
 use super::state::State;
 use super::tolerance::Test;
 use super::trouble::Trouble;
 use crate::system::weak::Unknown;
 
-/// What Newton's method may leave, as a fraction of the tolerance.
-const REMAINDER: f64 = 0.03;
+/// What Newton's method may leave, as a fraction of the tolerance. It has the same sign step after step.
+const REMAINDER: f64 = 0.01;
 /// The cusp of a root is rounded off over this fraction of the error allowed.
 const ROUNDING_OF_CUSPS: f64 = 0.5;
 const MOST_ITERATIONS: usize = 8;
@@ -17,9 +18,19 @@ const SLOWEST: f64 = 0.8;
 const MOST_DAMPED_ITERATIONS: usize = 40;
 const HEAVIEST_DAMPING: f64 = 1e-4;
 
+/// Factors are used again for the same length of step while convergence is this fast.
+const BRISK: f64 = 1e-3;
+/// With this many fields, they also serve for a length, and a rate of convergence, within the window.
+const MANY_FIELDS: usize = 6;
+const REUSE_WINDOW: f64 = 0.15;
+
+fn is_same(length: f64, other: f64) -> bool {
+    (length - other).abs() < 1e-9 * length
+}
+
 impl Solver<'_> {
     fn linearize(&mut self) {
-        self.tolerance.weigh(&self.step, 1.0);
+        self.tolerance.weigh(&self.step, Horizon::NONE);
         for (field, allowance) in self.galerkin.sampler.allowances.iter_mut().enumerate() {
             leap(allowance, ROUNDING_OF_CUSPS * self.tolerance.allowed(field));
         }
@@ -77,20 +88,38 @@ impl Solver<'_> {
         }
     }
 
+    /// Whether factoring costs more than a few iterations do.
+    fn has_dear_factors(&self) -> bool {
+        self.galerkin.form.fields >= MANY_FIELDS
+    }
+
+    /// Whether factors made for a step of this length will do.
+    fn suits(&self, length: f64) -> bool {
+        is_same(length, self.step.length)
+            || self.has_dear_factors() && (self.step.length / length - 1.0).abs() < REUSE_WINDOW
+    }
+
     /// Simplified Newton from the predicted stages, on one Jacobian (Hairer and Wanner, IV.8). Returns the
     /// rate of convergence.
-    pub fn iterate(&mut self) -> Result<f64, Trouble> {
+    pub fn iterate(&mut self, strictness: f64, horizon: Horizon) -> Result<f64, Trouble> {
+        let allowed = REMAINDER / strictness;
         self.tolerance.unstable.survey(&mut self.galerkin, &self.step);
-        self.linearize();
+        let reused = self.factored_for.take().filter(|&length| self.suits(length));
+        if reused.is_none() {
+            self.linearize();
+        }
         // Trust in the last step's convergence fades, so that it is measured again now and then.
-        let mut remainder = self.newton_remainder.max(1e-8).powf(0.8);
+        let trusted = reused.is_none_or(|length| {
+            self.galerkin.form.jacobian.inputs().is_empty() && is_same(length, self.step.length)
+        });
+        let mut remainder = if trusted { libm::pow(self.newton_remainder.max(1e-8), 0.8) } else { 1.0 };
         let (mut last, mut contraction) = (f64::INFINITY, 0.0);
         self.newton_remainder = 1.0;
         for iteration in 0..MOST_ITERATIONS {
             self.find_updates();
             let updates = &self.work[..self.step.stages()];
             self.step.changes.iter_mut().zip(updates).for_each(|(change, update)| change.add(1.0, update));
-            self.tolerance.weigh(&self.step, self.steps_left);
+            self.tolerance.weigh(&self.step, horizon);
             let norms = updates.iter().map(|update| self.tolerance.norm(update, Test::Strict));
             let size = norms.fold(0.0, |most, norm| if norm > most || norm.is_nan() { norm } else { most });
             if iteration > 0 {
@@ -99,12 +128,18 @@ impl Solver<'_> {
             }
             // An update this small is rounding, and need not shrink.
             let negligible = size < 0.1 * REMAINDER;
-            if negligible || (contraction < SLOWEST && size * remainder < REMAINDER) {
+            if negligible || (contraction < SLOWEST && size * remainder < allowed) {
+                let last_update = &self.work[self.step.stages() - 1..];
+                self.estimates
+                    .unconverged
+                    .combine(&[if negligible { 0.0 } else { remainder }], &last_update[..1]);
                 self.newton_remainder = if contraction < SLOWEST { remainder } else { 1.0 };
-                return Ok(if negligible { 0.0 } else { contraction });
+                let keeps = contraction < if self.has_dear_factors() { REUSE_WINDOW } else { BRISK };
+                self.factored_for = keeps.then_some(reused.unwrap_or(self.step.length));
+                return Ok(if negligible || reused.is_some() { 0.0 } else { contraction });
             }
             let best_hope = size * remainder * contraction.powi((MOST_ITERATIONS - 1 - iteration) as i32);
-            if !size.is_finite() || contraction >= SLOWEST || (iteration > 1 && best_hope > REMAINDER) {
+            if !size.is_finite() || contraction >= SLOWEST || (iteration > 1 && best_hope > allowed) {
                 break;
             }
             last = size;
@@ -134,20 +169,13 @@ impl Solver<'_> {
             damping = (4.0 * damping).min(1.0);
             loop {
                 self.step.changes[0].add(damping, &update);
-                self.tolerance.weigh(&self.step, 1.0);
+                self.tolerance.weigh(&self.step, Horizon::NONE);
                 let size = self.tolerance.norm(&update, Test::Strict);
                 if size < REMAINDER {
                     return Ok(());
                 }
                 self.find_updates();
                 let next = self.tolerance.norm(&self.work[0], Test::Strict);
-                if cfg!(debug_assertions) && std::env::var_os("TRACE2").is_some() {
-                    eprintln!(
-                        "  n={} damping={damping:.1e} size={size:.2e} next={next:.2e} h0={:.1e}",
-                        self.step.mesh.elements(),
-                        self.step.mesh.length(0)
-                    );
-                } //TRACE
                 if next < REMAINDER && next < 0.5 * size {
                     self.step.changes[0].add(1.0, &self.work[0]);
                     return Ok(());

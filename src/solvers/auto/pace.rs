@@ -4,13 +4,13 @@ use super::resolution::WIDTHS_PER_PULSE;
 use crate::system::landmarks::Pulse;
 
 const SAFETY: f64 = 0.85;
-const MOST_GROWTH: f64 = 8.0;
+const MOST_GROWTH: f64 = 16.0;
 const MOST_SHRINKING: f64 = 0.1;
 /// The rate of Newton's convergence that a step is not lengthened past.
 const COMFORTABLE_CONTRACTION: f64 = 0.3;
 /// After a failure of Newton's method, growth is cut by this factor for each step of caution left.
 const CAUTIOUS: f64 = 0.8;
-const MOST_CAUTION: i32 = 8;
+const MOST_CAUTION: i32 = 11;
 /// A step may be this much longer than proposed, to reach its stop in fewer steps.
 const OVERREACH: f64 = 1.05;
 
@@ -32,10 +32,10 @@ impl Pace {
     /// `error` is the estimate over its tolerance, and goes as the length to the power `order`.
     pub fn accept(&mut self, length: f64, error: f64, order: usize, contraction: f64) {
         let (error, root) = (error.max(1e-12), (order as f64).recip());
-        let mut factor = SAFETY * error.powf(-root);
+        let mut factor = SAFETY * libm::pow(error, -root);
         if let Some((last_length, last_error)) = self.last {
             // Gustafsson's (1994) controller expects a trend towards shorter steps to go on.
-            factor *= (length / last_length * (last_error.max(0.01) / error).powf(root)).min(1.0);
+            factor *= (length / last_length * libm::pow(last_error.max(0.01) / error, root)).min(1.0);
         }
         let steady = (COMFORTABLE_CONTRACTION / contraction).min(MOST_GROWTH * CAUTIOUS.powi(self.caution));
         self.proposal = length * factor.clamp(0.2, if self.was_refused { 1.0 } else { steady.max(1.0) });

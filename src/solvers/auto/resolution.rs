@@ -8,8 +8,9 @@ use super::tolerance::Tolerance;
 use crate::numerics::lanes::*;
 use crate::system::landmarks::Pulse;
 
-/// An element's error is taken as this fraction of its last coefficient, which it does include.
-const SHARE_OF_LAST: f64 = 1.0;
+/// Where the equations hold a pulse, the tolerance in space is never looser than this. The error of
+/// integrating the pulse is about the square of it, but the pulse's height magnifies that.
+const LOOSEST_WITH_PULSES: f64 = 3e-5;
 /// The last coefficient may vanish by symmetry, so this share of the one before it counts too.
 pub const SHARE_OF_SECOND_LAST: f64 = 0.25;
 /// An element or a step that overlaps a pulse is at most this many of its widths long.
@@ -32,7 +33,7 @@ pub struct Resolution {
     pub errors: Vec<f64>,
     /// For each field, its largest last coefficient.
     pub tails: Vec<f64>,
-    /// Sorted, and apart from each other within each list.
+    /// Those of the equations that stand, those that move, and those of the initial data. Each list is sorted.
     pub pulses: [Vec<Pulse>; 3],
     /// The start plus the whole change.
     end: State,
@@ -51,10 +52,11 @@ impl Resolution {
         self.end.copy(&step.start);
         self.end.add(1.0, step.whole_change());
         self.fields = shape.fields;
+        let has_pulses = self.pulses[..2].iter().any(|pulses| !pulses.is_empty());
+        let strictness = if has_pulses { (tolerance.tol / LOOSEST_WITH_PULSES).max(1.0) } else { 1.0 };
         self.weights.clear();
         self.weights.extend((0..shape.blocks()).flat_map(|b| {
-            (0..shape.fields)
-                .map(move |f| Lanes(tolerance.weight(b, f).0.map(|weight| weight * SHARE_OF_LAST)))
+            (0..shape.fields).map(move |f| Lanes(tolerance.weight(b, f).0.map(|weight| weight * strictness)))
         }));
         for (field, &order) in orders.iter().enumerate() {
             (1..=usize::from(order).min(shape.modes - 2))

@@ -11,12 +11,26 @@ const DEEPEST_DECAY: f64 = 1e-3;
 const MEMORY: f64 = 0.2;
 /// A level unknown is expected to vary by at least this fraction of its value.
 const EXPECTED_VARIATION: f64 = 0.01;
+/// A forecast is at most this many times the present spread.
+const BOLDEST_FORECAST: f64 = 1e3;
 /// A step that was refused still shows the size to come, but only roughly.
 const TRUST_IN_ATTEMPTS: f64 = 0.3;
 /// The loan was too generous if errors reached this many times what the true size allows.
 const OVERDRAFT: f64 = 3.0;
 /// Below this, in any real units, there is nothing to resolve.
 const NOTHING: f64 = 1e-50;
+
+/// The run so far, and the time to the next output, both counted from a step's start in such steps.
+#[derive(Clone, Copy, Debug)]
+pub struct Horizon {
+    pub behind: f64,
+    pub ahead: f64,
+}
+
+impl Horizon {
+    /// No forecast.
+    pub const NONE: Self = Self { behind: 0.0, ahead: 1.0 };
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Range {
@@ -95,13 +109,26 @@ impl Size {
         self.earned.max(self.lent).max(self.floor(self.range))
     }
 
-    /// The size for a step that ends with `values`, where the next output is `steps_left` such steps away.
-    pub fn during(&self, values: Range, steps_left: f64) -> f64 {
+    /// The size for a step that ends with `values`.
+    pub fn during(&self, values: Range, horizon: Horizon) -> f64 {
         let range = self.range.union(values);
         let growth = range.spread() - self.range.spread();
-        // Exact for a layer that grows as the root of time, and too little for anything smoother.
-        let expected = if self.started_level && !self.confirmed { growth * steps_left.sqrt() } else { 0.0 };
+        let expected =
+            if self.started_level && !self.confirmed { self.expected(growth, horizon) } else { 0.0 };
         (self.earned + growth).max(self.lent).max(expected).max(self.floor(range))
+    }
+
+    /// A modest forecast of the spread at the next output time.
+    fn expected(&self, growth: f64, Horizon { behind, ahead }: Horizon) -> f64 {
+        let spread = self.range.spread();
+        let grew_from_nothing = spread >= self.range.magnitude();
+        if growth * behind <= 2.0 * spread || self.is_level() || !grew_from_nothing {
+            // Exact for a layer that grows as the root of time, and too little for anything smoother.
+            return growth * ahead.sqrt();
+        }
+        // A product of other products grows as a high power of time. It is taken to go on with half that power.
+        let power = 0.5 * (growth / spread).ln_1p() / behind.recip().ln_1p();
+        (spread + growth) * ((behind + ahead) / (behind + 1.0)).powf(power).min(BOLDEST_FORECAST)
     }
 
     pub fn glimpse(&mut self, values: Range) {

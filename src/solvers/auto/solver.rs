@@ -23,6 +23,8 @@ const SHOCK_WIDTH: f64 = 0.1;
 const LOOSEST_SHOCK: f64 = 1e-5;
 /// The most memory that the factors may take, unless `max_elements` is given.
 const MEMORY: usize = 400 << 20;
+/// A polynomial of higher degree predicts the next step no better.
+const MOST_TERMS: usize = 4;
 const MOST_ELEMENTS: usize = 50_000;
 
 pub struct Solver<'a> {
@@ -47,8 +49,8 @@ pub struct Solver<'a> {
     pub work: [State; MAX_STAGES],
     /// The error that the last of Newton's updates left, as a fraction of that update.
     pub newton_remainder: f64,
-    /// The length of a step, as the number of them to the next output time.
-    pub steps_left: f64,
+    /// The length of step that the factors were made for, while they are fit to be used again.
+    pub factored_for: Option<f64>,
     pub first_magnitudes: Vec<f64>,
     pub newton_iterations: usize,
     pub stats: Stats,
@@ -111,7 +113,7 @@ impl<'a> Solver<'a> {
             },
             work: Default::default(),
             newton_remainder: 1.0,
-            steps_left: 1.0,
+            factored_for: None,
             first_magnitudes: Vec::new(),
             newton_iterations: 0,
             stats: Stats::default(),
@@ -125,7 +127,7 @@ impl<'a> Solver<'a> {
 
     pub fn use_stages(&mut self, stages: usize) {
         if self.step.stages() != stages {
-            self.step.method = Radau::new(stages);
+            (self.step.method, self.factored_for) = (Radau::new(stages), None);
         }
     }
 
@@ -138,7 +140,7 @@ impl<'a> Solver<'a> {
                 power *= elapsed;
                 power
             });
-            self.step.changes[stage - 1].combine(&powers, &self.history[..stages]);
+            self.step.changes[stage - 1].combine(&powers, &self.history[..stages.min(MOST_TERMS)]);
         }
     }
 
@@ -181,6 +183,9 @@ impl<'a> Solver<'a> {
         }
         let changed = self.adapter.apply(mesh, element, cargo);
         mesh.refresh();
+        if changed || mesh.moving {
+            self.factored_for = None;
+        }
         if changed {
             self.stats.remeshes += 1;
             self.project_initial_data();

@@ -11,8 +11,7 @@ const PROBE: f64 = 1e-8;
 /// If the probe changes an unknown by more than the tolerance, a second one this many times shorter tells
 /// a jump, which stays as large, from a high rate.
 const SECOND_PROBE: f64 = 100.0;
-/// The first step, over the time scale and the root of `tol` that goes with the order.
-const FIRST: f64 = 1.0;
+
 /// The step after the smoothing one, as a fraction of it.
 const AFTER_SMOOTHING: f64 = 0.3;
 
@@ -58,7 +57,7 @@ impl Transient<'_> {
             tolerance.sizes[unknown].current() / tolerance.largest(&solver.history[0], unknown)
         });
         let time_scale = times.fold(stop - solver.step.time, f64::min);
-        FIRST * time_scale * tolerance.tol.powf(0.5 / solver.settings.stages as f64)
+        time_scale * libm::pow(tolerance.tol, 0.5 / solver.settings.stages as f64)
     }
 
     /// Takes a rough start to a smooth one, and returns the time reached.
@@ -75,13 +74,6 @@ impl Transient<'_> {
             solver.open_empty_domain(end - time);
             let outcome =
                 solver.implicit_step(end - time, Purpose::Smooth).and_then(|()| solver.check_guards(false));
-            if cfg!(debug_assertions) && std::env::var_os("TRACE").is_some() {
-                eprintln!(
-                    "smooth t={time:e} dt={proposal:e} n={} {outcome:?} its={}",
-                    solver.step.mesh.elements(),
-                    solver.newton_iterations
-                );
-            } //TRACE
             // Outside the layer the error is about the square of the change.
             let excess = outcome.map(|()| solver.mean_change() / tol.sqrt());
             match excess {

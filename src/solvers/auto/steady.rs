@@ -68,14 +68,6 @@ impl<'a> Steady<'a> {
         let outcome = outcome.and_then(|()| solver.check_guards(approach.poles));
         // The first step also meets the conditions, however far from them the guess is.
         let stride = if outcome.is_ok() && solver.initial.is_none() { solver.largest_change() } else { 0.0 };
-        if cfg!(debug_assertions) && std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "relax dt={:e} n={} {outcome:?} stride={stride:e} its={}",
-                self.length,
-                solver.step.mesh.elements(),
-                solver.newton_iterations
-            );
-        } //TRACE
         if outcome.is_ok() && self.length == FOR_EVER {
             solver.stats.steps += 1;
             return Ok(true);

@@ -1,6 +1,6 @@
 //! What `tol` allows on each element, and the norms that follow from it.
 
-use super::sizes::{Range, Size};
+use super::sizes::{Horizon, Range, Size};
 use super::state::{State, extent};
 use super::step::Step;
 use super::unstable::Unstable;
@@ -12,7 +12,7 @@ const ROUNDING: f64 = 500.0 * f64::EPSILON;
 /// Nor one smaller than what this relative error in the place makes of the slope.
 const ROUNDING_OF_PLACES: f64 = 8.0 * f64::EPSILON;
 /// The factor before the power of `tol` to which an embedded estimate is held.
-const EMBEDDED: f64 = 0.1;
+const EMBEDDED: f64 = 0.3;
 /// An added field is a derivative, so its errors count in proportion to the element's length; in full on
 /// one of this fraction of the domain.
 const FULL_WEIGHT_LENGTH: f64 = 0.1;
@@ -64,7 +64,7 @@ impl<'a> Tolerance<'a> {
             sizes: Vec::new(),
             scales: vec![0.0; roles.len()],
             ranges: vec![Range::EMPTY; roles.len()],
-            slack: (exponent, EMBEDDED * tol.powf(exponent)),
+            slack: (exponent, EMBEDDED * libm::pow(tol, exponent)),
             weights: Vec::new(),
             unstable,
         }
@@ -99,12 +99,12 @@ impl<'a> Tolerance<'a> {
         }
     }
 
-    /// Sets the weights for the step as it now stands. The next output is `steps_left` such steps away.
-    pub fn weigh(&mut self, step: &Step, steps_left: f64) {
+    /// Sets the weights for the step as it now stands.
+    pub fn weigh(&mut self, step: &Step, horizon: Horizon) {
         let shape = step.shape();
         self.find_ranges(step, 1.0);
         for ((scale, size), &range) in self.scales.iter_mut().zip(&self.sizes).zip(&self.ranges) {
-            *scale = size.during(range, steps_left);
+            *scale = size.during(range, horizon);
         }
         self.weights.resize(shape.blocks() * shape.fields, Lanes::ZERO);
         let per_full_length = 2.0 / (FULL_WEIGHT_LENGTH * step.mesh.extent());

@@ -1,10 +1,11 @@
 //! A run in time: Radau IIA steps, between which the nodes get new paths and the mesh is adapted.
 
+use super::budget::Budget;
 use super::implicit::Purpose;
 use super::mesh::Mesh;
 use super::motion::longest_step;
 use super::pace::{Pace, end_of_step};
-use super::sizes::Size;
+use super::sizes::{Horizon, Size};
 use super::solver::Solver;
 use super::start::grace;
 use super::state::State;
@@ -22,6 +23,8 @@ const REDO_ABOVE: f64 = 3.0;
 const SPACE_IS_TO_BLAME: f64 = 10.0;
 /// The run warns if its global error passes this many times the tolerance.
 const WARN_ABOVE: f64 = 10.0;
+/// An error of this fraction of the size may never be forgotten, whatever the linearisation says.
+const LASTING: f64 = 0.3;
 /// An interval is solved again, for a size that was overestimated, at most this often.
 const MOST_PASSES: usize = 4;
 
@@ -43,6 +46,7 @@ pub struct Transient<'a> {
     pub smoothed: [f64; 2],
     /// The step that was accepted, until the next begins and makes its end the start.
     accepted: Option<Accepted>,
+    budget: Budget,
     goal: Goal,
     /// The state at the last output time, if an unknown's size may have to be revised.
     checkpoint: Option<Checkpoint>,
@@ -78,6 +82,7 @@ impl<'a> Transient<'a> {
             pace: Pace::default(),
             smoothed: [f64::NEG_INFINITY, 0.0],
             accepted: None,
+            budget: Budget::new(settings.max_steps, system.binding.span.unwrap_or_default()[0]),
             goal: Goal { limit: 0.0, output: 0.0 },
             checkpoint: None,
             at_output: true,
@@ -129,10 +134,11 @@ impl<'a> Transient<'a> {
         loop {
             let solver = &mut self.solver;
             let (time, mesh) = (solver.step.time, &solver.step.mesh);
+            self.budget.spend(time, solver.system.binding.span.unwrap_or_default()[1])?;
             let length = self.pace.proposal.min(longest_step(mesh)).min(solver.settings.max_dt / 1.05);
             let end = end_of_step(time, length, stop, &solver.system.landmarks.time.pulses);
             solver.step.length = end - time;
-            solver.steps_left = (self.goal.output - time) / solver.step.length;
+
             let trouble = match self.attempt(end) {
                 Ok(Some(error)) => return Ok((end, error)),
                 Ok(None) => None,
@@ -140,10 +146,8 @@ impl<'a> Transient<'a> {
             };
             let solver = &mut self.solver;
             solver.stats.rejected += 1;
+            solver.factored_for = None;
             match trouble {
-                _ if solver.stats.steps + solver.stats.rejected >= solver.settings.max_steps => {
-                    return Err(Trouble::TooManySteps);
-                }
                 None => solver.adapt(1.0, None)?,
                 Some(trouble) if self.pace.proposal < self.shortest_step() => return Err(trouble),
                 Some(_) => {}
@@ -156,37 +160,22 @@ impl<'a> Transient<'a> {
         let (solver, pace) = (&mut self.solver, &mut self.pace);
         let (length, order) = (solver.step.length, solver.step.stages() + 1);
         solver.predict();
-        let contraction = solver.iterate().inspect_err(|_| {
-            if cfg!(debug_assertions) && std::env::var_os("TRACE").is_some() {
-                eprintln!(
-                    "t={:.9e} dt={length:.2e} n={} mv={} DIVERGED",
-                    solver.step.time,
-                    solver.step.mesh.elements(),
-                    solver.step.mesh.moving
-                );
-            } //TRACE
-            pace.refuse_diverged(length)
-        })?;
-        let strictness = solver.thrift() / grace(self.smoothed, end);
+        let horizon = Horizon {
+            behind: solver.run_so_far() / length,
+            ahead: (self.goal.output - solver.step.time) / length,
+        };
+        let thrift = solver.thrift();
+        let contraction = solver.iterate(thrift, horizon).inspect_err(|_| pace.refuse_diverged(length))?;
+        let strictness = thrift / grace(self.smoothed, end);
         let (in_time, element) = solver.measure_time(strictness, end >= self.goal.output);
 
         // Only what is left of an error by the output time matters to a reported derivative.
         let in_space = solver.measure_space(solver.run_so_far() + length >= self.goal.output - end);
-        if cfg!(debug_assertions) && std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "t={:.9e} dt={length:.2e} n={} mv={} time={in_time:.2e}@{:.6} space={in_space:.2e}@{:.6}/{:.1e} contr={contraction:.1e} its={} sizes={:?}",
-                solver.step.time,
-                solver.step.mesh.elements(),
-                solver.step.mesh.moving,
-                solver.step.mesh.centre(element),
-                solver.step.mesh.centre(solver.resolution.worst_element()),
-                solver.step.mesh.length(solver.resolution.worst_element()),
-                solver.newton_iterations,
-                solver.tolerance.scales
-            );
-        } //TRACE
         if in_time <= 1.0 && in_space <= REDO_ABOVE {
-            solver.check_guards(false).inspect_err(|_| pace.refuse(length, 0.4))?;
+            solver
+                .check_guards(false)
+                .and_then(|()| solver.check_ends())
+                .inspect_err(|_| pace.refuse(length, 0.4))?;
             pace.accept(length, in_time, order, contraction);
             solver.carry_error();
             return Ok(Some(in_time.max(in_space).min(1.0)));
@@ -210,9 +199,6 @@ impl<'a> Transient<'a> {
     }
 
     fn take_step(&mut self, stop: f64) -> Result<f64, Trouble> {
-        if self.solver.stats.steps + self.solver.stats.rejected >= self.solver.settings.max_steps {
-            return Err(Trouble::TooManySteps);
-        }
         if self.next == Next::First {
             self.pace = Pace::starting_at(self.first_length(stop));
             self.next = Next::Regular;
@@ -252,7 +238,7 @@ impl<'a> Transient<'a> {
         let Checkpoint { time, mesh, start, history, mut sizes, next, pace } = self.checkpoint.clone()?;
         sizes.iter_mut().zip(&solver.tolerance.sizes).for_each(|(size, outcome)| size.confirm(outcome));
         (solver.step.time, solver.step.mesh, solver.step.start) = (time, mesh, start);
-        (solver.history, solver.tolerance.sizes) = (history, sizes);
+        (solver.history, solver.tolerance.sizes, solver.factored_for) = (history, sizes, None);
         (self.next, self.pace, self.accepted, self.passes) = (next, pace, None, self.passes + 1);
         self.set_window();
         Some(time)
@@ -273,9 +259,11 @@ impl Stepper for Transient<'_> {
                 return Ok(earlier);
             }
             self.at_output = true;
-            if self.solver.estimates.excess > self.worst_excess.0 {
-                self.worst_excess = (self.solver.estimates.excess, end);
-            }
+        }
+        // An error that dies away again does no harm, unless it was large enough to change the course of things.
+        let excess = self.solver.estimates.excess;
+        if excess > self.worst_excess.0 && (self.at_output || excess * self.solver.settings.tol > LASTING) {
+            self.worst_excess = (excess, end);
         }
         Ok(end)
     }

@@ -3,8 +3,10 @@
 use super::galerkin::Depth;
 use super::solver::Solver;
 use crate::diagnostic::brief;
+use crate::model::{Feature, FeatureKind};
 use crate::numerics::lanes::*;
 use crate::solvers::Failure;
+use crate::symbolic::Side;
 use crate::system::weak::Guard;
 
 /// An argument may stray below zero by what this many times the tolerance in the unknowns would explain.
@@ -24,6 +26,8 @@ pub enum Trouble {
         value: f64,
         element: usize,
     },
+    /// More flows in at this end than its conditions determine.
+    Inflow(Side),
     TooManyElements,
     TooManySteps,
 }
@@ -81,9 +85,28 @@ impl Solver<'_> {
         Ok(())
     }
 
+    /// Whether each end still has a condition for all that flows in. Higher derivatives have their own rules.
+    pub fn check_ends(&self) -> Result<(), Trouble> {
+        let is_high = |feature: &Feature| {
+            matches!(feature.kind, FeatureKind::HigherDerivative | FeatureKind::NonlinearCurvature)
+        };
+        let lacking = |&side: &Side| {
+            self.galerkin.entering[side as usize] > self.galerkin.form.rim.ends[side as usize].inflows
+        };
+        match Side::BOTH.into_iter().find(lacking) {
+            Some(side) if !self.system.model().features.iter().any(is_high) => Err(Trouble::Inflow(side)),
+            _ => Ok(()),
+        }
+    }
+
     pub fn explain(&mut self, trouble: Trouble) -> Failure {
         let (cause, advice, element) = match trouble {
             Trouble::Outside { guard, value, element } => (self.broken(guard, value), None, element),
+            Trouble::Inflow(side) => (
+                "the solution now flows in at this end, where no condition gives its value".to_owned(),
+                Some("add a little diffusion, and a condition at each end"),
+                self.step.start.end_element(side),
+            ),
             Trouble::TooManyElements => (
                 format!("the solution needs more than {} elements", self.settings.max_elements),
                 Some(

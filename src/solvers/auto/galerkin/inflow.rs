@@ -10,16 +10,47 @@ use crate::solvers::auto::state::Shape;
 use crate::symbolic::Side;
 use crate::system::weak::{Coupling, Extra};
 
+/// A speed at an end is clearly not zero if it passes these fractions of that at the element's other end,
+/// and of the greatest anywhere.
+const CLEARLY: [f64; 2] = [0.2, 1e-3];
+
 impl Galerkin<'_> {
     /// Call with the Jacobian just evaluated on `block`.
     #[inline(always)]
     pub(super) fn find_inflow_directions(&mut self, shape: Shape, block: usize) {
         for side in Side::BOTH {
             let element = side as usize * (shape.elements - 1);
-            if self.form.rim.ends[side as usize].inflows > 0 && element / LANES == block {
-                self.find_directions_at(side, element % LANES);
+            let end = &self.form.rim.ends[side as usize];
+            if element / LANES == block && !end.transported.is_empty() {
+                self.entering[side as usize] = self.count_entering(side, element % LANES);
+                if end.inflows > 0 {
+                    self.find_directions_at(side, element % LANES);
+                }
             }
         }
+    }
+
+    /// How many fields, each carried on its own, clearly flow in here.
+    fn count_entering(&self, side: Side, lane: usize) -> usize {
+        let (form, last) = (self.form, self.element.modes - 1);
+        let enters = |&(field, column, own): &(usize, usize, &Coupling)| {
+            let is_alone = field == column && form.waves.iter().all(|wave| wave.field != field);
+            let read = |output: Option<usize>, point: usize| {
+                output.map_or(0.0, |k| self.jacobian.output(k).at(point).0[lane])
+            };
+            let inwards = |point| {
+                side.outward()
+                    * (read(own.flux_by_value, point) + read(own.source_by_slope, point))
+                    * read(own.capacity, point).signum()
+            };
+            let [near, far] = [side as usize * last, (1 - side as usize) * last].map(inwards);
+            let clearly = (CLEARLY[0] * far.abs()).max(CLEARLY[1] * self.viscosity.peaks[field].transport);
+            is_alone
+                && own.capacity.is_some()
+                && form.rim.ends[side as usize].transported.contains(&field)
+                && near > clearly
+        };
+        form.field_couplings().filter(enters).count()
     }
 
     fn find_directions_at(&mut self, side: Side, lane: usize) {

@@ -29,6 +29,8 @@ pub struct Galerkin<'a> {
     pub viscosity: Viscosity,
     /// For each coupling, if there is more than one unknown: the largest derivative of its source.
     pub drives: Vec<f64>,
+    /// At each end, the number of fields that flow in, as of the last Jacobian.
+    pub entering: [usize; 2],
     storage: Evaluator<'a>,
     terms: Evaluator<'a>,
     jacobian: Evaluator<'a>,
@@ -53,6 +55,7 @@ impl<'a> Galerkin<'a> {
             jacobian: Evaluator::new(&form.jacobian, params, modes),
             rim: Evaluator::new(&form.rim.kernel, params, 1),
             drives: vec![0.0; if form.roles.len() > 1 { form.couplings.len() } else { 0 }],
+            entering: [0; 2],
             inflow_directions: Vec::new(),
             masses: Vec::new(),
             scratch: Vec::new(),

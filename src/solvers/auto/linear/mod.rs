@@ -28,6 +28,8 @@ struct Layout {
 pub struct Factors<'a> {
     rim: &'a Rim,
     layout: Layout,
+    /// Of the step that they were made for.
+    pub length: f64,
     pub outer: Outer,
     real: Shifted<Lanes>,
     real_mode: State,
@@ -42,6 +44,7 @@ impl<'a> Factors<'a> {
         Self {
             rim: &form.rim,
             layout: Layout { pattern, ordering: Ordering::default() },
+            length: 0.0,
             outer: Outer::new(form.rim.border),
             real: Shifted::default(),
             real_mode: State::default(),
@@ -59,7 +62,7 @@ impl<'a> Factors<'a> {
     pub fn begin(&mut self, step: &Step) {
         self.layout.ordering.arrange(self.rim, step.shape(), step.mesh.periodic);
         self.outer.reset(step.shape());
-        self.pairs = step.method.pairs().len();
+        (self.length, self.pairs) = (step.length, step.method.pairs().len());
         self.complex.resize_with(self.complex.len().max(self.pairs), Default::default);
         self.real.begin(&self.layout, step.shape(), step.method.real.shift / step.length);
         for ((system, _), mode) in self.complex.iter_mut().zip(step.method.pairs()) {
@@ -109,7 +112,8 @@ impl<'a> Factors<'a> {
     }
 
     /// Given the mass times a small disturbance at the step's start, finds that disturbance at its end.
-    pub fn propagate(&mut self, method: &Radau, length: f64, state: &mut State) {
+    pub fn propagate(&mut self, method: &Radau, state: &mut State) {
+        let length = self.length;
         // Each mode's right side is the same, but for a factor.
         self.real_mode.copy(state);
         self.real.solve(&self.layout, &mut self.real_mode);

@@ -1,0 +1,84 @@
+//! Thin fronts, shocks, dry regions and unstable states.
+
+use super::{attempts, worst_error};
+use crate::support::{assert_near, last, last_scalar, solve};
+
+#[test]
+fn a_front_keeps_its_shape_at_a_cost_that_hardly_depends_on_its_width() {
+    for eps in [1e-3, 1e-5, 1e-8] {
+        let solution = solve(&format!(
+            "param eps = {eps:e}; let w = 0.5 - 0.5*tanh((x - t/2 - 0.25)/(4*eps)); x in [0, 1]; t in [0, 1]
+             u_t + u*u_x = eps*u_xx; u(x, 0) = w; u(0, t) = w; u(1, t) = w; exact u = w"
+        ));
+        assert!(worst_error(&solution, "u") < 1e-4 && attempts(&solution) < 40, "eps = {eps}");
+    }
+}
+
+#[test]
+fn a_shock_that_forms_moves_at_the_right_speed() {
+    // By symmetry it stays where the sine crosses its mean, which is carried at 0.3.
+    let solution = solve(
+        "x in [0, 1] periodic; t in [0, 1]; u_t + (u^2/2)_x = 0; u(x, 0) = 0.3 + sin(2*pi*x); report mass = integral(u)",
+    );
+    assert!(last(&solution, "u", 0.8 - 2e-5) > 0.7 && last(&solution, "u", 0.8 + 2e-5) < -0.1);
+    assert_near(last_scalar(&solution, "mass"), 0.3, 1e-7);
+    assert!(attempts(&solution) < 400);
+}
+
+#[test]
+fn a_jump_that_spreads_becomes_a_fan() {
+    let solution = solve("x in [-1, 2]; t in [0, 1]; u_t + (u^2/2)_x = 0; u(x, 0) = if(x < 0, -0.5, 1)");
+    for x in [-0.7, -0.4, 0.0, 0.9, 1.1] {
+        assert_near(last(&solution, "u", x), x.clamp(-0.5, 1.0), 1e-4);
+    }
+}
+
+#[test]
+fn sods_shock_tube() {
+    let solution = solve(
+        "let v = m/rho; let p = 0.4*(E - m*v/2); x in [0, 1]; t in [0, 0.2]
+         rho_t + m_x = 0; m_t + (m*v + p)_x = 0; E_t + ((E + p)*v)_x = 0
+         rho(x, 0) = if(x < 0.5, 1, 0.125); m(x, 0) = 0; E(x, 0) = if(x < 0.5, 2.5, 0.25); m(0, t) = m(1, t) = 0",
+    );
+    // Toro, Riemann Solvers and Numerical Methods for Fluid Dynamics, table 4.3.
+    assert_near(last(&solution, "rho", 0.6), 0.42632, 5e-5);
+    assert_near(last(&solution, "rho", 0.8), 0.26557, 5e-5);
+}
+
+#[test]
+fn barenblatts_mound_spreads_over_a_dry_bed() {
+    let solution = solve(
+        "let w = max(0, t^(-1/3) - x^2/(6*t)); x in [-6, 6]; t in [1, 4]; u_t = (u*u_x)_x
+         u(x, 1) = w; u_x(-6, t) = u(6, t) = 0; exact u = w",
+    );
+    // At the edge the slope is 0.8, so this is a shift by 2e-5 of the domain.
+    assert!(worst_error(&solution, "u") < 2e-4 && attempts(&solution) < 2000);
+}
+
+#[test]
+fn a_flux_enters_a_dry_region() {
+    let solution = solve(
+        "x in [0, 3]; t in [0, 1]; u_t = (u^2*u_x)_x; u(x, 0) = 0; at x = 0: -u^2*u_x = 1; u_x(3, t) = 0
+         report mass = integral(u)",
+    );
+    assert_near(last_scalar(&solution, "mass"), 1.0, 1e-5);
+}
+
+#[test]
+fn a_square_root_sink_leaves_a_dead_core() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 2]; u_t = u_xx - 100*sqrt(u); u(x, 0) = 1; u(0, t) = 1; u_x(1, t) = 0
+         output t = 2; exact u = (100/12)^2*max(0, sqrt(0.12) - x)^4",
+    );
+    assert!(worst_error(&solution, "u") < 3e-5 && attempts(&solution) < 300);
+}
+
+#[test]
+fn a_front_pulled_by_its_far_tail_has_the_right_speed() {
+    // Ablowitz and Zeppetella's (1979) wave, whose tail is below 1e-28 where the front ends up.
+    let solution = solve(
+        "let w = (1 + exp((x - 5*t/sqrt(6))/sqrt(6)))^-2; x in [-30, 140]; t in [0, 40]; u_t = u_xx + u*(1 - u)
+         u(x, 0) = w; u(-30, t) = w; u(140, t) = w; exact u = w",
+    );
+    assert!(worst_error(&solution, "u") < 1e-4);
+}

@@ -1,0 +1,58 @@
+//! Data that jump, disagree with the conditions, or hide a pulse.
+
+use std::f64::consts::PI;
+
+use super::{attempts, worst_error};
+use crate::support::{assert_near, last_scalar, solve};
+
+#[test]
+fn a_start_that_disagrees_with_its_condition() {
+    let solution = solve(
+        "x in [0, 10]; t in [0, 1]; u_t = u_xx; u(x, 0) = 0; u(0, t) = 1; u(10, t) = 0
+         output t = 1e-6, 1e-3, 1; exact u = erfc(x/(2*sqrt(t)))",
+    );
+    assert!(worst_error(&solution, "u") < 1e-5 && attempts(&solution) < 200);
+}
+
+#[test]
+fn initial_data_that_jump() {
+    let solution = solve(
+        "x in [-10, 10]; t in [0, 1]; u_t = u_xx; u(x, 0) = if(x < 0.1, 1, 0); u(-10, t) = 1; u(10, t) = 0
+         output t = 0.01, 1; exact u = erfc((x - 0.1)/(2*sqrt(t)))/2",
+    );
+    assert!(worst_error(&solution, "u") < 1e-5);
+}
+
+#[test]
+fn a_condition_that_switches_late() {
+    let solution = solve(
+        "x in [0, 10]; t in [0, 6]; u_t = u_xx; u(x, 0) = 0; u(0, t) = step(t - 5); u(10, t) = 0
+         output t = 5.001, 6; exact u = erfc(x/(2*sqrt(t - 5)))",
+    );
+    assert!(worst_error(&solution, "u") < 1e-5);
+}
+
+#[test]
+fn a_jump_in_a_field_without_diffusion_does_not_overshoot() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 1]; s_t = -s; s(x, 0) = if(x < 0.5, 1, 0); report low = minimum(s); report mass = integral(s)",
+    );
+    assert!(last_scalar(&solution, "low") > -1e-5);
+    assert_near(last_scalar(&solution, "mass"), 0.5 * (-1f64).exp(), 1e-5);
+}
+
+#[test]
+fn narrow_pulses_are_never_missed() {
+    let pulses = [
+        ("exp(-((x - 0.6137)/1e-4)^2)", "0", 1e-4 * PI.sqrt()),
+        ("0", "exp(-((t - 0.7731)/1e-4)^2)*exp(-((x - 0.31)/1e-3)^2)", 1e-7 * PI),
+        ("0", "exp(-((x + 0.2 - 1.5*t)/0.002)^2)", 0.002 * PI.sqrt() / 1.5),
+    ];
+    for (start, source, total) in pulses {
+        let solution = solve(&format!(
+            "x in [0, 1]; t in [0, 1]; u_t = 1e-3*u_xx + {source}; u(x, 0) = {start}
+             u_x(0, t) = u_x(1, t) = 0; report total = integral(u)"
+        ));
+        assert_near(last_scalar(&solution, "total") / total, 1.0, 1e-4);
+    }
+}

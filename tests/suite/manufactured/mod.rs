@@ -1,0 +1,16 @@
+//! A few of the generated problems. `cargo bench -- reliability` runs 2,000.
+
+mod generator;
+mod verdict;
+
+#[test]
+fn generated_problems_meet_their_tolerance_or_say_so() {
+    let verdicts: Vec<_> = (0..24).map(|seed| verdict::judge(&generator::generate(seed))).collect();
+    for (seed, verdict) in verdicts.iter().enumerate() {
+        assert!(verdict.error <= 3.0, "seed {seed}: {} times tol, told: {}", verdict.error, verdict.told);
+        assert!(verdict.steps < 5000, "seed {seed}: {} steps", verdict.steps);
+    }
+    let noticeable: Vec<_> = verdicts.iter().filter(|verdict| verdict.error > 0.1).collect();
+    let estimated = noticeable.iter().filter(|verdict| (0.1..=10.0).contains(&verdict.estimate)).count();
+    assert!(estimated > 0 && 5 * estimated >= 4 * noticeable.len(), "{estimated} of {}", noticeable.len());
+}
