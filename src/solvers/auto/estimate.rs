@@ -9,8 +9,8 @@ use super::tolerance::Test;
 use crate::numerics::lanes::*;
 
 /// A step's true error, as a fraction of `tol`, when its estimate just meets its own tolerance. The two
-/// error constants give 0.6 for `y' = λy`.
-const TRUE_ERROR: f64 = 0.6;
+/// error constants give 0.6 for `y' = λy`, and the norm is an upper bound.
+const TRUE_ERROR: f64 = 0.35;
 /// The least fraction of the estimate taken as true, so that rounding has a share in the global error.
 const LEAST_SHARE: f64 = 1e-3;
 /// In a stiff component the error is up to `stages` times the estimate, whatever the step; this is the

@@ -44,8 +44,10 @@ impl Pace {
     }
 
     pub fn refuse_diverged(&mut self, length: f64) {
-        self.refuse(length, 0.4);
-        self.caution = MOST_CAUTION;
+        // The first step's length is only a guess, and its failure says nothing of later ones.
+        let is_first = self.last.is_none();
+        self.refuse(length, if is_first { MOST_SHRINKING } else { 0.4 });
+        self.caution = if is_first { 0 } else { MOST_CAUTION };
     }
 
     pub fn refuse_inaccurate(&mut self, length: f64, error: f64, order: usize) {

@@ -15,8 +15,9 @@ const EXPECTED_VARIATION: f64 = 0.01;
 const BOLDEST_FORECAST: f64 = 1e3;
 /// A step that was refused still shows the size to come, but only roughly.
 const TRUST_IN_ATTEMPTS: f64 = 0.3;
-/// The loan was too generous if errors reached this many times what the true size allows.
-const OVERDRAFT: f64 = 3.0;
+/// The loan was too generous if errors reached this many times what the true size allows: the first
+/// figure if they still show in the global error, and the second even if they seem forgotten.
+const OVERDRAFT: [f64; 2] = [3.0, 100.0];
 /// Below this, in any real units, there is nothing to resolve.
 const NOTHING: f64 = 1e-50;
 
@@ -146,8 +147,11 @@ impl Size {
         self.drawn = self.drawn.max(drawn);
     }
 
-    pub fn is_overdrawn(&self) -> bool {
-        self.started_level && !self.is_level() && self.drawn > OVERDRAFT * self.range.spread()
+    /// At an output time, where the global error is `excess` times what the size in force allows.
+    pub fn is_overdrawn(&self, excess: f64) -> bool {
+        let overdraft = self.drawn / self.range.spread();
+        let still_shows = excess * self.current() > self.earned;
+        self.started_level && !self.is_level() && overdraft > OVERDRAFT[usize::from(!still_shows)]
     }
 
     /// Called at the start, and after each output time.

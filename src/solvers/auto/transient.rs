@@ -232,7 +232,8 @@ impl<'a> Transient<'a> {
     /// Goes back to the last output time if an unknown turned out smaller than its errors assumed.
     fn audit(&mut self) -> Option<f64> {
         let solver = &mut self.solver;
-        if !solver.tolerance.sizes.iter().any(Size::is_overdrawn) || self.passes == MOST_PASSES {
+        let is_overdrawn = |size: &Size| size.is_overdrawn(solver.estimates.excess);
+        if !solver.tolerance.sizes.iter().any(is_overdrawn) || self.passes == MOST_PASSES {
             return None;
         }
         let Checkpoint { time, mesh, start, history, mut sizes, next, pace } = self.checkpoint.clone()?;

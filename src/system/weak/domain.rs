@@ -24,7 +24,7 @@ pub enum Guard {
 
 #[derive(Debug)]
 pub struct Guards {
-    /// Each has an output of `kernel`, in order. It is NaN where an `if` passes the function by.
+    /// Each has an output of `kernel`, in order. It is harmless where an `if` passes the function by.
     pub watched: Vec<Guard>,
     /// A guard, a field, and the output that is the derivative of the one by the other.
     pub sensitivities: Vec<(usize, usize, usize)>,
@@ -136,7 +136,8 @@ impl Guards {
                     let rigid = takes_any_base(graph, exponent);
                     reached = graph.choose(rigid, Expr::ZERO, reached);
                 }
-                let (value, unwatched) = (soften(graph, value), graph.number(f64::NAN));
+                let harmless = if let Guard::Within(table) = &guard { table.knots()[0] } else { 0.0 };
+                let (value, unwatched) = (soften(graph, value), graph.number(harmless));
                 outputs.push(graph.choose(reached, value, unwatched));
                 watched.push(guard);
             }

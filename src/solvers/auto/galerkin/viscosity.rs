@@ -100,6 +100,8 @@ impl Viscosity {
             let full = (peaks.transport + peaks.diffusivity / mesh.extent()) * self.width;
             let wanted = match *for_shock {
                 _ if !form.roles[field].steepens || peaks.least_diffusivity >= full => 0.0,
+                // The edge of a dry region needs it however gently it slopes.
+                _ if form.roles[field].may_degenerate && peaks.least_diffusivity < NEGLIGIBLE * full => full,
                 now if now < NEGLIGIBLE * full => f64::from(shortest < SHARP) * full,
                 now if shortest < COMFORTABLE[0] => full.min(2.0 * LEAP * now),
                 now if shortest > COMFORTABLE[1] => now / (2.0 * LEAP),
