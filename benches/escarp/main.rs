@@ -1,6 +1,10 @@
 //! Timings, printed as Markdown. `cargo bench` runs every part, and `cargo bench -- PART` one of them.
 
 mod linear_cost;
+mod process;
+mod reliability;
+mod scale;
+mod start_up;
 mod sweep;
 mod timing;
 mod work_precision;
@@ -10,6 +14,11 @@ use std::process::ExitCode;
 const PARTS: &[(&str, fn())] = &[
     ("linear_cost", linear_cost::print),
     ("work_precision", work_precision::print),
+    ("work_precision", work_precision::print),
+    ("start_up", start_up::print),
+    ("scale", scale::print),
+    ("linear_cost", linear_cost::print),
+    ("reliability", reliability::print),
     ("sweep", sweep::print),
 ];
 

@@ -13,6 +13,7 @@ pub type Complex = nalgebra::Complex<f64>;
 pub trait Entry:
     Copy
     + Default
+    + Send
     + From<f64>
     + Add<Output = Self>
     + Sub<Output = Self>

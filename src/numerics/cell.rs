@@ -4,7 +4,7 @@ use super::banded::{Complex, Entry};
 use super::lanes::*;
 
 /// Eight real or complex numbers.
-pub trait Cell: Copy + Default {
+pub trait Cell: Copy + Default + Send {
     type Entry: Entry;
     type Loaded<S: Simd>: Copy;
 

@@ -12,6 +12,7 @@ pub mod elementary;
 pub mod equidistribution;
 pub mod lanes;
 pub mod newton;
+pub mod parallel;
 pub mod quadrature;
 pub mod radau;
 pub mod search;

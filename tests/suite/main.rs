@@ -5,6 +5,7 @@ mod auto;
 mod command;
 mod examples;
 mod layers;
+mod manual;
 mod manufactured;
 mod marching;
 mod mistakes;

@@ -40,7 +40,7 @@ impl Galerkin<'_> {
                            let (mass, rest) = self.scratch[..2 * n * n].split_at(n * n);
                            factors.set(simd, block, (index, coupling), [mass, rest]);
                        }
-                       factors.condense(simd, block);
+
                    }
                });
         self.linearize_rim(step, stage, &mut factors.outer);

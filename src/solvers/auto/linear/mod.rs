@@ -13,6 +13,7 @@ use super::step::Step;
 use crate::numerics::cell::ComplexLanes;
 use crate::numerics::condensation::Pattern;
 use crate::numerics::lanes::*;
+use crate::numerics::parallel::both;
 use crate::numerics::radau::Radau;
 use crate::system::weak::{Coupling, Rim, Unknown, WeakForm};
 use ordering::Ordering;
@@ -89,21 +90,25 @@ impl<'a> Factors<'a> {
         }
     }
 
-    #[inline(always)]
-    pub fn condense<S: Simd>(&mut self, simd: S, block: usize) {
-        self.real.condense(simd, &self.layout, block);
-        for (system, _) in &mut self.complex[..self.pairs] {
-            system.condense(simd, &self.layout, block);
-        }
-    }
-
     /// `sizes` are those of the fields.
     pub fn finish(&mut self, step: &Step, sizes: &[f64]) {
         self.layout.ordering.weigh(self.rim, &step.mesh, sizes);
-        self.real.factor(&self.layout, &self.outer);
-        for (system, _) in &mut self.complex[..self.pairs] {
-            system.factor(&self.layout, &self.outer);
-        }
+        let (layout, outer, complex) = (&self.layout, &self.outer, &mut self.complex[..self.pairs]);
+        both(
+            self.real.numbers() * complex.len(),
+            || complex.iter_mut().for_each(|(system, _)| system.factor(layout, outer)),
+            || self.real.factor(layout, outer),
+        );
+    }
+
+    /// Solves each mode's system for the right side that it holds.
+    fn solve_modes(&mut self) {
+        let (layout, complex) = (&self.layout, &mut self.complex[..self.pairs]);
+        both(
+            self.real.numbers() * complex.len(),
+            || complex.iter_mut().for_each(|(system, part)| system.solve(layout, part)),
+            || self.real.solve(layout, &mut self.real_mode),
+        );
     }
 
     /// Solves the real system alone, in place.
@@ -116,12 +121,11 @@ impl<'a> Factors<'a> {
         let length = self.length;
         // Each mode's right side is the same, but for a factor.
         self.real_mode.copy(state);
-        self.real.solve(&self.layout, &mut self.real_mode);
-        for (system, part) in &mut self.complex[..self.pairs] {
+        for (_, part) in &mut self.complex[..self.pairs] {
             part.reset(state.shape);
             part.add_real(1.0.into(), state);
-            system.solve(&self.layout, part);
         }
+        self.solve_modes();
         state.combine(&[method.real.residue(method.stages) / length], std::slice::from_ref(&self.real_mode));
         for ((_, part), mode) in self.complex.iter().zip(method.pairs()) {
             part.add_real_part_to(mode.residue(method.stages) / length, state);
@@ -131,14 +135,13 @@ impl<'a> Factors<'a> {
     /// Turns the stages' residuals into their updates.
     pub fn solve_stages(&mut self, method: &Radau, stages: &mut [State]) {
         self.real_mode.combine(&method.real.left, stages);
-        self.real.solve(&self.layout, &mut self.real_mode);
-        for ((system, part), mode) in self.complex.iter_mut().zip(method.pairs()) {
+        for ((_, part), mode) in self.complex.iter_mut().zip(method.pairs()) {
             part.reset(stages[0].shape);
             for (stage, &weight) in stages.iter().zip(&mode.left) {
                 part.add_real(weight, stage);
             }
-            system.solve(&self.layout, part);
         }
+        self.solve_modes();
         for (k, stage) in stages.iter_mut().enumerate() {
             stage.combine(&method.real.right[k..], std::slice::from_ref(&self.real_mode));
             for ((_, part), mode) in self.complex.iter().zip(method.pairs()) {

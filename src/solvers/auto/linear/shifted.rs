@@ -5,6 +5,7 @@ use crate::numerics::banded::Banded;
 use crate::numerics::batch::less_dot;
 use crate::numerics::cell::Cell;
 use crate::numerics::lanes::*;
+use crate::numerics::parallel::both;
 use crate::solvers::auto::state::{Shape, State};
 
 /// A matrix may be regular only with its border, as when an integral fixes a field's level. This relative
@@ -53,19 +54,32 @@ impl<C: Cell> Shifted<C> {
         );
     }
 
-    /// Eliminates a block's bubbles, and adds what is left to the band.
-    #[inline(always)]
-    pub fn condense<S: Simd>(&mut self, simd: S, layout: &Layout, block: usize) {
-        let (m, size) = (self.shape.fields, layout.pattern.size());
-        let matrix = &mut self.matrices[block * size..][..size];
-        layout.pattern.condense(simd, matrix);
-        let nodes = &layout.ordering.nodes[block * LANES..][..=self.shape.filled(block)];
-        let mut cells = layout.pattern.among_hats(matrix).iter();
-        for (row_side, i) in (0..2).flat_map(|side| (0..m).map(move |field| (side, field))) {
-            for column_side in 0..2 {
-                for (j, cell) in (0..m).zip(&mut cells) {
-                    for (lane, ends) in nodes.windows(2).enumerate() {
-                        self.band.add(ends[row_side] + i, ends[column_side] + j, cell.lane(lane));
+    /// How many numbers its condensed matrices hold.
+    pub fn numbers(&self) -> usize {
+        size_of_val(self.matrices.as_slice()) / size_of::<f64>()
+    }
+
+    /// Eliminates the bubbles, and adds what is left to the band.
+    fn condense(&mut self, layout: &Layout) {
+        let (m, size, numbers) = (self.shape.fields, layout.pattern.size(), self.numbers());
+        let eliminate = |matrices: &mut [C]| {
+            vectorized!(simd => {
+                for matrix in matrices.chunks_exact_mut(size) {
+                    layout.pattern.condense(simd, matrix);
+                }
+            });
+        };
+        let (first, second) = self.matrices.split_at_mut(self.shape.blocks().div_ceil(2) * size);
+        both(if second.is_empty() { 0 } else { numbers }, || eliminate(first), || eliminate(second));
+        for (block, matrix) in self.matrices.chunks_exact(size).enumerate() {
+            let nodes = &layout.ordering.nodes[block * LANES..][..=self.shape.filled(block)];
+            let mut cells = layout.pattern.among_hats(matrix).iter();
+            for (row_side, i) in (0..2).flat_map(|side| (0..m).map(move |field| (side, field))) {
+                for column_side in 0..2 {
+                    for (j, cell) in (0..m).zip(&mut cells) {
+                        for (lane, ends) in nodes.windows(2).enumerate() {
+                            self.band.add(ends[row_side] + i, ends[column_side] + j, cell.lane(lane));
+                        }
                     }
                 }
             }
@@ -74,6 +88,7 @@ impl<C: Cell> Shifted<C> {
 
     /// A singular matrix is let pass: a row may read 0 = 0, and otherwise Newton's method will fail.
     pub fn factor(&mut self, layout: &Layout, outer: &Outer) {
+        self.condense(layout);
         let ordering = &layout.ordering;
         for &(row, column, [mass, rest]) in &outer.entries {
             self.band.add(ordering.place(row), ordering.place(column), self.shift * mass - rest.into());
