@@ -1,6 +1,5 @@
 //! Solves one-dimensional PDEs, typed as a paper prints them, to the tolerance asked.
 #![forbid(unsafe_code)]
-#![allow(dead_code, unused_imports)] // Until every layer has its caller.
 
 // A module may use only those above it; `tests/suite/layers.rs` checks this.
 mod diagnostic;

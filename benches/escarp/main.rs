@@ -12,8 +12,6 @@ mod work_precision;
 use std::process::ExitCode;
 
 const PARTS: &[(&str, fn())] = &[
-    ("linear_cost", linear_cost::print),
-    ("work_precision", work_precision::print),
     ("work_precision", work_precision::print),
     ("start_up", start_up::print),
     ("scale", scale::print),

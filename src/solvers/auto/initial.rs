@@ -5,6 +5,7 @@ use super::sizes::Horizon;
 use super::solver::Solver;
 use super::trouble::Trouble;
 use crate::model::GlobalKind;
+use crate::numerics::basis;
 use crate::numerics::batch::transform;
 use crate::numerics::lanes::*;
 use crate::symbolic::Var;
@@ -88,7 +89,7 @@ impl Solver<'_> {
         let Some(evaluator) = &mut self.initial else { return };
         let (element, mesh, state) = (&self.galerkin.element, &self.step.mesh, &mut self.step.start);
         let (shape, n, reach) = (state.shape, element.modes, 1e-6 * mesh.extent());
-        let mut values = [Lanes::ZERO; crate::numerics::basis::MAX_DEGREE + 1];
+        let mut values = [Lanes::ZERO; basis::MAX_DEGREE + 1];
         vectorized!(simd => {
             for block in 0..shape.blocks() {
                 if let Some(&(_, slot)) = evaluator.kernel.inputs().first() {
@@ -147,8 +148,7 @@ impl Solver<'_> {
             if let Extra::Slope(side, field) = extra {
                 let element = state.end_element(side);
                 let modes = &state.modes(element, field)[..state.shape.modes];
-                state.extras[index] =
-                    crate::numerics::basis::evaluate(modes, 1, side.outward()) * 2.0 / mesh.length(element);
+                state.extras[index] = basis::evaluate(modes, 1, side.outward()) * 2.0 / mesh.length(element);
             }
         }
     }

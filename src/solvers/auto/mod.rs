@@ -2,12 +2,14 @@
 //! for space and time. `docs/auto.md` describes the method; start reading at `transient`.
 
 mod adapt;
+mod audit;
 mod budget;
 mod estimate;
 mod galerkin;
 mod implicit;
 mod initial;
 mod linear;
+mod magnification;
 mod mesh;
 mod motion;
 mod newton;

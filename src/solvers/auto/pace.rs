@@ -6,13 +6,15 @@ use crate::system::landmarks::Pulse;
 const SAFETY: f64 = 0.85;
 const MOST_GROWTH: f64 = 16.0;
 const MOST_SHRINKING: f64 = 0.1;
+/// The cut after a failure that gives no measure of the error.
+pub const BACK_OFF: f64 = 0.4;
 /// The rate of Newton's convergence that a step is not lengthened past.
 const COMFORTABLE_CONTRACTION: f64 = 0.3;
 /// After a failure of Newton's method, growth is cut by this factor for each step of caution left.
 const CAUTIOUS: f64 = 0.8;
 const MOST_CAUTION: i32 = 11;
 /// A step may be this much longer than proposed, to reach its stop in fewer steps.
-const OVERREACH: f64 = 1.05;
+pub const OVERREACH: f64 = 1.05;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Pace {
@@ -46,7 +48,7 @@ impl Pace {
     pub fn refuse_diverged(&mut self, length: f64) {
         // The first step's length is only a guess, and its failure says nothing of later ones.
         let is_first = self.last.is_none();
-        self.refuse(length, if is_first { MOST_SHRINKING } else { 0.4 });
+        self.refuse(length, if is_first { MOST_SHRINKING } else { BACK_OFF });
         self.caution = if is_first { 0 } else { MOST_CAUTION };
     }
 

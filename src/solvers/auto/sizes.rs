@@ -63,7 +63,7 @@ pub struct Size {
     earned: f64,
     started_level: bool,
     lent: f64,
-    /// Whether `lent` was measured, in an earlier pass over this interval.
+    /// Whether `lent` is final: measured in an earlier pass over this interval, or withheld.
     confirmed: bool,
     /// The largest error of this interval, as the size that would have allowed it.
     drawn: f64,
@@ -86,7 +86,7 @@ impl Size {
             grain,
             inputs: 0.0,
         };
-        size.open_interval();
+        size.open_interval(true);
         size
     }
 
@@ -155,9 +155,9 @@ impl Size {
     }
 
     /// Called at the start, and after each output time.
-    pub fn open_interval(&mut self) {
-        self.lent = if self.is_level() { EXPECTED_VARIATION * self.range.magnitude() } else { 0.0 };
-        (self.confirmed, self.drawn) = (false, 0.0);
+    pub fn open_interval(&mut self, lends: bool) {
+        self.lent = if lends && self.is_level() { EXPECTED_VARIATION * self.range.magnitude() } else { 0.0 };
+        (self.confirmed, self.drawn) = (!lends, 0.0);
     }
 
     /// Prepares to solve the interval again, knowing from `outcome` how it ends.

@@ -1,17 +1,14 @@
 //! A run in time: Radau IIA steps, between which the nodes get new paths and the mesh is adapted.
 
+use super::Settings;
+use super::audit::Audit;
 use super::budget::Budget;
-use super::implicit::Purpose;
-use super::mesh::Mesh;
+use super::magnification::Magnification;
 use super::motion::longest_step;
-use super::pace::{Pace, end_of_step};
+use super::pace::{BACK_OFF, OVERREACH, Pace, end_of_step};
 use super::sizes::{Horizon, Size};
 use super::solver::Solver;
 use super::start::grace;
-use super::state::State;
-use super::{LEAST_TOL, Settings};
-use crate::diagnostic::brief;
-
 use super::trouble::Trouble;
 use crate::solution::{Snapshot, Stats};
 use crate::solvers::{Failure, Goal, Stepper};
@@ -21,12 +18,6 @@ use crate::system::System;
 const REDO_ABOVE: f64 = 3.0;
 /// If both errors are too large, the mesh is refined when that in space is this many times the other.
 const SPACE_IS_TO_BLAME: f64 = 10.0;
-/// The run warns if its global error passes this many times the tolerance.
-const WARN_ABOVE: f64 = 10.0;
-/// An error of this fraction of the size may never be forgotten, whatever the linearisation says.
-const LASTING: f64 = 0.3;
-/// An interval is solved again, for a size that was overestimated, at most this often.
-const MOST_PASSES: usize = 4;
 
 /// What kind of step comes next.
 #[derive(Clone, Copy, PartialEq)]
@@ -48,12 +39,10 @@ pub struct Transient<'a> {
     accepted: Option<Accepted>,
     budget: Budget,
     goal: Goal,
-    /// The state at the last output time, if an unknown's size may have to be revised.
-    checkpoint: Option<Checkpoint>,
+    /// Whether the last step ended on an output time.
     at_output: bool,
-    passes: usize,
-    /// The largest global error at an output time, over the tolerance, and that time.
-    worst_excess: (f64, f64),
+    audit: Audit,
+    magnification: Magnification,
 }
 
 struct Accepted {
@@ -61,17 +50,6 @@ struct Accepted {
     /// As they were before it, in case it is taken again.
     sizes: Vec<Size>,
     switches: bool,
-}
-
-#[derive(Clone)]
-struct Checkpoint {
-    time: f64,
-    mesh: Mesh,
-    start: State,
-    history: Vec<State>,
-    sizes: Vec<Size>,
-    next: Next,
-    pace: Pace,
 }
 
 impl<'a> Transient<'a> {
@@ -84,10 +62,9 @@ impl<'a> Transient<'a> {
             accepted: None,
             budget: Budget::new(settings.max_steps, system.binding.span.unwrap_or_default()[0]),
             goal: Goal { limit: 0.0, output: 0.0 },
-            checkpoint: None,
             at_output: true,
-            passes: 0,
-            worst_excess: (0.0, 0.0),
+            audit: Audit::default(),
+            magnification: Magnification::default(),
         };
         run.set_window();
         run.solver
@@ -135,10 +112,9 @@ impl<'a> Transient<'a> {
             let solver = &mut self.solver;
             let (time, mesh) = (solver.step.time, &solver.step.mesh);
             self.budget.spend(time, solver.system.binding.span.unwrap_or_default()[1])?;
-            let length = self.pace.proposal.min(longest_step(mesh)).min(solver.settings.max_dt / 1.05);
+            let length = self.pace.proposal.min(longest_step(mesh)).min(solver.settings.max_dt / OVERREACH);
             let end = end_of_step(time, length, stop, &solver.system.landmarks.time.pulses);
             solver.step.length = end - time;
-
             let trouble = match self.attempt(end) {
                 Ok(Some(error)) => return Ok((end, error)),
                 Ok(None) => None,
@@ -168,14 +144,13 @@ impl<'a> Transient<'a> {
         let contraction = solver.iterate(thrift, horizon).inspect_err(|_| pace.refuse_diverged(length))?;
         let strictness = thrift / grace(self.smoothed, end);
         let (in_time, element) = solver.measure_time(strictness, end >= self.goal.output);
-
         // Only what is left of an error by the output time matters to a reported derivative.
         let in_space = solver.measure_space(solver.run_so_far() + length >= self.goal.output - end);
         if in_time <= 1.0 && in_space <= REDO_ABOVE {
             solver
                 .check_guards(false)
                 .and_then(|()| solver.check_ends())
-                .inspect_err(|_| pace.refuse(length, 0.4))?;
+                .inspect_err(|_| pace.refuse(length, BACK_OFF))?;
             pace.accept(length, in_time, order, contraction);
             solver.carry_error();
             return Ok(Some(in_time.max(in_space).min(1.0)));
@@ -212,60 +187,26 @@ impl<'a> Transient<'a> {
         solver.stats.steps += 1;
         Ok(end)
     }
-
-    fn open_interval(&mut self) {
-        let (solver, step) = (&self.solver, &self.solver.step);
-        let mut sizes = solver.tolerance.sizes.clone();
-        sizes.iter_mut().for_each(Size::open_interval);
-        self.checkpoint = sizes.iter().any(Size::started_level).then(|| Checkpoint {
-            time: step.time,
-            mesh: step.mesh.clone(),
-            start: step.start.clone(),
-            history: solver.history.clone(),
-            sizes: sizes.clone(),
-            next: self.next,
-            pace: self.pace,
-        });
-        (self.solver.tolerance.sizes, self.passes) = (sizes, 1);
-    }
-
-    /// Goes back to the last output time if an unknown turned out smaller than its errors assumed.
-    fn audit(&mut self) -> Option<f64> {
-        let solver = &mut self.solver;
-        let is_overdrawn = |size: &Size| size.is_overdrawn(solver.estimates.excess);
-        if !solver.tolerance.sizes.iter().any(is_overdrawn) || self.passes == MOST_PASSES {
-            return None;
-        }
-        let Checkpoint { time, mesh, start, history, mut sizes, next, pace } = self.checkpoint.clone()?;
-        sizes.iter_mut().zip(&solver.tolerance.sizes).for_each(|(size, outcome)| size.confirm(outcome));
-        (solver.step.time, solver.step.mesh, solver.step.start) = (time, mesh, start);
-        (solver.history, solver.tolerance.sizes, solver.factored_for) = (history, sizes, None);
-        (self.next, self.pace, self.accepted, self.passes) = (next, pace, None, self.passes + 1);
-        self.set_window();
-        Some(time)
-    }
 }
 
 impl Stepper for Transient<'_> {
     fn step(&mut self, goal: Goal) -> Result<f64, Failure> {
         self.goal = goal;
         self.move_on().map_err(|trouble| self.solver.explain(trouble))?;
-        if std::mem::take(&mut self.at_output) {
-            self.open_interval();
+        if self.at_output {
+            self.audit.open(&mut self.solver, (self.next, self.pace));
         }
         let end =
             self.take_step(goal.limit.min(goal.output)).map_err(|trouble| self.solver.explain(trouble))?;
-        if end >= goal.output {
-            if let Some(earlier) = self.audit() {
-                return Ok(earlier);
-            }
-            self.at_output = true;
+        self.at_output = end >= goal.output;
+        if self.at_output
+            && let Some(plan) = self.audit.close(&mut self.solver)
+        {
+            ((self.next, self.pace), self.accepted, self.at_output) = (plan, None, false);
+            self.set_window();
+            return Ok(self.solver.step.time);
         }
-        // An error that dies away again does no harm, unless it was large enough to change the course of things.
-        let excess = self.solver.estimates.excess;
-        if excess > self.worst_excess.0 && (self.at_output || excess * self.solver.settings.tol > LASTING) {
-            self.worst_excess = (excess, end);
-        }
+        self.magnification.note(&self.solver, end, self.at_output);
         Ok(end)
     }
 
@@ -296,7 +237,7 @@ impl Stepper for Transient<'_> {
         self.solver.learn(0);
         (self.solver.tolerance.sizes, self.at_output) = (accepted.sizes, false);
         self.solver.stats.steps -= 1;
-        self.pace.proposal = time - self.solver.step.time;
+        (self.pace.proposal, self.goal.output) = (time - self.solver.step.time, time);
         while self.take_step(time).map_err(|trouble| self.solver.explain(trouble))? < time {
             self.move_on().map_err(|trouble| self.solver.explain(trouble))?;
         }
@@ -304,25 +245,7 @@ impl Stepper for Transient<'_> {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let ((excess, time), tol) = (self.worst_excess, self.solver.settings.tol);
-        if excess <= WARN_ABOVE {
-            return Vec::new();
-        }
-        let needed = 10f64.powf((tol / excess).log10().floor());
-        let size = if excess * tol < 1.0 {
-            format!("about {:.0e} of the solution's size", excess * tol)
-        } else {
-            "as large as the solution".to_owned()
-        };
-        let advice = if needed >= LEAST_TOL {
-            format!("try tol = {needed:e}")
-        } else {
-            "no tol can hold it that long, so shorten the time span".to_owned()
-        };
-        vec![format!(
-            "this problem magnifies small errors: by t = {} the error may be {size}, well past tol = {tol:e}; {advice}",
-            brief(time)
-        )]
+        self.magnification.warning(self.solver.settings.tol).into_iter().collect()
     }
 
     fn stats(&self) -> Stats {

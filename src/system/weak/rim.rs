@@ -4,7 +4,7 @@
 use super::domain::soften;
 use crate::kernel::Kernel;
 use crate::model::{GlobalKind, Model, Probe, RelationKind};
-use crate::symbolic::{Axis, Expr, Graph, Holds, Node, Side, Var};
+use crate::symbolic::{Axis, Expr, Graph, Holds, Node, Side, Unary, Var};
 
 /// An unknown outside the elements. Each has one row too, though not of its own making.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,11 +92,8 @@ impl Rim {
         for side in Side::BOTH {
             let (first, end) = (extras.len(), &mut ends[side as usize]);
             let mut fluxes = model.end_fluxes[side as usize].clone();
-            end.transported = (0..fluxes.len())
-                .filter(|&i| {
-                    !graph.holds(fluxes[i], Holds::SLOPE) || slopes(graph, side, &fluxes[i..=i]).is_empty()
-                })
-                .collect();
+            end.transported =
+                (0..fluxes.len()).filter(|&i| slopes(graph, side, &fluxes[i..=i]).is_empty()).collect();
             extras.extend(end_unknowns(graph, side, &mut fluxes, &mut relations));
             end.inflows = of_kind(RelationKind::Condition(side)).count().saturating_sub(extras.len() - first);
             extras.extend((0..end.inflows).map(|k| Extra::Inflow(side, k)));
@@ -216,7 +213,7 @@ fn end_unknowns(graph: &mut Graph, side: Side, fluxes: &mut [Expr], relations: &
 /// If the relations hold `slope` only inside `flux`, lets it stand for the whole flux.
 fn stand_for_flux(graph: &mut Graph, slope: Var, flux: &mut Expr, relations: &mut [Expr]) {
     let (own, mut part) = (graph.var(slope), *flux);
-    if let Node::Unary(crate::symbolic::Unary::Negate, inner) = graph.node(part) {
+    if let Node::Unary(Unary::Negate, inner) = graph.node(part) {
         part = inner;
     }
     let target = graph.node(part);

@@ -1,0 +1,44 @@
+//! The warning that a problem has magnified its errors far past the tolerance.
+
+use super::LEAST_TOL;
+use super::solver::Solver;
+use crate::diagnostic::brief;
+
+const WARN_ABOVE: f64 = 10.0;
+/// An error that dies away before the next output does no harm. But one of this fraction of the size may
+/// change the course of things, whatever the linearisation says.
+const LASTING: f64 = 0.3;
+
+/// The largest global error that matters, over the tolerance, and its time.
+#[derive(Default)]
+pub struct Magnification {
+    excess: f64,
+    time: f64,
+}
+
+impl Magnification {
+    /// Takes in a step that ended at `time`.
+    pub fn note(&mut self, solver: &Solver, time: f64, is_output: bool) {
+        let (excess, tol) = (solver.estimates.excess, solver.settings.tol);
+        if excess > self.excess && (is_output || excess * tol > LASTING) {
+            *self = Self { excess, time };
+        }
+    }
+
+    pub fn warning(&self, tol: f64) -> Option<String> {
+        (self.excess > WARN_ABOVE).then(|| {
+            let size = match self.excess * tol {
+                ..1.0 => format!("about {:.0e} of the solution's size", self.excess * tol),
+                _ => "as large as the solution".to_owned(),
+            };
+            let advice = match tol / self.excess {
+                needed @ LEAST_TOL.. => format!("try tol = 1e{}", needed.log10().floor()),
+                _ => "no tol can hold it that long, so shorten the time span".to_owned(),
+            };
+            format!(
+                "this problem magnifies small errors: by t = {} the error may be {size}, well past tol = {tol:e}; {advice}",
+                brief(self.time)
+            )
+        })
+    }
+}
