@@ -8,13 +8,13 @@ use crate::symbolic::{Binary, Expr, Graph, Holds, Node, Tape, Unary, Var};
 /// Whole powers up to this are done by multiplication.
 const LARGEST_WHOLE_POWER: f64 = 16.0;
 
-/// How often a value changes.
+/// A value is computed once for each of these.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 enum Pace {
     #[default]
-    EachSolve,
-    EachBatch,
-    EachPoint,
+    Solve,
+    Batch,
+    Point,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -64,21 +64,20 @@ impl Kernel {
         for operand in operands.into_iter().flatten() {
             let used = &mut usage[operand.index()];
             used.uses -= 1;
-            if used.uses == 0 && used.pace == Pace::EachPoint {
+            if used.uses == 0 && used.pace == Pace::Point {
                 free.push(self.slots[operand.index()]);
             }
         }
         // Inputs are written before any closure runs, so they cannot take over a register.
-        let reused = if pace == Pace::EachPoint && instruction.is_some() { free.pop() } else { None };
+        let reused = if pace == Pace::Point && instruction.is_some() { free.pop() } else { None };
         let slot = reused.unwrap_or_else(|| {
-            let count =
-                if pace == Pace::EachPoint { &mut self.varying_slots } else { &mut self.uniform_slots };
+            let count = if pace == Pace::Point { &mut self.varying_slots } else { &mut self.uniform_slots };
             *count += 1;
-            Slot::new(*count - 1, pace == Pace::EachPoint)
+            Slot::new(*count - 1, pace == Pace::Point)
         });
         self.slots[index] = slot;
         match (node, instruction) {
-            _ if pace == Pace::EachSolve => self.constants.push(index),
+            _ if pace == Pace::Solve => self.constants.push(index),
             (Node::Var(var), _) => self.inputs.push((var, slot)),
             (_, Some(instruction)) => {
                 let operands = operands.map(|a| a.map_or(slot, |a| self.slots[a.index()]));
@@ -105,7 +104,7 @@ impl Kernel {
             Node::Unary(op, _) => Instruction::Unary(op),
             Node::If(..) => Instruction::Choose,
             Node::Lookup { table, order, .. } => Instruction::Lookup(self.tape.table(table).clone(), order),
-            Node::Binary(op, ..) if pace < Pace::EachPoint => Instruction::Binary(op),
+            Node::Binary(op, ..) if pace < Pace::Point => Instruction::Binary(op),
             Node::Binary(Binary::Divide, ..) if self.steep => Instruction::WatchedDivide,
             Node::Binary(op, a, b) => match (factors(a), factors(b), whole_power(&self.tape, node)) {
                 (Some((first, second)), ..) => {
@@ -129,9 +128,9 @@ fn usage(tape: &Tape, varying: Holds) -> Vec<Usage> {
     let mut usage = vec![Usage::default(); nodes.len()];
     for (index, &node) in nodes.iter().enumerate() {
         usage[index].pace = match node {
-            Node::Var(Var::Param(_)) => Pace::EachSolve,
-            Node::Var(var) if var.kind().any(varying) => Pace::EachPoint,
-            Node::Var(_) => Pace::EachBatch,
+            Node::Var(Var::Param(_)) => Pace::Solve,
+            Node::Var(var) if var.kind().any(varying) => Pace::Point,
+            Node::Var(_) => Pace::Batch,
             _ => node.operands().map(|a| usage[a.index()].pace).max().unwrap_or_default(),
         };
         usage[index].uses = matches!(node, Node::Var(_)).into();
@@ -141,7 +140,7 @@ fn usage(tape: &Tape, varying: Holds) -> Vec<Usage> {
     for &node in nodes {
         if let Node::Binary(Binary::Add | Binary::Subtract, a, b) = node {
             let fusible = |&a: &usize| {
-                let lone = usage[a].uses == 1 && usage[a].pace == Pace::EachPoint;
+                let lone = usage[a].uses == 1 && usage[a].pace == Pace::Point;
                 lone && matches!(nodes[a], Node::Binary(Binary::Multiply, ..))
             };
             if let Some(product) = [a.index(), b.index()].into_iter().find(fusible) {

@@ -45,8 +45,8 @@ impl Element {
             let mut modes = Modes::default();
             for (order, tables) in [&mut value, &mut slope].into_iter().enumerate() {
                 basis::modes(order, s, &mut modes[..n]);
-                for k in 0..n {
-                    (tables.trial[k * n + q], tables.test[q * n + k]) = (modes[k], weight * modes[k]);
+                for (k, &mode) in modes[..n].iter().enumerate() {
+                    (tables.trial[k * n + q], tables.test[q * n + k]) = (mode, weight * mode);
                 }
             }
             let column = &mut interpolation[q * n..][..n];

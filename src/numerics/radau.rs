@@ -100,8 +100,7 @@ impl Radau {
     /// The Lagrange polynomials, multiplied out in powers of `time - origin`.
     fn lagrange(&self, origin: f64) -> [Row<f64>; MAX_STAGES + 1] {
         let mut powers = <[Row<f64>; MAX_STAGES + 1]>::default();
-        for stage in 0..self.stages {
-            let own = self.nodes[stage + 1];
+        for (stage, &own) in self.nodes[1..=self.stages].iter().enumerate() {
             powers[0][stage] = 1.0;
             for &other in self.nodes[..=self.stages].iter().filter(|&&other| other != own) {
                 for k in (0..=self.stages).rev() {

@@ -9,7 +9,7 @@ use crate::model::{Equation, GlobalKind, Model};
 use crate::symbolic::{Axis, Expr, Graph, Holds, Tape, Var};
 pub use domain::{Guard, Guards};
 pub use growth::Growth;
-pub use rim::{End, Extra, PointGlobal, Rim, RimEntry, Spot};
+pub use rim::{Extra, PointGlobal, Rim, RimEntry, Spot};
 
 /// The kinds of variable that differ from point to point.
 const POINTWISE: Holds = Holds::X.with(Holds::FIELD);
@@ -67,13 +67,12 @@ pub struct WeakForm {
     pub fields: usize,
     /// Of the fields, then of the globals.
     pub roles: Vec<Role>,
-    /// One for each field, then one for each of `integrals`, with the integrand as its source.
-    pub equations: Vec<Equation>,
+
     /// The globals that are integrals.
     pub integrals: Vec<usize>,
     /// Each field's storage.
     pub storage: Kernel,
-    /// The flux and the source of each of `equations` in turn.
+    /// The flux and the source of each field's equation; then zero and the integrand of each of `integrals`.
     pub terms: Kernel,
     pub jacobian: Kernel,
     /// Those among fields come first.
@@ -142,7 +141,6 @@ impl WeakForm {
                 let speeds = ends.map(|end| graph.total_derivative(end, Axis::Time));
                 Tape::new(graph, &[ends[0], ends[1], speeds[0], speeds[1]])
             }),
-            equations,
             integrals,
             couplings,
             rim,

@@ -57,11 +57,6 @@ impl Sampler {
     }
 
     #[inline(always)]
-    pub fn places(&self) -> &[Lanes] {
-        self.column(PLACES)
-    }
-
-    #[inline(always)]
     pub fn speeds(&self) -> &[Lanes] {
         self.column(SPEEDS)
     }
