@@ -106,7 +106,7 @@ impl Solver<'_> {
         self.factors.propagate(&step.method, global);
         let relative = self.tolerance.norm(local, Test::Embedded);
         let share = TRUE_ERROR * libm::pow(relative, (stages - 1) as f64 / (stages + 1) as f64)
-            / self.tolerance.slack();
+            / self.tolerance.slack(local, relative);
         global.add(share.max(LEAST_SHARE), local);
         global.add(1.0, unconverged);
         *excess = 0.0;

@@ -162,11 +162,17 @@ impl<'a> Solver<'a> {
 
     /// The worst of the elements' errors at the step's end. With `derivatives`, reported ones count too.
     pub fn measure_space(&mut self, derivatives: bool) -> f64 {
-        let orders = if derivatives { &self.system.binding.reported_order[..] } else { &[] };
+        let (reported, roles) = (&self.system.binding.reported_order, &self.galerkin.form.roles);
+        let order = |field: usize| {
+            reported
+                .get(field)
+                .map_or(0, |&order| order * u8::from(derivatives))
+                .max(roles[field].kinks.into())
+        };
         self.system
             .landmarks
             .moving_pulses(self.step.time_at(self.step.stages()), &mut self.resolution.pulses[1]);
-        self.resolution.measure(&self.step, &self.tolerance, &self.galerkin.viscosity, orders)
+        self.resolution.measure(&self.step, &self.tolerance, &self.galerkin.viscosity, order)
     }
 
     /// Halves the elements whose errors pass `limit`. With a time to look `ahead`, merges others too.

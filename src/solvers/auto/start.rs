@@ -12,6 +12,10 @@ const PROBE: f64 = 1e-8;
 /// a jump, which stays as large, from a high rate.
 const SECOND_PROBE: f64 = 100.0;
 
+/// The smoothing step is at most this fraction of the way to the next stop.
+const LONGEST_SMOOTHING: f64 = 1e-4;
+/// Data are singular at the start if they are this many times larger there than after the smoothing step.
+const SINGULAR: f64 = 30.0;
 /// The step after the smoothing one, as a fraction of it.
 const AFTER_SMOOTHING: f64 = 0.3;
 
@@ -66,7 +70,11 @@ impl Transient<'_> {
     /// way to `stop`, any error in the layer is like a shift in time by less than that.
     pub(super) fn smooth(&mut self, stop: f64) -> Result<f64, Trouble> {
         let (time, tol, shortest) = (self.solver.step.time, self.solver.settings.tol, self.shortest_step());
-        let mut proposal = (tol.min(1e-4) * (stop - time)).min(self.solver.settings.max_dt);
+        let mut proposal = (tol.min(LONGEST_SMOOTHING) * (stop - time)).min(self.solver.settings.max_dt);
+        if self.solver.has_singular_data(proposal) {
+            // A flux like 1/sqrt(t) delivers as much as the root of the step's length, and half of it is lost.
+            proposal *= 0.1 * tol;
+        }
         loop {
             let end = stop.min(time + proposal.max(shortest));
             let solver = &mut self.solver;
@@ -135,6 +143,19 @@ impl Solver<'_> {
         if self.initial.is_some() {
             self.tolerance.start_from(step);
         }
+    }
+
+    fn has_singular_data(&mut self, length: f64) -> bool {
+        self.use_stages(1);
+        self.step.length = length;
+        self.step.changes[0].reset(self.step.start.shape);
+        self.galerkin.viscosity.begin(self.galerkin.form, &self.step.mesh, self.step.start.shape);
+        self.galerkin.residuals(&self.step, 0..=1, &mut self.work);
+        let [before, after] = [&self.work[0], &self.work[1]].map(|residual| {
+            let entries = residual.cells.iter().flat_map(|cell| &cell.0).chain(&residual.extras);
+            entries.fold(0.0, |largest: f64, entry| largest.max(entry.abs()))
+        });
+        before > SINGULAR * after
     }
 
     fn is_closed(&self) -> bool {

@@ -154,9 +154,13 @@ impl<'a> Tolerance<'a> {
         &self.weights[block * self.fields + field]
     }
 
-    /// How much larger than `tol` an embedded estimate may be.
-    pub fn slack(&self) -> f64 {
-        self.slack.1
+    /// How much larger than the tolerance this embedded estimate, whose own norm is given, may be.
+    pub fn slack(&self, estimate: &State, norm: f64) -> f64 {
+        if self.atol.is_some() && norm > 0.0 {
+            self.norm(estimate, Test::Evolving) / norm
+        } else {
+            self.slack.1
+        }
     }
 
     fn strictness(&self, test: Test, unknown: usize) -> f64 {

@@ -142,9 +142,13 @@ impl Solver<'_> {
                 .fields
                 .get(unknown)
                 .map_or_else(|| &model.globals[unknown - model.fields.len()].name, |field| &field.name);
+            let rate = self.tolerance.largest(&self.history[0], unknown);
             let advice = "to end the run before that, add a line such as `stop when maximum(u) > 1e6`";
             return (
-                format!("the solution blows up, and `{name}` has reached {}", brief(size)),
+                format!(
+                    "the solution blows up: `{name}` has reached {}, and its rate {rate:.0e}",
+                    brief(size)
+                ),
                 Some(advice),
                 element,
             );

@@ -3,6 +3,7 @@
 mod domain;
 mod growth;
 mod rim;
+mod soften;
 
 use crate::kernel::Kernel;
 use crate::model::{Equation, GlobalKind, Model};
@@ -49,6 +50,8 @@ pub struct Role {
     pub may_degenerate: bool,
     /// Whether that, or a speed that depends on the unknowns, can make a smooth profile sheer.
     pub steepens: bool,
+    /// Whether it has no diffusion and a speed that depends on its slope, so that its shocks are kinks.
+    pub kinks: bool,
 }
 
 /// Two fields that carry a wave between them, as pressure and velocity do.
@@ -111,10 +114,10 @@ impl WeakForm {
                 equation.storage = graph.mul(inertia, value);
             }
             for term in [&mut equation.storage, &mut equation.flux, &mut equation.source] {
-                *term = domain::soften(graph, *term);
+                *term = soften::soften(graph, *term);
             }
             if model.time.is_some() && field < fields {
-                diffusivities.extend(domain::cut_off_diffusivity(graph, field, equation));
+                diffusivities.extend(soften::cut_off_diffusivity(graph, field, equation));
             }
         }
         let guards = Guards::new(graph, &written, diffusivities, model.time.is_none());
@@ -258,6 +261,8 @@ fn roles(model: &Model, graph: &Graph, couplings: &[Coupling], derivatives: &[Ex
     for coupling in couplings.iter().filter(|coupling| coupling.row == coupling.column) {
         if let Unknown::Field(field) = coupling.row {
             roles[field].evolves = coupling.capacity.is_some();
+            roles[field].kinks = coupling.flux_by_slope.is_none()
+                && coupling.source_by_slope.is_some_and(|k| graph.holds(derivatives[k], Holds::SLOPE));
             roles[field].may_degenerate =
                 coupling.flux_by_slope.is_some_and(|k| graph.holds(derivatives[k], Holds::FIELD));
         }

@@ -1,7 +1,7 @@
 //! The rim: the unknowns and equations that belong to no element. They are the globals, and at each end
 //! the conditions with the unknowns that they determine.
 
-use super::domain::soften;
+use super::soften::soften;
 use crate::kernel::Kernel;
 use crate::model::{GlobalKind, Model, Probe, RelationKind};
 use crate::symbolic::{Axis, Expr, Graph, Holds, Node, Side, Unary, Var};
