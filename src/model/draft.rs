@@ -210,15 +210,17 @@ impl Draft<'_> {
 
     /// Whether the derivatives in `expr` can be worked out within the limit of size; if not, it says so.
     pub fn fits(&mut self, expr: Expr) -> bool {
+        // One more derivative may multiply the size several times, and later passes repeat them all.
+        let limit = MAX_NODES.min(self.graph.size() + MAX_NODES / 8);
         let (mut derivatives, mut parts) = (0, 0);
         self.graph.rewrite(expr, Holds::PENDING, |graph, node| {
             parts += 1;
             let Node::Pending(axis, inner) = node else { return None };
             derivatives += 1;
-            Some(if graph.size() > MAX_NODES { Expr::ZERO } else { graph.total_derivative(inner, axis) })
+            Some(if graph.size() > limit { Expr::ZERO } else { graph.total_derivative(inner, axis) })
         });
         // Taking out each term that is a derivative costs a pass over all of them.
-        let fits = self.graph.size() <= MAX_NODES && derivatives * parts <= MAX_NODES;
+        let fits = self.graph.size() <= limit && derivatives * parts <= MAX_NODES;
         self.mistakes.extend((!fits).then(super::read::too_large));
         fits
     }

@@ -6,6 +6,9 @@ use nalgebra::{DMatrix, Schur};
 /// A defective matrix's eigenvalues have only half the digits of its entries.
 const DOUBT: f64 = 1e-7;
 
+/// The cost is cubic, so a larger block is left for the solver to judge.
+const MAX_SIZE: usize = 64;
+
 pub struct Spectrum {
     /// Real and imaginary parts.
     pub values: Vec<[f64; 2]>,
@@ -21,7 +24,7 @@ impl Spectrum {
             return value.is_finite().then(|| Self { values: vec![[value, 0.0]], doubt: 0.0 });
         }
         let (capacity, carrier) = entries.split_at(entries.len() / 2);
-        let size = capacity.len().isqrt();
+        let size = Some(capacity.len().isqrt()).filter(|&size| size <= MAX_SIZE)?;
         let [capacity, carrier] =
             [capacity, carrier].map(|entries| DMatrix::from_row_slice(size, size, entries));
         let mut matrix =
@@ -33,7 +36,7 @@ impl Spectrum {
             balance_parlett_reinsch(&mut matrix);
         }
         let doubt = DOUBT * matrix.amax();
-        let values = Schur::try_new(matrix, f64::EPSILON, 100 * size)?.complex_eigenvalues();
+        let values = Schur::try_new(matrix, f64::EPSILON, 30 * size)?.complex_eigenvalues();
         Some(Self { values: values.iter().map(|value| [value.re, value.im]).collect(), doubt })
     }
 

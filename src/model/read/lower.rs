@@ -66,9 +66,11 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Counts the work of one pass over `expr`.
+    /// Counts the work of rewriting `expr`, which costs far more for each part than a task does.
     pub fn charge_for(&mut self, expr: Expr) {
-        self.work = self.work.saturating_add(self.draft.graph.subexpressions(&[expr], Holds::VARIABLE).len());
+        const STEPS_PER_PART: usize = 16;
+        let parts = self.draft.graph.subexpressions(&[expr], Holds::VARIABLE).len();
+        self.work = self.work.saturating_add(STEPS_PER_PART * parts);
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -284,7 +286,7 @@ impl<'a> Reader<'a> {
         let axes = repeat_n(Axis::Time, orders.dt.into()).chain(repeat_n(Axis::Space, orders.dx.into()));
         for axis in axes {
             let graph = &self.draft.graph;
-            if graph.size() > MAX_NODES {
+            if graph.size() > MAX_NODES || self.is_exhausted() {
                 break;
             }
             if !graph.holds(value, Holds::UNKNOWN) && graph.holds(value, Holds::SWITCH) {

@@ -17,7 +17,7 @@ mod unknowns;
 use rustc_hash::FxHashMap;
 
 use super::continuity::Continuity;
-use super::draft::{Draft, MAX_NODES, MAX_STATEMENTS, MAX_UNKNOWNS};
+use super::draft::{Draft, MAX_STATEMENTS, MAX_UNKNOWNS};
 use super::wording::number;
 use super::{Field, Global, GlobalKind, MethodChoice, Model, ReadFile};
 use crate::diagnostic::{Diagnostic, Span};
@@ -93,7 +93,7 @@ pub fn lone_method(model: &Model, method: &Method) -> Result<MethodChoice, Vec<D
 }
 
 pub fn too_large() -> Diagnostic {
-    Diagnostic::new(format!("written out in full, the expressions pass the limit of {MAX_NODES} operations"))
+    Diagnostic::new("written out in full, the expressions pass the limit of size")
         .with_help("look for functions or derivatives that are nested many levels deep")
 }
 
