@@ -106,6 +106,17 @@ impl<'a> Solver<'a> {
         })
     }
 
+    /// Starts both integrations afresh, if the data have just jumped.
+    fn cross_break(&mut self) -> Result<(), Failure> {
+        for Level { equations, bdf } in
+            [&mut self.u].into_iter().chain(&mut self.v).filter(|_| self.is_past_break)
+        {
+            *bdf =
+                self.clock.cold_start(equations, bdf.time(), bdf.values().to_vec(), bdf.accuracy.clone())?;
+        }
+        Ok(())
+    }
+
     /// Integrates up to a check, on as many meshes as it takes. `origin` is U at the interval's start.
     fn take_interval(&mut self, origin: &Level, mut end: f64) -> Result<f64, Failure> {
         let pins = self.pins.clone();
@@ -207,7 +218,7 @@ impl<'a> Solver<'a> {
         let (old, bdf) = (&origin.equations.splines, &origin.bdf);
         let source = match () {
             _ if bdf.time() == self.clock.start() => Source::InitialData,
-            _ if self.restarts_warm => Source::Warm(old, bdf),
+            _ if self.restarts_warm && !self.is_past_break => Source::Warm(old, bdf),
             _ => Source::Cold(old, bdf),
         };
         self.stats.remeshes += 1;
@@ -249,21 +260,13 @@ fn levels<'a>(
 
 impl Stepper for Solver<'_> {
     fn step(&mut self, goal: Goal) -> Result<f64, Failure> {
-        for Level { equations, bdf } in [&mut self.u].into_iter().chain(&mut self.v) {
-            bdf.forget_beyond(0);
-            if self.is_past_break {
-                *bdf = self.clock.cold_start(
-                    equations,
-                    bdf.time(),
-                    bdf.values().to_vec(),
-                    bdf.accuracy.clone(),
-                )?;
-            }
-        }
-        self.is_past_break = false;
+        [&mut self.u].into_iter().chain(&mut self.v).for_each(|level| level.bdf.forget_beyond(0));
+        // Taken before a jump in the conditions is met, which on too coarse a mesh would spoil it.
         let origin = (self.u.clone(), self.v.clone());
         let end = self.clock.next_check(self.u.bdf.time(), goal.limit);
-        self.take_interval(&origin.0, end).inspect_err(|_| (self.u, self.v) = origin.clone())
+        let outcome = self.cross_break().and_then(|()| self.take_interval(&origin.0, end));
+        self.is_past_break = false;
+        outcome.inspect_err(|_| (self.u, self.v) = origin)
     }
 
     fn snapshot(&mut self, time: f64) -> Snapshot {

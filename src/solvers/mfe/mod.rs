@@ -200,7 +200,7 @@ impl<'a> Solver<'a> {
             Trouble::Stalled(at) => (
                 at,
                 "the steps stalled as nodes closed up",
-                "the solution may blow up; if not, try a `dt` with `overtaking = merge`, other `nodes`, or `auto`",
+                "the solution may blow up; if not, try other `nodes`, `dt` or `overtaking`, or `auto`",
             ),
             Trouble::NotFinite(at) => (
                 at,

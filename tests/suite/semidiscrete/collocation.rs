@@ -63,6 +63,18 @@ fn remeshing_gains_two_digits_as_in_table_4_2_and_a_warm_restart_saves_steps() {
 }
 
 #[test]
+fn a_jump_that_meets_a_coarse_mesh_is_met_again_on_the_next() {
+    let text = "
+        x in [0, 1]; t in [0, 0.02]; output t = 0.02
+        u_t = u_xx; u(x, 0) = 0; u(0, t) = if(t < 0.01, 0, 1); u(1, t) = 0
+        exact u = erfc(x/(2*sqrt(t - 0.01)))";
+    for restart in ["cold", "warm"] {
+        let summary = run(text, &format!("collocation(elements = 2, restart = {restart})"));
+        assert!(error(&summary, "l2") < 1e-3, "{summary}");
+    }
+}
+
+#[test]
 fn a_tolerance_out_of_reach_ends_at_the_highest_order() {
     let method = "collocation(order = 11, elements = 70, tol = 1e-30, time_tol = 1e-3)";
     assert_eq!(failure(HEAT, method, "out of reach, even at order 12").times(), [0.0]);
