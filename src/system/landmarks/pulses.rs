@@ -12,6 +12,8 @@ use crate::symbolic::{Interval, Tape};
 const CUTS: usize = 1 << 20;
 /// Each has at least enough for a few pulses of any width.
 const LEAST_CUTS: usize = 512;
+/// Beyond this many stretches times operations, all are kept unchecked: a needless pulse only costs time.
+const MOST_CHECKED: usize = 1 << 23;
 /// A smaller bend, relative to the data's size there, is rounding or too slight to matter.
 const SLIGHT: f64 = 1e-10;
 /// Neighbours are one pulse while their widths stay within this ratio.
@@ -19,8 +21,15 @@ const SIMILAR: f64 = 2.0;
 
 pub fn find(data: &Tape, shapes: &[Shape], scan: &mut Scan) -> Vec<Pulse> {
     let mut stretches = stretches(shapes, scan, false);
-    let mut samples = Vec::new();
-    stretches.retain(|stretch| bends(data, scan, Interval::new(stretch.from, stretch.to), &mut samples));
+    // All shapes cut at the same places, so the terms of a series give the same pieces again and again.
+    stretches.sort_unstable_by(|a, b| {
+        a.from.total_cmp(&b.from).then(a.to.total_cmp(&b.to)).then(a.width.total_cmp(&b.width))
+    });
+    stretches.dedup_by_key(|stretch| (stretch.from, stretch.to));
+    if stretches.len().saturating_mul(data.nodes().len()) <= MOST_CHECKED {
+        let mut samples = Vec::new();
+        stretches.retain(|piece| bends(data, scan, Interval::new(piece.from, piece.to), &mut samples));
+    }
     tidy(stretches)
 }
 

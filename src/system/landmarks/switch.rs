@@ -10,7 +10,7 @@ use crate::table::Interpolant;
 
 /// The most places on one axis at which the data may jump or have a kink.
 pub const MAX_CHANGES: usize = 1 << 20;
-/// Bounds cannot show that `sin(x)^2 + cos(x)^2 - 1` keeps its sign. So a search makes only this many
+/// Bounds barely show that `x*x - 2*x + 1.000001` keeps its sign. So a search makes only this many
 /// cuts that find nothing, which amounts to even sampling,
 const IDLE_CUTS: usize = 4096;
 /// and this many more for each change that it does find.

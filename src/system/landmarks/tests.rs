@@ -82,6 +82,8 @@ fn narrow_features_of_every_kind_are_pulses() {
     let train = survey("exp(-(sin(pi*t)/0.01)^2)").unwrap().time.pulses;
     assert!((0..=10).all(|k| covers(&train, f64::from(k), 0.01 / PI)));
     assert!(!train.iter().any(|pulse| pulse.from < 4.5 && 4.5 < pulse.to));
+    let series: Vec<String> = (1..=1000).map(|k| format!("sin({k}*x)")).collect();
+    assert!(covers(&survey(&series.join(" + ")).unwrap().space.pulses, 0.5, 1e-3));
     assert!(covers(&survey("sin(1e4*t)").unwrap().time.pulses, 5.0, 1e-4));
 }
 
