@@ -92,7 +92,7 @@ fn a_mistake_leaves_the_state_as_it_was() {
         ("drop 99", "99"),
         ("export nowhere/a.csv", "folder"),
         ("save script.csv", ".pde"),
-        ("diff ,", "two runs"),
+        ("diff last, last, last", "two runs"),
         ("diff other", "no run `other`"),
     ] {
         let lines = format!("run\n{mistake}\nsave same.pde\nmaximum(u)");
@@ -138,7 +138,8 @@ fn a_saved_file_runs_to_the_same_result_from_another_folder() {
 #[test]
 fn kept_runs_are_listed_overlaid_and_subtracted() {
     let outcome =
-        on_heat("run; keep slow\nset D = 2; run; keep fast\nruns\noverlay\ndiff slow fast at 0.45").exits(0);
+        on_heat("run; keep slow\nset D = 2; run; keep fast\nruns\noverlay ,\ndiff slow fast at 0.45")
+            .exits(0);
     assert!(
         outcome.stdout.contains("slow  1  auto") && outcome.stdout.contains("u at t = 1"),
         "{}",

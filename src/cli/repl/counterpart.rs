@@ -80,7 +80,9 @@ fn of_last_relation(text: &str, ast: &Ast) -> Counterparts {
         .statements
         .iter()
         .flat_map(|statement| match &statement.kind {
-            StatementKind::Interval { ends, .. } => Vec::from(ends.each_ref().map(|end| glossary.site(end))),
+            StatementKind::Interval { variable, ends, .. } if variable.text != "t" => {
+                Vec::from(ends.each_ref().map(|end| glossary.site(end)))
+            }
             _ => Vec::new(),
         })
         .collect();
