@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use crate::process::{Run, folder_with};
 use crate::timing::{begin_table, quickest};
 
 const SMOOTH: &str = "
@@ -34,6 +35,10 @@ const LADDERS: [[&str; 3]; 7] = [
 pub fn print() {
     table("A smooth problem", "Nonlinear diffusion of a decaying arc.", SMOOTH);
     table("A front", "A Burgers shock with viscosity 0.002 crosses half of the interval.", FRONT);
+    let plot = concat!(env!("CARGO_TARGET_TMPDIR"), "/work-precision.svg");
+    let methods = LADDERS.into_iter().flatten().flat_map(|method| ["--method", method]);
+    Run::new(folder_with(FRONT).path(), ["compare", "problem.pde", "--out", plot].into_iter().chain(methods));
+    println!("\nThe front's plot is in {plot}.");
 }
 
 fn table(title: &str, problem: &str, text: &str) {

@@ -30,8 +30,6 @@ macro_rules! vectorized {
                 #[inline(always)]
                 || $body,
             )
-        } else if const { option_env!("ESCARP_ONLY_AVX512").is_some() } {
-            panic!("this build is for AVX-512 alone")
         } else if let Some($simd) = level.as_avx2() {
             fearless_simd::Simd::vectorize(
                 $simd,

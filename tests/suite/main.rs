@@ -1,7 +1,7 @@
 //! The integration tests, as one program, since each program costs a link.
 
-mod beyond;
 mod auto;
+mod beyond;
 mod command;
 mod examples;
 mod layers;

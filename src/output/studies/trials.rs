@@ -52,11 +52,15 @@ impl From<&Comparison> for Presentation {
             [label.as_str().into()].into_iter().chain(cells(trial)).collect()
         };
         table.rows.extend(trials.iter().map(row));
-        let finished = trials.iter().filter(|(_, trial)| trial.accuracy.is_some()).enumerate();
-        let marker = |(k, (label, trial)): (usize, &(String, Trial))| {
-            Series::new(label, vec![work_and_precision(trial)], Style::Markers, Ink::Category(k))
+        let finished: Vec<_> = trials.iter().filter(|(_, trial)| trial.accuracy.is_some()).collect();
+        let name = |label: &str| label.split('(').next().unwrap_or_default().trim().to_owned();
+        let line = |(k, runs): (usize, &[&(String, Trial)])| {
+            let label = if runs.len() == 1 { runs[0].0.clone() } else { name(&runs[0].0) };
+            let points = runs.iter().map(|(_, trial)| work_and_precision(trial)).collect();
+            Series::new(&label, points, Style::LineAndMarkers, Ink::Category(k))
         };
-        let chart = Chart::new(vec![error_panel("seconds", finished.map(marker).collect())]);
+        let lines = finished.chunk_by(|a, b| name(&a.0) == name(&b.0)).enumerate().map(line);
+        let chart = Chart::new(vec![error_panel("seconds", lines.collect())]);
         let truth = truth.describe();
         Self::of_table(&format!("errors against {truth}"), table, json!({ "reference": truth }), chart)
     }

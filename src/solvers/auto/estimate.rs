@@ -16,6 +16,9 @@ const LEAST_SHARE: f64 = 1e-3;
 /// In a stiff component the error is up to `stages` times the estimate, whatever the step; this is the
 /// usual fraction of that.
 const STIFF_SHARE: f64 = 0.6;
+/// A step also damps an oscillation that it is far too long for, so only this many times the tolerance may
+/// be put down to roughness.
+const MOST_EXCUSED: f64 = 30.0;
 /// The error in space is about this fraction of the last coefficient.
 const SPACE_SHARE: f64 = 0.3;
 /// Once errors pile up, steps are held to their share of the run, but never tighter than by this factor.
@@ -60,12 +63,15 @@ impl Solver<'_> {
         self.factors.solve_real(filtered);
         stiff.copy(local);
         stiff.add(-shift, filtered);
-        if error.0 > 1.0 {
+        if error.0 > 1.0 && error.0 < MOST_EXCUSED {
             // Roughness at the start, which the step has damped, inflates the first estimate.
             local.add(-1.0, stiff);
             error = judge(self.tolerance.locate(local, Test::Embedded));
         }
         let (in_stiff, place) = self.tolerance.locate(stiff, Test::Evolving);
+        // Nor can they seed an instability, so a tail's tighter tolerance does not apply.
+        let plain = |unknown: usize| self.tolerance.largest(stiff, unknown) / self.tolerance.allowed(unknown);
+        let in_stiff = in_stiff.min((0..self.tolerance.sizes.len()).map(plain).fold(0.0, f64::max));
         let in_stiff = STIFF_SHARE * self.step.stages() as f64 * in_stiff * strictness.min(1.0);
         if is_output && in_stiff > error.0 { (in_stiff, place) } else { error }
     }
@@ -115,7 +121,7 @@ impl Solver<'_> {
                 let steepness = Vector::splat(simd, 0.5 * step.mesh.extent() * self.tolerance.tol) / frame.at(simd, 0.0).half;
                 for field in (0..step.shape().fields).filter(|&field| !self.galerkin.form.roles[field].added) {
                     let modes = step.start.on(block, field);
-                    let allowed = ((modes[1].load(simd) - modes[0].load(simd)).abs() * steepness).max(self.tolerance.allowed(field));
+                    let allowed = ((modes[1].load(simd) - modes[0].load(simd)).abs() * steepness).max(self.tolerance.allowed(field) / self.tolerance.tightening);
                     *excess = (extent(simd, global.on(block, field)) / allowed).reduce_max().max(*excess);
                 }
             }

@@ -135,7 +135,7 @@ impl Solver<'_> {
         {
             self.step.length = f64::MIN_POSITIVE;
             self.predict();
-            self.galerkin.viscosity.begin(self.galerkin.form, &self.step.mesh, self.step.shape());
+
             self.galerkin.residuals(&self.step, 1..=1, &mut self.work);
             let lacking = self.work[0].extras[index];
             self.step.start.extras[index] += if lacking.is_finite() { lacking } else { 0.0 };

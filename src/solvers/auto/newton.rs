@@ -31,6 +31,9 @@ fn is_same(length: f64, other: f64) -> bool {
 impl Solver<'_> {
     fn linearize(&mut self) {
         self.tolerance.weigh(&self.step, Horizon::NONE);
+        if self.step.stages() == 1 {
+            self.adjust_viscosity();
+        }
         for (field, allowance) in self.galerkin.sampler.allowances.iter_mut().enumerate() {
             leap(allowance, ROUNDING_OF_CUSPS * self.tolerance.allowed(field));
         }

@@ -40,13 +40,13 @@ pub struct Resolution {
 }
 
 impl Resolution {
-    /// Judges the end of the step. Each field's derivatives up to its `order` must be accurate too.
+    /// Judges the end of the step. `orders` are the derivatives of each field that must be accurate too.
     pub fn measure(
         &mut self,
         step: &Step,
         tolerance: &Tolerance,
         viscosity: &Viscosity,
-        order: impl Fn(usize) -> u8,
+        orders: &[u8],
     ) -> f64 {
         let shape = step.shape();
         self.end.copy(&step.start);
@@ -58,8 +58,8 @@ impl Resolution {
         self.weights.extend((0..shape.blocks()).flat_map(|b| {
             (0..shape.fields).map(move |f| Lanes(tolerance.weight(b, f).0.map(|weight| weight * strictness)))
         }));
-        for field in 0..shape.fields {
-            (1..=usize::from(order(field)).min(shape.modes - 2))
+        for (field, &order) in orders.iter().enumerate() {
+            (1..=usize::from(order).min(shape.modes - 2))
                 .for_each(|k| self.tighten(step, tolerance, field, k));
         }
         self.errors.clear();

@@ -21,6 +21,9 @@ use crate::system::System;
 const SHOCK_WIDTH: f64 = 0.1;
 /// But it is never wider than for this `tol`, so that no smooth feature is taken for one.
 const LOOSEST_SHOCK: f64 = 1e-5;
+/// A diffusivity that spans orders of magnitude does so over a sliver of its field's range, which a looser
+/// tolerance than this would let the solution overshoot.
+const LOOSEST_WHEN_DRY: f64 = 1e-4;
 /// The most memory that the factors may take, unless `max_elements` is given.
 const MEMORY: usize = 400 << 20;
 /// A polynomial of higher degree predicts the next step no better.
@@ -125,6 +128,17 @@ impl<'a> Solver<'a> {
         self.step.time - self.system.binding.span.unwrap_or_default()[0]
     }
 
+    pub fn adjust_viscosity(&mut self) {
+        if self.galerkin.viscosity.sharpens.contains(&true) {
+            let before = self.galerkin.viscosity.values.clone();
+            self.galerkin.viscosity.adjust(self.galerkin.form, &self.step.mesh, &self.tolerance.scales);
+            if self.galerkin.viscosity.is_nearly_dry(self.galerkin.form) {
+                self.tolerance.tightening = (LOOSEST_WHEN_DRY / self.settings.tol).min(1.0);
+            }
+            self.factored_for.take_if(|_| before != self.galerkin.viscosity.values);
+        }
+    }
+
     pub fn use_stages(&mut self, stages: usize) {
         if self.step.stages() != stages {
             (self.step.method, self.factored_for) = (Radau::new(stages), None);
@@ -162,17 +176,11 @@ impl<'a> Solver<'a> {
 
     /// The worst of the elements' errors at the step's end. With `derivatives`, reported ones count too.
     pub fn measure_space(&mut self, derivatives: bool) -> f64 {
-        let (reported, roles) = (&self.system.binding.reported_order, &self.galerkin.form.roles);
-        let order = |field: usize| {
-            reported
-                .get(field)
-                .map_or(0, |&order| order * u8::from(derivatives))
-                .max(roles[field].kinks.into())
-        };
+        let orders = if derivatives { &self.system.binding.reported_order[..] } else { &[] };
         self.system
             .landmarks
             .moving_pulses(self.step.time_at(self.step.stages()), &mut self.resolution.pulses[1]);
-        self.resolution.measure(&self.step, &self.tolerance, &self.galerkin.viscosity, order)
+        self.resolution.measure(&self.step, &self.tolerance, &self.galerkin.viscosity, orders)
     }
 
     /// Halves the elements whose errors pass `limit`. With a time to look `ahead`, merges others too.

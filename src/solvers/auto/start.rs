@@ -87,7 +87,10 @@ impl Transient<'_> {
             match excess {
                 Ok(excess) if excess <= 1.0 || proposal <= shortest => {
                     self.pace = Pace::starting_at(AFTER_SMOOTHING * (end - time));
-                    self.smoothed = [time, end - time];
+                    // Where a diffusivity depends on the solution, a passing overshoot can leave its range.
+                    if !self.solver.galerkin.form.roles.iter().any(|role| role.may_degenerate) {
+                        self.smoothed = [time, end - time];
+                    }
                     return Ok(end);
                 }
                 Err(trouble)
@@ -149,7 +152,7 @@ impl Solver<'_> {
         self.use_stages(1);
         self.step.length = length;
         self.step.changes[0].reset(self.step.start.shape);
-        self.galerkin.viscosity.begin(self.galerkin.form, &self.step.mesh, self.step.start.shape);
+
         self.galerkin.residuals(&self.step, 0..=1, &mut self.work);
         let [before, after] = [&self.work[0], &self.work[1]].map(|residual| {
             let entries = residual.cells.iter().flat_map(|cell| &cell.0).chain(&residual.extras);

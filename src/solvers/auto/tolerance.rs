@@ -30,6 +30,8 @@ pub enum Test {
 
 pub struct Tolerance<'a> {
     pub tol: f64,
+    /// The fraction of the tolerance that is allowed for now.
+    pub tightening: f64,
     atol: Option<f64>,
     roles: &'a [Role],
     fields: usize,
@@ -58,6 +60,7 @@ impl<'a> Tolerance<'a> {
         let exponent = (stages + 1) as f64 / (2 * stages) as f64 - 1.0;
         Self {
             tol,
+            tightening: 1.0,
             atol,
             roles,
             fields,
@@ -146,7 +149,7 @@ impl<'a> Tolerance<'a> {
     /// The error allowed in an unknown, unless an instability asks for less.
     #[inline(always)]
     pub fn allowed(&self, unknown: usize) -> f64 {
-        self.atol.unwrap_or(self.tol * self.scales[unknown])
+        self.atol.unwrap_or(self.tol * self.scales[unknown]) * self.tightening
     }
 
     #[inline(always)]

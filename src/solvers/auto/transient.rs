@@ -101,6 +101,7 @@ impl<'a> Transient<'a> {
         }
         self.set_window();
         self.solver.adapt(1.0, Some(self.pace.proposal.min(2.0 * since)))?;
+        self.solver.adjust_viscosity();
         if accepted.switches { self.probe() } else { Ok(()) }
     }
 

@@ -13,6 +13,8 @@ use crate::system::weak::Guard;
 const STRAY: f64 = 30.0;
 /// Steps that collapse while a value has grown this much are taken for a blow-up.
 const BLOWN_UP: f64 = 10.0;
+/// A singularity is at hand if the present rate would reach it in this fraction of the run so far.
+const IMMINENT: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Trouble {
@@ -136,6 +138,16 @@ impl Solver<'_> {
 
     /// The likely cause of steps that shrink to nothing.
     fn collapse(&mut self, trouble: Trouble) -> (String, Option<&'static str>, usize) {
+        let globals = [self.step.start.extras.clone(), self.history[0].extras.clone()];
+        if let Some([left, right, left_speed, right_speed]) = self.true_ends(self.step.time, &globals)
+            && right - left < IMMINENT * self.run_so_far() * (left_speed - right_speed)
+        {
+            return (
+                "the domain shrinks to nothing".to_owned(),
+                Some("to end the run before that, add a `stop when` line"),
+                0,
+            );
+        }
         if let Some((unknown, element)) = self.runaway() {
             let (model, size) = (self.system.model(), self.tolerance.largest(&self.step.start, unknown));
             let name = model
@@ -178,7 +190,7 @@ impl Solver<'_> {
             .find(|&unknown| {
                 let size = self.tolerance.largest(state, unknown);
                 size > BLOWN_UP * self.first_magnitudes[unknown]
-                    && self.tolerance.largest(rate, unknown) * self.run_so_far() > 1e6 * size
+                    && IMMINENT * self.tolerance.largest(rate, unknown) * self.run_so_far() > size
             })?;
         let height = |element: usize| {
             if unknown < state.shape.fields { state.get(element, unknown, 0).abs() } else { 0.0 }

@@ -16,8 +16,9 @@ const TAIL_BEGINS: f64 = 10.0;
 /// The deeper in the tail, the less it moves the front, so the error allowed falls a little more slowly
 /// than the distance: as this power of it.
 const DEPTH_POWER: f64 = 0.9;
-/// But never past this fraction of the distance, at which errors could swamp the tail.
-const LOOSEST: f64 = 1e-3;
+/// But never past this fraction of the distance. On longer elements the tail would fall faster than the
+/// mass matrix spreads an error in a short step, and be swamped.
+const LOOSEST: f64 = 2e-4;
 const SMALLEST_SEED: f64 = 1e-200;
 
 pub struct Unstable<'a> {

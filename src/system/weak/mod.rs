@@ -32,6 +32,8 @@ pub struct Coupling {
     pub capacity: Option<usize>,
     pub storage_by_value: Option<usize>,
     pub flux_by_value: Option<usize>,
+    /// That, less what it owes to the unknown's own slope: the part that is a flow.
+    pub advection: Option<usize>,
     pub flux_by_slope: Option<usize>,
     pub flux_by_rate: Option<usize>,
     pub source_by_value: Option<usize>,
@@ -50,8 +52,6 @@ pub struct Role {
     pub may_degenerate: bool,
     /// Whether that, or a speed that depends on the unknowns, can make a smooth profile sheer.
     pub steepens: bool,
-    /// Whether it has no diffusion and a speed that depends on its slope, so that its shocks are kinks.
-    pub kinks: bool,
 }
 
 /// Two fields that carry a wave between them, as pressure and velocity do.
@@ -190,6 +190,8 @@ fn couple<'a>(
             let (storage, flux, source) =
                 (by(storage, vars[0]), vars.map(|var| by(flux, var)), vars.map(|var| by(source, var)));
             let capacity = graph.sub(storage, source[2]);
+            let advection = graph
+                .substitute(flux[0], Holds::SLOPE, |_, var| (Some(var) == vars[1]).then_some(Expr::ZERO));
             let mut output = |expr| {
                 derivatives.extend((expr != Expr::ZERO).then_some(expr));
                 (expr != Expr::ZERO).then(|| derivatives.len() - 1)
@@ -201,6 +203,7 @@ fn couple<'a>(
                 capacity: output(capacity),
                 storage_by_value: output(storage),
                 flux_by_value: output(flux[0]),
+                advection: output(advection),
                 flux_by_slope: output(flux[1]),
                 flux_by_rate: output(flux[2]),
                 source_by_value: output(source[0]),
@@ -261,8 +264,7 @@ fn roles(model: &Model, graph: &Graph, couplings: &[Coupling], derivatives: &[Ex
     for coupling in couplings.iter().filter(|coupling| coupling.row == coupling.column) {
         if let Unknown::Field(field) = coupling.row {
             roles[field].evolves = coupling.capacity.is_some();
-            roles[field].kinks = coupling.flux_by_slope.is_none()
-                && coupling.source_by_slope.is_some_and(|k| graph.holds(derivatives[k], Holds::SLOPE));
+
             roles[field].may_degenerate =
                 coupling.flux_by_slope.is_some_and(|k| graph.holds(derivatives[k], Holds::FIELD));
         }

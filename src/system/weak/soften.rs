@@ -59,14 +59,17 @@ fn allowance(graph: &mut Graph, expr: Expr) -> Expr {
 /// `a^b`. With `e` the error allowed in `a`, a fractional power becomes
 ///
 /// - for `b > 1`, zero where `a` is negative;
-/// - for `0 < b < 1`, `a (|a| + e)^(b - 1)`, since an infinite slope at zero would trap the solution there;
+/// - for `0 < b < 1`, `a (a² + e²)^((b - 1)/2)`, since an infinite slope at zero would trap the solution
+///   there. The squares matter: a plain shift by `e` would bias every value, not only those near zero;
 /// - for `b < 0`, `max(a, e)^b`.
 fn extended_power(graph: &mut Graph, a: Expr, b: Expr) -> Expr {
     let [above_zero, below_one, positive] = [(Expr::ZERO, b), (b, Expr::ONE), (Expr::ZERO, a)]
         .map(|(low, high)| graph.binary(Binary::Less, low, high));
     let (has_cusp, whole) = (graph.binary(Binary::And, above_zero, below_one), is_whole(graph, b));
-    let (size, error) = (graph.unary(Unary::Abs, a), allowance(graph, a));
-    let (shifted, floored) = (graph.add(size, error), graph.binary(Binary::Max, a, error));
+    let error = allowance(graph, a);
+    let squares = [a, error].map(|term| graph.powf(term, 2.0));
+    let radicand = graph.add(squares[0], squares[1]);
+    let (shifted, floored) = (graph.unary(Unary::Sqrt, radicand), graph.binary(Binary::Max, a, error));
     // Where the power is undefined, a safe base and a factor of zero stand in.
     let safe = graph.choose(positive, a, Expr::ONE);
     let mut by_exponent = |[whole_case, pole, cusp, smooth]: [Expr; 4]| {

@@ -59,3 +59,9 @@ fn a_run_that_crawls_gives_up_early() {
         solution.message().unwrap().contains("more than 1000000 steps") && solution.stats().steps() < 100_000
     );
 }
+
+#[test]
+fn a_domain_that_closes() {
+    let text = "x in [0, 1 - 2*t]; t in [0, 1]; u_t = u_xx; u(x, 0) = x; u(0, t) = 0; u_x(1 - 2*t, t) = 1";
+    assert_near(fails(text, "shrinks to nothing"), 0.5, 1e-5);
+}

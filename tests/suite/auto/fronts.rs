@@ -82,3 +82,22 @@ fn a_front_pulled_by_its_far_tail_has_the_right_speed() {
     );
     assert!(worst_error(&solution, "u") < 1e-4);
 }
+
+#[test]
+fn a_sink_that_switches_off_at_zero_leaves_a_dead_core() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 3]; u_t = u_xx - if(u > 0, 8, 0); u(x, 0) = 1; u(0, t) = 1; u_x(1, t) = 0
+         output t = 3; exact u = max(0, 1 - 2*x)^2",
+    );
+    assert!(worst_error(&solution, "u") < 3e-5);
+}
+
+#[test]
+fn a_tail_survives_the_short_steps_between_close_outputs() {
+    let solution = solve(
+        "x in [-20, 260]; t in [0, 100]; u_t = 0.5*u_xx + 2*u*(1 - u); u(x, 0) = 1/(1 + exp(10*x))
+         u(-20, t) = 1; u(260, t) = 0; output t = 5, 5.000001, 100; report front = position(u = 0.5)",
+    );
+    // From eighth-order differences, which keep their relative accuracy in the tail.
+    assert_near(last_scalar(&solution, "front"), 195.03675, 3e-3);
+}

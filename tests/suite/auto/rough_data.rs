@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::{attempts, worst_error};
+use super::{attempts, solve_to, worst_error};
 use crate::support::{assert_near, last_scalar, solve};
 
 #[test]
@@ -54,5 +54,26 @@ fn narrow_pulses_are_never_missed() {
              u_x(0, t) = u_x(1, t) = 0; report total = integral(u)"
         ));
         assert_near(last_scalar(&solution, "total") / total, 1.0, 1e-4);
+    }
+}
+
+#[test]
+fn a_flux_that_is_infinite_at_the_start() {
+    let solution = solve(
+        "x in [0, 10]; t in [0, 1]; u_t = u_xx; u(x, 0) = 0; -u_x(0, t) = 1/sqrt(pi*t); u(10, t) = 0
+         output t = 0.1, 1; exact u = erfc(x/(2*sqrt(t)))",
+    );
+    assert!(worst_error(&solution, "u") < 1e-5);
+}
+
+#[test]
+fn water_soaks_into_a_dry_loam() {
+    let text = "param m = 0.375; let Se(h) = (1 + abs(3.2*h)^1.6)^-m; let theta(h) = 0.07 + 0.35*Se(h)
+         let K(h) = 3.5e-6*sqrt(Se(h))*(1 - (1 - Se(h)^(1/m))^m)^2
+         z in [0, 1]; t in [0, 21600]; (theta(h))_t = (K(h)*(h_z - 1))_z
+         h(z, 0) = -10; h(0, t) = -0.04; h_z(1, t) = 0; report taken = integral(theta(h) - theta(-10))";
+    for tol in [1e-2, 1e-5] {
+        // From finite volumes with the Kirchhoff flux, extrapolated.
+        assert_near(last_scalar(&solve_to(text, tol), "taken"), 0.06535625, 0.35 * tol);
     }
 }

@@ -72,7 +72,7 @@ fn newton_fails_on_the_long_steps_where_the_paper_says_so() {
 
 #[test]
 fn data_that_are_not_finite_at_a_node_are_named() {
-    let text = "x in [0, 1]; t in [0, 1]; u_t = u_xx; u(x, 0) = log(x); u_x(0, t) = 0; u(1, t) = 0";
+    let text = "x in [0, 1]; t in [0, 1]; u_t = u_xx; u(x, 0) = x*log(x); u_x(0, t) = 0; u(1, t) = 0";
     for method in METHODS {
         assert!(failure(text, method, "initial data").times().is_empty());
     }

@@ -30,11 +30,13 @@ impl Galerkin<'_> {
         }
     }
 
-    /// How many fields, each carried on its own, clearly flow in here.
+    /// How many fields, each carried on its own and without diffusion, clearly flow in here.
     fn count_entering(&self, side: Side, lane: usize) -> usize {
         let (form, last) = (self.form, self.element.modes - 1);
         let enters = |&(field, column, own): &(usize, usize, &Coupling)| {
-            let is_alone = field == column && form.waves.iter().all(|wave| wave.field != field);
+            let is_alone = field == column
+                && own.flux_by_slope.is_none()
+                && form.waves.iter().all(|wave| wave.field != field);
             let read = |output: Option<usize>, point: usize| {
                 output.map_or(0.0, |k| self.jacobian.output(k).at(point).0[lane])
             };

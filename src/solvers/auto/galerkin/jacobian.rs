@@ -25,7 +25,7 @@ impl Galerkin<'_> {
     pub fn linearize(&mut self, step: &Step, sizes: &[f64], factors: &mut Factors) {
         let (shape, stage, n) = (step.shape(), step.stages().div_ceil(2), self.element.modes);
         factors.begin(step);
-        self.viscosity.begin(self.form, &step.mesh, shape);
+        self.viscosity.begin(shape);
         self.masses.clear();
         self.scratch.resize(self.scratch.len().max(2 * n * n + n), Lanes::ZERO);
         vectorized!(simd => {

@@ -37,6 +37,9 @@ pub struct Peaks {
     pub reversed: bool,
     /// Capacity times the speed of the fastest wave.
     pub transport: f64,
+    /// The same, but only where diffusion is too weak to give a shock its width.
+    unchecked_flow: f64,
+    diffusive_flux: f64,
 }
 
 const NO_PEAKS: Peaks = Peaks {
@@ -45,6 +48,8 @@ const NO_PEAKS: Peaks = Peaks {
     least_diffusivity: f64::INFINITY,
     reversed: false,
     transport: 0.0,
+    unchecked_flow: 0.0,
+    diffusive_flux: 0.0,
 };
 
 #[derive(Clone, Debug, Default)]
@@ -79,9 +84,10 @@ impl Viscosity {
         }
     }
 
+    /// As of the last Jacobian, if there has been one.
     #[inline(always)]
     pub fn damping(&self, block: usize, field: usize) -> &Lanes {
-        &self.damping[block * self.values.len() + field]
+        self.damping.get(block * self.values.len() + field).unwrap_or(&Lanes::ZERO)
     }
 
     /// Whether an element is small enough to lie inside a shock, where a little overshoot means nothing.
@@ -89,15 +95,27 @@ impl Viscosity {
         self.sharpens.contains(&true) && mesh.length(element) < 2.0 * COMFORTABLE[1] * self.width
     }
 
-    /// Sets the viscosities from the last Jacobian, and prepares for the next.
-    pub fn begin(&mut self, form: &WeakForm, mesh: &Mesh, shape: Shape) {
+    /// Whether a diffusivity that depends on the solution all but vanishes somewhere.
+    pub fn is_nearly_dry(&self, form: &WeakForm) -> bool {
+        let is_dry = |peaks: &Peaks| peaks.least_diffusivity < NEGLIGIBLE * peaks.diffusivity;
+        self.peaks.iter().zip(&form.roles).any(|(peaks, role)| role.may_degenerate && is_dry(peaks))
+    }
+
+    /// Prepares for a Jacobian.
+    pub fn begin(&mut self, shape: Shape) {
         self.damping.resize(shape.blocks() * shape.fields, Lanes::ZERO);
-        for field in (0..shape.fields).filter(|&field| self.sharpens[field]) {
+        self.peaks.fill(NO_PEAKS);
+    }
+
+    /// Sets the viscosities from the last Jacobian, which must not be that of a wild try. `sizes` are the fields'.
+    pub fn adjust(&mut self, form: &WeakForm, mesh: &Mesh, sizes: &[f64]) {
+        for field in (0..form.fields).filter(|&field| self.sharpens[field]) {
             let (peaks, for_shock) = (self.peaks[field], &mut self.for_shocks[field]);
-            let shortest = (0..shape.elements)
+            let shortest = (0..mesh.elements())
                 .map(|element| mesh.length(element) / self.width)
                 .fold(f64::INFINITY, f64::min);
-            let full = (peaks.transport + peaks.diffusivity / mesh.extent()) * self.width;
+            // A front's speed is the flux through it over its height. At this viscosity it moves by its width.
+            let full = (peaks.unchecked_flow + peaks.diffusive_flux / sizes[field]) * self.width;
             let wanted = match *for_shock {
                 _ if !form.roles[field].steepens || peaks.least_diffusivity >= full => 0.0,
                 // The edge of a dry region needs it however gently it slopes.
@@ -111,7 +129,6 @@ impl Viscosity {
             let smoothing = if self.jumps.get(field) == Some(&true) { self.smoothing_rate } else { 0.0 };
             self.values[field] = *for_shock + peaks.capacity * self.width * self.width * smoothing;
         }
-        self.peaks.fill(NO_PEAKS);
     }
 
     /// Reads the coefficients on a block, where `jacobian` has just been evaluated, and sets its damping.
@@ -136,6 +153,15 @@ impl Viscosity {
             let carried = [own.flux_by_value, own.source_by_slope];
             let waves = coupled_waves(simd, form, jacobian, field);
             peaks.transport = (range(simd, jacobian, carried)[1] + waves).reduce_max().max(peaks.transport);
+            if self.sharpens[field] {
+                let flow = range(simd, jacobian, [own.advection, own.source_by_slope])[1] + waves;
+                let unchecked = least.simd_lt(flow * self.width).select(flow, Vector::splat(simd, 0.0));
+                peaks.unchecked_flow = unchecked.reduce_max().max(peaks.unchecked_flow);
+                for (q, slope) in sample.slopes(field).iter().enumerate() {
+                    let flux = sum(simd, jacobian, [own.flux_by_slope, None], q) * slope.load(simd);
+                    peaks.diffusive_flux = flux.abs().reduce_max().max(peaks.diffusive_flux);
+                }
+            }
             let mut crossing = Vector::splat(simd, 0.0);
             for q in [0, sample.speeds().len() - 1] {
                 let moved = sum(simd, jacobian, [own.capacity, None], q) * sample.speeds()[q].load(simd);
