@@ -1,5 +1,7 @@
 //! Solves one-dimensional PDEs, typed as a paper prints them, to the tolerance asked.
 #![forbid(unsafe_code)]
+// Parts of the lower layers serve only the command. The default build still finds code that nothing uses.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // A module may use only those above it; `tests/suite/layers.rs` checks this.
 mod diagnostic;

@@ -115,14 +115,27 @@ impl Solver<'_> {
         let trusted = reused.is_none_or(|length| {
             self.galerkin.form.jacobian.inputs().is_empty() && is_same(length, self.step.length)
         });
+        // A Jacobian that is exact on a still mesh is not so on a moving one.
+        let moved_before = std::mem::replace(&mut self.newton_mesh_moved, self.step.mesh.moving);
+        let trusted = trusted && (moved_before || !self.step.mesh.moving);
         let mut remainder = if trusted { libm::pow(self.newton_remainder.max(1e-8), 0.8) } else { 1.0 };
         let (mut last, mut contraction) = (f64::INFINITY, 0.0);
         self.newton_remainder = 1.0;
         for iteration in 0..MOST_ITERATIONS {
             self.find_updates();
-            let updates = &self.work[..self.step.stages()];
-            self.step.changes.iter_mut().zip(updates).for_each(|(change, update)| change.add(1.0, update));
+            let stages = self.step.stages();
+            self.step
+                .changes
+                .iter_mut()
+                .zip(&self.work[..stages])
+                .for_each(|(change, update)| change.add(1.0, update));
             self.tolerance.weigh(&self.step, horizon);
+            if self.tolerance.rests_on_inputs() {
+                // Those were sized by the prediction, which may have been wild.
+                self.note_cancellation();
+                self.tolerance.weigh(&self.step, horizon);
+            }
+            let updates = &self.work[..stages];
             let norms = updates.iter().map(|update| self.tolerance.norm(update, Test::Strict));
             let size = norms.fold(0.0, |most, norm| if norm > most || norm.is_nan() { norm } else { most });
             if iteration > 0 {

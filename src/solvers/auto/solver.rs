@@ -52,6 +52,8 @@ pub struct Solver<'a> {
     pub work: [State; MAX_STAGES],
     /// The error that the last of Newton's updates left, as a fraction of that update.
     pub newton_remainder: f64,
+    /// Whether the mesh was moving when that was measured.
+    pub newton_mesh_moved: bool,
     /// The length of step that the factors were made for, while they are fit to be used again.
     pub factored_for: Option<f64>,
     pub first_magnitudes: Vec<f64>,
@@ -116,6 +118,7 @@ impl<'a> Solver<'a> {
             },
             work: Default::default(),
             newton_remainder: 1.0,
+            newton_mesh_moved: false,
             factored_for: None,
             first_magnitudes: Vec::new(),
             newton_iterations: 0,

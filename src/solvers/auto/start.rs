@@ -152,7 +152,6 @@ impl Solver<'_> {
         self.use_stages(1);
         self.step.length = length;
         self.step.changes[0].reset(self.step.start.shape);
-
         self.galerkin.residuals(&self.step, 0..=1, &mut self.work);
         let [before, after] = [&self.work[0], &self.work[1]].map(|residual| {
             let entries = residual.cells.iter().flat_map(|cell| &cell.0).chain(&residual.extras);

@@ -132,6 +132,11 @@ impl<'a> Tolerance<'a> {
         });
     }
 
+    /// Whether some unknown's scale is set by the rounding of the terms that feed it.
+    pub fn rests_on_inputs(&self) -> bool {
+        self.sizes.iter().zip(&self.scales).any(|(size, &scale)| size.blur() >= scale)
+    }
+
     /// Until the next weighing, the fields that evolve may have any error.
     pub fn excuse_evolving(&mut self) {
         for (index, weight) in self.weights.iter_mut().enumerate() {

@@ -264,7 +264,6 @@ fn roles(model: &Model, graph: &Graph, couplings: &[Coupling], derivatives: &[Ex
     for coupling in couplings.iter().filter(|coupling| coupling.row == coupling.column) {
         if let Unknown::Field(field) = coupling.row {
             roles[field].evolves = coupling.capacity.is_some();
-
             roles[field].may_degenerate =
                 coupling.flux_by_slope.is_some_and(|k| graph.holds(derivatives[k], Holds::FIELD));
         }
