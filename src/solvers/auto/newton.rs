@@ -124,11 +124,9 @@ impl Solver<'_> {
         for iteration in 0..MOST_ITERATIONS {
             self.find_updates();
             let stages = self.step.stages();
-            self.step
-                .changes
-                .iter_mut()
-                .zip(&self.work[..stages])
-                .for_each(|(change, update)| change.add(1.0, update));
+            for (change, update) in self.step.changes.iter_mut().zip(&self.work[..stages]) {
+                change.add(1.0, update);
+            }
             self.tolerance.weigh(&self.step, horizon);
             if self.tolerance.rests_on_inputs() {
                 // Those were sized by the prediction, which may have been wild.

@@ -14,3 +14,11 @@ fn generated_problems_meet_their_tolerance_or_say_so() {
     let estimated = noticeable.iter().filter(|verdict| (0.1..=10.0).contains(&verdict.estimate)).count();
     assert!(estimated > 0 && 5 * estimated >= 4 * noticeable.len(), "{estimated} of {}", noticeable.len());
 }
+
+#[test]
+fn nonlinear_diffusion_that_starts_from_zero_gets_no_viscosity() {
+    for seed in [296, 586, 907, 1064] {
+        let error = verdict::judge(&generator::generate(seed)).error;
+        assert!(error <= 3.0, "seed {seed}: {error} times tol");
+    }
+}

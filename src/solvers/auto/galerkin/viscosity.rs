@@ -42,6 +42,18 @@ pub struct Peaks {
     diffusive_flux: f64,
 }
 
+impl Peaks {
+    fn is_nearly_dry(&self) -> bool {
+        self.least_diffusivity < NEGLIGIBLE * self.diffusivity
+    }
+
+    /// The viscosity that gives this width to the edge of a dry region. A field that is still level has no
+    /// size to divide by, hence the bound.
+    fn at_dry_edge(&self, width: f64, size: f64) -> f64 {
+        if self.is_nearly_dry() { (self.diffusive_flux / size * width).min(self.diffusivity) } else { 0.0 }
+    }
+}
+
 const NO_PEAKS: Peaks = Peaks {
     capacity: 0.0,
     diffusivity: 0.0,
@@ -97,8 +109,7 @@ impl Viscosity {
 
     /// Whether a diffusivity that depends on the solution all but vanishes somewhere.
     pub fn is_nearly_dry(&self, form: &WeakForm) -> bool {
-        let is_dry = |peaks: &Peaks| peaks.least_diffusivity < NEGLIGIBLE * peaks.diffusivity;
-        self.peaks.iter().zip(&form.roles).any(|(peaks, role)| role.may_degenerate && is_dry(peaks))
+        self.peaks.iter().zip(&form.roles).any(|(peaks, role)| role.may_degenerate && peaks.is_nearly_dry())
     }
 
     /// Prepares for a Jacobian.
@@ -115,7 +126,7 @@ impl Viscosity {
                 .map(|element| mesh.length(element) / self.width)
                 .fold(f64::INFINITY, f64::min);
             // A front's speed is the flux through it over its height. At this viscosity it moves by its width.
-            let full = (peaks.unchecked_flow + peaks.diffusive_flux / sizes[field]) * self.width;
+            let full = peaks.unchecked_flow * self.width + peaks.at_dry_edge(self.width, sizes[field]);
             let wanted = match *for_shock {
                 _ if !form.roles[field].steepens || peaks.least_diffusivity >= full => 0.0,
                 // The edge of a dry region needs it however gently it slopes.
