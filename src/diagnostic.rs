@@ -28,16 +28,20 @@ pub struct Diagnostic {
     pub(crate) help: Option<String>,
 }
 
+// `cold` tells the compiler to move the wording of each mistake out of the way of a sound problem.
 impl Diagnostic {
     /// A message about the problem as a whole, or about an argument.
+    #[cold]
     pub(crate) fn new(message: impl Into<String>) -> Self {
         Self { message: message.into(), span: None, help: None }
     }
 
+    #[cold]
     pub(crate) fn at(span: Span, message: impl Into<String>) -> Self {
         Self { span: Some(span), ..Self::new(message) }
     }
 
+    #[cold]
     pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
     }

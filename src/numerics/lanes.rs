@@ -37,16 +37,21 @@ macro_rules! vectorized {
                 || $body,
             )
         } else {
-            let $simd = level.as_sse2().expect("every x86-64 processor has SSE2");
-            fearless_simd::Simd::vectorize(
-                $simd,
+            $crate::numerics::lanes::with_sse2(
                 #[inline(always)]
-                || $body,
+                |$simd| $body,
             )
         }
     }};
 }
 pub(crate) use vectorized;
+
+/// Keeps the longest form of a loop, which few processors run, out of its caller's code.
+#[cfg(target_arch = "x86_64")]
+#[inline(never)]
+pub fn with_sse2<R>(body: impl FnOnce(fearless_simd::Sse2) -> R) -> R {
+    body(fearless_simd::Level::new().as_sse2().expect("every x86-64 processor has SSE2"))
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(align(64))]
