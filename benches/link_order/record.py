@@ -15,8 +15,8 @@ PROGRAM = "target/release/escarp"
 LIST = "benches/link_order/functions.txt"
 # What another compiler would change in a name: its hash, a crate's hash, and a copy's number.
 INCIDENTAL = re.compile(r"(?<=17h)[0-9a-f]{16}E.*|(?<=Cs)\w{9,11}(?=_)|\.\d+$")
-# A function that fewer examples call is left where it is.
-FEWEST_EXAMPLES = 2
+# Each example runs once with each of these.
+OPTIONS = ["", "--tol 1e-3 --json"]
 
 
 def functions() -> dict[int, str]:
@@ -36,9 +36,9 @@ def resume(process: gdb.Inferior) -> bool:
     return process.pid != 0
 
 
-def called(example: Path, names: dict[int, str]) -> list[str]:
+def called(arguments: str, names: dict[int, str]) -> list[str]:
     """The functions that one run calls, in order. Each starts with a trap, which is lifted once it springs."""
-    gdb.execute(f"starti run {example} --json >/dev/null 2>&1", to_string=True)
+    gdb.execute(f"starti run {arguments} >/dev/null 2>&1", to_string=True)
     process = gdb.selected_inferior()
     base = int(gdb.parse_and_eval("(long) &main")) - next(at for at, name in names.items() if name == "main")
     lifted = {base + at: bytes(process.read_memory(base + at, 1)) for at in names}
@@ -75,9 +75,9 @@ def main() -> None:
     gdb.execute(f"file {PROGRAM}", to_string=True)
     names = functions()
     examples = sorted(Path("examples").glob("*.pde"))
-    users = Counter(name for example in examples for name in called(example, names))
-    used = [name for name, count in users.most_common() if count >= FEWEST_EXAMPLES]
-    lines = patterns(used, list(names.values()))
+    runs = (f"{example} {options}" for example in examples for options in OPTIONS)
+    users = Counter(name for run in runs for name in called(run, names))
+    lines = patterns([name for name, _ in users.most_common()], list(names.values()))
     Path(LIST).write_text("\n".join(lines) + "\n")
 
 

@@ -5,7 +5,7 @@ use super::check::first_dependent;
 use super::values::generic_value;
 use super::{GlobalKind, Model};
 use crate::diagnostic::listed;
-use crate::symbolic::{Expr, Var};
+use crate::symbolic::Expr;
 
 impl Model {
     /// A field of a steady problem that occurs only under derivatives, so that any constant can be added to it.
@@ -33,9 +33,7 @@ impl Model {
         for equation in &self.equations {
             let mut row = vec![0.0; count];
             for field in partials(graph, &[equation.storage, equation.source]).iter().map(|p| p.field) {
-                let stored = graph.derivative(equation.storage, Var::value(field));
-                let implicit = graph.derivative(equation.source, Var::rate(field));
-                let capacity = graph.sub(stored, implicit);
+                let capacity = equation.capacity(graph, field);
                 row[field] = generic_value(graph, params, capacity, 0.6 * left + 0.4 * right);
             }
             rows.push(row);

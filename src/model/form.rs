@@ -9,7 +9,7 @@
 use super::check::Checks;
 use super::{Event, Exact, Feature, Measure, MethodChoice, Output, Report};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::symbolic::{Expr, Graph, Side};
+use crate::symbolic::{Expr, Graph, Side, Var};
 
 #[derive(Clone, Debug)]
 pub struct Model {
@@ -83,6 +83,15 @@ pub struct Equation {
     /// May also hold slopes, and rates of fields and globals: `c(u)*u_t` stands here as `-c(u)*u_t`.
     pub source: Expr,
     pub span: Span,
+}
+
+impl Equation {
+    /// The whole coefficient of a field's rate.
+    pub fn capacity(&self, graph: &mut Graph, field: usize) -> Expr {
+        let stored = graph.derivative(self.storage, Var::value(field));
+        let implicit = graph.derivative(self.source, Var::rate(field));
+        graph.sub(stored, implicit)
+    }
 }
 
 #[derive(Clone, Debug)]

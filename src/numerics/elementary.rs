@@ -9,7 +9,7 @@ use super::lanes::*;
 /// Adding this to a small whole number puts it in the low bits of the fraction.
 const SHIFTER: f64 = (1u64 << 52) as f64;
 /// `ln 2`, in parts whose first has room for an exact product.
-const LN_2_PARTS: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
+pub const LN_2_PARTS: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
 /// The same for pi.
 const PI_PARTS: [f64; 3] = [3.141_592_653_468_251_2, 1.215_420_101_260_793_2e-10, 4.044_532_497_591_901e-21];
 /// Up to here the reduction by pi is exact.

@@ -1,4 +1,4 @@
-//! Special functions that `libm` lacks.
+//! Functions that `libm` lacks.
 
 /// The derivative of order `order + 1` of `log(gamma(x))` (Abramowitz and Stegun 6.3.18, 6.4.6, 6.4.11).
 pub fn polygamma(order: u8, mut x: f64) -> f64 {
@@ -23,6 +23,11 @@ pub fn polygamma(order: u8, mut x: f64) -> f64 {
         sum += bernoulli * factorial(k + n - 1) / factorial(k) / x.powi(k + n);
     }
     if n % 2 == 0 { -sum } else { sum }
+}
+
+/// A power of a positive number, short of its last digits, in a third of the time. It is for heuristics.
+pub fn rough_power(base: f64, exponent: f64) -> f64 {
+    libm::exp(exponent * libm::log(base))
 }
 
 #[cfg(test)]

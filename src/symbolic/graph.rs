@@ -156,26 +156,47 @@ impl Graph {
         })
     }
 
+    /// Visits the subexpressions of `roots` that hold one of `kinds`, once each, users first.
+    fn walk(&self, roots: &[Expr], kinds: Holds, visit: &mut dyn FnMut(Expr, Node)) {
+        let Some(&last) = roots.iter().filter(|&&root| self.holds(root, kinds)).max() else { return };
+        let mut waiting = Waiting::up_to(last);
+        let await_if_held = |waiting: &mut Waiting, expr| {
+            if self.holds(expr, kinds) {
+                waiting.insert(expr);
+            }
+        };
+        roots.iter().for_each(|&root| await_if_held(&mut waiting, root));
+        while let Some(expr) = waiting.take_last() {
+            let node = self.node(expr);
+            visit(expr, node);
+            node.map_operands(|a| {
+                await_if_held(&mut waiting, a);
+                a
+            });
+        }
+    }
+
     /// The subexpressions of `roots` that hold one of `kinds`, once each, operands first.
     pub fn subexpressions(&self, roots: &[Expr], kinds: Holds) -> Vec<Expr> {
-        let Some(&last) = roots.iter().filter(|&&root| self.holds(root, kinds)).max() else {
-            return Vec::new();
-        };
-        let mut waiting = Waiting::up_to(last);
-        roots.iter().filter(|&&root| self.holds(root, kinds)).for_each(|&root| waiting.insert(root));
-        let mut found = Vec::with_capacity(USUAL_SIZE / 8);
-        while let Some(expr) = waiting.take_last() {
+        let mut found = Vec::new();
+        self.walk(roots, kinds, &mut |expr, _| {
+            if found.is_empty() {
+                found = Vec::with_capacity(USUAL_SIZE / 4);
+            }
             found.push(expr);
-            self.node(expr).operands().filter(|&a| self.holds(a, kinds)).for_each(|a| waiting.insert(a));
-        }
+        });
         found.reverse();
         found
     }
 
     /// The variables of these kinds in `roots`, sorted.
     pub fn variables(&self, roots: &[Expr], kinds: Holds) -> Vec<Var> {
-        let as_var = |expr| if let Node::Var(var) = self.node(expr) { Some(var) } else { None };
-        let mut found: Vec<Var> = self.subexpressions(roots, kinds).into_iter().filter_map(as_var).collect();
+        let mut found = Vec::new();
+        self.walk(roots, kinds, &mut |_, node| {
+            if let Node::Var(var) = node {
+                found.push(var);
+            }
+        });
         found.sort_unstable();
         found
     }

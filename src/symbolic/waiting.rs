@@ -9,13 +9,13 @@ use super::Expr;
 pub struct Waiting {
     /// The expression of the lowest bit.
     first_near: u32,
-    near: u128,
+    near: u64,
     far: BinaryHeap<Expr>,
 }
 
 impl Waiting {
     pub fn up_to(last: Expr) -> Self {
-        Self { first_near: last.0.saturating_sub(u128::BITS - 1), near: 0, far: BinaryHeap::new() }
+        Self { first_near: last.0.saturating_sub(u64::BITS - 1), near: 0, far: BinaryHeap::new() }
     }
 
     /// It must come before all that were taken.

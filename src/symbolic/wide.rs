@@ -3,37 +3,37 @@
 use std::f64::consts::{LN_2, LN_10, LOG2_E, PI};
 
 use super::{Binary, Number, Unary};
+use crate::numerics::elementary::LN_2_PARTS;
 use crate::table::Interpolant;
 
 /// `fraction * 2^exponent`. The exponent is zero for as long as plain arithmetic serves.
 #[derive(Clone, Copy, Debug)]
 pub struct Wide {
+    /// From 1 to `UNIT` in size if the exponent is positive, and from `1/UNIT` to 1 if it is negative.
     fraction: f64,
-    /// A whole number.
+    /// A multiple of `DIGITS`, so that scaling is one product.
     exponent: f64,
 }
 
 /// Two fractions within this many binary digits of 1 can be multiplied safely.
-const PLAIN_DIGITS: f64 = 500.0;
-const PLAIN_RANGE: std::ops::Range<f64> = 1e-150..1e150;
-/// Below this, `exp` stays in the plain range.
+const DIGITS: f64 = 500.0;
+/// `2^DIGITS`
+const UNIT: f64 = f64::from_bits((1023 + DIGITS as u64) << 52);
+/// Below this, `exp` stays within those digits.
 const PLAIN_EXPONENT: f64 = 340.0;
 
 impl Wide {
-    fn new(fraction: f64, exponent: f64) -> Self {
-        if fraction == 0.0
-            || !fraction.is_finite()
-            || (exponent == 0.0 && PLAIN_RANGE.contains(&fraction.abs()))
-        {
+    fn new(mut fraction: f64, mut exponent: f64) -> Self {
+        if fraction == 0.0 || !fraction.is_finite() {
             return Self { fraction, exponent: 0.0 };
         }
-        let (fraction, more) = libm::frexp(fraction);
-        let wide = Self { fraction, exponent: exponent + f64::from(more) };
-        if wide.exponent.abs() < PLAIN_DIGITS {
-            Self { fraction: wide.narrow(), exponent: 0.0 }
-        } else {
-            wide
+        while fraction.abs() >= if exponent < 0.0 { 1.0 } else { UNIT } {
+            (fraction, exponent) = (fraction / UNIT, exponent + DIGITS);
         }
+        while fraction.abs() < if exponent > 0.0 { 1.0 } else { 1.0 / UNIT } {
+            (fraction, exponent) = (fraction * UNIT, exponent - DIGITS);
+        }
+        Self { fraction, exponent }
     }
 
     /// The nearest `f64`.
@@ -41,15 +41,18 @@ impl Wide {
         if self.exponent == 0.0 { self.fraction } else { libm::scalbn(self.fraction, self.exponent as i32) }
     }
 
+    /// The multiple of `DIGITS` in a number of binary digits.
+    fn whole_units(digits: f64) -> f64 {
+        libm::trunc(digits / DIGITS) * DIGITS
+    }
+
     fn exp(a: f64) -> Self {
-        /// `ln 2 - LN_2`
-        const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
         if a.abs() < PLAIN_EXPONENT || !a.is_finite() {
             return Self::constant(libm::exp(a));
         }
-        let exponent = (a * LOG2_E).round();
-        let rest = (-exponent).mul_add(LN_2, a) - exponent * LN_2_REST;
-        Self::new(libm::exp(rest.clamp(-1.0, 1.0)), exponent)
+        let exponent = Self::whole_units(a * LOG2_E);
+        let rest = a - exponent * LN_2_PARTS[0] - exponent * LN_2_PARTS[1];
+        Self::new(libm::exp(rest.clamp(-DIGITS, DIGITS)), exponent)
     }
 
     fn ln(self) -> f64 {
@@ -67,8 +70,13 @@ impl Wide {
             _ if self.exponent >= other.exponent => (self, other),
             _ => (other, self),
         };
-        let aligned = Self { exponent: small.exponent - large.exponent, ..small }.narrow();
-        Self::new(large.fraction + aligned, large.exponent)
+        let scale = match large.exponent - small.exponent {
+            0.0 => 1.0,
+            DIGITS => 1.0 / UNIT,
+            // Too small to count, unless it is not finite.
+            _ => f64::from(!small.fraction.is_finite()),
+        };
+        Self::new(large.fraction + small.fraction * scale, large.exponent)
     }
 
     fn power(self, exponent: f64) -> Self {
@@ -80,7 +88,9 @@ impl Wide {
         let digits = (self.exponent + f64::from(more)) * exponent;
         let sign = fraction.signum().powf(exponent);
         let rest = Self::exp(exponent * fraction.abs().ln() + digits.fract() * LN_2);
-        Self::new(sign * rest.fraction, rest.exponent + digits.trunc())
+        let units = Self::whole_units(digits);
+        let left_over = (digits.trunc() - units).clamp(-DIGITS, DIGITS);
+        Self::new(sign * libm::scalbn(rest.fraction, left_over as i32), rest.exponent + units)
     }
 
     /// `erfc` beyond the range of `f64`, by its asymptotic series.

@@ -14,7 +14,7 @@ const GRADING: f64 = 4.004;
 const MERGED_ERROR: f64 = 0.3;
 const MERGING_LOSS: f64 = 0.2;
 /// A merge is tried only if the longer element's error, scaled to the merged length, is below this.
-const WORTH_TRYING: f64 = 2.0;
+const WORTH_TRYING: f64 = 6.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Fate {

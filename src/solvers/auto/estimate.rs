@@ -6,9 +6,10 @@
 use std::slice::{from_mut, from_ref};
 
 use super::solver::Solver;
-use super::state::{State, extent};
+use super::state::State;
 use super::tolerance::Test;
 use crate::numerics::lanes::*;
+use crate::numerics::special::rough_power;
 
 /// A step's true error, as a fraction of `tol`, when its estimate just meets its own tolerance. The two
 /// error constants give 0.6 for `y' = λy`, and the norm is an upper bound.
@@ -88,8 +89,8 @@ impl Solver<'_> {
         let [start, end] = self.system.span();
         let steps_in_all = self.stats.steps as f64 * (end - start) / self.run_so_far();
         let power = (self.step.stages() + 1) as f64 / (2 * self.step.stages()) as f64;
-        let fair_share = libm::pow(0.5 * TRUE_ERROR * steps_in_all, power).clamp(1.0, STRICTEST);
-        libm::pow(fair_share, (2.0 * excess - 1.0).min(1.0))
+        let fair_share = rough_power(0.5 * TRUE_ERROR * steps_in_all, power).clamp(1.0, STRICTEST);
+        rough_power(fair_share, (2.0 * excess - 1.0).min(1.0))
     }
 
     /// Carries the global error through the step that was just accepted, and adds the step's own.
@@ -112,21 +113,12 @@ impl Solver<'_> {
         }
         self.factors.propagate(&step.method, global);
         let relative = self.tolerance.norm(local, Test::Embedded);
-        let share = TRUE_ERROR * libm::pow(relative, (stages - 1) as f64 / (stages + 1) as f64)
+        let share = TRUE_ERROR * rough_power(relative, (stages - 1) as f64 / (stages + 1) as f64)
             / self.tolerance.slack(local, relative);
         global.add(share.max(LEAST_SHARE), local);
         global.add(1.0, unconverged);
-        *excess = 0.0;
-        vectorized!(simd => {
-            for (block, frame) in step.mesh.frames.iter().enumerate() {
-                let steepness = Vector::splat(simd, 0.5 * step.mesh.extent() * self.tolerance.tol) / frame.at(simd, 0.0).half;
-                for field in (0..step.shape().fields).filter(|&field| !self.galerkin.form.roles[field].added) {
-                    let modes = step.start.on(block, field);
-                    let allowed = ((modes[1].load(simd) - modes[0].load(simd)).abs() * steepness).max(self.tolerance.allowed(field) / self.tolerance.tightening);
-                    *excess = (extent(simd, global.on(block, field)) / allowed).reduce_max().max(*excess);
-                }
-            }
-        });
+        let shift = self.tolerance.tol * step.mesh.extent();
+        *excess = self.tolerance.excess(step, global, shift);
         if *excess > SATURATED {
             global.add(SATURATED / *excess - 1.0, &global.clone());
         }

@@ -74,6 +74,13 @@ fn along<S: Simd>(
 }
 
 impl Mesh {
+    /// The same as `clone`, in the storage at hand.
+    pub fn copy(&mut self, other: &Self) {
+        self.nodes.clone_from(&other.nodes);
+        self.frames.clone_from(&other.frames);
+        (self.periodic, self.moving) = (other.periodic, other.moving);
+    }
+
     pub fn elements(&self) -> usize {
         self.nodes.len() - 1
     }

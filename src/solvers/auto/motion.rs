@@ -28,6 +28,8 @@ pub fn longest_step(mesh: &Mesh) -> f64 {
 
 #[derive(Default)]
 pub struct Motion {
+    /// One over each field's size, or zero if the nodes do not follow it.
+    weights: Vec<f64>,
     /// At the Gauss points, by block and field: the slopes, then the rates along the old paths.
     samples: Vec<Lanes>,
     /// For each node: the diagonal, the entry that joins it to the next, and the right side.
@@ -39,20 +41,22 @@ pub struct Motion {
 
 impl Motion {
     /// Gives the nodes new paths. `rate` is the solution's along the old ones, and is turned to the new.
-    /// The old speeds were chosen a time `since` ago, and `weights` are one over the fields' sizes.
+    /// The old speeds were chosen a time `since` ago.
     pub fn plan(
         &mut self,
         element: &Element,
         mesh: &mut Mesh,
         (solution, rate): (&State, &mut State),
-        weights: &[f64],
+        weights: impl Iterator<Item = f64>,
         since: f64,
     ) {
+        self.weights.clear();
+        self.weights.extend(weights);
         self.sample(element, mesh, solution, rate);
-        self.assemble(element, mesh, weights);
+        self.assemble(element, mesh);
         self.solve(mesh);
         let was_moving = mesh.moving;
-        mesh.moving = self.pays(element, mesh, weights);
+        mesh.moving = self.pays(element, mesh);
         if !mesh.moving && !was_moving {
             return;
         }
@@ -99,8 +103,8 @@ impl Motion {
     }
 
     /// The normal equations for the change in each node's speed.
-    fn assemble(&mut self, element: &Element, mesh: &Mesh, weights: &[f64]) {
-        let n = element.modes;
+    fn assemble(&mut self, element: &Element, mesh: &Mesh) {
+        let (n, weights) = (element.modes, &self.weights);
         self.equations.clear();
         self.equations.resize(mesh.nodes.len(), [0.0; 3]);
         vectorized!(simd => {
@@ -146,8 +150,8 @@ impl Motion {
         }
     }
 
-    fn pays(&self, element: &Element, mesh: &Mesh, weights: &[f64]) -> bool {
-        let (n, last) = (element.modes, mesh.elements() - 1);
+    fn pays(&self, element: &Element, mesh: &Mesh) -> bool {
+        let (n, last, weights) = (element.modes, mesh.elements() - 1, &self.weights);
         // The fastest change at rest and under way: in all, and for each element's length.
         let mut fastest = [[0.0; 2]; 2];
         vectorized!(simd => {

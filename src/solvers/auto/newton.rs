@@ -5,6 +5,8 @@ use super::sizes::Horizon;
 use super::solver::Solver;
 use super::tolerance::Test;
 use super::trouble::Trouble;
+use crate::numerics::radau::USUAL_STAGES;
+use crate::numerics::special::rough_power;
 
 /// What Newton's method may leave, as a fraction of the tolerance. It has the same sign step after step.
 const REMAINDER: f64 = 0.03;
@@ -12,7 +14,8 @@ const REMAINDER: f64 = 0.03;
 const NEGLIGIBLE: f64 = 1e-3;
 /// The cusp of a root is rounded off over this fraction of the error allowed.
 const ROUNDING_OF_CUSPS: f64 = 0.5;
-const MOST_ITERATIONS: usize = 8;
+/// For each of the usual methods. The higher order goes with a tighter tolerance, so it has more digits to find.
+const MOST_ITERATIONS: [usize; 2] = [8, 14];
 /// Convergence slower than this counts as none.
 const SLOWEST: f64 = 0.8;
 
@@ -36,7 +39,7 @@ impl Convergence {
     /// The remainder to expect now. Trust in it fades, so that it is measured again now and then.
     fn expected(self, mesh_moves: bool) -> f64 {
         // A Jacobian that is exact on a still mesh is not so on a moving one.
-        if mesh_moves && !self.mesh_moved { 1.0 } else { libm::pow(self.remainder.max(1e-8), 0.8) }
+        if mesh_moves && !self.mesh_moved { 1.0 } else { rough_power(self.remainder.max(1e-8), 0.8) }
     }
 }
 
@@ -97,9 +100,10 @@ impl Solver<'_> {
         let before = std::mem::replace(&mut self.convergence, Convergence::UNKNOWN);
         let mut remainder = if is_fresh { before.expected(self.step.mesh.moving) } else { 1.0 };
         let (mut last, mut contraction) = (f64::INFINITY, 0.0);
-        for iteration in 0..MOST_ITERATIONS {
+        let stages = self.step.stages();
+        let most = MOST_ITERATIONS[usize::from(stages > USUAL_STAGES[0])];
+        for iteration in 0..most {
             self.find_updates();
-            let stages = self.step.stages();
             for (change, update) in self.step.changes.iter_mut().zip(&self.work[..stages]) {
                 change.add(1.0, update);
             }
@@ -114,7 +118,7 @@ impl Solver<'_> {
             // So small an update may be rounding, and need not shrink.
             let negligible = size < NEGLIGIBLE;
             if negligible || (contraction < SLOWEST && size * remainder < allowed) {
-                let last_update = &self.work[self.step.stages() - 1..];
+                let last_update = &self.work[stages - 1..];
                 self.estimates
                     .unconverged
                     .combine(&[if negligible { 0.0 } else { remainder }], &last_update[..1]);
@@ -125,7 +129,7 @@ impl Solver<'_> {
                 self.factored_for = keeps.then_some(reused.unwrap_or(self.step.length));
                 return Ok(if negligible || reused.is_some() { 0.0 } else { contraction });
             }
-            let best_hope = size * remainder * contraction.powi((MOST_ITERATIONS - 1 - iteration) as i32);
+            let best_hope = size * remainder * contraction.powi((most - 1 - iteration) as i32);
             if !size.is_finite() || contraction >= SLOWEST || (iteration > 1 && best_hope > allowed) {
                 break;
             }

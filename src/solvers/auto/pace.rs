@@ -1,6 +1,7 @@
 //! The length of the next step.
 
 use super::resolution::WIDTHS_PER_PULSE;
+use crate::numerics::special::rough_power;
 use crate::system::landmarks::Pulse;
 
 const SAFETY: f64 = 0.85;
@@ -10,6 +11,8 @@ const MOST_SHRINKING: f64 = 0.1;
 const STRONGEST_TREND: f64 = 0.5;
 /// After rough data an error falls as a power of the length within this range, whatever the method.
 const ROUGH_ORDERS: [f64; 2] = [0.5, 2.0];
+/// And as this power, in the first step after a kink in the data.
+const ORDER_AFTER_KINK: f64 = 3.0;
 /// The cut after a failure that gives no measure of the error.
 pub const BACK_OFF: f64 = 0.4;
 /// The rate of Newton's convergence that a step is not lengthened past.
@@ -30,6 +33,9 @@ pub struct Pace {
     was_refused: bool,
     /// How many more steps grow only slowly, after Newton's method failed.
     caution: i32,
+    is_at_kink: bool,
+    /// The length that would have suited the first step after the last kink.
+    after_kink: Option<f64>,
 }
 
 impl Pace {
@@ -40,16 +46,26 @@ impl Pace {
     /// `error` is the estimate over its tolerance, and goes as the length to the power `order`.
     pub fn accept(&mut self, length: f64, error: f64, order: usize, contraction: f64) {
         let (error, root) = (error.max(1e-12), (order as f64).recip());
-        let mut factor = SAFETY * libm::pow(error, -root);
-        if let Some((last_length, last_error)) = self.last {
+        let mut factor = SAFETY * rough_power(error, -root);
+        if std::mem::take(&mut self.is_at_kink) {
+            let factor = SAFETY * rough_power(error, -ORDER_AFTER_KINK.recip());
+            self.after_kink = Some(length * factor.min(MOST_GROWTH));
+        } else if let Some((last_length, last_error)) = self.last {
             // Gustafsson's (1994) controller expects a trend towards shorter steps to go on.
-            factor *= (length / last_length * libm::pow(last_error.max(0.01) / error, root))
+            factor *= (length / last_length * rough_power(last_error.max(0.01) / error, root))
                 .clamp(STRONGEST_TREND, 1.0);
         }
         let steady = (COMFORTABLE_CONTRACTION / contraction).min(MOST_GROWTH * CAUTIOUS.powi(self.caution));
         self.proposal = length * factor.clamp(0.2, if self.was_refused { 1.0 } else { steady.max(1.0) });
         (self.last, self.refused, self.was_refused) = (Some((length, error)), None, false);
         self.caution = (self.caution - 1).max(0);
+    }
+
+    /// The next step starts at a kink in the data. Such kinks come in trains, as the rows of a table do, so
+    /// the last one is a better guide than the smooth stretch since.
+    pub fn pass_kink(&mut self) {
+        self.is_at_kink = true;
+        self.proposal = self.proposal.min(self.after_kink.unwrap_or(f64::INFINITY));
     }
 
     pub fn refuse_diverged(&mut self, length: f64) {
@@ -67,9 +83,10 @@ impl Pace {
                     .clamp(ROUGH_ORDERS[0], ROUGH_ORDERS[1])
             }
             _ if self.was_refused || self.last.is_none() => ROUGH_ORDERS[1],
+            _ if self.is_at_kink => ORDER_AFTER_KINK,
             _ => order as f64,
         };
-        self.refuse(length, (SAFETY * libm::pow(error, -order.recip())).max(MOST_SHRINKING));
+        self.refuse(length, (SAFETY * rough_power(error, -order.recip())).max(MOST_SHRINKING));
     }
 
     /// The step is to be taken again on a finer mesh.

@@ -18,6 +18,8 @@ const TRUST_IN_ATTEMPTS: f64 = 0.3;
 /// The loan was too generous if errors reached this many times what the true size allows: the first
 /// figure if they still show in the global error, and the second even if they seem forgotten.
 const OVERDRAFT: [f64; 2] = [3.0, 100.0];
+/// A spread of this many times the least size is clearly not rounding.
+const CLEAR: f64 = 2.0;
 /// Below this, in any real units, there is nothing to resolve.
 const NOTHING: f64 = 1e-50;
 
@@ -73,6 +75,8 @@ pub struct Size {
     grain: f64,
     /// A size whose rounding blurs it: that of the terms which feed it, or which it is told from.
     inputs: f64,
+    /// Whether it stood clear of that blur after the last step.
+    is_clear: bool,
 }
 
 impl Size {
@@ -88,6 +92,7 @@ impl Size {
             drawn: 0.0,
             grain,
             inputs: 0.0,
+            is_clear: false,
         };
         size.open_interval(true);
         size
@@ -110,8 +115,11 @@ impl Size {
         (self.grain * range.magnitude().max(self.inputs)).max(NOTHING)
     }
 
+    /// They come from an iterate, and a wild one must not excuse its own errors. So within one step they
+    /// cannot blur more than the spread that has been seen clearly.
     pub fn note_inputs(&mut self, inputs: f64) {
-        self.inputs = if self.started_level { inputs } else { 0.0 };
+        let most = if self.is_clear { self.range.spread() / self.grain } else { f64::INFINITY };
+        self.inputs = if self.started_level { inputs.min(most) } else { 0.0 };
     }
 
     pub fn current(&self) -> f64 {
@@ -155,6 +163,7 @@ impl Size {
         let peak = self.range.spread();
         self.earned = values.spread().max(MEMORY * stride * steps_so_far).max(DEEPEST_DECAY * peak).min(peak);
         self.drawn = self.drawn.max(drawn);
+        self.is_clear = peak > CLEAR * self.floor(self.range);
     }
 
     /// At an output time, where the global error is `excess` times what the size in force allows.

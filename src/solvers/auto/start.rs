@@ -7,6 +7,7 @@ use super::sizes::Size;
 use super::solver::Solver;
 use super::transient::{Next, Transient};
 use super::trouble::Trouble;
+use crate::numerics::special::rough_power;
 
 /// The probe's length, as a fraction of the time to the next switch or the end.
 const PROBE: f64 = 1e-8;
@@ -63,16 +64,14 @@ impl Transient<'_> {
             tolerance.sizes[unknown].current() / tolerance.largest(&solver.history[0], unknown)
         });
         let time_scale = times.fold(stop - solver.step.time, f64::min);
-        time_scale * libm::pow(tolerance.tol, 0.5 / solver.settings.stages as f64)
+        time_scale * rough_power(tolerance.tol, 0.5 / solver.settings.stages as f64)
     }
 
     /// Lends each level unknown a size, from one crude step all the way to `stop`. Without it, its first
     /// stirrings would be resolved to a fraction of themselves, though they may be others' errors.
     pub(super) fn look_ahead(&mut self, stop: f64) {
         let solver = &mut self.solver;
-        if std::mem::replace(&mut self.has_looked_ahead, true)
-            || !solver.tolerance.sizes.iter().any(Size::needs_a_loan)
-        {
+        if !self.audit.allows_a_look_ahead() || !solver.tolerance.sizes.iter().any(Size::needs_a_loan) {
             return;
         }
         let stages = solver.step.stages();

@@ -5,6 +5,7 @@ use super::state::{State, extent};
 use super::step::Step;
 use super::unstable::Unstable;
 use crate::numerics::lanes::*;
+use crate::numerics::special::rough_power;
 use crate::system::weak::Role;
 
 /// No error smaller than this fraction of a value is asked for.
@@ -70,7 +71,7 @@ impl<'a> Tolerance<'a> {
             sizes: Vec::new(),
             scales: vec![0.0; roles.len()],
             ranges: vec![Range::EMPTY; roles.len()],
-            slack: (exponent, (EMBEDDED * libm::pow(tol, exponent)).min(MOST_SLACK)),
+            slack: (exponent, (EMBEDDED * rough_power(tol, exponent)).min(MOST_SLACK)),
             weights: Vec::new(),
             unstable,
         }
@@ -230,6 +231,24 @@ impl<'a> Tolerance<'a> {
 
     pub fn norm(&self, errors: &State, test: Test) -> f64 {
         self.locate(std::slice::from_ref(errors), test).0
+    }
+
+    /// The largest error in the user's fields over the tolerance; or, where the step's start is steep, over what
+    /// a `shift` would make.
+    pub fn excess(&self, step: &Step, errors: &State, shift: f64) -> f64 {
+        let mut worst = 0.0;
+        vectorized!(simd => {
+            for (block, frame) in step.mesh.frames.iter().enumerate() {
+                let steepness = Vector::splat(simd, 0.5 * shift) / frame.at(simd, 0.0).half;
+                for field in (0..self.fields).filter(|&field| !self.roles[field].added) {
+                    let modes = step.start.on(block, field);
+                    let shifted = (modes[1].load(simd) - modes[0].load(simd)).abs() * steepness;
+                    let allowed = shifted.max(self.allowed(field) / self.tightening);
+                    worst = (extent(simd, errors.on(block, field)) / allowed).reduce_max().max(worst);
+                }
+            }
+        });
+        worst
     }
 
     /// The greatest size of one unknown's part of `state`.

@@ -35,23 +35,21 @@ pub struct Transient<'a> {
     pub pace: Pace,
     /// The start and the length of the last smoothing step.
     pub smoothed: [f64; 2],
-    /// Whether [`Transient::look_ahead`] was called since the last output time.
-    pub has_looked_ahead: bool,
+    pub audit: Audit,
     /// The step that was accepted, until the next begins and makes its end the start.
     accepted: Option<Accepted>,
+    /// As they were before that step, in case it is taken again.
+    sizes_before: Vec<Size>,
     budget: Budget,
     goal: Goal,
     /// Whether the last step ended on an output time.
     at_output: bool,
-    audit: Audit,
     magnification: Magnification,
     doubt_of_start: Option<String>,
 }
 
 struct Accepted {
     end: f64,
-    /// As they were before it, in case it is taken again.
-    sizes: Vec<Size>,
     switches: bool,
 }
 
@@ -62,8 +60,9 @@ impl<'a> Transient<'a> {
             next: Next::First,
             pace: Pace::default(),
             smoothed: [f64::NEG_INFINITY, 0.0],
-            has_looked_ahead: false,
+
             accepted: None,
+            sizes_before: Vec::new(),
             budget: Budget::new(settings.max_steps, system.span()[0]),
             goal: Goal { limit: 0.0, output: 0.0 },
             at_output: true,
@@ -191,7 +190,8 @@ impl<'a> Transient<'a> {
         let (end, error) =
             if self.next == Next::Smoothing { (self.smooth(stop)?, 1.0) } else { self.advance(stop)? };
         let solver = &mut self.solver;
-        self.accepted = Some(Accepted { end, sizes: solver.tolerance.sizes.clone(), switches: false });
+        self.accepted = Some(Accepted { end, switches: false });
+        self.sizes_before.clone_from(&solver.tolerance.sizes);
         solver.tolerance.record(&solver.step, solver.run_so_far() + solver.step.length, error);
         solver.stats.steps += 1;
         if solver.stats.steps == 1 {
@@ -207,7 +207,6 @@ impl Stepper for Transient<'_> {
         self.move_on().map_err(|trouble| self.solver.explain(trouble))?;
         if self.at_output {
             self.audit.open(&mut self.solver, (self.next, self.pace));
-            self.has_looked_ahead = false;
         }
         let end =
             self.take_step(goal.limit.min(goal.output)).map_err(|trouble| self.solver.explain(trouble))?;
@@ -238,17 +237,19 @@ impl Stepper for Transient<'_> {
         if let Some(accepted) = &mut self.accepted {
             let reached = breaks.get(breaks.partition_point(|mark| mark.at < accepted.end));
             accepted.switches = reached.is_some_and(|mark| mark.jumps);
+            if !accepted.switches {
+                self.pace.pass_kink();
+            }
         }
     }
 
     fn retake(&mut self, time: f64) -> Result<(), Failure> {
-        let Some(accepted) =
-            self.accepted.take_if(|accepted| time < accepted.end && time > self.solver.step.time)
-        else {
+        if self.accepted.take_if(|accepted| time < accepted.end && time > self.solver.step.time).is_none() {
             return Ok(());
-        };
+        }
         self.solver.learn(0);
-        (self.solver.tolerance.sizes, self.at_output) = (accepted.sizes, false);
+        self.solver.tolerance.sizes.clone_from(&self.sizes_before);
+        self.at_output = false;
         self.solver.stats.steps -= 1;
         (self.pace.proposal, self.goal.output) = (time - self.solver.step.time, time);
         while self.take_step(time).map_err(|trouble| self.solver.explain(trouble))? < time {
@@ -274,10 +275,9 @@ impl Solver<'_> {
         }
         let (form, was_moving) = (self.galerkin.form, self.step.mesh.moving);
         let follows = |field: usize| form.roles[field].evolves;
-        let weights: Vec<f64> =
-            (0..form.fields).map(|field| f64::from(follows(field)) / self.tolerance.scales[field]).collect();
+        let weights = (0..form.fields).map(|field| f64::from(follows(field)) / self.tolerance.scales[field]);
         let states = (&self.step.start, &mut self.history[0]);
-        self.motion.plan(&self.galerkin.sampler.element, &mut self.step.mesh, states, &weights, since);
+        self.motion.plan(&self.galerkin.sampler.element, &mut self.step.mesh, states, weights, since);
         if self.step.mesh.moving != was_moving {
             self.forget(1..);
         }

@@ -19,6 +19,7 @@ pub struct Scan<'a> {
     pub other: Interval,
     params: &'a [f64],
     values: Vec<f64>,
+    wide: Vec<Wide>,
     bounds: Vec<Interval>,
 }
 
@@ -26,7 +27,8 @@ impl<'a> Scan<'a> {
     pub fn new(axis: Axis, binding: &'a Binding) -> Self {
         let [space, time] = [binding.ends, binding.span.unwrap_or_default()].map(Interval::hull);
         let (whole, other) = if axis == Axis::Space { (space, time) } else { (time, space) };
-        Self { axis, whole, other, params: &binding.params, values: Vec::new(), bounds: Vec::new() }
+        let (values, wide, bounds) = Default::default();
+        Self { axis, whole, other, params: &binding.params, values, wide, bounds }
     }
 
     /// The distance within which rounding alone can move a place on this axis.
@@ -59,9 +61,8 @@ impl<'a> Scan<'a> {
         let input = self.input(at, self.other.low, f64::NAN);
         tape.run(&mut self.values, &input);
         if tape.roots().iter().any(|root| !self.values[root.index()].is_finite()) {
-            let mut wide = Vec::new();
-            tape.run(&mut wide, |var| Wide::constant(input(var)));
-            self.values = wide.into_iter().map(Wide::narrow).collect();
+            tape.run(&mut self.wide, |var| Wide::constant(input(var)));
+            tape.roots().iter().for_each(|root| self.values[root.index()] = self.wide[root.index()].narrow());
         }
         let values = &self.values;
         tape.roots().iter().map(|root| values[root.index()])

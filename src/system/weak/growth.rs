@@ -1,6 +1,6 @@
 //! How fast the reactions alone would magnify a small error in each field.
 
-use super::{POINTWISE, capacity};
+use super::POINTWISE;
 use crate::kernel::Kernel;
 use crate::model::Equation;
 use crate::symbolic::{Binary, Expr, Graph, Holds, Unary, Var};
@@ -48,7 +48,7 @@ fn reaction(graph: &mut Graph, field: usize, equation: &Equation) -> Expr {
     if !graph.holds(source, Holds::FIELD) {
         return Expr::ZERO;
     }
-    let capacity = capacity(graph, field, equation);
+    let capacity = equation.capacity(graph, field);
     match level(graph, capacity) {
         Expr::ZERO => Expr::ZERO,
         capacity => graph.div(source, capacity),

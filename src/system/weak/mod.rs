@@ -243,13 +243,6 @@ fn waves(couplings: &[Coupling]) -> Vec<Wave> {
     couplings.iter().filter_map(wave).collect()
 }
 
-/// The whole coefficient of a field's rate in its own equation.
-fn capacity(graph: &mut Graph, field: usize, equation: &Equation) -> Expr {
-    let stored = graph.derivative(equation.storage, Var::value(field));
-    let implicit = graph.derivative(equation.source, Var::rate(field));
-    graph.sub(stored, implicit)
-}
-
 /// Whether a term has a jump or a kink that no node can be pinned to.
 fn has_roving_switch(graph: &Graph, terms: &[Expr]) -> bool {
     let roves = |&part: &Expr| {

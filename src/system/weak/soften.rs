@@ -1,7 +1,6 @@
 //! Rounding off what is too sharp for Newton's method: the edges of domains, cusps, and switches that depend
 //! on the unknowns. Each change is no more than the error allowed in the unknowns would make.
 
-use super::capacity;
 use crate::model::Equation;
 use crate::symbolic::{Binary, Expr, Graph, Holds, Node, Unary, Var};
 
@@ -149,7 +148,7 @@ pub fn cut_off_diffusivity(graph: &mut Graph, field: usize, equation: &mut Equat
     if !graph.holds(diffusivity, Holds::FIELD) || !is_alone(graph) {
         return None;
     }
-    let capacity = capacity(graph, field, equation);
+    let capacity = equation.capacity(graph, field);
     let sign = graph.unary(Unary::Sign, capacity);
     let (signed, slope) = (graph.mul(sign, diffusivity), graph.var(slope));
     let (negative, diffused) =

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::{attempts, solve_to, worst_error};
-use crate::support::{assert_near, last_scalar, solve};
+use crate::support::{assert_near, example, last_scalar, solve};
 
 #[test]
 fn a_start_that_disagrees_with_its_condition() {
@@ -97,4 +97,10 @@ fn a_storage_is_conserved_when_its_capacity_jumps() {
          exact u = (1 + cos(pi*x)*exp(-pi^2*min(t, 0.25 + t/2)))/room; output t = 0.4, 0.6, 1",
     );
     assert!(worst_error(&solution, "u") < 1e-5);
+}
+
+#[test]
+fn the_kinks_of_a_table_cost_few_refused_steps() {
+    let solution = example("soil-temperature");
+    assert!(solution.stats().rejected() < 20, "{:?}", solution.stats());
 }

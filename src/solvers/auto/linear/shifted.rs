@@ -16,8 +16,8 @@ const NUDGE: f64 = 1e-9;
 pub struct Shifted<C: Cell> {
     shape: Shape,
     shift: C::Entry,
-    /// One condensed matrix for each block.
-    matrices: Vec<C>,
+    /// One condensed matrix for each block, and any that a finer mesh left. Kept apart, none moves as more come.
+    matrices: Vec<Vec<C>>,
     band: Banded<C::Entry>,
     /// For each global, its row, and what everything else does when it changes by 1.
     border: Vec<(State<C>, State<C>)>,
@@ -30,8 +30,9 @@ pub struct Shifted<C: Cell> {
 impl<C: Cell> Shifted<C> {
     pub fn begin(&mut self, layout: &Layout, shape: Shape, shift: C::Entry) {
         (self.shape, self.shift) = (shape, shift);
-        self.matrices.resize(shape.blocks() * layout.pattern.size(), C::default());
-        layout.pattern.clear(&mut self.matrices);
+        let count = self.matrices.len().max(shape.blocks());
+        self.matrices.resize_with(count, || vec![C::default(); layout.pattern.size()]);
+        self.matrices[..shape.blocks()].iter_mut().for_each(|matrix| layout.pattern.clear(matrix));
         self.band.reset(layout.ordering.size, layout.ordering.bandwidth, layout.ordering.bandwidth);
         self.hats.resize(2 * shape.fields, C::default());
     }
@@ -45,35 +46,27 @@ impl<C: Cell> Shifted<C> {
         coupling: usize,
         matrices: [&[Lanes]; 2],
     ) {
-        layout.pattern.set(
-            simd,
-            &mut self.matrices[block * layout.pattern.size()..],
-            coupling,
-            self.shift,
-            matrices,
-        );
+        layout.pattern.set(simd, &mut self.matrices[block], coupling, self.shift, matrices);
     }
 
     /// How many numbers its condensed matrices hold.
     pub fn numbers(&self) -> usize {
-        size_of_val(self.matrices.as_slice()) / size_of::<f64>()
+        self.shape.blocks() * size_of_val(self.matrices[0].as_slice()) / size_of::<f64>()
     }
 
     /// Eliminates the bubbles, and adds what is left to the band.
     fn condense(&mut self, layout: &Layout) {
-        let (m, size, numbers) = (self.shape.fields, layout.pattern.size(), self.numbers());
-        let eliminate = |matrices: &mut [C]| {
+        let (m, blocks, numbers) = (self.shape.fields, self.shape.blocks(), self.numbers());
+        let eliminate = |matrices: &mut [Vec<C>]| {
             vectorized!(simd => {
-                for matrix in matrices.chunks_exact_mut(size) {
+                for matrix in matrices {
                     layout.pattern.condense(simd, matrix);
                 }
             });
         };
-        let (first, second) = self.matrices.split_at_mut(self.shape.blocks().div_ceil(2) * size);
+        let (first, second) = self.matrices[..blocks].split_at_mut(blocks.div_ceil(2));
         both(if second.is_empty() { 0 } else { numbers }, || eliminate(first), || eliminate(second));
-        for (block, (matrix, corners)) in
-            self.matrices.chunks_exact(size).zip(&layout.ordering.corners).enumerate()
-        {
+        for (block, (matrix, corners)) in self.matrices.iter().zip(&layout.ordering.corners).enumerate() {
             unrolled!(m in [1, 2] => {
                 let hats = &layout.pattern.among_hats(matrix)[..4 * m * m];
                 for (lane, (left, right)) in corners[0].iter().zip(&corners[1]).take(self.shape.filled(block)).enumerate() {
@@ -165,11 +158,11 @@ impl<C: Cell> Shifted<C> {
         self.nodal.clear();
         self.nodal.resize(ordering.size, C::Entry::default());
         let nodal = self.nodal.as_mut_slice();
-        let (matrices, size) = (&self.matrices, pattern.size());
+        let matrices = &self.matrices;
         vectorized!(simd => {
             for (block, corners) in ordering.corners.iter().enumerate() {
                 let cells = &mut vector.cells[block * m * n..][..m * n];
-                pattern.reduce(simd, &matrices[block * size..], cells);
+                pattern.reduce(simd, &matrices[block], cells);
                 for field in 0..m {
                     let (hats, mut from_left) = (&cells[field * n..][..2], C::Entry::default());
                     for lane in 0..shape.filled(block) {
@@ -189,7 +182,7 @@ impl<C: Cell> Shifted<C> {
                         *hat = C::gather(|lane| nodal[places[lane] + field]);
                     }
                 }
-                pattern.recover(simd, &matrices[block * size..], &self.hats, &mut vector.cells[block * m * n..][..m * n]);
+                pattern.recover(simd, &matrices[block], &self.hats, &mut vector.cells[block * m * n..][..m * n]);
             }
         });
     }

@@ -61,7 +61,7 @@ impl Solver<'_> {
         let is_settled = gain <= DELICATE || (gain - coarse_gain).abs() < SETTLED * gain;
         // A front may be out by a shift, but where the mesh decides more than that, an error counts in full.
         let shift = if is_settled { self.settings.tol * self.step.mesh.extent() } else { 0.0 };
-        let excess = self.excess_of(&error, shift);
+        let excess = self.tolerance.excess(&self.step, &error, shift);
         let response = if gain > DELICATE { self.response(weakest, &error, &loads) } else { 1.0 };
         if !is_linear && self.leaves_cusp(WARN_ABOVE * excess.max(1.0), shift) {
             return Finding::Stalled;
@@ -71,23 +71,6 @@ impl Solver<'_> {
         }
         let errors = (0..error.shape.fields).map(|field| self.tolerance.largest(&error, field) / response);
         Finding::Errors { largest: errors.collect(), excess: excess / response, is_settled }
-    }
-
-    /// The largest error in the user's fields over the tolerance, or over what a `shift` would make if that is more.
-    fn excess_of(&self, error: &State, shift: f64) -> f64 {
-        let (mesh, start, mut worst) = (&self.step.mesh, &self.step.start, 0.0_f64);
-        for field in self.named_fields() {
-            for element in 0..mesh.elements() {
-                let slope =
-                    (start.get(element, field, 1) - start.get(element, field, 0)) / mesh.length(element);
-                let shifted = slope.abs() * shift;
-                let modes = error.modes(element, field).map(f64::abs);
-                let size = modes[0].max(modes[1]) + modes[2..].iter().sum::<f64>();
-                worst =
-                    worst.max(size / shifted.max(self.tolerance.allowed(field) / self.tolerance.tightening));
-            }
-        }
-        worst
     }
 
     /// Each field's size, and the load that would move it that far if the problem were an ordinary one.
@@ -140,7 +123,8 @@ impl Solver<'_> {
         self.galerkin.linearize(&self.step, &self.tolerance.scales, &mut self.factors);
         self.predict();
         self.find_updates();
-        let has_stalled = self.work[0].is_finite() && self.excess_of(&self.work[0], shift) > limit;
+        let has_stalled =
+            self.work[0].is_finite() && self.tolerance.excess(&self.step, &self.work[0], shift) > limit;
         if has_stalled {
             self.step.start.add(1.0, &self.work[0]);
         }
