@@ -24,7 +24,7 @@ pub fn first_mesh(system: &System) -> Mesh {
     let node = |x, pinned| Node { x, pinned, ..Node::default() };
     let mut nodes = vec![node(left, true), node(right, true)];
     nodes.extend(marks.space.breaks.iter().map(|mark| node(mark.at, true)));
-    nodes.extend(marks.initial.breaks.iter().map(|mark| node(mark.at, false)));
+    nodes.extend(marks.initial.breaks.iter().map(|mark| Node { kinked: true, ..node(mark.at, false) }));
     let spacing = (right - left) / LANES as f64;
     for x in (1..LANES).map(|k| left + k as f64 * spacing) {
         if nodes.iter().all(|node| (node.x - x).abs() > 0.3 * spacing) {

@@ -10,6 +10,8 @@ pub struct Node {
     pub acceleration: f64,
     /// An end, or a break in the coefficients. It neither moves nor goes.
     pub pinned: bool,
+    /// Whether it started at a break in the initial data.
+    pub kinked: bool,
 }
 
 impl Node {
@@ -22,7 +24,7 @@ impl Node {
             x: 0.5 * (self.x + next.x),
             speed: 0.5 * (self.speed + next.speed),
             acceleration: 0.5 * (self.acceleration + next.acceleration),
-            pinned: false,
+            ..Self::default()
         }
     }
 }

@@ -11,6 +11,7 @@ mod estimate;
 mod galerkin;
 mod implicit;
 mod initial;
+mod layers;
 mod linear;
 mod magnification;
 mod mesh;

@@ -2,6 +2,7 @@
 //! length against any pulse in the data.
 
 use super::galerkin::Viscosity;
+use super::layers::Layers;
 use super::mesh::Mesh;
 use super::state::State;
 use super::step::Step;
@@ -24,6 +25,7 @@ const MOST_FOR_DERIVATIVES: f64 = 1e3;
 
 #[derive(Default)]
 pub struct Resolution {
+    pub layers: Layers,
     fields: usize,
     /// One over the error allowed in the last coefficient, by block and field.
     weights: Vec<Lanes>,
@@ -56,6 +58,7 @@ impl Resolution {
             (1..=usize::from(order).min(shape.modes - 2))
                 .for_each(|k| self.tighten(step, tolerance, field, k));
         }
+        self.layers.tighten(&step.mesh, shape, viscosity, &mut self.weights);
         self.errors.clear();
         self.tails.clear();
         self.tails.resize(shape.fields, 0.0);

@@ -6,6 +6,7 @@ use super::cancellation::Inputs;
 use super::estimate::Estimates;
 use super::galerkin::{Evaluator, Galerkin, Viscosity};
 use super::initial::first_mesh;
+use super::layers::Layers;
 use super::linear::Factors;
 use super::motion::Motion;
 use super::newton::Convergence;
@@ -92,6 +93,7 @@ impl<'a> Solver<'a> {
         });
         let unstable = Unstable::new(&form.growth, params, modes, end);
         let mut resolution = Resolution::default();
+        resolution.layers = Layers::new(&form.rim, settings.tol);
         resolution.pulses[0].clone_from(&system.landmarks.space.pulses);
         Box::new(Self {
             system,

@@ -19,6 +19,10 @@ const SECOND_PROBE: f64 = 100.0;
 const LONGEST_SMOOTHING: f64 = 1e-4;
 /// Data are singular at the start if they are this many times larger there than after the smoothing step.
 const SINGULAR: f64 = 30.0;
+/// What they have delivered is taken to grow as a power of time in this range.
+const SINGULAR_POWERS: [f64; 2] = [0.1, 0.5];
+/// The smoothing step then takes in this fraction of `tol` of it.
+const LOST_TO_SINGULARITY: f64 = 0.3;
 /// The step after the smoothing one, as a fraction of it.
 const AFTER_SMOOTHING: f64 = 0.3;
 
@@ -35,6 +39,7 @@ impl Transient<'_> {
     /// Finds the rates, and the unknowns that have none, and decides what kind of step comes next.
     pub(super) fn probe(&mut self) -> Result<(), Trouble> {
         let (time, shortest) = (self.solver.step.time, self.shortest_step());
+        self.started = time;
         let length = (PROBE * (self.solver.step.window[1] - time)).max(SECOND_PROBE * shortest);
         let solver = &mut self.solver;
         let jumps =
@@ -56,8 +61,21 @@ impl Transient<'_> {
         Ok(())
     }
 
+    /// Takes the first Radau step, as [`Transient::advance`] does.
+    pub(super) fn begin(&mut self, stop: f64) -> Result<(f64, f64), Trouble> {
+        (self.pace, self.next) = (Pace::starting_at(self.first_length(stop)), Next::Regular);
+        match self.advance(stop) {
+            // Data that are infinite at the start, but too weakly for the probe to see, defeat the estimate.
+            Err(Trouble::Inaccurate { .. }) => {
+                self.next = Next::Smoothing;
+                Ok((self.smooth(stop)?, 1.0))
+            }
+            outcome => outcome,
+        }
+    }
+
     /// A step over which the solution, at its present rate, changes by a fraction that suits the order.
-    pub(super) fn first_length(&self, stop: f64) -> f64 {
+    fn first_length(&self, stop: f64) -> f64 {
         let (solver, tolerance) = (&self.solver, &self.solver.tolerance);
         let varied = (0..tolerance.sizes.len()).filter(|&unknown| !tolerance.sizes[unknown].is_level());
         let times = varied.map(|unknown| {
@@ -93,9 +111,9 @@ impl Transient<'_> {
         let (time, tol, shortest) = (self.solver.step.time, self.solver.settings.tol, self.shortest_step());
         self.look_ahead(stop);
         let mut proposal = (tol.min(LONGEST_SMOOTHING) * (stop - time)).min(self.solver.settings.max_dt);
-        if self.solver.has_singular_data(proposal) {
-            // A flux like 1/sqrt(t) delivers as much as the root of the step's length, and half of it is lost.
-            proposal *= 0.1 * tol;
+        if let Some(power) = self.solver.singular_power(proposal) {
+            // Much of what such data deliver in the step is lost.
+            proposal = proposal.min(rough_power(LOST_TO_SINGULARITY * tol, power.recip()) * (stop - time));
         }
         loop {
             let end = stop.min(time + proposal.max(shortest));
@@ -170,16 +188,21 @@ impl Solver<'_> {
         }
     }
 
-    fn has_singular_data(&mut self, length: f64) -> bool {
+    /// If the data are infinite at the start, the power of time as which they deliver: 1/2 for a flux `1/sqrt(t)`.
+    fn singular_power(&mut self, length: f64) -> Option<f64> {
         self.use_stages(1);
-        self.step.length = length;
         self.step.changes[0].reset(self.step.start.shape);
-        self.galerkin.residuals(&self.step, 0..=1, &mut self.work);
-        let [before, after] = [&self.work[0], &self.work[1]].map(|residual| {
-            let entries = residual.cells.iter().flat_map(|cell| &cell.0).chain(&residual.extras);
+        let mut size_at = |stage: usize, length: f64| {
+            self.step.length = length;
+            self.galerkin.residuals(&self.step, stage..=stage, &mut self.work);
+            let entries = self.work[0].cells.iter().flat_map(|cell| &cell.0).chain(&self.work[0].extras);
             entries.fold(0.0, |largest: f64, entry| largest.max(entry.abs()))
-        });
-        before > SINGULAR * after
+        };
+        let (before, after) = (size_at(0, length), size_at(1, length));
+        (before > SINGULAR * after).then(|| {
+            let power = 1.0 - libm::log(size_at(1, length / SECOND_PROBE) / after) / libm::log(SECOND_PROBE);
+            power.min(SINGULAR_POWERS[1]).max(SINGULAR_POWERS[0])
+        })
     }
 
     fn is_closed(&self) -> bool {

@@ -35,6 +35,8 @@ pub struct Transient<'a> {
     pub pace: Pace,
     /// The start and the length of the last smoothing step.
     pub smoothed: [f64; 2],
+    /// The time of the start, or of the last switch.
+    pub started: f64,
     pub audit: Audit,
     /// The step that was accepted, until the next begins and makes its end the start.
     accepted: Option<Accepted>,
@@ -60,6 +62,7 @@ impl<'a> Transient<'a> {
             next: Next::First,
             pace: Pace::default(),
             smoothed: [f64::NEG_INFINITY, 0.0],
+            started: 0.0,
 
             accepted: None,
             sizes_before: Vec::new(),
@@ -112,9 +115,9 @@ impl<'a> Transient<'a> {
     }
 
     /// Takes a Radau step towards `stop`, and returns its end and its error over the tolerance.
-    fn advance(&mut self, stop: f64) -> Result<(f64, f64), Trouble> {
-        let stages = self.solver.settings.stages;
-        self.solver.use_stages(stages);
+    pub(super) fn advance(&mut self, stop: f64) -> Result<(f64, f64), Trouble> {
+        self.solver.use_stages(self.solver.settings.stages);
+        self.pace.proposal = self.pace.proposal.max(self.shortest_step());
         loop {
             let solver = &mut self.solver;
             let (time, mesh) = (solver.step.time, &solver.step.mesh);
@@ -182,13 +185,11 @@ impl<'a> Transient<'a> {
     }
 
     fn take_step(&mut self, stop: f64) -> Result<f64, Trouble> {
-        if self.next == Next::First {
-            self.pace = Pace::starting_at(self.first_length(stop));
-            self.next = Next::Regular;
-        }
-        self.pace.proposal = self.pace.proposal.max(self.shortest_step());
-        let (end, error) =
-            if self.next == Next::Smoothing { (self.smooth(stop)?, 1.0) } else { self.advance(stop)? };
+        let (end, error) = match self.next {
+            Next::Smoothing => (self.smooth(stop)?, 1.0),
+            Next::First => self.begin(stop)?,
+            Next::Regular => self.advance(stop)?,
+        };
         let solver = &mut self.solver;
         self.accepted = Some(Accepted { end, switches: false });
         self.sizes_before.clone_from(&solver.tolerance.sizes);
@@ -205,6 +206,7 @@ impl Stepper for Transient<'_> {
     fn step(&mut self, goal: Goal) -> Result<f64, Failure> {
         self.goal = goal;
         self.move_on().map_err(|trouble| self.solver.explain(trouble))?;
+        self.solver.resolution.layers.age = goal.output - self.started;
         if self.at_output {
             self.audit.open(&mut self.solver, (self.next, self.pace));
         }

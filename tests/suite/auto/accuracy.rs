@@ -135,7 +135,8 @@ fn a_magnified_error_is_estimated_and_warned_of() {
 #[test]
 fn a_wild_iterate_does_not_excuse_its_own_error() {
     // `p_xx` tends to minus infinity at the ends, so a prediction there can make the exponential enormous.
-    let text = "x in [-1, 1]; t in [0, 1.5]; p_t = 0.3*exp((p_xx - p_x)/2); p(x, 0) = 0; p(-1, t) = p(1, t) = 0";
+    let text =
+        "x in [-1, 1]; t in [0, 1.5]; p_t = 0.3*exp((p_xx - p_x)/2); p(x, 0) = 0; p(-1, t) = p(1, t) = 0";
     for tol in [3e-6, 1e-6] {
         // From second-order differences for `p_t` on graded meshes, extrapolated.
         assert_near(last(&solve_to(text, tol), "p", 0.0), 0.418928, 2e-6);

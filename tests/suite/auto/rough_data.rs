@@ -100,6 +100,55 @@ fn a_storage_is_conserved_when_its_capacity_jumps() {
 }
 
 #[test]
+fn a_corner_is_rounded_however_weak_the_diffusion() {
+    let rounded =
+        "let w(y, s) = y*erf(y/(2*s)) + 2*s/sqrt(pi)*exp(-(y/(2*s))^2); t in [0, 1]; output t = 0.6, 1";
+    for problem in [
+        "x in [-1, 1]; u_t = D*u_xx; u(x, 0) = abs(x - 0.1); u(-1, t) = 1.1; u(1, t) = 0.9
+         exact u = w(x - 0.1, sqrt(D*t))",
+        "x in [0, 1]; u_t = D*u_xx; u(x, 0) = x; u_x(0, t) = 0; u(1, t) = 1; exact u = w(x, sqrt(D*t))",
+        "x in [0, 1]; u_t = D*u_xx; u(x, 0) = x; u_x(0, t) = if(t < 0.45, 1, 0); u(1, t) = 1
+         exact u = w(x, sqrt(D*(t - 0.45)))",
+        "x in [-1, 1]; u_t = (D*if(x < 0, 4, 1)*u_x)_x; u(x, 0) = x; u(-1, t) = -1; u(1, t) = 1
+         exact u = if(x < 0, x/2 - w(x/2, sqrt(D*t)), 2*x - w(x, sqrt(D*t)))",
+    ] {
+        for (diffusivity, tol) in [(1e-7, 1e-5), (1e-9, 1e-7)] {
+            let solution = solve_to(&format!("param D = {diffusivity}; {rounded}; {problem}"), tol);
+            assert!(worst_error(&solution, "u") < 2.0 * tol, "{problem} at {tol}");
+        }
+    }
+}
+
+#[test]
+fn so_is_one_that_a_reaction_keeps_thin() {
+    let exact = "param D = 1e-10; x in [0, 1]; exact u = x + sqrt(D)*exp(-x/sqrt(D))";
+    for problem in [
+        "D*u_xx = u - x; u_x(0) = 0; u(1) = 1",
+        "t in [0, 1]; u_t = 1e6*(D*u_xx - u + x); u(x, 0) = x; u_x(0, t) = 0; u(1, t) = 1; output t = 1",
+    ] {
+        assert!(worst_error(&solve_to(&format!("{exact}; {problem}"), 1e-7), "u") < 1e-7, "{problem}");
+    }
+}
+
+#[test]
+fn a_source_that_is_infinite_at_the_start() {
+    for power in [0.25, 0.6, 0.9] {
+        let solution = solve(&format!(
+            "x in [0, 1]; t in [0, 1]; let w = t^{power}*cos(x); u_t = u_xx + w_t - w_xx
+             u(x, 0) = 0; u(0, t) = w; u(1, t) = w; exact u = w"
+        ));
+        assert!(worst_error(&solution, "u") < 1e-5, "t^{power}");
+    }
+}
+
+#[test]
+fn a_wave_that_is_not_quite_smooth_follows_a_tight_tolerance() {
+    let text = "x in [-1, 1]; t in [0, 0.5]; let f(y) = max(1 - (y/0.3)^2, 0)^2; u_tt = u_xx
+         u(x, 0) = f(x); u_t(x, 0) = 0; u(-1, t) = u(1, t) = 0; exact u = (f(x - t) + f(x + t))/2";
+    assert!(worst_error(&solve_to(text, 1e-7), "u") < 1e-6);
+}
+
+#[test]
 fn the_kinks_of_a_table_cost_few_refused_steps() {
     let solution = example("soil-temperature");
     assert!(solution.stats().rejected() < 20, "{:?}", solution.stats());

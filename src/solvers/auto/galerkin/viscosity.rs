@@ -81,6 +81,8 @@ pub struct Viscosity {
     for_shocks: Vec<f64>,
     /// By block and field.
     damping: Vec<Lanes>,
+    /// The same, for each side of an element: the diffusivity, the capacity, and the source's derivative.
+    at_sides: Vec<[[Lanes; 3]; 2]>,
 }
 
 impl Viscosity {
@@ -102,6 +104,15 @@ impl Viscosity {
         self.damping.get(block * self.values.len() + field).unwrap_or(&Lanes::ZERO)
     }
 
+    /// How far a field diffuses from one side of an element, as of the last Jacobian, before a time `age` has
+    /// passed or its reaction has taken it up.
+    pub fn reach(&self, element: usize, field: usize, side: usize, age: f64) -> f64 {
+        let Some(sides) = self.at_sides.get(element / LANES * self.values.len() + field) else { return 0.0 };
+        let [diffusivity, capacity, reaction] =
+            sides[side].each_ref().map(|lanes| lanes.0[element % LANES].abs());
+        (diffusivity / (capacity / age + reaction)).sqrt()
+    }
+
     /// Whether an element is small enough to lie inside a shock, where a little overshoot means nothing.
     pub fn is_sharp(&self, mesh: &Mesh, element: usize) -> bool {
         self.sharpens.contains(&true) && mesh.length(element) < 2.0 * COMFORTABLE[1] * self.width
@@ -112,9 +123,15 @@ impl Viscosity {
         self.peaks.iter().zip(&form.roles).any(|(peaks, role)| role.may_degenerate && peaks.is_nearly_dry())
     }
 
+    /// Whether a field is carried so fast that diffusion would leave a front no wider than `width`.
+    pub fn carries_sharply(&self, width: f64) -> bool {
+        self.peaks.iter().any(|peaks| peaks.diffusivity < peaks.transport * width)
+    }
+
     /// Prepares for a Jacobian.
     pub fn begin(&mut self, shape: Shape) {
         self.damping.resize(shape.blocks() * shape.fields, Lanes::ZERO);
+        self.at_sides.resize(self.damping.len(), Default::default());
         self.peaks.fill(NO_PEAKS);
     }
 
@@ -180,14 +197,18 @@ impl Viscosity {
                 }
             }
             let mut crossing = Vector::splat(simd, 0.0);
-            for q in [0, slopes.len() - 1] {
-                let moved = sum(simd, jacobian, [own.capacity, None], q) * sample.speed(q);
+            let index = sample.block * form.fields + field;
+            for (side, q) in [0, slopes.len() - 1].into_iter().enumerate() {
+                let capacity = sum(simd, jacobian, [own.capacity, None], q);
+                let diffusivity = sum(simd, jacobian, [own.flux_by_slope, None], q);
+                let reaction = sum(simd, jacobian, [own.source_by_value, None], q);
+                self.at_sides[index][side] = [diffusivity.into(), capacity.into(), reaction.into()];
+                let moved = capacity * sample.speed(q);
                 crossing = crossing.max_precise((sum(simd, jacobian, carried, q) + moved).abs());
             }
             // Diffusion damps the last coefficient by this much already.
             let diffused = least * (4 * slopes.len() - 6) as f64 / sample.placed.half;
-            self.damping[sample.block * form.fields + field] =
-                (crossing + waves).mul_sub(DAMPING, diffused).max_precise(0.0).into();
+            self.damping[index] = (crossing + waves).mul_sub(DAMPING, diffused).max_precise(0.0).into();
         }
     }
 }
