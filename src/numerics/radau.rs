@@ -91,6 +91,17 @@ impl Radau {
         &self.pairs[..self.stages / 2]
     }
 
+    /// A step's error as a fraction of its embedded estimate, for `y' = λy`; given that estimate as a fraction of
+    /// the polynomial's highest term. The ratio tells `λ` times the step's length.
+    pub fn true_share(&self, ratio: f64) -> f64 {
+        let factorial = |n: usize| (1..=n).product::<usize>() as f64;
+        let s = self.stages;
+        // The estimate is `z^(s+1) / (scale s!)`, and the error that of the Padé approximant.
+        let scale = self.real.shift / self.nodes[1..=s].iter().product::<f64>();
+        let error = factorial(s - 1) * factorial(s) / (factorial(2 * s - 1) * factorial(2 * s));
+        error * scale * factorial(s) * (scale * ratio).powi(s as i32 - 1)
+    }
+
     /// Takes the changes to the polynomial's value (`order` 0) or derivative (`order` 1) at `time`.
     pub fn weights(&self, order: usize, time: f64) -> Row<f64> {
         std::array::from_fn(|stage| {
@@ -137,12 +148,31 @@ impl Radau {
 
 #[cfg(test)]
 mod tests {
+    use nalgebra::{DMatrix, DVector};
+
     use super::{Complex, Radau};
 
     /// One step on `y' = z*y` from `y = 1`, through the modes.
     fn growth(method: &Radau, z: f64) -> f64 {
         let pairs = method.pairs().iter().map(|mode| mode.residue(method.stages) / (mode.shift - z));
         method.real.residue(method.stages) / (method.real.shift - z) + pairs.sum::<Complex>().re
+    }
+
+    #[test]
+    fn tells_the_true_share_of_an_estimate() {
+        for stages in [3, 5] {
+            let (method, z) = (Radau::new(stages), 0.3);
+            // The stages' changes on `y' = z*y`, from `rates*changes = z*(1 + changes)`.
+            let matrix =
+                DMatrix::from_fn(stages, stages, |i, j| method.rates[i + 1][j] - z * f64::from(i == j));
+            let changes = matrix.lu().solve(&DVector::repeat(stages, z)).unwrap();
+            let weigh =
+                |row: &[f64]| changes.iter().zip(row).map(|(change, weight)| change * weight).sum::<f64>();
+            let estimate = ((z - weigh(&method.rates[0])) / (method.real.shift - z)).abs();
+            let share = (changes[stages - 1] - z.exp_m1()).abs() / estimate;
+            let told = method.true_share(estimate / weigh(&method.taylor[0][stages]));
+            assert!((told / share - 1.0).abs() < 0.3, "{stages} stages: {told} for {share}");
+        }
     }
 
     #[test]

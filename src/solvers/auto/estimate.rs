@@ -16,6 +16,8 @@ use crate::numerics::special::rough_power;
 const TRUE_ERROR: f64 = 0.35;
 /// The least fraction of the estimate taken as true, so that rounding has a share in the global error.
 const LEAST_SHARE: f64 = 1e-3;
+/// And the most, for a wave that the step is too long to follow.
+const MOST_SHARE: f64 = 0.5;
 /// In a stiff component the error is up to `stages` times the estimate, whatever the step; this is the
 /// usual fraction of that.
 const STIFF_SHARE: f64 = 0.6;
@@ -93,9 +95,25 @@ impl Solver<'_> {
         rough_power(fair_share, (2.0 * excess - 1.0).min(1.0))
     }
 
+    /// The fraction of the accepted step's estimate that is true error.
+    fn true_share(&mut self) -> f64 {
+        let (step, stages, local) = (&self.step, self.step.stages(), &self.estimates.local);
+        let relative = self.tolerance.norm(local, Test::Embedded);
+        let of_the_whole = TRUE_ERROR * rough_power(relative, (stages - 1) as f64 / (stages + 1) as f64)
+            / self.tolerance.slack(local, relative);
+        if !self.tolerance.is_undamped {
+            return of_the_whole.max(LEAST_SHARE);
+        }
+        // The estimate may belong to a small, fast wave, which keeps more of it. The highest term tells how fast.
+        let highest = &mut self.work[0];
+        highest.combine(&step.method.taylor[0][stages], step.changes());
+        let of_a_wave = step.method.true_share(relative / self.tolerance.norm(highest, Test::Embedded));
+        of_the_whole.max(of_a_wave.clamp(LEAST_SHARE, MOST_SHARE)).max(LEAST_SHARE)
+    }
+
     /// Carries the global error through the step that was just accepted, and adds the step's own.
     pub fn carry_error(&mut self) {
-        let (step, stages) = (&self.step, self.step.stages());
+        let (share, step) = (self.true_share(), &self.step);
         let Estimates { local, unconverged, global, excess, .. } = &mut self.estimates;
         let before = &self.history[self.settings.stages];
         self.galerkin.weigh_by_mass(before, global);
@@ -112,10 +130,7 @@ impl Solver<'_> {
             });
         }
         self.factors.propagate(&step.method, global);
-        let relative = self.tolerance.norm(local, Test::Embedded);
-        let share = TRUE_ERROR * rough_power(relative, (stages - 1) as f64 / (stages + 1) as f64)
-            / self.tolerance.slack(local, relative);
-        global.add(share.max(LEAST_SHARE), local);
+        global.add(share, local);
         global.add(1.0, unconverged);
         let shift = self.tolerance.tol * step.mesh.extent();
         *excess = self.tolerance.excess(step, global, shift);

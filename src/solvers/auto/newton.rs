@@ -12,8 +12,6 @@ use crate::numerics::special::rough_power;
 const REMAINDER: f64 = 0.03;
 /// An update of this fraction of the tolerance is as good as none.
 const NEGLIGIBLE: f64 = 1e-3;
-/// Diffusion that leaves a front this fraction of the domain is too weak to smooth anything.
-const SHARP: f64 = 1e-6;
 /// The cusp of a root is rounded off over this fraction of the error allowed.
 const ROUNDING_OF_CUSPS: f64 = 0.5;
 /// For each of the usual methods. The higher order goes with a tighter tolerance, so it has more digits to find.
@@ -61,9 +59,6 @@ impl Solver<'_> {
         }
         self.galerkin.linearize(&self.step, &self.tolerance.scales, &mut self.factors);
         self.note_cancellation();
-        if self.galerkin.viscosity.carries_sharply(SHARP * self.step.mesh.extent()) {
-            self.tolerance.expect_roughness();
-        }
     }
 
     /// Leaves Newton's update for each stage in `work`.
@@ -98,6 +93,8 @@ impl Solver<'_> {
         let reused = self.factored_for.take().filter(|&length| self.suits(length));
         if reused.is_none() {
             self.linearize();
+            self.tolerance.is_undamped =
+                self.galerkin.viscosity.is_undamped(self.galerkin.form, &self.step.mesh);
         }
         let is_fresh = reused.is_none_or(|length| {
             self.galerkin.form.jacobian.inputs().is_empty() && is_same(length, self.step.length)

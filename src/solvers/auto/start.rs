@@ -109,6 +109,7 @@ impl Transient<'_> {
     /// way to `stop`, any error in the layer is like a shift in time by less than that.
     pub(super) fn smooth(&mut self, stop: f64) -> Result<f64, Trouble> {
         let (time, tol, shortest) = (self.solver.step.time, self.solver.settings.tol, self.shortest_step());
+        self.solver.resolution.layers.age = stop - time;
         self.look_ahead(stop);
         let mut proposal = (tol.min(LONGEST_SMOOTHING) * (stop - time)).min(self.solver.settings.max_dt);
         if let Some(power) = self.solver.singular_power(proposal) {

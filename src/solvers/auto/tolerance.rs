@@ -17,8 +17,8 @@ const EMBEDDED: f64 = 0.3;
 /// But the slack that this gives is due only to parts of the solution that are as large as the whole. Small
 /// fast ones, and stiff ones, keep more of their estimate as error.
 const MOST_SLACK: f64 = 200.0;
-/// Without diffusion no rough place in the data ever heals, and there the estimate is the error.
-const MOST_SLACK_IF_ROUGH: f64 = 15.0;
+/// Without diffusion such parts never die away, and neither do their errors.
+const MOST_SLACK_IF_UNDAMPED: f64 = 15.0;
 /// An added field is a derivative, so its errors count in proportion to the element's length; in full on
 /// one of this fraction of the domain.
 const FULL_WEIGHT_LENGTH: f64 = 0.1;
@@ -47,9 +47,10 @@ pub struct Tolerance<'a> {
     pub scales: Vec<f64>,
     /// The values at its end.
     pub ranges: Vec<Range>,
-    /// The slack of [`Test::Embedded`] is a power of the tolerance, up to `most_slack`.
+    /// The slack of [`Test::Embedded`] is a power of the tolerance: that power, and the slack before any limit.
     slack: (f64, f64),
-    most_slack: f64,
+    /// Whether small, fast waves last, as of the last Jacobian.
+    pub is_undamped: bool,
     /// One over the error allowed, by block and field.
     pub weights: Vec<Lanes>,
     pub unstable: Unstable<'a>,
@@ -74,17 +75,11 @@ impl<'a> Tolerance<'a> {
             sizes: Vec::new(),
             scales: vec![0.0; roles.len()],
             ranges: vec![Range::EMPTY; roles.len()],
-            slack: (exponent, (EMBEDDED * rough_power(tol, exponent)).min(MOST_SLACK)),
-            most_slack: MOST_SLACK,
+            slack: (exponent, EMBEDDED * rough_power(tol, exponent)),
+            is_undamped: false,
             weights: Vec::new(),
             unstable,
         }
-    }
-
-    /// Call if a field is carried along with no diffusion to speak of.
-    pub fn expect_roughness(&mut self) {
-        self.most_slack = MOST_SLACK_IF_ROUGH;
-        self.slack.1 = self.slack.1.min(self.most_slack);
     }
 
     /// Takes the sizes from the step's start alone.
@@ -191,8 +186,12 @@ impl<'a> Tolerance<'a> {
         if self.atol.is_some() && norm > 0.0 {
             self.norm(estimate, Test::Evolving) / norm
         } else {
-            self.slack.1
+            self.slack.1.min(self.most_slack())
         }
+    }
+
+    fn most_slack(&self) -> f64 {
+        if self.is_undamped { MOST_SLACK_IF_UNDAMPED } else { MOST_SLACK }
     }
 
     fn strictness(&self, test: Test, unknown: usize) -> f64 {
@@ -201,10 +200,10 @@ impl<'a> Tolerance<'a> {
             (Test::Strict, _) => f64::from(role.evolves || !role.added),
             _ if !role.evolves => 0.0,
             (Test::Evolving, _) => 1.0,
-            (Test::Embedded, None) => self.slack.1.recip(),
+            (Test::Embedded, None) => self.slack.1.min(self.most_slack()).recip(),
             (Test::Embedded, Some(atol)) => ((atol / self.scales[unknown]).min(1e-3).powf(-self.slack.0)
                 / EMBEDDED)
-                .max(self.most_slack.recip()),
+                .max(self.most_slack().recip()),
         }
     }
 

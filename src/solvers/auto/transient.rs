@@ -154,6 +154,9 @@ impl<'a> Transient<'a> {
         let thrift = solver.thrift();
         let contraction = solver.iterate(thrift, horizon).inspect_err(|_| pace.refuse_diverged(length))?;
         let strictness = thrift / grace(self.smoothed, end);
+        // An event can make an output time of any step's end.
+        let seen_at = if solver.system.model().events.is_empty() { self.goal.output } else { end };
+        solver.resolution.layers.age = seen_at - self.started;
         let (in_time, element) = solver.measure_time(strictness, end >= self.goal.output);
         // Only what is left of an error by the output time matters to a reported derivative.
         let in_space = solver.measure_space(solver.run_so_far() + length >= self.goal.output - end);
@@ -206,7 +209,7 @@ impl Stepper for Transient<'_> {
     fn step(&mut self, goal: Goal) -> Result<f64, Failure> {
         self.goal = goal;
         self.move_on().map_err(|trouble| self.solver.explain(trouble))?;
-        self.solver.resolution.layers.age = goal.output - self.started;
+
         if self.at_output {
             self.audit.open(&mut self.solver, (self.next, self.pace));
         }

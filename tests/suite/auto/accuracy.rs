@@ -142,3 +142,15 @@ fn a_wild_iterate_does_not_excuse_its_own_error() {
         assert_near(last(&solve_to(text, tol), "p", 0.0), 0.418928, 2e-6);
     }
 }
+
+#[test]
+fn the_error_of_a_small_fast_wave_is_known() {
+    let text = "x in [0, 2*pi] periodic; t in [0, 1]; u_t + u_xxx = 0; u(x, 0) = cos(x) + 1e-3*cos(5*x)
+         exact u = cos(x + t) + 1e-3*cos(5*x + 125*t); output t = 1";
+    for tol in [1e-5, 1e-7] {
+        let solution = solve_to(text, tol);
+        let (error, estimate) =
+            (worst_error(&solution, "u"), number(&summary(&solution)["estimates"]["u"]["max"][0]));
+        assert!(error < 10.0 * tol && estimate > 0.3 * error, "{error:e}, estimated as {estimate:e}");
+    }
+}

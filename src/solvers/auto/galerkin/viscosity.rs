@@ -24,6 +24,8 @@ const SHARP: f64 = 15.0;
 const COMFORTABLE: [f64; 2] = [5.0, 30.0];
 /// Once it has fallen to this fraction, it is off.
 const NEGLIGIBLE: f64 = 1e-3;
+/// Diffusion that leaves a front this fraction of the domain is too weak to smooth anything.
+const UNDAMPED: f64 = 1e-6;
 /// Any change in the viscosity disturbs a front, so it follows the solution only by leaps of this factor.
 const LEAP: f64 = 2.0;
 
@@ -123,9 +125,12 @@ impl Viscosity {
         self.peaks.iter().zip(&form.roles).any(|(peaks, role)| role.may_degenerate && peaks.is_nearly_dry())
     }
 
-    /// Whether a field is carried so fast that diffusion would leave a front no wider than `width`.
-    pub fn carries_sharply(&self, width: f64) -> bool {
-        self.peaks.iter().any(|peaks| peaks.diffusivity < peaks.transport * width)
+    /// Whether a field is carried with too little diffusion to smooth it, or none has any, as in dispersive waves.
+    pub fn is_undamped(&self, form: &WeakForm, mesh: &Mesh) -> bool {
+        let mut evolving =
+            self.peaks.iter().zip(&form.roles).filter(|(_, role)| role.evolves).map(|(peaks, _)| peaks);
+        evolving.clone().any(|peaks| peaks.diffusivity < UNDAMPED * mesh.extent() * peaks.transport)
+            || evolving.all(|peaks| peaks.diffusivity == 0.0)
     }
 
     /// Prepares for a Jacobian.
