@@ -10,9 +10,10 @@ const LINK_ORDER: &str = "benches/link_order/functions.txt";
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=examples");
     println!("cargo::rerun-if-changed={LINK_ORDER}");
-    let [root, out] = ["CARGO_MANIFEST_DIR", "OUT_DIR"].map(|name| PathBuf::from(setting(name)));
+    let [root, out] =
+        ["CARGO_MANIFEST_DIR", "OUT_DIR"].map(|name| PathBuf::from(env::var_os(name).unwrap_or_default()));
     fs::write(out.join("examples.rs"), format!("&[{}]", entries(&root.join("examples"), "")?))?;
-    if setting("PROFILE") == "release" && setting("CARGO_CFG_TARGET_OS") == "linux" {
+    if cfg!(feature = "cli") && setting("PROFILE") == "release" && setting("CARGO_CFG_TARGET_OS") == "linux" {
         let script = out.join("link_order.ld");
         fs::write(&script, linker_script(&fs::read_to_string(root.join(LINK_ORDER))?))?;
         let argument = format!("-T{}", script.display());

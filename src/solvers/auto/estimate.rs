@@ -108,7 +108,7 @@ impl Solver<'_> {
         let highest = &mut self.work[0];
         highest.combine(&step.method.taylor[0][stages], step.changes());
         let of_a_wave = step.method.true_share(relative / self.tolerance.norm(highest, Test::Embedded));
-        of_the_whole.max(of_a_wave.clamp(LEAST_SHARE, MOST_SHARE)).max(LEAST_SHARE)
+        of_the_whole.max(of_a_wave.min(MOST_SHARE)).max(LEAST_SHARE)
     }
 
     /// Carries the global error through the step that was just accepted, and adds the step's own.

@@ -63,7 +63,6 @@ impl<'a> Transient<'a> {
             pace: Pace::default(),
             smoothed: [f64::NEG_INFINITY, 0.0],
             started: 0.0,
-
             accepted: None,
             sizes_before: Vec::new(),
             budget: Budget::new(settings.max_steps, system.span()[0]),
@@ -209,7 +208,6 @@ impl Stepper for Transient<'_> {
     fn step(&mut self, goal: Goal) -> Result<f64, Failure> {
         self.goal = goal;
         self.move_on().map_err(|trouble| self.solver.explain(trouble))?;
-
         if self.at_output {
             self.audit.open(&mut self.solver, (self.next, self.pace));
         }

@@ -150,7 +150,7 @@ fn the_error_of_a_small_fast_wave_is_known() {
     for tol in [1e-5, 1e-7] {
         let solution = solve_to(text, tol);
         let (error, estimate) =
-            (worst_error(&solution, "u"), number(&summary(&solution)["estimates"]["u"]["max"][0]));
+            (worst_error(&solution, "u"), number(&summary(&solution)["estimates"]["u"][0]));
         assert!(error < 10.0 * tol && estimate > 0.3 * error, "{error:e}, estimated as {estimate:e}");
     }
 }
