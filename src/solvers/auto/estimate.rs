@@ -8,7 +8,7 @@ use std::slice::{from_mut, from_ref};
 use super::solver::Solver;
 use super::state::State;
 use super::tolerance::Test;
-use crate::numerics::lanes::*;
+
 use crate::numerics::special::rough_power;
 
 /// A step's true error, as a fraction of `tol`, when its estimate just meets its own tolerance. The two
@@ -118,17 +118,7 @@ impl Solver<'_> {
         let before = &self.history[self.settings.stages];
         self.galerkin.weigh_by_mass(before, global);
         self.factors.outer.weigh_by_mass(before, global);
-        if step.mesh.moving {
-            // The mass is that of the middle of the step, but the amounts to be carried are the start's.
-            vectorized!(simd => {
-                for (frame, cells) in step.mesh.frames.iter().zip(global.cells.chunks_exact_mut(step.shape().block_size())) {
-                    let shrinking = frame.at(simd, 0.0).half / frame.at(simd, step.length).half;
-                    for cell in cells {
-                        *cell = (cell.load(simd) * shrinking).into();
-                    }
-                }
-            });
-        }
+        self.galerkin.concentrate(step, global);
         self.factors.propagate(&step.method, global);
         global.add(share, local);
         global.add(1.0, unconverged);

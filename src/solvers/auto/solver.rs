@@ -50,6 +50,8 @@ pub struct Solver<'a> {
     pub initial: Option<Evaluator<'a>>,
     /// For a field of a steady problem that has no guess: the end values of a straight line to use.
     pub lines: Vec<Option<[f64; 2]>>,
+    /// The time of the start, or of the last switch. A steady problem has none.
+    pub started: Option<f64>,
     pub step: Step,
     /// The Taylor coefficients in time at the step's start, from the first on; then the global error.
     pub history: Vec<State>,
@@ -114,6 +116,7 @@ impl<'a> Solver<'a> {
             guards: form.guards.kernel.as_ref().map(|kernel| Evaluator::new(kernel, params, modes)),
             initial: Some(Evaluator::new(&form.initial, params, modes + 4)),
             lines: vec![None; form.fields],
+            started: None,
             history: vec![State::default(); settings.stages + 1],
             step: Step {
                 method: Radau::new(1),
@@ -142,7 +145,8 @@ impl<'a> Solver<'a> {
 
     pub fn adjust_viscosity(&mut self) {
         let (form, viscosity) = (self.galerkin.form, &mut self.galerkin.viscosity);
-        if viscosity.adjust(form, &self.step.mesh, &self.tolerance.scales) {
+        let age = self.started.map_or(0.0, |started| self.step.time + self.step.length - started);
+        if viscosity.adjust(form, &self.step.mesh, &self.tolerance.scales, age) {
             self.factored_for = None;
         }
         if viscosity.sharpens.contains(&true) && viscosity.is_nearly_dry(form) {

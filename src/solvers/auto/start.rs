@@ -39,7 +39,7 @@ impl Transient<'_> {
     /// Finds the rates, and the unknowns that have none, and decides what kind of step comes next.
     pub(super) fn probe(&mut self) -> Result<(), Trouble> {
         let (time, shortest) = (self.solver.step.time, self.shortest_step());
-        self.started = time;
+        self.solver.started = Some(time);
         let length = (PROBE * (self.solver.step.window[1] - time)).max(SECOND_PROBE * shortest);
         let solver = &mut self.solver;
         let jumps =

@@ -35,8 +35,7 @@ pub struct Transient<'a> {
     pub pace: Pace,
     /// The start and the length of the last smoothing step.
     pub smoothed: [f64; 2],
-    /// The time of the start, or of the last switch.
-    pub started: f64,
+
     pub audit: Audit,
     /// The step that was accepted, until the next begins and makes its end the start.
     accepted: Option<Accepted>,
@@ -62,7 +61,7 @@ impl<'a> Transient<'a> {
             next: Next::First,
             pace: Pace::default(),
             smoothed: [f64::NEG_INFINITY, 0.0],
-            started: 0.0,
+
             accepted: None,
             sizes_before: Vec::new(),
             budget: Budget::new(settings.max_steps, system.span()[0]),
@@ -155,7 +154,7 @@ impl<'a> Transient<'a> {
         let strictness = thrift / grace(self.smoothed, end);
         // An event can make an output time of any step's end.
         let seen_at = if solver.system.model().events.is_empty() { self.goal.output } else { end };
-        solver.resolution.layers.age = seen_at - self.started;
+        solver.resolution.layers.age = seen_at - solver.started.unwrap_or_default();
         let (in_time, element) = solver.measure_time(strictness, end >= self.goal.output);
         // Only what is left of an error by the output time matters to a reported derivative.
         let in_space = solver.measure_space(solver.run_so_far() + length >= self.goal.output - end);

@@ -76,6 +76,8 @@ pub struct WeakForm {
     pub integrals: Vec<usize>,
     /// Each field's storage.
     pub storage: Kernel,
+    /// Its derivative by the field, if any such changes during a run.
+    pub capacities: Option<Kernel>,
     /// The storage, flux and source of each field's equation; then two zeros and the integrand of each of
     /// `integrals`.
     pub terms: Kernel,
@@ -128,6 +130,9 @@ impl WeakForm {
         let (couplings, derivatives) = couple(graph, rows.zip(&equations));
         let rim = Rim::new(model, graph);
         let storage: Vec<Expr> = equations[..fields].iter().map(|equation| equation.storage).collect();
+        let capacities: Vec<Expr> =
+            (0..fields).map(|field| graph.derivative(storage[field], Var::value(field))).collect();
+        let is_changing = capacities.iter().any(|&capacity| graph.holds(capacity, Holds::UNKNOWN | Holds::T));
         let terms: Vec<Expr> = equations.iter().flat_map(|e| [e.storage, e.flux, e.source]).collect();
         let initial: Vec<Expr> =
             model.fields.iter().map(|field| field.initial.unwrap_or(Expr::ZERO)).collect();
@@ -136,6 +141,7 @@ impl WeakForm {
             roles: roles(model, graph, &couplings, &derivatives, &rim),
             waves: waves(&couplings),
             storage: Kernel::compile(graph, &storage, POINTWISE),
+            capacities: is_changing.then(|| Kernel::compile(graph, &capacities, POINTWISE)),
             terms: Kernel::compile(graph, &terms, POINTWISE),
             jacobian: Kernel::compile(graph, &derivatives, POINTWISE),
             has_roving_switches: has_roving_switch(graph, &written),

@@ -154,3 +154,20 @@ fn the_error_of_a_small_fast_wave_is_known() {
         assert!(error < 10.0 * tol && estimate > 0.3 * error, "{error:e}, estimated as {estimate:e}");
     }
 }
+
+#[test]
+fn a_large_flux_elsewhere_does_not_smear_a_nearly_dry_region() {
+    let text = "x in [0, 1]; t in [0, 1]; let w = sin(3*t + 3*x)
+         u_t = (exp(20*u)*u_x)_x + w_t - (exp(20*w)*w_x)_x; u(x, 0) = w; u(0, t) = w; u(1, t) = w; exact u = w";
+    assert!(worst_error(&solve_to(text, 1e-2), "u") < 4e-2);
+}
+
+#[test]
+fn errors_that_a_draining_storage_concentrates_are_known() {
+    let text = "x in [0, 1]; t in [0, 1]; let w = sin(3*t + 3*x)
+         (exp(10*u))_t = u_xx + (exp(10*w))_t - w_xx; u(x, 0) = w; u(0, t) = w; u(1, t) = w; exact u = w";
+    let solution = solve_to(text, 1e-5);
+    let estimates =
+        summary(&solution)["estimates"]["u"].as_array().unwrap().iter().map(number).fold(0.0, f64::max);
+    assert!(estimates > 0.1 * worst_error(&solution, "u"), "{estimates:e}");
+}

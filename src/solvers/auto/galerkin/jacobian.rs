@@ -2,10 +2,9 @@
 
 use super::viscosity::range;
 use super::{Evaluator, Galerkin, Sample};
-use crate::numerics::batch::{add_scaled, add_transform, add_weighted, transform};
+use crate::numerics::batch::{add_scaled, add_weighted};
 use crate::numerics::lanes::*;
 use crate::solvers::auto::linear::Factors;
-use crate::solvers::auto::state::State;
 use crate::solvers::auto::step::Step;
 use crate::system::weak::{Coupling, Unknown};
 
@@ -99,28 +98,6 @@ impl Galerkin<'_> {
                 add_scaled(simd, -one / half * self.viscosity.values[field], &sample.element.stiffness, rest);
             }
         }
-    }
-
-    /// `product = mass * state`, by the last Jacobian; without the rim's rows, and rates in fluxes.
-    pub fn weigh_by_mass(&mut self, state: &State, product: &mut State) {
-        let (shape, n) = (state.shape, self.sampler.element.modes);
-        product.reset(shape);
-        let (mut masses, values) = (self.masses.chunks_exact(n), &mut self.scratch[..n]);
-        vectorized!(simd => {
-            for block in 0..shape.blocks() {
-                for (coupling, mass) in self.form.couplings.iter().filter(|c| c.capacity.is_some()).zip(&mut masses) {
-                    let Unknown::Field(row) = coupling.row else { continue };
-                    match coupling.column {
-                        Unknown::Field(column) => transform(simd, &self.sampler.element.value.trial, state.on(block, column), values),
-                        Unknown::Global(column) => values.fill(Lanes::splat(state.extras[column])),
-                    }
-                    for (value, mass) in values.iter_mut().zip(mass) {
-                        *value = (value.load(simd) * mass.load(simd)).into();
-                    }
-                    add_transform(simd, &self.sampler.element.value.test, values, product.on_mut(block, row));
-                }
-            }
-        });
     }
 }
 

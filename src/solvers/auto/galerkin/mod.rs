@@ -8,6 +8,7 @@
 //!
 //! with `d/dt` taken from the step's collocation polynomial of the stored amounts, which conserves them.
 
+mod disturbance;
 mod inflow;
 mod jacobian;
 mod probe;
@@ -32,6 +33,7 @@ pub struct Galerkin<'a> {
     /// At each end, the number of fields that flow in, as of the last Jacobian.
     pub entering: [usize; 2],
     storage: Evaluator<'a>,
+    capacities: Option<Evaluator<'a>>,
     terms: Evaluator<'a>,
     jacobian: Evaluator<'a>,
     rim: Evaluator<'a>,
@@ -52,6 +54,7 @@ impl<'a> Galerkin<'a> {
             sampler: Sampler { element: Element::new(degree), allowances: vec![0.0; form.fields] },
             viscosity,
             storage: Evaluator::new(&form.storage, params, modes),
+            capacities: form.capacities.as_ref().map(|kernel| Evaluator::new(kernel, params, modes)),
             terms: Evaluator::new(&form.terms, params, modes),
             jacobian: Evaluator::new(&form.jacobian, params, modes),
             rim: Evaluator::new(&form.rim.kernel, params, 1),

@@ -26,6 +26,9 @@ const COMFORTABLE: [f64; 2] = [5.0, 30.0];
 const NEGLIGIBLE: f64 = 1e-3;
 /// Diffusion that leaves a front this fraction of the domain is too weak to smooth anything.
 const UNDAMPED: f64 = 1e-6;
+/// The greatest flux may pass far from a dry edge. If the edge were so fast as to have crossed the domain this many
+/// times by now, it does.
+const MOST_CROSSINGS: f64 = 10.0;
 /// Any change in the viscosity disturbs a front, so it follows the solution only by leaps of this factor.
 const LEAP: f64 = 2.0;
 
@@ -49,10 +52,11 @@ impl Peaks {
         self.least_diffusivity < NEGLIGIBLE * self.diffusivity
     }
 
-    /// The viscosity that gives this width to the edge of a dry region. A field that is still level has no
-    /// size to divide by, hence the bound.
-    fn at_dry_edge(&self, width: f64, size: f64) -> f64 {
-        if self.is_nearly_dry() { (self.diffusive_flux / size * width).min(self.diffusivity) } else { 0.0 }
+    /// The viscosity that gives this width to the edge of a dry region, whose speed is at most `fastest`. A field
+    /// that is still level has no size to divide by, hence the last bound.
+    fn at_dry_edge(&self, width: f64, size: f64, fastest: f64) -> f64 {
+        let flow = (self.diffusive_flux / size).min(self.capacity * fastest);
+        if self.is_nearly_dry() { (flow * width).min(self.diffusivity) } else { 0.0 }
     }
 }
 
@@ -141,16 +145,17 @@ impl Viscosity {
     }
 
     /// Sets the viscosities from the last Jacobian, which must not be that of a wild try. `sizes` are the fields'.
-    /// Returns whether any changed.
-    pub fn adjust(&mut self, form: &WeakForm, mesh: &Mesh, sizes: &[f64]) -> bool {
-        let mut changed = false;
+    /// `age` is the time since the start or the last switch. Returns whether any changed.
+    pub fn adjust(&mut self, form: &WeakForm, mesh: &Mesh, sizes: &[f64], age: f64) -> bool {
+        let (mut changed, fastest) = (false, MOST_CROSSINGS * mesh.extent() / age);
         for field in (0..form.fields).filter(|&field| self.sharpens[field]) {
             let (peaks, for_shock) = (self.peaks[field], &mut self.for_shocks[field]);
             let shortest = (0..mesh.elements())
                 .map(|element| mesh.length(element) / self.width)
                 .fold(f64::INFINITY, f64::min);
             // A front's speed is the flux through it over its height. At this viscosity it moves by its width.
-            let full = peaks.unchecked_flow * self.width + peaks.at_dry_edge(self.width, sizes[field]);
+            let full =
+                peaks.unchecked_flow * self.width + peaks.at_dry_edge(self.width, sizes[field], fastest);
             let wanted = match *for_shock {
                 _ if !form.roles[field].steepens || peaks.least_diffusivity >= full => 0.0,
                 // The edge of a dry region needs it however gently it slopes.
