@@ -202,8 +202,7 @@ impl Solver<'_> {
         let (before, after) = (size_at(0, length), size_at(1, length));
         (before > SINGULAR * after).then(|| {
             let power = 1.0 - libm::log(size_at(1, length / SECOND_PROBE) / after) / libm::log(SECOND_PROBE);
-            // Unlike `clamp`, these let no NaN through.
-            power.min(SINGULAR_POWERS[1]).max(SINGULAR_POWERS[0])
+            power.clamp(SINGULAR_POWERS[0], SINGULAR_POWERS[1])
         })
     }
 
