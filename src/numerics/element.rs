@@ -93,6 +93,20 @@ impl Element {
         halves[1][1] = halves[0][1];
         [halves[0], mirrored(halves[1])]
     }
+
+    /// The same polynomial between two places. Its bubbles come from its slopes, which keeps a thin part's
+    /// derivatives accurate.
+    pub fn part(&self, whole: &[f64], [from, to]: [f64; 2]) -> Modes {
+        let (n, half) = (self.modes, 0.5 * (to - from));
+        let (mut slopes, mut part) = (Modes::default(), Modes::default());
+        for (slope, s) in slopes.iter_mut().zip(&self.rule.points) {
+            *slope = half * basis::evaluate(whole, 1, from + half * (s + 1.0));
+        }
+        apply(&self.slope.test, &slopes[..n], &mut part[..n]);
+        (2..n).for_each(|k| part[k] /= self.stiffness[k * n + k]);
+        (part[0], part[1]) = (basis::evaluate(whole, 0, from), basis::evaluate(whole, 0, to));
+        part
+    }
 }
 
 /// The projection of two neighbouring elements onto one. It keeps the end values and the moments up to

@@ -86,6 +86,10 @@ impl Piecewise {
         Self { degree, fields, coefficients: vec![0.0; elements * fields * (degree + 1)] }
     }
 
+    pub fn fields(&self) -> usize {
+        self.fields
+    }
+
     pub fn degree(&self) -> usize {
         self.degree
     }

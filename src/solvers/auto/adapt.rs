@@ -62,6 +62,10 @@ impl Adapter {
         }
     }
 
+    pub fn splits(&self) -> impl Iterator<Item = usize> {
+        (0..self.fates.len()).filter(|&element| self.fates[element] == Fate::Split)
+    }
+
     /// The longest that an element from `first` to `last` may be. Across a pinned node anything goes.
     #[inline(always)]
     fn longest(&self, mesh: &Mesh, first: usize, last: usize) -> f64 {

@@ -40,10 +40,20 @@ pub struct Estimates {
     stiff: State,
     /// What Newton's method left undone in it.
     pub unconverged: State,
-    /// The global error at that step's end, without the part in space.
+    /// The global error at that step's end, without what the present mesh misses.
     pub global: State,
     /// Its size over the tolerance, where a steep front counts by its shift.
     pub excess: f64,
+}
+
+/// Call before an element is halved. What it had missed is then part of the solution, for the equations to
+/// damp or magnify like any other error.
+pub fn add_error_in_space(solution: &State, element: usize, global: &mut State) {
+    let last = solution.shape.modes - 1;
+    for field in 0..solution.shape.fields {
+        let missed = SPACE_SHARE * solution.get(element, field, last);
+        global.set(element, field, last, global.get(element, field, last) + missed);
+    }
 }
 
 impl Solver<'_> {

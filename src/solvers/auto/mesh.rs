@@ -8,7 +8,7 @@ pub struct Node {
     pub x: f64,
     pub speed: f64,
     pub acceleration: f64,
-    /// An end, or a break in the coefficients. It neither moves nor goes.
+    /// An end, or a break in the coefficients. It never goes, and moves only as the seam of a ring that turns.
     pub pinned: bool,
     /// Whether it started at a break in the initial data.
     pub kinked: bool,
@@ -16,7 +16,11 @@ pub struct Node {
 
 impl Node {
     pub fn place(&self, elapsed: f64) -> f64 {
-        self.x + elapsed * (self.speed + 0.5 * elapsed * self.acceleration)
+        self.x + self.travel(elapsed)
+    }
+
+    fn travel(&self, elapsed: f64) -> f64 {
+        elapsed * (self.speed + 0.5 * elapsed * self.acceleration)
     }
 
     pub fn midway(&self, next: &Self) -> Self {
@@ -34,6 +38,8 @@ pub struct Mesh {
     pub nodes: Vec<Node>,
     pub periodic: bool,
     pub moving: bool,
+    /// How far a ring has turned, less whole laps. The nodes' places are measured as if it had not.
+    pub turned: f64,
     /// One for each block. [`Mesh::refresh`] brings them up to date with `nodes`.
     pub frames: Vec<Frame>,
 }
@@ -80,7 +86,7 @@ impl Mesh {
     pub fn copy(&mut self, other: &Self) {
         self.nodes.clone_from(&other.nodes);
         self.frames.clone_from(&other.frames);
-        (self.periodic, self.moving) = (other.periodic, other.moving);
+        (self.periodic, self.moving, self.turned) = (other.periodic, other.moving, other.turned);
     }
 
     pub fn elements(&self) -> usize {
@@ -124,8 +130,13 @@ impl Mesh {
 
     /// Moves the nodes along their paths. The frames are then out of date.
     pub fn advance(&mut self, elapsed: f64) {
+        let of_seam = self.nodes[0].travel(elapsed);
         for node in &mut self.nodes {
-            (node.x, node.speed) = (node.place(elapsed), node.speed + elapsed * node.acceleration);
+            node.x += node.travel(elapsed) - of_seam;
+            node.speed += elapsed * node.acceleration;
+        }
+        if of_seam != 0.0 {
+            self.turned = (self.turned + of_seam).rem_euclid(self.extent());
         }
     }
 

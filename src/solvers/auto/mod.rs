@@ -20,6 +20,7 @@ mod newton;
 mod pace;
 mod quadrature;
 mod resolution;
+mod seam;
 mod sizes;
 mod snapshot;
 mod solver;

@@ -20,6 +20,8 @@ const SPRING: f64 = 0.12;
 const GAIN: f64 = 3.0;
 /// No element may shrink or grow by more than this factor in a step.
 const STRETCH: f64 = 2.0;
+/// A ring whose stiffness against turning is below this fraction of its springs' has nothing to follow.
+const FEATURELESS: f64 = 1e-9;
 
 /// The longest step that the paths allow.
 pub fn longest_step(mesh: &Mesh) -> f64 {
@@ -28,6 +30,8 @@ pub fn longest_step(mesh: &Mesh) -> f64 {
 
 #[derive(Default)]
 pub struct Motion {
+    /// Whether the seam of a ring is free to travel with the other nodes.
+    frees_seam: bool,
     /// One over each field's size, or zero if the nodes do not follow it.
     weights: Vec<f64>,
     /// At the Gauss points, by block and field: the slopes, then the rates along the old paths.
@@ -36,10 +40,17 @@ pub struct Motion {
     equations: Vec<[f64; 3]>,
     /// For each node, its new speed less its old one.
     turns: Vec<f64>,
+    /// What a unit of the seam's speed adds to those.
+    response: Vec<f64>,
+    ratios: Vec<f64>,
     scratch: Vec<Lanes>,
 }
 
 impl Motion {
+    pub fn new(frees_seam: bool) -> Self {
+        Self { frees_seam, ..Self::default() }
+    }
+
     /// Gives the nodes new paths. `rate` is the solution's along the old ones, and is turned to the new.
     /// The old speeds were chosen a time `since` ago.
     pub fn plan(
@@ -133,20 +144,24 @@ impl Motion {
         });
     }
 
-    /// The matrix is tridiagonal and positive definite.
+    /// The matrix is tridiagonal and positive definite, but for the row and column of a free seam.
     fn solve(&mut self, mesh: &Mesh) {
-        let (mut coupling, mut ratio, mut value) = (0.0, 0.0, 0.0);
-        for (equation, node) in self.equations.iter_mut().zip(&mesh.nodes) {
-            let [diagonal, next, load] = *equation;
-            let pivot = if node.pinned { 0.0 } else { (diagonal - coupling * ratio).recip() };
-            (ratio, value) = (next * pivot, (load - coupling * value) * pivot);
-            (coupling, *equation) = (next, [0.0, ratio, value]);
+        let (equations, last) = (&self.equations, mesh.elements());
+        sweep(mesh, equations, &mut self.ratios, [1.0, 0.0], &mut self.turns);
+        if !self.frees_seam {
+            return;
         }
-        self.turns.resize(mesh.nodes.len(), 0.0);
-        let mut following = 0.0;
-        for (turn, &[_, ratio, value]) in self.turns.iter_mut().zip(&self.equations).rev() {
-            following = value - ratio * following;
-            *turn = following;
+        sweep(mesh, equations, &mut self.ratios, [0.0, 1.0], &mut self.response);
+        let [diagonal, load] = [0, 2].map(|k| equations[0][k] + equations[last][k]);
+        let at_seam =
+            |v: &[f64]| diagonal * v[0] + equations[0][1] * v[1] + equations[last - 1][1] * v[last - 1];
+        let stiffness = at_seam(&self.response);
+        if stiffness > FEATURELESS * diagonal {
+            let of_seam = (load - at_seam(&self.turns)) / stiffness;
+            self.turns
+                .iter_mut()
+                .zip(&self.response)
+                .for_each(|(turn, response)| *turn += of_seam * response);
         }
     }
 
@@ -191,6 +206,35 @@ impl Motion {
                 }
             }
         });
+    }
+}
+
+/// Solves the tridiagonal equations with this share of their loads, and this value at the pinned nodes.
+fn sweep(
+    mesh: &Mesh,
+    equations: &[[f64; 3]],
+    ratios: &mut Vec<f64>,
+    [share, pinned]: [f64; 2],
+    values: &mut Vec<f64>,
+) {
+    ratios.clear();
+    values.clear();
+    let (mut coupling, mut ratio, mut value) = (0.0, 0.0, 0.0);
+    for (&[diagonal, next, load], node) in equations.iter().zip(&mesh.nodes) {
+        let pivot = (diagonal - coupling * ratio).recip();
+        (ratio, value) = if node.pinned {
+            (0.0, pinned)
+        } else {
+            (next * pivot, (share * load - coupling * value) * pivot)
+        };
+        coupling = next;
+        ratios.push(ratio);
+        values.push(value);
+    }
+    let mut following = 0.0;
+    for (value, ratio) in values.iter_mut().zip(ratios).rev() {
+        *value -= *ratio * following;
+        following = *value;
     }
 }
 

@@ -18,6 +18,10 @@ const ROUNDING_OF_CUSPS: f64 = 0.5;
 const MOST_ITERATIONS: [usize; 2] = [8, 14];
 /// Convergence slower than this counts as none.
 const SLOWEST: f64 = 0.8;
+/// An iteration that stalls within this many times the tolerance goes on with a new Jacobian. That is cheaper
+/// than shorter steps where a coefficient is sensitive to so small a change, as at the edge of a dry region.
+const NEAR: f64 = 100.0;
+const MOST_JACOBIANS: usize = 3;
 
 /// Factors are used again for the same length of step while convergence is this fast.
 const BRISK: f64 = 1e-3;
@@ -85,12 +89,28 @@ impl Solver<'_> {
             || self.has_dear_factors() && (self.step.length / length - 1.0).abs() < REUSE_WINDOW
     }
 
-    /// Simplified Newton from the predicted stages, on one Jacobian (Hairer and Wanner, IV.8). Returns the
-    /// rate of convergence.
+    /// Simplified Newton from the predicted stages (Hairer and Wanner, IV.8). Returns the rate of convergence.
     pub fn iterate(&mut self, strictness: f64, horizon: Horizon) -> Result<f64, Trouble> {
-        let allowed = REMAINDER / strictness;
         self.tolerance.unstable.survey(&self.galerkin, &self.step);
-        let reused = self.factored_for.take().filter(|&length| self.suits(length));
+        let mut reused = self.factored_for.take().filter(|&length| self.suits(length));
+        for _ in 0..MOST_JACOBIANS {
+            match self.iterate_on_one_jacobian(reused.take(), REMAINDER / strictness, horizon) {
+                Ok(contraction) => return Ok(contraction),
+                Err(last_update) if last_update < NEAR => {}
+                Err(_) => break,
+            }
+        }
+        Err(Trouble::Diverged)
+    }
+
+    /// Makes new factors, unless those for a step of a `reused` length will do. On failure, returns the size of
+    /// the last update.
+    fn iterate_on_one_jacobian(
+        &mut self,
+        reused: Option<f64>,
+        allowed: f64,
+        horizon: Horizon,
+    ) -> Result<f64, f64> {
         if reused.is_none() {
             self.linearize();
             self.tolerance.is_undamped =
@@ -133,10 +153,10 @@ impl Solver<'_> {
             }
             let best_hope = size * remainder * contraction.powi((most - 1 - iteration) as i32);
             if !size.is_finite() || contraction >= SLOWEST || (iteration > 1 && best_hope > allowed) {
-                break;
+                return Err(size);
             }
             last = size;
         }
-        Err(Trouble::Diverged)
+        Err(last)
     }
 }

@@ -61,6 +61,14 @@ impl Pace {
         self.caution = (self.caution - 1).max(0);
     }
 
+    /// The errors of the next steps will count this many times as much.
+    pub fn reweigh(&mut self, factor: f64, order: usize) {
+        if factor != 1.0 {
+            self.proposal *= rough_power(factor, -(order as f64).recip());
+            self.last.iter_mut().for_each(|(_, error)| *error *= factor);
+        }
+    }
+
     /// The next step starts at a kink in the data. Such kinks come in trains, as the rows of a table do, so
     /// the last one is a better guide than the smooth stretch since.
     pub fn pass_kink(&mut self) {

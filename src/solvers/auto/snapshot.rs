@@ -1,5 +1,8 @@
 //! From the solver's own layout and coordinates to a [`Snapshot`].
 
+use std::borrow::Cow;
+
+use super::seam;
 use super::solver::Solver;
 use super::state::State;
 use crate::solution::{Piecewise, Snapshot};
@@ -27,21 +30,23 @@ impl Solver<'_> {
             (step.time + elapsed, [&values.extras[..globals], &rates.extras[..globals]].map(<[f64]>::to_vec));
         let ends = self.true_ends(time, &scalars);
         let (step, [values, rates, ..]) = (&self.step, &mut self.work);
-        let mut places: Vec<f64> = step.mesh.nodes.iter().map(|node| node.place(elapsed)).collect();
-        if step.mesh.moving || ends.is_some() {
-            let mut mesh = step.mesh.clone();
-            mesh.advance(elapsed);
+        let (element, mut mesh) = (&self.galerkin.sampler.element, Cow::Borrowed(&step.mesh));
+        if mesh.moving {
+            mesh.to_mut().advance(elapsed);
+        }
+        let mut places: Vec<f64> = mesh.nodes.iter().map(|node| node.x).collect();
+        if mesh.moving || ends.is_some() {
             let carried = |x: f64| {
                 ends.map_or(0.0, |[a, b, va, vb]| if a < b { (va + x * (vb - va)) / (b - a) } else { 0.0 })
             };
             let speeds = mesh.nodes.iter().map(|node| node.speed + carried(node.x));
-            self.motion.bring_to_rest(&self.galerkin.sampler.element, &mesh, (values, rates), speeds);
+            self.motion.bring_to_rest(element, &mesh, (values, rates), speeds);
         }
         if let Some([left, right, ..]) = ends {
             places.iter_mut().for_each(|x| *x = left * (1.0 - *x) + right * *x);
         }
         let [globals, global_rates] = scalars;
-        Snapshot {
+        let mut snapshot = Snapshot {
             time,
             mesh: places,
             fields: piecewise(values),
@@ -49,7 +54,11 @@ impl Solver<'_> {
             globals,
             global_rates,
             estimates,
+        };
+        if mesh.turned != 0.0 {
+            seam::cut_open(&mut snapshot, &mesh, element);
         }
+        snapshot
     }
 
     /// The places and speeds of the ends, if they move; given the globals and their rates.
@@ -64,6 +73,8 @@ impl Solver<'_> {
 
     /// Where a place of the mesh lies at the step's start.
     pub fn true_place(&self, x: f64) -> f64 {
+        let (mesh, x) = (&self.step.mesh, x + self.step.mesh.turned);
+        let x = if x > mesh.nodes[mesh.elements()].x { x - mesh.extent() } else { x };
         let globals = [self.step.start.extras.clone(), self.history[0].extras.clone()];
         self.true_ends(self.step.time, &globals).map_or(x, |[left, right, ..]| left + x * (right - left))
     }

@@ -3,7 +3,7 @@
 use super::Settings;
 use super::adapt::{Adapter, Cargo};
 use super::cancellation::Inputs;
-use super::estimate::Estimates;
+use super::estimate::{Estimates, add_error_in_space};
 use super::galerkin::{Evaluator, Galerkin, Viscosity};
 use super::initial::first_mesh;
 use super::layers::Layers;
@@ -112,7 +112,8 @@ impl<'a> Solver<'a> {
             quadrature: Quadrature::default(),
             estimates: Estimates::default(),
             adapter: Adapter::default(),
-            motion: Motion::default(),
+            // An event may watch one place, and could miss what goes right round to pass it within a step.
+            motion: Motion::new(form.is_uniform_ring && system.model().events.is_empty()),
             guards: form.guards.kernel.as_ref().map(|kernel| Evaluator::new(kernel, params, modes)),
             initial: Some(Evaluator::new(&form.initial, params, modes + 4)),
             lines: vec![None; form.fields],
@@ -217,6 +218,9 @@ impl<'a> Solver<'a> {
             taylor_terms: self.settings.stages,
         };
         self.adapter.mark_splits(mesh, &self.resolution.errors, limit);
+        if let Some(global) = cargo.others.get_mut(cargo.taylor_terms) {
+            self.adapter.splits().for_each(|element| add_error_in_space(cargo.solution, element, global));
+        }
         if let Some(ahead) = ahead {
             self.adapter.mark_merges(mesh, element, &self.resolution, &cargo, ahead);
         }

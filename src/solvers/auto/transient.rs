@@ -165,6 +165,7 @@ impl<'a> Transient<'a> {
                 .inspect_err(|_| pace.refuse(length, BACK_OFF))?;
             pace.accept(length, in_time, order, contraction);
             solver.carry_error();
+            pace.reweigh(solver.thrift() / thrift, order);
             return Ok(Some(in_time.max(in_space).min(1.0)));
         }
         if in_time.is_finite() {

@@ -87,6 +87,8 @@ pub struct WeakForm {
     pub waves: Vec<Wave>,
     /// Whether a term may jump, or have a kink, anywhere inside an element.
     pub has_roving_switches: bool,
+    /// Whether the domain is a ring on which the equations single out no place.
+    pub is_uniform_ring: bool,
     pub rim: Rim,
     /// Each field's initial data, or zero.
     pub initial: Kernel,
@@ -145,6 +147,9 @@ impl WeakForm {
             terms: Kernel::compile(graph, &terms, POINTWISE),
             jacobian: Kernel::compile(graph, &derivatives, POINTWISE),
             has_roving_switches: has_roving_switch(graph, &written),
+            is_uniform_ring: model.space.periodic
+                && !written.iter().any(|&term| graph.holds(term, Holds::X))
+                && !rim.reads_a_place(),
             initial: Kernel::compile(graph, &initial, POINTWISE),
             growth: Growth::new(graph, &equations[..fields], model.time.is_some()),
             guards,
@@ -244,7 +249,7 @@ fn waves(couplings: &[Coupling]) -> Vec<Wave> {
         } else {
             [carrying(there), carrying(back)]
         };
-        other[0].map(|_| Wave { field, second_order, outputs: [pair[0], pair[1], own, other] })
+        own[0].and(other[0]).map(|_| Wave { field, second_order, outputs: [pair[0], pair[1], own, other] })
     };
     couplings.iter().filter_map(wave).collect()
 }

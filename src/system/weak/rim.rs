@@ -157,6 +157,11 @@ impl Rim {
         Self { extras, globals, border, probes, ends, joined, rows, entries, kernel, data }
     }
 
+    /// Whether any row reads a field at an end or at a point.
+    pub fn reads_a_place(&self) -> bool {
+        !self.probes.is_empty() || self.kernel.inputs().iter().any(|(var, _)| matches!(var, Var::End { .. }))
+    }
+
     /// Where a variable of the kernel finds its value, and whether it is that value's rate.
     pub fn source(&self, var: Var) -> Option<(Spot, bool)> {
         source(&self.extras, var)

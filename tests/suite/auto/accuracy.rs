@@ -171,3 +171,16 @@ fn errors_that_a_draining_storage_concentrates_are_known() {
         summary(&solution)["estimates"]["u"].as_array().unwrap().iter().map(number).fold(0.0, f64::max);
     assert!(estimates > 0.1 * worst_error(&solution, "u"), "{estimates:e}");
 }
+
+#[test]
+fn chaos_magnifies_the_error_in_space_too() {
+    let text = "x in [0, 32*pi] periodic; t in [0, 40]; output t = 40
+         u_t + u*u_x + u_xx + u_xxxx = 0; u(x, 0) = cos(x/16)*(1 + sin(x/16))";
+    // By a Fourier method with 1,024 points and exponential time differencing; 512 points agree to 1e-9.
+    let error = |solution: &_| (last(solution, "u", 27.5 * std::f64::consts::PI) + 0.618681398).abs();
+    assert!(error(&solve_to(text, 1e-8)) < 1e-5);
+    let loose = solve_to(text, 1e-4);
+    let summary = summary(&loose);
+    assert!(number(&summary["estimates"]["u"][0]) > 0.3 * error(&loose));
+    assert!(summary["warnings"][0].as_str().unwrap().contains("magnifies"));
+}

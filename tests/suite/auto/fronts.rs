@@ -65,6 +65,16 @@ fn a_flux_enters_a_dry_region() {
 }
 
 #[test]
+fn few_steps_are_refused_where_a_diffusivity_has_a_cusp() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 0.05]; u_t = (0.8*sqrt(u)*u_x)_x; u(x, 0) = 0; u(0, t) = 1; u(1, t) = 0",
+    );
+    // The similarity solution, shot from its front.
+    assert_near(last(&solution, "u", 0.2), 0.47329972, 2e-5);
+    assert!(solution.stats().rejected() < 200, "{:?}", solution.stats());
+}
+
+#[test]
 fn a_square_root_sink_leaves_a_dead_core() {
     let solution = solve(
         "x in [0, 1]; t in [0, 2]; u_t = u_xx - 100*sqrt(u); u(x, 0) = 1; u(0, t) = 1; u_x(1, t) = 0

@@ -4,6 +4,7 @@ mod accuracy;
 mod doubts;
 mod failures;
 mod fronts;
+mod rings;
 mod rough_data;
 
 use escarp::{Problem, Solution};
