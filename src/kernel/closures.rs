@@ -56,6 +56,8 @@ pub fn closure<S: Simd>(simd: S, instruction: Instruction, operands: [Slot; 3], 
         _ if !result.varies() => pointwise(instruction, operands, result),
         One(Negate) => along_batch!(simd, operands, result, |a| -a),
         One(Abs) => along_batch!(simd, operands, result, |a| a.abs()),
+        One(Sign) => along_batch!(simd, operands, result, |a| sign(a)),
+        One(Floor) => along_batch!(simd, operands, result, |a| a.floor()),
         One(Sqrt) => along_batch!(simd, operands, result, |a| a.sqrt()),
         One(Exp) => along_batch!(simd, operands, result, |a| elementary::exp(a)),
         One(Log) => along_batch!(simd, operands, result, |a| elementary::log(a)),
@@ -143,6 +145,11 @@ fn undefined<S: Simd>(a: Vector<S>, b: Vector<S>) -> Mask<S> {
 #[inline(always)]
 fn truth<S: Simd>(holds: Mask<S>, a: Vector<S>, b: Vector<S>) -> Vector<S> {
     spoil(undefined(a, b), holds.select(Vector::splat(a.simd, 1.0), Vector::splat(a.simd, 0.0)))
+}
+
+#[inline(always)]
+fn sign<S: Simd>(a: Vector<S>) -> Vector<S> {
+    truth(a.simd_gt(0.0), a, a) - truth(a.simd_lt(0.0), a, a)
 }
 
 #[inline(always)]

@@ -116,6 +116,10 @@ impl Graph {
         self.nodes.len()
     }
 
+    pub fn nodes(&self) -> impl Iterator<Item = Node> {
+        (0..self.size()).map(|index| self.node(Expr(index as u32)))
+    }
+
     pub fn node(&self, expr: Expr) -> Node {
         self.nodes[expr.index()].0
     }

@@ -10,8 +10,7 @@ use crate::diagnostic::Diagnostic;
 use crate::model::{Binding, Model};
 use landmarks::Landmarks;
 
-/// A model, and each form of it that a solver has asked for. It does not depend on the params' values,
-/// so a sweep compiles once.
+/// A model, and each form of it that a solver has asked for. A sweep shares it.
 #[derive(Debug)]
 pub struct Compiled {
     pub model: Model,
@@ -30,16 +29,24 @@ pub struct System {
     compiled: Arc<Compiled>,
     pub binding: Binding,
     pub landmarks: Landmarks,
+    /// For params that the shared one does not hold for.
+    own_weak: OnceLock<Arc<weak::WeakForm>>,
 }
 
 impl System {
     pub fn new(compiled: Arc<Compiled>, binding: Binding) -> Result<Self, Vec<Diagnostic>> {
         let landmarks = Landmarks::survey(&compiled.model, &binding)?;
-        Ok(Self { compiled, binding, landmarks })
+        Ok(Self { compiled, binding, landmarks, own_weak: OnceLock::new() })
     }
 
     pub fn weak_form(&self) -> &weak::WeakForm {
-        self.compiled.weak.get_or_init(|| weak::WeakForm::new(self.model()))
+        let make = || weak::WeakForm::new(self.model(), &self.binding.params);
+        let shared = self.compiled.weak.get_or_init(make);
+        if shared.holds_for(&self.binding.params) {
+            shared
+        } else {
+            self.own_weak.get_or_init(|| Arc::new(make()))
+        }
     }
 
     /// The time span, or zeros for a steady problem.

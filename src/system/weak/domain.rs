@@ -48,7 +48,13 @@ fn guard(graph: &Graph, node: Node) -> Option<(Guard, Expr)> {
 
 impl Guards {
     /// Watches `roots`, which have not been softened. Divisors are watched only with `poles`.
-    pub fn new(graph: &mut Graph, roots: &[Expr], diffusivities: Vec<Expr>, poles: bool) -> Self {
+    pub fn new(
+        graph: &mut Graph,
+        roots: &[Expr],
+        diffusivities: Vec<Expr>,
+        params: &[f64],
+        poles: bool,
+    ) -> Self {
         let wanted = |(guard, _): &(Guard, Expr)| poles || !matches!(guard, Guard::Divisor);
         let parts = graph.subexpressions(roots, Holds::UNKNOWN);
         let (mut watched, mut outputs, mut sensitivities) =
@@ -61,7 +67,7 @@ impl Guards {
                     reached = graph.choose(whole, Expr::ZERO, reached);
                 }
                 let harmless = if let Guard::Within(table) = &guard { table.knots()[0] } else { 0.0 };
-                let (value, unwatched) = (soften(graph, value), graph.number(harmless));
+                let (value, unwatched) = (soften(graph, value, params), graph.number(harmless));
                 outputs.push(graph.choose(reached, value, unwatched));
                 watched.push(guard);
             }

@@ -96,12 +96,14 @@ pub struct WeakForm {
     pub guards: Guards,
     /// The true ends and their speeds, if they move.
     pub moving_ends: Option<Tape>,
+    /// The params whose values are built in, with those values.
+    built_in: Vec<(usize, f64)>,
 }
 
 impl WeakForm {
     /// In a steady problem each field gets the storage `inertia*u` of a false time. The inertias are
     /// params, after the model's own.
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &Model, params: &[f64]) -> Self {
         let graph = &mut model.graph.clone();
         let fields = model.fields.len();
         let mut equations = model.equations.clone();
@@ -121,16 +123,16 @@ impl WeakForm {
                 equation.storage = graph.mul(inertia, value);
             }
             for term in [&mut equation.storage, &mut equation.flux, &mut equation.source] {
-                *term = soften::soften(graph, *term);
+                *term = soften::soften(graph, *term, params);
             }
             if model.time.is_some() && field < fields {
                 diffusivities.extend(soften::cut_off_diffusivity(graph, field, equation));
             }
         }
-        let guards = Guards::new(graph, &written, diffusivities, model.time.is_none());
+        let guards = Guards::new(graph, &written, diffusivities, params, model.time.is_none());
         let rows = (0..fields).map(Unknown::Field).chain(integrals.iter().copied().map(Unknown::Global));
         let (couplings, derivatives) = couple(graph, rows.zip(&equations));
-        let rim = Rim::new(model, graph);
+        let rim = Rim::new(model, graph, params);
         let storage: Vec<Expr> = equations[..fields].iter().map(|equation| equation.storage).collect();
         let capacities: Vec<Expr> =
             (0..fields).map(|field| graph.derivative(storage[field], Var::value(field))).collect();
@@ -157,10 +159,19 @@ impl WeakForm {
                 let speeds = ends.map(|end| graph.total_derivative(end, Axis::Time));
                 Tape::new(graph, &[ends[0], ends[1], speeds[0], speeds[1]])
             }),
+            built_in: soften::exponent_params(graph)
+                .into_iter()
+                .map(|index| (index, params[index]))
+                .collect(),
             integrals,
             couplings,
             rim,
         }
+    }
+
+    /// Whether it serves for these values of the params too.
+    pub fn holds_for(&self, params: &[f64]) -> bool {
+        self.built_in.iter().all(|&(index, value)| params[index] == value)
     }
 
     /// An unknown's place among the roles.

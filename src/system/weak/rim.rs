@@ -84,7 +84,7 @@ pub struct Rim {
 }
 
 impl Rim {
-    pub fn new(model: &Model, graph: &mut Graph) -> Self {
+    pub fn new(model: &Model, graph: &mut Graph, params: &[f64]) -> Self {
         let globals = model.globals.len();
         let mut relations: Vec<Expr> = model.relations.iter().map(|relation| relation.residual).collect();
         let of_kind = |kind| (0..model.relations.len()).filter(move |&k| model.relations[k].kind == kind);
@@ -138,7 +138,7 @@ impl Rim {
             }
         }
         let (rows, mut outputs): (Vec<Spot>, Vec<Expr>) =
-            terms.into_iter().map(|(row, term)| (row, soften(graph, term))).unzip();
+            terms.into_iter().map(|(row, term)| (row, soften(graph, term, params))).unzip();
         let data: Vec<Expr> = outputs.iter_mut().map(|term| take_data(graph, term)).collect();
         let has_data = data.iter().any(|&term| term != Expr::ZERO);
         let data = has_data.then(|| Kernel::compile(graph, &data, Holds::ANYTHING));

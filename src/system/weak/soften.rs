@@ -7,7 +7,8 @@ use crate::symbolic::{Binary, Expr, Graph, Holds, Node, Unary, Var};
 /// Keeps a base positive where nothing else does, with room to be squared.
 const TINY: f64 = 1e-150;
 
-pub fn soften(graph: &mut Graph, root: Expr) -> Expr {
+/// The result holds for any `params` that leave the [`exponent_params`] as they are.
+pub fn soften(graph: &mut Graph, root: Expr, params: &[f64]) -> Expr {
     graph.rewrite(root, Holds::UNKNOWN, |graph, node| match node {
         Node::Unary(op @ (Unary::Log | Unary::Log10), a) => {
             let least = graph.number(f64::MIN_POSITIVE);
@@ -19,7 +20,12 @@ pub fn soften(graph: &mut Graph, root: Expr) -> Expr {
             Some(extended_power(graph, a, half))
         }
         Node::Binary(Binary::Power, a, b) if may_be_fractional(graph, a, b) => {
-            Some(extended_power(graph, a, b))
+            // Left open, the exponent would have every form of the power computed at every point.
+            let known = graph.substitute(b, Holds::PARAM, |graph, var| match var {
+                Var::Param(index) => Some(graph.number(params[index as usize])),
+                _ => None,
+            });
+            Some(extended_power(graph, a, known))
         }
         Node::Unary(Unary::Step, a) => {
             let test = graph.binary(Binary::LessOrEqual, Expr::ZERO, a);
@@ -30,6 +36,17 @@ pub fn soften(graph: &mut Graph, root: Expr) -> Expr {
         }
         _ => None,
     })
+}
+
+/// The params that occur in the exponent of an unknown.
+pub fn exponent_params(graph: &Graph) -> Vec<usize> {
+    let exponent = |node| match node {
+        Node::Binary(Binary::Power, a, b) if may_be_fractional(graph, a, b) => Some(b),
+        _ => None,
+    };
+    let exponents: Vec<Expr> = graph.nodes().filter_map(exponent).collect();
+    let index = |var| if let Var::Param(index) = var { Some(index as usize) } else { None };
+    graph.variables(&exponents, Holds::PARAM).into_iter().filter_map(index).collect()
 }
 
 /// Whether this is a power of an unknown that may be undefined for a negative base.

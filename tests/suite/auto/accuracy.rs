@@ -173,6 +173,17 @@ fn errors_that_a_draining_storage_concentrates_are_known() {
 }
 
 #[test]
+fn a_param_in_an_exponent_can_be_changed_after_a_solve() {
+    let text =
+        "param n = 2; x in [0, 1]; t in [0, 1]; u_t = u_xx - u^n; u(x, 0) = 1; u_x(0, t) = u_x(1, t) = 0";
+    let mut problem = escarp::Problem::parse(text).unwrap();
+    for n in [2.0, 0.5, 1.5, 3.0, 2.0_f64] {
+        problem.set("n", n).unwrap();
+        assert_near(last(&problem.solve().unwrap(), "u", 0.5), n.powf(1.0 / (1.0 - n)), 1e-5);
+    }
+}
+
+#[test]
 fn chaos_magnifies_the_error_in_space_too() {
     let text = "x in [0, 32*pi] periodic; t in [0, 40]; output t = 40
          u_t + u*u_x + u_xx + u_xxxx = 0; u(x, 0) = cos(x/16)*(1 + sin(x/16))";
