@@ -33,6 +33,8 @@ pub struct Pace {
     was_refused: bool,
     /// How many more steps grow only slowly, after Newton's method failed.
     caution: i32,
+    /// How many times its error counted in the last step.
+    thrift: Option<f64>,
     is_at_kink: bool,
     /// The length that would have suited the first step after the last kink.
     after_kink: Option<f64>,
@@ -61,8 +63,9 @@ impl Pace {
         self.caution = (self.caution - 1).max(0);
     }
 
-    /// The errors of the next steps will count this many times as much.
-    pub fn reweigh(&mut self, factor: f64, order: usize) {
+    /// Makes the proposal suit a step whose error will count `thrift` times.
+    pub fn allow_for(&mut self, thrift: f64, order: usize) {
+        let factor = self.thrift.replace(thrift).map_or(1.0, |before| thrift / before);
         if factor != 1.0 {
             self.proposal *= rough_power(factor, -(order as f64).recip());
             self.last.iter_mut().for_each(|(_, error)| *error *= factor);

@@ -13,6 +13,8 @@ const MEMORY: f64 = 0.2;
 const EXPECTED_VARIATION: f64 = 0.01;
 /// A forecast is at most this many times the present spread.
 const BOLDEST_FORECAST: f64 = 1e3;
+/// The error that it allows is at most this fraction of the growth that it rests on, which might itself be error.
+const SHARE_OF_GROWTH: f64 = 0.1;
 /// A step that was refused still shows the size to come, but only roughly.
 const TRUST_IN_ATTEMPTS: f64 = 0.3;
 /// The loan was too generous if errors reached this many times what the true size allows: the first
@@ -71,6 +73,7 @@ pub struct Size {
     confirmed: bool,
     /// The largest error of this interval, as the size that would have allowed it.
     drawn: f64,
+    tol: f64,
     /// The least size that rounding leaves room for, as a fraction of the values.
     grain: f64,
     /// A size whose rounding blurs it: that of the terms which feed it, or which it is told from.
@@ -80,7 +83,9 @@ pub struct Size {
 }
 
 impl Size {
-    pub fn new(range: Range, grain: f64) -> Self {
+    /// `rounding` is the least relative error that may be asked for.
+    pub fn new(range: Range, tol: f64, rounding: f64) -> Self {
+        let grain = rounding / tol;
         let started_level = range.spread() <= grain * range.magnitude();
         let mut size = Self {
             range,
@@ -90,6 +95,7 @@ impl Size {
             lent: 0.0,
             confirmed: false,
             drawn: 0.0,
+            tol,
             grain,
             inputs: 0.0,
             is_clear: false,
@@ -145,7 +151,8 @@ impl Size {
         }
         // A product of other products grows as a high power of time. It is taken to go on with half that power.
         let power = 0.5 * (growth / spread).ln_1p() / behind.recip().ln_1p();
-        (spread + growth) * ((behind + ahead) / (behind + 1.0)).powf(power).min(BOLDEST_FORECAST)
+        let factor = ((behind + ahead) / (behind + 1.0)).powf(power).min(BOLDEST_FORECAST);
+        (factor * (spread + growth)).min(SHARE_OF_GROWTH * growth / self.tol)
     }
 
     pub fn glimpse(&mut self, values: Range) {
@@ -184,5 +191,21 @@ impl Size {
         if self.started_level && !outcome.is_level() {
             (self.lent, self.confirmed) = (outcome.earned, true);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_undershoot_in_a_tiny_step_is_not_taken_for_rapid_growth() {
+        let tol = 1e-5;
+        let mut size = Size::new(Range { low: 0.0, high: 0.0 }, tol, 1e-13);
+        size.record(Range { low: 0.0, high: 1.0 }, 1.0, 0.0, 0.0);
+        let undershot = size.during(Range { low: -7e-4, high: 1.0 }, Horizon { behind: 5e5, ahead: 2e7 });
+        assert!(tol * undershot < 1e-4, "{undershot}");
+        let doubled = size.during(Range { low: 0.0, high: 2.0 }, Horizon { behind: 10.0, ahead: 100.0 });
+        assert!(doubled > 100.0, "{doubled}");
     }
 }

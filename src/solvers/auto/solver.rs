@@ -218,7 +218,10 @@ impl<'a> Solver<'a> {
             taylor_terms: self.settings.stages,
         };
         self.adapter.mark_splits(mesh, &self.resolution.errors, limit);
-        if let Some(global) = cargo.others.get_mut(cargo.taylor_terms) {
+        // What is missed at a shock or a dry edge is swallowed by it.
+        if let Some(global) = cargo.others.get_mut(cargo.taylor_terms)
+            && self.galerkin.viscosity.values.iter().all(|&viscosity| viscosity == 0.0)
+        {
             self.adapter.splits().for_each(|element| add_error_in_space(cargo.solution, element, global));
         }
         if let Some(ahead) = ahead {

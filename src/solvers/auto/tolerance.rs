@@ -86,7 +86,7 @@ impl<'a> Tolerance<'a> {
     pub fn start_from(&mut self, step: &Step) {
         self.find_ranges(step, 0.0);
         self.sizes.clear();
-        self.sizes.extend(self.ranges.iter().map(|&range| Size::new(range, ROUNDING / self.tol)));
+        self.sizes.extend(self.ranges.iter().map(|&range| Size::new(range, self.tol, ROUNDING)));
     }
 
     /// The ranges of the start plus this share of the whole change, judged by node values and means.

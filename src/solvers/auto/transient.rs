@@ -115,6 +115,7 @@ impl<'a> Transient<'a> {
     /// Takes a Radau step towards `stop`, and returns its end and its error over the tolerance.
     pub(super) fn advance(&mut self, stop: f64) -> Result<(f64, f64), Trouble> {
         self.solver.use_stages(self.solver.settings.stages);
+        self.pace.allow_for(self.solver.thrift(), self.solver.step.stages() + 1);
         self.pace.proposal = self.pace.proposal.max(self.shortest_step());
         loop {
             let solver = &mut self.solver;
@@ -165,7 +166,6 @@ impl<'a> Transient<'a> {
                 .inspect_err(|_| pace.refuse(length, BACK_OFF))?;
             pace.accept(length, in_time, order, contraction);
             solver.carry_error();
-            pace.reweigh(solver.thrift() / thrift, order);
             return Ok(Some(in_time.max(in_space).min(1.0)));
         }
         if in_time.is_finite() {
