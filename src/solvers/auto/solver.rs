@@ -218,9 +218,10 @@ impl<'a> Solver<'a> {
             taylor_terms: self.settings.stages,
         };
         self.adapter.mark_splits(mesh, &self.resolution.errors, limit);
-        // What is missed at a shock or a dry edge is swallowed by it.
+        // A shock or a dry edge swallows what is missed. Undamped waves keep it, and shorter steps are no cure.
         if let Some(global) = cargo.others.get_mut(cargo.taylor_terms)
             && self.galerkin.viscosity.values.iter().all(|&viscosity| viscosity == 0.0)
+            && !self.tolerance.is_undamped
         {
             self.adapter.splits().for_each(|element| add_error_in_space(cargo.solution, element, global));
         }
