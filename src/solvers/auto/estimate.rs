@@ -46,16 +46,6 @@ pub struct Estimates {
     pub excess: f64,
 }
 
-/// Call before an element is halved. What it had missed is then part of the solution, for the equations to
-/// damp or magnify like any other error.
-pub fn add_error_in_space(solution: &State, element: usize, global: &mut State) {
-    let last = solution.shape.modes - 1;
-    for field in 0..solution.shape.fields {
-        let missed = SPACE_SHARE * solution.get(element, field, last);
-        global.set(element, field, last, global.get(element, field, last) + missed);
-    }
-}
-
 impl Solver<'_> {
     /// The step's error over its tolerance, and the element where it is largest: the defect of the
     /// collocation polynomial at the start, filtered by the real system (Hairer and Wanner, IV.8).
@@ -136,6 +126,25 @@ impl Solver<'_> {
         *excess = self.tolerance.excess(step, global, shift);
         if *excess > SATURATED {
             global.add(SATURATED / *excess - 1.0, &global.clone());
+        }
+    }
+
+    /// Adds what the elements that are about to be halved had missed. It is then part of the solution, for the
+    /// equations to damp or magnify like any other error.
+    pub fn add_errors_of_splits(&mut self) {
+        let Some(global) = self.history.get_mut(self.settings.stages) else { return };
+        // A shock or a dry edge swallows what is missed. Undamped waves keep it, and shorter steps are no cure.
+        if self.galerkin.viscosity.values.iter().any(|&viscosity| viscosity != 0.0)
+            || self.tolerance.is_undamped
+        {
+            return;
+        }
+        let (solution, last) = (&self.step.start, self.step.shape().modes - 1);
+        for element in self.adapter.splits() {
+            for field in 0..solution.shape.fields {
+                let missed = SPACE_SHARE * solution.get(element, field, last);
+                global.set(element, field, last, global.get(element, field, last) + missed);
+            }
         }
     }
 

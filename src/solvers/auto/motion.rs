@@ -20,7 +20,7 @@ const SPRING: f64 = 0.12;
 const GAIN: f64 = 3.0;
 /// No element may shrink or grow by more than this factor in a step.
 const STRETCH: f64 = 2.0;
-/// A ring whose stiffness against turning is below this fraction of its springs' has nothing to follow.
+/// A ring whose stiffness against turning is below this fraction of its seam's own has nothing to follow.
 const FEATURELESS: f64 = 1e-9;
 
 /// The longest step that the paths allow.

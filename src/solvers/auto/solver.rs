@@ -3,7 +3,7 @@
 use super::Settings;
 use super::adapt::{Adapter, Cargo};
 use super::cancellation::Inputs;
-use super::estimate::{Estimates, add_error_in_space};
+use super::estimate::Estimates;
 use super::galerkin::{Evaluator, Galerkin, Viscosity};
 use super::initial::first_mesh;
 use super::layers::Layers;
@@ -211,20 +211,14 @@ impl<'a> Solver<'a> {
 
     /// Halves the elements whose errors pass `limit`. With a time to look `ahead`, merges others too.
     pub fn adapt(&mut self, limit: f64, ahead: Option<f64>) -> Result<(), Trouble> {
+        self.adapter.mark_splits(&self.step.mesh, &self.resolution.errors, limit);
+        self.add_errors_of_splits();
         let (mesh, element) = (&mut self.step.mesh, &self.galerkin.sampler.element);
         let cargo = Cargo {
             solution: &mut self.step.start,
             others: &mut self.history,
             taylor_terms: self.settings.stages,
         };
-        self.adapter.mark_splits(mesh, &self.resolution.errors, limit);
-        // A shock or a dry edge swallows what is missed. Undamped waves keep it, and shorter steps are no cure.
-        if let Some(global) = cargo.others.get_mut(cargo.taylor_terms)
-            && self.galerkin.viscosity.values.iter().all(|&viscosity| viscosity == 0.0)
-            && !self.tolerance.is_undamped
-        {
-            self.adapter.splits().for_each(|element| add_error_in_space(cargo.solution, element, global));
-        }
         if let Some(ahead) = ahead {
             self.adapter.mark_merges(mesh, element, &self.resolution, &cargo, ahead);
         }

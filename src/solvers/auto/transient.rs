@@ -115,7 +115,8 @@ impl<'a> Transient<'a> {
     /// Takes a Radau step towards `stop`, and returns its end and its error over the tolerance.
     pub(super) fn advance(&mut self, stop: f64) -> Result<(f64, f64), Trouble> {
         self.solver.use_stages(self.solver.settings.stages);
-        self.pace.allow_for(self.solver.thrift(), self.solver.step.stages() + 1);
+        let thrift = self.solver.thrift();
+        self.pace.allow_for(thrift, self.solver.step.stages() + 1);
         self.pace.proposal = self.pace.proposal.max(self.shortest_step());
         loop {
             let solver = &mut self.solver;
@@ -124,7 +125,7 @@ impl<'a> Transient<'a> {
             let length = self.pace.proposal.min(longest_step(mesh)).min(solver.settings.max_dt / OVERREACH);
             let end = end_of_step(time, length, stop, &solver.system.landmarks.time.pulses);
             solver.step.length = end - time;
-            let trouble = match self.attempt(end) {
+            let trouble = match self.attempt(end, thrift) {
                 Ok(Some(error)) => return Ok((end, error)),
                 Ok(None) => None,
                 Err(trouble) => Some(trouble),
@@ -142,7 +143,7 @@ impl<'a> Transient<'a> {
     }
 
     /// One try at the step. Returns its error over the tolerance, or none if it needs a finer mesh.
-    fn attempt(&mut self, end: f64) -> Result<Option<f64>, Trouble> {
+    fn attempt(&mut self, end: f64, thrift: f64) -> Result<Option<f64>, Trouble> {
         let (solver, pace) = (&mut self.solver, &mut self.pace);
         let (length, order) = (solver.step.length, solver.step.stages() + 1);
         solver.predict();
@@ -150,7 +151,6 @@ impl<'a> Transient<'a> {
             behind: solver.run_so_far() / length,
             ahead: (self.goal.output - solver.step.time) / length,
         };
-        let thrift = solver.thrift();
         let contraction = solver.iterate(thrift, horizon).inspect_err(|_| pace.refuse_diverged(length))?;
         let strictness = thrift / grace(self.smoothed, end);
         // An event can make an output time of any step's end.

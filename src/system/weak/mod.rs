@@ -159,7 +159,7 @@ impl WeakForm {
                 let speeds = ends.map(|end| graph.total_derivative(end, Axis::Time));
                 Tape::new(graph, &[ends[0], ends[1], speeds[0], speeds[1]])
             }),
-            built_in: soften::exponent_params(graph)
+            built_in: soften::exponent_params(&model.graph)
                 .into_iter()
                 .map(|index| (index, params[index]))
                 .collect(),
