@@ -76,17 +76,8 @@ impl From<Status> for Exit {
     }
 }
 
-/// Asks the machine, once for the process, what every solve needs to know of it: its vector instructions,
-/// and the extent of the stack, which the parser guards. Under a hypervisor each takes longer than a small
-/// problem does, and neither is work on one.
-fn ask_the_machine() {
-    crate::numerics::lanes::detect();
-    crate::syntax::find_stack();
-}
-
 /// Runs the command that the process's arguments ask for.
 pub fn main() -> ExitCode {
-    ask_the_machine();
     let mut words: Vec<_> = std::env::args_os().collect();
     if words.get(1).is_some_and(|word| word.as_encoded_bytes().ends_with(b".pde")) {
         words.insert(1, "run".into());

@@ -76,9 +76,3 @@ impl<S: Simd> From<Vector<S>> for Lanes {
         Self(vector.to_array())
     }
 }
-
-/// Finds the instruction set now, rather than on first use.
-#[cfg(feature = "cli")]
-pub fn detect() {
-    let _ = fearless_simd::Level::new();
-}

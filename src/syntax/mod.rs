@@ -105,9 +105,3 @@ fn read(text: &str, piece: Piece, rule: Rule) -> Result<Pairs<'_>, Diagnostic> {
         explain::failure(text, piece.span, at, rule)
     })
 }
-
-/// Has pest find the extent of this thread's stack now, rather than on first use.
-#[cfg(feature = "cli")]
-pub fn find_stack() {
-    let _ = pest::state::<(), _>("", |state| state.sequence(Ok));
-}
