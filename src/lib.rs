@@ -1,7 +1,27 @@
 //! Solves one-dimensional PDEs, typed as a paper prints them, to the tolerance asked.
+//!
+//! A [`Problem`] is read from the text of a `.pde` file, and gives a [`Solution`]. A run may end as
+//! [`Status::Done`] and still warn, so look at both.
+//!
+//! ```
+//! let mut problem = escarp::Problem::parse(
+//!     "param L = pi; param D = 1
+//!      x in [0, L]; t in [0, 1]
+//!      u_t = D*u_xx
+//!      u(x, 0) = sin(pi*x/L); u(0, t) = u(L, t) = 0",
+//! )?;
+//! problem.set("L", 2.0)?;
+//! assert_eq!(problem.params(), [("L", 2.0), ("D", 1.0)]);
+//!
+//! let solution = problem.solve()?;
+//! assert_eq!(solution.status(), escarp::Status::Done);
+//! assert!(solution.warnings().is_empty());
+//! assert!(solution.estimate("u").unwrap().iter().all(|&error| error < 1e-4));
+//! # Ok::<(), escarp::Error>(())
+//! ```
+//!
+//! The default feature `cli` builds the `escarp` command. Without it the crate uses no terminal.
 #![forbid(unsafe_code)]
-// Parts of the lower layers serve only the command. The default build still finds code that nothing uses.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // A module may use only those above it; `tests/suite/layers.rs` checks this.
 mod diagnostic;
@@ -28,10 +48,10 @@ mod solvers;
 
 mod problem;
 
-#[cfg(feature = "cli")]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "only the command calls it"))]
 mod study;
 
-#[cfg(feature = "cli")]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "only the command calls it"))]
 mod output;
 
 #[cfg(feature = "cli")]

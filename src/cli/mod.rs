@@ -5,6 +5,7 @@ mod console;
 mod destination;
 mod examples;
 mod export;
+mod figure;
 mod interrupt;
 mod messages;
 mod numbers;

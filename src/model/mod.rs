@@ -14,6 +14,7 @@ mod feature;
 mod form;
 mod matching;
 mod measures;
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod query;
 mod read;
 mod reduce;
@@ -29,6 +30,7 @@ pub use binding::Binding;
 pub use feature::{Feature, FeatureKind};
 pub use form::{Equation, Field, Global, GlobalKind, Model, Param, Probe, Relation, RelationKind, Space};
 pub use query::Query;
+#[cfg_attr(not(feature = "cli"), allow(unused_imports))]
 pub use read::built_in_functions;
 pub use requests::{Event, Exact, Measure, MethodChoice, MethodOption, Output, Report, Setting};
 

@@ -47,14 +47,12 @@ fn ranges(solution: &Solution) -> String {
     let Some(last) = solution.snapshots.last() else { return String::new() };
     let when =
         if last.time == solution.t_end { String::new() } else { format!(" at t = {}", brief(last.time)) };
-    let estimates = solution.estimates();
     let columns = solution.columns();
     let lines = columns.iter().filter(|column| column.is_field).take(MOST_FIELDS).filter_map(|column| {
         let [low, high] = column.formula.on(last).range()?;
         // What is zero to the digits shown would otherwise appear as a value such as -3e-9.
         let shown = |value: f64| rounded(if value.abs() < 5e-7 * (high - low) { 0.0 } else { value }, 6);
-        let estimate = estimates.iter().find(|(name, _)| *name == column.name);
-        let estimate = estimate.and_then(|(_, series)| extent(series.iter().copied()));
+        let estimate = solution.estimate(column.name).and_then(extent);
         let estimate =
             estimate.map_or(String::new(), |[_, most]| format!(", estimated error {}", rounded(most, 2)));
         Some(format!("  {} from {} to {}{when}{estimate}\n", column.name, shown(low), shown(high)))

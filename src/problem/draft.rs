@@ -35,6 +35,7 @@ pub struct Draft {
     pub source: Arc<Source>,
     pub ast: Arc<Ast>,
     /// The files that its tables name.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub tables: Arc<[String]>,
     compiled: Arc<Compiled>,
     seconds: f64,

@@ -9,6 +9,7 @@ use std::io;
 use std::ops::ControlFlow;
 use std::path::Path;
 
+pub(crate) use clock::Stopwatch;
 pub(crate) use draft::{Changes, Draft};
 pub use error::Error;
 pub(crate) use source::{Source, read_file};
@@ -18,8 +19,8 @@ use crate::model::Model;
 use crate::solution::Solution;
 use crate::solvers::driver::{self, Context, Progress};
 use crate::solvers::{Options, Setback};
+use crate::syntax::ast::StatementKind;
 use crate::system::System;
-use clock::Stopwatch;
 
 /// A problem that has been checked and is ready to solve.
 ///
@@ -83,6 +84,15 @@ impl Problem {
     /// What is allowed in the text but probably not meant.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.model().warnings
+    }
+
+    /// Each param with the value that it has now, in the order of the text.
+    pub fn params(&self) -> Vec<(&str, f64)> {
+        let params = self.draft.ast.statements.iter().filter_map(|statement| {
+            let StatementKind::Param { name, .. } = &statement.kind else { return None };
+            Some((name.text.as_str(), self.system.binding.params[self.draft.param(&name.text).ok()?]))
+        });
+        params.collect()
     }
 
     /// Changes a param, and those that use it, without compiling again.

@@ -30,6 +30,7 @@ impl Source {
         Ok(Self { path: Some(path.to_owned()), ..source })
     }
 
+    #[cfg(feature = "cli")]
     pub fn read(name: &str, input: impl Read) -> Result<Self, Error> {
         Self::decode(name.to_owned(), read_bounded(input))
     }

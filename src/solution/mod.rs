@@ -111,6 +111,18 @@ impl Solution {
         Some(column.formula.series(&self.snapshots))
     }
 
+    /// The method's own estimate of the error in a field, at each output time and in the field's units.
+    /// None if there is no such field, or the method makes no estimate.
+    pub fn estimate(&self, name: &str) -> Option<Vec<f64>> {
+        self.estimates().into_iter().find(|(field, _)| *field == name).map(|(_, errors)| errors)
+    }
+
+    /// Every reason to doubt the result: those about the problem's text, and then those of the run.
+    pub fn warnings(&self) -> Vec<&str> {
+        let of_text = self.system.model().warnings.iter().map(|warning| warning.message());
+        of_text.chain(self.warnings.iter().map(String::as_str)).collect()
+    }
+
     /// The work that the run took.
     pub fn stats(&self) -> &Stats {
         &self.stats

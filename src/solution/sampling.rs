@@ -5,6 +5,7 @@ use super::{Column, Snapshot, Solution};
 
 /// Where fields are sampled.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub enum Places {
     /// The mesh nodes for the classic methods; for `auto`, enough places to show every layer.
     #[default]
@@ -16,6 +17,7 @@ pub enum Places {
 
 impl Places {
     /// How many there are at each time, unless the solution decides that.
+    #[cfg(feature = "cli")]
     pub fn count(&self) -> Option<usize> {
         match self {
             Self::Natural => None,

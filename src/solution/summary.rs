@@ -16,8 +16,6 @@ impl Solution {
         let scalars = columns.iter().filter(|column| !column.is_field);
         let reports = scalars.map(|column| (column.name, column.formula.series(&self.snapshots)));
         let errors = self.errors().into_iter().map(|(name, norms)| (name, by_norm(&norms)));
-        let of_file = self.system.model().warnings.iter().map(|warning| warning.message());
-        let warnings = of_file.chain(self.warnings.iter().map(String::as_str));
         let entries = [
             ("status", Some(json!(self.status.as_str()))),
             ("message", self.message.as_deref().map(Value::from)),
@@ -28,7 +26,7 @@ impl Solution {
             ("errors", Some(errors.collect())),
             ("estimates", Some(self.estimates().into_iter().collect())),
             ("stats", Some(self.stats.to_json())),
-            ("warnings", Some(warnings.collect())),
+            ("warnings", Some(self.warnings().into())),
         ];
         entries.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect()
     }

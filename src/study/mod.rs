@@ -4,12 +4,14 @@ pub mod compare;
 pub mod converge;
 pub mod fit;
 pub mod sweep;
+mod threads;
 mod trial;
 mod truth;
 pub mod verify;
 
 use std::ops::ControlFlow;
 
+pub use threads::Threads;
 pub use trial::Trial;
 pub use truth::Truth;
 

@@ -1,13 +1,11 @@
-//! One solve for each combination of some params' values, on all cores, reported in a fixed order.
+//! One solve for each combination of some params' values, side by side, reported in a fixed order.
 
 use std::collections::BTreeMap;
 use std::io;
 use std::ops::Range;
 use std::sync::Mutex;
 
-use rayon::iter::{ParallelBridge, ParallelIterator};
-
-use super::{Watch, reasons};
+use super::{Threads, Watch, reasons};
 use crate::problem::{Changes, Draft, Error};
 use crate::solution::{Column, Norms, Snapshot, Solution, Status, increasing};
 
@@ -82,11 +80,12 @@ impl Sweep {
         params
     }
 
-    /// Solves these combinations on the current thread pool. `emit` gets each outcome as soon as all
+    /// Solves these combinations. `emit` gets each outcome as soon as all
     /// before it are known. It ends early if `emit` fails or `watch` breaks.
     pub fn run(
         &self,
         range: Range<usize>,
+        threads: Threads,
         watch: Watch,
         emit: impl FnMut(Outcome) -> io::Result<()> + Send,
     ) -> io::Result<()> {
@@ -95,7 +94,7 @@ impl Sweep {
             let outcome = watch().continue_value().and_then(|()| self.solve(index, watch)).ok_or(None)?;
             queue.lock().map_err(|_| None)?.push(index, outcome).map_err(Some)
         };
-        let batch = |first: usize| (first..range.end.min(first + BATCH)).par_bridge().try_for_each(solve);
+        let batch = |first: usize| threads.try_for_each(first..range.end.min(first + BATCH), solve);
         range.clone().step_by(BATCH).try_for_each(batch).err().flatten().map_or(Ok(()), Err)
     }
 

@@ -1,12 +1,11 @@
 //! One timed solve, judged against the truth: a row of `compare` or `converge`.
 
 use std::ops::ControlFlow;
-use std::time::Instant;
 
 use super::truth::Accuracy;
 use super::{Truth, Watch, reasons};
 use crate::diagnostic::brief;
-use crate::problem::{Error, Problem};
+use crate::problem::{Error, Problem, Stopwatch};
 use crate::solution::{Solution, Status};
 
 /// A solve quicker than this is timed several times, since the first also pays for cold caches.
@@ -50,10 +49,8 @@ impl Trial {
 
 fn fastest(problem: &Problem, seconds: f64, watch: Watch) -> Result<Solution, Error> {
     let solve = || {
-        let start = Instant::now();
-        problem.solve_with(|_| {
-            if start.elapsed().as_secs_f64() > seconds { ControlFlow::Break(()) } else { watch() }
-        })
+        let stopwatch = Stopwatch::start();
+        problem.solve_with(|_| if stopwatch.seconds() > seconds { ControlFlow::Break(()) } else { watch() })
     };
     let mut solution = solve()?;
     if solution.status().is_success() && solution.stats.seconds < QUICK_SECONDS {

@@ -10,6 +10,7 @@ pub struct Ast {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub struct Broken {
     pub span: Span,
     /// The name after a leading `param` or `let`.
@@ -71,6 +72,7 @@ pub enum StatementKind {
 
 impl StatementKind {
     /// Every expression that stands directly in the statement.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub fn terms(&self) -> Vec<&Term> {
         match self {
             Self::Param { value, .. }

@@ -64,12 +64,14 @@ pub fn parse_method(text: &str) -> Result<Method, Diagnostic> {
 }
 
 /// Parses one expression.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub fn parse_term(text: &str) -> Result<Term, Diagnostic> {
     let piece = only_piece(text, "an expression")?;
     Builder::new(piece.span).expression(tree::first(read(text, piece, Rule::lone_term)?))
 }
 
 /// Whether the last statement goes on to a line that has not been typed yet.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub fn is_unfinished(text: &str) -> bool {
     Pieces::new(text)
         .last()

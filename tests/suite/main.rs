@@ -5,6 +5,7 @@ mod beyond;
 mod command;
 mod examples;
 mod layers;
+mod library;
 mod manual;
 mod manufactured;
 mod marching;

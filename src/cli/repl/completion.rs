@@ -1,7 +1,5 @@
 //! What Tab offers.
 
-use clap::ValueEnum;
-
 use super::arguments::leading_path;
 use super::commands::{COMMANDS, Operand};
 use super::counterpart::{self, topic};
@@ -68,7 +66,7 @@ impl Vocabulary {
     fn after(&self, before: &str) -> Option<Vec<String>> {
         let commands = || COMMANDS.iter().map(|command| command.name.to_owned());
         let names = || self.names.iter().cloned().chain(built_in_functions().map(|name| format!("{name}(")));
-        let figures = || Figure::value_variants().iter().map(ToString::to_string);
+        let figures = || Figure::ALL.iter().map(|figure| figure.name().to_owned());
         if before.matches('"').count() % 2 == 1 {
             return None;
         }

@@ -11,8 +11,8 @@ use crate::cli::setup::argument;
 use crate::cli::{Exit, messages};
 use crate::diagnostic::{Diagnostic, listed};
 use crate::problem::{Changes, Draft, Error, read_file};
-use crate::study::Halt;
 use crate::study::fit::{Data, Free, fit};
+use crate::study::{Halt, Threads};
 
 #[derive(Debug, Args)]
 pub struct Fit {
@@ -50,7 +50,7 @@ impl Perform for Fit {
             ));
         }
         let outlets = context.results.claim(&[inputs(context.draft), vec![self.data.clone()]].concat())?;
-        let study = fit(&problem, &free, data, context.watch)?;
+        let study = fit(&problem, &free, data, Threads::one_for_each_core(), context.watch)?;
         let delivery = outlets.deliver((&study).into()).at_least(context.exit(study.converged));
         if !study.converged {
             messages::failure(match delivery.exit {

@@ -1,30 +1,41 @@
 //! Charts. A [`Chart`] says what to show; `layout` turns it into a `Scene` for a medium; and `svg`,
-//! `raster` and `braille` draw the scene, so that every format shows the same picture.
+//! `raster` and `braille` draw the scene, so that every format shows the same picture. Only drawing
+//! needs the feature `pictures`.
 
+#[cfg(feature = "pictures")]
 mod braille;
 mod colour;
+#[cfg(feature = "pictures")]
 mod curve;
+#[cfg(feature = "pictures")]
 mod layout;
+#[cfg(feature = "pictures")]
 mod legend;
+#[cfg(feature = "pictures")]
 mod map;
+#[cfg(feature = "pictures")]
 mod medium;
+#[cfg(feature = "pictures")]
 mod plot;
+#[cfg(feature = "pictures")]
 mod raster;
+#[cfg(feature = "pictures")]
 mod scale;
+#[cfg(feature = "pictures")]
 mod scene;
+#[cfg(feature = "pictures")]
 mod svg;
-#[cfg(test)]
+#[cfg(all(test, feature = "pictures"))]
 mod tests;
+#[cfg(feature = "pictures")]
 mod ticks;
 
-use std::io;
-
-pub use braille::Screen;
 pub use colour::Ink;
-pub use raster::write_gif;
+#[cfg(feature = "pictures")]
+pub use {braille::Screen, raster::write_gif};
 
-use layout::lay_out;
-use medium::Medium;
+#[cfg(feature = "pictures")]
+use {layout::lay_out, medium::Medium, std::io};
 
 pub type Point = [f64; 2];
 
@@ -77,7 +88,10 @@ impl Chart {
     pub fn new(panels: Vec<Panel>) -> Self {
         Self { title: String::new(), panels }
     }
+}
 
+#[cfg(feature = "pictures")]
+impl Chart {
     pub fn svg(&self) -> String {
         svg::document(&lay_out(self, &Medium::paper()))
     }

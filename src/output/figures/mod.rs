@@ -6,10 +6,6 @@ mod history;
 mod profiles;
 mod trajectories;
 
-use std::fmt;
-
-use clap::ValueEnum;
-
 use super::chart::{Axis, Chart, Panel, Point, extent};
 use crate::diagnostic::Diagnostic;
 use crate::solution::{Column, Snapshot, Solution, spaced};
@@ -22,35 +18,31 @@ pub use trajectories::trajectories;
 /// Places across a window, since what was straight at full scale need not be under a zoom.
 const WINDOW_PLACES: usize = 300;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Figure {
-    /// Each field against space, at the output times
-    #[value(alias = "profile")]
     Profiles,
-    /// Each field as a colour map over space and time
-    #[value(aliases = ["map", "space-time"])]
     Spacetime,
-    /// The paths of the mesh nodes
-    #[value(alias = "trajectories")]
     Mesh,
-    /// Each scalar unknown and scalar report against time
-    #[value(alias = "reports")]
     Series,
-    /// The error against the `exact` lines, or else the method's estimate of it
-    #[value(alias = "errors")]
     Error,
-    /// The step size and the number of elements against time
     Steps,
 }
 
-/// Its name on the command line.
-impl fmt::Display for Figure {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
-    }
-}
-
 impl Figure {
+    pub const ALL: [Self; 6] =
+        [Self::Profiles, Self::Spacetime, Self::Mesh, Self::Series, Self::Error, Self::Steps];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Profiles => "profiles",
+            Self::Spacetime => "spacetime",
+            Self::Mesh => "mesh",
+            Self::Series => "series",
+            Self::Error => "error",
+            Self::Steps => "steps",
+        }
+    }
+
     /// Whether it shows the run between the output times.
     pub fn needs_trace(self) -> bool {
         !matches!(self, Self::Profiles | Self::Error)

@@ -2,7 +2,8 @@
 //! adaptive solver: they carry its noise, and may not exist at a trial point.
 
 use nalgebra::{DMatrix, DVector};
-use rayon::iter::{IntoParallelIterator, ParallelIterator};
+
+use crate::study::Threads;
 
 const MAX_ITERATIONS: usize = 200;
 /// The search ends when the next step would be below this many standard errors.
@@ -20,6 +21,7 @@ pub struct Objective<'a> {
     pub signal: f64,
     /// The residuals' own error, as a fraction of `signal`.
     pub noise: f64,
+    pub threads: Threads,
 }
 
 /// A point of the search.
@@ -125,7 +127,7 @@ impl Search {
             params[k] = target[k];
             (objective.residuals)(&params).is_none()
         };
-        (0..step.len()).into_par_iter().map(fails_alone).collect()
+        objective.threads.map(step.len(), fails_alone)
     }
 
     /// Whether a param is at a bound that the data push it against.
@@ -160,7 +162,7 @@ impl Search {
 
     fn differentiate(&mut self, objective: &Objective) -> bool {
         let columns: Option<Vec<_>> =
-            (0..self.params.len()).into_par_iter().map(|k| self.derivative(objective, k)).collect();
+            objective.threads.map(self.params.len(), |k| self.derivative(objective, k)).into_iter().collect();
         for (k, (column, spacing)) in columns.iter().flatten().enumerate() {
             self.jacobian.set_column(k, column);
             self.spacings[k] = *spacing;
@@ -238,7 +240,14 @@ mod tests {
         f: impl Fn(&[f64]) -> Option<DVector<f64>> + Sync,
     ) -> Vec<f64> {
         let mut search = Search::new(start.to_vec(), f(&start).unwrap());
-        assert!(search.descend(&Objective { residuals: &f, bounds: &bounds, signal: 1.0, noise: 1e-12 }));
+        let threads = crate::study::Threads::at_most(1);
+        assert!(search.descend(&Objective {
+            residuals: &f,
+            bounds: &bounds,
+            signal: 1.0,
+            noise: 1e-12,
+            threads
+        }));
         search.params
     }
 

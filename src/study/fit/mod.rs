@@ -12,7 +12,7 @@ use nalgebra::DMatrix;
 pub use data::{Data, Measured, Measurement};
 pub use statistics::CONFIDENCE;
 
-use super::{Halt, Watch};
+use super::{Halt, Threads, Watch};
 use crate::diagnostic::Diagnostic;
 use crate::problem::{Changes, Error, Problem};
 use crate::solution::{Solution, spaced};
@@ -56,7 +56,13 @@ pub struct Estimate {
     pub interval: [f64; 2],
 }
 
-pub fn fit(problem: &Problem, free: &[Free], data: Data, watch: Watch) -> Result<Fit, Halt> {
+pub fn fit(
+    problem: &Problem,
+    free: &[Free],
+    data: Data,
+    threads: Threads,
+    watch: Watch,
+) -> Result<Fit, Halt> {
     let start = start(problem, free, &data)?;
     let (changes, noise) = changes(problem, &data);
     let names = free.iter().map(|free| free.name.as_str()).collect();
@@ -79,7 +85,7 @@ pub fn fit(problem: &Problem, free: &[Free], data: Data, watch: Watch) -> Result
 
     let bounds: Vec<_> = free.iter().map(|free| free.bounds).collect();
     let Minimum { search, directions, predictions, converged } =
-        minimise(&predictor, &bounds, noise, start, predictions);
+        minimise(&predictor, &bounds, noise, threads, start, predictions);
     let freedom = (predictions.len() - directions.firm().count()).max(1);
     let covariance = statistics::covariance(&directions);
     let correlations =

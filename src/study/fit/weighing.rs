@@ -5,6 +5,7 @@ use nalgebra::DVector;
 use super::marquardt::{Directions, Objective, Search};
 use super::prediction::Predictor;
 use super::{Data, Measured};
+use crate::study::Threads;
 
 /// How often several series are weighed again by their scatter about the fit.
 const REWEIGHINGS: usize = 2;
@@ -21,6 +22,7 @@ pub fn minimise(
     predictor: &Predictor,
     bounds: &[[f64; 2]],
     noise: f64,
+    threads: Threads,
     start: Vec<f64>,
     predictions: Vec<f64>,
 ) -> Minimum {
@@ -41,6 +43,7 @@ pub fn minimise(
             bounds,
             signal: variation.component_mul(&weights).norm(),
             noise,
+            threads,
         };
         let converged = search.descend(&objective);
         let misfit = search.residuals.component_div(&weights);

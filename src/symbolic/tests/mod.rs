@@ -50,7 +50,6 @@ proptest! {
         }
     }
 
-    #[cfg(feature = "cli")]
     #[test]
     fn simplifying_keeps_the_value(formula in formulas(), point in points()) {
         let Some(expected) = formula.well_conditioned(point) else { return Ok(()) };

@@ -1,7 +1,7 @@
 //! What `tol` means.
 
-use super::{solve_to, summary, worst_error};
-use crate::support::{assert_near, last, last_scalar, number, solve};
+use super::{solve_to, worst_error};
+use crate::support::{assert_near, last, last_scalar, solve};
 
 /// Each has the solution `w`.
 const PROBLEMS: [&str; 4] = [
@@ -126,10 +126,9 @@ fn a_magnified_error_is_estimated_and_warned_of() {
         "let w = sin(2*x)*cos(3*t) + sin(x)*sin(t); x in [0, pi]; t in [0, 4]; u_t - u_xx - 4*u = w_t - w_xx - 4*w
          u(x, 0) = w; u(0, t) = u(pi, t) = 0; exact u = w",
     );
-    let (error, summary) = (worst_error(&solution, "u"), summary(&solution));
-    let estimate = number(summary["estimates"]["u"].as_array().unwrap().last().unwrap());
+    let (error, estimate) = (worst_error(&solution, "u"), solution.estimate("u").unwrap().pop().unwrap());
     assert!(error > 1e-4 && (0.03..30.0).contains(&(estimate / error)), "{estimate:e} for {error:e}");
-    assert!(summary["warnings"][0].as_str().unwrap().contains("try tol = 1e-"));
+    assert!(solution.warnings()[0].contains("try tol = 1e-"));
 }
 
 #[test]
@@ -149,8 +148,7 @@ fn the_error_of_a_small_fast_wave_is_known() {
          exact u = cos(x + t) + 1e-3*cos(5*x + 125*t); output t = 1";
     for tol in [1e-5, 1e-7] {
         let solution = solve_to(text, tol);
-        let (error, estimate) =
-            (worst_error(&solution, "u"), number(&summary(&solution)["estimates"]["u"][0]));
+        let (error, estimate) = (worst_error(&solution, "u"), solution.estimate("u").unwrap()[0]);
         assert!(error < 10.0 * tol && estimate > 0.3 * error, "{error:e}, estimated as {estimate:e}");
     }
 }
@@ -167,8 +165,7 @@ fn errors_that_a_draining_storage_concentrates_are_known() {
     let text = "x in [0, 1]; t in [0, 1]; let w = sin(3*t + 3*x)
          (exp(10*u))_t = u_xx + (exp(10*w))_t - w_xx; u(x, 0) = w; u(0, t) = w; u(1, t) = w; exact u = w";
     let solution = solve_to(text, 1e-5);
-    let estimates =
-        summary(&solution)["estimates"]["u"].as_array().unwrap().iter().map(number).fold(0.0, f64::max);
+    let estimates = solution.estimate("u").unwrap().into_iter().fold(0.0, f64::max);
     assert!(estimates > 0.1 * worst_error(&solution, "u"), "{estimates:e}");
 }
 
@@ -191,7 +188,6 @@ fn chaos_magnifies_the_error_in_space_too() {
     let error = |solution: &_| (last(solution, "u", 27.5 * std::f64::consts::PI) + 0.618681398).abs();
     assert!(error(&solve_to(text, 1e-8)) < 1e-5);
     let loose = solve_to(text, 1e-4);
-    let summary = summary(&loose);
-    assert!(number(&summary["estimates"]["u"][0]) > 0.3 * error(&loose));
-    assert!(summary["warnings"][0].as_str().unwrap().contains("magnifies"));
+    assert!(loose.estimate("u").unwrap()[0] > 0.3 * error(&loose));
+    assert!(loose.warnings()[0].contains("magnifies"));
 }

@@ -1,10 +1,9 @@
 //! What no estimate would show must be said in a warning.
 
-use super::summary;
 use crate::support::{assert_near, finish, last, solve};
 
 fn warnings(text: &str) -> String {
-    summary(&solve(text))["warnings"].to_string()
+    format!("{:?}", solve(text).warnings())
 }
 
 /// A slab that is heated evenly, through a melting point. Its enthalpy gives the final temperature, 170.
@@ -57,7 +56,7 @@ fn a_table_with_many_rows_has_a_narrow_peak_only_if_its_values_do() {
         let text = melting("let C = table(\"c.csv\", \"T\", \"C\"); 800*C(T)*T_t - 3e6");
         let problem =
             escarp::Problem::parse_with(&text, |_| Ok(format!("T,C\n{rows}").into_bytes())).unwrap();
-        let warnings = summary(&finish(&problem))["warnings"].to_string();
+        let warnings = finish(&problem).warnings().concat();
         assert_eq!(warnings.contains("narrow peak"), is_narrow, "{warnings}");
     }
 }

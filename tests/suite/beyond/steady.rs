@@ -1,17 +1,15 @@
 //! Steady problems on which Newton's method, or the estimate of the error, is easily fooled.
 
 use escarp::{Problem, Solution};
-use serde_json::Value;
 
-use crate::support::{assert_near, last, last_scalar, number, solve};
+use crate::support::{assert_near, last, last_scalar, solve};
 
 const DOUBLE_WELL: &str = "x in [-2, 2]; let J = (x - x^3)*p - D*p_x; J_x = 0; J(-2) = 0; integral(p) = 1
     report left = integral(p, -2, 0)";
 
 /// The estimated error of a field, and whether the run warned.
 fn verdict(solution: &Solution, field: &str) -> (f64, bool) {
-    let summary: Value = serde_json::from_str(&solution.summary_json()).unwrap();
-    (number(&summary["estimates"][field][0]), summary["warnings"].to_string().contains("magnifies"))
+    (solution.estimate(field).unwrap()[0], solution.warnings().concat().contains("magnifies"))
 }
 
 #[test]

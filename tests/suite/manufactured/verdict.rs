@@ -1,7 +1,6 @@
 //! Solves a generated problem, and measures the error as `tol` is defined.
 
 use escarp::{Problem, Solution, Status};
-use serde_json::Value;
 
 use super::generator::{Case, NAMES};
 
@@ -24,11 +23,11 @@ pub fn judge(case: &Case) -> Verdict {
     if solution.status() != Status::Done {
         return Verdict { error: f64::INFINITY, estimate: f64::NAN, told: true, steps };
     }
-    let summary: Value = serde_json::from_str(&solution.summary_json()).expect("the summary is JSON");
     let (mut error, mut plain, mut estimated) = (0f64, 0f64, 0f64);
     for name in &NAMES[..case.fields] {
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
-        for time in 0..solution.times().len() {
+        let estimates = solution.estimate(name).expect("`auto` makes estimates");
+        for (time, estimate) in estimates.into_iter().enumerate() {
             let places = places(&solution, time);
             let [ours, exact, slopes] = ["", "true", "slope"].map(|prefix| {
                 solution.sample(&format!("{prefix}{name}"), time, &places).expect("it is reported")
@@ -42,10 +41,10 @@ pub fn judge(case: &Case) -> Verdict {
                 error = error.max((ours - exact).abs() / size.max(case.length * slope.abs()));
                 plain = plain.max((ours - exact).abs() / size);
             }
-            estimated = estimated.max(summary["estimates"][name][time].as_f64().unwrap_or(0.0) / size);
+            estimated = estimated.max(estimate / size);
         }
     }
-    let told = summary["warnings"].as_array().is_some_and(|warnings| !warnings.is_empty());
+    let told = !solution.warnings().is_empty();
     Verdict { error: error / case.tol, estimate: estimated / plain, told, steps }
 }
 

@@ -30,6 +30,12 @@ pub fn run(text: &str, method: &str) -> Value {
     summary(&finish(&problem(text, method)))
 }
 
+/// The warnings of a run that must not fail, joined.
+#[track_caller]
+pub fn warnings(text: &str, method: &str) -> String {
+    finish(&problem(text, method)).warnings().join("\n")
+}
+
 /// The largest error of any unknown at the last output time.
 #[track_caller]
 pub fn error(summary: &Value, norm: &str) -> f64 {

@@ -1,6 +1,6 @@
 //! Runs under a tolerance, which is also how each method runs by default.
 
-use super::{METHODS, error, problem, run};
+use super::{METHODS, error, problem, run, warnings};
 use crate::support::{assert_near, finish, last, number};
 
 /// A Burgers front, in units that the params set.
@@ -89,10 +89,10 @@ fn a_tolerance_that_the_mesh_cannot_meet_brings_a_warning() {
         ("spacetime(degree = 1, elements = 40, tol = 1e-4, mesh = uniform)", "more `elements`"),
         ("local_refinement(tol = 1e-4, max_levels = 1)", "`max_levels`"),
     ] {
-        assert!(run(FRONT, method)["warnings"].to_string().contains(words), "{method}");
+        assert!(warnings(FRONT, method).contains(words), "{method}");
     }
     for method in METHODS {
-        assert_eq!(run(FRONT, method)["warnings"].to_string(), "[]", "{method}");
+        assert_eq!(warnings(FRONT, method), "", "{method}");
     }
 }
 

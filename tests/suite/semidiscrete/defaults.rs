@@ -2,7 +2,7 @@
 
 use super::{METHODS, stat};
 use crate::marching::failures::{failure, mistake};
-use crate::marching::{error, problem, run, summary};
+use crate::marching::{error, problem, run};
 use crate::support::assert_near;
 
 /// Each method, and the error that it may leave in a solution of size 1.
@@ -80,8 +80,8 @@ fn a_narrow_source_is_found_or_else_warned_of() {
         assert!(error(&run(text, method), "l2") < 1e-3, "{method}");
     }
     for method in ["collocation(mesh = uniform)", "lines(mesh = uniform)", "mfe"] {
-        let warnings = &summary(&problem(text, method).solve().unwrap())["warnings"];
-        assert!(warnings[0].as_str().unwrap().contains("too narrow"), "{method}");
+        let solution = problem(text, method).solve().unwrap();
+        assert!(solution.warnings()[0].contains("too narrow"), "{method}");
     }
 }
 

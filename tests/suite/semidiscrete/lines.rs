@@ -1,7 +1,7 @@
 use super::{effectivity, stat};
 use crate::marching::failures::{failure, mistake};
 use crate::marching::orders::{SCALAR, SESSILE, SYSTEM, assert_order};
-use crate::marching::{error, run};
+use crate::marching::{error, run, warnings};
 use crate::support::{assert_near, number};
 
 const FRONT: &str = "
@@ -49,8 +49,8 @@ fn regridding_holds_the_error_near_the_tolerance() {
 #[test]
 fn a_front_that_outruns_its_grid_brings_a_warning() {
     let text = FRONT.replace("10*t", "4000*t^3");
-    let summary = run(&text, "lines(tol = 0.2, elements = 20, check_every = 0.025)");
-    assert!(summary["warnings"][0].as_str().unwrap().contains("`check_every`"), "{summary}");
+    let warnings = warnings(&text, "lines(tol = 0.2, elements = 20, check_every = 0.025)");
+    assert!(warnings.contains("`check_every`"), "{warnings}");
 }
 
 #[test]

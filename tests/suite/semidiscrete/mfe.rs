@@ -1,7 +1,7 @@
 use super::stat;
 use crate::marching::failures::{failure, mistake};
 use crate::marching::orders::{SYSTEM, assert_order};
-use crate::marching::{error, problem, run};
+use crate::marching::{error, problem, run, warnings};
 use crate::support::{assert_near, finish, last};
 
 const FRONT: &str = include_str!("../../../examples/papers/johnson-front.pde");
@@ -85,8 +85,8 @@ fn constraints_keep_nodes_apart_and_bring_a_warning() {
     let method =
         |overtaking| format!("mfe(nodes = 8, dt = 0.008, recovery = hermite, overtaking = {overtaking})");
     let _ = failure(&brief, &method("stop"), "nodes crossed");
-    let summary = run(&brief, &method("constrain"));
-    assert!(summary["warnings"][0].as_str().unwrap().contains("held back"), "{summary}");
+    let warnings = warnings(&brief, &method("constrain"));
+    assert!(warnings.contains("held back"), "{warnings}");
 }
 
 #[test]

@@ -19,7 +19,7 @@ use crate::output::studies::SweepTable;
 use crate::output::summary::duration;
 use crate::output::table::Cell;
 use crate::problem::Error;
-use crate::study::{Halt, sweep};
+use crate::study::{Halt, Threads, sweep};
 use journal::Journal;
 
 /// The most rows that JSON and plots can take, since they need them all in memory.
@@ -110,13 +110,13 @@ impl Perform for Sweep {
         }
         tally.resumed = tally.solves;
         let rest = part.start + tally.resumed..part.end;
-        let pool = self.pool()?;
+        let threads = self.jobs.map_or_else(Threads::one_for_each_core, |jobs| Threads::at_most(jobs.into()));
         let written = journal.begin(tally.wanted, tally.resumed).and_then(|()| {
             let emit = |outcome| {
                 let rows: Vec<_> = layout.rows(&outcome).collect();
                 journal.append(&rows).map(|()| tally.add(&layout, rows))
             };
-            pool.install(|| sweep.run(rest, context.watch, emit))
+            sweep.run(rest, threads, context.watch, emit)
         });
         drop(journal);
         match written {
@@ -152,12 +152,6 @@ impl Sweep {
         let (k, n) = self.shard.unwrap_or((1, 1));
         let boundary = |k: u32| (count as u64 * u64::from(k)).div_ceil(n.into()) as usize;
         boundary(k - 1)..boundary(k)
-    }
-
-    fn pool(&self) -> Result<rayon::ThreadPool, Halt> {
-        // Zero lets rayon choose.
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs.unwrap_or(0).into()).build();
-        pool.map_err(|why| Halt::Failed(format!("cannot start the threads: {why}")))
     }
 }
 
