@@ -44,9 +44,8 @@ impl<'a> Numbers<'a> {
             return Err(Diagnostic::new(format!("`{text}` is not a number"))
                 .with_help("an expression here may use params, `pi` and functions"));
         }
-        let overrides =
-            self.draft.overrides(self.changes).map_err(|mut error| error.diagnostics.swap_remove(0))?;
-        let values = self.draft.model().param_values(&overrides);
+        let values =
+            self.draft.param_values(self.changes).map_err(|mut error| error.diagnostics.swap_remove(0))?;
         Ok(query.graph.evaluate(query.value, |var| match var {
             Var::Param(k) => self.draft.param(&query.params[k as usize].name).map_or(f64::NAN, |k| values[k]),
             _ => f64::NAN,

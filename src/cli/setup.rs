@@ -40,16 +40,15 @@ impl Setup {
     pub fn problem(&self) -> Result<Problem, Error> {
         let draft = compile(&self.file)?;
         let changes = self.settings.changes(&draft)?;
+        messages::warnings(&draft.source, &draft.compiled(&changes)?.model.warnings);
         draft.bind(Changes { method: self.method.clone(), ..changes })
     }
 }
 
-/// Reads and compiles a file, or standard input for `-`, and shows its warnings.
+/// Reads a file, or standard input for `-`.
 pub fn compile(file: &Path) -> Result<Draft, Error> {
     let source = if file == "-" { Source::read("<stdin>", io::stdin()) } else { load(file) };
-    let draft = Draft::compile(source?)?;
-    messages::warnings(&draft.source, &draft.model().warnings);
-    Ok(draft)
+    Draft::compile(source?)
 }
 
 fn load(file: &Path) -> Result<Source, Error> {

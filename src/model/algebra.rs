@@ -48,6 +48,22 @@ pub fn space_order(graph: &Graph, expr: Expr) -> u8 {
     partials_of_kind(graph, &[expr], Holds::SLOPE).map(|p| p.dx).max().unwrap_or(0)
 }
 
+/// The most derivatives that any unknown in `expr` is under.
+pub fn total_order(graph: &Graph, expr: Expr) -> u8 {
+    let parts = graph.subexpressions(&[expr], Holds::PENDING | Holds::SLOPE | Holds::RATE);
+    let mut orders: Vec<u8> = Vec::with_capacity(parts.len());
+    for &part in &parts {
+        let node = graph.node(part);
+        let inner = node.operands().filter_map(|a| parts.binary_search(&a).ok()).map(|k| orders[k]).max();
+        orders.push(match node {
+            Node::Var(Var::Field { dx, dt, .. }) => dx + dt,
+            Node::Var(Var::Global { dt, .. }) => dt,
+            _ => inner.unwrap_or(0) + u8::from(matches!(node, Node::Pending(..))),
+        });
+    }
+    orders.last().copied().unwrap_or(0)
+}
+
 /// Differentiates `dx` times in space and `dt` times in time, and leaves the result pending.
 pub fn differentiate(graph: &mut Graph, expr: Expr, dx: u8, dt: u8) -> Expr {
     let in_time = (0..dt).fold(expr, |expr, _| graph.pending(Axis::Time, expr));

@@ -1,6 +1,7 @@
 //! What the values of the params decide.
 
-use super::values::{agree, constant_value, holds_nan};
+use super::params::check_finite;
+use super::values::{Values, agree};
 use super::wording::{self, Vocabulary, number};
 use super::{Model, Output};
 use crate::diagnostic::{Diagnostic, Span};
@@ -26,30 +27,21 @@ pub struct Binding {
 }
 
 impl Model {
-    /// Gives the params their values, and makes the checks that need numbers. `overrides` are by index,
-    /// and the params that depend on them follow.
-    pub fn bind(&self, overrides: &[(usize, f64)]) -> Result<Binding, Vec<Diagnostic>> {
-        self.bind_at(overrides, None)
+    /// Whether a reduction with these values of the params would give this same model.
+    pub fn holds_for(&self, params: &[f64]) -> bool {
+        self.assumptions.hold_for(&self.graph, params)
     }
 
-    /// The same, with output times that replace the file's.
-    pub fn bind_at(
-        &self,
-        overrides: &[(usize, f64)],
-        times: Option<&[f64]>,
-    ) -> Result<Binding, Vec<Diagnostic>> {
-        let params = self.checked_params(overrides).map_err(Vec::from_iter)?;
-        let words = Vocabulary {
-            graph: &self.graph,
-            params: &self.params,
-            values: &params,
-            globals: &self.globals,
-            space: &self.space,
-        };
-        let value = |expr| constant_value(&self.graph, &params, expr);
+    /// Makes the checks that need numbers, for params that the model [holds for](Self::holds_for). `times`
+    /// replace the file's output times.
+    pub fn bind_at(&self, params: &[f64], times: Option<&[f64]>) -> Result<Binding, Vec<Diagnostic>> {
+        debug_assert!(self.holds_for(params));
+        check_finite(&self.graph, &self.params, params).map_err(Vec::from_iter)?;
+        let values = Values::new(&self.graph, params);
+        let value = |expr| values.constant(expr);
         let (ends, span) = (self.space.ends.map(value), self.time.map(|span| span.map(value)));
         let mut mistakes = Vec::new();
-        mistakes.extend(self.checks.start_ends.and_then(|ends| self.judge_ends(ends.map(value)).err()));
+        mistakes.extend(self.checks.start.ends(values).and_then(|ends| self.judge_ends(ends).err()));
         mistakes.extend(span.and_then(|span| self.judge_span(span).err()));
         if !mistakes.is_empty() {
             return Err(mistakes);
@@ -60,41 +52,15 @@ impl Model {
             (_, None) => span.map(|span| self.output_times(span, value)).transpose(),
         };
         let times = times.map_err(|mistake| mistakes.push(mistake)).ok().flatten().unwrap_or_default();
-        mistakes.extend(self.checks.claims.iter().filter_map(|claim| claim.judge(&words, self.time).err()));
-        self.checks.judge_start(&words, &mut mistakes);
+        let true_ends = self.space.moving.unwrap_or(self.space.ends);
+        let words =
+            Vocabulary::new(&self.graph, &self.params, &self.globals, &self.space.name, true_ends, &values);
+        mistakes.extend(self.checks.start.judge(values, &words, &self.checks.inflow));
         if !mistakes.is_empty() {
             return Err(wording::in_order(mistakes));
         }
-        Ok(Binding { params, ends, span, times, reported_order: self.checks.reported_order.clone() })
-    }
-
-    /// The value of every param, finite or not. The integrals in the data keep those of the file's params.
-    pub fn param_values(&self, overrides: &[(usize, f64)]) -> Vec<f64> {
-        let mut values = Vec::with_capacity(self.params.len());
-        for (index, param) in self.params.iter().enumerate() {
-            let given = overrides.iter().rfind(|given| given.0 == index).map(|given| given.1);
-            values.push(given.unwrap_or_else(|| constant_value(&self.graph, &values, param.value)));
-        }
-        values
-    }
-
-    /// The same with the integrals worked out, if all are finite. It fails without a message on a param that
-    /// holds an undefined name, which has its own.
-    fn checked_params(&self, overrides: &[(usize, f64)]) -> Result<Vec<f64>, Option<Diagnostic>> {
-        let mut values = self.param_values(overrides);
-        for (index, param) in self.params.iter().enumerate() {
-            if let Some(integral) = self.checks.integrals.iter().find(|integral| integral.param == index)
-                && overrides.iter().all(|given| given.0 != index)
-            {
-                values[index] = integral.value(&self.graph, &values);
-            }
-            if !values[index].is_finite() {
-                let kind = if values[index].is_nan() { "undefined" } else { "infinite" };
-                let mistake = Diagnostic::at(param.span, format!("the value of `{}` is {kind}", param.name));
-                return Err((!holds_nan(&self.graph, param.value)).then_some(mistake));
-            }
-        }
-        Ok(values)
+        let reported_order = self.checks.reported_order.clone();
+        Ok(Binding { params: params.to_vec(), ends, span, times, reported_order })
     }
 
     /// A domain that moves may start with no length.

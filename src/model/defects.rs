@@ -1,8 +1,7 @@
 //! Flaws in the structure of a problem, which are looked for only to explain a solve that has failed.
 
 use super::algebra::partials;
-use super::check::first_dependent;
-use super::values::generic_value;
+use super::values::{Values, first_dependent};
 use super::{GlobalKind, Model};
 use crate::diagnostic::listed;
 use crate::symbolic::Expr;
@@ -22,7 +21,7 @@ impl Model {
         }
         fixed.extend(partials(&self.graph, &roots).iter().filter(|p| p.dx == 0).map(|p| p.field));
         let floating =
-            (0..self.fields.len()).find(|field| !self.fields[*field].added && !fixed.contains(field));
+            (0..self.fields.len()).find(|field| !self.fields[*field].is_added() && !fixed.contains(field));
         floating.map(|field| self.fields[field].name.as_str())
     }
 
@@ -34,7 +33,7 @@ impl Model {
             let mut row = vec![0.0; count];
             for field in partials(graph, &[equation.storage, equation.source]).iter().map(|p| p.field) {
                 let capacity = equation.capacity(graph, field);
-                row[field] = generic_value(graph, params, capacity, 0.6 * left + 0.4 * right);
+                row[field] = Values::new(graph, params).generic(capacity, 0.6 * left + 0.4 * right);
             }
             rows.push(row);
         }

@@ -6,8 +6,9 @@
 //!
 //! No expression here holds a pending derivative.
 
+use super::assumptions::Assumptions;
 use super::check::Checks;
-use super::{Event, Exact, Feature, Measure, MethodChoice, Output, Report};
+use super::{Event, Exact, Feature, Measure, Output, Param, Report};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::symbolic::{Expr, Graph, Side, Var};
 
@@ -28,7 +29,7 @@ pub struct Model {
     pub globals: Vec<Global>,
     /// The boundary conditions, and one equation for each [`GlobalKind::Scalar`].
     pub relations: Vec<Relation>,
-    /// Each equation's flux at each end, in the variables of a [`Relation`]. Empty on a ring.
+    /// Each equation's flux at each end, in the variables of a [`Relation`]. Empty on a periodic domain.
     pub end_fluxes: [Vec<Expr>; 2],
     pub features: Vec<Feature>,
     /// A measure uses only measures before it.
@@ -37,16 +38,9 @@ pub struct Model {
     pub exact: Vec<Exact>,
     pub events: Vec<Event>,
     pub output: Output,
-    pub method: Option<MethodChoice>,
     pub warnings: Vec<Diagnostic>,
     pub(super) checks: Checks,
-}
-
-#[derive(Clone, Debug)]
-pub struct Param {
-    pub name: String,
-    pub value: Expr,
-    pub span: Span,
+    pub(super) assumptions: Assumptions,
 }
 
 #[derive(Clone, Debug)]
@@ -65,12 +59,32 @@ pub struct Space {
 pub struct Field {
     /// For an added field, the expression that it stands for, such as `u_xx`.
     pub name: String,
-    /// Whether the reduction added it.
-    pub added: bool,
+    pub origin: Origin,
     /// The initial data or, in a steady problem, the guess: in params and `X` alone. A field without a
     /// time derivative may have none, and any that it has is only a first guess.
     pub initial: Option<Expr>,
     pub span: Span,
+}
+
+impl Field {
+    pub fn is_added(&self) -> bool {
+        self.origin != Origin::Declared
+    }
+}
+
+/// Why an unknown is there. The reduction adds all but the first kind.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Origin {
+    /// The text names it.
+    Declared,
+    /// The time derivative of this unknown.
+    Rate(Var),
+    /// The slope of this field, which evolves in a wave.
+    Slope(usize),
+    /// It equals this expression, such as a second derivative, and has no time derivative.
+    StandIn(Expr),
+    /// An integral, an extreme, or a value at a place.
+    NonLocal,
 }
 
 /// `(storage)_t = (flux)_x + source`. All three may hold params, `X`, `T`, field values and globals.
@@ -97,10 +111,15 @@ impl Equation {
 #[derive(Clone, Debug)]
 pub struct Global {
     pub name: String,
-    /// Whether the reduction added it.
-    pub added: bool,
+    pub origin: Origin,
     pub kind: GlobalKind,
     pub span: Span,
+}
+
+impl Global {
+    pub fn is_added(&self) -> bool {
+        self.origin != Origin::Declared
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,16 +1,19 @@
 //! Integrals, extremes and point values, and the derivatives of expressions that hold them.
 
+use rustc_hash::FxHashMap;
+
 use super::Measure;
 use super::algebra::replace;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::symbolic::{Axis, Expr, Graph, Holds, Node, Var};
 
 /// A measure uses only measures before it.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Measures {
-    pub list: Vec<Measure>,
+    list: Vec<Measure>,
     /// Whether each varies in space.
     varies: Vec<bool>,
+    indices: FxHashMap<Measure, usize>,
 }
 
 impl Measure {
@@ -57,10 +60,26 @@ pub fn no_derivative(span: Span) -> Diagnostic {
 }
 
 impl Measures {
+    pub fn list(&self) -> &[Measure] {
+        &self.list
+    }
+
+    /// The expressions in all of them.
+    pub fn parts(&self) -> impl Iterator<Item = Expr> {
+        self.list.iter().flat_map(|measure| measure.parts())
+    }
+
+    /// Replaces each of those by one that varies in space just as it does.
+    pub fn rewrite(&mut self, mut f: impl FnMut(Expr) -> Expr) {
+        self.list.iter_mut().for_each(|measure| *measure = measure.map(&mut f));
+        self.indices = self.list.iter().copied().zip(0..).collect();
+    }
+
     pub fn add(&mut self, graph: &mut Graph, measure: Measure) -> Expr {
-        let index = self.list.iter().position(|&known| known == measure).unwrap_or_else(|| {
+        let index = self.indices.get(&measure).copied().unwrap_or_else(|| {
             let limits = if let Measure::Integral { limits, .. } = measure { limits } else { None };
             self.varies.push(limits.iter().flatten().any(|&limit| self.varies(graph, limit)));
+            self.indices.insert(measure, self.list.len());
             self.list.push(measure);
             self.list.len() - 1
         });

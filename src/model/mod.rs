@@ -1,26 +1,36 @@
-//! What a file means: its names, its kinds of statement, and the standard form that the solvers see.
+//! What a file means, in stages.
 //!
-//! `read` turns the statements into a draft, `reduce` brings the draft to the standard form of `form`,
-//! and `check` judges what only the params' values can tell.
+//! `names` finds what each word stands for, and `read` turns the statements into a [`Resolved`] problem. Neither
+//! knows the value of a param. `reduce` brings that to the standard form of `form`, and records what it decided
+//! from the values as `assumptions`. `binding` and `check` judge the numbers of each solve.
 
 mod algebra;
+mod assumptions;
 mod binding;
 mod check;
 mod continuity;
 mod defects;
-mod draft;
-mod edges;
+mod domain;
 mod feature;
+mod findings;
 mod form;
+mod integrals;
+mod limits;
 mod matching;
 mod measures;
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+mod names;
+mod params;
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod query;
 mod read;
 mod reduce;
 mod requests;
+mod residual;
+mod source_map;
 #[cfg(test)]
 mod tests;
+mod unknowns;
 mod values;
 mod wording;
 
@@ -28,36 +38,14 @@ use std::io;
 
 pub use binding::Binding;
 pub use feature::{Feature, FeatureKind};
-pub use form::{Equation, Field, Global, GlobalKind, Model, Param, Probe, Relation, RelationKind, Space};
-pub use query::Query;
+pub use form::{Equation, Field, Global, GlobalKind, Model, Origin, Probe, Relation, RelationKind, Space};
 #[cfg_attr(not(feature = "cli"), allow(unused_imports))]
-pub use read::built_in_functions;
+pub use names::{Mention, Site, SymbolTable, built_in_functions};
+pub use params::Param;
+pub use query::Query;
+pub use read::Resolved;
+pub use reduce::reduce;
 pub use requests::{Event, Exact, Measure, MethodChoice, MethodOption, Output, Report, Setting};
-
-use crate::diagnostic::Diagnostic;
-use crate::syntax::ast::{Ast, Method};
 
 /// Gives the bytes of the file that a `table(...)` names.
 type ReadFile<'a> = &'a mut dyn FnMut(&str) -> io::Result<Vec<u8>>;
-
-impl Model {
-    /// Finds what the statements mean, or all their mistakes. If some did not parse, it fails with those
-    /// of the rest, which may be none.
-    pub fn build(ast: &Ast, read: ReadFile) -> Result<Self, Vec<Diagnostic>> {
-        let mut draft = read::problem(ast, read);
-        if draft.has_gaps || draft.reduce().is_none() {
-            return Err(wording::in_order(draft.mistakes));
-        }
-        let (model, mut mistakes) = draft.into_model();
-        if mistakes.is_empty() && ast.broken.is_empty() {
-            return Ok(model);
-        }
-        mistakes.extend(model.bind(&[]).err().into_iter().flatten());
-        Err(wording::in_order(mistakes))
-    }
-
-    /// Reads a method that was given apart from the file.
-    pub fn method_choice(&self, method: &Method) -> Result<MethodChoice, Vec<Diagnostic>> {
-        read::lone_method(self, method)
-    }
-}

@@ -1,7 +1,9 @@
 //! One bare expression, resolved against the statements typed so far.
 
-use super::read::Reader;
-use super::{Measure, Param, ReadFile, measures, wording};
+use super::limits::check_size;
+use super::names::SymbolTable;
+use super::read::{Expressions, Lowerer, read_domain};
+use super::{Measure, Param, ReadFile, measures, params, wording};
 use crate::diagnostic::Diagnostic;
 use crate::symbolic::{Expr, Graph};
 use crate::syntax::ast::{Ast, Term};
@@ -30,36 +32,44 @@ pub struct Query {
 impl Query {
     /// Mistakes in the statements count only if the term depends on them.
     pub fn resolve(ast: &Ast, term: &Term, read: ReadFile) -> Result<Self, Vec<Diagnostic>> {
-        let mut reader = Reader::new(ast, read);
-        reader.symbols = Some(Vec::new());
-        reader.intervals(ast);
-        let earlier = std::mem::take(&mut reader.draft.mistakes);
-        let value = reader.lower(term);
-        let Reader { mut draft, symbols, fixed_times, .. } = reader;
-        let Some(value) = value.filter(|&value| draft.mistakes.is_empty() && draft.fits(value)) else {
-            return Err(wording::in_order(if draft.mistakes.is_empty() { earlier } else { draft.mistakes }));
+        let names = SymbolTable::new(ast);
+        let mut lowerer = Lowerer::new(&names, read);
+        lowerer.allow_symbols();
+        let domain = read_domain(&mut lowerer, ast);
+        let earlier = lowerer.findings().take_mistakes();
+        let (value, fixed_times) = (lowerer.lower(term), lowerer.take_fixed_times());
+        let fields = names.fields().iter().map(|field| field.name).chain(lowerer.symbols().iter().copied());
+        let fields = fields.map(str::to_owned).collect();
+        let (Expressions { mut graph, params, measures, .. }, mut findings) = lowerer.finish();
+        let own = findings.take_mistakes();
+        let Some(value) = value.filter(|_| own.is_empty()) else {
+            return Err(wording::in_order(if own.is_empty() { earlier } else { own }));
         };
+        check_size(&mut graph, [value]).map_err(|mistake| vec![mistake])?;
         let time = fixed_times.first().map(|first| first.0);
         if let Some(&(_, span)) = fixed_times.iter().find(|other| Some(other.0) != time) {
             return Err(vec![Diagnostic::at(span, "one expression can name only one time")]);
         }
         let mut roots = [value];
-        let Some(measures) = draft.measures.extract(&mut draft.graph, &mut roots, draft.space.ends) else {
+        let Some(measures) = measures.extract(&mut graph, &mut roots, domain.ends) else {
             return Err(vec![measures::no_derivative(term.span)]);
         };
-        let (declared_fields, symbols) =
-            (draft.fields.len(), symbols.into_iter().flatten().map(str::to_owned));
         Ok(Self {
-            is_field: measures.varies(&draft.graph, roots[0]),
-            graph: draft.graph,
-            params: draft.params,
-            space: draft.space.name,
-            fields: draft.fields.into_iter().map(|field| field.name).chain(symbols).collect(),
-            declared_fields,
-            scalars: draft.globals.into_iter().map(|global| global.name).collect(),
-            measures: measures.list,
+            is_field: measures.varies(&graph, roots[0]),
+            graph,
+            params,
+            space: domain.space,
+            fields,
+            declared_fields: names.fields().len(),
+            scalars: names.scalars().iter().map(|scalar| scalar.name.to_owned()).collect(),
+            measures: measures.list().to_vec(),
             value: roots[0],
             time,
         })
+    }
+
+    /// The values that the statements give the params.
+    pub fn param_values(&self) -> Vec<f64> {
+        params::values(&self.graph, &self.params, &[])
     }
 }

@@ -7,7 +7,7 @@ use crate::diagnostic::Span;
 use crate::symbolic::{Expr, Tape};
 
 /// A quantity taken over the domain. It is the value of a `Var::Measure`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Measure {
     /// Over the whole domain if there are no limits. It varies in space if a limit holds `X`.
     Integral {

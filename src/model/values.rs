@@ -1,25 +1,52 @@
 //! The numbers that expressions come to before any solve, and when two of them are the same.
 
 use super::algebra::Partial;
-use crate::symbolic::{Expr, Graph, Holds, Node, Var};
+use crate::symbolic::{Expr, Graph, Holds, Node, Number, Var};
 
-/// The value of an expression in params; NaN if it holds anything else.
-pub fn constant_value(graph: &Graph, params: &[f64], expr: Expr) -> f64 {
-    let input = |var| if let Var::Param(index) = var { params[index as usize] } else { f64::NAN };
-    match graph.node(expr) {
-        Node::Var(var) => input(var),
-        _ => graph.evaluate(expr, input),
-    }
+/// The fractions of the domain at which data and coefficients are sampled. They avoid the ends and round
+/// numbers, where `sin(x)/x` and its kin are undefined to no one's harm.
+pub const SAMPLES: [f64; 9] = [1e-6, 0.1173, 0.2419, 0.3701, 0.4937, 0.6211, 0.7451, 0.8779, 1.0 - 1e-6];
+
+/// A graph with a value for each param.
+#[derive(Clone, Copy)]
+pub struct Values<'a> {
+    graph: &'a Graph,
+    params: &'a [f64],
 }
 
-/// The value at the place `x`, with the time and each unknown at a number of no special kind. What is
-/// zero or equal there is so identically.
-pub fn generic_value(graph: &Graph, params: &[f64], expr: Expr, x: f64) -> f64 {
-    graph.evaluate(expr, |var| match var {
-        Var::Param(index) => params[index as usize],
-        Var::X => x,
-        _ => irregular(var),
-    })
+impl<'a> Values<'a> {
+    pub fn new(graph: &'a Graph, params: &'a [f64]) -> Self {
+        Self { graph, params }
+    }
+
+    /// The value of a param, or else `other`.
+    pub fn input<N: Number>(self, var: Var, other: N) -> N {
+        if let Var::Param(index) = var { N::constant(self.params[index as usize]) } else { other }
+    }
+
+    /// The value of an expression in params; NaN if it holds anything else.
+    pub fn constant(self, expr: Expr) -> f64 {
+        match self.graph.node(expr) {
+            Node::Var(var) => self.input(var, f64::NAN),
+            _ => self.graph.evaluate(expr, |var| self.input(var, f64::NAN)),
+        }
+    }
+
+    /// The value at the place `x`, with the time and each unknown at a number of no special kind. What is
+    /// zero or equal there is so identically.
+    pub fn generic(self, expr: Expr, x: f64) -> f64 {
+        self.graph.evaluate(expr, |var| self.input(var, if var == Var::X { x } else { irregular(var) }))
+    }
+
+    pub fn generic_ends(self, ends: [Expr; 2]) -> [f64; 2] {
+        ends.map(|end| self.generic(end, f64::NAN))
+    }
+
+    /// The generic values at these fractions of the way from one end to the other.
+    pub fn across<const N: usize>(self, expr: Expr, ends: [Expr; 2], fractions: [f64; N]) -> [f64; N] {
+        let [a, b] = self.generic_ends(ends);
+        fractions.map(|fraction| self.generic(expr, (1.0 - fraction) * a + fraction * b))
+    }
 }
 
 /// A number of no special kind, which differs from one variable to the next.
@@ -35,6 +62,31 @@ pub fn irregular(var: Var) -> f64 {
 /// Whether two numbers differ by no more than the rounding of a few operations at this scale.
 pub fn agree(a: f64, b: f64, scale: f64) -> bool {
     (a - b).abs() <= 1e-12 * scale.abs() + 8.0 * f64::EPSILON * a.abs().min(b.abs())
+}
+
+/// The opposite, but it passes over NaN, which is reported where it arises.
+pub fn differ(a: f64, b: f64, scale: f64) -> bool {
+    !(a - b + scale).is_nan() && !agree(a, b, scale)
+}
+
+/// The first row, not itself zero, that those before it add up to. In this Gaussian elimination only
+/// cancellation makes a zero, so units do not matter.
+pub fn first_dependent(rows: impl Iterator<Item = Vec<f64>>) -> Option<usize> {
+    let mut pivots: Vec<(usize, Vec<f64>)> = Vec::new();
+    for (index, mut row) in rows.enumerate() {
+        if row.iter().all(|&entry| entry == 0.0) || !row.iter().all(|entry| entry.is_finite()) {
+            continue;
+        }
+        for (column, pivot) in &pivots {
+            let ratio = row[*column] / pivot[*column];
+            for (entry, above) in row.iter_mut().zip(pivot).filter(|_| ratio != 0.0) {
+                *entry = if agree(*entry, ratio * above, *entry) { 0.0 } else { *entry - ratio * above };
+            }
+        }
+        let Some(column) = row.iter().position(|&entry| entry != 0.0) else { return Some(index) };
+        pivots.push((column, row));
+    }
+    None
 }
 
 /// No text gives the number NaN: it stands for a name or for data that have been reported as mistakes.

@@ -1,9 +1,11 @@
 //! Numbers, names and places as messages show them.
 
-use super::values::constant_value;
-use super::{Global, Param, Space};
+use super::algebra::Partial;
+use super::assumptions::Oracle;
+use super::values::Values;
+use super::{Global, Param};
 use crate::diagnostic::Diagnostic;
-use crate::symbolic::{Axis, Expr, Graph, Node, Side, Var};
+use crate::symbolic::{Axis, Expr, Graph, Holds, Node, Side, Var};
 
 /// More mistakes than this would only hide the first.
 const MAX_MISTAKES: usize = 50;
@@ -36,36 +38,92 @@ pub fn derivative(name: &str, space: &str, dx: u8, dt: u8) -> String {
     format!("{name}{joint}{}{}", space.repeat(dx.into()), "t".repeat(dt.into()))
 }
 
-/// What it takes to name a place or a time.
-pub struct Vocabulary<'a> {
-    pub graph: &'a Graph,
-    pub params: &'a [Param],
-    pub values: &'a [f64],
-    pub globals: &'a [Global],
-    pub space: &'a Space,
+/// The name of a variable, given those of the fields and the globals.
+pub fn variable<'a>(
+    var: Var,
+    space: &'a str,
+    field: impl Fn(usize) -> &'a str,
+    global: impl Fn(usize) -> &'a str,
+) -> String {
+    let (name, dx, dt) = match (var, Partial::of(var)) {
+        (_, Some(partial)) => (field(partial.field), partial.dx, partial.dt),
+        (Var::Global { index, dt }, _) => (global(index.into()), 0, dt),
+        (Var::X, _) => (space, 0, 0),
+        _ => ("t", 0, 0),
+    };
+    derivative(name, space, dx, dt)
 }
 
-impl Vocabulary<'_> {
+/// `x = 0.5` or `t = 2`
+pub fn on_axis(axis: Axis, space: &str, at: f64) -> String {
+    format!("{} = {}", if axis == Axis::Space { space } else { "t" }, number(at))
+}
+
+/// Where a message gets the value of an expression in params.
+pub trait Constants {
+    fn quote(&self, graph: &Graph, expr: Expr) -> f64;
+}
+
+impl Constants for Values<'_> {
+    fn quote(&self, _: &Graph, expr: Expr) -> f64 {
+        self.constant(expr)
+    }
+}
+
+/// A model whose warning quotes a number holds for that number alone. So a pass words a message only once it is due.
+impl Constants for Oracle {
+    fn quote(&self, graph: &Graph, expr: Expr) -> f64 {
+        f64::from_bits(self.decide(graph, move |values| values.constant(expr).to_bits()))
+    }
+}
+
+/// What it takes to name a place or a time.
+pub struct Vocabulary<'a> {
+    graph: &'a Graph,
+    params: &'a [Param],
+    globals: &'a [Global],
+    space: &'a str,
+    /// The true ends.
+    ends: [Expr; 2],
+    constants: &'a dyn Constants,
+}
+
+impl<'a> Vocabulary<'a> {
+    pub fn new(
+        graph: &'a Graph,
+        params: &'a [Param],
+        globals: &'a [Global],
+        space: &'a str,
+        ends: [Expr; 2],
+        constants: &'a dyn Constants,
+    ) -> Self {
+        Self { graph, params, globals, space, ends, constants }
+    }
+
+    pub fn space(&self) -> &str {
+        self.space
+    }
+
     /// The name, if it is one, or else the value.
     pub fn constant(&self, expr: Expr) -> String {
         match self.graph.node(expr) {
             Node::Var(Var::Param(index)) => self.params[index as usize].name.clone(),
             Node::Var(Var::Global { index, dt: 0 }) => self.globals[usize::from(index)].name.clone(),
-            _ => match constant_value(self.graph, self.values, expr) {
+            _ if self.graph.holds(expr, Holds::X | Holds::T | Holds::UNKNOWN) => "...".to_owned(),
+            _ => match self.constants.quote(self.graph, expr) {
                 value if value.is_finite() => number(value),
                 _ => "...".to_owned(),
             },
         }
     }
 
-    /// `x = 0.5` or `t = 2`
-    pub fn on_axis(&self, axis: Axis, at: f64) -> String {
-        format!("{} = {}", if axis == Axis::Space { &self.space.name } else { "t" }, number(at))
-    }
-
     /// The `L` of `x = L`.
     pub fn place(&self, side: Side) -> String {
-        self.constant(self.space.moving.unwrap_or(self.space.ends)[side as usize])
+        self.constant(self.ends[side as usize])
+    }
+
+    pub fn both_ends(&self) -> String {
+        format!("the ends are {} and {}", self.end(Side::Left), self.end(Side::Right))
     }
 
     /// `x = L`
@@ -73,7 +131,7 @@ impl Vocabulary<'_> {
         match (self.place(side).as_str(), side) {
             ("...", Side::Left) => "the left end".to_owned(),
             ("...", Side::Right) => "the right end".to_owned(),
-            (place, _) => format!("{} = {place}", self.space.name),
+            (place, _) => format!("{} = {place}", self.space),
         }
     }
 }

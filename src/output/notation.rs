@@ -46,10 +46,13 @@ impl Notation {
             globals: model.globals.iter().map(|global| global.name.clone()).collect(),
             ..Names::default()
         };
-        for (number, index) in (1..).zip((0..model.fields.len()).filter(|&index| model.fields[index].added)) {
+        for (number, index) in
+            (1..).zip((0..model.fields.len()).filter(|&index| model.fields[index].is_added()))
+        {
             names.fields[index] = names.fresh("v", number);
         }
-        for (number, index) in (1..).zip((0..model.globals.len()).filter(|&index| model.globals[index].added))
+        for (number, index) in
+            (1..).zip((0..model.globals.len()).filter(|&index| model.globals[index].is_added()))
         {
             names.globals[index] = names.fresh("g", number);
         }

@@ -1,12 +1,13 @@
-//! A compiled text whose numbers are still open, and the changes that settle them.
+//! A text that has been read, whose numbers are still open, and the changes that settle them.
 
 use std::io;
 use std::sync::Arc;
 
 use super::clock::Stopwatch;
+use super::forms::{Form, Forms};
 use super::{Error, Problem, Source, read_file};
 use crate::diagnostic::{Diagnostic, suggestion};
-use crate::model::{MethodChoice, Model};
+use crate::model::{MethodChoice, Model, Resolved, reduce};
 use crate::solvers::{METHODS, Options};
 use crate::syntax::{self, ast::Ast};
 use crate::system::{Compiled, System};
@@ -37,7 +38,8 @@ pub struct Draft {
     /// The files that its tables name.
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub tables: Arc<[String]>,
-    compiled: Arc<Compiled>,
+    forms: Arc<Forms>,
+    /// The time that it took to read.
     seconds: f64,
 }
 
@@ -55,30 +57,23 @@ impl Draft {
         let stopwatch = Stopwatch::start();
         let (source, mut tables) = (source.into(), Vec::new());
         let (ast, mut mistakes) = syntax::parse(&source.text);
-        let model = Model::build(&ast, &mut |table| {
+        let resolved = Resolved::new(&ast, &mut |table| {
             tables.push(table.to_owned());
             read(table)
         });
-        match model {
-            Ok(model) if mistakes.is_empty() => {
-                let compiled = Arc::new(Compiled::new(model));
-                Ok(Self {
-                    source,
-                    ast: Arc::new(ast),
-                    tables: tables.into(),
-                    compiled,
-                    seconds: stopwatch.seconds(),
-                })
-            }
-            model => {
-                mistakes.extend(model.err().into_iter().flatten());
-                Err(in_order(source, mistakes))
-            }
+        if resolved.has_mistakes() || !mistakes.is_empty() {
+            mistakes.extend(reduce(&resolved, &resolved.param_values(&[])).err().into_iter().flatten());
+            return Err(in_order(source, mistakes));
         }
+        let (ast, forms) = (Arc::new(ast), Arc::new(Forms::new(resolved)));
+        Ok(Self { source, ast, tables: tables.into(), forms, seconds: stopwatch.seconds() })
     }
 
-    pub fn model(&self) -> &Model {
-        &self.compiled.model
+    /// The standard form after these changes, whether or not its numbers are well posed.
+    pub fn compiled(&self, changes: &Changes) -> Result<Arc<Compiled>, Error> {
+        let params = self.param_values(changes)?;
+        let form = self.forms.find(&params).map_or_else(|| self.forms.make(&params), Ok);
+        form.map(|form| form.compiled).map_err(|mistakes| self.error(mistakes))
     }
 
     pub fn error(&self, mistakes: Vec<Diagnostic>) -> Error {
@@ -87,16 +82,18 @@ impl Draft {
 
     pub fn bind(&self, changes: Changes) -> Result<Problem, Error> {
         let stopwatch = Stopwatch::start();
-        let overrides = self.overrides(&changes)?;
-        let binding = self.model().bind_at(&overrides, changes.times.as_deref());
-        let system = binding.and_then(|binding| System::new(self.compiled.clone(), binding));
-        let options = match &system {
-            Ok(system) => self.options_for(&changes, &system.binding.params),
-            Err(_) => self.options_for(&changes, &self.model().param_values(&overrides)),
+        let params = self.param_values(&changes)?;
+        // A form that was made earlier still counts in the time.
+        let (Form { compiled, .. }, earlier) = match self.forms.find(&params) {
+            Some(form @ Form { seconds, .. }) => (form, seconds),
+            None => (self.forms.make(&params).map_err(|mistakes| self.error(mistakes))?, 0.0),
         };
-        match (system, options.and_then(|options| self.suitable(options))) {
+        let options =
+            self.options_for(&changes, &params).and_then(|options| suitable(options, &compiled.model));
+        let binding = compiled.model.bind_at(&params, changes.times.as_deref());
+        match (binding.and_then(|binding| System::new(compiled, binding)), options) {
             (Ok(system), Ok(options)) => {
-                let seconds = self.seconds + stopwatch.seconds();
+                let seconds = self.seconds + earlier + stopwatch.seconds();
                 Ok(Problem { draft: self.clone(), changes, system, options, seconds })
             }
             (system, options) => {
@@ -107,7 +104,7 @@ impl Draft {
 
     /// The index of a param.
     pub fn param(&self, name: &str) -> Result<usize, Diagnostic> {
-        let names = self.model().params.iter().map(|param| param.name.as_str());
+        let names = self.forms.resolved().params().iter().map(|param| param.name.as_str());
         names.clone().position(|known| known == name).ok_or_else(|| {
             let help = match names.len() {
                 0 => format!("the problem has none; declare one as in `param {name} = 1`"),
@@ -117,8 +114,8 @@ impl Draft {
         })
     }
 
-    /// The changed params, by index.
-    pub fn overrides(&self, changes: &Changes) -> Result<Vec<(usize, f64)>, Error> {
+    /// The value of every param after these changes, finite or not.
+    pub fn param_values(&self, changes: &Changes) -> Result<Vec<f64>, Error> {
         let (mut overrides, mut mistakes) = (Vec::new(), Vec::new());
         for (name, value) in &changes.params {
             match self.param(name) {
@@ -129,33 +126,39 @@ impl Draft {
                 Err(mistake) => mistakes.push(mistake),
             }
         }
-        if mistakes.is_empty() { Ok(overrides) } else { Err(self.error(mistakes)) }
+        if mistakes.is_empty() {
+            Ok(self.forms.resolved().param_values(&overrides))
+        } else {
+            Err(self.error(mistakes))
+        }
     }
 
     /// The method and its options, whether or not it can take the problem.
     pub fn options(&self, changes: &Changes) -> Result<Options, Error> {
-        let params = self.model().param_values(&self.overrides(changes)?);
-        self.options_for(changes, &params).map_err(|mistakes| self.error(mistakes))
+        self.options_for(changes, &self.param_values(changes)?).map_err(|mistakes| self.error(mistakes))
     }
 
     fn options_for(&self, changes: &Changes, params: &[f64]) -> Result<Options, Vec<Diagnostic>> {
         let given = changes.method.as_deref().map(|text| self.method_choice(text)).transpose()?;
-        let mut options = Options::check(METHODS, given.as_ref().or(self.model().method.as_ref()), params)?;
+        let mut options = Options::check(METHODS, given.as_ref().or(self.forms.resolved().method()), params)?;
         let set = |&(name, value): &(&str, f64)| options.set(name, value).err();
         let mistakes: Vec<_> = changes.options.iter().filter_map(set).collect();
         if mistakes.is_empty() { Ok(options) } else { Err(mistakes) }
     }
 
-    fn suitable(&self, options: Options) -> Result<Options, Vec<Diagnostic>> {
-        let refusals = options.method.refusals(self.model());
-        if refusals.is_empty() { Ok(options) } else { Err(refusals) }
-    }
-
     fn method_choice(&self, text: &str) -> Result<MethodChoice, Vec<Diagnostic>> {
         let quote = |mistake: Diagnostic| mistake.about_argument(&format!("the method `{text}`"));
         let method = syntax::parse_method(text).map_err(|mistake| vec![quote(mistake)])?;
-        self.model().method_choice(&method).map_err(|mistakes| mistakes.into_iter().map(quote).collect())
+        self.forms
+            .resolved()
+            .method_choice(&method)
+            .map_err(|mistakes| mistakes.into_iter().map(quote).collect())
     }
+}
+
+fn suitable(options: Options, model: &Model) -> Result<Options, Vec<Diagnostic>> {
+    let refusals = options.method.refusals(model);
+    if refusals.is_empty() { Ok(options) } else { Err(refusals) }
 }
 
 fn in_order(source: Arc<Source>, mut diagnostics: Vec<Diagnostic>) -> Error {

@@ -3,6 +3,7 @@
 mod clock;
 mod draft;
 mod error;
+mod forms;
 mod source;
 
 use std::io;
@@ -81,7 +82,7 @@ impl Problem {
         Draft::compile(Source::load(path.as_ref())?)?.bind(Changes::default())
     }
 
-    /// What is allowed in the text but probably not meant.
+    /// What is allowed in the text but probably not meant, with the params as they are now.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.model().warnings
     }
@@ -95,7 +96,8 @@ impl Problem {
         params.collect()
     }
 
-    /// Changes a param, and those that use it, without compiling again.
+    /// Changes a param, and those that use it, just as an edit of the text would. The problem is compiled again
+    /// only if the new value changes its form.
     /// After an error from this or another setter, the problem is as it was.
     pub fn set(&mut self, param: &str, value: f64) -> Result<(), Error> {
         self.changed(|changes| changes.set(param, value)).map(|changed| *self = changed)

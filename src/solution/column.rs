@@ -25,8 +25,8 @@ impl<'a> Column<'a> {
             is_field: matches!(var, Var::Field { .. }),
             formula: Formula::unknown(system, var),
         };
-        let fields = model.fields.iter().enumerate().filter(|(_, field)| !field.added);
-        let scalars = model.globals.iter().enumerate().filter(|(_, global)| !global.added);
+        let fields = model.fields.iter().enumerate().filter(|(_, field)| !field.is_added());
+        let scalars = model.globals.iter().enumerate().filter(|(_, global)| !global.is_added());
         let mut columns: Vec<Self> = fields.map(|(k, field)| unknown(&field.name, Var::value(k))).collect();
         columns.extend(scalars.map(|(k, global)| unknown(&global.name, Var::global(k))));
         columns.extend(model.reports.iter().map(|report| Self {
@@ -41,7 +41,8 @@ impl<'a> Column<'a> {
 
     /// The names of the columns that do not vary in space, in their order.
     pub fn scalar_names(model: &Model) -> impl Iterator<Item = &str> {
-        let unknowns = model.globals.iter().filter(|global| !global.added).map(|global| global.name.as_str());
+        let unknowns =
+            model.globals.iter().filter(|global| !global.is_added()).map(|global| global.name.as_str());
         unknowns
             .chain(model.reports.iter().filter(|report| !report.is_field).map(|report| report.name.as_str()))
     }

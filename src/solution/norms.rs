@@ -78,7 +78,7 @@ impl Solution {
         }
         let of =
             |k: usize| self.snapshots.iter().map(move |s| s.estimates.get(k).copied().unwrap_or(f64::NAN));
-        let fields = self.system.model().fields.iter().enumerate().filter(|(_, field)| !field.added);
+        let fields = self.system.model().fields.iter().enumerate().filter(|(_, field)| !field.is_added());
         fields.map(|(k, field)| (field.name.as_str(), of(k).collect())).collect()
     }
 }

@@ -50,7 +50,9 @@ impl<'a> Clock<'a> {
     pub fn first_accuracy(&self) -> Accuracy {
         let fields = self.system.model().fields.iter();
         Accuracy::new(
-            fields.map(|field| if field.added { Tolerance::Absolute(f64::INFINITY) } else { self.tolerance }),
+            fields.map(
+                |field| if field.is_added() { Tolerance::Absolute(f64::INFINITY) } else { self.tolerance },
+            ),
         )
     }
 

@@ -20,6 +20,7 @@ pub struct Sweep {
     pub axes: Vec<(String, Vec<f64>)>,
     /// The scalar unknowns, the scalar reports, and the error against each `exact` line.
     pub results: Vec<String>,
+    is_steady: bool,
 }
 
 /// What one solve gave.
@@ -46,14 +47,17 @@ impl Sweep {
             let message = format!("the sweep has more than the limit of {MAX_SOLVES} combinations");
             return Err(Error::new(message));
         }
-        let model = draft.model();
-        let mut results: Vec<_> = Column::scalar_names(model).map(str::to_owned).collect();
-        results.extend(
+        let mut sweep = Self { draft: draft.clone(), changes, axes, results: Vec::new(), is_steady: false };
+        // The names of the results are the same in every form, so any values that have one will do.
+        let first = sweep.changes_for(&sweep.params(0));
+        let model = &draft.compiled(&first).or_else(|_| draft.compiled(&sweep.changes))?.model;
+        sweep.is_steady = model.time.is_none();
+        sweep.results.extend(Column::scalar_names(model).map(str::to_owned));
+        sweep.results.extend(
             model.exact.iter().map(|exact| format!("error_{}", Column::name_of(model, exact.unknown))),
         );
-        let sweep = Self { draft: draft.clone(), changes, axes, results };
         // What is wrong with the method is wrong for every combination.
-        let refusals = draft.options(&sweep.changes_for(&sweep.params(0)))?.method.refusals(model);
+        let refusals = draft.options(&first)?.method.refusals(model);
         if refusals.is_empty() { Ok(sweep) } else { Err(draft.error(refusals)) }
     }
 
@@ -62,7 +66,7 @@ impl Sweep {
     }
 
     pub fn is_steady(&self) -> bool {
-        self.draft.model().time.is_none()
+        self.is_steady
     }
 
     /// One for each time asked for, or else one for the last output time.

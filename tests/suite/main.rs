@@ -14,6 +14,7 @@ mod pictures;
 mod repl;
 mod reports;
 mod semidiscrete;
+mod setting;
 mod studies;
 mod support;
 mod terminal;

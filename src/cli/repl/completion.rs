@@ -2,13 +2,11 @@
 
 use super::arguments::leading_path;
 use super::commands::{COMMANDS, Operand};
-use super::counterpart::{self, topic};
 use super::line::{self, Item};
 use super::session::Session;
-use crate::model::built_in_functions;
+use crate::model::{SymbolTable, built_in_functions};
 use crate::output::figures::Figure;
 use crate::solvers::METHODS;
-use crate::syntax::ast::StatementKind;
 use crate::syntax::words::{KEYWORDS, first_word, last_word};
 
 /// The names that a session knows.
@@ -32,16 +30,10 @@ pub enum Offer {
 
 impl Vocabulary {
     pub fn of(session: &Session) -> Self {
-        let document = &session.document;
-        let kinds = || document.ast.statements.iter().map(|statement| &statement.kind);
-        let names = |is_wanted: fn(&&StatementKind) -> bool| {
-            kinds().filter(is_wanted).filter_map(topic).map(|(_, name)| name.to_owned())
-        };
+        let names = SymbolTable::new(&session.document.ast);
         Self {
-            params: names(|kind| matches!(kind, StatementKind::Param { .. })).collect(),
-            names: names(|_| true)
-                .chain(counterpart::unknowns(&document.source.text, &document.ast))
-                .collect(),
+            params: names.params().map(str::to_owned).collect(),
+            names: names.names().map(str::to_owned).collect(),
             runs: session.kept.iter().map(|(name, _)| name.clone()).collect(),
         }
     }

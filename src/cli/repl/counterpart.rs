@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::mentions::{Glossary, Mention, Site};
-use crate::syntax::ast::{Ast, StatementKind};
+use crate::model::{self, SymbolTable};
+use crate::syntax::ast::{Ast, StatementKind, Term, TermKind};
 
 /// Each rival costs a trial of the whole problem.
 const MOST_RIVALS: usize = 8;
@@ -57,10 +57,30 @@ pub fn topic(kind: &StatementKind) -> Option<(&'static str, &str)> {
     })
 }
 
-/// The names that the text's relations differentiate or give data for.
-pub fn unknowns(text: &str, ast: &Ast) -> Vec<String> {
-    let glossary = Glossary::new(text, ast);
-    unknowns_in(&relations(&glossary, ast)).into_iter().map(str::to_owned).collect()
+/// A [`model::Site`] that can be compared.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+enum Site {
+    Everywhere,
+    Start,
+    /// A place as it was typed, without spaces.
+    At(String),
+}
+
+impl Site {
+    fn at(text: &str, place: &Term) -> Self {
+        Self::At(match place.kind {
+            TermKind::Number(value) => value.to_string(),
+            _ => text[place.span.start..place.span.end].split_whitespace().collect(),
+        })
+    }
+}
+
+struct Mention<'a> {
+    name: &'a str,
+    site: Site,
+    /// In space and in time.
+    orders: [u8; 2],
+    is_marked: bool,
 }
 
 struct Relation<'a> {
@@ -69,10 +89,7 @@ struct Relation<'a> {
 }
 
 fn of_last_relation(text: &str, ast: &Ast) -> Counterparts {
-    let glossary = Glossary::new(text, ast);
-    let mut old = relations(&glossary, ast);
-    let unknowns = unknowns_in(&old);
-    old.iter_mut().for_each(|relation| relation.mentions.retain(|mention| unknowns.contains(mention.name)));
+    let mut old = relations(text, ast);
     let Some(new) = old.pop() else { return Counterparts::default() };
 
     let certain = old.iter().rfind(|old| old.subject().is_some() && old.subject() == new.subject());
@@ -81,7 +98,7 @@ fn of_last_relation(text: &str, ast: &Ast) -> Counterparts {
         .iter()
         .flat_map(|statement| match &statement.kind {
             StatementKind::Interval { variable, ends, .. } if variable.text != "t" => {
-                Vec::from(ends.each_ref().map(|end| glossary.site(end)))
+                Vec::from(ends.each_ref().map(|end| Site::at(text, end)))
             }
             _ => Vec::new(),
         })
@@ -107,22 +124,33 @@ fn of_last_relation(text: &str, ast: &Ast) -> Counterparts {
     }
 }
 
-fn relations<'a>(glossary: &'a Glossary, ast: &'a Ast) -> Vec<Relation<'a>> {
-    let mut relations = Vec::new();
+/// Each with its mentions of unknowns. While a problem is half typed, a name counts as one once it is marked.
+fn relations<'a>(text: &str, ast: &'a Ast) -> Vec<Relation<'a>> {
+    let (names, mut all) = (SymbolTable::new(ast), Vec::new());
     for (statement, kind) in ast.statements.iter().map(|statement| &statement.kind).enumerate() {
         let StatementKind::Relation { at, members } = kind else { continue };
         let Some((last, others)) = members.split_last() else { continue };
-        relations.extend(others.iter().enumerate().map(|(member, term)| Relation {
-            unit: Unit { statement, member },
-            mentions: glossary.mentions(at.as_ref(), [term, last]),
-        }));
+        let mentions = |term| names.mentions(at.as_ref().map(|at| &at.value), [term, last]);
+        all.extend(
+            others.iter().enumerate().map(|(member, term)| (Unit { statement, member }, mentions(term))),
+        );
     }
-    relations
-}
-
-fn unknowns_in<'a>(relations: &[Relation<'a>]) -> BTreeSet<&'a str> {
-    let mentions = relations.iter().flat_map(|relation| &relation.mentions);
-    mentions.filter(|mention| mention.is_marked).map(|mention| mention.name).collect()
+    let marked = all.iter().flat_map(|(_, mentions)| mentions).filter(|mention| mention.is_marked);
+    let unknowns: BTreeSet<&str> =
+        marked.map(|mention| mention.name).chain(names.unknowns().map(|own| own.name)).collect();
+    let comparable = |model::Mention { name, site, orders, is_marked }| {
+        let site = match site {
+            model::Site::Everywhere => Site::Everywhere,
+            model::Site::Start => Site::Start,
+            model::Site::At(place) => Site::at(text, place),
+        };
+        unknowns.contains(name).then_some(Mention { name, site, orders: [orders.dx, orders.dt], is_marked })
+    };
+    let relation = |(unit, mentions): (_, Vec<_>)| Relation {
+        unit,
+        mentions: mentions.into_iter().filter_map(comparable).collect(),
+    };
+    all.into_iter().map(relation).collect()
 }
 
 impl Relation<'_> {
@@ -140,7 +168,7 @@ impl Relation<'_> {
     }
 
     /// The highest derivatives in space and in time.
-    fn orders(&self) -> [usize; 2] {
+    fn orders(&self) -> [u8; 2] {
         [0, 1].map(|axis| self.mentions.iter().map(|mention| mention.orders[axis]).max().unwrap_or(0))
     }
 
@@ -158,7 +186,7 @@ impl Relation<'_> {
 
     /// If it is about one unknown at one site: these, and the derivatives that tell it from a companion,
     /// as `u_t(x, 0)` is from `u(x, 0)`.
-    fn subject(&self) -> Option<(&str, Site, [usize; 2])> {
+    fn subject(&self) -> Option<(&str, Site, [u8; 2])> {
         let leaders = self.leaders();
         let first = leaders.first().filter(|first| {
             leaders.iter().all(|other| (other.name, &other.site) == (first.name, &first.site))

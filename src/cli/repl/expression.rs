@@ -41,11 +41,7 @@ impl<'a> Expression<'a> {
                     .next()
                     .map_or_else(|| Error::new("this uses a statement that has a mistake"), Error::from)
             })?;
-        let mut expression = Self { text, query, params: Vec::new() };
-        for k in 0..expression.query.params.len() {
-            expression.params.push(expression.number(expression.query.params[k].value));
-        }
-        Ok(expression)
+        Ok(Self { text, params: query.param_values(), query })
     }
 
     pub fn in_document(text: &'a str, document: &Document) -> Result<Self, Error> {

@@ -14,7 +14,6 @@ mod expression;
 pub mod fuzzing;
 mod highlight;
 mod line;
-mod mentions;
 mod request;
 mod run;
 mod script;

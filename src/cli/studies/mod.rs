@@ -89,6 +89,10 @@ impl<F: Args, S: Args> Request<F, S> {
     {
         let draft = problem(&self.problem)?;
         let changes = self.settings.changes(&draft)?;
+        // A study may still mend a mistake, by varying a param.
+        if let Ok(compiled) = draft.compiled(&changes) {
+            messages::warnings(&draft.source, &compiled.model.warnings);
+        }
         let context =
             Context { draft: &draft, changes, results: &self.results, watch: &interrupt::watcher() };
         self.study.perform(context).or_else(|halt| halted(halt).map(Delivery::from))

@@ -1,61 +1,79 @@
 //! The checks that need numbers. What they evaluate is prepared once, so that binding is cheap.
 
-mod claims;
-mod integrals;
+mod inflow;
 mod principal;
 mod spectrum;
-mod survey;
 
-pub use claims::{Claim, first_dependent};
-pub use integrals::DataIntegral;
+use std::sync::Arc;
 
-use super::values::constant_value;
+pub use principal::{Block, Passage};
+
+use super::values::{SAMPLES, Values};
 use super::wording::{self, Vocabulary};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::symbolic::{Expr, Interval, Node, Number, Tape, Unary, Var};
-use principal::Block;
+use crate::symbolic::{Expr, Interval, Node, Side, Tape, Unary};
 
-/// The fractions of the domain at which data and coefficients are sampled. They avoid the ends and round
-/// numbers, where `sin(x)/x` and its kin are undefined to no one's harm.
-pub const SAMPLES: [f64; 9] = [1e-6, 0.1173, 0.2419, 0.3701, 0.4937, 0.6211, 0.7451, 0.8779, 1.0 - 1e-6];
-
-#[derive(Clone, Debug, Default)]
+/// What a model keeps for its bindings.
+#[derive(Clone, Debug)]
 pub struct Checks {
-    pub claims: Vec<Claim>,
-    pub integrals: Vec<DataIntegral>,
     pub time_span: Span,
-    /// The true ends at the start, in params.
-    pub start_ends: Option<[Expr; 2]>,
-    /// The user's initial data, in params and the true place, each with its span.
-    data: Option<(Tape, Vec<Span>)>,
-    blocks: Vec<Block>,
-    /// How many more inflow conditions each end may take for equations that are in no block.
-    unjudged: usize,
+    pub start: StartChecks,
     /// At each end, the conditions beyond those that slopes need.
     pub inflow: [Vec<Span>; 2],
     pub reported_order: Vec<u8>,
 }
 
-impl Checks {
-    /// The mistakes in the state at the start.
-    pub fn judge_start(&self, words: &Vocabulary, mistakes: &mut Vec<Diagnostic>) {
-        let Some(start) = self.start(words) else { return };
-        let before = mistakes.len();
-        self.judge_data(&start, mistakes);
-        if mistakes.len() == before {
-            self.judge_principal_part(&start, mistakes);
+/// Whether the state at the start is finite and the problem well posed there.
+#[derive(Clone, Debug)]
+pub struct StartChecks {
+    /// The true ends at the start, in params, if the data tell.
+    ends: Option<[Expr; 2]>,
+    /// The user's initial data, in params and the true place, each with its span.
+    data: Arc<(Tape, Vec<Span>)>,
+    blocks: Arc<[Block]>,
+    /// How many more inflow conditions each end may take for equations that are in no block.
+    unjudged: usize,
+}
+
+impl StartChecks {
+    pub fn new(
+        ends: Option<[Expr; 2]>,
+        data: (Tape, Vec<Span>),
+        blocks: Vec<Block>,
+        unjudged: usize,
+    ) -> Self {
+        Self { ends, data: data.into(), blocks: blocks.into(), unjudged }
+    }
+
+    pub fn ends(&self, values: Values) -> Option<[f64; 2]> {
+        Some(self.ends?.map(|end| values.constant(end)))
+    }
+
+    /// The mistakes of the first check that finds any, since each takes those before it for granted.
+    pub fn judge(&self, values: Values, words: &Vocabulary, given: &[Vec<Span>; 2]) -> Vec<Diagnostic> {
+        let mut mistakes = Vec::new();
+        let Some(start) = self.ends(values).map(|ends| Start { values, ends }) else { return mistakes };
+        self.judge_data(&start, words.space(), &mut mistakes);
+        if mistakes.is_empty() {
+            mistakes.extend(self.blocks.iter().filter_map(|block| block.instability(&start, words.space())));
         }
+        if mistakes.is_empty() {
+            for (side, given) in Side::BOTH.into_iter().zip(given) {
+                mistakes.extend(inflow::judge(&self.blocks, self.unjudged, &start, words, side, given));
+            }
+        }
+        mistakes
     }
 
-    fn start<'a>(&self, words: &'a Vocabulary<'a>) -> Option<Start<'a>> {
-        Some(Start {
-            words,
-            ends: self.start_ends?.map(|end| constant_value(words.graph, words.values, end)),
-        })
+    /// How many characteristics surely enter at this end.
+    pub fn entering(&self, values: Values, side: Side) -> usize {
+        let count =
+            |ends| self.blocks.iter().map(|block| block.entering(&Start { values, ends }, side)[0]).sum();
+        self.ends(values).map_or(0, count)
     }
 
-    fn judge_data(&self, start: &Start, mistakes: &mut Vec<Diagnostic>) {
-        let Some((tape, spans)) = &self.data else { return };
+    fn judge_data(&self, start: &Start, space: &str, mistakes: &mut Vec<Diagnostic>) {
+        let (tape, spans) = &*self.data;
         let (mut values, mut reported) = (Vec::new(), Vec::new());
         for fraction in SAMPLES.into_iter().chain(start.pole(tape)) {
             start.evaluate(tape, fraction, &mut values);
@@ -69,7 +87,7 @@ impl Checks {
                         ),
                         false => ("infinite", "look for a division by zero, or a number that is too large"),
                     };
-                    let message = format!("this initial value is {kind} at {}", start.place(fraction));
+                    let message = format!("this initial value is {kind} at {}", start.place(space, fraction));
                     mistakes.push(Diagnostic::at(span, message).with_help(help));
                 }
             }
@@ -79,7 +97,7 @@ impl Checks {
 
 /// The params' values, and the domain that they give at the start.
 struct Start<'a> {
-    words: &'a Vocabulary<'a>,
+    values: Values<'a>,
     ends: [f64; 2],
 }
 
@@ -89,10 +107,10 @@ impl Start<'_> {
     }
 
     /// `x = 0.62`
-    fn place(&self, fraction: f64) -> String {
+    fn place(&self, space: &str, fraction: f64) -> String {
         let rounded = format!("{:.2e}", self.x(fraction) - self.ends[0]).parse().unwrap_or(0.0);
         let offset = if fraction == SAMPLES[0] { 0.0 } else { rounded };
-        format!("{} = {}", self.words.space.name, wording::number(self.ends[0] + offset))
+        format!("{space} = {}", wording::number(self.ends[0] + offset))
     }
 
     /// A fraction at which a root of the tape is infinite. Bounds lead the search, as samples would miss it.
@@ -102,7 +120,7 @@ impl Start<'_> {
         let (mut waiting, mut bounds, mut values) = (vec![[0.0, 1.0]], Vec::new(), Vec::new());
         for _ in 0..MAX_STRETCHES {
             let [a, b] = waiting.pop()?;
-            tape.run(&mut bounds, |var| self.input(var, Interval::new(self.x(a), self.x(b))));
+            tape.run(&mut bounds, |var| self.values.input(var, Interval::new(self.x(a), self.x(b))));
             let is_unbounded = |place: usize| bounds[place].abs().high.is_infinite();
             let grows = |node: &Node| matches!(node, Node::Unary(Unary::Exp | Unary::Cosh | Unary::Sinh, _));
             // Bounds tell nothing about data that overflow on the way to a finite value.
@@ -125,13 +143,9 @@ impl Start<'_> {
         None
     }
 
-    fn input<N: Number>(&self, var: Var, x: N) -> N {
-        integrals::input(var, self.words.values, x)
-    }
-
     /// Fills `values` with the roots of a tape in params and `X`.
     fn evaluate(&self, tape: &Tape, fraction: f64, values: &mut Vec<f64>) {
-        let input = |var| self.input(var, self.x(fraction));
+        let input = |var| self.values.input(var, self.x(fraction));
         tape.run(values, input);
         let nodes = values.len();
         for root in tape.roots() {

@@ -1,8 +1,9 @@
 //! What the highest-order terms say: whether short waves grow, and where characteristics enter.
 
+use super::Start;
 use super::spectrum::Spectrum;
-use super::{Checks, SAMPLES, Start};
 use crate::diagnostic::{Diagnostic, Span, listed};
+use crate::model::values::SAMPLES;
 use crate::model::wording::{self, Vocabulary};
 use crate::symbolic::{Node, Side, Tape, Var};
 
@@ -13,7 +14,7 @@ pub struct Block {
     pub time_order: u8,
     /// `C` and `A` at the start, in params and the true place.
     pub matrices: Tape,
-    /// For an odd order, unless the domain is a ring.
+    /// For an odd order, unless the domain is periodic.
     pub passages: Option<[Passage; 2]>,
     pub names: Vec<String>,
     pub span: Span,
@@ -36,7 +37,7 @@ impl Block {
         if (self.order / 2) % 2 == 1 { -1.0 } else { 1.0 }
     }
 
-    fn fields(&self) -> String {
+    pub(super) fn fields(&self) -> String {
         listed(&self.names, "and")
     }
 
@@ -62,10 +63,10 @@ impl Block {
         worst.1.filter(|_| worst.0 > 1e-12 * radius)
     }
 
-    fn instability(&self, start: &Start, fraction: f64) -> Diagnostic {
-        let (fields, space) = (self.fields(), &start.words.space.name);
+    pub(super) fn instability(&self, start: &Start, space: &str) -> Option<Diagnostic> {
+        let (fraction, fields) = (self.unstable_at(start)?, self.fields());
         let varies = self.matrices.nodes().contains(&Node::Var(Var::X));
-        let place = if varies { format!(" at {}", start.place(fraction)) } else { String::new() };
+        let place = if varies { format!(" at {}", start.place(space, fraction)) } else { String::new() };
         let highest = wording::derivative("u", space, self.order, 0);
         let lowest = wording::derivative("u", space, 0, self.time_order);
         let sign = if self.sign() < 0.0 { "" } else { "-" };
@@ -82,12 +83,12 @@ impl Block {
                 "check the signs: waves obey `u_t = v_{space}` and `v_t = u_{space}`, with like signs"
             ),
         };
-        Diagnostic::at(self.span, format!("{what}{place}, so ripples would grow without bound"))
-            .with_help(help)
+        let message = format!("{what}{place}, so ripples would grow without bound");
+        Some(Diagnostic::at(self.span, message).with_help(help))
     }
 
     /// The fewest and the most conditions that it may take at an end, beyond those for slopes.
-    fn entering(&self, start: &Start, side: Side) -> [usize; 2] {
+    pub(super) fn entering(&self, start: &Start, side: Side) -> [usize; 2] {
         let Some(passage) = self.passages.as_ref().map(|both| &both[side as usize]) else { return [0, 0] };
         let counts = passage
             .states
@@ -114,7 +115,7 @@ impl Block {
         ])
     }
 
-    fn lacking(&self, words: &Vocabulary, side: Side) -> Diagnostic {
+    pub(super) fn lacking(&self, words: &Vocabulary, side: Side) -> Diagnostic {
         let (end, fields) = (words.end(side), self.fields());
         let help = match self.order {
             1 => format!("the flow enters there, so add a line such as `{}({}, t) = 0`", self.names[0], words.place(side)),
@@ -122,63 +123,5 @@ impl Block {
         };
         Diagnostic::at(self.span, format!("a boundary condition for {fields} is missing at {end}"))
             .with_help(help)
-    }
-}
-
-impl Checks {
-    pub(super) fn judge_principal_part(&self, start: &Start, mistakes: &mut Vec<Diagnostic>) {
-        let before = mistakes.len();
-        mistakes.extend(
-            self.blocks.iter().filter_map(|block| Some(block.instability(start, block.unstable_at(start)?))),
-        );
-        if mistakes.len() == before {
-            Side::BOTH.into_iter().for_each(|side| self.judge_inflow(start, side, mistakes));
-        }
-    }
-
-    /// Whether more characteristics surely enter at this end than it has conditions for.
-    pub fn lacks_inflow(&self, words: &Vocabulary, side: Side) -> bool {
-        let needed = |start| self.blocks.iter().map(|block| block.entering(&start, side)[0]).sum();
-        self.inflow[side as usize].len() < self.start(words).map_or(0, needed)
-    }
-
-    fn judge_inflow(&self, start: &Start, side: Side, mistakes: &mut Vec<Diagnostic>) {
-        let given = &self.inflow[side as usize];
-        let (mut fewest, mut most, mut welcome, mut short) = (0, self.unjudged, Vec::new(), None);
-        let mut is_wrong_field = false;
-        for block in &self.blocks {
-            let Some(passages) = &block.passages else { continue };
-            let ([low, high], own) = (block.entering(start, side), &passages[side as usize].conditions);
-            if low > own.len() || low > 0 && short.is_none() {
-                is_wrong_field |= low > own.len();
-                short = Some(block);
-            }
-            (fewest, most) = (fewest + low, most + high.min(own.len()));
-            welcome.extend(own.iter().rev().skip(own.len().saturating_sub(high)));
-        }
-        if let Some(block) = short.filter(|_| given.len() < fewest || is_wrong_field) {
-            mistakes.push(block.lacking(start.words, side));
-        }
-        let mut suspects = given.clone();
-        suspects.sort_by_key(|span| (welcome.contains(span), std::cmp::Reverse(*span)));
-        suspects.truncate(given.len().saturating_sub(most));
-        mistakes.extend(suspects.into_iter().map(|span| self.surplus(start.words, side, span)));
-    }
-
-    fn surplus(&self, words: &Vocabulary, side: Side, span: Span) -> Diagnostic {
-        let end = words.end(side);
-        let concerns = |block: &&Block| {
-            block.passages.as_ref().is_some_and(|both| both[side as usize].conditions == [span])
-        };
-        match self.blocks.iter().find(concerns) {
-            Some(block) if block.order == 1 => Diagnostic::at(
-                span,
-                format!("the flow of {} leaves at {end}, so no condition can be set there", block.fields()),
-            )
-            .with_help("without diffusion, a field takes a condition only where its flow enters"),
-            _ => Diagnostic::at(span, format!("this is one boundary condition too many at {end}")).with_help(
-                "each end takes one for each field that diffuses, and one for each wave that enters there",
-            ),
-        }
     }
 }

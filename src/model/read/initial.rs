@@ -1,187 +1,200 @@
 //! Initial data and guesses.
 
-use super::Reader;
-use super::scope::{Meaning, Orders};
+use super::{Expressions, Lowerer};
 use crate::diagnostic::{Diagnostic, Span, listed};
 use crate::model::algebra::replace;
-use crate::model::check::{Claim, DataIntegral};
-use crate::model::draft::Datum;
-use crate::model::{GlobalKind, Measure, Param, measures};
+use crate::model::domain::Domain;
+use crate::model::findings::Findings;
+use crate::model::integrals::DataIntegral;
+use crate::model::limits::{MAX_DATA_INTEGRALS, too_many};
+use crate::model::names::{Meaning, Orders, Reference, SymbolTable};
+use crate::model::params::Rule;
+use crate::model::unknowns::{Datum, Unknowns};
+use crate::model::{Measure, Param, measures};
 use crate::symbolic::{Expr, Holds, Tape, Var};
 use crate::syntax::ast::{Name, Term, TermKind};
 
-/// The most integrals in all the initial data.
-const MAX_INTEGRALS: usize = 64;
+/// Data as the text gives them: they may use other unknowns, and measures.
+#[derive(Default)]
+pub struct StatedData {
+    data: Vec<Datum>,
+    /// Each should be the start.
+    times: Vec<(Expr, Span)>,
+}
 
-impl<'a> Reader<'a> {
-    /// The unknown, or derivative of one, that a term such as `u(x, 0)` takes at a fixed time.
-    pub fn subject_of_data(&self, term: &Term) -> Option<Var> {
-        let TermKind::Call { function, arguments } = &term.kind else { return None };
-        let (meaning, _, Orders { dx, dt }) = self.scope.find(&function.text)?;
-        let (var, time) = match (meaning, &arguments[..]) {
-            (Meaning::Field(index), [_, time]) => (Var::Field { index: index as u16, dx, dt }, time),
-            (Meaning::Scalar(index), [time]) => (Var::Global { index: index as u16, dt }, time),
-            _ => return None,
-        };
-        (!time.walk().any(|term| term.is_name("t"))).then_some(var)
-    }
-
-    pub fn initial_data(&mut self, of: Var, subject: &'a Term, value: &'a Term, span: Span) {
-        let (taken, value) = (self.lower(subject), self.lower(value));
-        for (time, span) in std::mem::take(&mut self.fixed_times) {
-            self.draft.claim(Claim::IsStart { time, span });
-        }
-        let (space, name) = (self.scope.space, self.draft.name_of(of));
+impl StatedData {
+    /// `subject` takes the unknown `of` at a fixed time.
+    pub fn read<'a>(
+        &mut self,
+        lowerer: &mut Lowerer<'a>,
+        of: Var,
+        [subject, value]: [&'a Term; 2],
+        span: Span,
+    ) {
+        let (taken, value) = (lowerer.lower(subject), lowerer.lower(value));
+        self.times.extend(lowerer.take_fixed_times());
         let (of, value) = match of {
             Var::Field { index, dx: 1.., dt } => {
+                let name = lowerer.name_of(of);
                 let message = format!("`{name}` cannot take initial data: it follows from the field's own");
-                (Var::Field { index, dx: 0, dt }, self.draft.fail(Diagnostic::at(subject.span, message)))
+                (
+                    Var::Field { index, dx: 0, dt },
+                    lowerer.findings().fail(Diagnostic::at(subject.span, message)),
+                )
             }
-            _ if taken.is_some_and(|taken| self.draft.graph.holds(taken, Holds::MEASURE)) => {
+            _ if taken.is_some_and(|taken| lowerer.graph().holds(taken, Holds::MEASURE)) => {
+                let (space, name) = (lowerer.names().space(), lowerer.name_of(of));
                 let help = format!(
                     "initial data read `{name}({space}, 0) = ...`, and a boundary condition `{name}(0, t) = ...`"
                 );
-                self.lose(
-                    Diagnostic::at(subject.span, "this fixes both the place and the time").with_help(help),
-                );
-                return;
+                let mistake = Diagnostic::at(subject.span, "this fixes both the place and the time");
+                return lowerer.findings().lose(mistake.with_help(help));
             }
-            _ => (of, taken.and(value)),
+            _ => (of, value),
         };
         match taken {
-            Some(_) => self.add_datum(of, value, span),
-            None => self.draft.has_gaps = true,
+            Some(_) => self.add(lowerer, of, value, span),
+            None => lowerer.findings().note_gap(),
         }
     }
 
-    pub fn guess(&mut self, name: &Name, term: &'a Term, span: Span) {
-        let value = self.restricted(term, "a guess", Holds::T);
-        if let Some(of) = self.unknown_named(name, "a guess") {
-            self.add_datum(of, value, span);
-        }
-    }
-
-    pub fn unknown_named(&mut self, name: &Name, what: &str) -> Option<Var> {
-        match self.scope.meanings.get(name.text.as_str()) {
-            Some(&Meaning::Field(index)) => Some(Var::value(index)),
-            Some(&Meaning::Scalar(index)) => Some(Var::global(index)),
-            Some(Meaning::Broken) => None,
-            _ if self.draft.has_gaps => None,
-            _ => {
-                let unknowns = listed(self.scope.unknowns().map(|unknown| unknown.name), "and");
-                let message = format!("`{}` is not an unknown, so it cannot have {what}", name.text);
-                self.draft
-                    .fail(Diagnostic::at(name.span, message).with_help(format!("the unknowns: {unknowns}")))
-            }
+    pub fn read_guess<'a>(&mut self, lowerer: &mut Lowerer<'a>, name: &Name, term: &'a Term, span: Span) {
+        let value = lowerer.restricted(term, "a guess", Holds::T);
+        if let Some(of) = unknown_named(lowerer, name, "a guess") {
+            self.add(lowerer, of, value, span);
         }
     }
 
     /// NaN stands for data that hold a mistake, so that they are not reported missing as well.
-    fn add_datum(&mut self, of: Var, value: Option<Expr>, span: Span) {
-        if self.draft.datum(of).is_some() {
-            let message = format!("`{}` already has initial data or a guess", self.draft.name_of(of));
+    fn add(&mut self, lowerer: &mut Lowerer, of: Var, value: Option<Expr>, span: Span) {
+        if self.data.iter().any(|datum| datum.of == of) {
+            let message = format!("`{}` already has initial data or a guess", lowerer.name_of(of));
             let help = "keep one; data in pieces are written with `if(condition, a, b)`";
-            self.draft.mistakes.push(Diagnostic::at(span, message).with_help(help));
-            return;
+            return lowerer.findings().add(Diagnostic::at(span, message).with_help(help));
         }
-        let value = value.unwrap_or_else(|| self.draft.graph.number(f64::NAN));
-        self.draft.data.push(Datum { of, value, span });
+        let value = value.unwrap_or_else(|| lowerer.graph().number(f64::NAN));
+        self.data.push(Datum { of, value, span });
     }
 
-    /// Writes all data in params and `x` alone. One unknown's may use another's.
-    pub fn settle_data(&mut self) {
-        let mut waiting = std::mem::take(&mut self.draft.data);
+    /// Gives the unknowns their data, in params and `x` alone, and returns the times that the text gives them at.
+    pub fn settle(
+        self,
+        built: &mut Expressions,
+        domain: &Domain,
+        unknowns: &mut Unknowns,
+        findings: &mut Findings,
+    ) -> Vec<(Expr, Span)> {
+        let mut waiting = self.data;
         loop {
             let before = waiting.len();
             waiting.retain(|&datum| {
-                let value = self
-                    .with_measures_taken(datum.value, datum.span)
-                    .and_then(|value| self.draft.at_start(value));
-                self.draft.data.extend(value.map(|value| Datum { value, ..datum }));
-                value.is_none()
+                let value = without_measures(built, domain, unknowns, findings, datum)
+                    .and_then(|value| unknowns.at_start(&mut built.graph, domain, value));
+                value.map(|value| unknowns.add_datum(Datum { value, ..datum })).is_none()
             });
             if waiting.is_empty() || waiting.len() == before {
                 break;
             }
         }
         for datum in waiting {
-            self.refuse_datum(datum);
+            findings.add(unsettled(built, datum));
+            unknowns.add_datum(Datum { value: built.graph.number(f64::NAN), ..datum });
         }
-        for Datum { of, value, span } in self.draft.data.clone() {
-            match of {
-                Var::Field { index, dt: 0, .. } => {
-                    self.draft.fields[usize::from(index)].initial = Some(value)
-                }
-                Var::Global { .. } if self.draft.graph.holds(value, Holds::X) => {
-                    let (name, space) = (self.draft.name_of(of), self.scope.space);
-                    let message =
-                        format!("`{name}` is a scalar unknown, so its initial value cannot hold `{space}`");
-                    let help = format!("a field's initial data read `{name}({space}, 0) = ...`");
-                    self.lose(Diagnostic::at(span, message).with_help(help));
-                }
-                Var::Global { index, dt: 0 } => {
-                    self.draft.globals[usize::from(index)].kind = GlobalKind::Scalar { initial: Some(value) };
-                }
-                _ => {}
+        for &Datum { of, value, span } in unknowns.data() {
+            if matches!(of, Var::Global { .. }) && built.graph.holds(value, Holds::X) {
+                let (name, space) = (unknowns.name_of(of), &domain.space);
+                let message =
+                    format!("`{name}` is a scalar unknown, so its initial value cannot hold `{space}`");
+                let help = format!("a field's initial data read `{name}({space}, 0) = ...`");
+                findings.lose(Diagnostic::at(span, message).with_help(help));
             }
         }
+        self.times
     }
+}
 
-    /// Replaces point values and integrals by those of the data, if these are settled.
-    fn with_measures_taken(&mut self, mut value: Expr, span: Span) -> Option<Expr> {
-        for index in measures::held(&self.draft.graph, &[value]) {
-            let taken = match self.draft.measures.list[index] {
-                Measure::Point { of, place } => {
-                    let of = self.draft.at_start(of)?;
-                    replace(&mut self.draft.graph, of, Var::X, place)
+/// The unknown, or derivative of one, that a term such as `u(x, 0)` takes at a fixed time.
+pub fn subject_of_data(names: &SymbolTable, term: &Term) -> Option<Var> {
+    let TermKind::Call { function, arguments } = &term.kind else { return None };
+    let Reference { meaning, orders: Orders { dx, dt }, .. } = names.resolve(&function.text, &[])?;
+    let (var, time) = match (meaning, &arguments[..]) {
+        (Meaning::Field(index), [_, time]) => (Var::Field { index: index as u16, dx, dt }, time),
+        (Meaning::Scalar(index), [time]) => (Var::Global { index: index as u16, dt }, time),
+        _ => return None,
+    };
+    (!time.walk().any(|term| term.is_name("t"))).then_some(var)
+}
+
+/// The unknown that is to have `what`.
+pub fn unknown_named(lowerer: &mut Lowerer, name: &Name, what: &str) -> Option<Var> {
+    match lowerer.names().meaning(&name.text) {
+        Some(Meaning::Field(index)) => Some(Var::value(index)),
+        Some(Meaning::Scalar(index)) => Some(Var::global(index)),
+        Some(Meaning::Broken) => None,
+        _ if lowerer.findings().has_gaps() => None,
+        _ => {
+            let unknowns = listed(lowerer.names().unknowns().map(|unknown| unknown.name), "and");
+            let message = format!("`{}` is not an unknown, so it cannot have {what}", name.text);
+            lowerer
+                .findings()
+                .fail(Diagnostic::at(name.span, message).with_help(format!("the unknowns: {unknowns}")))
+        }
+    }
+}
+
+/// Replaces point values and integrals by those of the data, if these are settled. An integral becomes a param.
+fn without_measures(
+    built: &mut Expressions,
+    domain: &Domain,
+    unknowns: &Unknowns,
+    findings: &mut Findings,
+    Datum { mut value, span, .. }: Datum,
+) -> Option<Expr> {
+    let Expressions { graph, params, measures, source_map, .. } = built;
+    let first_new = params.len();
+    let mut integrals = Vec::new();
+    for index in measures::held(graph, &[value]) {
+        let taken = match measures.list()[index] {
+            Measure::Point { of, place } => {
+                let of = unknowns.at_start(graph, domain, of)?;
+                replace(graph, of, Var::X, place)
+            }
+            Measure::Integral { of, limits } => {
+                let integrand = unknowns.at_start(graph, domain, of)?;
+                let [from, to] =
+                    limits.unwrap_or(domain.ends).map(|limit| unknowns.at_start(graph, domain, limit));
+                let limits =
+                    Some([from?, to?]).filter(|ends| !ends.iter().any(|&end| graph.holds(end, Holds::X)))?;
+                if findings.has_placeholder(graph, integrand) {
+                    return Some(graph.number(f64::NAN));
                 }
-                Measure::Integral { of, limits } => {
-                    self.data_integral(of, limits.unwrap_or(self.draft.space.ends), span)?
+                if params.iter().filter(|param| param.formula().is_none()).count() + integrals.len()
+                    == MAX_DATA_INTEGRALS
+                {
+                    findings.add(too_many(span, "integrals in the initial data", MAX_DATA_INTEGRALS));
+                    return Some(graph.number(f64::NAN));
                 }
-                _ => return None,
-            };
-            value = replace(&mut self.draft.graph, value, Var::Measure(index as u32), taken);
-        }
-        Some(value)
-    }
-
-    fn data_integral(&mut self, of: Expr, [from, to]: [Expr; 2], span: Span) -> Option<Expr> {
-        let draft = &mut self.draft;
-        let (integrand, limits) = (draft.at_start(of)?, [draft.at_start(from)?, draft.at_start(to)?]);
-        let name = format!("integral({})", draft.label(of));
-        if limits.iter().any(|&limit| draft.graph.holds(limit, Holds::X))
-            || draft.checks.integrals.len() == MAX_INTEGRALS
-        {
-            return None;
-        }
-        if draft.holds_placeholder(integrand) {
-            return Some(draft.graph.number(f64::NAN));
-        }
-        let integral = DataIntegral {
-            param: draft.params.len(),
-            integrand: Tape::new(&draft.graph, &[integrand]),
-            limits,
+                let name = format!("integral({})", unknowns.label(graph, params, source_map, of));
+                let rule = Rule::Integral(DataIntegral::new(Tape::new(graph, &[integrand]), limits));
+                integrals.push(Param { name, rule, span });
+                graph.var(Var::Param((first_new + integrals.len() - 1) as u32))
+            }
+            _ => return None,
         };
-        let value = integral.value(&draft.graph, &draft.defaults);
-        let param = draft.graph.var(Var::Param(integral.param as u32));
-        draft.defaults.push(value);
-        draft.params.push(Param { name, value: draft.graph.number(value), span });
-        draft.checks.integrals.push(integral);
-        Some(param)
+        value = replace(graph, value, Var::Measure(index as u32), taken);
     }
+    params.append(&mut integrals);
+    Some(value)
+}
 
-    fn refuse_datum(&mut self, datum: Datum) {
-        let draft = &mut self.draft;
-        let is_point = |index: usize| matches!(draft.measures.list[index], Measure::Point { .. });
-        let (message, help) = match measures::held(&draft.graph, &[datum.value]).all(is_point) {
-            true => ("these data use an unknown that has no value at the start", "give that data of its own"),
-            false => (
-                "these data hold an extreme, a position or an integral that cannot be worked out beforehand",
-                "an integral in data needs fixed limits, and data for its unknowns; otherwise give a formula",
-            ),
-        };
-        draft.mistakes.push(Diagnostic::at(datum.span, message).with_help(help));
-        let value = draft.graph.number(f64::NAN);
-        draft.data.push(Datum { value, ..datum });
-    }
+fn unsettled(built: &Expressions, datum: Datum) -> Diagnostic {
+    let is_point = |index: usize| matches!(built.measures.list()[index], Measure::Point { .. });
+    let (message, help) = match measures::held(&built.graph, &[datum.value]).all(is_point) {
+        true => ("these data use an unknown that has no value at the start", "give that data of its own"),
+        false => (
+            "these data hold an extreme, a position or an integral that cannot be worked out beforehand",
+            "an integral in data needs fixed limits, and data for its unknowns; otherwise give a formula",
+        ),
+    };
+    Diagnostic::at(datum.span, message).with_help(help)
 }

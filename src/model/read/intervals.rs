@@ -1,74 +1,91 @@
 //! The domain and the time span.
 
-use super::Reader;
+use super::Lowerer;
 use crate::diagnostic::{Diagnostic, Span};
+use crate::model::domain::Domain;
 use crate::symbolic::{Expr, Holds};
 use crate::syntax::ast::{Ast, Name, Statement, StatementKind, Term};
 
-impl<'a> Reader<'a> {
-    pub fn intervals(&mut self, ast: &'a Ast) {
-        let (mut has_space, mut has_time) = (false, false);
-        for statement in &ast.statements {
-            let StatementKind::Interval { variable, ends, periodic } = &statement.kind else { continue };
-            let (span, is_time) = (statement.span, variable.text == "t");
-            let is_space = variable.text == self.scope.space;
-            if !(is_time || is_space)
-                || std::mem::replace(if is_time { &mut has_time } else { &mut has_space }, true)
-            {
-                let mistake = second_interval(variable, self.scope.space, span);
-                // Under another name for time, every later line would be a mistake too.
-                if is_time || is_space { self.lose(mistake) } else { self.give_up(mistake) }
-            } else if is_time && *periodic {
-                self.lose(
-                    Diagnostic::at(span, "time cannot be periodic")
-                        .with_help("run for several periods instead"),
-                );
-            } else if is_time {
-                self.draft.time = self.ends(ends, "the time span", Holds::X | Holds::T | Holds::UNKNOWN);
-                self.draft.checks.time_span = span;
-            } else {
-                let forbidden = Holds::X | Holds::FIELD | Holds::MEASURE | Holds::RATE | Holds::PENDING;
-                self.draft.space.ends =
-                    self.ends(ends, "an end of the domain", forbidden).unwrap_or([Expr::ZERO; 2]);
-                (self.draft.space.periodic, self.draft.space.span) = (*periodic, span);
+/// If the interval in space is missing or has a mistake, the domain has no length.
+pub fn read_domain<'a>(lowerer: &mut Lowerer<'a>, ast: &'a Ast) -> Domain {
+    let space = lowerer.names().space();
+    let mut domain = Domain {
+        space: space.to_owned(),
+        ends: [Expr::ZERO; 2],
+        is_declared_periodic: false,
+        span: Span::default(),
+        time: None,
+        time_span: Span::default(),
+    };
+    let (mut has_space, mut has_time) = (false, false);
+    for statement in &ast.statements {
+        let StatementKind::Interval { variable, ends, periodic } = &statement.kind else { continue };
+        let (span, is_time, is_space) = (statement.span, variable.text == "t", variable.text == space);
+        if !is_time && !is_space {
+            // Under another name for time, every later line would be a mistake too.
+            lowerer.give_up(second_interval(variable, space, span));
+        } else if std::mem::replace(if is_time { &mut has_time } else { &mut has_space }, true) {
+            lowerer.findings().lose(second_interval(variable, space, span));
+        } else if is_time && *periodic {
+            let mistake = Diagnostic::at(span, "time cannot be periodic");
+            lowerer.findings().lose(mistake.with_help("run for several periods instead"));
+        } else if is_time {
+            domain.time = read_ends(lowerer, ends, "the time span", Holds::X | Holds::T | Holds::UNKNOWN);
+            domain.time_span = span;
+        } else {
+            let forbidden = Holds::X | Holds::FIELD | Holds::MEASURE | Holds::RATE | Holds::PENDING;
+            domain.ends = read_ends(lowerer, ends, "an end of the domain", forbidden).unwrap_or(domain.ends);
+            (domain.is_declared_periodic, domain.span) = (*periodic, span);
+        }
+    }
+    if !has_space {
+        lowerer.findings().note_gap();
+        if ast.broken.is_empty() {
+            let help = format!("add a line such as `{space} in [0, 1]`");
+            lowerer.findings().add(Diagnostic::new("the problem has no interval in space").with_help(help));
+        }
+    }
+    domain
+}
+
+fn read_ends<'a>(
+    lowerer: &mut Lowerer<'a>,
+    terms: &'a [Term; 2],
+    what: &str,
+    forbidden: Holds,
+) -> Option<[Expr; 2]> {
+    let [a, b] = terms.each_ref().map(|term| lowerer.restricted(term, what, forbidden));
+    let ends = a.zip(b).map(<[Expr; 2]>::from);
+    let ends = ends.filter(|ends| !ends.iter().any(|&end| lowerer.has_placeholder(end)));
+    if ends.is_none() {
+        lowerer.findings().note_gap();
+    }
+    ends
+}
+
+/// Once all is read, a problem that uses the time must have a span.
+pub fn check_time_span(lowerer: &mut Lowerer, ast: &Ast, domain: &Domain) {
+    let is_span = |statement: &Statement| match &statement.kind {
+        StatementKind::Interval { variable, .. } => variable.text == "t",
+        _ => false,
+    };
+    let (is_steady, first_use) = (lowerer.names().is_steady(), lowerer.first_use_of_time());
+    if domain.time.is_some() || is_steady && first_use.is_none() || lowerer.is_exhausted() {
+        return;
+    }
+    lowerer.findings().note_gap();
+    if ast.broken.is_empty() && !ast.statements.iter().any(is_span) {
+        let built = lowerer.built();
+        let span = built.source_map.first(|value| built.graph.holds(value, Holds::RATE)).or(first_use);
+        let help = match is_steady {
+            true => {
+                "add a line such as `t in [0, 1]`; a steady problem has no `t`, and its conditions read `u(0) = 1`"
             }
-        }
-        if !has_space && ast.broken.is_empty() && self.symbols.is_none() {
-            let help = format!("add a line such as `{} in [0, 1]`", self.scope.space);
-            self.lose(Diagnostic::new("the problem has no interval in space").with_help(help));
-        }
-        self.draft.has_gaps |= !has_space;
-    }
-
-    fn ends(&mut self, terms: &'a [Term; 2], what: &str, forbidden: Holds) -> Option<[Expr; 2]> {
-        let [a, b] = terms.each_ref().map(|term| self.restricted(term, what, forbidden));
-        let ends = a.zip(b).map(<[Expr; 2]>::from);
-        let ends = ends.filter(|ends| !ends.iter().any(|&end| self.draft.holds_placeholder(end)));
-        self.draft.has_gaps |= ends.is_none();
-        ends
-    }
-
-    pub fn check_time_span(&mut self, ast: &Ast) {
-        let is_span = |statement: &Statement| matches!(&statement.kind, StatementKind::Interval { variable, .. } if variable.text == "t");
-        let needs_one = !self.scope.is_steady || self.first_use_of_time.is_some();
-        if self.draft.time.is_some() || !needs_one || self.is_exhausted() {
-            return;
-        }
-        self.draft.has_gaps = true;
-        if ast.broken.is_empty() && !ast.statements.iter().any(is_span) {
-            let rate =
-                self.draft.mentions.iter().find(|mention| self.draft.graph.holds(mention.0, Holds::RATE));
-            let span = rate.map(|mention| mention.1).or(self.first_use_of_time);
-            let help = match self.scope.is_steady {
-                true => {
-                    "add a line such as `t in [0, 1]`; a steady problem has no `t`, and its conditions read `u(0) = 1`"
-                }
-                false => "add a line such as `t in [0, 1]`",
-            };
-            let mistake =
-                Diagnostic::new("this depends on time, but the problem has no time span").with_help(help);
-            self.lose(Diagnostic { span, ..mistake });
-        }
+            false => "add a line such as `t in [0, 1]`",
+        };
+        let mistake =
+            Diagnostic::new("this depends on time, but the problem has no time span").with_help(help);
+        lowerer.findings().add(Diagnostic { span, ..mistake });
     }
 }
 

@@ -3,14 +3,23 @@
 use std::f64::consts::{E, PI};
 use std::iter::repeat_n;
 
-use super::Reader;
-use super::scope::{Definition, DefinitionKind, Meaning, Orders};
+use super::calls::{Call, Value};
+use super::definitions::{Definitions, Frame};
+use super::hints::{self, Undefined};
+use super::operators;
+use super::points::Points;
+use super::tables::{self, Tables};
 use crate::diagnostic::{Diagnostic, Span, counted};
-use crate::model::Param;
-use crate::model::draft::{MAX_NODES, MAX_ORDER};
-use crate::model::values::constant_value;
-use crate::symbolic::{Axis, Binary, Expr, Holds, Node, Unary, Var};
-use crate::syntax::ast::{Name, Operator, Term, TermKind};
+use crate::model::algebra::total_order;
+use crate::model::findings::Findings;
+use crate::model::limits::{MAX_NODES, MAX_ORDER, MAX_STATEMENTS, MAX_UNKNOWNS, too_large, too_many};
+use crate::model::measures::Measures;
+use crate::model::names::{Definition, DefinitionKind, Meaning, Orders, Reference, SymbolTable};
+use crate::model::params::Rule;
+use crate::model::source_map::SourceMap;
+use crate::model::{Measure, Param, ReadFile, wording};
+use crate::symbolic::{Axis, Expr, Graph, Holds, Node, Unary, Var};
+use crate::syntax::ast::{Name, Term, TermKind};
 
 /// The most steps for one file: enough for the longest text, and done within a second.
 const MAX_WORK: usize = 6_000_000;
@@ -22,9 +31,6 @@ enum Task<'a> {
     /// The innermost frame's value is on the stack.
     Return,
 }
-
-/// A definition, with the values of its arguments.
-pub type Frame = (usize, Vec<Expr>);
 
 /// Why a term has no value, or none yet.
 pub enum Halt {
@@ -46,19 +52,182 @@ pub fn sound(value: Option<Expr>) -> Lowered {
     value.ok_or(Halt::AlreadyReported)
 }
 
-impl<'a> Reader<'a> {
+/// A graph, with what its params and measures stand for and where its terms are in the text.
+#[derive(Debug, Default)]
+pub struct Expressions {
+    pub graph: Graph,
+    pub params: Vec<Param>,
+    pub measures: Measures,
+    pub source_map: SourceMap,
+    /// What has a switch and was differentiated at once, because it holds no unknown.
+    pub differentiated: Vec<Differentiated>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Differentiated {
+    pub of: Expr,
+    pub axis: Axis,
+    pub span: Span,
+}
+
+pub struct Lowerer<'a> {
+    names: &'a SymbolTable<'a>,
+    built: Expressions,
+    findings: Findings,
+    tables: Tables,
+    definitions: Definitions<'a>,
+    points: Points<'a>,
+    undefined: Undefined<'a>,
+    /// If undefined names are to stand as further fields, those that do so far.
+    symbols: Option<Vec<&'a str>>,
+    /// A count of steps, to bound the time that any text can take.
+    work: usize,
+}
+
+impl<'a> Lowerer<'a> {
+    /// Reads the tables and the params.
+    pub fn new(names: &'a SymbolTable<'a>, read: ReadFile) -> Self {
+        let (mut built, mut findings) = (Expressions::default(), Findings::default());
+        names.mistakes().iter().for_each(|mistake| findings.lose(mistake.clone()));
+        let mut lowerer = Self {
+            names,
+            tables: Tables::load(names, read, &mut built.graph, &mut findings),
+            built,
+            findings,
+            definitions: Definitions::new(names.definitions()),
+            points: Points::new(names),
+            undefined: Undefined::default(),
+            symbols: None,
+            work: 0,
+        };
+        lowerer.read_definitions(DefinitionKind::Param);
+        lowerer
+    }
+
+    pub fn finish(self) -> (Expressions, Findings) {
+        (self.built, self.findings)
+    }
+
+    pub fn names(&self) -> &'a SymbolTable<'a> {
+        self.names
+    }
+
+    pub fn built(&self) -> &Expressions {
+        &self.built
+    }
+
+    pub fn graph(&mut self) -> &mut Graph {
+        &mut self.built.graph
+    }
+
+    pub fn findings(&mut self) -> &mut Findings {
+        &mut self.findings
+    }
+
+    /// From now on, a name that nothing defines is no mistake, but a further field.
+    pub fn allow_symbols(&mut self) {
+        self.symbols = Some(Vec::new());
+    }
+
+    /// The names that stand so, in the order of their indices.
+    pub fn symbols(&self) -> &[&'a str] {
+        self.symbols.as_deref().unwrap_or_default()
+    }
+
+    pub fn read_lets(&mut self) {
+        self.read_definitions(DefinitionKind::Let);
+    }
+
+    /// Finds the mistakes in functions that nothing uses.
+    pub fn read_uncalled_functions(&mut self) {
+        for (index, definition) in self.names.definitions().iter().enumerate().rev() {
+            if !definition.arguments.is_empty() && self.definitions.is_unread(index) {
+                // The time is the one value that every use of an argument accepts.
+                let arguments = vec![self.built.graph.var(Var::T); definition.arguments.len()];
+                self.evaluate((index, arguments));
+                self.points.take_fixed_times();
+            }
+        }
+    }
+
     /// The value of a term; none if it holds a mistake, which is then recorded.
     pub fn lower(&mut self, term: &'a Term) -> Option<Expr> {
         match term.kind {
             _ if self.is_exhausted() => None,
-            TermKind::Number(value) => Some(self.draft.graph.number(value)),
+            TermKind::Number(value) => Some(self.built.graph.number(value)),
             _ => self.run(vec![Task::Visit(term)]),
         }
     }
 
-    /// Checks a definition that nothing may ever use.
-    pub fn evaluate(&mut self, frame: Frame) {
-        if !self.known.contains_key(&frame) && !self.is_exhausted() {
+    /// The value of a term, `what`, that may hold nothing of these kinds.
+    pub fn restricted(&mut self, term: &'a Term, what: &str, forbidden: Holds) -> Option<Expr> {
+        let value = self.lower(term);
+        self.refuse_fixed_times()?;
+        match self.intruder(value?, term.span, forbidden) {
+            Some((name, span)) => {
+                self.findings.fail(Diagnostic::at(span, format!("{what} cannot hold {name}")))
+            }
+            None => value,
+        }
+    }
+
+    /// The value of `of` at the place that a statement begins with, which stands at `span`.
+    pub fn point(&mut self, of: Expr, place: Expr, span: Span) -> Option<Expr> {
+        let value = self.measure(Measure::Point { of, place }, span).ok()?;
+        self.built.source_map.add_term(value, span);
+        Some(value)
+    }
+
+    /// The times other than `t` at which unknowns were taken since this was last asked.
+    pub fn take_fixed_times(&mut self) -> Vec<(Expr, Span)> {
+        self.points.take_fixed_times()
+    }
+
+    pub fn refuse_fixed_times(&mut self) -> Option<()> {
+        self.findings.accept(self.points.refuse_fixed_times())
+    }
+
+    /// In a problem that is otherwise steady.
+    pub fn first_use_of_time(&self) -> Option<Span> {
+        self.points.first_use_of_time()
+    }
+
+    /// Whether a name that nothing defines, and that has been reported, stands in `expr` as NaN.
+    pub fn has_placeholder(&self, expr: Expr) -> bool {
+        self.findings.has_placeholder(&self.built.graph, expr)
+    }
+
+    pub fn name_of(&self, var: Var) -> String {
+        let (fields, scalars) = (self.names.fields(), self.names.scalars());
+        let field = |k: usize| fields.get(k).map_or_else(|| self.symbols()[k - fields.len()], |own| own.name);
+        wording::variable(var, self.names.space(), field, |k| scalars[k].name)
+    }
+
+    /// Records that a limit is passed, after which nothing more is read.
+    pub fn give_up(&mut self, mistake: Diagnostic) {
+        if self.work != usize::MAX {
+            self.work = usize::MAX;
+            self.findings.lose(mistake);
+        }
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.work > MAX_WORK
+    }
+
+    /// Reads those without arguments, in the order of the text.
+    fn read_definitions(&mut self, kind: DefinitionKind) {
+        for (index, definition) in self.names.definitions().iter().enumerate() {
+            if definition.kind == kind && definition.arguments.is_empty() && self.definitions.is_unread(index)
+            {
+                self.evaluate((index, Vec::new()));
+                self.refuse_fixed_times();
+            }
+        }
+    }
+
+    fn evaluate(&mut self, frame: Frame) {
+        if !self.is_exhausted() {
             let mut tasks = Vec::new();
             self.enter(frame, &mut tasks);
             self.run(tasks);
@@ -66,14 +235,10 @@ impl<'a> Reader<'a> {
     }
 
     /// Counts the work of rewriting `expr`, which costs far more for each part than a task does.
-    pub fn charge_for(&mut self, expr: Expr) {
+    fn charge_for(&mut self, expr: Expr) {
         const STEPS_PER_PART: usize = 16;
-        let parts = self.draft.graph.subexpressions(&[expr], Holds::VARIABLE).len();
+        let parts = self.built.graph.subexpressions(&[expr], Holds::VARIABLE).len();
         self.work = self.work.saturating_add(STEPS_PER_PART * parts);
-    }
-
-    pub fn is_exhausted(&self) -> bool {
-        self.work > MAX_WORK
     }
 
     fn run(&mut self, mut tasks: Vec<Task<'a>>) -> Option<Expr> {
@@ -88,7 +253,7 @@ impl<'a> Reader<'a> {
                 Task::Combine(term, start) => {
                     let value = match self.combine(term, &values[start..]) {
                         Ok(value) => Some(value),
-                        Err(Halt::Mistake(mistake)) => self.draft.fail(mistake),
+                        Err(Halt::Mistake(mistake)) => self.findings.fail(mistake),
                         Err(Halt::AlreadyReported) => None,
                         Err(Halt::Needs(frame)) => {
                             tasks.push(task);
@@ -101,239 +266,243 @@ impl<'a> Reader<'a> {
                 }
                 Task::Return => self.leave(values.pop().flatten()),
             }
-            if self.is_exhausted() || self.draft.graph.size() > MAX_NODES {
-                self.give_up(super::too_large());
+            if self.is_exhausted() || self.built.graph.size() > MAX_NODES {
+                self.give_up(too_large());
             }
         }
         values.pop().flatten().filter(|_| !self.is_exhausted())
     }
 
     fn enter(&mut self, frame: Frame, tasks: &mut Vec<Task<'a>>) {
-        tasks.extend([Task::Return, Task::Visit(self.scope.definitions[frame.0].value)]);
-        self.progress[frame.0] = Progress::Entered;
-        self.frames.push(frame);
+        tasks.extend([Task::Return, Task::Visit(self.names.definitions()[frame.0].value)]);
+        self.definitions.enter(frame);
     }
 
     fn leave(&mut self, value: Option<Expr>) {
-        let Some(frame) = self.frames.pop() else { return };
-        let definition = self.scope.definitions[frame.0];
+        let Some(definition) = self.definitions.innermost() else { return };
         let value = match (definition.kind, value) {
             (DefinitionKind::Param, Some(value)) => self.add_param(definition, value),
             _ => value,
         };
         if let Some(value) =
-            value.filter(|&value| self.draft.graph.holds(value, Holds::SLOPE | Holds::PENDING))
+            value.filter(|&value| self.built.graph.holds(value, Holds::SLOPE | Holds::PENDING))
         {
-            self.draft.labels.push((value, &definition.name.text));
+            self.built.source_map.add_label(value, &definition.name.text);
         }
-        self.progress[frame.0] = Progress::Left;
-        self.known.insert(frame, value);
+        self.definitions.leave(value);
     }
 
     fn add_param(&mut self, definition: Definition, value: Expr) -> Option<Expr> {
         let Definition { name, value: term, .. } = definition;
         if let Some((what, span)) = self.intruder(value, term.span, Holds::X | Holds::T | Holds::UNKNOWN) {
             let mistake = Diagnostic::at(span, format!("a param is a number, so it cannot hold {what}"));
-            return self.draft.fail(mistake.with_help(format!("write `let {} = ...` instead", name.text)));
+            return self.findings.fail(mistake.with_help(format!("write `let {} = ...` instead", name.text)));
         }
-        let draft = &mut self.draft;
-        draft.defaults.push(constant_value(&draft.graph, &draft.defaults, value));
-        draft.params.push(Param { name: name.text.clone(), value, span: name.span.join(term.span) });
-        Some(draft.graph.var(Var::Param(draft.params.len() as u32 - 1)))
+        let Expressions { graph, params, .. } = &mut self.built;
+        params.push(Param {
+            name: name.text.clone(),
+            rule: Rule::Formula(value),
+            span: name.span.join(term.span),
+        });
+        Some(graph.var(Var::Param(params.len() as u32 - 1)))
+    }
+
+    /// The first thing of these kinds in `value`, in words, and the term that brings it.
+    fn intruder(&self, value: Expr, within: Span, kinds: Holds) -> Option<(String, Span)> {
+        let Expressions { graph, source_map, .. } = &self.built;
+        if !graph.holds(value, kinds) {
+            return None;
+        }
+        let name = match graph.variables(&[value], kinds).first() {
+            None => "a derivative".to_owned(),
+            Some(Var::Measure(_)) => "an integral, an extreme or a point value".to_owned(),
+            Some(&var) => format!("`{}`", self.name_of(var)),
+        };
+        Some((name, source_map.term_holding(graph, within, kinds)))
     }
 
     fn combine(&mut self, term: &'a Term, operands: &[Option<Expr>]) -> Lowered {
-        let graph = &mut self.draft.graph;
+        let (graph, span) = (&mut self.built.graph, term.span);
         let value = match &term.kind {
             TermKind::Number(value) => return Ok(graph.number(*value)),
             TermKind::Negate(_) => return Ok(graph.neg(sound(operands[0])?)),
             TermKind::Not(_) => return Ok(graph.unary(Unary::Not, sound(operands[0])?)),
-            TermKind::Power(_) => return Ok(self.power(sound(operands[0])?, sound(operands[1])?)),
-            TermKind::Chain { rest, .. } => return self.chain(rest, operands),
-            TermKind::Text(_) => Err(super::tables::misplaced(term.span))?,
-            TermKind::Name(word) => self.name(word, term.span)?,
-            TermKind::Call { function, arguments } => self.call(function, arguments, operands, term.span)?,
+            TermKind::Power(_) => {
+                return Ok(operators::power(graph, sound(operands[0])?, sound(operands[1])?));
+            }
+            TermKind::Chain { rest, .. } => return operators::chain(graph, rest, operands),
+            TermKind::Text(_) => Err(tables::misplaced(span))?,
+            TermKind::Name(word) => self.name(word, span)?,
+            TermKind::Call { function, arguments } => {
+                let call = Call::new(&function.text, arguments, operands, span)?;
+                match self.call(&call, function.span)? {
+                    Value::Plain(value) => value,
+                    Value::Measure(measure) => self.measure(measure, span)?,
+                }
+            }
             TermKind::Derivative { letters, .. } => {
                 let orders = self.suffix(letters)?;
-                self.differentiated(sound(operands[0])?, orders, term.span)?
+                self.differentiated(sound(operands[0])?, orders, span)?
             }
         };
-        if self.draft.graph.holds(value, Holds::UNKNOWN | Holds::X | Holds::T) {
-            self.draft.mentions.push((value, term.span));
+        if self.built.graph.holds(value, Holds::UNKNOWN | Holds::X | Holds::T) {
+            self.built.source_map.add_term(value, span);
         }
         Ok(value)
     }
 
-    fn power(&mut self, base: Expr, exponent: Expr) -> Expr {
-        let graph = &mut self.draft.graph;
-        match graph.as_number(base) {
-            Some(E) => graph.unary(Unary::Exp, exponent),
-            _ => graph.binary(Binary::Power, base, exponent),
-        }
-    }
-
-    fn chain(&mut self, rest: &[(Operator, Term)], operands: &[Option<Expr>]) -> Lowered {
-        let graph = &mut self.draft.graph;
-        let mut value = sound(operands[0])?;
-        for (k, (operator, _)) in rest.iter().enumerate() {
-            let (left, right) = (sound(operands[k])?, sound(operands[k + 1])?);
-            let (test, a, b) = match operator {
-                Operator::Less => (Binary::Less, left, right),
-                Operator::LessOrEqual => (Binary::LessOrEqual, left, right),
-                Operator::Greater => (Binary::Less, right, left),
-                Operator::GreaterOrEqual => (Binary::LessOrEqual, right, left),
-                Operator::Equal | Operator::NotEqual => (Binary::Equal, left, right),
-                _ => {
-                    value = graph.binary(accumulating(*operator), value, right);
-                    continue;
-                }
-            };
-            let test = graph.binary(test, a, b);
-            let test = if *operator == Operator::NotEqual { graph.unary(Unary::Not, test) } else { test };
-            value = if k == 0 { test } else { graph.binary(Binary::And, value, test) };
-        }
-        Ok(value)
+    fn resolve(&self, word: &'a str) -> Option<Reference<'a>> {
+        self.names.resolve(word, self.definitions.arguments().0)
     }
 
     fn name(&mut self, word: &'a str, span: Span) -> Lowered {
-        if let Some((value, orders)) = self.argument(word) {
-            return self.differentiated(value, orders, span);
-        }
-        let Some((meaning, base, orders)) = self.scope.find(word) else {
+        let Some(Reference { meaning, base, orders }) = self.resolve(word) else {
             return match word {
-                "pi" => Ok(self.draft.graph.number(PI)),
-                "e" => Ok(self.draft.graph.number(E)),
+                "pi" => Ok(self.built.graph.number(PI)),
+                "e" => Ok(self.built.graph.number(E)),
                 _ => self.undefined_name(word, span),
             };
         };
+        let graph = &mut self.built.graph;
         let value = match meaning {
             Meaning::Space | Meaning::Time if !orders.is_zero() => return self.undefined_name(word, span),
-            Meaning::Space => self.draft.graph.var(Var::X),
-            Meaning::Time => self.time(span)?,
-            Meaning::Field(index) => self.draft.graph.var(Var::value(index)),
-            Meaning::Scalar(index) => self.draft.graph.var(Var::global(index)),
+            Meaning::Space => graph.var(Var::X),
+            Meaning::Time => {
+                self.points.note_use_of_time(span);
+                graph.var(Var::T)
+            }
+            Meaning::Argument(index) => self.definitions.arguments().1[index],
+            Meaning::Field(index) => graph.var(Var::value(index)),
+            Meaning::Scalar(index) => graph.var(Var::global(index)),
             Meaning::Broken => return Err(Halt::AlreadyReported),
-            Meaning::Definition(index) => match self.scope.definitions[index] {
+            Meaning::Definition(index) => match self.names.definitions()[index] {
                 Definition { kind: DefinitionKind::Param, .. } if !orders.is_zero() => {
-                    Err(super::hints::suffix_on_param(word, base, span))?
+                    Err(hints::suffix_on_param(word, base, span))?
                 }
-                definition
-                    if definition.kind == DefinitionKind::Table || !definition.arguments.is_empty() =>
-                {
-                    Err(super::hints::uncalled(definition, span))?
-                }
-                _ => self.value_of((index, Vec::new()), span)?,
+                definition if definition.is_function() => Err(hints::uncalled(definition, span))?,
+                _ => self.definitions.value_of((index, Vec::new()), span)?,
             },
         };
         self.differentiated(value, orders, span)
     }
 
-    /// The argument of the function being read that a word names, if it names one.
-    pub fn argument(&self, word: &str) -> Option<(Expr, Orders)> {
-        let (index, values) = self.frames.last().filter(|frame| !frame.1.is_empty())?;
-        let names = self.scope.definitions[*index].arguments;
-        for (base, orders) in self.scope.readings(word) {
-            match names.iter().position(|name| name.text == base) {
-                Some(k) => return Some((values[k], orders)),
-                None if self.scope.meanings.contains_key(base) => break,
-                None => {}
+    fn undefined_name(&mut self, word: &'a str, span: Span) -> Lowered {
+        let Some(symbols) = self.symbols.as_mut().filter(|symbols| symbols.len() < MAX_UNKNOWNS) else {
+            self.undefined.name(self.names, word, span, &mut self.findings)?;
+            return Ok(self.built.graph.number(f64::NAN));
+        };
+        let (base, orders) = self.names.stem(word);
+        let index = symbols.iter().position(|&known| known == base).unwrap_or_else(|| {
+            symbols.push(base);
+            symbols.len() - 1
+        });
+        let symbol = self.built.graph.var(Var::value(self.names.fields().len() + index));
+        self.differentiated(symbol, orders, span)
+    }
+
+    fn call(&mut self, call: &Call<'a, '_>, name_span: Span) -> Result<Value, Halt> {
+        let Some(Reference { meaning, base, orders }) = self.resolve(call.name()) else {
+            let Expressions { graph, measures, .. } = &mut self.built;
+            if let Some(value) = call.built_in(graph, measures)? {
+                return Ok(value);
+            }
+            self.undefined.function(self.names, graph, call, name_span, &mut self.findings)?;
+            return Ok(Value::Plain(graph.number(f64::NAN)));
+        };
+        match meaning {
+            Meaning::Broken => Err(Halt::AlreadyReported),
+            Meaning::Argument(_) => Err(hints::not_a_function(call, "an argument"))?,
+            Meaning::Space | Meaning::Time => Err(hints::not_a_function(call, "a variable"))?,
+            Meaning::Definition(index) => self.call_definition(call, index, orders),
+            Meaning::Field(index) => {
+                let field = self.built.graph.var(Var::value(index));
+                let of = self.differentiated(field, orders, name_span)?;
+                match call.all()?[..] {
+                    // A lone expression may leave out the time.
+                    [x] if self.symbols.is_some() && self.built.graph.node(x) == Node::Var(Var::X) => {
+                        Ok(Value::Plain(of))
+                    }
+                    _ => self.points.of_field(&self.built.graph, &self.built.measures, call, of),
+                }
+            }
+            Meaning::Scalar(index) => {
+                let scalar = self.built.graph.var(Var::global(index));
+                let of = self.differentiated(scalar, orders, name_span)?;
+                self.points.of_scalar(&self.built.graph, call, base)?;
+                Ok(Value::Plain(of))
             }
         }
-        None
     }
 
-    pub fn value_of(&mut self, frame: Frame, span: Span) -> Lowered {
-        if let Some(&value) = self.known.get(&frame) {
-            return sound(value);
+    fn call_definition(&mut self, call: &Call<'a, '_>, index: usize, orders: Orders) -> Result<Value, Halt> {
+        let definition = self.names.definitions()[index];
+        match definition.kind {
+            DefinitionKind::Param => Err(hints::not_a_function(call, "a param"))?,
+            _ if definition.is_function() && !orders.is_zero() => {
+                Err(hints::suffix_on_function(call, &definition.name.text))?
+            }
+            DefinitionKind::Table => {
+                let [at] = call.exactly("t")?;
+                let table = self.tables.of(index).ok_or(Halt::AlreadyReported)?;
+                Ok(Value::Plain(self.built.graph.build(Node::Lookup { table, order: 0, at })))
+            }
+            _ if definition.is_function() => {
+                let arguments = call.matching(definition.arguments)?;
+                self.definitions.value_of((index, arguments), call.span()).map(Value::Plain)
+            }
+            _ => {
+                let value = self.definitions.value_of((index, Vec::new()), call.span())?;
+                let of = self.differentiated(value, orders, call.span())?;
+                self.charge_for(of);
+                self.points.of_let(&mut self.built.graph, &self.built.measures, call, of)
+            }
         }
-        if self.progress[frame.0] != Progress::Entered {
-            return Err(Halt::Needs(frame));
-        }
-        let circle = self.frames.iter().skip_while(|open| open.0 != frame.0);
-        let names: Vec<&str> = circle.map(|open| self.scope.definitions[open.0].name.text.as_str()).collect();
-        Err(super::hints::circular(&names, span))?
     }
 
-    fn time(&mut self, span: Span) -> Lowered {
-        if self.scope.is_steady {
-            self.first_use_of_time.get_or_insert(span);
+    fn measure(&mut self, measure: Measure, span: Span) -> Lowered {
+        let value = self.built.measures.add(&mut self.built.graph, measure);
+        if self.built.measures.list().len() > MAX_STATEMENTS {
+            self.give_up(too_many(span, "integrals, extremes and point values", MAX_STATEMENTS));
+            return Err(Halt::AlreadyReported);
         }
-        Ok(self.draft.graph.var(Var::T))
+        Ok(value)
     }
 
     fn suffix(&self, letters: &Name) -> Result<Orders, Diagnostic> {
-        self.scope.count_letters(&letters.text, Orders::default()).ok_or_else(|| {
-            let space = self.scope.space;
+        self.names.count_letters(&letters.text, Orders::default()).ok_or_else(|| {
+            let space = self.names.space();
             Diagnostic::at(letters.span, format!("`_{}` is not a derivative", letters.text)).with_help(
                 format!("the variables are `{space}` and `t`, as in `(...)_{space}` and `(...)_t`"),
             )
         })
     }
 
-    pub fn differentiated(&mut self, mut value: Expr, orders: Orders, span: Span) -> Lowered {
+    fn differentiated(&mut self, mut value: Expr, orders: Orders, span: Span) -> Lowered {
         if orders.is_zero() {
             return Ok(value);
         }
         if orders.dt > 0 {
-            self.time(span)?;
+            self.points.note_use_of_time(span);
         }
-        let order = self.order_of(value).saturating_add(orders.dx).saturating_add(orders.dt);
+        let order = total_order(&self.built.graph, value).saturating_add(orders.dx).saturating_add(orders.dt);
         if order > MAX_ORDER {
             let limit = counted(MAX_ORDER.into(), "derivative");
             Err(Diagnostic::at(span, format!("this takes more than the limit of {limit}")))?;
         }
         let axes = repeat_n(Axis::Time, orders.dt.into()).chain(repeat_n(Axis::Space, orders.dx.into()));
         for axis in axes {
-            let graph = &self.draft.graph;
+            let graph = &self.built.graph;
             if graph.size() > MAX_NODES || self.is_exhausted() {
                 break;
             }
             if !graph.holds(value, Holds::UNKNOWN) && graph.holds(value, Holds::SWITCH) {
-                self.differentiated_data.push((value, axis, span));
+                self.built.differentiated.push(Differentiated { of: value, axis, span });
             }
             if !matches!(graph.node(value), Node::Var(_)) {
                 self.charge_for(value);
             }
-            value = self.draft.graph.pending(axis, value);
+            value = self.built.graph.pending(axis, value);
         }
         Ok(value)
-    }
-
-    /// The most derivatives that any unknown in `expr` is under.
-    fn order_of(&self, expr: Expr) -> u8 {
-        let graph = &self.draft.graph;
-        let parts = graph.subexpressions(&[expr], Holds::PENDING | Holds::SLOPE | Holds::RATE);
-        let mut orders: Vec<u8> = Vec::with_capacity(parts.len());
-        for &part in &parts {
-            let node = graph.node(part);
-            let inner = node.operands().filter_map(|a| parts.binary_search(&a).ok()).map(|k| orders[k]).max();
-            orders.push(match node {
-                Node::Var(Var::Field { dx, dt, .. }) => dx + dt,
-                Node::Var(Var::Global { dt, .. }) => dt,
-                _ => inner.unwrap_or(0) + u8::from(matches!(node, Node::Pending(..))),
-            });
-        }
-        orders.last().copied().unwrap_or(0)
-    }
-}
-
-/// How far the reading of a definition has come.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Progress {
-    Unread,
-    Entered,
-    Left,
-}
-
-/// The operation of an operator that is not a comparison.
-fn accumulating(operator: Operator) -> Binary {
-    match operator {
-        Operator::Add => Binary::Add,
-        Operator::Multiply => Binary::Multiply,
-        Operator::Divide => Binary::Divide,
-        Operator::And => Binary::And,
-        Operator::Or => Binary::Or,
-        // `position(u = 0.5)` looks for a zero of the difference.
-        _ => Binary::Subtract,
     }
 }

@@ -1,224 +1,151 @@
-//! From statements to a draft: names, expressions, and the kind of each statement.
+//! The second stage: each statement as an expression, with its kind. No value of a param is used.
 
 mod calls;
-mod census;
+mod definitions;
 mod hints;
 mod initial;
 mod intervals;
 mod lower;
-mod places;
+mod operators;
+mod points;
 mod relations;
 mod requests;
-mod scope;
 mod tables;
-mod unknowns;
 
-use rustc_hash::FxHashMap;
+pub use intervals::read_domain;
+pub use lower::{Differentiated, Expressions, Lowerer};
+pub use requests::Requests;
 
-use super::draft::{Draft, MAX_STATEMENTS, MAX_UNKNOWNS};
-use super::{Field, Global, GlobalKind, ReadFile};
+use super::domain::Domain;
+use super::findings::Findings;
+use super::limits::{MAX_UNKNOWNS, too_many};
+use super::names::{SymbolTable, Unknown, spelling};
+use super::residual::Residual;
+use super::unknowns::Unknowns;
+use super::{MethodChoice, Param, ReadFile, params};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::symbolic::{Axis, Expr, Holds, Var};
-use crate::syntax::ast::{Ast, StatementKind, Term};
-use lower::{Frame, Progress};
-pub use requests::lone_method;
-pub use scope::built_in_functions;
-use scope::{DefinitionKind, Scope};
+use crate::symbolic::Expr;
+use crate::syntax::ast::{Ast, Method};
+use initial::StatedData;
+use relations::Relations;
 
-pub struct Reader<'a> {
-    pub draft: Draft<'a>,
-    /// If undefined names are to stand as fields, those that do so far.
-    pub symbols: Option<Vec<&'a str>>,
-    /// The times other than `t` at which the statement being read takes an unknown.
-    pub fixed_times: Vec<(Expr, Span)>,
-    scope: Scope<'a>,
-    /// The definitions that are tables, each with its place in the graph.
-    tables: Vec<(usize, u16)>,
-    /// The definitions being read, outermost first.
-    frames: Vec<Frame>,
-    known: FxHashMap<Frame, Option<Expr>>,
-    progress: Vec<Progress>,
-    /// A count of steps, to bound the time that any text can take.
-    work: usize,
-    /// What has a jump and is differentiated at once, because it holds no unknown.
-    differentiated_data: Vec<(Expr, Axis, Span)>,
-    /// The words reported as undefined, and whether NaN stands for each.
-    undefined: Vec<(&'a str, bool)>,
-    /// The left sides that define a name without `param` or `let`.
-    undeclared: FxHashMap<Span, &'a str>,
-    /// In a file that has no time span.
-    first_use_of_time: Option<Span>,
+/// All that a text says, as far as its mistakes let it be read. It is the same for any values of the params.
+#[derive(Debug)]
+pub struct Resolved {
+    expressions: Expressions,
+    domain: Domain,
+    unknowns: Unknowns,
+    relations: Relations,
+    data_times: Vec<(Expr, Span)>,
+    requests: Requests,
+    suspects: Vec<Suspect>,
+    findings: Findings,
+    /// Whether some statement did not parse.
+    is_broken: bool,
 }
 
-/// Reads every statement. The draft holds the mistakes.
-pub fn problem<'a>(ast: &'a Ast, read: ReadFile) -> Draft<'a> {
-    let mut reader = Reader::new(ast, read);
-    reader.draft.has_gaps |= ast.broken.iter().any(|broken| broken.defines.is_none());
-    if reader.draft.fields.len().max(reader.draft.globals.len()) <= MAX_UNKNOWNS {
-        reader.statements(ast);
-    } else {
-        let span = reader.scope.unknowns().nth(MAX_UNKNOWNS).map(|unknown| unknown.span).unwrap_or_default();
-        reader
-            .lose(Diagnostic::at(span, format!("there are more unknowns than the limit of {MAX_UNKNOWNS}")));
-    }
-    reader.draft
+/// What the names tell of whether a field is only a slip of the pen.
+#[derive(Debug)]
+pub struct Suspect {
+    pub is_only_differentiated: bool,
+    /// The name that it may be a misspelling of.
+    pub similar: Option<String>,
 }
 
-pub fn too_large() -> Diagnostic {
-    Diagnostic::new("written out in full, the expressions pass the limit of size")
-        .with_help("look for functions or derivatives that are nested many levels deep")
-}
-
-fn too_many(span: Span, what: &str) -> Diagnostic {
-    Diagnostic::at(span, format!("there are more {what} than the limit of {MAX_STATEMENTS}"))
-}
-
-impl<'a> Reader<'a> {
-    /// Finds the names, and reads the tables and the params.
-    pub fn new(ast: &'a Ast, read: ReadFile) -> Self {
-        let mut mistakes = Vec::new();
-        let scope = Scope::new(ast, &mut mistakes);
-        let mut draft = Draft { has_gaps: !mistakes.is_empty(), mistakes, ..Draft::new(scope.space) };
-        for unknown in &scope.fields {
-            draft.fields.push(Field {
-                name: unknown.name.to_owned(),
-                added: false,
-                initial: None,
-                span: unknown.span,
-            });
+impl Resolved {
+    pub fn new(ast: &Ast, read: ReadFile) -> Self {
+        let names = SymbolTable::new(ast);
+        let mut lowerer = Lowerer::new(&names, read);
+        if ast.broken.iter().any(|broken| broken.defines.is_none()) {
+            lowerer.findings().note_gap();
         }
-        for unknown in &scope.scalars {
-            let kind = GlobalKind::Scalar { initial: None };
-            draft.globals.push(Global {
-                name: unknown.name.to_owned(),
-                added: false,
-                kind,
-                span: unknown.span,
-            });
+        if let Some(surplus) = names.fields().get(MAX_UNKNOWNS).or(names.scalars().get(MAX_UNKNOWNS)) {
+            lowerer.give_up(too_many(surplus.span, "unknowns", MAX_UNKNOWNS));
         }
-        let mut reader = Self {
-            draft,
-            symbols: None,
-            fixed_times: Vec::new(),
-            progress: vec![Progress::Unread; scope.definitions.len()],
-            scope,
-            tables: Vec::new(),
-            frames: Vec::new(),
-            known: FxHashMap::default(),
-            work: 0,
-            differentiated_data: Vec::new(),
-            undefined: Vec::new(),
-            undeclared: FxHashMap::default(),
-            first_use_of_time: None,
+        lowerer.read_lets();
+        let (domain, mut data) = (read_domain(&mut lowerer, ast), StatedData::default());
+        let relations = Relations::read(&mut lowerer, ast, &mut data);
+        let in_relations = lowerer.built().differentiated.len();
+        let requests = Requests::read(&mut lowerer, ast, &mut data);
+        lowerer.read_uncalled_functions();
+        intervals::check_time_span(&mut lowerer, ast, &domain);
+
+        let (mut expressions, mut findings) = lowerer.finish();
+        expressions.differentiated.truncate(in_relations);
+        let mut unknowns = Unknowns::declared(&names);
+        let data_times = data.settle(&mut expressions, &domain, &mut unknowns, &mut findings);
+        let suspect = |field: &Unknown| Suspect {
+            is_only_differentiated: field.is_only_differentiated,
+            similar: spelling::similar(&names, field.name, false).map(str::to_owned),
         };
-        reader.find_bare_definitions(ast);
-        reader.load_tables(read);
-        reader.read_definitions(DefinitionKind::Param);
-        reader
+        let lacks_equations = !findings.has_gaps() && relations.equations().len() < names.fields().len();
+        let suspects = names.fields().iter().filter(|_| lacks_equations).map(suspect).collect();
+        let is_broken = !ast.broken.is_empty();
+        Self { expressions, domain, unknowns, relations, data_times, requests, suspects, findings, is_broken }
     }
 
-    fn statements(&mut self, ast: &'a Ast) {
-        self.read_definitions(DefinitionKind::Let);
-        self.intervals(ast);
-        for statement in &ast.statements {
-            if let StatementKind::Relation { at, members } = &statement.kind {
-                self.relation(at.as_ref(), members, statement.span);
-            }
-        }
-        let in_relations = self.differentiated_data.len();
-        self.requests(ast);
-        self.read_uncalled_functions();
-        self.differentiated_data.truncate(in_relations);
-        self.check_time_span(ast);
-        self.settle_data();
-        self.settle_places();
-        self.count_equations();
-        self.warn_of_lost_jumps();
+    /// Whether it has a mistake that no value of a param could mend.
+    pub fn has_mistakes(&self) -> bool {
+        self.is_broken || self.findings.has_gaps() || !self.findings.mistakes().is_empty()
     }
 
-    /// Reads those without arguments, in the order of the text.
-    fn read_definitions(&mut self, kind: DefinitionKind) {
-        for index in 0..self.scope.definitions.len() {
-            let definition = self.scope.definitions[index];
-            if definition.kind == kind && definition.arguments.is_empty() {
-                self.evaluate((index, Vec::new()));
-                self.refuse_fixed_times();
-            }
-        }
+    /// After the user's come the integrals in initial data.
+    pub fn params(&self) -> &[Param] {
+        &self.expressions.params
     }
 
-    fn read_uncalled_functions(&mut self) {
-        for index in (0..self.scope.definitions.len()).rev() {
-            let count = self.scope.definitions[index].arguments.len();
-            if count > 0 && self.progress[index] == Progress::Unread {
-                // The time is the one value that every use of an argument accepts.
-                let arguments = vec![self.draft.graph.var(Var::T); count];
-                self.evaluate((index, arguments));
-                self.fixed_times.clear();
-            }
-        }
+    /// The value of every param, finite or not. `overrides` are by index, and the params that use them follow.
+    pub fn param_values(&self, overrides: &[(usize, f64)]) -> Vec<f64> {
+        params::values(&self.expressions.graph, self.params(), overrides)
     }
 
-    /// The derivative of a jump is a spike of no width, which differentiating each piece leaves out.
-    fn warn_of_lost_jumps(&mut self) {
-        /// Each search may take a millisecond.
-        const MAX_SEARCHES: usize = 16;
-        let searches = if self.draft.has_gaps { 0 } else { MAX_SEARCHES };
-        for (of, axis, span) in std::mem::take(&mut self.differentiated_data).into_iter().take(searches) {
-            let Some(pieces) = self.draft.pieces(of, axis) else { continue };
-            let form = match (axis, self.scope.space) {
-                (Axis::Space, x) => {
-                    format!("keep the coefficient inside a diffusive flux, as in `(k*u_{x})_{x}`")
-                }
-                (Axis::Time, _) => "solve for the amount that is conserved, such as `V*c`".to_owned(),
-            };
-            self.draft.warn_of_lost_jump(&pieces, span, &format!("{form}, or smooth the jump with `tanh`"));
-        }
+    /// The `method` line.
+    pub fn method(&self) -> Option<&MethodChoice> {
+        self.requests.method()
     }
 
-    /// Records a mistake that leaves the problem incomplete.
-    fn lose(&mut self, mistake: Diagnostic) {
-        self.draft.mistakes.push(mistake);
-        self.draft.has_gaps = true;
+    /// Reads a method that was given apart from the file.
+    pub fn method_choice(&self, method: &Method) -> Result<MethodChoice, Vec<Diagnostic>> {
+        requests::lone_method(self.params(), &self.domain.space, method)
     }
 
-    /// Records that a limit is passed, after which nothing more is read.
-    fn give_up(&mut self, mistake: Diagnostic) {
-        if self.work != usize::MAX {
-            self.work = usize::MAX;
-            self.lose(mistake);
-        }
+    pub(super) fn expressions(&self) -> &Expressions {
+        &self.expressions
     }
 
-    /// The value of a term, `what`, that may hold nothing of these kinds.
-    fn restricted(&mut self, term: &'a Term, what: &str, forbidden: Holds) -> Option<Expr> {
-        let value = self.lower(term);
-        self.refuse_fixed_times()?;
-        match self.intruder(value?, term.span, forbidden) {
-            Some((name, span)) => self.draft.fail(Diagnostic::at(span, format!("{what} cannot hold {name}"))),
-            None => value,
-        }
+    pub(super) fn domain(&self) -> &Domain {
+        &self.domain
     }
 
-    /// The first thing of these kinds in `value`, in words, and the term that brings it.
-    fn intruder(&self, value: Expr, within: Span, kinds: Holds) -> Option<(String, Span)> {
-        if !self.draft.graph.holds(value, kinds) {
-            return None;
-        }
-        let name = match self.draft.graph.variables(&[value], kinds).first() {
-            None => "a derivative".to_owned(),
-            Some(Var::Measure(_)) => "an integral, an extreme or a point value".to_owned(),
-            Some(&var) => format!("`{}`", self.draft.name_of(var)),
-        };
-        Some((name, self.draft.term_holding(within, kinds)))
+    pub(super) fn unknowns(&self) -> &Unknowns {
+        &self.unknowns
     }
 
-    fn refuse_fixed_times(&mut self) -> Option<()> {
-        let Some((_, span)) = self.fixed_times.drain(..).next() else { return Some(()) };
-        let help =
-            format!("write `t` for the present time; initial data read `u({}, 0) = ...`", self.scope.space);
-        self.draft.fail(
-            Diagnostic::at(span, "only initial data can take an unknown at a fixed time").with_help(help),
-        )
+    /// The relations that hold a field outside any measure.
+    pub(super) fn equations(&self) -> &[Residual] {
+        self.relations.equations()
+    }
+
+    /// The other relations, but for initial data.
+    pub(super) fn constraints(&self) -> &[Residual] {
+        self.relations.constraints()
+    }
+
+    /// The times at which initial data are given.
+    pub(super) fn data_times(&self) -> &[(Expr, Span)] {
+        &self.data_times
+    }
+
+    pub(super) fn requests(&self) -> &Requests {
+        &self.requests
+    }
+
+    /// One for each field if there are too few equations, and else none.
+    pub(super) fn suspects(&self) -> &[Suspect] {
+        &self.suspects
+    }
+
+    pub(super) fn findings(&self) -> &Findings {
+        &self.findings
     }
 }

@@ -1,203 +1,243 @@
 //! Reports, exact solutions, events, output times and the method.
 
-use super::Reader;
-use super::scope::Meaning;
+use super::initial::{StatedData, unknown_named};
+use super::{Expressions, Lowerer};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::draft::MAX_STATEMENTS;
-use crate::model::{Event, Exact, MethodChoice, MethodOption, Model, Output, Report, Setting};
-use crate::symbolic::{Binary, Expr, Holds, Node, Tape, Unary, Var};
+use crate::model::limits::{MAX_STATEMENTS, too_many};
+use crate::model::names::{Meaning, SymbolTable};
+use crate::model::{Event, Exact, MethodChoice, MethodOption, Output, Param, Setting};
+use crate::symbolic::{Binary, Expr, Graph, Holds, Node, Tape, Unary, Var};
 use crate::syntax::ast::{Ast, Method, Name, Statement, StatementKind, Term, TermKind};
 
-/// Reads a method whose options may use the model's params.
-pub fn lone_method(model: &Model, method: &Method) -> Result<MethodChoice, Vec<Diagnostic>> {
-    // Declarations alone give the params their indices.
-    let span = Span::default();
-    let (name, zero) =
-        (|text: &String| Name { text: text.clone(), span }, || Term { kind: TermKind::Number(0.0), span });
-    let space = StatementKind::Interval {
-        variable: name(&model.space.name),
-        ends: [zero(), zero()],
-        periodic: false,
-    };
-    let params =
-        model.params.iter().map(|param| StatementKind::Param { name: name(&param.name), value: zero() });
-    let statements = params.chain([space]).map(|kind| Statement { kind, span }).collect();
-    let ast = Ast { statements, broken: Vec::new() };
-    let mut reader = Reader::new(&ast, &mut |_| Ok(Vec::new()));
-    let choice = reader.method(method, None);
-    let unplaced = |mistake| Diagnostic { span: None, ..mistake };
-    match choice.filter(|_| reader.draft.mistakes.is_empty()) {
-        Some(choice) => Ok(choice),
-        None => Err(reader.draft.mistakes.into_iter().map(unplaced).collect()),
-    }
+/// What the user asks of a run. Reports and events still hold pending derivatives, and the measures of the text.
+#[derive(Debug, Default)]
+pub struct Requests {
+    reports: Vec<StatedReport>,
+    exact: Vec<Exact>,
+    events: Vec<Event>,
+    output: Output,
+    method: Option<MethodChoice>,
 }
 
-impl<'a> Reader<'a> {
-    pub fn requests(&mut self, ast: &'a Ast) {
-        for statement in &ast.statements {
-            if self.draft.reports.len() + self.draft.events.len() > MAX_STATEMENTS {
-                return self.give_up(super::too_many(statement.span, "reports and events"));
+#[derive(Debug)]
+pub struct StatedReport {
+    pub name: String,
+    pub value: Expr,
+    pub span: Span,
+}
+
+impl Requests {
+    /// Guesses go to `data`.
+    pub fn read<'a>(lowerer: &mut Lowerer<'a>, ast: &'a Ast, data: &mut StatedData) -> Self {
+        let mut requests = Self::default();
+        for Statement { kind, span } in &ast.statements {
+            match kind {
+                _ if lowerer.is_exhausted() => break,
+                StatementKind::Guess { name, value } => data.read_guess(lowerer, name, value, *span),
+                _ => _ = requests.add(lowerer, kind, *span),
             }
-            self.request(&statement.kind, statement.span);
+            for (count, what) in [(requests.reports.len(), "reports"), (requests.events.len(), "events")] {
+                if count > MAX_STATEMENTS {
+                    lowerer.give_up(too_many(*span, what, MAX_STATEMENTS));
+                }
+            }
         }
+        requests
     }
 
-    fn request(&mut self, statement: &'a StatementKind, span: Span) -> Option<()> {
+    pub fn reports(&self) -> &[StatedReport] {
+        &self.reports
+    }
+
+    pub fn exact(&self) -> &[Exact] {
+        &self.exact
+    }
+
+    pub fn events(&self) -> &[Event] {
+        &self.events
+    }
+
+    pub fn output(&self) -> &Output {
+        &self.output
+    }
+
+    pub fn method(&self) -> Option<&MethodChoice> {
+        self.method.as_ref()
+    }
+
+    fn add<'a>(&mut self, lowerer: &mut Lowerer<'a>, statement: &'a StatementKind, span: Span) -> Option<()> {
         match statement {
-            StatementKind::Guess { name, value } => self.guess(name, value, span),
-            StatementKind::Report { name, value } => self.report(name, value, span)?,
-            StatementKind::Exact { name, value } => self.exact(name, value)?,
-            StatementKind::StopWhen(test) => self.event(test, span)?,
+            StatementKind::Report { name, value } => self.add_report(lowerer, name, value, span)?,
+            StatementKind::Exact { name, value } => self.add_exact(lowerer, name, value)?,
+            StatementKind::StopWhen(test) => self.events.push(event(lowerer, test, span)?),
             StatementKind::OutputTimes(terms) => {
                 let times: Vec<Option<Expr>> =
-                    terms.iter().map(|term| self.constant(term, "an output time")).collect();
-                self.output(Output::Times(times.into_iter().collect::<Option<_>>()?, span), span)?;
+                    terms.iter().map(|term| constant(lowerer, term, "an output time")).collect();
+                self.add_output(
+                    lowerer,
+                    Output::Times(times.into_iter().collect::<Option<_>>()?, span),
+                    span,
+                )?;
             }
             StatementKind::OutputEvery(term) => {
-                let step = self.constant(term, "the time between outputs")?;
-                self.output(Output::Every(step, span), span)?;
+                let step = constant(lowerer, term, "the time between outputs")?;
+                self.add_output(lowerer, Output::Every(step, span), span)?;
             }
-            StatementKind::Method(_) if self.draft.method.is_some() => {
+            StatementKind::Method(_) if self.method.is_some() => {
                 let mistake = Diagnostic::at(span, "the method has already been chosen");
-                return self
-                    .draft
-                    .fail(mistake.with_help("keep one `method` line; `escarp compare` runs several"));
+                lowerer
+                    .findings()
+                    .add(mistake.with_help("keep one `method` line; `escarp compare` runs several"));
             }
-            StatementKind::Method(method) => self.draft.method = self.method(method, Some(span)),
+            StatementKind::Method(own) => self.method = method(lowerer, own, Some(span)),
             _ => {}
         }
         Some(())
     }
 
-    fn constant(&mut self, term: &'a Term, what: &str) -> Option<Expr> {
-        let value = self.restricted(term, what, Holds::X | Holds::T | Holds::UNKNOWN)?;
-        (!self.draft.holds_placeholder(value)).then_some(value)
-    }
-
-    fn report(&mut self, name: &Name, term: &'a Term, span: Span) -> Option<()> {
-        let value = self.restricted(term, "a report", Holds::NOTHING)?;
-        let owner = match self.scope.meanings.get(name.text.as_str()) {
+    fn add_report<'a>(
+        &mut self,
+        lowerer: &mut Lowerer<'a>,
+        name: &Name,
+        term: &'a Term,
+        span: Span,
+    ) -> Option<()> {
+        let value = lowerer.restricted(term, "a report", Holds::NOTHING)?;
+        let owner = match lowerer.names().meaning(&name.text) {
             Some(Meaning::Field(_) | Meaning::Scalar(_)) => "an unknown, which is always in the results",
             Some(Meaning::Space | Meaning::Time) => "a variable",
-            _ if self.draft.reports.iter().any(|report| report.name == name.text) => "another report",
+            _ if self.reports.iter().any(|report| report.name == name.text) => "another report",
             _ => {
-                self.draft.reports.push(Report { name: name.text.clone(), value, is_field: false, span });
+                self.reports.push(StatedReport { name: name.text.clone(), value, span });
                 return Some(());
             }
         };
         let mistake = Diagnostic::at(name.span, format!("`{}` is the name of {owner}", name.text));
-        self.draft.fail(mistake.with_help("give the report a name of its own"))
+        lowerer.findings().fail(mistake.with_help("give the report a name of its own"))
     }
 
-    fn exact(&mut self, name: &Name, term: &'a Term) -> Option<()> {
-        let unknown = self.unknown_named(name, "an exact solution");
+    fn add_exact<'a>(&mut self, lowerer: &mut Lowerer<'a>, name: &Name, term: &'a Term) -> Option<()> {
+        let unknown = unknown_named(lowerer, name, "an exact solution");
         let varies = Holds::X.when(matches!(unknown, Some(Var::Global { .. })));
         let (value, unknown) =
-            self.restricted(term, "this exact solution", Holds::UNKNOWN | varies).zip(unknown)?;
-        if self.draft.exact.iter().any(|exact| exact.unknown == unknown) {
-            return self
-                .draft
-                .fail(Diagnostic::at(name.span, format!("`{}` already has an exact solution", name.text)));
+            lowerer.restricted(term, "this exact solution", Holds::UNKNOWN | varies).zip(unknown)?;
+        if self.exact.iter().any(|exact| exact.unknown == unknown) {
+            let message = format!("`{}` already has an exact solution", name.text);
+            return lowerer.findings().fail(Diagnostic::at(name.span, message));
         }
-        let slope = self.draft.graph.derivative(value, Var::X);
-        self.draft.exact.push(Exact { unknown, value, slope });
+        let slope = lowerer.graph().derivative(value, Var::X);
+        self.exact.push(Exact { unknown, value, slope });
         Some(())
     }
 
-    fn event(&mut self, term: &'a Term, span: Span) -> Option<()> {
-        let test = self.restricted(term, "an event", Holds::NOTHING)?;
-        self.needs_time(span, "an event")?;
-        let Some(margin) = self.margin(test) else {
-            let mistake =
-                Diagnostic::at(term.span, "an event must compare quantities that change, with `<` or `>`");
-            return self.draft.fail(mistake.with_help("write, for example, `stop when maximum(u) > 100`"));
-        };
-        if self.draft.measures.varies(&self.draft.graph, margin) {
-            let place =
-                self.draft.term(term.span, |value| self.draft.measures.varies(&self.draft.graph, value));
-            let mistake =
-                Diagnostic::at(place, "this varies in space, but an event needs one number at each time");
-            return self.draft.fail(
-                mistake.with_help("take its `maximum(...)`, its `minimum(...)`, or its value at a place"),
-            );
-        }
-        self.draft.events.push(Event { margin, span });
-        Some(())
-    }
-
-    /// A continuous quantity that is positive where `test` is true.
-    fn margin(&mut self, test: Expr) -> Option<Expr> {
-        let graph = &mut self.draft.graph;
-        let parts = graph.subexpressions(&[test], Holds::SWITCH);
-        let mut margins: Vec<Option<Expr>> = Vec::with_capacity(parts.len());
-        for &part in &parts {
-            let of = |a: Expr| margins[parts.binary_search(&a).ok()?];
-            margins.push(match graph.node(part) {
-                Node::Binary(Binary::Less | Binary::LessOrEqual, a, b) => Some(graph.sub(b, a)),
-                Node::Binary(Binary::And, a, b) => {
-                    of(a).zip(of(b)).map(|(a, b)| graph.binary(Binary::Min, a, b))
-                }
-                Node::Binary(Binary::Or, a, b) => {
-                    of(a).zip(of(b)).map(|(a, b)| graph.binary(Binary::Max, a, b))
-                }
-                Node::Unary(Unary::Not, a) => of(a).map(|a| graph.neg(a)),
-                _ => None,
-            });
-        }
-        margins.pop().flatten()
-    }
-
-    fn output(&mut self, output: Output, span: Span) -> Option<()> {
-        self.needs_time(span, "output times")?;
-        match (&mut self.draft.output, output) {
-            (Output::TenSteps, output) => self.draft.output = output,
+    fn add_output(&mut self, lowerer: &mut Lowerer, output: Output, span: Span) -> Option<()> {
+        needs_time(lowerer, span, "output times")?;
+        match (&mut self.output, output) {
+            (Output::TenSteps, output) => self.output = output,
             (Output::Times(times, all), Output::Times(more, _)) => {
                 times.extend(more);
                 *all = all.join(span);
             }
             _ => {
                 let mistake = Diagnostic::at(span, "the output times have already been chosen");
-                return self
-                    .draft
-                    .fail(mistake.with_help("keep either a list of times or one `output every`"));
+                lowerer
+                    .findings()
+                    .add(mistake.with_help("keep either a list of times or one `output every`"));
             }
         }
         Some(())
     }
+}
 
-    fn needs_time(&mut self, span: Span, what: &str) -> Option<()> {
-        if !self.scope.is_steady || self.draft.has_gaps {
-            return Some(());
-        }
-        let mistake = Diagnostic::at(span, format!("a steady problem cannot have {what}"));
-        self.draft.fail(mistake.with_help("remove this line, or add a time span such as `t in [0, 1]`"))
+fn constant<'a>(lowerer: &mut Lowerer<'a>, term: &'a Term, what: &str) -> Option<Expr> {
+    let value = lowerer.restricted(term, what, Holds::X | Holds::T | Holds::UNKNOWN)?;
+    (!lowerer.has_placeholder(value)).then_some(value)
+}
+
+fn event<'a>(lowerer: &mut Lowerer<'a>, term: &'a Term, span: Span) -> Option<Event> {
+    let test = lowerer.restricted(term, "an event", Holds::NOTHING)?;
+    needs_time(lowerer, span, "an event")?;
+    let Some(margin) = margin(lowerer.graph(), test) else {
+        let mistake =
+            Diagnostic::at(term.span, "an event must compare quantities that change, with `<` or `>`");
+        return lowerer
+            .findings()
+            .fail(mistake.with_help("write, for example, `stop when maximum(u) > 100`"));
+    };
+    let Expressions { graph, measures, source_map, .. } = lowerer.built();
+    if measures.varies(graph, margin) {
+        let place = source_map.term(term.span, |value| measures.varies(graph, value));
+        let mistake =
+            Diagnostic::at(place, "this varies in space, but an event needs one number at each time");
+        let help = "take its `maximum(...)`, its `minimum(...)`, or its value at a place";
+        return lowerer.findings().fail(mistake.with_help(help));
     }
+    Some(Event { margin, span })
+}
 
-    pub fn method(&mut self, method: &'a Method, span: Option<Span>) -> Option<MethodChoice> {
-        let option = |(name, term): &'a (Name, Term)| {
-            let value = match &term.kind {
-                TermKind::Name(word)
-                    if !matches!(self.scope.meanings.get(word.as_str()), Some(Meaning::Definition(_))) =>
-                {
-                    Setting::Word(word.clone())
-                }
-                TermKind::Text(word) => Setting::Word(word.clone()),
-                _ => {
-                    let value = self.constant(term, "a method's option")?;
-                    Setting::Number(Tape::new(&self.draft.graph, &[value]))
-                }
-            };
-            Some(MethodOption {
-                name: name.text.clone(),
-                value,
-                span: span.map(|_| name.span.join(term.span)),
-            })
+/// A continuous quantity that is positive where `test` is true.
+fn margin(graph: &mut Graph, test: Expr) -> Option<Expr> {
+    let parts = graph.subexpressions(&[test], Holds::SWITCH);
+    let mut margins: Vec<Option<Expr>> = Vec::with_capacity(parts.len());
+    for &part in &parts {
+        let of = |a: Expr| margins[parts.binary_search(&a).ok()?];
+        margins.push(match graph.node(part) {
+            Node::Binary(Binary::Less | Binary::LessOrEqual, a, b) => Some(graph.sub(b, a)),
+            Node::Binary(Binary::And, a, b) => of(a).zip(of(b)).map(|(a, b)| graph.binary(Binary::Min, a, b)),
+            Node::Binary(Binary::Or, a, b) => of(a).zip(of(b)).map(|(a, b)| graph.binary(Binary::Max, a, b)),
+            Node::Unary(Unary::Not, a) => of(a).map(|a| graph.neg(a)),
+            _ => None,
+        });
+    }
+    margins.pop().flatten()
+}
+
+fn needs_time(lowerer: &mut Lowerer, span: Span, what: &str) -> Option<()> {
+    if !lowerer.names().is_steady() || lowerer.findings().has_gaps() {
+        return Some(());
+    }
+    let mistake = Diagnostic::at(span, format!("a steady problem cannot have {what}"));
+    lowerer.findings().fail(mistake.with_help("remove this line, or add a time span such as `t in [0, 1]`"))
+}
+
+fn method<'a>(lowerer: &mut Lowerer<'a>, method: &'a Method, span: Option<Span>) -> Option<MethodChoice> {
+    let option = |(name, term): &'a (Name, Term)| {
+        let value = match &term.kind {
+            TermKind::Name(word)
+                if !matches!(lowerer.names().meaning(word), Some(Meaning::Definition(_))) =>
+            {
+                Setting::Word(word.clone())
+            }
+            TermKind::Text(word) => Setting::Word(word.clone()),
+            _ => {
+                let value = constant(lowerer, term, "a method's option")?;
+                Setting::Number(Tape::new(lowerer.graph(), &[value]))
+            }
         };
-        let options: Vec<Option<MethodOption>> = method.options.iter().map(option).collect();
-        Some(MethodChoice {
-            name: method.name.text.clone(),
-            options: options.into_iter().collect::<Option<_>>()?,
-            span,
-        })
-    }
+        Some(MethodOption { name: name.text.clone(), value, span: span.map(|_| name.span.join(term.span)) })
+    };
+    let options: Vec<Option<MethodOption>> = method.options.iter().map(option).collect();
+    Some(MethodChoice {
+        name: method.name.text.clone(),
+        options: options.into_iter().collect::<Option<_>>()?,
+        span,
+    })
+}
+
+/// Reads a method whose options may use these params.
+pub fn lone_method(params: &[Param], space: &str, given: &Method) -> Result<MethodChoice, Vec<Diagnostic>> {
+    // Declarations alone give the params their indices.
+    let span = Span::default();
+    let (name, zero) =
+        (|text: &str| Name { text: text.to_owned(), span }, || Term { kind: TermKind::Number(0.0), span });
+    let space = StatementKind::Interval { variable: name(space), ends: [zero(), zero()], periodic: false };
+    let params = params.iter().map(|param| StatementKind::Param { name: name(&param.name), value: zero() });
+    let statements = params.chain([space]).map(|kind| Statement { kind, span }).collect();
+    let ast = Ast { statements, broken: Vec::new() };
+    let names = SymbolTable::new(&ast);
+    let mut lowerer = Lowerer::new(&names, &mut |_| Ok(Vec::new()));
+    let choice = method(&mut lowerer, given, None);
+    let mistakes = lowerer.findings().take_mistakes();
+    let unplaced = |mistake| Diagnostic { span: None, ..mistake };
+    choice.filter(|_| mistakes.is_empty()).ok_or_else(|| mistakes.into_iter().map(unplaced).collect())
 }

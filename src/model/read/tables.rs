@@ -1,40 +1,46 @@
 //! `let air = table("weather.csv", "hour", "temp")`.
 
-use super::Reader;
-use super::scope::DefinitionKind;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::ReadFile;
+use crate::model::findings::Findings;
+use crate::model::limits::MAX_TABLES;
+use crate::model::names::{DefinitionKind, SymbolTable};
+use crate::symbolic::Graph;
 use crate::syntax::ast::{Term, TermKind};
 use crate::table::{self, Interpolant};
 
 const USAGE: &str = "write `let f = table(\"data.csv\", \"time\", \"value\")`, and use it as `f(t)`";
-/// The most tables in one file.
-const MAX_TABLES: usize = 1024;
 
 /// The mistake of a table, or of its quoted text, anywhere but in a `let` of its own.
 pub fn misplaced(span: Span) -> Diagnostic {
     Diagnostic::at(span, "quoted text belongs in a table, and a table in a `let` of its own").with_help(USAGE)
 }
 
-impl Reader<'_> {
-    pub fn load_tables(&mut self, read: ReadFile) {
+/// The definitions that are tables, each with its place in the graph.
+pub struct Tables(Vec<(usize, u16)>);
+
+impl Tables {
+    pub fn load(names: &SymbolTable, read: ReadFile, graph: &mut Graph, findings: &mut Findings) -> Self {
+        let mut loaded = Vec::new();
         let tables =
-            self.scope.definitions.iter().enumerate().filter(|entry| entry.1.kind == DefinitionKind::Table);
+            names.definitions().iter().enumerate().filter(|entry| entry.1.kind == DefinitionKind::Table);
         for (count, (index, definition)) in tables.enumerate() {
             let span = definition.value.span;
             if count == MAX_TABLES {
-                self.draft
-                    .mistakes
-                    .push(Diagnostic::at(span, format!("this is past the limit of {MAX_TABLES} tables")));
-                return;
+                findings.add(Diagnostic::at(span, format!("this is past the limit of {MAX_TABLES} tables")));
+                break;
             }
             match load(definition.value, read) {
-                Ok(table) => self.tables.push((index, self.draft.graph.add_table(table))),
-                Err(mistake) => {
-                    self.draft.mistakes.push(Diagnostic { span: mistake.span.or(Some(span)), ..mistake })
-                }
+                Ok(table) => loaded.push((index, graph.add_table(table))),
+                Err(mistake) => findings.add(Diagnostic { span: mistake.span.or(Some(span)), ..mistake }),
             }
         }
+        Self(loaded)
+    }
+
+    /// None if it could not be read.
+    pub fn of(&self, definition: usize) -> Option<u16> {
+        self.0.iter().find(|table| table.0 == definition).map(|table| table.1)
     }
 }
 

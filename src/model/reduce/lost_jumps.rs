@@ -1,60 +1,68 @@
 //! The derivative of a jump is a spike of no width, which the product rule leaves out. So each pass that
 //! works out a derivative first shows it here.
 
+use super::context::Context;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::algebra::{partials, pending_terms};
-use crate::model::check::Claim;
-use crate::model::draft::Draft;
-use crate::symbolic::{Axis, Expr, Holds, Node};
+use crate::model::continuity::Pieces;
+use crate::model::read::Differentiated;
+use crate::model::unknowns::Unknowns;
+use crate::model::wording::on_axis;
+use crate::symbolic::{Axis, Expr, Graph, Holds, Node};
 
 /// Each search for a jump may take a millisecond.
 const MAX_SEARCHES: usize = 16;
 
-/// A derivative, of something that holds a switch, that was worked out.
-#[derive(Clone, Copy)]
-pub struct Expansion {
-    of: Expr,
-    axis: Axis,
-    /// Of the statement.
-    span: Span,
+/// The derivatives, of something that holds a switch, that were worked out.
+#[derive(Default)]
+pub struct Expansions {
+    /// Each with the span of its statement.
+    noted: Vec<Differentiated>,
+    /// The fluxes with a switch that an equation keeps continuous.
+    kept_fluxes: Vec<Expr>,
 }
 
-impl Draft<'_> {
+impl Expansions {
     /// Call before `of` is differentiated.
-    pub fn note_expansion(&mut self, of: Expr, axis: Axis, span: Span) {
-        if self.graph.holds(of, Holds::SWITCH) {
-            self.expansions.push(Expansion { of, axis, span });
+    pub fn note(&mut self, graph: &Graph, of: Expr, axis: Axis, span: Span) {
+        if graph.holds(of, Holds::SWITCH) {
+            self.noted.push(Differentiated { of, axis, span });
         }
     }
 
     /// Call before the pending derivatives in `expr` along `axis` are worked out.
-    pub fn note_expansions(&mut self, expr: Expr, axis: Axis, span: Span) {
-        if self.graph.holds(expr, Holds::SWITCH) {
-            for (_, of) in pending_terms(&self.graph, expr, axis) {
-                self.note_expansion(of, axis, span);
+    pub fn note_pending(&mut self, graph: &Graph, expr: Expr, axis: Axis, span: Span) {
+        if graph.holds(expr, Holds::SWITCH) {
+            for (_, of) in pending_terms(graph, expr, axis) {
+                self.note(graph, of, axis, span);
             }
         }
     }
 
+    pub fn note_kept_flux(&mut self, graph: &Graph, flux: Expr) {
+        self.kept_fluxes.extend(graph.holds(flux, Holds::SWITCH).then_some(flux));
+    }
+
     /// Unknowns are continuous, so an expression in their values surely jumps with its coefficients. One in
     /// their derivatives need not: it may be a flux, which some equation keeps continuous.
-    pub fn judge_expansions(&mut self) {
+    pub fn judge(self, cx: &mut Context, unknowns: &Unknowns) {
         let (mut searches, mut refused) = (0, Vec::new());
-        for Expansion { of: written, axis, span } in std::mem::take(&mut self.expansions) {
-            let of = self.graph.expand(written);
+        for Differentiated { of: written, axis, span } in self.noted {
+            let of = cx.graph.expand(written);
             let holds_derivative = match axis {
-                Axis::Space => partials(&self.graph, &[of]).iter().any(|p| p.dx > 0 && p.side.is_none()),
-                Axis::Time => self.graph.holds(of, Holds::RATE),
+                Axis::Space => partials(&cx.graph, &[of]).iter().any(|p| p.dx > 0 && p.side.is_none()),
+                Axis::Time => cx.graph.holds(of, Holds::RATE),
             };
             let is_kept = axis == Axis::Space && holds_derivative && self.kept_fluxes.contains(&of);
             if is_kept || searches == MAX_SEARCHES || refused.contains(&span) {
                 continue;
             }
-            let Some(pieces) = self.pieces(of, axis) else { continue };
+            let Some(pieces) = Pieces::new(&mut cx.graph, cx.domain, unknowns, of, axis) else { continue };
             searches += 1;
-            let is_derivative = |&part: &Expr| self.graph.node(part) == Node::Pending(axis, written);
-            let term = self.term(span, |value| {
-                self.graph.subexpressions(&[value], Holds::PENDING).iter().any(is_derivative)
+            let Some(place) = find_jump(cx, pieces, axis) else { continue };
+            let is_derivative = |&part: &Expr| cx.graph.node(part) == Node::Pending(axis, written);
+            let term = cx.source_map().term(span, |value| {
+                cx.graph.subexpressions(&[value], Holds::PENDING).iter().any(is_derivative)
             });
             if holds_derivative {
                 let help = match axis {
@@ -64,16 +72,44 @@ impl Draft<'_> {
                     }
                     Axis::Time => "solve for what is differentiated, or smooth the jump with `tanh`",
                 };
-                self.warn_of_lost_jump(&pieces, term, help);
-            } else if self.claim(Claim::IsContinuous { pieces, span: term }).is_none() {
+                warn(cx, &place, term, help);
+            } else {
+                cx.findings.add(unknown_must_jump(axis, &cx.domain.space, &place, term));
                 refused.push(span);
             }
         }
     }
 }
 
-/// `place` is such as `x = 0.5`.
-pub fn unknown_must_jump(axis: Axis, space: &str, place: &str, span: Span) -> Diagnostic {
+/// Warns of jumps in what holds no unknown, and so was differentiated as it was read.
+pub fn warn_of_differentiated_data(cx: &mut Context, unknowns: &Unknowns, data: &[Differentiated]) {
+    for &Differentiated { of, axis, span } in data.iter().take(MAX_SEARCHES) {
+        let pieces = Pieces::new(&mut cx.graph, cx.domain, unknowns, of, axis);
+        let Some(place) = pieces.and_then(|pieces| find_jump(cx, pieces, axis)) else { continue };
+        let form = match (axis, &cx.domain.space) {
+            (Axis::Space, x) => {
+                format!("keep the coefficient inside a diffusive flux, as in `(k*u_{x})_{x}`")
+            }
+            (Axis::Time, _) => "solve for the amount that is conserved, such as `V*c`".to_owned(),
+        };
+        warn(cx, &place, span, &format!("{form}, or smooth the jump with `tanh`"));
+    }
+}
+
+/// Its place, such as `x = 0.5`.
+fn find_jump(cx: &Context, pieces: Pieces, axis: Axis) -> Option<String> {
+    cx.decide(move |params| pieces.jump(params)).map(|at| on_axis(axis, &cx.domain.space, at))
+}
+
+fn warn(cx: &mut Context, place: &str, span: Span, help: &str) {
+    if !cx.findings.has_warning_at(span) {
+        cx.findings.warn(
+            Diagnostic::at(span, format!("this derivative leaves out the jump at {place}")).with_help(help),
+        );
+    }
+}
+
+fn unknown_must_jump(axis: Axis, space: &str, place: &str, span: Span) -> Diagnostic {
     let example = match axis {
         Axis::Space => format!("for `(k*u)_{space}`, write `w_{space}` and `let u = w/k`"),
         Axis::Time => "for `(V*c)_t`, write `w_t` and `let c = w/V`".to_owned(),

@@ -1,109 +1,93 @@
-//! From a draft to the standard form, in passes that each remove one kind of obstacle.
+//! From a resolved problem to the standard form, in stages that each remove one kind of obstacle.
+//!
+//! A stage is a type in a folder of its own. Its `new` is the only way to make one, and reads the stage before.
 
 mod added;
-mod conditions;
+mod closed;
+mod context;
 mod definitions;
-mod ends;
-mod fluxes;
+mod first_order;
+mod local;
 mod lost_jumps;
-mod moving;
-mod nonlocal;
-mod pairing;
+mod mapped;
+mod paired;
+mod placed;
 mod product;
 mod requests;
-mod ring;
-mod space_order;
-mod storage;
-mod time_order;
-mod waves;
+mod survey;
+mod velocity;
 
-pub use definitions::evolving_fields;
-pub use lost_jumps::{Expansion, unknown_must_jump};
+use super::check::Checks;
+use super::{Model, Resolved, wording};
+use crate::diagnostic::Diagnostic;
+use closed::Closed;
+use context::Context;
+use first_order::FirstOrder;
+use local::Local;
+use lost_jumps::Expansions;
+use mapped::Mapped;
+use paired::Paired;
+use placed::Placed;
+use requests::Observed;
 
-use super::algebra::{partials, pending_terms};
-use super::draft::Draft;
-use super::{Equation, FeatureKind};
-use crate::symbolic::{Axis, Expr, Holds, Node};
-
-impl Draft<'_> {
-    /// It stops at a mistake that leaves nothing to go on with; others are only recorded.
-    pub fn reduce(&mut self) -> Option<()> {
-        self.check_size()?;
-        self.note_outline();
-        let mut measures = self.separate_requests();
-        let curvatures = self.name_potentials(&mut measures);
-        self.localise(&measures)?;
-        self.derive_missing_data();
-        self.eliminate_named_fluxes();
-        self.close_ring()?;
-        self.hoist_end_values();
-        self.expand_inner_derivatives();
-        self.survey_start();
-        let velocities = self.lower_time_order();
-        (0..self.equations.len()).for_each(|k| self.split_flux(k));
-        self.lower_space_order(curvatures);
-        let roles = self.pair_equations()?;
-        self.collect_storage(&roles);
-        self.convert_first_order(&roles);
-        self.judge_expansions();
-        self.assign_constraints(&roles);
-        self.check_data(&roles);
-        self.lower_waves(&roles);
-        self.fix_domain()?;
-        self.finish_ends();
-        self.finish_requests(&velocities);
-        Some(())
-    }
-
-    fn check_size(&mut self) -> Option<()> {
-        let mut roots: Vec<Expr> = self.equations.iter().map(|equation| equation.source).collect();
-        roots.extend(self.constraints.iter().map(|constraint| constraint.residual));
-        roots.extend(self.reports.iter().map(|report| report.value));
-        roots.extend(self.events.iter().map(|event| event.margin));
-        roots.extend(self.measures.list.iter().flat_map(|measure| measure.parts()));
-        roots.into_iter().all(|root| self.fits(root)).then_some(())
-    }
-
-    /// The features that show before any pass.
-    fn note_outline(&mut self) {
-        let outline = [
-            (FeatureKind::Steady, self.time.is_none().then(|| self.equations[0].span)),
-            (FeatureKind::System, self.equations.get(1).map(|equation| equation.span)),
-            (FeatureKind::ScalarUnknown, self.globals.first().map(|scalar| scalar.span)),
-            (FeatureKind::MovingEnd, self.ends_move().then_some(self.space.span)),
-        ];
-        for (kind, span) in outline {
-            span.into_iter().for_each(|span| self.note(kind, span));
+/// The standard form for these values of the params, or all the mistakes. If some statement did not parse, it
+/// fails with those of the rest, which may be none.
+pub fn reduce(resolved: &Resolved, params: &[f64]) -> Result<Model, Vec<Diagnostic>> {
+    let mut cx = Context::new(resolved, params);
+    let stages = run_stages(&mut cx, resolved);
+    let mut mistakes = cx.findings.take_mistakes();
+    if let Some((mapped, observed, checks)) = stages {
+        let model = assemble(cx, resolved, mapped, observed, checks);
+        if mistakes.is_empty() && !resolved.has_mistakes() {
+            return Ok(model);
         }
-        for k in 0..self.equations.len() {
-            let (source, span) = (self.graph.expand(self.equations[k].source), self.equations[k].span);
-            let mut held = partials(&self.graph, &[source]).into_iter();
-            if let Some(high) = held.find(|p| p.dx > 2 || p.dt > 1 || p.dx > 0 && p.dt > 0) {
-                self.note(FeatureKind::HigherDerivative, self.term_with(span, high.var()));
-            }
-        }
+        mistakes.extend(model.bind_at(params, None).err().into_iter().flatten());
     }
+    Err(wording::in_order(mistakes))
+}
 
-    /// Leaves pending only the outermost derivatives, and of those in time only the ones that can be a
-    /// storage.
-    fn expand_inner_derivatives(&mut self) {
-        for k in 0..self.equations.len() {
-            let (Equation { source, span, .. }, mut expanded) = (self.equations[k], Vec::new());
-            self.equations[k].source = self.graph.rewrite(source, Holds::PENDING, |graph, node| {
-                let Node::Pending(axis, written) = node else { return None };
-                let inner = graph.expand(written);
-                let is_storage =
-                    graph.holds(inner, Holds::FIELD) && !graph.holds(inner, Holds::SLOPE | Holds::RATE);
-                let stays = axis == Axis::Space || is_storage;
-                if graph.holds(written, Holds::SWITCH) {
-                    for own in [Axis::Space, Axis::Time] {
-                        expanded.extend(pending_terms(graph, written, own).iter().map(|term| (term.1, own)));
-                    }
-                    expanded.extend((!stays).then_some((written, axis)));
-                }
-                Some(if stays { graph.pending(axis, inner) } else { graph.total_derivative(inner, axis) })
-            });
-            expanded.into_iter().for_each(|(of, axis)| self.note_expansion(of, axis, span));
-        }
+/// It stops at a mistake that leaves nothing to go on with; others are only recorded.
+fn run_stages(cx: &mut Context, resolved: &Resolved) -> Option<(Mapped, Observed, Checks)> {
+    let mut expansions = Expansions::default();
+    let placed = Placed::new(cx, resolved)?;
+    let observed = Observed::new(cx, resolved.requests(), &placed);
+    let local = Local::new(cx, &placed, &mut expansions)?;
+    let start = survey::start_checks(cx, &local);
+    let first_order = FirstOrder::new(cx, &local, &mut expansions);
+    let paired = Paired::new(cx, &first_order, &mut expansions)?;
+    expansions.judge(cx, paired.unknowns());
+    let closed = Closed::new(cx, &paired, &start);
+    let mapped = Mapped::new(cx, &closed)?;
+    let (observed, reported_order) = observed.on_snapshots(cx, mapped.unknowns());
+    let checks =
+        Checks { time_span: cx.domain.time_span, start, inflow: closed.inflow().clone(), reported_order };
+    Some((mapped, observed, checks))
+}
+
+fn assemble(cx: Context, resolved: &Resolved, mapped: Mapped, observed: Observed, checks: Checks) -> Model {
+    let (graph, findings, assumptions) = cx.finish();
+    let (warnings, features) = findings.into_warnings_and_features();
+    let (space, unknowns, equations, relations, end_fluxes) = mapped.into_parts();
+    let (fields, globals) = unknowns.into_fields_and_globals();
+    let (measures, reports, events) = observed.into_parts();
+    Model {
+        graph,
+        params: resolved.params().to_vec(),
+        space,
+        time: resolved.domain().time,
+        fields,
+        equations,
+        globals,
+        relations,
+        end_fluxes,
+        features,
+        measures,
+        reports,
+        exact: resolved.requests().exact().to_vec(),
+        events,
+        output: resolved.requests().output().clone(),
+        warnings,
+        checks,
+        assumptions,
     }
 }

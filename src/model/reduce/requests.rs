@@ -1,101 +1,102 @@
 //! Brings reports and events to what a snapshot can give.
 
-use super::time_order::Velocity;
+use super::context::Context;
+use super::placed::Placed;
+use super::velocity::Velocity;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::Measure;
 use crate::model::algebra::{Partial, partials};
-use crate::model::check::Claim;
-use crate::model::draft::Draft;
 use crate::model::measures::{self, Measures};
+use crate::model::read::Requests;
+use crate::model::unknowns::Unknowns;
+use crate::model::{Event, Measure, Report};
 use crate::symbolic::{Expr, Holds, Var};
 
-impl Draft<'_> {
-    /// Keeps only the measures of reports and events, and hands back all that the text holds.
-    pub fn separate_requests(&mut self) -> Measures {
-        let all = std::mem::take(&mut self.measures);
-        let mut values: Vec<Expr> = self.requested().map(|(value, _)| *value).collect();
-        match all.extract(&mut self.graph, &mut values, self.space.ends) {
-            Some(kept) => self.measures = kept,
-            None => {
-                let requests: Vec<(Expr, Span)> =
-                    self.requested().map(|(value, span)| (*value, span)).collect();
-                let fails = |request: &(Expr, Span)| {
-                    all.extract(&mut self.graph, &mut [request.0], self.space.ends).is_none()
-                };
-                let mistakes: Vec<Diagnostic> = requests
-                    .into_iter()
-                    .filter(fails)
-                    .map(|request| measures::no_derivative(request.1))
-                    .collect();
-                self.mistakes.extend(mistakes);
+/// The reports and events, with no pending derivative, and with only the measures that they need.
+pub struct Observed {
+    measures: Measures,
+    reports: Vec<Report>,
+    events: Vec<Event>,
+}
+
+impl Observed {
+    pub fn new(cx: &mut Context, requests: &Requests, placed: &Placed) -> Self {
+        let reports = requests.reports().iter().map(|report| (report.value, report.span));
+        let stated = reports.chain(requests.events().iter().map(|event| (event.margin, event.span)));
+        let mut values: Vec<Expr> = stated.clone().map(|(value, _)| value).collect();
+        let measures =
+            placed.measures().extract(&mut cx.graph, &mut values, cx.domain.ends).unwrap_or_else(|| {
+                for (value, span) in stated {
+                    if placed.measures().extract(&mut cx.graph, &mut [value], cx.domain.ends).is_none() {
+                        cx.findings.add(measures::no_derivative(span));
+                    }
+                }
                 values.fill(Expr::ZERO);
-            }
-        }
-        self.requested().zip(values).for_each(|((place, _), value)| *place = value);
-        self.warn_of_places_outside(&all);
-        for report in &mut self.reports {
-            report.is_field = self.measures.varies(&self.graph, report.value);
-        }
-        all
+                Measures::default()
+            });
+        warn_of_places_outside(cx, placed, &measures);
+        let (values, margins) = values.split_at(requests.reports().len());
+        let reports = requests.reports().iter().zip(values).map(|(stated, &value)| Report {
+            name: stated.name.clone(),
+            value,
+            is_field: measures.varies(&cx.graph, value),
+            span: stated.span,
+        });
+        let events = requests.events().iter().zip(margins).map(|(&event, &margin)| Event { margin, ..event });
+        Self { reports: reports.collect(), events: events.collect(), measures }
     }
 
-    /// Such a value is merely missing, which a sweep over the domain's length may well mean.
-    fn warn_of_places_outside(&mut self, all: &Measures) {
-        if self.ends_move() {
-            return;
+    /// A snapshot has first derivatives in time; higher ones must be those of added velocities. It also gives the
+    /// highest derivative in space that is used of each field.
+    pub fn on_snapshots(mut self, cx: &mut Context, unknowns: &Unknowns) -> (Self, Vec<u8>) {
+        let velocities = Velocity::all(unknowns);
+        if !velocities.is_empty() {
+            let mut lower =
+                |expr| velocities.iter().fold(expr, |expr, velocity| velocity.apply(&mut cx.graph, expr));
+            self.measures.rewrite(&mut lower);
+            self.reports.iter_mut().for_each(|report| report.value = lower(report.value));
+            self.events.iter_mut().for_each(|event| event.margin = lower(event.margin));
         }
-        for (index, measure) in all.list.iter().enumerate() {
-            let &Measure::Point { place, .. } = measure else { continue };
-            let is_reported = self
-                .measures
-                .list
-                .iter()
-                .any(|kept| matches!(kept, &Measure::Point { place: own, .. } if own == place));
-            if is_reported && !self.graph.holds(place, Holds::T | Holds::UNKNOWN) {
-                let claim = Claim::IsInside { place, span: self.span_of_measure(index) };
-                self.warnings.extend(claim.judge(&self.vocabulary(), self.time).err());
-            }
-        }
-    }
-
-    fn requested(&mut self) -> impl Iterator<Item = (&mut Expr, Span)> {
-        let reports = self.reports.iter_mut().map(|report| (&mut report.value, report.span));
-        reports.chain(self.events.iter_mut().map(|event| (&mut event.margin, event.span)))
-    }
-
-    /// A snapshot has first derivatives in time; higher ones must be those of added velocities.
-    pub fn finish_requests(&mut self, velocities: &[Velocity]) {
-        let graph = &mut self.graph;
-        let mut lower = |expr| velocities.iter().fold(expr, |expr, velocity| velocity.apply(graph, expr));
-        self.measures.list.iter_mut().for_each(|measure| *measure = measure.map(&mut lower));
-        self.reports.iter_mut().for_each(|report| report.value = lower(report.value));
-        self.events.iter_mut().for_each(|event| event.margin = lower(event.margin));
-        self.checks.reported_order = vec![0; self.fields.len()];
-        for (value, span) in self.requested().map(|(value, span)| (*value, span)).collect::<Vec<_>>() {
-            let needed = self.measures.needed_by(&self.graph, &[value]);
-            let mut roots = vec![value];
-            roots.extend(
-                self.measures
-                    .list
-                    .iter()
-                    .zip(needed)
-                    .filter(|entry| entry.1)
-                    .flat_map(|entry| entry.0.parts()),
-            );
-            for Partial { field, dx, .. } in partials(&self.graph, &roots) {
-                self.checks.reported_order[field] = self.checks.reported_order[field].max(dx);
+        let mut orders = vec![0; unknowns.fields().len()];
+        let reports = self.reports.iter().map(|report| (report.value, report.span));
+        for (value, span) in reports.chain(self.events.iter().map(|event| (event.margin, event.span))) {
+            let needed = self.measures.list().iter().zip(self.measures.needed_by(&cx.graph, &[value]));
+            let roots: Vec<Expr> =
+                needed.filter(|entry| entry.1).flat_map(|entry| entry.0.parts()).chain([value]).collect();
+            for Partial { field, dx, .. } in partials(&cx.graph, &roots) {
+                orders[field] = dx.max(orders[field]);
             }
             let is_high = |var: &Var| matches!(var, Var::Field { dt: 2.., .. } | Var::Global { dt: 2.., .. });
-            if let Some(var) = self.graph.variables(&roots, Holds::RATE).into_iter().find(is_high) {
-                let message = format!(
-                    "`{}` is of higher order in time than the equations, so it is not known",
-                    self.name_of(var)
-                );
-                self.mistakes.push(
-                    Diagnostic::at(span, message)
-                        .with_help("use the equation to write it with space derivatives"),
-                );
+            if let Some(var) = cx.graph.variables(&roots, Holds::RATE).into_iter().find(is_high) {
+                cx.findings.add(unknown_rate(&unknowns.name_of(var), span));
             }
         }
+        (self, orders)
     }
+
+    pub fn into_parts(self) -> (Vec<Measure>, Vec<Report>, Vec<Event>) {
+        (self.measures.list().to_vec(), self.reports, self.events)
+    }
+}
+
+/// Such a value is merely missing, which a sweep over the domain's length may well mean.
+fn warn_of_places_outside(cx: &mut Context, placed: &Placed, kept: &Measures) {
+    let place_of =
+        |measure: &Measure| if let &Measure::Point { place, .. } = measure { Some(place) } else { None };
+    let mut reported: Vec<Expr> = kept.list().iter().filter_map(place_of).collect();
+    reported.sort_unstable();
+    for (index, measure) in placed.measures().list().iter().enumerate() {
+        if let Some(place) = place_of(measure).filter(|place| reported.binary_search(place).is_ok())
+            && let Err(warning) = cx.check_inside(placed.unknowns(), place, || cx.span_of_measure(index))
+        {
+            cx.findings.warn(warning);
+        }
+    }
+}
+
+fn unknown_rate(name: &str, span: Span) -> Diagnostic {
+    Diagnostic::at(
+        span,
+        format!("`{name}` is of higher order in time than the equations, so it is not known"),
+    )
+    .with_help("use the equation to write it with space derivatives")
 }

@@ -31,16 +31,6 @@ fn only_rounding_moves_an_output_time_to_an_end() {
 }
 
 #[test]
-fn what_held_for_the_defaults_is_checked_again() {
-    let rod = model("param L = 1; x in [0, L]; t in [0, 1]; u_t = u_xx; u(x, 0) = 0; u(0, t) = u(1, t) = 1");
-    assert_refused(rod.bind(&[(0, 2.0)]), "x = 1 is not an end");
-    let shell = model("param a = 0; r in [a, 1]; t in [0, 1]; u_t = u_rr + u_r/r; u(r, 0) = 0; u(1, t) = 1");
-    assert_refused(shell.bind(&[(0, 0.5)]), "missing at r = a");
-    let late = model("param t0 = 0; x in [0, 1] periodic; t in [t0, 1]; u_t = u_xx; u(x, 0) = 0");
-    assert_refused(late.bind(&[(0, 0.5)]), "not the start");
-}
-
-#[test]
 fn diffusion_may_be_zero_but_not_negative() {
     let heat = model(&format!("param D = 1; {AROUND}; u_t = D*u_xx"));
     assert!(heat.bind(&[(0, 0.0)]).is_ok());
@@ -49,12 +39,12 @@ fn diffusion_may_be_zero_but_not_negative() {
 
 #[test]
 fn only_the_highest_order_decides_the_sign() {
-    let ring = "x in [0, 1] periodic; t in [0, 1]; u(x, 0) = 0";
-    model(&format!("{ring}; u_t = -u_xx - u_xxxx"));
-    model(&format!("{ring}; u_t = -u_xx - w_xx; w = u_xx"));
-    model(&format!("{ring}; v(x, 0) = 0; u_t = -1e9*v_xx; v_t = 1e-9*u_xx"));
-    model(&format!("{ring}; v(x, 0) = 0; u_t = -u_xx - 3*v_xx; v_t = 2*u_xx + 4*v_xx"));
-    assert_refused(super::build(&format!("{ring}; u_t = w_xx; w = u_xx")).unwrap().bind(&[]), "negative");
+    let periodic = "x in [0, 1] periodic; t in [0, 1]; u(x, 0) = 0";
+    model(&format!("{periodic}; u_t = -u_xx - u_xxxx"));
+    model(&format!("{periodic}; u_t = -u_xx - w_xx; w = u_xx"));
+    model(&format!("{periodic}; v(x, 0) = 0; u_t = -1e9*v_xx; v_t = 1e-9*u_xx"));
+    model(&format!("{periodic}; v(x, 0) = 0; u_t = -u_xx - 3*v_xx; v_t = 2*u_xx + 4*v_xx"));
+    assert_refused(super::build(&format!("{periodic}; u_t = w_xx; w = u_xx")).unwrap().bind(&[]), "negative");
 }
 
 #[test]

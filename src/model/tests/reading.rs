@@ -1,5 +1,5 @@
 use super::{AROUND, model};
-use crate::model::{Measure, Model, Query, Setting};
+use crate::model::{Measure, Model, Query, Resolved, Setting};
 use crate::symbolic::{Expr, Var};
 use crate::syntax::{parse, parse_method, parse_term};
 
@@ -95,8 +95,9 @@ fn the_derivative_of_a_jump_is_warned_of_but_not_that_of_a_kink() {
 
 #[test]
 fn a_method_apart_from_the_file_sees_its_params() {
-    let model = model("param x = 3; param h = x/2; r in [0, 1]; u_rr = 1; u(0) = u(1) = 0");
-    let choice = model.method_choice(&parse_method("mfe(dt = h/3, stepper = euler)").unwrap()).unwrap();
+    let ast = parse("param x = 3; param h = x/2; r in [0, 1]; u_rr = 1; u(0) = u(1) = 0").0;
+    let resolved = Resolved::new(&ast, &mut |_| Ok(Vec::new()));
+    let choice = resolved.method_choice(&parse_method("mfe(dt = h/3, stepper = euler)").unwrap()).unwrap();
     let [Setting::Number(dt), Setting::Word(stepper)] = [&choice.options[0].value, &choice.options[1].value]
     else {
         panic!("{choice:?}")
@@ -105,6 +106,13 @@ fn a_method_apart_from_the_file_sees_its_params() {
         (dt.values(|var| if var == Var::Param(1) { 1.5 } else { f64::NAN })[0], stepper.as_str()),
         (0.5, "euler")
     );
+}
+
+#[test]
+fn a_query_is_answered_while_an_end_is_still_undefined() {
+    let query =
+        Query::resolve(&parse("x in [0, L]").0, &parse_term("1 + 1").unwrap(), &mut |_| Ok(Vec::new()));
+    assert_eq!(query.map(|query| query.graph.as_number(query.value)), Ok(Some(2.0)));
 }
 
 #[test]

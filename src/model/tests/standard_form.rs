@@ -152,8 +152,9 @@ fn a_wave_keeps_its_slope_where_a_jump_could_be_lost() {
         ("if(x < 0.5, x, 1 - x)", "if(t < 0.5, sin(2*pi*t), 0)", 3),
         ("if(abs(x - 0.43) < 1e-6, 1, 0)", "0", 2),
         ("0", "if(abs(t - 0.43) < 1e-6, 1, 0)", 2),
-        ("if(x < 0.5, x, (1 + a)*(1 - x))", "0", 2),
-        ("0", "a", 2),
+        ("if(x < 0.5, x, (2 + a)*(1 - x))", "0", 2),
+        ("0", "1 + a", 2),
+        ("if(x < 0.5, x, (1 + a)*(1 - x))", "a", 3),
     ] {
         let wave = model(&format!(
             "param a = 0; x in [0, 1]; t in [0, 1]; u_tt = u_xx
@@ -184,13 +185,13 @@ fn a_moving_domain_is_mapped_conservatively() {
 }
 
 #[test]
-fn joined_ends_make_a_ring_only_if_the_flux_is_joined_too() {
+fn joined_ends_are_periodic_only_if_the_flux_is_joined_too() {
     let joined = |k: &str| {
         let ends = "u(0, t) = u(1, t); u_x(1, t) = u_x(0, t)";
         model(&format!("x in [0, 1]; t in [0, 1]; u_t = ({k}*u_x)_x; u(x, 0) = 1; {ends}"))
     };
-    let (ring, rod) = (joined("(2 + sin(2*pi*x))"), joined("(2 + x)"));
-    assert!(ring.space.periodic && ring.relations.is_empty());
+    let (circle, rod) = (joined("(2 + sin(2*pi*x))"), joined("(2 + x)"));
+    assert!(circle.space.periodic && circle.relations.is_empty());
     assert!(!rod.space.periodic && rod.relations.len() == 2);
 }
 

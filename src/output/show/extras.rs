@@ -47,10 +47,10 @@ pub fn added(model: &Model, notation: &mut Notation) -> Vec<Line> {
         true => symbol(name, style),
         false => verbatim(name, style),
     };
-    let fields = model.fields.iter().zip(&names.fields).filter(|(field, _)| field.added);
+    let fields = model.fields.iter().zip(&names.fields).filter(|(field, _)| field.is_added());
     let mut lines: Vec<Line> =
         fields.map(|(field, name)| Line::equation(notation.symbol(name), described(&field.name))).collect();
-    for (global, name) in model.globals.iter().zip(&names.globals).filter(|(global, _)| global.added) {
+    for (global, name) in model.globals.iter().zip(&names.globals).filter(|(global, _)| global.is_added()) {
         let meaning = match global.kind {
             GlobalKind::Scalar { .. } => described(&global.name),
             GlobalKind::Integral(of) if style == Style::Plain => notation.call("integral", &[of]),

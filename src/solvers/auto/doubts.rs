@@ -16,7 +16,7 @@ impl Solver<'_> {
             return None;
         }
         model.fields.iter().zip(&self.tolerance.sizes).enumerate().find_map(|(index, (field, size))| {
-            let range = Some([size.range.low, size.range.high]).filter(|_| !size.is_level() && !field.added)?;
+            let range = Some([size.range.low, size.range.high]).filter(|_| !size.is_level() && !field.is_added())?;
             let band = narrowest_band(model, &self.system.binding, index, range)?;
             (size.longest_stride > WIDTHS_PER_STEP * band.width).then(|| {
                 format!(

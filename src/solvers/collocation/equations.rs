@@ -38,7 +38,7 @@ impl<'a> End<'a> {
         let mut fields: Vec<usize> = (0..model.fields.len()).collect();
         fields.sort_by_key(|&field| {
             let is_fixed = conditions.list.iter().any(|each| each.fixes == Some(field));
-            (!is_fixed, model.fields[field].added, !system.diffuses(field))
+            (!is_fixed, model.fields[field].is_added(), !system.diffuses(field))
         });
         let mut rows = vec![None; fields.len()];
         fields.into_iter().zip(0..conditions.list.len()).for_each(|(field, k)| rows[field] = Some(k));

@@ -202,7 +202,7 @@ impl<'a> Solver<'a> {
         }
         let root_length = (mesh[mesh.len() - 1] - mesh[0]).sqrt();
         let allowed = |field: usize| match self.tol {
-            _ if self.system.model().fields[field].added => f64::INFINITY,
+            _ if self.system.model().fields[field].is_added() => f64::INFINITY,
             Some(tol) => tol,
             None => TOLERANCE * root_length * accuracy.size(field),
         };

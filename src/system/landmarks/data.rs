@@ -32,7 +32,7 @@ pub fn initial(model: &Model) -> impl Iterator<Item = Placed> {
 
 /// The other expressions that are evaluated over the whole domain and time span.
 pub fn observed(model: &Model) -> impl Iterator<Item = Placed> {
-    let params = model.params.iter().map(|param| (param.value, Some(param.span)));
+    let params = model.params.iter().filter_map(|param| Some((param.formula()?, Some(param.span))));
     let reports = model.reports.iter().map(|report| (report.value, Some(report.span)));
     let events = model.events.iter().map(|event| (event.margin, Some(event.span)));
     let measures = model.measures.iter().filter_map(|measure| match *measure {

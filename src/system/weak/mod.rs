@@ -284,8 +284,11 @@ fn unknown(var: Var) -> Option<Unknown> {
 
 fn roles(model: &Model, graph: &Graph, couplings: &[Coupling], derivatives: &[Expr], rim: &Rim) -> Vec<Role> {
     let fields = model.fields.len();
-    let added =
-        model.fields.iter().map(|field| field.added).chain(model.globals.iter().map(|global| global.added));
+    let added = model
+        .fields
+        .iter()
+        .map(|field| field.is_added())
+        .chain(model.globals.iter().map(|global| global.is_added()));
     let mut roles: Vec<Role> = added.map(|added| Role { added, ..Role::default() }).collect();
     for coupling in couplings.iter().filter(|coupling| coupling.row == coupling.column) {
         if let Unknown::Field(field) = coupling.row {

@@ -11,6 +11,7 @@ use crate::cli::repl::run::Run;
 use crate::cli::repl::session::{Outcome, Session, say};
 use crate::cli::{Exit, messages};
 use crate::diagnostic::{Diagnostic, brief, suggestion};
+use crate::model::SymbolTable;
 use crate::output::summary;
 use crate::problem::Error;
 use crate::solution::Status;
@@ -88,9 +89,7 @@ fn assignment(text: &str) -> (&str, &str) {
 }
 
 fn is_param(document: &Document, name: &str) -> bool {
-    document
-        .find("definition", name)
-        .is_some_and(|statement| matches!(statement.kind, StatementKind::Param { .. }))
+    SymbolTable::new(&document.ast).params().any(|param| param == name)
 }
 
 /// The statements that make a list of assignments to params and to the method's options.
@@ -115,15 +114,9 @@ fn assignments(document: &Document, text: &str) -> Result<String, Error> {
             options.push((name, value));
             method_changes = true;
         } else {
-            let names = document.ast.statements.iter().filter_map(|statement| match &statement.kind {
-                StatementKind::Param { name, .. } => Some(name.text.as_str()),
-                _ => None,
-            });
-            let help = suggestion(
-                name,
-                "you can set",
-                names.chain(specs.map(|spec| spec.name)).chain(["method", "times"]),
-            );
+            let names = SymbolTable::new(&document.ast);
+            let settings = names.params().chain(specs.map(|spec| spec.name)).chain(["method", "times"]);
+            let help = suggestion(name, "you can set", settings);
             return Err(Diagnostic::new(format!("there is no param `{name}`")).with_help(help).into());
         }
     }

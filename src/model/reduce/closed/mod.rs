@@ -1,0 +1,72 @@
+//! The stage at which each constraint has its part, as a condition at an end or as a scalar's equation, and none
+//! that is needed is missing.
+
+mod assignment;
+mod fit;
+mod independence;
+mod missing;
+mod start;
+mod still;
+mod waves;
+
+use super::context::Context;
+use super::paired::{EquationKind, Paired};
+use crate::diagnostic::Span;
+use crate::model::check::StartChecks;
+use crate::model::unknowns::Unknowns;
+use crate::model::{Equation, Relation};
+
+pub struct Closed {
+    unknowns: Unknowns,
+    equations: Vec<Equation>,
+    sloped: Vec<Option<usize>>,
+    relations: Vec<Relation>,
+    inflow: [Vec<Span>; 2],
+    is_periodic: bool,
+}
+
+impl Closed {
+    pub fn new(cx: &mut Context, paired: &Paired, start: &StartChecks) -> Self {
+        let constraints = still::settle(cx, paired);
+        let (mut relations, inflow) = assignment::assign(cx, paired, &constraints, start);
+        missing::check_data(cx, paired);
+
+        let (mut unknowns, is_periodic) = (paired.unknowns().clone(), paired.is_periodic());
+        let (mut equations, mut sloped) = (paired.equations().to_vec(), paired.sloped().to_vec());
+        let may_lower = !cx.ends_move() && cx.findings.mistakes().is_empty();
+        for field in paired.fields_of_kind(EquationKind::Evolving).filter(|_| may_lower) {
+            if let Some(wave) = waves::Wave::of(cx, field, &equations, &sloped, &relations)
+                && wave.slope_tells_all(cx, &unknowns, is_periodic)
+            {
+                wave.lower(cx, &mut unknowns, &mut equations, &mut sloped, &mut relations);
+            }
+        }
+        Self { unknowns, equations, sloped, relations, inflow, is_periodic }
+    }
+
+    pub fn unknowns(&self) -> &Unknowns {
+        &self.unknowns
+    }
+
+    pub fn equations(&self) -> &[Equation] {
+        &self.equations
+    }
+
+    /// As [`Paired::sloped`].
+    pub fn sloped(&self) -> &[Option<usize>] {
+        &self.sloped
+    }
+
+    pub fn relations(&self) -> &[Relation] {
+        &self.relations
+    }
+
+    /// At each end, the conditions beyond those that slopes need.
+    pub fn inflow(&self) -> &[Vec<Span>; 2] {
+        &self.inflow
+    }
+
+    pub fn is_periodic(&self) -> bool {
+        self.is_periodic
+    }
+}
