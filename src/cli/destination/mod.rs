@@ -6,12 +6,12 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-pub use file::{probe, replace};
+pub use file::{lock, probe, replace};
 
 use super::{Exit, console, interrupt, messages};
 use crate::diagnostic::{Diagnostic, alternatives};
 use crate::problem::{Draft, Error};
-use file::real;
+use file::{is_same, real};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -74,7 +74,7 @@ impl Destination {
         if json && paths.iter().any(|path| path == "-") {
             return Err(Error::new("`--json` and `--out -` both need standard output"));
         }
-        let fresh = paths.iter().enumerate().filter(|&(k, path)| !paths[..k].contains(path));
+        let fresh = paths.iter().enumerate().filter(|&(k, path)| !paths[..k].iter().any(|earlier| is_same(earlier, path)));
         fresh.map(|(_, path)| Self::claim(path, formats, inputs)).collect()
     }
 
@@ -83,8 +83,7 @@ impl Destination {
         if path == "-" {
             return Ok(Self { path: None, format: Format::Csv });
         }
-        let target = real(path);
-        if inputs.iter().any(|input| real(input) == target) {
+        if inputs.iter().any(|input| is_same(input, path)) {
             return Err(cannot_write(path, "it is an input of this run").into());
         }
         let extension = path.extension().unwrap_or_default();
@@ -95,7 +94,7 @@ impl Destination {
                 .with_help(format!("end the name in {known}"))
                 .into());
         };
-        probe(&target).map_err(|why| cannot_write(path, why))?;
+        probe(&real(path)).map_err(|why| cannot_write(path, why))?;
         Ok(Self { path: Some(path.to_owned()), format })
     }
 

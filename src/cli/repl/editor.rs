@@ -39,7 +39,7 @@ pub fn converse(session: &mut Session) -> rustyline::Result<Exit> {
     while !session.has_ended && !console::is_closed() {
         interrupt::catch();
         editor.set_helper(Some(Helper(Vocabulary::of(session))));
-        match read_entry(&mut editor) {
+        match interrupt::awaiting_input(|| read_entry(&mut editor)) {
             Ok(entry) => {
                 editor.add_history_entry(entry.trim_end())?;
                 history.iter().for_each(|file| drop(editor.append_history(file)));

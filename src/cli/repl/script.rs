@@ -22,7 +22,8 @@ fn lines(session: &mut Session, mut input: impl BufRead) -> io::Result<Exit> {
     while !session.has_ended && !console::is_closed() && worst != Exit::Interrupted {
         let first = number + 1;
         let is_last = loop {
-            let Some(text) = next_line(&mut input, MAX_BYTES.saturating_sub(entry.len()))? else {
+            let room = MAX_BYTES.saturating_sub(entry.len());
+            let Some(text) = interrupt::awaiting_input(|| next_line(&mut input, room))? else {
                 break true;
             };
             entry += &text;

@@ -14,6 +14,8 @@ const MOST_PANELS: usize = 6;
 /// With more curves than this, colours run along a ramp and the legend leaves them out.
 const MOST_LABELS: usize = 7;
 const MOST_MARKERS: usize = 30;
+/// Another machine may round the values of a `logspace` otherwise, and a spreadsheet keeps 15 digits.
+const ROUNDING: f64 = 1e-14;
 
 /// The layout of the table: the varied params, `status`, `t`, the results, `steps` and `message`.
 pub struct SweepTable<'a> {
@@ -59,9 +61,20 @@ impl<'a> SweepTable<'a> {
             _ => text.parse().ok().map(Cell::Number),
         };
         let row: Vec<Cell> = record.iter().enumerate().map(cell).collect::<Option<_>>()?;
-        let has_params =
-            self.sweep.params(index).into_iter().zip(&row).all(|(value, cell)| *cell == Cell::Number(value));
+        let is_meant = |(value, cell): (f64, &Cell)| (cell.number() - value).abs() <= ROUNDING * value.abs();
+        let has_params = self.sweep.params(index).into_iter().zip(&row).all(is_meant);
         (row.len() == self.header.len() && has_params).then_some(row)
+    }
+
+    /// The status in the rows of one solve, and the time and the results in each, as an [`Outcome`] has them.
+    pub fn findings<'r>(&self, rows: &'r [Vec<Cell>]) -> (&'r str, Vec<(f64, Vec<f64>)>) {
+        let status = self.sweep.axes.len();
+        let numbers = |row: &Vec<Cell>| {
+            let time = if self.sweep.is_steady() { 0.0 } else { row[status + 1].number() };
+            (time, row[self.results()].iter().map(Cell::number).collect())
+        };
+        let reached = rows.iter().map(numbers).filter(|(time, _)| !time.is_nan());
+        (if let Cell::Text(status) = &rows[0][status] { status } else { "" }, reached.collect())
     }
 
     pub fn is_success(&self, row: &[Cell]) -> bool {

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::cli::destination::Format;
+use crate::cli::destination::{Format, cannot_write, lock};
 use crate::cli::studies::results::Outlets;
+use crate::diagnostic::Diagnostic;
 use crate::output::table::{Cell, csv_line, csv_lines, text_line};
 use crate::problem::Error;
 use crate::study::Halt;
@@ -17,9 +18,10 @@ const COLUMN_WIDTH: usize = 12;
 
 pub struct Journal {
     header: Vec<Cell>,
-    /// The CSV files, each with the length that an earlier sweep left whole.
-    paths: Vec<(PathBuf, u64)>,
-    files: Vec<File>,
+    /// The CSV files, locked.
+    files: Vec<(PathBuf, File)>,
+    /// The length that an earlier sweep left whole.
+    kept: u64,
     screen: Screen,
     bar: ProgressBar,
 }
@@ -34,7 +36,8 @@ enum Screen {
 
 impl Journal {
     /// Takes the CSV destinations from the outlets. With none, a reader sees the rows instead.
-    pub fn new(header: &[String], outlets: &mut Outlets) -> Self {
+    /// What the files hold stays until [`Journal::begin`].
+    pub fn open(header: &[String], outlets: &mut Outlets) -> Result<Self, Diagnostic> {
         let taken: Vec<_> =
             outlets.destinations.extract_if(.., |destination| destination.format == Format::Csv).collect();
         let screen = if taken.iter().any(|destination| destination.path.is_none()) {
@@ -44,37 +47,45 @@ impl Journal {
         } else {
             Screen::Nothing
         };
-        Self {
+        let open = |path: PathBuf| {
+            // A named pipe that was open for reading too would not wait for its reader.
+            let mut options = File::options();
+            let file = options.read(path.is_file()).write(true).create(true).truncate(false).open(&path);
+            let file = file.and_then(|file| lock(&file).map(|()| file));
+            file.map_err(|why| cannot_write(&path, why)).map(|file| (path, file))
+        };
+        Ok(Self {
             header: header.iter().map(|name| name.as_str().into()).collect(),
-            paths: taken.into_iter().filter_map(|destination| Some((destination.path?, 0))).collect(),
-            files: Vec::new(),
+            files: taken.into_iter().filter_map(|to| to.path).map(open).collect::<Result<_, _>>()?,
+            kept: 0,
             screen,
             bar: ProgressBar::hidden(),
-        }
+        })
     }
 
     /// Keeps as many bytes of the file as `read` finds good.
-    pub fn resume(&mut self, read: impl FnOnce(&Path) -> Result<u64, Halt>) -> Result<(), Halt> {
-        let ([(path, length)], Screen::Nothing) = (&mut self.paths[..], &self.screen) else {
+    pub fn resume(&mut self, read: impl FnOnce(&Path, &File) -> Result<u64, Halt>) -> Result<(), Halt> {
+        let ([(path, file)], Screen::Nothing) = (&self.files[..], &self.screen) else {
             return Err(
                 Error::new("`--resume` needs one CSV file as `--out`, and no other CSV output").into()
             );
         };
-        *length = read(path)?;
+        if file.metadata().is_ok_and(|file| file.len() > 0) {
+            self.kept = read(path, file)?;
+        }
         Ok(())
     }
 
-    /// Opens the files and shows the progress, of `count` solves of which `done` are in the file.
+    /// Cuts the files to what is kept and shows the progress, of `count` solves of which `done` are kept.
     pub fn begin(&mut self, count: usize, done: usize) -> io::Result<()> {
-        for (path, length) in &self.paths {
-            let mut file = File::options().create(true).write(true).truncate(*length == 0).open(path)?;
-            if *length == 0 {
-                file.write_all(&csv_line(&self.header)?)?;
-            } else {
-                file.set_len(*length)?;
+        for (_, file) in &mut self.files {
+            if file.metadata()?.is_file() {
+                file.set_len(self.kept)?;
                 file.seek(SeekFrom::End(0))?;
             }
-            self.files.push(file);
+            if self.kept == 0 {
+                file.write_all(&csv_line(&self.header)?)?;
+            }
         }
         self.show(std::slice::from_ref(&self.header))?;
         let style =
@@ -86,7 +97,7 @@ impl Journal {
 
     /// Adds the rows of one solve.
     pub fn append(&mut self, rows: &[Vec<Cell>]) -> io::Result<()> {
-        for file in &mut self.files {
+        for (_, file) in &mut self.files {
             file.write_all(&csv_lines(rows)?)?;
         }
         self.bar.inc(1);

@@ -11,6 +11,7 @@ use clap::Args;
 
 use super::results::Outlets;
 use super::{Context, Delivery, OneMethod, Perform};
+use crate::cli::destination::Format;
 use crate::cli::numbers::Numbers;
 use crate::cli::setup::argument;
 use crate::cli::{Exit, messages};
@@ -101,12 +102,12 @@ impl Perform for Sweep {
         let sweep = self.plan(&context)?;
         let (layout, part) = (SweepTable::new(&sweep), self.part(sweep.count()));
         let mut outlets = context.outlets()?;
-        let mut journal = Journal::new(&layout.header, &mut outlets);
         let kept = keeps_rows(&outlets, part.len() * sweep.rows_per_solve())?.then(Vec::new);
+        let mut journal = Journal::open(&layout.header, &mut outlets)?;
         let mut tally = Tally { kept, wanted: part.len(), ..Tally::default() };
         if self.resume {
             let found = |rows| tally.add(&layout, rows);
-            journal.resume(|path| resume::read(path, &layout, part.clone(), context.watch, found))?;
+            journal.resume(|path, file| resume::read(path, file, &layout, part.clone(), context.watch, found))?;
         }
         tally.resumed = tally.solves;
         let rest = part.start + tally.resumed..part.end;
@@ -156,7 +157,7 @@ impl Sweep {
 }
 
 fn keeps_rows(outlets: &Outlets, rows: usize) -> Result<bool, Error> {
-    let is_needed = outlets.json || !outlets.destinations.is_empty();
+    let is_needed = outlets.json || outlets.destinations.iter().any(|to| to.format != Format::Csv);
     if is_needed && rows > MAX_KEPT_ROWS {
         return Err(Error::new(format!(
             "JSON and plots take at most {MAX_KEPT_ROWS} rows; write these {rows} as CSV"

@@ -1,17 +1,22 @@
 //! One solve for each combination of some params' values, side by side, reported in a fixed order.
 
+mod agreement;
+
 use std::collections::BTreeMap;
 use std::io;
 use std::ops::Range;
 use std::sync::Mutex;
 
+pub use agreement::Agreement;
+
 use super::{Threads, Watch, reasons};
-use crate::problem::{Changes, Draft, Error};
+use crate::problem::{Changes, Draft, Error, Problem};
 use crate::solution::{Column, Norms, Snapshot, Solution, Status, increasing};
 
 const MAX_SOLVES: usize = 100_000_000;
 /// Solves are dealt out this many at a time, which bounds the results that wait for a slow one.
 const BATCH: usize = 4096;
+const INVALID: &str = "invalid";
 
 pub struct Sweep {
     draft: Draft,
@@ -108,14 +113,18 @@ impl Sweep {
         changes
     }
 
+    /// One that keeps only the output times that make rows.
+    fn problem(&self, changes: Changes) -> Result<Problem, Error> {
+        let mut problem = self.draft.bind(changes)?;
+        let times = &mut problem.system.binding.times;
+        times.drain(..times.len().saturating_sub(self.rows_per_solve()));
+        Ok(problem)
+    }
+
     /// None if it was interrupted.
-    pub fn solve(&self, index: usize, watch: Watch) -> Option<Outcome> {
+    fn solve(&self, index: usize, watch: Watch) -> Option<Outcome> {
         let params = self.params(index);
-        let solved = self.draft.bind(self.changes_for(&params)).and_then(|mut problem| {
-            let times = &mut problem.system.binding.times;
-            times.drain(..times.len().saturating_sub(self.rows_per_solve()));
-            problem.solve_with(|_| watch())
-        });
+        let solved = self.problem(self.changes_for(&params)).and_then(|problem| problem.solve_with(|_| watch()));
         Some(match solved {
             Ok(solution) if solution.status() == Status::Interrupted => return None,
             Ok(solution) => Outcome {
@@ -123,17 +132,16 @@ impl Sweep {
                 status: solution.status().as_str(),
                 message: solution.message().unwrap_or_default().to_owned(),
                 steps: solution.stats.steps,
-                rows: solution
-                    .snapshots
-                    .iter()
-                    .take(self.rows_per_solve())
-                    .map(|at| row(&solution, at))
-                    .collect(),
+                rows: self.rows(&solution),
             },
             Err(error) => {
-                Outcome { params, status: "invalid", message: reasons(&error), steps: 0, rows: Vec::new() }
+                Outcome { params, status: INVALID, message: reasons(&error), steps: 0, rows: Vec::new() }
             }
         })
+    }
+
+    fn rows(&self, solution: &Solution) -> Vec<(f64, Vec<f64>)> {
+        solution.snapshots.iter().take(self.rows_per_solve()).map(|at| row(solution, at)).collect()
     }
 }
 
