@@ -3,12 +3,14 @@
 use super::chart::extent;
 use super::table::{Cell, Table};
 use crate::diagnostic::{brief, counted, rounded};
-use crate::solution::{Places, Solution};
+use crate::solution::{Places, Reading, Solution, spaced};
 
 /// The default output times fit, with the time of an event.
 const MOST_ROWS: usize = 12;
 /// Larger systems have their fields listed in files only.
 const MOST_FIELDS: usize = 12;
+/// This fraction of a number does not show in its six digits.
+const UNSEEN: f64 = 5e-7;
 
 /// How the run ended, the range of each field, and a table of the scalar results and errors.
 pub fn text(solution: &Solution) -> String {
@@ -49,15 +51,28 @@ fn ranges(solution: &Solution) -> String {
         if last.time == solution.t_end { String::new() } else { format!(" at t = {}", brief(last.time)) };
     let columns = solution.columns();
     let lines = columns.iter().filter(|column| column.is_field).take(MOST_FIELDS).filter_map(|column| {
-        let [low, high] = column.formula.on(last).range()?;
-        // What is zero to the digits shown would otherwise appear as a value such as -3e-9.
-        let shown = |value: f64| rounded(if value.abs() < 5e-7 * (high - low) { 0.0 } else { value }, 6);
+        let reading = column.formula.on(last);
+        let [low, high] = reading.range()?;
         let estimate = solution.estimate(column.name).and_then(extent);
+        // What is zero within its error would otherwise appear as a value such as -3e-9.
+        let noise = match estimate {
+            Some([_, most]) => most.min(UNSEEN * (high - low)),
+            None => UNSEEN * small_magnitude(&reading, last.ends()),
+        };
+        let shown = |value: f64| rounded(if value.abs() < noise { 0.0 } else { value }, 6);
         let estimate =
             estimate.map_or(String::new(), |[_, most]| format!(", estimated error {}", rounded(most, 2)));
         Some(format!("  {} from {} to {}{when}{estimate}\n", column.name, shown(low), shown(high)))
     });
     lines.collect()
+}
+
+/// A magnitude that the values pass nearly everywhere. Unlike their spread, a pole does not change it.
+fn small_magnitude(reading: &Reading, ends: [f64; 2]) -> f64 {
+    const PLACES: usize = 40;
+    let mut magnitudes: Vec<f64> = spaced(ends, PLACES).into_iter().map(|x| reading.at(x).abs()).collect();
+    magnitudes.sort_by(f64::total_cmp);
+    magnitudes[PLACES / 10]
 }
 
 fn results(solution: &Solution) -> Table {

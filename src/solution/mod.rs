@@ -13,7 +13,7 @@ mod trace;
 
 pub use column::Column;
 pub use distance::Distance;
-pub use formula::Formula;
+pub use formula::{Formula, Reading};
 pub use norms::Norms;
 pub use sampling::{Places, Samples, increasing, spaced};
 pub use snapshot::{Piecewise, Snapshot};

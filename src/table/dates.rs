@@ -1,22 +1,9 @@
 //! Dates and clock times, as seconds.
 
-pub const DAY: f64 = 86_400.0;
+use chrono::format::{self, Parsed, StrftimeItems};
+use chrono::{Month, NaiveDate, Timelike, Weekday};
 
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
-const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+pub const DAY: f64 = 86_400.0;
 
 /// Which part comes first in a date that does not say, such as `01/02/03`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,13 +15,41 @@ pub enum Order {
 
 impl Order {
     pub const ALL: [Self; 3] = [Self::Day, Self::Month, Self::Year];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Day => "day",
+            Self::Month => "month",
+            Self::Year => "year",
+        }
+    }
 }
+
+/// The fields of a date, whatever stands between them. With an order, a format holds only in that one.
+const DATES: [(&[&str], Option<Order>); 16] = [
+    (&["%Y", "%m", "%d"], None),
+    (&["%d", "%m", "%Y"], Some(Order::Day)),
+    (&["%d", "%m", "%y"], Some(Order::Day)),
+    (&["%m", "%d", "%Y"], Some(Order::Month)),
+    (&["%m", "%d", "%y"], Some(Order::Month)),
+    (&["%y", "%m", "%d"], Some(Order::Year)),
+    (&["%d", "%b", "%Y"], None),
+    (&["%b", "%d", "%Y"], None),
+    (&["%Y", "%b", "%d"], None),
+    (&["%d", "%b", "%y"], Some(Order::Day)),
+    (&["%b", "%d", "%y"], Some(Order::Month)),
+    (&["%y", "%b", "%d"], Some(Order::Year)),
+    (&["%Y%m%d"], None),
+    (&["%b", "%Y"], None),
+    (&["%Y", "%m"], None),
+    (&["%m", "%Y"], None),
+];
+const CLOCKS: [&str; 4] = ["%I:%M:%S%.f %p", "%I:%M %p", "%H:%M:%S%.f", "%H:%M"];
 
 /// A date, a clock time, or both.
 #[derive(Clone, Copy, Debug)]
 pub struct Moment {
-    /// Days since a fixed one.
-    pub day: Option<i64>,
+    pub day: Option<NaiveDate>,
     /// Seconds since midnight, less the zone's offset.
     pub clock: Option<f64>,
 }
@@ -47,7 +62,7 @@ impl Moment {
         let (front, time) = cell.split_at(cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
         let front = front.trim_end_matches([' ', 'T', ',', '_', '-']);
         let day = if front.is_empty() { None } else { Some(date(front, order)?) };
-        Some(Self { day, clock: Some(clock(time)?) })
+        Some(Self { day, clock: Some(stopwatch(time).or_else(|| clock(time))?) })
     }
 
     /// The first of its possible readings.
@@ -56,97 +71,92 @@ impl Moment {
     }
 
     pub fn seconds_since(self, start: Self) -> f64 {
-        let days = self.day.unwrap_or(0) - start.day.unwrap_or(0);
+        let days = self.day.zip(start.day).map_or(0, |(day, start)| (day - start).num_days());
         days as f64 * DAY + (self.clock.unwrap_or(0.0) - start.clock.unwrap_or(0.0))
     }
 }
 
-/// The place among `names` of the one that `word` shortens.
-fn named(word: &str, names: &[&str]) -> Option<usize> {
-    let shortens = |name: &&str| name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
-    names.iter().position(shortens).filter(|_| word.len() >= 3)
+/// Whether a cell starts as `24-03-01` does, which is as likely to have its year first as last.
+pub fn looks_like_iso(cell: &str) -> bool {
+    NaiveDate::parse_and_remainder(cell, "%y-%m-%d").is_ok()
 }
 
-fn date(text: &str, order: Order) -> Option<i64> {
-    let (mut parts, mut month) = (Vec::new(), None);
-    for word in text.split([' ', '-', '/', '.', ',']).filter(|word| !word.is_empty()) {
-        let digits = ["st", "nd", "rd", "th"].iter().find_map(|end| word.strip_suffix(end)).unwrap_or(word);
-        if digits.len() <= 8 && digits.bytes().all(|byte| byte.is_ascii_digit()) {
-            parts.push((digits.parse::<i64>().ok()?, digits.len()));
-        } else if named(word, &WEEKDAYS).is_none()
-            && month.replace(named(word, &MONTHS)? as i64 + 1).is_some()
-        {
-            return None;
+fn date(text: &str, order: Order) -> Option<NaiveDate> {
+    let words = text.split([' ', '-', '/', '.', ',']).filter(|word| !word.is_empty());
+    let words: Vec<&str> = words.filter(|word| word.parse::<Weekday>().is_err()).map(plain).collect();
+    // Where dates have dots the month does not come first, and `2024.03` is a number.
+    let suits = |fields: &[&str]| match fields {
+        ["%m", _, _] => !text.contains('.'),
+        ["%Y", "%m"] | ["%m", "%Y"] => text.contains(['-', '/']),
+        _ => true,
+    };
+    let read = |fields: &[&str]| {
+        let mut parsed = Parsed::new();
+        for (word, field) in words.iter().zip(fields) {
+            format::parse(&mut parsed, word, StrftimeItems::new(field)).ok()?;
         }
+        parsed.set_day(parsed.day().unwrap_or(1).into()).ok()?;
+        parsed.to_naive_date().ok()
+    };
+    let formats = DATES.into_iter().filter(|(fields, only)| {
+        only.is_none_or(|only| only == order)
+            && fields.len() == words.len()
+            && words.iter().zip(*fields).all(|(word, field)| fills(word, field))
+    });
+    formats.map(|(fields, _)| fields).filter(|fields| suits(fields)).find_map(read)
+}
+
+/// The parser would take a year with any number of digits.
+fn fills(word: &str, field: &str) -> bool {
+    match field {
+        "%y" => word.len() == 2,
+        "%Y" => word.len() == 4,
+        "%Y%m%d" => word.len() == 8 && ("19".."21").contains(&word),
+        _ => true,
     }
-    let (year, month, day) = match (month, &parts[..]) {
-        (None, &[(all, 8)]) if (1900..2100).contains(&(all / 10_000)) => {
-            (all / 10_000, all / 100 % 100, all % 100)
-        }
-        (None, &[(year, 4), (month, _), (day, _)]) | (Some(month), &[(year, 4), (day, _)]) => {
-            (year, month, day)
-        }
-        (Some(month), &[(day, _), (year, 2 | 4)]) => (year, month, day),
-        (Some(month), &[(year, 4)]) => (year, month, 1),
-        (None, &[(year, 4), (month, 2)] | &[(month, _), (year, 4)]) if text.contains(['-', '/']) => {
-            (year, month, 1)
-        }
-        (None, &[(a, _), (b, _), (c, digits @ (2 | 4))]) => match order {
-            Order::Day => (c, b, a),
-            // Where dates have dots, the day comes first.
-            Order::Month if !text.contains('.') => (c, a, b),
-            Order::Year if digits == 2 && text.contains('-') => (a, b, c),
-            _ => return None,
-        },
-        _ => return None,
-    };
-    // Two digits mean 1969 to 2068, as in POSIX.
-    day_number(if year < 100 { 1969 + (year + 31) % 100 } else { year }, month, day)
 }
 
-/// Counts days in the Gregorian calendar, if the date exists.
-fn day_number(year: i64, month: i64, day: i64) -> Option<i64> {
-    let month_start = |month: i64| {
-        // Years that start in March keep their leap day at the end.
-        let (year, since_march) = (year - i64::from(month < 3), (month + 9) % 12);
-        365 * year + year / 4 - year / 100 + year / 400 + (153 * since_march + 2) / 5
-    };
-    let number = month_start(month) + day - 1;
-    ((1..=12).contains(&month) && day >= 1 && number < month_start(month + 1)).then_some(number)
+/// `1st` as `1`, and `March` or `Sept` as three letters.
+fn plain(word: &str) -> &str {
+    let shortens = |month: Month| month.name().get(..word.len()).is_some_and(|name| name.eq_ignore_ascii_case(word));
+    match word.get(..3).filter(|start| start.parse().is_ok_and(shortens)) {
+        Some(month) => month,
+        None => ["st", "nd", "rd", "th"].iter().find_map(|end| word.strip_suffix(end)).unwrap_or(word),
+    }
 }
 
-/// `14:05`, `14:05:09.5`, `2:05 PM` or `14:05:09+01:00`.
-fn clock(text: &str) -> Option<f64> {
-    let length = text.find(|c: char| !(c.is_ascii_digit() || ":.,".contains(c))).unwrap_or(text.len());
-    let (digits, rest) = text.split_at(length);
-    let parts: Vec<f64> =
-        digits.split(':').map(|part| part.replace(',', ".").parse().ok()).collect::<Option<_>>()?;
-    let (mut hours, minutes, seconds) = match parts[..] {
-        // A stopwatch shows minutes, and seconds with a fraction.
-        [minutes, seconds] if digits.contains(['.', ',']) => (0.0, minutes, seconds),
+/// `36:05` or `36:05:09.5`, whose hours go on past a day; or minutes, and seconds with a fraction.
+fn stopwatch(text: &str) -> Option<f64> {
+    if !text.chars().all(|c| c.is_ascii_digit() || ":.,".contains(c)) {
+        return None;
+    }
+    let parts: Vec<f64> = text.split(':').map(|part| part.replace(',', ".").parse().ok()).collect::<Option<_>>()?;
+    let (hours, minutes, seconds) = match parts[..] {
+        [minutes, seconds] if text.contains(['.', ',']) => (0.0, minutes, seconds),
         [hours, minutes] if minutes < 60.0 => (hours, minutes, 0.0),
-        [hours, minutes, seconds] if minutes < 60.0 && hours.fract() == 0.0 => (hours, minutes, seconds),
+        [hours, minutes, seconds] if minutes < 60.0 => (hours, minutes, seconds),
         _ => return None,
     };
-    let rest = rest.trim().to_ascii_lowercase().replace('.', "");
-    let mut zone = rest.as_str();
-    for (half, start) in [("am", 0.0), ("pm", 12.0)] {
-        if let Some(after) = zone.strip_prefix(half).filter(|_| hours <= 12.0) {
-            (hours, zone) = (hours % 12.0 + start, after.trim());
-        }
-    }
-    Some(3600.0 * hours + 60.0 * minutes + seconds - zone_offset(zone)?)
-        .filter(|sum| seconds < 61.0 && sum.is_finite())
+    Some(3600.0 * hours + 60.0 * minutes + seconds).filter(|sum| seconds < 61.0 && sum.is_finite())
 }
 
-fn zone_offset(zone: &str) -> Option<f64> {
-    let offset = ["z", "utc", "gmt"].iter().find_map(|name| zone.strip_prefix(name)).unwrap_or(zone).trim();
-    if offset.is_empty() {
-        return Some(0.0);
-    }
-    let digits = offset.strip_prefix(['+', '-'])?.replace(':', "");
-    let value: u16 = digits.parse().ok()?;
-    let (hours, minutes) = if digits.len() > 2 { (value / 100, value % 100) } else { (value, 0) };
-    let sign = if offset.starts_with('-') { -1.0 } else { 1.0 };
-    Some(sign * (3600.0 * f64::from(hours) + 60.0 * f64::from(minutes)))
+/// `2:05 p.m.`, `14:05:09Z` or `14:05 UTC+1`.
+fn clock(text: &str) -> Option<f64> {
+    let text = text.to_ascii_lowercase().replace(',', ".").replace(".m.", "m").replace(".m", "m");
+    CLOCKS.into_iter().find_map(|format| {
+        let (time, zone) = chrono::NaiveTime::parse_and_remainder(&text, format).ok()?;
+        let seconds = f64::from(time.num_seconds_from_midnight()) + f64::from(time.nanosecond()) / 1e9;
+        Some(seconds - f64::from(offset(zone.trim())?))
+    })
+}
+
+/// A zone's seconds ahead of UTC.
+fn offset(zone: &str) -> Option<i32> {
+    let zone = ["z", "utc", "gmt"].iter().find_map(|name| zone.strip_prefix(name)).unwrap_or(zone).trim();
+    let Some((sign, digits)) = zone.split_at_checked(1) else { return zone.is_empty().then_some(0) };
+    // The parser wants two digits for the hours.
+    let zero = if digits.replace(':', "").len() % 2 == 1 { "0" } else { "" };
+    let mut parsed = Parsed::new();
+    format::parse(&mut parsed, &format!("{sign}{zero}{digits}"), StrftimeItems::new("%#z")).ok()?;
+    parsed.offset()
 }

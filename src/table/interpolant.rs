@@ -1,6 +1,6 @@
 //! A piecewise polynomial through measured points.
 
-use crate::diagnostic::rounded;
+use crate::diagnostic::{Diagnostic, rounded};
 
 /// Outside its knots it holds the nearest value; [`Interpolant::outside`] guards against reading there.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,6 +19,7 @@ pub(super) struct Origin {
     pub smooth: bool,
     /// The first and the last.
     pub rows: [usize; 2],
+    pub omission: Option<Diagnostic>,
 }
 
 /// A read this far outside, as a fraction of the range, is rounding: `0.1*3` in a table that ends at 0.3.
@@ -55,6 +56,11 @@ impl Interpolant {
 
     pub(super) fn read_from(self, origin: Origin) -> Self {
         Self { origin, ..self }
+    }
+
+    /// A warning about the rows of its file that were left out.
+    pub fn omission(&self) -> Option<Diagnostic> {
+        self.origin.omission.clone()
     }
 
     /// The call of `table` that makes it.

@@ -4,11 +4,22 @@ use std::cmp::Reverse;
 
 use csv::{ReaderBuilder, StringRecord};
 
+use self::Separator::{Blanks, BlanksButInTimes, Byte};
 use super::dates::Moment;
 use super::numbers::{is_missing, is_number};
 
-/// In order of preference. A space stands for any run of blanks.
-const SEPARATORS: [u8; 5] = [b'\t', b';', b',', b'|', b' '];
+/// What stands between two cells.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Separator {
+    Byte(u8),
+    /// Any run of blanks.
+    Blanks,
+    /// The same, but a date and the clock time after it are one cell.
+    BlanksButInTimes,
+}
+
+/// In order of preference.
+const SEPARATORS: [Separator; 6] = [Byte(b'\t'), Byte(b';'), Byte(b','), Byte(b'|'), BlanksButInTimes, Blanks];
 /// The layout is judged from this many rows, which is more than any logger's preamble.
 const SAMPLE: usize = 1000;
 
@@ -56,10 +67,10 @@ impl Row {
     }
 
     /// Whether each cell surely lies under the right name.
-    pub fn fits(&self, header: &Self, separator: u8) -> bool {
+    pub fn fits(&self, header: &Self, separator: Separator) -> bool {
         match separator {
-            b' ' => self.width() == header.width(),
-            _ => self.cells.len() <= header.cells.len() || self.width() <= header.width(),
+            Blanks | BlanksButInTimes => self.width() == header.width(),
+            Byte(_) => self.cells.len() <= header.cells.len() || self.width() <= header.width(),
         }
     }
 
@@ -80,13 +91,12 @@ pub fn is_value(cell: &str) -> bool {
 }
 
 /// The rows of `text` that hold something.
-pub fn rows(text: &str, separator: u8) -> Box<dyn Iterator<Item = Row> + '_> {
+pub fn rows(text: &str, separator: Separator) -> Box<dyn Iterator<Item = Row> + '_> {
     let filled = |row: &Row| row.width() > 0;
-    if separator == b' ' {
-        return Box::new(
-            text.lines().zip(1..).map(|(line, number)| Row { number, cells: words(line) }).filter(filled),
-        );
-    }
+    let Byte(separator) = separator else {
+        let row = move |(line, number)| Row { number, cells: words(line, separator) };
+        return Box::new(text.lines().zip(1..).map(row).filter(filled));
+    };
     let reader = ReaderBuilder::new()
         .delimiter(separator)
         .has_headers(false)
@@ -102,8 +112,8 @@ pub fn rows(text: &str, separator: u8) -> Box<dyn Iterator<Item = Row> + '_> {
     Box::new(reader.into_records().map_while(Result::ok).filter_map(row).filter(filled))
 }
 
-/// Splits at blanks, but keeps together a name and its unit, a date and its time, and what is quoted.
-fn words(line: &str) -> StringRecord {
+/// Splits at blanks, but keeps together a name and its unit, a time and its `PM`, and what is quoted.
+fn words(line: &str, separator: Separator) -> StringRecord {
     let mut cells: Vec<String> = Vec::new();
     let mut quoted = false;
     for word in line.split_ascii_whitespace() {
@@ -114,7 +124,8 @@ fn words(line: &str) -> StringRecord {
                 if quoted
                     || last == "#"
                     || word.starts_with(['(', '['])
-                    || word.contains(':') && is_date(last) =>
+                    || last.contains(':') && ["am", "pm"].iter().any(|half| word.eq_ignore_ascii_case(half))
+                    || separator == BlanksButInTimes && word.contains(':') && is_date(last) =>
             {
                 last.extend([" ", word]);
             }
@@ -142,15 +153,17 @@ pub fn matching_columns(header: &Row, name: &str) -> Vec<usize> {
 }
 
 /// The separator and the header that make most sense of the file. The header should hold the `wanted` names.
-pub fn find(text: &str, wanted: &[&str]) -> Option<(u8, Row)> {
+pub fn find(text: &str, wanted: &[&str]) -> Option<(Separator, Row)> {
     let declared = text.lines().next().map(|line| line.trim_matches(['"', ' ']).as_bytes());
     let declared = declared.and_then(|line| match line {
         [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator, ..] if separator.is_ascii() => {
-            Some(*separator)
+            Some(if *separator == b' ' { BlanksButInTimes } else { Byte(*separator) })
         }
         _ => None,
     });
-    let is_possible = |separator: &u8| declared.is_none() && text.as_bytes().contains(separator);
+    let is_possible = |separator: &Separator| {
+        declared.is_none() && text.as_bytes().contains(if let Byte(byte) = separator { byte } else { &b' ' })
+    };
     let judge = |separator| {
         let mut sample: Vec<Row> =
             rows(text, separator).skip(usize::from(declared.is_some())).take(SAMPLE).collect();

@@ -26,7 +26,12 @@ pub fn load(
     smooth: bool,
 ) -> Result<Interpolant, Diagnostic> {
     let sheet = Sheet::read_with(file_name, bytes, &[x_column, y_column])?;
-    let (xs, ys) = (sheet.times(sheet.column(x_column)?)?, sheet.numbers(sheet.column(y_column)?)?);
+    let [x_index, y_index] = [sheet.column(x_column)?, sheet.column(y_column)?];
+    if x_index == y_index && x_column != y_column {
+        let message = format!("{file_name}: `{x_column}` and `{y_column}` both name column {}", x_index + 1);
+        return Err(Diagnostic::new(message).with_help(sheet.contents()));
+    }
+    let (xs, ys) = (sheet.times(x_index)?, sheet.numbers(y_index)?);
     let (mut knots, mut values, mut rows) = (Vec::new(), Vec::new(), Vec::new());
     for (index, point) in xs.into_iter().zip(ys).enumerate() {
         let (x, y) = match point {
@@ -54,7 +59,7 @@ pub fn load(
     };
     let build = if smooth { Interpolant::monotone } else { Interpolant::linear };
     let columns = [x_column, y_column].map(str::to_owned);
-    let origin = Origin { file: file_name.to_owned(), columns, smooth, rows: [first, last] };
+    let origin = Origin { file: file_name.to_owned(), columns, smooth, rows: [first, last], omission: sheet.omission() };
     Some(build(knots, &values).read_from(origin)).filter(Interpolant::is_finite).ok_or_else(|| {
         Diagnostic::new(format!("{file_name}: the data are too large or too steep to interpolate"))
     })

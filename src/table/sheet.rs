@@ -1,21 +1,24 @@
 //! A file of named columns, and the values in each.
 
 use super::MAX_BYTES;
-use super::dates::{DAY, Moment, Order};
-use super::layout::{self, Row, is_value};
+use super::dates::{DAY, Moment, Order, looks_like_iso};
+use super::layout::{self, Row, Separator, is_value};
 use super::numbers::{Mark, evident_mark, is_missing, is_number, number};
-use crate::diagnostic::{Diagnostic, closest, did_you_mean};
+use crate::diagnostic::{Diagnostic, closest, did_you_mean, listed};
 
 /// As many as a spreadsheet holds.
 const MAX_ROWS: usize = 1 << 20;
+const HALF_A_YEAR: f64 = 183.0 * DAY;
 
 /// Rows are indexed from 0, the first row of data. Cells may be empty, and rows need not be in order.
 #[derive(Clone, Debug)]
 pub struct Sheet {
     file: String,
-    separator: u8,
+    separator: Separator,
     header: Row,
     rows: Vec<Row>,
+    /// The rows below the data that sum them up.
+    summaries: Vec<Row>,
 }
 
 /// One value for each row, or none where nothing was measured.
@@ -45,9 +48,10 @@ impl Sheet {
         // In a first column of labels, a word such as `max` may be just one more label.
         let has_labels = rows.iter().find(|row| has_values(row)).is_some_and(|row| !is_value(row.cell(0)));
         let is_measured = |row: &Row| has_values(row) && (has_labels || !row.is_summary());
-        rows.truncate(rows.iter().rposition(is_measured).map_or(0, |last| last + 1));
+        let mut summaries = rows.split_off(rows.iter().rposition(is_measured).map_or(0, |last| last + 1));
+        summaries.retain(has_values);
         rows.drain(..rows.iter().position(has_values).unwrap_or(0));
-        let sheet = Self { file: file_name.to_owned(), separator, header, rows };
+        let sheet = Self { file: file_name.to_owned(), separator, header, rows, summaries };
         match sheet.rows.iter().position(|row| !row.fits(&sheet.header, separator)) {
             Some(index) => Err(sheet.misfit(index)),
             None => Ok(sheet),
@@ -57,13 +61,20 @@ impl Sheet {
     fn misfit(&self, index: usize) -> Diagnostic {
         let (found, named) = (self.rows[index].width(), self.header.width());
         let help = match self.separator {
-            b',' => {
+            Separator::Byte(b',') => {
                 "if the numbers hold decimal commas or thousands separators, separate the columns with `;`"
             }
             _ => "give every column a name, and every row one cell for each",
         };
         self.mistake(index, format!("this row has {found} cells, but the header names {named} columns"))
             .with_help(help)
+    }
+
+    /// Says which rows of numbers are not taken for data, if there are any.
+    pub fn omission(&self) -> Option<Diagnostic> {
+        let labels = listed(self.summaries.iter().map(|row| row.cell(0)), "and");
+        let message = format!("left out as a summary of the rows above: {labels}");
+        Some(self.at_row(self.summaries.first()?, message).with_help("delete such rows to end this warning"))
     }
 
     /// The header's cells, one for each column.
@@ -90,10 +101,15 @@ impl Sheet {
         self.find(name)?.ok_or_else(|| {
             let help = match closest(name, self.names()) {
                 Some(near) => did_you_mean(near),
-                None => format!("its columns are `{}`", self.names().collect::<Vec<_>>().join("`, `")),
+                None => self.contents(),
             };
             self.at_row(&self.header, format!("the header has no column `{name}`")).with_help(help)
         })
+    }
+
+    /// Help for a column that was not found.
+    pub fn contents(&self) -> String {
+        format!("its columns are `{}`", self.names().collect::<Vec<_>>().join("`, `"))
     }
 
     /// The line of the file that holds a row.
@@ -144,11 +160,11 @@ impl Sheet {
             return Ok(Mark::Point);
         };
         let others: Vec<Mark> = (0..self.header.width()).filter_map(evidence).collect();
-        match (&others[..], cell.contains(','), self.separator) {
+        match (&others[..], cell.contains(','), self.separator == Separator::Byte(b';')) {
             ([first, rest @ ..], ..) if rest.iter().all(|mark| mark == first) => Ok(*first),
             // Spreadsheets turn to semicolons where the comma is the decimal mark.
-            ([], true, b';') => Ok(Mark::Comma),
-            (_, false, separator) if separator != b';' => Ok(Mark::Point),
+            ([], true, true) => Ok(Mark::Comma),
+            (_, false, false) => Ok(Mark::Point),
             _ => Err(self
                 .bad_cell(
                     index,
@@ -171,24 +187,28 @@ impl Sheet {
             _ => return self.numbers(column),
         }
         let readings = Order::ALL.map(|order| self.seconds(column, order));
-        let mut possible: Vec<&Vec<Option<f64>>> = readings.iter().flatten().collect();
-        if possible.iter().any(|times| times.iter().flatten().is_sorted()) {
-            possible.retain(|times| times.iter().flatten().is_sorted());
+        let mut possible: Vec<_> =
+            Order::ALL.into_iter().zip(&readings).filter_map(|(order, times)| Some((order, times.as_ref().ok()?))).collect();
+        // A year of two digits seldom comes first, so it is no rival if it makes years of what may be days.
+        let least = possible.iter().map(|(_, times)| duration(times)).fold(f64::INFINITY, f64::min);
+        let columns = [Some(column), self.partner(column)].into_iter().flatten();
+        if !columns.filter_map(|column| self.filled(column).next()).any(|(_, cell)| looks_like_iso(cell)) {
+            possible.retain(|(order, times)| *order != Order::Year || duration(times) < least + HALF_A_YEAR);
         }
-        let Some(&times) = possible.first() else {
+        if possible.iter().any(|(_, times)| times.iter().flatten().is_sorted()) {
+            possible.retain(|(_, times)| times.iter().flatten().is_sorted());
+        }
+        let Some(&(order, times)) = possible.first() else {
             let index = readings.iter().filter_map(|reading| reading.as_ref().err()).max().unwrap_or(&0);
             return Err(self.bad_cell(*index, column, "is not a date or a time like those above it"));
         };
-        match possible.iter().find_map(|other| other.iter().zip(times).position(|(a, b)| a != b)) {
-            None => Ok(times.clone()),
-            Some(index) => Err(self
-                .bad_cell(
-                    index,
-                    column,
-                    "is ambiguous: no date here shows whether the day or the month is first",
-                )
-                .with_help("write the dates with the year first, as in 2024-03-01")),
-        }
+        let differs = |&(rival, other): &(Order, &Vec<Option<f64>>)| {
+            Some((rival, other.iter().zip(times).position(|(a, b)| a != b)?))
+        };
+        let Some((rival, index)) = possible.iter().find_map(differs) else { return Ok(times.clone()) };
+        let [one, other] = [order, rival].map(Order::name);
+        let fault = format!("is ambiguous: no date here shows whether the {one} or the {other} is first");
+        Err(self.bad_cell(index, column, &fault).with_help("write the dates with the whole year first, as in 2024-03-01"))
     }
 
     /// Seconds from the first row, or the first row that cannot be read in this order.
@@ -227,4 +247,10 @@ impl Sheet {
         let (day, clock) = parts(column)?;
         [column.wrapping_sub(1), column + 1].into_iter().find(|&next| parts(next) == Some((!day, !clock)))
     }
+}
+
+/// From the earliest to the latest.
+fn duration(times: &[Option<f64>]) -> f64 {
+    let [earliest, latest] = [f64::min, f64::max].map(|pick| times.iter().flatten().copied().fold(0.0, pick));
+    latest - earliest
 }

@@ -38,6 +38,9 @@ fn dates_and_clock_times_count_from_the_first_row() {
         ["01/03/2024 08:00", "01/03/2024 09:00", "01/03/2024 10:00"],
         ["Thu 29-Feb-24 23:00", "March 1st, 2024 0:00", "1 mar 2024 01:00:00.000"],
         ["23:30", "00:30", "1:30:00"],
+        ["23:15:00", "24:15:00", "25:15:00"],
+        ["30 Sept 2024 11:00 p.m.", "Tuesday, October 1 2024 1:00 UTC+1", "2024-Oct-01 06:30:00,0 +5:30"],
+        ["99/12/31 23:00", "00/01/01 00:00", "00/01/01 01:00"],
     ] {
         let rows: String = times.iter().zip(CLEAN).map(|(time, (_, y))| format!("{time};{y}\n")).collect();
         assert_eq!(points(&read(&format!("time;temp\n{rows}")).expect(&rows)), CLEAN, "{rows}");
@@ -46,6 +49,37 @@ fn dates_and_clock_times_count_from_the_first_row() {
     assert_eq!(days("date,time,temp\n2024-01-01,06:00,1\n2024-01-03,06:00,1"), [0.0, 2.0]);
     assert_eq!(days("time,temp\n20240131,1\n20240201,1"), [0.0, 1.0]);
     assert_eq!(days("time temp\n2023-01-01 00:00 1\n2025-01-01 12:00 1"), [0.0, 731.5]);
+    assert_eq!(days("time,temp\n13/03/24,1\n14/03/24,1"), [0.0, 1.0]);
+    assert_eq!(days("time,temp\n13-Mar-24,1\n14-Mar-24,1"), [0.0, 1.0]);
+    assert_eq!(days("time,temp\n24/03/31,1\n24/04/01,1"), [0.0, 1.0]);
+    assert_eq!(days("time,temp\n2024-01,1\n2024-03,1"), [0.0, 60.0]);
+}
+
+#[test]
+fn a_log_with_blanks_may_name_its_date_and_its_time_apart() {
+    for rows in [
+        "2024-02-29 23:00 -0.5\n2024-03-01 00:00 1250.75\n2024-03-01 01:00 3",
+        "2/29/2024  11:00:00 PM  -0.5\n3/1/2024  12:00:00 AM  1250.75\n3/1/2024  1:00:00 AM  3",
+    ] {
+        for (header, name) in [("date time v", "time"), ("date time v", "date"), ("# time v", "time")] {
+            let table = load("a.log", format!("{header}\n{rows}").as_bytes(), name, "v", false);
+            assert_eq!(points(&table.expect(header)), CLEAN, "{header}");
+        }
+    }
+}
+
+#[test]
+fn a_summary_row_is_mentioned_and_a_remark_is_not() {
+    let omission = |last: &str| read(&format!("time,temp\n0,1\n1,2\n{last}")).unwrap().omission();
+    let message = omission("\nmean,1.5\nMax,2\nEnd of log").unwrap().message;
+    assert!(message.starts_with("air.csv:5:") && message.ends_with("`mean` and `Max`"), "{message}");
+    assert_eq!(omission("End of log"), None);
+}
+
+#[test]
+fn one_column_does_not_serve_for_two_names() {
+    let message = load("air.csv", b"hour,T\n0,1\n1,2", "t", "T", false).unwrap_err().message;
+    assert!(message.contains("both name column 2"), "{message}");
 }
 
 #[test]
@@ -59,7 +93,11 @@ fn faults_name_the_file_the_row_and_the_cause() {
         ("time,temp\n0,1,5\n1,2,5", "air.csv:2:", "3 cells"),
         ("time;temp\n0;1,5\n1;2.5", "air.csv:3:", "decimal mark"),
         ("time\ttemp\n0\t1,250\n1\t2,500", "air.csv:2:", "ambiguous"),
-        ("time,temp\n01/03/2024,1\n02/03/2024,2", "air.csv:3:", "ambiguous"),
+        ("time,temp\n01/03/2024,1\n02/03/2024,2", "air.csv:3:", "the day or the month"),
+        ("time,temp\n24/03/01,1\n24/03/02,2", "air.csv:3:", "the day or the year"),
+        ("time,temp\n24.03.01,1\n24.03.02,2", "air.csv:3:", "the day or the year"),
+        ("time,temp\n24-Mar-01,1\n24-Mar-02,2", "air.csv:3:", "the day or the year"),
+        ("time,temp\n21-06-15,1\n22-06-15,2", "air.csv:3:", "the day or the year"),
         ("time,temp\n2023-02-28,1\n2023-02-29,2", "air.csv:3:", "not a date"),
         ("time,Temp,TEMP\n0,1,2\n1,2,3", "air.csv:1:", "could both be"),
         ("time,tmp\n0,1\n1,2", "air.csv:1:", "no column `temp`"),

@@ -9,7 +9,7 @@ use crate::cli::destination::inputs;
 use crate::cli::numbers::{Numbers, split};
 use crate::cli::setup::argument;
 use crate::cli::{Exit, messages};
-use crate::diagnostic::{Diagnostic, listed};
+use crate::diagnostic::Diagnostic;
 use crate::problem::{Changes, Draft, Error, read_file};
 use crate::study::fit::{Data, Free, fit};
 use crate::study::{Halt, Threads};
@@ -43,12 +43,7 @@ impl Perform for Fit {
         let bytes =
             read_file(&self.data).map_err(|why| Error::new(format!("cannot read `{name}`: {why}")))?;
         let data = Data::read(&name, &bytes, &problem)?;
-        if !data.unused.is_empty() {
-            messages::warning(&format!(
-                "{name}: left out, as no unknown or report has the name: {}",
-                listed(&data.unused, "and")
-            ));
-        }
+        data.warnings.iter().for_each(|warning| messages::warning(warning));
         let outlets = context.results.claim(&[inputs(context.draft), vec![self.data.clone()]].concat())?;
         let study = fit(&problem, &free, data, Threads::one_for_each_core(), context.watch)?;
         let delivery = outlets.deliver((&study).into()).at_least(context.exit(study.converged));

@@ -31,7 +31,12 @@ impl Tables {
                 break;
             }
             match load(definition.value, read) {
-                Ok(table) => loaded.push((index, graph.add_table(table))),
+                Ok(table) => {
+                    if let Some(omission) = table.omission() {
+                        findings.warn(Diagnostic { span: Some(span), ..omission });
+                    }
+                    loaded.push((index, graph.add_table(table)));
+                }
                 Err(mistake) => findings.add(Diagnostic { span: mistake.span.or(Some(span)), ..mistake }),
             }
         }

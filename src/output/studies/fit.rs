@@ -40,7 +40,7 @@ impl From<&Fit> for Presentation {
             "rms_residuals": scatters.iter().copied().collect::<Value>(),
             "iterations": fit.iterations,
             "solves": fit.solves,
-            "warnings": fit.warnings,
+            "warnings": fit.data.warnings.iter().chain(&fit.warnings).collect::<Vec<_>>(),
         });
         let heading = format!(
             "{status}: {}, {}, {}; low to high is a {}% interval",

@@ -61,10 +61,16 @@ impl<'a> Reading<'a> {
         self.formula.root.cuts(self.snapshot)
     }
 
-    /// The least value and the greatest, unless a value is missing somewhere.
+    /// The least value and the greatest, unless a value is missing somewhere. A pole at an end is infinite.
     pub fn range(&self) -> Option<[f64; 2]> {
+        let ends = self.snapshot.ends();
         let landscape = Landscape::survey(&self.cuts(), |x| self.at(x));
-        Some([-1.0, 1.0].map(|sign| sign * landscape.highest(sign))).filter(|range| range[0] <= range[1])
+        let has_pole = |sign: f64| {
+            let is_infinite = |end| self.defined_value(&self.formula.root, end) == sign * f64::INFINITY;
+            ends.into_iter().any(|end| self.at(end).is_nan() && is_infinite(end))
+        };
+        let extreme = |sign: f64| sign * if has_pole(sign) { f64::INFINITY } else { landscape.highest(sign) };
+        Some([-1.0, 1.0].map(extreme)).filter(|range| range[0] <= range[1])
     }
 
     /// The sum of the places of the formula's point values, counted in elements from the left end.

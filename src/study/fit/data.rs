@@ -1,6 +1,6 @@
 //! Measurements, from a file whose columns are named as in a run's CSV.
 
-use crate::diagnostic::{Diagnostic, alternatives, brief};
+use crate::diagnostic::{Diagnostic, alternatives, brief, listed};
 use crate::problem::Problem;
 use crate::solution::Column;
 use crate::table::Sheet;
@@ -8,8 +8,8 @@ use crate::table::Sheet;
 pub struct Data {
     /// The fields and reports that were measured.
     pub series: Vec<Measured>,
-    /// The columns of the file that mean nothing to the problem.
-    pub unused: Vec<String>,
+    /// What was left out of the file, or guessed.
+    pub warnings: Vec<String>,
 }
 
 pub struct Measured {
@@ -66,9 +66,8 @@ impl Data {
         if found[1].is_some() {
             series.iter_mut().filter(|series| !series.is_field).for_each(Measured::drop_repeats);
         }
-        let unused =
-            reader.sheet.names().enumerate().filter(|(k, name)| !reader.used.contains(k) && !name.is_empty());
-        Ok(Self { series, unused: unused.map(|(_, name)| name.to_owned()).collect() })
+        let warnings = reader.warnings(file_name, found[0].filter(|_| times.is_some()));
+        Ok(Self { series, warnings })
     }
 
     pub fn points(&self) -> impl Iterator<Item = &Measurement> {
@@ -85,7 +84,8 @@ impl Measured {
 }
 
 impl Reader {
-    /// The column of each name. Letter case is forgiven, but `t` never takes the column of an unknown `T`.
+    /// The column of each name. Letter case is forgiven, but `T` is more often a temperature than the time.
+    /// So it is the time only if no unknown has that name, and no column is called `time`.
     fn assign(&mut self, names: &[&str]) -> Result<Vec<Option<usize>>, Diagnostic> {
         let headers: Vec<&str> = self.sheet.names().collect();
         let is_spelt = |column: usize, name: &str| headers[column].trim().starts_with(name);
@@ -97,11 +97,27 @@ impl Reader {
         };
         let mut own: Vec<_> =
             names.iter().zip(&found).map(|(name, index)| index.filter(|&k| !is_taken(k, name))).collect();
-        if own[0].is_none() && !names.contains(&"time") {
-            own[0] = self.sheet.find("time")?;
+        if own[0].is_none_or(|column| !is_spelt(column, "t")) && !names.contains(&"time") {
+            own[0] = self.sheet.find("time")?.or(own[0]);
         }
         self.used.extend(own.iter().flatten());
         Ok(own)
+    }
+
+    fn warnings(&self, file_name: &str, time: Option<usize>) -> Vec<String> {
+        let headers: Vec<&str> = self.sheet.names().collect();
+        let unused = (0..headers.len()).filter(|k| !self.used.contains(k) && !headers[*k].is_empty());
+        let unused: Vec<&str> = unused.map(|k| headers[k]).collect();
+        let mut warnings = Vec::from_iter(self.sheet.omission().map(|warning| warning.message));
+        if !unused.is_empty() {
+            let unused = listed(&unused, "and");
+            warnings.push(format!("{file_name}: left out, as no unknown or report has the name: {unused}"));
+        }
+        let is_capital = |name: &&str| name.starts_with('T') && !name.to_lowercase().starts_with("time");
+        if let Some(name) = time.map(|column| headers[column]).filter(is_capital) {
+            warnings.push(format!("{file_name}: the column `{name}` is taken for the time, as none is `t` or `time`"));
+        }
+        warnings
     }
 
     fn required(&self, column: Option<usize>, name: &str) -> Result<usize, Diagnostic> {

@@ -1,5 +1,6 @@
 //! Expressions as text: plain, which the language reads back, or LaTeX.
 
+mod letters;
 mod names;
 mod number;
 mod phrase;

@@ -1,6 +1,7 @@
 //! What the variables are called, and how a name is set in LaTeX.
 
 use super::Style;
+use super::letters::{in_text, word};
 use crate::symbolic::Var;
 
 /// Names, by the indices in a [`Var`].
@@ -15,10 +16,6 @@ pub struct Names {
     /// The arguments of a value at each end, such as `0, t`; already printed too.
     pub ends: [String; 2],
 }
-
-const GREEK: &str = "alpha α beta β gamma γ delta δ epsilon ϵ varepsilon ε zeta ζ eta η theta θ iota ι kappa κ \
-    lambda λ mu μ mu µ nu ν xi ξ pi π rho ρ sigma σ tau τ upsilon υ phi ϕ varphi φ chi χ psi ψ omega ω \
-    Gamma Γ Delta Δ Theta Θ Lambda Λ Xi Ξ Pi Π Sigma Σ Phi Φ Psi Ψ Omega Ω varepsilon eps infty inf";
 
 impl Names {
     pub fn is_taken(&self, name: &str) -> bool {
@@ -85,15 +82,6 @@ pub fn symbol(name: &str, style: Style) -> String {
     if subscripts.is_empty() { word(stem) } else { format!("{}_{{{}}}", word(stem), subscripts.join(",")) }
 }
 
-fn word(text: &str) -> String {
-    let greek: Vec<&str> = GREEK.split_whitespace().collect();
-    match greek.chunks(2).find(|pair| pair.contains(&text)) {
-        Some(pair) => format!(r"\{}", pair[0]),
-        None if text.len() == 1 || text.parse::<u32>().is_ok() => text.to_owned(),
-        None => format!(r"\mathrm{{{text}}}"),
-    }
-}
-
 pub fn function(name: &str, style: Style) -> String {
     const KNOWN_TO_LATEX: [&str; 10] =
         ["sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "min", "max"];
@@ -113,7 +101,7 @@ pub fn verbatim(text: &str, style: Style) -> String {
         '\\' => r"\textbackslash{}".to_owned(),
         '~' | '^' => format!(r"\{c}{{}}"),
         '{' | '}' | '$' | '&' | '#' | '%' | '_' => format!(r"\{c}"),
-        _ => c.to_string(),
+        _ => in_text(c),
     };
     format!(r"\texttt{{{}}}", text.chars().map(escape).collect::<String>())
 }
