@@ -118,6 +118,10 @@ pub(crate) fn brief(value: f64) -> String {
 
 /// A number with at most this many significant digits, and an exponent if it is very large or small.
 pub(crate) fn rounded(value: f64, digits: usize) -> String {
-    let value: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value) + 0.0;
+    exactly(format!("{value:.*e}", digits - 1).parse().unwrap_or(value) + 0.0)
+}
+
+/// The same with all the digits that it takes to read the number back.
+pub(crate) fn exactly(value: f64) -> String {
     if value == 0.0 || (1e-3..1e7).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
 }

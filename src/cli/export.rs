@@ -7,7 +7,7 @@ use super::{Exit, console};
 use crate::output::chart::{Chart, write_gif};
 use crate::output::figures::{Figure, View, evenly};
 use crate::output::{csv, json, npz, page};
-use crate::problem::Source;
+use crate::problem::Problem;
 use crate::solution::Places;
 
 pub const FORMATS: &[Format] =
@@ -25,7 +25,7 @@ const NARROWEST_SCREEN: usize = 30;
 /// Everything that some format needs.
 pub struct Export<'a> {
     pub view: &'a View<'a>,
-    pub source: &'a Source,
+    pub problem: &'a Problem,
     pub places: &'a Places,
     /// What a still picture shows.
     pub figures: &'a [Figure],
@@ -48,14 +48,8 @@ impl Export<'_> {
                 picture(&chart, format, out)
             }
             Format::Gif => write_gif(self.view.animation(GIF_FRAMES).into_iter(), out),
-            Format::Html => out.write_all(page::html(solution, &self.title(), &self.source.text).as_bytes()),
+            Format::Html => out.write_all(page::html(self.problem, solution).as_bytes()),
         }
-    }
-
-    /// A page is for passing on, so it does not name the file's folder.
-    fn title(&self) -> String {
-        let name = self.source.path.as_ref().and_then(|path| path.file_name());
-        name.map_or_else(|| "escarp".to_owned(), |name| name.to_string_lossy().into_owned())
     }
 }
 

@@ -115,7 +115,7 @@ impl Run {
 
     fn deliver(&self, problem: &Problem, view: View, places: &Places, destinations: &[Destination]) -> Exit {
         let solution = view.solution;
-        let export = Export { view: &view, source: &problem.draft.source, places, figures: self.figures() };
+        let export = Export { view: &view, problem, places, figures: self.figures() };
         // A run that computed nothing leaves earlier results alone.
         let has_results = !solution.times().is_empty();
         let written = destinations.iter().filter(|_| has_results).map(|destination| export.to(destination));

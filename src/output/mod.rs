@@ -7,6 +7,7 @@ pub mod json;
 pub mod notation;
 pub mod npz;
 pub mod page;
+mod restated;
 pub mod show;
 pub mod studies;
 pub mod summary;

@@ -22,7 +22,7 @@ pub fn text(solution: &Solution) -> String {
     text
 }
 
-fn headline(solution: &Solution) -> String {
+pub fn headline(solution: &Solution) -> String {
     let stats = solution.stats();
     let when =
         if solution.is_steady() { String::new() } else { format!(" at t = {}", brief(solution.t_end)) };

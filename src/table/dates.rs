@@ -37,7 +37,7 @@ const DATES: [(&[&str], Option<Order>); 16] = [
     (&["%b", "%d", "%Y"], None),
     (&["%Y", "%b", "%d"], None),
     (&["%d", "%b", "%y"], Some(Order::Day)),
-    (&["%b", "%d", "%y"], Some(Order::Month)),
+    (&["%b", "%d", "%y"], None),
     (&["%y", "%b", "%d"], Some(Order::Year)),
     (&["%Y%m%d"], None),
     (&["%b", "%Y"], None),
@@ -142,7 +142,11 @@ fn stopwatch(text: &str) -> Option<f64> {
 
 /// `2:05 p.m.`, `14:05:09Z` or `14:05 UTC+1`.
 fn clock(text: &str) -> Option<f64> {
-    let text = text.to_ascii_lowercase().replace(',', ".").replace(".m.", "m").replace(".m", "m");
+    let mut text = text.to_ascii_lowercase().replace(',', ".").replace(".m.", "m").replace(".m", "m");
+    // Some loggers count the hours of each half day from 0.
+    if text.trim_start_matches('0').starts_with(':') && (text.contains("am") || text.contains("pm")) {
+        text = format!("12{}", text.trim_start_matches('0'));
+    }
     CLOCKS.into_iter().find_map(|format| {
         let (time, zone) = chrono::NaiveTime::parse_and_remainder(&text, format).ok()?;
         let seconds = f64::from(time.num_seconds_from_midnight()) + f64::from(time.nanosecond()) / 1e9;

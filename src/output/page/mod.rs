@@ -1,38 +1,49 @@
 //! The `.html` viewer: one page that holds its script, its style and the run, and fetches nothing.
 
+mod heading;
+mod noise;
+
 use base64::Engine;
 use serde_json::{Value, json};
 
 use super::figures::{View, evenly, trajectories};
+use super::restated;
+use crate::problem::Problem;
 use crate::solution::{Column, Snapshot, Solution};
 use crate::symbolic::Var;
 
 const TEMPLATE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("page.css");
-const SCRIPT: &str = concat!(include_str!("profile.js"), include_str!("plot.js"), include_str!("page.js"));
+const SCRIPT: &str = concat!(
+    include_str!("profile.js"),
+    include_str!("scale.js"),
+    include_str!("plot.js"),
+    include_str!("gestures.js"),
+    include_str!("page.js"),
+);
 
 /// A large run shows fewer times, so that the page stays near 20 MB.
 const MOST_NUMBERS: usize = 2_000_000;
 
-/// `title` names the problem, and `text` is its file.
-pub fn html(solution: &Solution, title: &str, text: &str) -> String {
-    let (view, course) = (View::of(solution), solution.course());
-    let largest = course.iter().map(|snapshot| snapshot.numbers()).max().unwrap_or(1);
-    let frames: Vec<&Snapshot> = evenly(&course, (MOST_NUMBERS / largest).max(2)).copied().collect();
+pub fn html(problem: &Problem, solution: &Solution) -> String {
+    let (view, frames) = (View::of(solution), frames(solution, MOST_NUMBERS));
     let field = |column: &Column| {
         let profiles: Value = frames.iter().map(|frame| profile(&view, column, frame)).collect();
         json!({ "name": column.name, "profiles": profiles })
     };
+    let probes = noise::Probes::among(&frames);
     let scalar = |column: &Column| {
         let values = encode(frames.iter().map(|frame| column.formula.scalar(frame)));
-        json!({ "name": column.name, "values": values })
+        json!({ "name": column.name, "values": values, "noise": probes.noise(&column.formula) })
     };
+    let space = &solution.system.model().space;
     let data = json!({
-        "title": title,
-        "summary": summary(solution),
-        "notes": solution.message.iter().chain(&solution.warnings).collect::<Vec<_>>(),
-        "problem": text,
-        "space": solution.system.model().space.name,
+        "title": heading::title(problem),
+        "summary": heading::summary(problem, solution),
+        "notes": heading::notes(solution, frames.len()),
+        "problem": restated::text(problem),
+        "space": space.name,
+        "periodic": space.periodic,
         "times": encode(frames.iter().map(|frame| frame.time)),
         "meshes": frames.iter().map(|frame| encode(frame.mesh.iter().copied())).collect::<Value>(),
         "fields": view.fields().map(field).collect::<Value>(),
@@ -45,9 +56,21 @@ pub fn html(solution: &Solution, title: &str, text: &str) -> String {
     TEMPLATE.replacen("{{style}}", STYLE, 1).replacen("{{script}}", SCRIPT, 1).replacen("{{data}}", &data, 1)
 }
 
-fn summary(solution: &Solution) -> String {
-    let stats = solution.stats();
-    format!("Method {}: {} steps, at most {} elements", solution.method, stats.steps(), stats.max_elements())
+/// The output times, and as many times between them as `most_numbers` leaves room for.
+fn frames(solution: &Solution, most_numbers: usize) -> Vec<&Snapshot> {
+    let outputs = &solution.snapshots;
+    let between: Vec<&Snapshot> =
+        solution.trace.frames.iter().filter(|frame| solution.snapshot_at(frame.time).is_none()).collect();
+    let room = |snapshots: &mut dyn Iterator<Item = &Snapshot>, numbers: usize| {
+        numbers / snapshots.map(Snapshot::numbers).max().unwrap_or(1)
+    };
+    let mut frames: Vec<&Snapshot> = evenly(outputs, room(&mut outputs.iter(), most_numbers).max(2)).collect();
+    if frames.len() == outputs.len() {
+        let left = most_numbers.saturating_sub(outputs.iter().map(Snapshot::numbers).sum());
+        frames.extend(evenly(&between, room(&mut between.iter().copied(), left)));
+    }
+    frames.sort_by(|a, b| a.time.total_cmp(&b.time));
+    frames
 }
 
 /// An unknown travels as its own polynomials, so that no zoom runs out of detail; a report as straight lines.
@@ -76,4 +99,26 @@ fn paths(solution: &Solution) -> Vec<f64> {
 fn encode(values: impl IntoIterator<Item = f64>) -> Value {
     let bytes: Vec<u8> = values.into_iter().flat_map(f64::to_le_bytes).collect();
     base64::engine::general_purpose::STANDARD.encode(bytes).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::ops::ControlFlow;
+
+    use super::*;
+
+    #[test]
+    fn output_times_are_kept_before_any_others() {
+        let text = "x in [0, pi]; t in [0, 1]; u_t = u_xx; u(x, 0) = sin(x); u(0, t) = u(pi, t) = 0
+                    output t = 0.0123, 0.3, 0.31, 0.777, 0.9";
+        let solution = Problem::parse(text).unwrap().run(true, &mut |_| ControlFlow::Continue(())).unwrap();
+        let largest = solution.course().into_iter().map(Snapshot::numbers).max().unwrap();
+        for room in [5, 8, 50, 1000] {
+            let frames = frames(&solution, room * largest);
+            let times: Vec<f64> = frames.iter().map(|frame| frame.time).collect();
+            assert!(solution.times().iter().all(|time| times.contains(time)), "{times:?}");
+            assert!(times.len() >= room.min(201) && times.is_sorted_by(|a, b| b - a > 1e-9));
+            assert!(frames.iter().map(|frame| frame.numbers()).sum::<usize>() <= room * largest);
+        }
+    }
 }

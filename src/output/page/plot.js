@@ -1,37 +1,9 @@
 // Axes and lines on a canvas.
-/* exported Plot, format, padded */
+/* exported Plot */
 
 const FONT = "12px system-ui, sans-serif";
 const DOT_RADIUS = 3.5;
 const MARGINS = { left: 72, right: 36, top: 26, bottom: 40 };
-
-/** A number with the digits that tell it from one `resolution` away. */
-function format(value, resolution) {
-  if (!Number.isFinite(value)) return "none";
-  if (value === 0) return "0";
-  const exponent = Math.floor(Math.log10(Math.abs(value)));
-  const decimals = Math.min(Math.max(exponent - Math.floor(Math.log10(resolution)), 0), 15);
-  const rounded = Number(value.toExponential(decimals));
-  return exponent < -4 || exponent > 5 ? rounded.toExponential().replace("+", "") : String(rounded);
-}
-
-/** A range with a margin. One that is level but for rounding, or empty, is widened. */
-function padded([low, high]) {
-  if (!(low <= high)) return [0, 1];
-  const size = Math.max(Math.abs(low), Math.abs(high));
-  const room = high - low > 1e-13 * size ? 0.05 * (high - low) : 0.1 * size || 1;
-  return [low - room, high + room];
-}
-
-/** About `most` round values in the range, each with its label. */
-function ticks([low, high], most) {
-  const rough = (high - low) / Math.max(most, 2);
-  const decade = 10 ** Math.floor(Math.log10(rough));
-  const step = decade * [1, 2, 5, 10].find((digit) => digit * decade >= rough);
-  const first = Math.ceil(low / step - 1e-9);
-  const count = Math.floor(high / step + 1e-9) - first + 1;
-  return Array.from({ length: count }, (_, k) => [(first + k) * step, format((first + k) * step, step)]);
-}
 
 class Plot {
   constructor(canvas, xLabel, yLabel, hasGrid = true) {
@@ -42,8 +14,8 @@ class Plot {
     return getComputedStyle(this.canvas).getPropertyValue(`--${name}`);
   }
 
-  /** Clears the canvas and draws axes for these ranges. What follows is clipped to them. */
-  begin(xRange, yRange) {
+  /** Clears the canvas and draws axes with these scales. What follows is clipped to them. */
+  begin(xScale, yScale) {
     const { canvas, pen } = this;
     const [width, height] = [canvas.clientWidth, canvas.clientHeight];
     [canvas.width, canvas.height] = [width, height].map((side) => side * devicePixelRatio);
@@ -52,10 +24,10 @@ class Plot {
     const widest = (marks) => Math.max(0, ...marks.map(([, label]) => pen.measureText(label).width));
 
     const [top, bottom, right] = [MARGINS.top, height - MARGINS.bottom, width - MARGINS.right];
-    const yTicks = ticks(yRange, (bottom - top) / 32);
+    const yTicks = yScale.ticks((bottom - top) / 32);
     const left = Math.max(MARGINS.left, widest(yTicks) + 12);
-    const xTicks = ticks(xRange, (right - left) / (widest(ticks(xRange, 10)) + 40));
-    Object.assign(this, { xRange, yRange, left, right, top, bottom });
+    const xTicks = xScale.ticks((right - left) / (widest(xScale.ticks(10)) + 40));
+    Object.assign(this, { xScale, yScale, left, right, top, bottom });
     this.drawAxes(xTicks, yTicks);
     pen.beginPath();
     // A layer at an end of the domain lies on the frame, and must show in full.
@@ -64,17 +36,17 @@ class Plot {
   }
 
   drawAxes(xTicks, yTicks) {
-    const { pen, left, right, top, bottom, xRange, yRange } = this;
+    const { pen, left, right, top, bottom } = this;
     const write = (text, x, y, align) => {
       Object.assign(pen, { fillStyle: this.colour("ink"), textAlign: align, textBaseline: "middle" });
       pen.fillText(text, x, y);
     };
     for (const [x, label] of xTicks) {
-      if (this.hasGrid) this.line(yRange.map((y) => [x, y]), "rule");
+      if (this.hasGrid) this.upright(x, "rule");
       write(label, this.toPixel([x, 0])[0], bottom + 12, "center");
     }
     for (const [y, label] of yTicks) {
-      if (this.hasGrid) this.line(xRange.map((x) => [x, y]), "rule");
+      if (this.hasGrid) this.line(this.xScale.range.map((x) => [x, y]), "rule");
       write(label, left - 6, this.toPixel([0, y])[1], "right");
     }
     pen.strokeStyle = this.colour("faint");
@@ -85,24 +57,23 @@ class Plot {
   }
 
   toPixel([x, y]) {
-    const share = (value, [low, high]) => (value - low) / (high - low);
     return [
-      this.left + share(x, this.xRange) * (this.right - this.left),
-      this.bottom - share(y, this.yRange) * (this.bottom - this.top),
+      this.left + this.xScale.share(x) * (this.right - this.left),
+      this.bottom - this.yScale.share(y) * (this.bottom - this.top),
     ];
   }
 
   /** The point of the data under a pointer event, or the nearest in the frame. */
   under(event) {
     const box = this.canvas.getBoundingClientRect();
-    const along = (share, [low, high]) => low + Math.min(Math.max(share, 0), 1) * (high - low);
+    const along = (share, scale) => scale.at(Math.min(Math.max(share, 0), 1));
     return [
-      along((event.clientX - box.left - this.left) / (this.right - this.left), this.xRange),
-      along((this.bottom - event.clientY + box.top) / (this.bottom - this.top), this.yRange),
+      along((event.clientX - box.left - this.left) / (this.right - this.left), this.xScale),
+      along((this.bottom - event.clientY + box.top) / (this.bottom - this.top), this.yScale),
     ];
   }
 
-  /** A point that is not finite breaks the line. */
+  /** A point that is not finite, or not positive on a logarithmic axis, breaks the line. */
   line(points, colour, width = 1) {
     const { pen } = this;
     Object.assign(pen, { strokeStyle: this.colour(colour), lineWidth: width, lineJoin: "round" });
@@ -116,6 +87,10 @@ class Plot {
       joined = finite;
     }
     pen.stroke();
+  }
+
+  upright(x, colour) {
+    this.line(this.yScale.range.map((y) => [x, y]), colour);
   }
 
   dot(point) {

@@ -1,5 +1,10 @@
 // A quantity at one time: a polynomial on each element, in the basis of `numerics/basis.rs`.
-/* exported Profile, decode, extent, indexAt */
+/* exported Profile, decode, extent, indexAt, wrapped */
+
+/** A change within this fraction of the domain is a jump: a zoom would show no shape in it. */
+const JUMP = 1e-10;
+/** The width that is given to a jump, as a fraction of the domain. */
+const AROUND_JUMP = 0.005;
 
 /** The little-endian doubles that a base64 text holds. */
 function decode(text) {
@@ -26,8 +31,15 @@ function indexAt(values, x) {
   return low;
 }
 
+/** The place on a ring that `x` stands for. */
+function wrapped(x, [left, right]) {
+  return left <= x && x <= right ? x : x - (right - left) * Math.floor((x - left) / (right - left));
+}
+
 class Profile {
-  constructor(nodes, coefficients) {
+  constructor(nodes, coefficients, isRing) {
+    this.isRing = isRing;
+    this.ends = [nodes[0], nodes.at(-1)];
     this.nodes = nodes;
     this.coefficients = coefficients;
     this.elements = nodes.length - 1;
@@ -48,15 +60,28 @@ class Profile {
   }
 
   /** NaN outside the domain. */
-  at(x) {
-    if (x < this.nodes[0] || x > this.nodes[this.elements]) return NaN;
+  at(place) {
+    const x = this.isRing ? wrapped(place, this.ends) : place;
+    if (x < this.ends[0] || x > this.ends[1]) return NaN;
     const element = Math.min(indexAt(this.nodes, x), this.elements - 1);
     const [left, right] = this.nodes.subarray(element);
     return this.on(element, (2 * (x - left)) / (right - left) - 1);
   }
 
+  /** The shifts of the copies that a window can hold: on a ring it may pass either end. */
+  laps() {
+    const length = this.ends[1] - this.ends[0];
+    return this.isRing ? [-length, 0, length] : [0];
+  }
+
   /** Pairs of place and value: about `count` of them in the window, and more in every thin element. */
   points([from, to], count) {
+    return this.laps().flatMap((lap) =>
+      this.pointsWithin([from - lap, to - lap], count).map(([x, value]) => [x + lap, value]),
+    );
+  }
+
+  pointsWithin([from, to], count) {
     const points = [];
     for (let element = indexAt(this.nodes, from); element < this.elements; element++) {
       const [left, right] = this.nodes.subarray(element);
@@ -73,19 +98,23 @@ class Profile {
     return points;
   }
 
-  range() {
-    return extent(this.points([this.nodes[0], this.nodes[this.elements]], 0).map(([, value]) => value));
+  values() {
+    return this.pointsWithin(this.ends, 0).map(([, value]) => value);
   }
 
-  /** The steepest place, and the distance over which that slope would cross `spread`. */
-  layer(spread) {
-    const points = this.points([this.nodes[0], this.nodes[this.elements]], 0);
+  /** The steepest place, and the distance over which that slope would cross all the values. */
+  layer() {
+    const [points, length] = [this.pointsWithin(this.ends, 0), this.ends[1] - this.ends[0]];
+    const [low, high] = extent(points.map(([, value]) => value));
+    if (this.isRing) points.push([this.ends[1], points[0][1]]);
     let thinnest = { place: NaN, width: Infinity };
     for (let i = 1; i < points.length; i++) {
       const [[x0, y0], [x1, y1]] = [points[i - 1], points[i]];
-      const width = (spread * (x1 - x0)) / Math.abs(y1 - y0);
-      if (width > 0 && width < thinnest.width) thinnest = { place: (x0 + x1) / 2, width };
+      // Two elements give their shared node values that differ by rounding, which is no jump.
+      if (!(Math.abs(y1 - y0) > 1e-9 * Math.max(high, -low))) continue;
+      const width = ((high - low) * Math.abs(x1 - x0)) / Math.abs(y1 - y0);
+      if (width < thinnest.width) thinnest = { place: (x0 + x1) / 2, width };
     }
-    return thinnest;
+    return thinnest.width < JUMP * length ? { ...thinnest, width: AROUND_JUMP * length } : thinnest;
   }
 }

@@ -2,7 +2,7 @@
 
 use super::spec::{Kind, Value};
 use super::{Method, Spec};
-use crate::diagnostic::{Diagnostic, Span, brief, suggestion};
+use crate::diagnostic::{Diagnostic, Span, brief, exactly, suggestion};
 use crate::model::{MethodChoice, MethodOption, Setting};
 use crate::solvers::DEFAULT_METHOD;
 use crate::symbolic::Var;
@@ -61,6 +61,18 @@ impl Options {
         self.given = self.given.iter().copied().filter(|(other, _)| !self.clash(name, other)).collect();
         self.given.push((spec.name, value));
         Ok(())
+    }
+
+    /// What follows the word `method` in a line that gives the same options.
+    pub fn line(&self) -> String {
+        let option = |(name, value): &(&str, Value)| match value {
+            Value::Number(number) => format!("{name} = {}", exactly(*number)),
+            Value::Word(word) => format!("{name} = {word}"),
+        };
+        match self.given.iter().map(option).collect::<Vec<_>>().join(", ") {
+            options if options.is_empty() => self.method.name.to_owned(),
+            options => format!("{}({options})", self.method.name),
+        }
     }
 
     fn clash(&self, a: &str, b: &str) -> bool {

@@ -157,6 +157,6 @@ fn write_run(session: &Session, destination: &Destination, arguments: &str) -> O
     let (solution, asked) = (request.solution(), request.view());
     Figure::Profiles.check(&solution.system, &asked.columns)?;
     let view = View { solution: &solution, ..asked };
-    let export = Export { view: &view, source: &run.document.source, places: &request.places, figures: &[] };
+    let export = Export { view: &view, problem: &run.problem, places: &request.places, figures: &[] };
     Ok(export.to(destination))
 }

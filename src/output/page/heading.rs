@@ -1,0 +1,44 @@
+//! What the page says above its plots.
+
+use crate::diagnostic::rounded;
+use crate::output::chart::extent;
+use crate::output::summary::headline;
+use crate::problem::Problem;
+use crate::solution::{Formula, Solution, Status};
+
+/// A page is for passing on, so it does not name the file's folder.
+pub fn title(problem: &Problem) -> String {
+    let name = problem.draft.source.path.as_ref().and_then(|path| path.file_name());
+    name.map_or_else(|| "escarp".to_owned(), |name| name.to_string_lossy().into_owned())
+}
+
+/// A line each for how the run ended, the event that ended it, and how large its error may be.
+pub fn summary(problem: &Problem, solution: &Solution) -> Vec<String> {
+    let event = event(problem, solution).map(|statement| format!("event: {statement}"));
+    [headline(solution)].into_iter().chain(event).chain([estimates(solution)]).collect()
+}
+
+/// The failure and the warnings, for a page with this many frames.
+pub fn notes(solution: &Solution, frames: usize) -> Vec<String> {
+    let outputs = solution.times().len();
+    let thinned = (frames < outputs).then(|| format!("this page has room for {frames} of the {outputs} output times"));
+    solution.message().into_iter().chain(solution.warnings()).map(str::to_owned).chain(thinned).collect()
+}
+
+/// The `stop when` that came true, whose margin is then the greatest.
+fn event<'a>(problem: &'a Problem, solution: &Solution) -> Option<&'a str> {
+    let last = solution.snapshots.last().filter(|_| solution.status() == Status::Stopped)?;
+    let events = solution.system.model().events.iter();
+    let margins = events.map(|event| (Formula::new(&solution.system, event.margin).scalar(last), event.span));
+    let (_, span) = margins.filter(|(margin, _)| !margin.is_nan()).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let statement = problem.draft.ast.statements.iter().find(|statement| statement.span.end >= span.end)?;
+    Some(&problem.draft.source.text[statement.span.start..statement.span.end])
+}
+
+fn estimates(solution: &Solution) -> String {
+    let greatest = |(name, errors): (&str, Vec<f64>)| Some(format!("{} in {name}", rounded(extent(errors)?[1], 2)));
+    match solution.estimates().into_iter().filter_map(greatest).collect::<Vec<_>>().join(", ") {
+        errors if errors.is_empty() => "no estimate of the error".to_owned(),
+        errors => format!("estimated error: {errors}"),
+    }
+}
