@@ -27,9 +27,10 @@ pub fn load(
 ) -> Result<Interpolant, Diagnostic> {
     let sheet = Sheet::read_with(file_name, bytes, &[x_column, y_column])?;
     let [x_index, y_index] = [sheet.column(x_column)?, sheet.column(y_column)?];
+    // Letter case is forgiven, but a column `T` cannot be `t` as well.
     if x_index == y_index && x_column != y_column {
-        let message = format!("{file_name}: `{x_column}` and `{y_column}` both name column {}", x_index + 1);
-        return Err(Diagnostic::new(message).with_help(sheet.contents()));
+        let is_x = sheet.names().nth(x_index).is_some_and(|name| name.starts_with(x_column));
+        return Err(sheet.lacks(if is_x { y_column } else { x_column }));
     }
     let (xs, ys) = (sheet.times(x_index)?, sheet.numbers(y_index)?);
     let (mut knots, mut values, mut rows) = (Vec::new(), Vec::new(), Vec::new());

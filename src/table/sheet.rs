@@ -98,18 +98,15 @@ impl Sheet {
 
     /// As [`Sheet::find`], for a column that must be there.
     pub fn column(&self, name: &str) -> Result<usize, Diagnostic> {
-        self.find(name)?.ok_or_else(|| {
-            let help = match closest(name, self.names()) {
-                Some(near) => did_you_mean(near),
-                None => self.contents(),
-            };
-            self.at_row(&self.header, format!("the header has no column `{name}`")).with_help(help)
-        })
+        self.find(name)?.ok_or_else(|| self.lacks(name))
     }
 
-    /// Help for a column that was not found.
-    pub fn contents(&self) -> String {
-        format!("its columns are `{}`", self.names().collect::<Vec<_>>().join("`, `"))
+    /// The mistake of a header in which no column is left for this name.
+    pub fn lacks(&self, name: &str) -> Diagnostic {
+        let near = closest(name, self.names()).filter(|near| !near.eq_ignore_ascii_case(name));
+        let columns = || format!("its columns are `{}`", self.names().collect::<Vec<_>>().join("`, `"));
+        self.at_row(&self.header, format!("the header has no column `{name}`"))
+            .with_help(near.map_or_else(columns, did_you_mean))
     }
 
     /// The line of the file that holds a row.

@@ -80,7 +80,7 @@ fn a_summary_row_is_mentioned_and_a_remark_is_not() {
 #[test]
 fn one_column_does_not_serve_for_two_names() {
     let message = load("air.csv", b"hour,T\n0,1\n1,2", "t", "T", false).unwrap_err().message;
-    assert!(message.contains("both name column 2"), "{message}");
+    assert!(message.contains("no column `t`"), "{message}");
 }
 
 #[test]

@@ -72,6 +72,19 @@ fn the_summary_and_the_json_file_agree_with_the_solution() {
 }
 
 #[test]
+fn the_summary_gives_a_range_its_true_ends() {
+    let folder = Folder::with_problem(
+        "x in [0, 1]; u_xx = -pi^2*sin(pi*x); u(0) = u(1) = 0; method auto(tol = 1e-9)
+         report pole = 1/x; report sunk = 2 - 1/x; report vast = exp(40*x); report arch = sin(pi*x) - 1e-17
+         report limit = u/x",
+    );
+    let summary = folder.escarp("run problem.pde").exits(0).stdout;
+    for line in ["u from 0 to 1,", "pole from 1 to inf", "sunk from -inf to 1", "vast from 1 to 2.35385e17", "arch from 0 to 1", "limit from 0 to 3.14159"] {
+        assert!(summary.contains(line), "no {line} in {summary}");
+    }
+}
+
+#[test]
 fn set_mends_a_file_whose_own_values_are_ill_posed() {
     let folder = Folder::with_problem(&HEAT.replace("D = 1", "D = -1"));
     folder.escarp("check problem.pde").exits(2).says("problem.pde:4");

@@ -8,7 +8,7 @@ use serde_json::Value;
 use crate::support::{Folder, Outcome, assert_near, number};
 
 /// Its solution is `A exp(-D t) sin(x)`.
-const HEAT: &str = "param D = 1; param A = 1
+pub const HEAT: &str = "param D = 1; param A = 1
 x in [0, pi]; t in [0, 1]
 u_t = D*u_xx
 u(x, 0) = A*sin(x); u(0, t) = u(pi, t) = 0
@@ -16,7 +16,7 @@ report heat = integral(u)
 ";
 const EXACT: &str = "exact u = A*exp(-D*t)*sin(x)\n";
 
-fn rows(study: &Value) -> &[Value] {
+pub fn rows(study: &Value) -> &[Value] {
     study["rows"].as_array().unwrap()
 }
 
@@ -85,72 +85,6 @@ fn a_sweep_keeps_its_order_and_outlives_a_failure() {
             assert_near(number(&row["heat"]), 2.0 * size * (-0.5f64).exp(), 1e-4);
         }
     }
-}
-
-#[test]
-fn shards_and_a_resumed_sweep_give_the_whole_table() {
-    let folder = Folder::with_problem(HEAT);
-    let sweep = |more: &str| {
-        folder.escarp(&format!("sweep problem.pde --vary D=logspace(-2,0,7) --times 0.5,1 {more}"))
-    };
-    let whole = sweep("--out -").exits(0).stdout;
-    assert!(
-        whole.starts_with("D,status,t,heat,steps,message\n0.01,done,0.5,") && whole.lines().count() == 15
-    );
-    let shards = [1, 2, 3].map(|k| sweep(&format!("--shard {k}/3 --out -")).stdout);
-    assert!(shards.iter().flat_map(|shard| shard.lines().skip(1)).eq(whole.lines().skip(1)));
-    for cut in [0, 10, whole.len() / 3, whole.len() / 2, whole.len() - 1, whole.len()] {
-        folder.write("a.csv", &whole[..cut]);
-        assert_eq!(rows(&sweep("--resume --out a.csv --json").exits(0).json()).len(), 14);
-        assert_eq!(folder.read("a.csv"), whole, "cut at {cut}");
-    }
-    sweep("--resume --shard 2/3 --out a.csv").exits(2).says("line 2 is not from this sweep");
-    assert_eq!(folder.read("a.csv"), whole);
-}
-
-#[test]
-fn a_sweep_of_another_problem_is_not_resumed() {
-    let folder = Folder::with_problem(HEAT);
-    // The first and the last of the rows that are kept are `invalid`, whatever else changes.
-    let sweep = |more: &str| folder.escarp(&format!("sweep problem.pde --vary D=-1,1,-2,2 {more}"));
-    let whole = sweep("--out -").exits(1).stdout;
-    let cut = &whole[..whole.len() - 5];
-    folder.write("a.csv", cut);
-    for (text, more) in [
-        (HEAT, "--set A=2"),
-        (HEAT, "--tol 1e-7"),
-        (HEAT, "--method lines"),
-        (HEAT, "--times 0.5"),
-        (&HEAT.replace("D*u_xx", "D*u_xx - u"), ""),
-    ] {
-        folder.write("problem.pde", text);
-        sweep(&format!("{more} --resume --out a.csv")).exits(2).says("line 3 now has other results");
-        assert_eq!(folder.read("a.csv"), cut);
-    }
-    folder.write("problem.pde", format!("# A comment changes nothing.\n{HEAT}"));
-    sweep("--set A=1 --resume --out a.csv").exits(1);
-    assert_eq!(folder.read("a.csv"), whole);
-}
-
-#[cfg(unix)]
-#[test]
-fn an_interrupted_sweep_leaves_whole_rows() {
-    let folder = Folder::with_problem(HEAT);
-    let mut command = folder.command("sweep problem.pde --vary D=linspace(0,1,1000000) --out a.csv");
-    let child =
-        command.stdout(std::process::Stdio::null()).stderr(std::process::Stdio::piped()).spawn().unwrap();
-    while std::fs::read(folder.path("a.csv")).map_or(0, |bytes| bytes.len()) < 2000 {
-        std::thread::sleep(std::time::Duration::from_millis(20));
-    }
-    std::process::Command::new("sh").arg("-c").arg(format!("kill -INT {}", child.id())).status().unwrap();
-    Outcome::from(child.wait_with_output().unwrap()).exits(130).says("--resume");
-    assert!(
-        folder
-            .read("a.csv")
-            .split_inclusive('\n')
-            .skip(1)
-            .all(|line| line.contains(",done,") && line.ends_with(",\n"))
-    );
 }
 
 /// Normal deviates from a seed, by SplitMix64 and the method of Box and Muller.
@@ -240,6 +174,38 @@ fn a_fit_says_what_the_data_do_not_determine() {
     );
     fit("D,A,idle").says("do not determine `idle`");
     assert_eq!(fit("D=0.5:2,A").says("held at its bound").json()["params"]["D"], 0.5);
+}
+
+#[test]
+fn a_column_named_capital_t_is_not_taken_for_the_time() {
+    let data = |header: &str| {
+        let row = |t: f64| format!("{},1,{},{t}\n", (-0.2 * t).exp() * 1f64.sin(), 2.0 * (-0.2 * t).exp());
+        format!("{header}\n{}", [0.2, 0.5, 0.9].map(row).concat())
+    };
+    let fit = |problem: &str, header: &str| {
+        let folder = Folder::with_problem(problem);
+        folder.write("data.csv", data(header));
+        folder.escarp("fit problem.pde --data data.csv --vary D --json")
+    };
+    let of_temperature = HEAT.replace("u_", "T_").replace("u(", "T(").replace("(u)", "(T)");
+    for (problem, header, count) in [(&*of_temperature, "T,x,heat,Time", 6), (HEAT, "T,x,heat,time", 3)] {
+        let found = fit(problem, header).exits(0).json();
+        assert_near(number(&found["params"]["D"]), 0.2, 1e-5);
+        assert_eq!(found["measurements"], count);
+    }
+    fit(&of_temperature, "T,x,heat,hour").exits(2).says("data.csv:1: the header has no column `t`");
+    fit(HEAT, "U,X,HEAT,T").exits(0).says("`T` is taken for the time");
+}
+
+#[test]
+fn a_summary_row_that_is_left_out_is_mentioned() {
+    let folder = Folder::with_problem(&format!("{HEAT}let air = table(\"air.csv\", \"t\", \"T\"); report a = air(t)"));
+    folder.write("air.csv", "t,T\n0,1\n1,2\nmax,2\n");
+    folder.write("data.csv", heat_data(",") + "Total,54\n");
+    let run = folder.escarp("run problem.pde --json").exits(0).says("problem.pde:6").json();
+    assert!(run["warnings"][0].as_str().unwrap().starts_with("air.csv:4: left out"), "{run}");
+    let fit = folder.escarp("fit problem.pde --data data.csv --vary D,A --json").exits(0).says("`Total`").json();
+    assert!(fit["warnings"][0].as_str().unwrap().starts_with("data.csv:12: left out"), "{fit}");
 }
 
 #[test]

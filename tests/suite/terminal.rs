@@ -1,7 +1,7 @@
 //! The command on a real pseudo-terminal. Each step waits for what it should see, never for a time.
 #![cfg(unix)]
 
-use rexpect::process::WaitStatus;
+use rexpect::process::{Signal, WaitStatus};
 use rexpect::session::{PtySession, spawn_command};
 
 use crate::support::{Folder, assert_near};
@@ -109,6 +109,18 @@ fn ctrl_c_stops_run_which_still_writes_its_files() {
     let mut terminal = Terminal::start(&folder, "run problem.pde --out a.html", "1");
     terminal.sees("% t = ");
     terminal.presses("\x03");
+    terminal.ends_with(130);
+    assert!(folder.read("a.html").contains("interrupted at t = "));
+}
+
+#[test]
+fn sigterm_stops_run_as_ctrl_c_does_even_if_it_comes_twice() {
+    let folder = Folder::with_problem(&format!("{HEAT}{ENDLESS}"));
+    let mut terminal = Terminal::start(&folder, "run problem.pde --out a.html", "1");
+    terminal.sees("% t = ");
+    for _ in 0..2 {
+        terminal.0.process_mut().signal(Signal::SIGTERM).unwrap();
+    }
     terminal.ends_with(130);
     assert!(folder.read("a.html").contains("interrupted at t = "));
 }

@@ -45,7 +45,7 @@ impl Data {
         let names: Vec<&str> =
             ["t", space].into_iter().chain(columns.iter().map(|column| column.name)).collect();
         let mut reader = Reader { sheet: Sheet::read_with(file_name, bytes, &names)?, used: Vec::new() };
-        let found = reader.assign(&names)?;
+        let found = reader.assign(&names, problem.system.binding.span.is_some())?;
         let times = problem.system.binding.span.map(|span| reader.times(found[0], span)).transpose()?;
         let mut series = Vec::new();
         for (column, index) in
@@ -66,7 +66,7 @@ impl Data {
         if found[1].is_some() {
             series.iter_mut().filter(|series| !series.is_field).for_each(Measured::drop_repeats);
         }
-        let warnings = reader.warnings(file_name, found[0].filter(|_| times.is_some()));
+        let warnings = reader.warnings(file_name, found[0]);
         Ok(Self { series, warnings })
     }
 
@@ -86,7 +86,7 @@ impl Measured {
 impl Reader {
     /// The column of each name. Letter case is forgiven, but `T` is more often a temperature than the time.
     /// So it is the time only if no unknown has that name, and no column is called `time`.
-    fn assign(&mut self, names: &[&str]) -> Result<Vec<Option<usize>>, Diagnostic> {
+    fn assign(&mut self, names: &[&str], has_time: bool) -> Result<Vec<Option<usize>>, Diagnostic> {
         let headers: Vec<&str> = self.sheet.names().collect();
         let is_spelt = |column: usize, name: &str| headers[column].trim().starts_with(name);
         let found = names.iter().map(|name| self.sheet.find(name)).collect::<Result<Vec<_>, _>>()?;
@@ -97,7 +97,9 @@ impl Reader {
         };
         let mut own: Vec<_> =
             names.iter().zip(&found).map(|(name, index)| index.filter(|&k| !is_taken(k, name))).collect();
-        if own[0].is_none_or(|column| !is_spelt(column, "t")) && !names.contains(&"time") {
+        if !has_time {
+            own[0] = None;
+        } else if own[0].is_none_or(|column| !is_spelt(column, "t")) && !names.contains(&"time") {
             own[0] = self.sheet.find("time")?.or(own[0]);
         }
         self.used.extend(own.iter().flatten());
@@ -121,10 +123,7 @@ impl Reader {
     }
 
     fn required(&self, column: Option<usize>, name: &str) -> Result<usize, Diagnostic> {
-        column.ok_or_else(|| {
-            let taken = |_| Diagnostic::new(format!("the data have no column `{name}` of its own"));
-            self.sheet.column(name).map_or_else(|missing| missing, taken)
-        })
+        column.ok_or_else(|| self.sheet.lacks(name))
     }
 
     fn times(&self, column: Option<usize>, span: [f64; 2]) -> Result<Cells, Diagnostic> {
