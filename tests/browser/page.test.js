@@ -1,69 +1,8 @@
-// Drives the pages that `escarp run --out page.html` writes, in headless Chromium.
-// ESCARP names the command; CHROMIUM names the browser, if it is not `chromium` on the PATH.
+// What the page shows of a run, and its controls under a mouse.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { delimiter, join, resolve } from "node:path";
-import { after, test } from "node:test";
-import { pathToFileURL } from "node:url";
+import { test } from "node:test";
 
-import { chromium } from "playwright-core";
-
-const escarp = resolve(process.env.ESCARP ?? "target/debug/escarp");
-const onPath = (name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name));
-const folder = mkdtempSync(join(tmpdir(), "escarp-page-"));
-const browser = await chromium.launch({
-  executablePath: process.env.CHROMIUM ?? onPath("chromium").find(existsSync),
-  args: ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"],
-});
-after(async () => {
-  await browser.close();
-  rmSync(folder, { recursive: true });
-});
-
-/** Solves a problem, opens its page, and checks after `drive` that nothing went wrong or was fetched. */
-async function withPage(problem, drive, status = 0) {
-  const [source, target] = ["a&b.pde", "page.html"].map((name) => join(folder, name));
-  writeFileSync(source, problem);
-  const run = spawnSync(escarp, ["run", source, "--out", target], { encoding: "utf8" });
-  assert.equal(run.status, status, run.stderr);
-
-  const page = await browser.newPage({ viewport: { width: 1200, height: 900 } });
-  const [url, faults] = [pathToFileURL(target).href, []];
-  page.on("console", (message) => faults.push(message.text()));
-  page.on("pageerror", (error) => faults.push(error.message));
-  page.on("request", (request) => request.url() === url || faults.push(`fetched ${request.url()}`));
-  await page.goto(url);
-  await drive(page);
-  await page.close();
-  assert.deepEqual(faults, []);
-}
-
-const numberIn = async (page, selector) => Number((await page.textContent(selector)).split("=").at(-1));
-
-/** The place and the values that the page shows with the pointer this far across the first plot. */
-async function hover(page, share) {
-  const box = await page.locator("#profiles canvas").first().boundingBox();
-  await page.mouse.move(box.x + share * box.width, box.y + box.height / 2);
-  const pairs = (await page.textContent("#readout")).matchAll(/(\S+) = (\S+)/g);
-  return Object.fromEntries(Array.from(pairs, ([, name, value]) => [name, Number(value)]));
-}
-
-async function widthInView(page) {
-  const [left, right] = [await hover(page, 0.01), await hover(page, 0.999)];
-  return right.x - left.x;
-}
-
-function assertNear(value, expected, tolerance) {
-  assert.ok(Math.abs(value - expected) <= tolerance, `${value} is not within ${tolerance} of ${expected}`);
-}
-
-const HEAT = `x in [0, pi]; t in [0, 1]
-u_t = u_xx; u(x, 0) = sin(x); u(0, t) = u(pi, t) = 0
-report heat = integral(u)
-report slope = u_x
-`;
+import { HEAT, assertNear, hover, numberIn, run, widthInView, withPage } from "./support.js";
 
 test("the slider and the pointer show the solution and its reports", () =>
   withPage(HEAT, async (page) => {
@@ -150,8 +89,61 @@ test("a failed run shows why, and what it computed", () =>
   withPage(
     "x in [0, 1]; t in [0, 2]; u_t = u_xx + u^2; u(x, 0) = 1; u_x(0, t) = u_x(1, t) = 0",
     async (page) => {
+      assert.match(await page.textContent("#summary"), /^failed at t = /);
       assert.match(await page.textContent("#notes"), /failed/);
       assertNear(await numberIn(page, "#time"), 1, 0.01);
     },
-    1,
+    { status: 1 },
   ));
+
+test("the problem's text, run again, gives the page's numbers", async () => {
+  const problem = `param eps = 1e-3 # viscosity
+    x in [0, 1]; t in [0, 1]; u_t + u*u_x = eps*u_xx; u(x, 0) = sin(2*pi*x); u(0, t) = u(1, t) = 0
+    report steepest = minimum(u_x)`;
+  const numbers = (text, options) => {
+    const { times, reports, estimates } = JSON.parse(run(text, [...options, "--json"]));
+    return { times, reports, estimates };
+  };
+  for (const options of [
+    ["--set", "eps=1e-6"],
+    ["--set", "eps=1/30", "--method", "collocation(mesh=uniform)", "--tol", "1e-3", "--times", "1/3,1"],
+  ]) {
+    const drive = async (page) => {
+      const again = numbers(await page.textContent("#problem"), []);
+      assert.deepEqual(again, numbers(problem, options));
+      assertNear((await numberIn(page, "#values td:last-child")) / again.reports.steepest.at(-1), 1, 1e-4);
+    };
+    await withPage(problem, drive, { options });
+  }
+});
+
+test("the heading has the status, the event that fired, the estimates and the text's warnings", () => {
+  const problem = `${HEAT}stop when t > 0.9\nstop when heat < 1\nstop when maximum(u) > 5
+    b_t = u; b(x, 0) = 0; b_x(0, t) = 0`;
+  return withPage(problem, async (page) => {
+    const [status, event, estimates] = await page.locator("#summary li").allTextContents();
+    assertNear(Number(status.match(/^stopped at t = ([\d.]+)/)[1]), Math.LN2, 1e-4);
+    assert.equal(event, "event: stop when heat < 1");
+    const shown = Number(estimates.match(/^estimated error: (\S+) in u, \S+ in b$/)[1]);
+    assertNear(shown / Math.max(...JSON.parse(run(problem, ["--json"])).estimates.u), 1, 0.05);
+    assert.match(await page.textContent("#notes"), /condition is ignored/);
+  });
+});
+
+test("a run too large for the page keeps its output times", () => {
+  const wanted = [0.00123, 0.0456, 0.0457, 0.1];
+  const drive = async (page) => {
+    const shown = await page.evaluate(() => {
+      const slider = document.getElementById("slider");
+      return Array.from({ length: Number(slider.max) + 1 }, (_, frame) => {
+        slider.value = frame;
+        slider.dispatchEvent(new Event("input"));
+        return Number(document.getElementById("time").value.split("=")[1]);
+      });
+    });
+    assert.ok(shown.length < 150, `all ${shown.length} frames fit`);
+    assert.deepEqual(shown.filter((time) => wanted.includes(time)), wanted);
+  };
+  const options = ["--times", wanted.join(), "--method", "spacetime(elements=6000, degree=1, dt=0.025, mesh=uniform)"];
+  return withPage("x in [0, pi]; t in [0, 0.1]; u_t = u_xx; u(x, 0) = sin(x); u(0, t) = u(pi, t) = 0", drive, { options });
+});
