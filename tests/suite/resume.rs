@@ -84,3 +84,29 @@ fn the_table_of_an_earlier_release_is_resumed() {
     resume(&folder, "--set A=1.002").exits(2).says("now has other results");
     assert_eq!(folder.read("a.csv"), kept);
 }
+
+#[test]
+fn a_table_that_was_saved_again_is_resumed_or_refused_for_its_cause() {
+    let (folder, table) = stored();
+    let kept = first_lines(&table, 5);
+    for saved in [
+        format!("\u{feff}{}", kept.replace('\n', "\r\n")),
+        kept.replace("\n0.1,", "\n\n,,,\n 0.1 ,") + "\n \n",
+        kept.replace("1.0,", "1,"),
+    ] {
+        folder.write("a.csv", &saved);
+        assert!(resume(&folder, "").exits(1).stdout.contains("2 of them earlier"), "{saved}");
+        assert_eq!(folder.read("a.csv").matches(",done,").count(), 8);
+    }
+    for (saved, cause) in [
+        (kept.replace(',', ";"), "saved with commas"),
+        (kept.replace('\n', "\r"), "line 1 is not this sweep's header"),
+        ("Notes without a line break".to_owned(), "line 1 is not this sweep's header"),
+        (kept.replace("done", "Done"), "line 4 is not from this sweep: no sweep writes `Done` under `status`"),
+        (kept.replace("\n0.1,", "\n0.2,"), "its `eps` is `0.2`, not 0.1"),
+    ] {
+        folder.write("a.csv", &saved);
+        resume(&folder, "").exits(2).says(cause);
+        assert_eq!(folder.read("a.csv"), saved);
+    }
+}

@@ -5,10 +5,10 @@ use std::ops::Range;
 use serde_json::json;
 
 use super::Presentation;
-use crate::diagnostic::brief;
+use crate::diagnostic::{brief, counted, exactly};
 use crate::output::chart::{Axis, Chart, Ink, Panel, Series, Style, extent};
 use crate::output::table::{Cell, Table};
-use crate::study::sweep::{Outcome, Sweep};
+use crate::study::sweep::{Outcome, STATUSES, Sweep};
 
 const MOST_PANELS: usize = 6;
 /// With more curves than this, colours run along a ramp and the legend leaves them out.
@@ -51,19 +51,29 @@ impl<'a> SweepTable<'a> {
         })
     }
 
-    /// Reads back a row of the CSV file, if it is one of the combination with this index.
-    pub fn read_row(&self, index: usize, record: &csv::StringRecord) -> Option<Vec<Cell>> {
+    /// Reads back a row of the CSV file, or says why it is none of the combination with this index.
+    pub fn read_row(&self, index: usize, cells: &[String]) -> Result<Vec<Cell>, String> {
+        if cells.len() != self.header.len() {
+            return Err(format!("it has {}, and the header {}", counted(cells.len(), "cell"), self.header.len()));
+        }
         let (status, steps) = (self.sweep.axes.len(), self.header.len() - 2);
-        let cell = |(k, text): (usize, &str)| match text {
-            _ if k == status || k > steps => Some(text.into()),
-            _ if k == steps => text.parse().ok().map(Cell::Count),
-            "" => Some(Cell::MISSING),
-            _ => text.parse().ok().map(Cell::Number),
+        let cell = |(k, text): (usize, &String)| {
+            let cell = match text.as_str() {
+                text if k == status => STATUSES.contains(&text).then(|| text.into()),
+                text if k > steps => Some(text.into()),
+                text if k == steps => text.parse().ok().map(Cell::Count),
+                "" => Some(Cell::MISSING),
+                text => text.parse().ok().map(Cell::Number),
+            };
+            cell.ok_or_else(|| format!("no sweep writes `{text}` under `{}`", self.header[k]))
         };
-        let row: Vec<Cell> = record.iter().enumerate().map(cell).collect::<Option<_>>()?;
-        let is_meant = |(value, cell): (f64, &Cell)| (cell.number() - value).abs() <= ROUNDING * value.abs();
-        let has_params = self.sweep.params(index).into_iter().zip(&row).all(is_meant);
-        (row.len() == self.header.len() && has_params).then_some(row)
+        let row: Vec<Cell> = cells.iter().enumerate().map(cell).collect::<Result<_, _>>()?;
+        let params = self.sweep.params(index);
+        let is_meant = |k: usize| (row[k].number() - params[k]).abs() <= ROUNDING * params[k].abs();
+        match (0..params.len()).find(|&k| !is_meant(k)) {
+            Some(k) => Err(format!("its `{}` is `{}`, not {}", self.header[k], cells[k], exactly(params[k]))),
+            None => Ok(row),
+        }
     }
 
     /// The status in the rows of one solve, and the time and the results in each, as an [`Outcome`] has them.

@@ -17,6 +17,8 @@ const MAX_SOLVES: usize = 100_000_000;
 /// Solves are dealt out this many at a time, which bounds the results that wait for a slow one.
 const BATCH: usize = 4096;
 const INVALID: &str = "invalid";
+/// Those that an [`Outcome`] can have.
+pub const STATUSES: [&str; 4] = ["done", "stopped", "failed", INVALID];
 
 pub struct Sweep {
     draft: Draft,

@@ -10,7 +10,7 @@ use std::path::Path;
 use crate::cli::messages;
 use crate::diagnostic::Diagnostic;
 use crate::output::studies::SweepTable;
-use crate::output::table::Cell;
+use crate::output::table::{Cell, csv_line};
 use crate::study::sweep::Agreement;
 use crate::study::{Halt, Watch};
 
@@ -29,24 +29,23 @@ pub fn read(
     };
     // A solve that failed may do so in any problem, so it is checked only if none succeeded.
     let (mut first, mut last, mut failed) = (None, None, None);
-    let length = whole_solves(file, layout, part.clone(), |index, rows| {
+    let length = whole_solves(file, layout, part, |index, line, rows| {
         let witness = match layout.is_success(&rows[0]) {
             true if first.is_none() => &mut first,
             true => &mut last,
             false => &mut failed,
         };
-        *witness = Some((index, rows.clone()));
+        *witness = Some((index, line, rows.clone()));
         found(rows);
     });
     let length = length.map_err(|why| refusal(&why))?;
     let mut has_other_digits = false;
-    for (index, rows) in first.or(failed).into_iter().chain(last) {
+    for (index, line, rows) in first.or(failed).into_iter().chain(last) {
         let (status, numbers) = layout.findings(&rows);
         match layout.sweep.agreement(index, status, &numbers, watch).ok_or(Halt::Interrupted)? {
             Agreement::Exact => {}
             Agreement::WithinTolerance => has_other_digits = true,
             Agreement::None => {
-                let line = 2 + (index - part.start) * rows.len();
                 let why =
                     format!("line {line} now has other results, so the problem or its settings have changed");
                 return Err(refusal(&why).into());
@@ -63,38 +62,56 @@ pub fn read(
     Ok(length)
 }
 
-/// The length of the file up to its last whole solve. A line without its break was cut short.
+/// Hands `found` the index, the first line and the rows of each whole solve, and returns the length of the file
+/// up to the last. A line without its break was cut short.
 fn whole_solves(
     file: &File,
     layout: &SweepTable,
-    part: Range<usize>,
-    mut found: impl FnMut(usize, Vec<Vec<Cell>>),
+    mut part: Range<usize>,
+    mut found: impl FnMut(usize, usize, Vec<Vec<Cell>>),
 ) -> io::Result<u64> {
-    let rows_per_solve = layout.sweep.rows_per_solve();
-    let mut reader = io::BufReader::new(file);
-    let (mut line, mut rows, mut read, mut whole) = (Vec::new(), Vec::new(), 0, 0);
-    for number in 0usize.. {
+    let (mut reader, mut line) = (io::BufReader::new(file), Vec::new());
+    let mut read = reader.read_until(b'\n', &mut line)? as u64;
+    let header = csv_line(&layout.header.iter().map(|name| name.as_str().into()).collect::<Vec<_>>())?;
+    if line.len() < header.len() && header.starts_with(&line) {
+        return Ok(0);
+    }
+    if !line.ends_with(b"\n") || cells(&line)? != layout.header {
+        let header = layout.header.join(",");
+        return Err(io::Error::other(format!(
+            "line 1 is not this sweep's header, `{header}`; rows are added only to a table with those columns, \
+             saved with commas as UTF-8"
+        )));
+    }
+    let (mut rows, mut first_line, mut whole) = (Vec::new(), 0, read);
+    for number in 2usize.. {
         line.clear();
         read += reader.read_until(b'\n', &mut line)? as u64;
         if !line.ends_with(b"\n") {
             break;
         }
-        let mut cells =
-            csv::ReaderBuilder::new().has_headers(false).buffer_capacity(line.len()).from_reader(&line[..]);
-        let record = cells.records().next().transpose()?.unwrap_or_default();
-        let foreign = || io::Error::other(format!("line {} is not from this sweep", number + 1));
-        if let Some(row) = number.checked_sub(1) {
-            let index = part.clone().nth(row / rows_per_solve).ok_or_else(foreign)?;
-            rows.push(layout.read_row(index, &record).ok_or_else(foreign)?);
-            if rows.len() == rows_per_solve {
-                found(index, std::mem::take(&mut rows));
-            }
-        } else if record != layout.header {
-            return Err(foreign());
+        let cells = cells(&line)?;
+        if cells.iter().all(String::is_empty) {
+            continue;
         }
+        let row = match part.is_empty() {
+            true => Err("the sweep ends before it".to_owned()),
+            false => layout.read_row(part.start, &cells),
+        };
         if rows.is_empty() {
-            whole = read;
+            first_line = number;
+        }
+        rows.push(row.map_err(|why| io::Error::other(format!("line {number} is not from this sweep: {why}")))?);
+        if rows.len() == layout.sweep.rows_per_solve() {
+            found(part.start, first_line, std::mem::take(&mut rows));
+            (part.start, whole) = (part.start + 1, read);
         }
     }
     Ok(whole)
+}
+
+fn cells(line: &[u8]) -> io::Result<Vec<String>> {
+    let mut reader = csv::ReaderBuilder::new().has_headers(false).buffer_capacity(line.len()).from_reader(line);
+    let record = reader.byte_records().next().transpose()?.unwrap_or_default();
+    Ok(record.iter().map(|cell| String::from_utf8_lossy(cell).trim().to_owned()).collect())
 }
