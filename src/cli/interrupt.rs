@@ -41,7 +41,8 @@ fn listen() -> io::Result<()> {
     // Under `nohup` the work must outlive its terminal. Linux tells which signals are ignored; elsewhere,
     // `nohup` is known to take standard error off the terminal.
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let ignored = status.lines().find_map(|line| u128::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    let ignored =
+        status.lines().find_map(|line| u128::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
     let heeds_hangup = ignored.map_or(io::stderr().is_terminal(), |mask| (mask >> (SIGHUP - 1)) & 1 == 0);
     let wanted = [SIGINT, SIGTERM].into_iter().chain(heeds_hangup.then_some(SIGHUP));
     let mut signals = signal_hook::iterator::Signals::new(wanted)?;

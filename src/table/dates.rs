@@ -118,7 +118,8 @@ fn fills(word: &str, field: &str) -> bool {
 
 /// `1st` as `1`, and `March` or `Sept` as three letters.
 fn plain(word: &str) -> &str {
-    let shortens = |month: Month| month.name().get(..word.len()).is_some_and(|name| name.eq_ignore_ascii_case(word));
+    let shortens =
+        |month: Month| month.name().get(..word.len()).is_some_and(|name| name.eq_ignore_ascii_case(word));
     match word.get(..3).filter(|start| start.parse().is_ok_and(shortens)) {
         Some(month) => month,
         None => ["st", "nd", "rd", "th"].iter().find_map(|end| word.strip_suffix(end)).unwrap_or(word),
@@ -130,7 +131,8 @@ fn stopwatch(text: &str) -> Option<f64> {
     if !text.chars().all(|c| c.is_ascii_digit() || ":.,".contains(c)) {
         return None;
     }
-    let parts: Vec<f64> = text.split(':').map(|part| part.replace(',', ".").parse().ok()).collect::<Option<_>>()?;
+    let parts: Vec<f64> =
+        text.split(':').map(|part| part.replace(',', ".").parse().ok()).collect::<Option<_>>()?;
     let (hours, minutes, seconds) = match parts[..] {
         [minutes, seconds] if text.contains(['.', ',']) => (0.0, minutes, seconds),
         [hours, minutes] if minutes < 60.0 => (hours, minutes, 0.0),

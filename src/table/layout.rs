@@ -19,7 +19,8 @@ pub enum Separator {
 }
 
 /// In order of preference.
-const SEPARATORS: [Separator; 6] = [Byte(b'\t'), Byte(b';'), Byte(b','), Byte(b'|'), BlanksButInTimes, Blanks];
+const SEPARATORS: [Separator; 6] =
+    [Byte(b'\t'), Byte(b';'), Byte(b','), Byte(b'|'), BlanksButInTimes, Blanks];
 /// The layout is judged from this many rows, which is more than any logger's preamble.
 const SAMPLE: usize = 1000;
 
@@ -124,7 +125,8 @@ fn words(line: &str, separator: Separator) -> StringRecord {
                 if quoted
                     || last == "#"
                     || word.starts_with(['(', '['])
-                    || last.contains(':') && ["am", "pm"].iter().any(|half| word.eq_ignore_ascii_case(half))
+                    || last.contains(':')
+                        && ["am", "pm"].iter().any(|half| word.eq_ignore_ascii_case(half))
                     || separator == BlanksButInTimes && word.contains(':') && is_date(last) =>
             {
                 last.extend([" ", word]);

@@ -60,7 +60,13 @@ pub fn load(
     };
     let build = if smooth { Interpolant::monotone } else { Interpolant::linear };
     let columns = [x_column, y_column].map(str::to_owned);
-    let origin = Origin { file: file_name.to_owned(), columns, smooth, rows: [first, last], omission: sheet.omission() };
+    let origin = Origin {
+        file: file_name.to_owned(),
+        columns,
+        smooth,
+        rows: [first, last],
+        omission: sheet.omission(),
+    };
     Some(build(knots, &values).read_from(origin)).filter(Interpolant::is_finite).ok_or_else(|| {
         Diagnostic::new(format!("{file_name}: the data are too large or too steep to interpolate"))
     })

@@ -184,8 +184,11 @@ impl Sheet {
             _ => return self.numbers(column),
         }
         let readings = Order::ALL.map(|order| self.seconds(column, order));
-        let mut possible: Vec<_> =
-            Order::ALL.into_iter().zip(&readings).filter_map(|(order, times)| Some((order, times.as_ref().ok()?))).collect();
+        let mut possible: Vec<_> = Order::ALL
+            .into_iter()
+            .zip(&readings)
+            .filter_map(|(order, times)| Some((order, times.as_ref().ok()?)))
+            .collect();
         // A year of two digits seldom comes first, so it is no rival if it makes years of what may be days.
         let least = possible.iter().map(|(_, times)| duration(times)).fold(f64::INFINITY, f64::min);
         let columns = [Some(column), self.partner(column)].into_iter().flatten();
@@ -205,7 +208,9 @@ impl Sheet {
         let Some((rival, index)) = possible.iter().find_map(differs) else { return Ok(times.clone()) };
         let [one, other] = [order, rival].map(Order::name);
         let fault = format!("is ambiguous: no date here shows whether the {one} or the {other} is first");
-        Err(self.bad_cell(index, column, &fault).with_help("write the dates with the whole year first, as in 2024-03-01"))
+        Err(self
+            .bad_cell(index, column, &fault)
+            .with_help("write the dates with the whole year first, as in 2024-03-01"))
     }
 
     /// Seconds from the first row, or the first row that cannot be read in this order.

@@ -79,7 +79,14 @@ fn the_summary_gives_a_range_its_true_ends() {
          report limit = u/x",
     );
     let summary = folder.escarp("run problem.pde").exits(0).stdout;
-    for line in ["u from 0 to 1,", "pole from 1 to inf", "sunk from -inf to 1", "vast from 1 to 2.35385e17", "arch from 0 to 1", "limit from 0 to 3.14159"] {
+    for line in [
+        "u from 0 to 1,",
+        "pole from 1 to inf",
+        "sunk from -inf to 1",
+        "vast from 1 to 2.35385e17",
+        "arch from 0 to 1",
+        "limit from 0 to 3.14159",
+    ] {
         assert!(summary.contains(line), "no {line} in {summary}");
     }
 }

@@ -16,7 +16,9 @@ struct Running(Option<Child>);
 
 impl Running {
     fn start(mut command: Command) -> Self {
-        Self(Some(command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()))
+        Self(Some(
+            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap(),
+        ))
     }
 
     fn child(&mut self) -> &mut Child {
@@ -96,7 +98,9 @@ fn a_signal_during_a_write_leaves_the_old_file_and_no_other() {
         let folder = Folder::with_problem(HEAT);
         folder.write("a.csv", "earlier results");
         let mut run = Running::start(folder.command("run problem.pde --grid 1000000 --out a.csv"));
-        let is_begun = |name: &String| name.ends_with(".part") && fs::metadata(folder.path(name)).is_ok_and(|file| file.len() > 0);
+        let is_begun = |name: &String| {
+            name.ends_with(".part") && fs::metadata(folder.path(name)).is_ok_and(|file| file.len() > 0)
+        };
         run.until(|| names(&folder).iter().any(is_begun)).signal(signal).outcome().exits(130);
         assert_eq!(names(&folder), ["a.csv", "problem.pde"]);
         assert_eq!(folder.read("a.csv"), "earlier results");
@@ -130,7 +134,9 @@ fn a_file_that_a_sweep_is_writing_is_refused_to_others() {
     let folder = Folder::with_problem(HEAT);
     let mut first = Running::start(folder.command(LONG_SWEEP));
     first.until(|| length(&folder) > 2000);
-    for second in ["sweep problem.pde --vary D=5,6", "sweep problem.pde --vary D=5 --resume", "run problem.pde"] {
+    for second in
+        ["sweep problem.pde --vary D=5,6", "sweep problem.pde --vary D=5 --resume", "run problem.pde"]
+    {
         folder.escarp(&format!("{second} --out a.csv")).exits(2).says("another sweep is writing it");
     }
     first.signal("INT").outcome().exits(130);
@@ -141,12 +147,16 @@ fn a_file_that_a_sweep_is_writing_is_refused_to_others() {
 
 #[test]
 fn an_input_is_not_overwritten_through_a_link() {
-    let folder = Folder::with_problem(&format!("{HEAT}let air = table(\"air.csv\", \"t\", \"T\"); report a = air(t)"));
+    let folder =
+        Folder::with_problem(&format!("{HEAT}let air = table(\"air.csv\", \"t\", \"T\"); report a = air(t)"));
     folder.write("air.csv", "t,T\n0,0\n1,2\n");
     fs::hard_link(folder.path("air.csv"), folder.path("hard.csv")).unwrap();
     std::os::unix::fs::symlink("air.csv", folder.path("soft.csv")).unwrap();
     for link in ["hard.csv", "soft.csv"] {
-        folder.escarp(&format!("sweep problem.pde --vary D=1,2 --out {link}")).exits(2).says("it is an input");
+        folder
+            .escarp(&format!("sweep problem.pde --vary D=1,2 --out {link}"))
+            .exits(2)
+            .says("it is an input");
         assert_eq!(folder.read("air.csv"), "t,T\n0,0\n1,2\n");
     }
 }
@@ -155,6 +165,7 @@ fn an_input_is_not_overwritten_through_a_link() {
 fn a_new_result_has_the_permissions_of_any_new_file() {
     let folder = Folder::with_problem(HEAT);
     folder.escarp("run problem.pde --out a.csv").exits(0);
-    let [ours, usual] = ["a.csv", "problem.pde"].map(|name| fs::metadata(folder.path(name)).unwrap().permissions());
+    let [ours, usual] =
+        ["a.csv", "problem.pde"].map(|name| fs::metadata(folder.path(name)).unwrap().permissions());
     assert_eq!(ours, usual);
 }

@@ -58,7 +58,9 @@ fn stored() -> (Folder, String) {
 }
 
 fn resume(folder: &Folder, more: &str) -> Outcome {
-    folder.escarp(&format!("sweep problem.pde --vary eps=-1,0.1,0.03,0.01,0.003 --times 0.5,1 --resume --out a.csv {more}"))
+    folder.escarp(&format!(
+        "sweep problem.pde --vary eps=-1,0.1,0.03,0.01,0.003 --times 0.5,1 --resume --out a.csv {more}"
+    ))
 }
 
 fn first_lines(table: &str, count: usize) -> String {
@@ -102,7 +104,10 @@ fn a_table_that_was_saved_again_is_resumed_or_refused_for_its_cause() {
         (kept.replace(',', ";"), "saved with commas"),
         (kept.replace('\n', "\r"), "line 1 is not this sweep's header"),
         ("Notes without a line break".to_owned(), "line 1 is not this sweep's header"),
-        (kept.replace("done", "Done"), "line 4 is not from this sweep: no sweep writes `Done` under `status`"),
+        (
+            kept.replace("done", "Done"),
+            "line 4 is not from this sweep: no sweep writes `Done` under `status`",
+        ),
         (kept.replace("\n0.1,", "\n0.2,"), "its `eps` is `0.2`, not 0.1"),
     ] {
         folder.write("a.csv", &saved);

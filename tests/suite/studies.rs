@@ -199,12 +199,14 @@ fn a_column_named_capital_t_is_not_taken_for_the_time() {
 
 #[test]
 fn a_summary_row_that_is_left_out_is_mentioned() {
-    let folder = Folder::with_problem(&format!("{HEAT}let air = table(\"air.csv\", \"t\", \"T\"); report a = air(t)"));
+    let folder =
+        Folder::with_problem(&format!("{HEAT}let air = table(\"air.csv\", \"t\", \"T\"); report a = air(t)"));
     folder.write("air.csv", "t,T\n0,1\n1,2\nmax,2\n");
     folder.write("data.csv", heat_data(",") + "Total,54\n");
     let run = folder.escarp("run problem.pde --json").exits(0).says("problem.pde:6").json();
     assert!(run["warnings"][0].as_str().unwrap().starts_with("air.csv:4: left out"), "{run}");
-    let fit = folder.escarp("fit problem.pde --data data.csv --vary D,A --json").exits(0).says("`Total`").json();
+    let fit =
+        folder.escarp("fit problem.pde --data data.csv --vary D,A --json").exits(0).says("`Total`").json();
     assert!(fit["warnings"][0].as_str().unwrap().starts_with("data.csv:12: left out"), "{fit}");
 }
 

@@ -74,7 +74,10 @@ impl Destination {
         if json && paths.iter().any(|path| path == "-") {
             return Err(Error::new("`--json` and `--out -` both need standard output"));
         }
-        let fresh = paths.iter().enumerate().filter(|&(k, path)| !paths[..k].iter().any(|earlier| is_same(earlier, path)));
+        let fresh = paths
+            .iter()
+            .enumerate()
+            .filter(|&(k, path)| !paths[..k].iter().any(|earlier| is_same(earlier, path)));
         fresh.map(|(_, path)| Self::claim(path, formats, inputs)).collect()
     }
 

@@ -21,7 +21,8 @@ pub fn summary(problem: &Problem, solution: &Solution) -> Vec<String> {
 /// The failure and the warnings, for a page with this many frames.
 pub fn notes(solution: &Solution, frames: usize) -> Vec<String> {
     let outputs = solution.times().len();
-    let thinned = (frames < outputs).then(|| format!("this page has room for {frames} of the {outputs} output times"));
+    let thinned =
+        (frames < outputs).then(|| format!("this page has room for {frames} of the {outputs} output times"));
     solution.message().into_iter().chain(solution.warnings()).map(str::to_owned).chain(thinned).collect()
 }
 
@@ -36,7 +37,8 @@ fn event<'a>(problem: &'a Problem, solution: &Solution) -> Option<&'a str> {
 }
 
 fn estimates(solution: &Solution) -> String {
-    let greatest = |(name, errors): (&str, Vec<f64>)| Some(format!("{} in {name}", rounded(extent(errors)?[1], 2)));
+    let greatest =
+        |(name, errors): (&str, Vec<f64>)| Some(format!("{} in {name}", rounded(extent(errors)?[1], 2)));
     match solution.estimates().into_iter().filter_map(greatest).collect::<Vec<_>>().join(", ") {
         errors if errors.is_empty() => "no estimate of the error".to_owned(),
         errors => format!("estimated error: {errors}"),

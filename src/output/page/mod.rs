@@ -64,7 +64,8 @@ fn frames(solution: &Solution, most_numbers: usize) -> Vec<&Snapshot> {
     let room = |snapshots: &mut dyn Iterator<Item = &Snapshot>, numbers: usize| {
         numbers / snapshots.map(Snapshot::numbers).max().unwrap_or(1)
     };
-    let mut frames: Vec<&Snapshot> = evenly(outputs, room(&mut outputs.iter(), most_numbers).max(2)).collect();
+    let mut frames: Vec<&Snapshot> =
+        evenly(outputs, room(&mut outputs.iter(), most_numbers).max(2)).collect();
     if frames.len() == outputs.len() {
         let left = most_numbers.saturating_sub(outputs.iter().map(Snapshot::numbers).sum());
         frames.extend(evenly(&between, room(&mut between.iter().copied(), left)));

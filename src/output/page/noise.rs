@@ -25,7 +25,8 @@ impl<'a> Probes<'a> {
 
     /// The least that the formula moves, since at one frame it may be far more sensitive than at the rest.
     pub fn noise(&self, formula: &Formula) -> f64 {
-        let moves = self.0.iter().map(|(frame, shifted)| (formula.scalar(shifted) - formula.scalar(frame)).abs());
+        let moves =
+            self.0.iter().map(|(frame, shifted)| (formula.scalar(shifted) - formula.scalar(frame)).abs());
         moves.filter(|change| change.is_finite()).reduce(f64::min).unwrap_or(0.0)
     }
 }

@@ -54,7 +54,11 @@ impl<'a> SweepTable<'a> {
     /// Reads back a row of the CSV file, or says why it is none of the combination with this index.
     pub fn read_row(&self, index: usize, cells: &[String]) -> Result<Vec<Cell>, String> {
         if cells.len() != self.header.len() {
-            return Err(format!("it has {}, and the header {}", counted(cells.len(), "cell"), self.header.len()));
+            return Err(format!(
+                "it has {}, and the header {}",
+                counted(cells.len(), "cell"),
+                self.header.len()
+            ));
         }
         let (status, steps) = (self.sweep.axes.len(), self.header.len() - 2);
         let cell = |(k, text): (usize, &String)| {

@@ -117,7 +117,9 @@ impl Reader {
         }
         let is_capital = |name: &&str| name.starts_with('T') && !name.to_lowercase().starts_with("time");
         if let Some(name) = time.map(|column| headers[column]).filter(is_capital) {
-            warnings.push(format!("{file_name}: the column `{name}` is taken for the time, as none is `t` or `time`"));
+            warnings.push(format!(
+                "{file_name}: the column `{name}` is taken for the time, as none is `t` or `time`"
+            ));
         }
         warnings
     }

@@ -126,7 +126,8 @@ impl Sweep {
     /// None if it was interrupted.
     fn solve(&self, index: usize, watch: Watch) -> Option<Outcome> {
         let params = self.params(index);
-        let solved = self.problem(self.changes_for(&params)).and_then(|problem| problem.solve_with(|_| watch()));
+        let solved =
+            self.problem(self.changes_for(&params)).and_then(|problem| problem.solve_with(|_| watch()));
         Some(match solved {
             Ok(solution) if solution.status() == Status::Interrupted => return None,
             Ok(solution) => Outcome {

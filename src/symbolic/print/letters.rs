@@ -60,9 +60,13 @@ fn letter(c: char) -> String {
     if c.is_ascii() {
         return c.to_string();
     }
-    let latin = |[from, to]: [&str; 2]| from.chars().zip(to.chars()).find(|pair| pair.0 == c).map(|pair| pair.1);
-    let command = commands().find(|[_, letter]| letter.starts_with(c)).map(|[command, _]| format!(r"{{\{command}}}"));
-    let accented = || ACCENTS.iter().find_map(|(accent, _, letters)| Some(format!(r"\{accent}{{{}}}", latin(*letters)?)));
+    let latin =
+        |[from, to]: [&str; 2]| from.chars().zip(to.chars()).find(|pair| pair.0 == c).map(|pair| pair.1);
+    let command =
+        commands().find(|[_, letter]| letter.starts_with(c)).map(|[command, _]| format!(r"{{\{command}}}"));
+    let accented = || {
+        ACCENTS.iter().find_map(|(accent, _, letters)| Some(format!(r"\{accent}{{{}}}", latin(*letters)?)))
+    };
     command
         .or_else(|| latin(TWINS).map(String::from))
         .or_else(accented)

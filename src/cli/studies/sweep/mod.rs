@@ -107,7 +107,8 @@ impl Perform for Sweep {
         let mut tally = Tally { kept, wanted: part.len(), ..Tally::default() };
         if self.resume {
             let found = |rows| tally.add(&layout, rows);
-            journal.resume(|path, file| resume::read(path, file, &layout, part.clone(), context.watch, found))?;
+            journal
+                .resume(|path, file| resume::read(path, file, &layout, part.clone(), context.watch, found))?;
         }
         tally.resumed = tally.solves;
         let rest = part.start + tally.resumed..part.end;

@@ -101,7 +101,9 @@ fn whole_solves(
         if rows.is_empty() {
             first_line = number;
         }
-        rows.push(row.map_err(|why| io::Error::other(format!("line {number} is not from this sweep: {why}")))?);
+        rows.push(
+            row.map_err(|why| io::Error::other(format!("line {number} is not from this sweep: {why}")))?,
+        );
         if rows.len() == layout.sweep.rows_per_solve() {
             found(part.start, first_line, std::mem::take(&mut rows));
             (part.start, whole) = (part.start + 1, read);
@@ -111,7 +113,8 @@ fn whole_solves(
 }
 
 fn cells(line: &[u8]) -> io::Result<Vec<String>> {
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).buffer_capacity(line.len()).from_reader(line);
+    let mut reader =
+        csv::ReaderBuilder::new().has_headers(false).buffer_capacity(line.len()).from_reader(line);
     let record = reader.byte_records().next().transpose()?.unwrap_or_default();
     Ok(record.iter().map(|cell| String::from_utf8_lossy(cell).trim().to_owned()).collect())
 }
