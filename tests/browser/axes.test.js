@@ -67,6 +67,7 @@ test("the zoom finds a jump, in the data or in a report", async () => {
       assertNear(left[name], 1, 0.02);
       assertNear(right[name], 0, 0.02);
       assert.ok(spread(await heights(page.locator("#profiles canvas").last())) > 0.5);
+      if (name === "k") assert.deepEqual([(await hover(page, 0.51)).k, (await hover(page, 0.54)).k], [1, 0]);
     });
   }
 });

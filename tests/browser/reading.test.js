@@ -71,7 +71,7 @@ test("on a thin front, the value is that at the very place shown", () =>
     },
   ));
 
-test("scrolling on a phone leaves the time alone, and a tap sets it", () =>
+test("scrolling on a phone leaves the time alone, and a drag or a tap sets it", () =>
   withPage(
     HEAT,
     async (page) => {
@@ -84,6 +84,8 @@ test("scrolling on a phone leaves the time alone, and a tap sets it", () =>
         assert.ok(await page.isDisabled("#reset"));
       }
       await page.reload();
+      await swipe(page, await middleOf(page, "#slider"), [-30, 2]);
+      assertNear(await numberIn(page, "#time"), 0.3, 0.15);
       await page.locator("#mesh").tap();
       assertNear(await numberIn(page, "#time"), 0.5, 0.1);
     },

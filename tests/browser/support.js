@@ -68,7 +68,11 @@ export async function hover(page, share) {
 /** For each column of a canvas that its curve crosses, the curve's height as a share of the canvas's. */
 export function heights(canvas) {
   return canvas.evaluate((canvas) => {
-    const { data, width, height } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    const { width, height } = canvas;
+    // Chromium warns if the page's own canvas is read often.
+    const copy = new OffscreenCanvas(width, height).getContext("2d");
+    copy.drawImage(canvas, 0, 0);
+    const { data } = copy.getImageData(0, 0, width, height);
     const isCurve = (at) => data[at] < 40 && data[at + 2] > 160 && data[at + 3] > 200;
     const rows = Array.from({ length: height }, (_, row) => row);
     const tops = Array.from({ length: width }, (_, x) => rows.find((row) => isCurve(4 * (row * width + x))));

@@ -1,6 +1,6 @@
 // The mouse, a finger and the keyboard on a plot. A finger that moves up or down only scrolls the page.
 /* global extent, spread */
-/* exported listenForExploring, listenForSeeking */
+/* exported listenForExploring, listenForSeeking, listenForSliding */
 
 const LEAST_DRAG_PIXELS = 4;
 /** An arrow key moves the pointer by this fraction of the window, or by ten times as much with Shift. */
@@ -68,4 +68,12 @@ function listenForSeeking(plot, axis, seek) {
   for (const type of ["pointerdown", "pointermove"]) {
     plot.canvas.addEventListener(type, (event) => event.pointerType === "mouse" && event.buttons && seekUnder(event));
   }
+}
+
+/** Calls `seek` with a slider's value. It jumps to a finger as that lands, and goes back if the page then scrolls. */
+function listenForSliding(slider, seek) {
+  let before = null;
+  slider.addEventListener("input", () => seek(slider.valueAsNumber));
+  slider.addEventListener("pointerdown", () => (before = slider.valueAsNumber));
+  slider.addEventListener("pointercancel", () => seek(before));
 }

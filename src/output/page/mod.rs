@@ -2,6 +2,7 @@
 
 mod heading;
 mod noise;
+mod parabolas;
 
 use base64::Engine;
 use serde_json::{Value, json};
@@ -28,7 +29,7 @@ const MOST_NUMBERS: usize = 2_000_000;
 pub fn html(problem: &Problem, solution: &Solution) -> String {
     let (view, frames) = (View::of(solution), frames(solution, MOST_NUMBERS));
     let field = |column: &Column| {
-        let profiles: Value = frames.iter().map(|frame| profile(&view, column, frame)).collect();
+        let profiles: Value = frames.iter().map(|frame| profile(column, frame)).collect();
         json!({ "name": column.name, "profiles": profiles })
     };
     let probes = noise::Probes::among(&frames);
@@ -74,17 +75,14 @@ fn frames(solution: &Solution, most_numbers: usize) -> Vec<&Snapshot> {
     frames
 }
 
-/// An unknown travels as its own polynomials, so that no zoom runs out of detail; a report as straight lines.
-fn profile(view: &View, column: &Column, frame: &Snapshot) -> Value {
+/// An unknown travels as its own polynomials, so that no zoom runs out of detail; a report as parabolas.
+fn profile(column: &Column, frame: &Snapshot) -> Value {
     if let Some(Var::Field { index, .. }) = column.unknown {
         let elements = (0..frame.mesh.len() - 1).flat_map(|element| frame.fields.on(element, index.into()));
         return json!({ "coefficients": encode(elements.copied()) });
     }
-    let points = view.curve(column, frame);
-    json!({
-        "nodes": encode(points.iter().map(|point| point[0])),
-        "coefficients": encode(points.windows(2).flat_map(|ends| [ends[0][1], ends[1][1]])),
-    })
+    let parabolas = parabolas::Parabolas::of(&column.formula, frame);
+    json!({ "nodes": encode(parabolas.nodes), "coefficients": encode(parabolas.coefficients) })
 }
 
 /// Places and times in turn, with NaN between one node's path and the next.

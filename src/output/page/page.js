@@ -1,6 +1,6 @@
 // The page: its state, what it draws, and its controls. The user's text is only ever set as `textContent`.
 /* global Plot, Profile, Scale, decode, extent, format, indexAt, padded, spread, wrapped */
-/* global listenForExploring, listenForSeeking */
+/* global listenForExploring, listenForSeeking, listenForSliding */
 
 const PLAY_MILLISECONDS = 8000;
 /** A window around a layer is this many of its widths to each side. */
@@ -224,7 +224,7 @@ function start() {
 
   const seek = (frame) => update({ frame, playingSince: null });
   byId("slider").max = times.length - 1;
-  byId("slider").oninput = (event) => seek(event.target.valueAsNumber);
+  listenForSliding(byId("slider"), seek);
   byId("play").onclick = togglePlay;
   byId("layer").onclick = () => update({ window: aroundLayer() });
   byId("reset").onclick = () => update({ window: null });

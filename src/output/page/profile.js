@@ -82,13 +82,13 @@ class Profile {
   }
 
   pointsWithin([from, to], count) {
-    const points = [];
+    const [points, least] = [[], this.modes > 3 ? 4 * this.modes : 4];
     for (let element = indexAt(this.nodes, from); element < this.elements; element++) {
       const [left, right] = this.nodes.subarray(element);
       const [start, end] = [Math.max(left, from), Math.min(right, to)];
       if (left > to) break;
       if (!(end > start)) continue;
-      const wanted = Math.max(4 * this.modes, Math.ceil((count * (end - start)) / (to - from)));
+      const wanted = Math.max(least, Math.ceil((count * (end - start)) / (to - from)));
       const steps = this.modes > 2 ? wanted : 1;
       for (let step = 0; step <= steps; step++) {
         const x = start + ((end - start) * step) / steps;

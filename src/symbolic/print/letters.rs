@@ -44,7 +44,7 @@ pub fn word(text: &str) -> String {
 /// A character in running text.
 pub fn in_text(c: char) -> String {
     match c {
-        '°' => r"\textdegree{}".to_owned(),
+        '°' => r"\ensuremath{^\circ}".to_owned(),
         _ if c.is_ascii() => c.to_string(),
         _ => format!(r"\ensuremath{{\mathtt{{{}}}}}", letter(c)),
     }
