@@ -14,7 +14,8 @@ const UNSEEN: f64 = 5e-7;
 
 /// How the run ended, the range of each field, and a table of the scalar results and errors.
 pub fn text(solution: &Solution) -> String {
-    let mut text = headline(solution) + "\n" + &ranges(solution);
+    let mut text =
+        format!("{}, {}\n{}", outcome(solution), duration(solution.stats().seconds), ranges(solution));
     let table = results(solution);
     if table.header.len() > usize::from(!solution.is_steady()) && !table.rows.is_empty() {
         text += &format!("\n{}", table.text(MOST_ROWS));
@@ -22,17 +23,17 @@ pub fn text(solution: &Solution) -> String {
     text
 }
 
-pub fn headline(solution: &Solution) -> String {
+/// How the run ended, and the work that it took.
+pub fn outcome(solution: &Solution) -> String {
     let stats = solution.stats();
     let when =
         if solution.is_steady() { String::new() } else { format!(" at t = {}", brief(solution.t_end)) };
     format!(
-        "{}{when}: {}, {}, up to {}, {}",
+        "{}{when}: {}, {}, up to {}",
         solution.status().as_str(),
         solution.method,
         counted(stats.steps, "step"),
         counted(stats.max_elements, "element"),
-        duration(stats.seconds)
     )
 }
 

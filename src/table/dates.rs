@@ -83,7 +83,7 @@ pub fn looks_like_iso(cell: &str) -> bool {
 
 fn date(text: &str, order: Order) -> Option<NaiveDate> {
     let words = text.split([' ', '-', '/', '.', ',']).filter(|word| !word.is_empty());
-    let words: Vec<&str> = words.filter(|word| word.parse::<Weekday>().is_err()).map(plain).collect();
+    let words: Vec<&str> = words.filter(|word| !is_weekday(word)).map(plain).collect();
     // Where dates have dots the month does not come first, and `2024.03` is a number.
     let suits = |fields: &[&str]| match fields {
         ["%m", _, _] => !text.contains('.'),
@@ -114,6 +114,12 @@ fn fills(word: &str, field: &str) -> bool {
         "%Y%m%d" => word.len() == 8 && ("19".."21").contains(&word),
         _ => true,
     }
+}
+
+/// `Tue`, `Tues` or `Tuesday`.
+fn is_weekday(word: &str) -> bool {
+    word.get(..if word.len() <= 5 { 3 } else { word.len() })
+        .is_some_and(|name| name.parse::<Weekday>().is_ok())
 }
 
 /// `1st` as `1`, and `March` or `Sept` as three letters.

@@ -8,12 +8,13 @@ const profile = (page) => heights(page.locator("#profiles canvas").first());
 
 test("a blow-up has its shape in every frame", () =>
   withPage(
-    "x in [0, 1]; t in [0, 1]; u_t = u_xx + u^2; u(x, 0) = 20*sin(pi*x); u(0, t) = u(1, t) = 0",
+    "x in [0, 1]; t in [0, 1]; u_t = u_xx + u^2; u(x, 0) = 20*sin(pi*x); u(0, t) = u(1, t) = 0\nreport aside = u(0.3, t)",
     async (page) => {
       for (const frame of ["0", "50"]) {
         await page.locator("#slider").fill(frame);
         assert.ok(spread(await profile(page)) > 0.7);
       }
+      assert.ok(spread(await heights(page.locator("#series canvas"))) > 0.4);
       await page.uncheck("#fit");
       assert.ok(spread(await profile(page)) < 0.02);
     },
@@ -49,7 +50,7 @@ test("a conserved report is level, and a small true change is not", () =>
       const spreads = [];
       for (const canvas of await page.locator("#series canvas").all()) spreads.push(spread(await heights(canvas)));
       assert.deepEqual(spreads.map((height) => height < 0.02), [true, true, false, false], `${spreads}`);
-      assert.deepEqual((await page.locator("#values td:last-child").allTextContents()).slice(0, 2), ["0.3", "0"]);
+      assert.equal(await page.textContent("#values td:last-child"), "0.3");
     },
   ));
 

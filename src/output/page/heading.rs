@@ -2,7 +2,7 @@
 
 use crate::diagnostic::rounded;
 use crate::output::chart::extent;
-use crate::output::summary::headline;
+use crate::output::summary::outcome;
 use crate::problem::Problem;
 use crate::solution::{Formula, Solution, Status};
 
@@ -15,7 +15,7 @@ pub fn title(problem: &Problem) -> String {
 /// A line each for how the run ended, the event that ended it, and how large its error may be.
 pub fn summary(problem: &Problem, solution: &Solution) -> Vec<String> {
     let event = event(problem, solution).map(|statement| format!("event: {statement}"));
-    [headline(solution)].into_iter().chain(event).chain([estimates(solution)]).collect()
+    [outcome(solution)].into_iter().chain(event).chain([estimates(solution)]).collect()
 }
 
 /// The failure and the warnings, for a page with this many frames.

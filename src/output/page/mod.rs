@@ -1,7 +1,7 @@
 //! The `.html` viewer: one page that holds its script, its style and the run, and fetches nothing.
 
 mod heading;
-mod noise;
+mod level;
 mod parabolas;
 
 use base64::Engine;
@@ -32,10 +32,10 @@ pub fn html(problem: &Problem, solution: &Solution) -> String {
         let profiles: Value = frames.iter().map(|frame| profile(column, frame)).collect();
         json!({ "name": column.name, "profiles": profiles })
     };
-    let probes = noise::Probes::among(&frames);
     let scalar = |column: &Column| {
-        let values = encode(frames.iter().map(|frame| column.formula.scalar(frame)));
-        json!({ "name": column.name, "values": values, "noise": probes.noise(&column.formula) })
+        let values: Vec<f64> = frames.iter().map(|frame| column.formula.scalar(frame)).collect();
+        let is_level = level::is_level(&column.formula, &frames, &values);
+        json!({ "name": column.name, "values": encode(values), "isLevel": is_level })
     };
     let space = &solution.system.model().space;
     let data = json!({

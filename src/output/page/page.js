@@ -61,13 +61,14 @@ const fields = data.fields.map(({ name, profiles: encoded }) => {
   return { name, profiles, ranges, overall: joined(ranges), plot, cell: addCell(name) };
 });
 
-const scalars = data.scalars.map(({ name, values: encoded, noise }) => {
+const scalars = data.scalars.map(({ name, values: encoded, isLevel }) => {
   const values = decode(encoded);
   const ranges = Array.from(values, (value) => rangesOf([value]));
   const row = byId("values").insertRow();
   row.insertCell().textContent = name;
   const plot = addPlot("series", "t", name);
-  return { name, values, noise, ranges, overall: joined(ranges), cell: row.insertCell(), plot };
+  const overall = joined(ranges);
+  return { name, values, noise: isLevel ? spread(overall.linear) : 0, ranges, overall, cell: row.insertCell(), plot };
 });
 
 const meshPlot = new Plot(byId("mesh"), data.space, "t", false);
@@ -146,9 +147,7 @@ function writeValues() {
   }
   for (const { values, noise, overall, cell } of scalars) {
     const value = values[state.frame];
-    const isLevel = timed && spread(overall.linear) <= noise;
-    const isZero = isLevel && Math.abs(value) <= noise;
-    cell.textContent = isZero ? "0" : show(value, isLevel ? [value, value] : overall.linear);
+    cell.textContent = noise > 0 ? format(value, Math.max(noise, 1e-7 * Math.abs(value))) : show(value, overall.linear);
   }
 }
 
