@@ -126,6 +126,23 @@ fn sigterm_stops_run_as_ctrl_c_does_even_if_it_comes_twice() {
 }
 
 #[test]
+fn a_second_ctrl_c_leaves_no_half_written_file() {
+    let folder = Folder::with_problem(&format!("{HEAT}{ENDLESS}"));
+    let mut terminal =
+        Terminal::start(&folder, "run problem.pde --times 0:1e-9:2e-8 --grid 1000000 -o a.csv", "1");
+    terminal.sees("% t = ");
+    terminal.presses("\x03");
+    let files = || std::fs::read_dir(folder.path("")).unwrap().count();
+    while files() == 1 && terminal.0.process().status() == Some(WaitStatus::StillAlive) {
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    assert_eq!(files(), 2);
+    terminal.presses("\x03");
+    terminal.ends_with(130);
+    assert_eq!(files(), 1);
+}
+
+#[test]
 fn run_draws_on_a_terminal_in_colour_unless_told_not_to() {
     let folder = Folder::with_problem(HEAT);
     let [coloured, plain] =

@@ -57,8 +57,13 @@ fn commands() -> impl Iterator<Item = [&'static str; 2]> {
 
 /// One that LaTeX lacks is named by its code, so that the rest still compiles.
 fn letter(c: char) -> String {
-    if c.is_ascii() {
-        return c.to_string();
+    match c {
+        _ if c.is_ascii() => return c.to_string(),
+        // What is pasted from a paper: the alphabet in one style after another, bold, italic and so on.
+        '𝐀'..='𝚣' => {
+            return ('A'..='Z').chain('a'..='z').skip((c as usize - '𝐀' as usize) % 52).take(1).collect();
+        }
+        _ => {}
     }
     let latin =
         |[from, to]: [&str; 2]| from.chars().zip(to.chars()).find(|pair| pair.0 == c).map(|pair| pair.1);
@@ -84,6 +89,7 @@ mod tests {
             ("ℓ", r"\ell"),
             ("Δp", r"{{\Delta}p}"),
             ("Re", r"\mathrm{Re}"),
+            ("𝑘", "k"),
             ("ṁ", r"\dot{m}"),
             ("θ\u{304}", r"\bar{{\theta}}"),
             ("Wärme", r"\mathrm{W\ddot{a}rme}"),
