@@ -40,6 +40,8 @@ mod model;
 
 mod kernel;
 
+mod discretization;
+
 mod system;
 
 mod solution;

@@ -2,11 +2,11 @@
 
 pub mod classic;
 pub mod landmarks;
-pub mod weak;
 
 use std::sync::{Arc, OnceLock};
 
 use crate::diagnostic::Diagnostic;
+use crate::discretization::WeakForm;
 use crate::model::{Binding, Model};
 use landmarks::Landmarks;
 
@@ -15,7 +15,7 @@ use landmarks::Landmarks;
 pub struct Compiled {
     pub model: Model,
     classic: classic::Classic,
-    weak: OnceLock<weak::WeakForm>,
+    weak: OnceLock<WeakForm>,
 }
 
 impl Compiled {
@@ -30,7 +30,7 @@ pub struct System {
     pub binding: Binding,
     pub landmarks: Landmarks,
     /// For params that the shared one does not hold for.
-    own_weak: OnceLock<Arc<weak::WeakForm>>,
+    own_weak: OnceLock<Arc<WeakForm>>,
 }
 
 impl System {
@@ -39,8 +39,8 @@ impl System {
         Ok(Self { compiled, binding, landmarks, own_weak: OnceLock::new() })
     }
 
-    pub fn weak_form(&self) -> &weak::WeakForm {
-        let make = || weak::WeakForm::new(self.model(), &self.binding.params);
+    pub fn weak_form(&self) -> &WeakForm {
+        let make = || WeakForm::new(self.model(), &self.binding.params);
         let shared = self.compiled.weak.get_or_init(make);
         if shared.holds_for(&self.binding.params) {
             shared

@@ -9,6 +9,7 @@ pub trait Entry:
     Copy
     + Default
     + Send
+    + Sync
     + From<f64>
     + Add<Output = Self>
     + Sub<Output = Self>

@@ -1,44 +1,32 @@
 //! `auto`: high-order elements whose nodes travel with the solution, split and merged under one tolerance
 //! for space and time. `docs/auto.md` describes the method; start reading at `transient`.
 
-mod adapt;
-mod audit;
-mod budget;
-mod cancellation;
-mod damped;
-mod doubts;
-mod estimate;
-mod galerkin;
-mod implicit;
-mod initial;
-mod layers;
-mod linear;
-mod magnification;
+mod diagnose;
+mod error;
 mod mesh;
-mod motion;
 mod newton;
-mod pace;
-mod quadrature;
-mod resolution;
-mod seam;
-mod sizes;
+mod periodic_cut;
 mod snapshot;
-mod solver;
+mod stabilizer;
 mod start;
 mod state;
 mod steady;
-mod step;
-mod tolerance;
+mod stepping;
 mod transient;
-mod trouble;
-mod unstable;
 
 use super::{Method, Options, Setback, Spec, Stepper};
-use crate::model::FeatureKind::*;
+use crate::discretization::Space;
+use crate::model::FeatureKind::{self, *};
 use crate::numerics::basis::MAX_DEGREE;
 use crate::numerics::batch::FAST_DEGREES;
 use crate::numerics::radau::USUAL_STAGES;
-use crate::system;
+use crate::system::System;
+use error::ErrorControl;
+use mesh::MeshAdapter;
+use newton::NewtonSystem;
+use stabilizer::Stabilizer;
+use start::{InitialData, first_mesh};
+use state::RunState;
 
 /// Below this, rounding is in the way.
 const LEAST_TOL: f64 = 1e-13;
@@ -46,6 +34,10 @@ const LEAST_TOL: f64 = 1e-13;
 /// The values of `tol` below which the higher degree, and the higher order in time, do less work.
 const HIGHER_DEGREE_BELOW: f64 = 2e-5;
 const MORE_STAGES_BELOW: f64 = 5e-6;
+
+/// Unless `max_elements` is given: the most elements, and the most memory that their factors may take.
+const MOST_ELEMENTS: usize = 50_000;
+const MOST_BYTES: usize = 400 << 20;
 
 pub const METHOD: Method = Method {
     name: "auto",
@@ -59,7 +51,7 @@ pub const METHOD: Method = Method {
         Spec::positive("max_dt"),
     ],
     accepts: &[
-        System,
+        FeatureKind::System,
         NoDiffusion,
         NoTimeDerivative,
         Axis,
@@ -76,6 +68,7 @@ pub const METHOD: Method = Method {
     start,
 };
 
+/// The options, with their defaults filled in.
 #[derive(Clone, Copy, Debug)]
 struct Settings {
     tol: f64,
@@ -83,30 +76,50 @@ struct Settings {
     degree: usize,
     stages: usize,
     motion: bool,
-    /// Zero for as many as memory allows.
-    max_elements: usize,
+    max_elements: Option<usize>,
     max_steps: usize,
     max_dt: f64,
 }
 
-fn start<'a>(system: &'a system::System, options: &Options) -> Result<Box<dyn Stepper + 'a>, Setback> {
-    let tol = options.number("tol");
-    let settings = Settings {
-        tol,
-        atol: options.given("atol"),
-        degree: options
-            .given("degree")
-            .map_or(FAST_DEGREES[usize::from(tol < HIGHER_DEGREE_BELOW)], |degree| degree as usize),
-        stages: USUAL_STAGES[usize::from(tol < MORE_STAGES_BELOW)],
-        // On a moving mesh, the second-order form of a wave has no energy that stays bounded.
-        motion: options.word("motion") == "on"
-            && !system.weak_form().waves.iter().any(|wave| wave.second_order),
-        max_elements: options.given("max_elements").map_or(0, |count| count as usize),
-        max_steps: options.count("max_steps"),
-        max_dt: options.given("max_dt").unwrap_or(f64::INFINITY),
-    };
+impl Settings {
+    fn new(system: &System, options: &Options) -> Self {
+        let (tol, count) = (options.number("tol"), |name| options.given(name).map(|count| count as usize));
+        Self {
+            tol,
+            atol: options.given("atol"),
+            degree: count("degree").unwrap_or(FAST_DEGREES[usize::from(tol < HIGHER_DEGREE_BELOW)]),
+            stages: USUAL_STAGES[usize::from(tol < MORE_STAGES_BELOW)],
+            // On a moving mesh, the second-order form of a wave has no energy that stays bounded.
+            motion: options.word("motion") == "on" && !system.weak_form().has_second_order_wave(),
+            max_elements: count("max_elements"),
+            max_steps: options.count("max_steps"),
+            max_dt: options.given("max_dt").unwrap_or(f64::INFINITY),
+        }
+    }
+}
+
+fn start<'a>(system: &'a System, options: &Options) -> Result<Box<dyn Stepper + 'a>, Setback> {
+    let settings = Settings::new(system, options);
     Ok(match system.binding.span {
-        Some(_) => Box::new(transient::Transient::start(system, settings)?),
-        None => Box::new(steady::Steady::start(system, settings)?),
+        Some(_) => transient::Transient::start(system, settings)?,
+        None => steady::Steady::start(system, settings)?,
     })
+}
+
+/// The parts that a run in time and a steady solve both have, on the first mesh and with no data yet.
+fn set_up<'a>(
+    system: &'a System,
+    settings: &Settings,
+    params: &[f64],
+) -> (RunState, NewtonSystem<'a>, ErrorControl<'a>, MeshAdapter<'a>) {
+    let (form, mesh) = (system.weak_form(), first_mesh(system));
+    let stabilizer = Stabilizer::new(form.fields(), &mesh, settings.tol);
+    let space = Space::new(form, mesh, settings.degree);
+    let mut newton = NewtonSystem::new(form, params, &space);
+    let affordable = MOST_ELEMENTS.min(MOST_BYTES / (newton.solver().bytes_per_element() * settings.stages));
+    let adapter = MeshAdapter::new(
+        InitialData::new(system, settings.degree),
+        settings.max_elements.unwrap_or(affordable),
+    );
+    (RunState::new(system.span()[0], space, stabilizer), newton, ErrorControl::new(system, settings), adapter)
 }

@@ -2,90 +2,82 @@
 
 use std::borrow::Cow;
 
-use super::seam;
-use super::solver::Solver;
-use super::state::State;
+use super::mesh::MeshMotion;
+use super::periodic_cut::cut_open;
+use super::state::RunState;
+use super::stepping::Step;
+use crate::discretization::{DofVector, Mesh, MovingEnds};
 use crate::solution::{Piecewise, Snapshot};
-use crate::symbolic::Var;
+use crate::system::System;
 
-impl Solver<'_> {
-    /// The solution this fraction of the way through the step that was just solved; or, given none, at
-    /// the step's start.
-    pub fn snapshot(&mut self, fraction: Option<f64>, estimates: Vec<f64>) -> Snapshot {
-        let (step, [values, rates, ..]) = (&self.step, &mut self.work);
-        let elapsed = fraction.unwrap_or(0.0) * step.length;
-        if let Some(fraction) = fraction {
-            values.combine(&step.method.weights(0, fraction), step.changes());
-            values.add(1.0, &step.start);
-            rates.combine(
-                &step.method.weights(1, fraction).map(|weight| weight / step.length),
-                step.changes(),
-            );
-        } else {
-            values.copy(&step.start);
-            rates.copy(&self.history[0]);
+/// The solution and its rates at the state's time; or this fraction of the way through a step from there.
+pub fn in_time(
+    system: &System,
+    state: &RunState,
+    within: Option<(&Step, f64)>,
+    motion: &mut MeshMotion,
+) -> Snapshot {
+    let (elapsed, values, mut rates) = match within {
+        Some((step, fraction)) => {
+            let [mut values, rates] = step.interpolate(fraction);
+            values.add(1.0, state.solution());
+            (fraction * step.length(), values, rates)
         }
-        let globals = self.galerkin.form.rim.globals;
-        let (time, scalars) =
-            (step.time + elapsed, [&values.extras[..globals], &rates.extras[..globals]].map(<[f64]>::to_vec));
-        let ends = self.true_ends(time, &scalars);
-        let (step, [values, rates, ..]) = (&self.step, &mut self.work);
-        let (element, mut mesh) = (&self.galerkin.sampler.element, Cow::Borrowed(&step.mesh));
-        if mesh.moving {
-            mesh.to_mut().advance(elapsed);
-        }
-        let mut places: Vec<f64> = mesh.nodes.iter().map(|node| node.x).collect();
-        if mesh.moving || ends.is_some() {
-            let carried = |x: f64| {
-                ends.map_or(0.0, |[a, b, va, vb]| if a < b { (va + x * (vb - va)) / (b - a) } else { 0.0 })
-            };
-            let speeds = mesh.nodes.iter().map(|node| node.speed + carried(node.x));
-            self.motion.bring_to_rest(element, &mesh, (values, rates), speeds);
-        }
-        if let Some([left, right, ..]) = ends {
-            places.iter_mut().for_each(|x| *x = left * (1.0 - *x) + right * *x);
-        }
-        let [globals, global_rates] = scalars;
-        let mut snapshot = Snapshot {
-            time,
-            mesh: places,
-            fields: piecewise(values),
-            rates: Some(piecewise(rates)),
-            globals,
-            global_rates,
-            estimates,
+        None => (0.0, state.solution().clone(), state.predictor().terms()[0].clone()),
+    };
+    let (time, mut mesh) = (state.time() + elapsed, Cow::Borrowed(state.mesh()));
+    if mesh.is_moving() {
+        mesh.to_mut().advance(elapsed);
+    }
+    let ends =
+        system.weak_form().moving_ends(&system.binding.params, time, [values.boundary(), rates.boundary()]);
+    if mesh.is_moving() || ends.is_some() {
+        let carried = |x: f64| match ends {
+            Some(ends) if ends.length() > 0.0 => (ends.speeds[0] + x * ends.growth()) / ends.length(),
+            _ => 0.0,
         };
-        if mesh.turned != 0.0 {
-            seam::cut_open(&mut snapshot, &mesh, element);
-        }
-        snapshot
+        let speeds = mesh.nodes().iter().map(|node| node.speed + carried(node.x));
+        motion.bring_to_rest(&mesh, &values, &mut rates, speeds);
     }
-
-    /// The places and speeds of the ends, if they move; given the globals and their rates.
-    pub fn true_ends(&self, time: f64, globals: &[Vec<f64>; 2]) -> Option<[f64; 4]> {
-        let values = self.galerkin.form.moving_ends.as_ref()?.values(|var| match var {
-            Var::Param(index) => self.system.binding.params[index as usize],
-            Var::Global { index, dt } => globals[usize::from(dt)][usize::from(index)],
-            _ => time,
-        });
-        values.try_into().ok()
+    let mut snapshot = of_values(system, time, &mesh, ends, &values);
+    snapshot.global_rates.copy_from_slice(&rates.boundary()[..snapshot.globals.len()]);
+    snapshot.rates = Some(piecewise(&rates));
+    if mesh.shift() != 0.0 {
+        cut_open(&mut snapshot, &mesh, state.space().element());
     }
+    snapshot
+}
 
-    /// Where a place of the mesh lies at the step's start.
-    pub fn true_place(&self, x: f64) -> f64 {
-        let (mesh, x) = (&self.step.mesh, x + self.step.mesh.turned);
-        let x = if x > mesh.nodes[mesh.elements()].x { x - mesh.extent() } else { x };
-        let globals = [self.step.start.extras.clone(), self.history[0].extras.clone()];
-        self.true_ends(self.step.time, &globals).map_or(x, |[left, right, ..]| left + x * (right - left))
+/// The state's solution, as a steady one.
+pub fn steady(system: &System, state: &RunState) -> Snapshot {
+    of_values(system, state.time(), state.mesh(), state.moving_ends(system), state.solution())
+}
+
+fn of_values(
+    system: &System,
+    time: f64,
+    mesh: &Mesh,
+    ends: Option<MovingEnds>,
+    values: &DofVector,
+) -> Snapshot {
+    let globals = values.boundary()[..system.weak_form().globals()].to_vec();
+    Snapshot {
+        time,
+        mesh: mesh.nodes().iter().map(|node| ends.map_or(node.x, |ends| ends.place(node.x))).collect(),
+        fields: piecewise(values),
+        rates: None,
+        global_rates: vec![0.0; globals.len()],
+        globals,
+        estimates: Vec::new(),
     }
 }
 
-fn piecewise(state: &State) -> Piecewise {
-    let shape = state.shape;
+fn piecewise(vector: &DofVector) -> Piecewise {
+    let shape = vector.shape();
     let mut piecewise = Piecewise::zeros(shape.elements, shape.fields, shape.modes - 1);
     for element in 0..shape.elements {
         for field in 0..shape.fields {
-            piecewise.on_mut(element, field).copy_from_slice(&state.modes(element, field)[..shape.modes]);
+            piecewise.on_mut(element, field).copy_from_slice(&vector.modes(element, field)[..shape.modes]);
         }
     }
     piecewise

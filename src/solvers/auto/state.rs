@@ -1,249 +1,219 @@
-//! Every unknown of the discrete problem, laid out so that eight elements fill a vector.
+//! All that a run needs in order to go on from one time. A clone is a checkpoint.
 
-use crate::numerics::banded::{Complex, Entry};
-use crate::numerics::batch::unrolled;
-use crate::numerics::cell::{Cell, ComplexLanes};
-use crate::numerics::element::Modes;
-use crate::numerics::lanes::*;
-use crate::numerics::radau::{MAX_STAGES, USUAL_STAGES};
-use crate::symbolic::Side;
-use crate::system::weak::Spot;
+use super::error::{ErrorScale, GlobalError};
+use super::stabilizer::Stabilizer;
+use super::stepping::{Predictor, StepController};
+use crate::discretization::{
+    DofVector, Fate, Mesh, MovingEnds, Path, Space, Stabilization, Stages, Transfer, WeakForm,
+};
+use crate::system::System;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Shape {
-    pub elements: usize,
-    pub fields: usize,
-    pub modes: usize,
-    pub extras: usize,
+/// What kind of step comes next.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Phase {
+    /// An implicit Euler step that smooths a jump.
+    Smoothing,
+    /// A Radau step with no length proposed yet.
+    First,
+    Regular,
 }
 
-impl Shape {
-    pub fn blocks(self) -> usize {
-        self.elements.div_ceil(LANES)
-    }
-
-    pub fn block_size(self) -> usize {
-        self.fields * self.modes
-    }
-
-    /// The element in a lane. Lanes past the last element repeat it, so they need no care in a maximum.
-    #[inline(always)]
-    pub fn element(self, block: usize, lane: usize) -> usize {
-        (block * LANES + lane).min(self.elements - 1)
-    }
-
-    /// The number of lanes of a block that count in a sum.
-    pub fn filled(self, block: usize) -> usize {
-        LANES.min(self.elements - block * LANES)
-    }
-
-    /// The first cell, and the lane, of a field on an element.
-    #[inline(always)]
-    fn locate(self, element: usize, field: usize) -> (usize, usize) {
-        ((element / LANES * self.fields + field) * self.modes, element % LANES)
-    }
+#[derive(Clone)]
+pub struct RunState {
+    time: f64,
+    /// When the run began, and when it last started or restarted.
+    origin: f64,
+    last_start: f64,
+    /// The steps that led here.
+    steps: usize,
+    space: Space,
+    solution: DofVector,
+    /// Whether the fields are still the initial data, which a finer mesh then samples afresh.
+    is_initial: bool,
+    predictor: Predictor,
+    global_error: GlobalError,
+    /// Of the fields, then of the globals.
+    scales: Vec<ErrorScale>,
+    stabilizer: Stabilizer,
+    controller: StepController,
+    phase: Phase,
 }
 
-/// A solution, in which neighbours hold copies of a node's value; or a residual, in which they hold shares.
-#[derive(Clone, Debug, Default)]
-pub struct State<C: Cell = Lanes> {
-    pub shape: Shape,
-    /// By block, then field, then mode.
-    pub cells: Vec<C>,
-    pub extras: Vec<C::Entry>,
-}
-
-impl<C: Cell> State<C> {
-    /// Takes a new shape, with whatever values.
-    #[inline]
-    pub fn reshape(&mut self, shape: Shape) {
-        if self.shape != shape {
-            self.resize(shape);
+impl RunState {
+    /// A solution of zero, with no history and no scales yet.
+    pub fn new(time: f64, space: Space, stabilizer: Stabilizer) -> Self {
+        Self {
+            time,
+            origin: time,
+            last_start: time,
+            steps: 0,
+            solution: DofVector::zeros(space.shape()),
+            space,
+            is_initial: true,
+            predictor: Predictor::default(),
+            global_error: GlobalError::default(),
+            scales: Vec::new(),
+            stabilizer,
+            controller: StepController::default(),
+            phase: Phase::First,
         }
     }
 
-    #[inline(never)]
-    fn resize(&mut self, shape: Shape) {
-        self.shape = shape;
-        self.cells.resize(shape.blocks() * shape.block_size(), C::default());
-        self.extras.resize(shape.extras, C::Entry::default());
+    pub fn time(&self) -> f64 {
+        self.time
     }
 
-    pub fn reset(&mut self, shape: Shape) {
-        self.reshape(shape);
-        self.cells.fill(C::default());
-        self.extras.fill(C::Entry::default());
+    pub fn run_so_far(&self) -> f64 {
+        self.time - self.origin
     }
 
-    /// Becomes the weighted sum of one or more `terms`.
-    pub fn combine(&mut self, weights: &[C::Entry], terms: &[State]) {
-        self.reshape(terms[0].shape);
-        let (count, length) = (terms.len(), self.cells.len());
-        vectorized!(simd => unrolled!(count in USUAL_STAGES => {
-            let (weights, mut columns) = (&weights[..count], [&[][..]; MAX_STAGES]);
-            (0..count).for_each(|k| columns[k] = &terms[k].cells[..length]);
-            for (index, cell) in self.cells.iter_mut().enumerate() {
-                let mut sum = C::splat(simd, C::Entry::default());
-                (0..count).for_each(|k| sum = C::plus_scaled(sum, weights[k], columns[k][index].load(simd)));
-                *cell = C::put(sum);
-            }
-            for (index, extra) in self.extras.iter_mut().enumerate() {
-                *extra = (0..count).fold(C::Entry::default(), |sum, k| sum + weights[k] * terms[k].extras[index]);
-            }
-        }));
+    /// The time of the start, or of the last switch.
+    pub fn last_start(&self) -> f64 {
+        self.last_start
     }
 
-    #[inline(always)]
-    pub fn on(&self, block: usize, field: usize) -> &[C] {
-        &self.cells[(block * self.shape.fields + field) * self.shape.modes..][..self.shape.modes]
+    pub fn steps(&self) -> usize {
+        self.steps
     }
 
-    #[inline(always)]
-    pub fn on_mut(&mut self, block: usize, field: usize) -> &mut [C] {
-        &mut self.cells[(block * self.shape.fields + field) * self.shape.modes..][..self.shape.modes]
+    pub fn space(&self) -> &Space {
+        &self.space
     }
 
-    #[inline(always)]
-    pub fn get(&self, element: usize, field: usize, mode: usize) -> C::Entry {
-        let (first, lane) = self.shape.locate(element, field);
-        self.cells[first + mode].lane(lane)
+    pub fn mesh(&self) -> &Mesh {
+        self.space.mesh()
     }
 
-    #[inline(always)]
-    pub fn set(&mut self, element: usize, field: usize, mode: usize, value: C::Entry) {
-        let (first, lane) = self.shape.locate(element, field);
-        self.cells[first + mode].set_lane(lane, value);
+    pub fn mesh_mut(&mut self) -> &mut Mesh {
+        self.space.mesh_mut()
     }
 
-    pub fn end_element(&self, side: Side) -> usize {
-        side as usize * (self.shape.elements - 1)
+    pub fn solution(&self) -> &DofVector {
+        &self.solution
     }
 
-    #[inline(always)]
-    pub fn at(&self, spot: Spot) -> C::Entry {
-        match spot {
-            Spot::End(side, field) => self.get(self.end_element(side), field, side as usize),
-            Spot::Extra(extra) | Spot::Place(extra) => self.extras[extra],
+    pub fn solution_mut(&mut self) -> (&Space, &mut DofVector) {
+        (&self.space, &mut self.solution)
+    }
+
+    pub fn is_initial(&self) -> bool {
+        self.is_initial
+    }
+
+    pub fn leave_initial_data(&mut self) {
+        self.is_initial = false;
+    }
+
+    pub fn predictor(&self) -> &Predictor {
+        &self.predictor
+    }
+
+    pub fn predictor_mut(&mut self) -> &mut Predictor {
+        &mut self.predictor
+    }
+
+    pub fn global_error(&self) -> &GlobalError {
+        &self.global_error
+    }
+
+    pub fn global_error_mut(&mut self) -> &mut GlobalError {
+        &mut self.global_error
+    }
+
+    pub fn scales(&self) -> &[ErrorScale] {
+        &self.scales
+    }
+
+    pub fn scales_mut(&mut self) -> &mut Vec<ErrorScale> {
+        &mut self.scales
+    }
+
+    pub fn stabilizer(&self) -> &Stabilizer {
+        &self.stabilizer
+    }
+
+    pub fn stabilizer_mut(&mut self) -> &mut Stabilizer {
+        &mut self.stabilizer
+    }
+
+    pub fn stabilization(&self) -> Stabilization<'_> {
+        self.stabilizer.stabilization()
+    }
+
+    pub fn controller(&self) -> &StepController {
+        &self.controller
+    }
+
+    pub fn controller_mut(&mut self) -> &mut StepController {
+        &mut self.controller
+    }
+
+    pub fn phase(&self) -> Phase {
+        self.phase
+    }
+
+    pub fn set_phase(&mut self, phase: Phase) {
+        self.phase = phase;
+    }
+
+    /// The true ends of the domain, if they move.
+    pub fn moving_ends(&self, system: &System) -> Option<MovingEnds> {
+        let (values, at_rest) = (self.solution.boundary(), vec![0.0; system.weak_form().globals()]);
+        let rates = self.predictor.rate().map_or(&at_rest[..], DofVector::boundary);
+        system.weak_form().moving_ends(&system.binding.params, self.time, [values, rates])
+    }
+
+    /// The solution, continued through these stages.
+    pub fn path<'a>(&'a self, stages: &'a Stages) -> Path<'a> {
+        Path::new(&self.space, &self.solution, stages)
+    }
+
+    /// Starts to keep what a run in time needs: a predictor of this many terms, and the global error.
+    pub fn begin_history(&mut self, terms: usize) {
+        self.predictor = Predictor::new(self.space.shape(), terms);
+        self.global_error = GlobalError::new(self.space.shape());
+    }
+
+    /// Forgets how the solution was changing, as at a switch.
+    pub fn restart(&mut self) {
+        self.last_start = self.time;
+        self.predictor.reset(0..);
+    }
+
+    /// Gives each node one value, where the solution or its rate had two.
+    pub fn join(&mut self) {
+        let is_periodic = self.mesh().is_periodic();
+        self.solution.join(is_periodic);
+        self.predictor.terms_mut().iter_mut().take(1).for_each(|rate| rate.join(is_periodic));
+    }
+
+    /// Moves on to the end of these stages, which is at `time`.
+    pub fn commit_step(&mut self, stages: &Stages, time: f64) {
+        stages.whole_change().into_iter().for_each(|change| self.solution.add(1.0, change));
+        if self.mesh().is_moving() {
+            self.mesh_mut().advance(stages.length());
+        }
+        (self.time, self.is_initial) = (time, false);
+        self.steps += 1;
+    }
+
+    /// Sets the viscosities for a step that ends this long after the state's time. `scales` are the fields'.
+    pub fn adjust_viscosity(&mut self, form: &WeakForm, scales: &[f64], ahead: f64) {
+        // Pseudo-time is no measure of how far a front has come.
+        let age = if self.predictor.rate().is_some() { self.time + ahead - self.last_start } else { 0.0 };
+        self.stabilizer.adjust(form, self.space.mesh(), scales, age);
+    }
+
+    /// Splits and merges elements, and brings over all that lives on them.
+    pub fn remesh(&mut self, fates: &[Fate], transfer: &mut Transfer) {
+        // A shock or a dry edge swallows what is missed. Undamped waves keep it, and shorter steps are no cure.
+        if !self.stabilizer.is_viscous() && !self.stabilizer.is_undamped() {
+            self.global_error.add_truncation(&self.solution, fates);
+        }
+        self.space.remesh(fates, transfer);
+        let history = self.predictor.terms_mut().iter_mut().chain(self.global_error.vector_mut());
+        for vector in history.chain([&mut self.solution]) {
+            transfer.carry(&self.space, vector);
         }
     }
-
-    #[inline(always)]
-    pub fn add_at(&mut self, spot: Spot, value: C::Entry) {
-        let sum = self.at(spot) + value;
-        match spot {
-            Spot::End(side, field) => self.set(self.end_element(side), field, side as usize, sum),
-            Spot::Extra(extra) | Spot::Place(extra) => self.extras[extra] = sum,
-        }
-    }
-
-    pub fn is_finite(&self) -> bool {
-        let finite = |cell: &C| (0..LANES).all(|lane| cell.lane(lane).magnitude().is_finite());
-        self.cells.iter().all(finite) && self.extras.iter().all(|extra| extra.magnitude().is_finite())
-    }
-}
-
-impl State {
-    #[inline(always)]
-    pub fn modes(&self, element: usize, field: usize) -> Modes {
-        let ((first, lane), mut modes) = (self.shape.locate(element, field), Modes::default());
-        modes
-            .iter_mut()
-            .zip(&self.cells[first..][..self.shape.modes])
-            .for_each(|(mode, cell)| *mode = cell.0[lane]);
-        modes
-    }
-
-    #[inline(always)]
-    pub fn set_modes(&mut self, element: usize, field: usize, modes: &Modes) {
-        let (first, lane) = self.shape.locate(element, field);
-        self.cells[first..][..self.shape.modes]
-            .iter_mut()
-            .zip(modes)
-            .for_each(|(cell, &mode)| cell.0[lane] = mode);
-    }
-
-    /// Becomes a state whose elements are those of `other` at `sources`.
-    pub fn gather(&mut self, other: &Self, sources: &[usize]) {
-        self.reshape(Shape { elements: sources.len(), ..other.shape });
-        self.extras.copy_from_slice(&other.extras);
-        let (shape, size) = (self.shape, self.shape.block_size());
-        for (block, cells) in self.cells.chunks_exact_mut(size).enumerate() {
-            let origins: [_; LANES] = std::array::from_fn(|lane| {
-                let (first, lane) = other.shape.locate(sources[shape.element(block, lane)], 0);
-                (&other.cells[first..][..size], lane)
-            });
-            for (k, cell) in cells.iter_mut().enumerate() {
-                cell.0 = std::array::from_fn(|lane| origins[lane].0[k].0[origins[lane].1]);
-            }
-        }
-    }
-
-    /// Makes the lanes past the last element repeat it.
-    pub fn pad(&mut self) {
-        let last = self.shape.blocks() - 1;
-        let filled = self.shape.filled(last);
-        for cell in &mut self.cells[last * self.shape.block_size()..] {
-            let value = cell.0[filled - 1];
-            cell.0 = std::array::from_fn(|lane| if lane < filled { cell.0[lane] } else { value });
-        }
-    }
-
-    /// Gives each node the mean of its two copies. Left apart, extrapolation would magnify their difference.
-    pub fn join(&mut self, periodic: bool) {
-        let Shape { elements, fields, .. } = self.shape;
-        for field in 0..fields {
-            for right in usize::from(!periodic)..elements {
-                let left = if right == 0 { elements - 1 } else { right - 1 };
-                let mean = 0.5 * (self.get(left, field, 1) + self.get(right, field, 0));
-                self.set(left, field, 1, mean);
-                self.set(right, field, 0, mean);
-            }
-        }
-        self.pad();
-    }
-
-    /// `self += factor*other`
-    pub fn add(&mut self, factor: f64, other: &Self) {
-        vectorized!(simd => {
-            for (cell, other) in self.cells.iter_mut().zip(&other.cells) {
-                *cell = other.load(simd).mul_add(factor, cell.load(simd)).into();
-            }
-        });
-        self.extras.iter_mut().zip(&other.extras).for_each(|(extra, other)| *extra += factor * other);
-    }
-
-    /// Becomes `weight*real`, plus the real part of each complex state times its weight.
-    pub fn take_real_parts<'a>(
-        &mut self,
-        (weight, real): (f64, &Self),
-        complex: impl Iterator<Item = (Complex, &'a State<ComplexLanes>)>,
-    ) {
-        vectorized!(simd => {
-            self.cells.iter_mut().zip(&real.cells).for_each(|(cell, real)| *cell = (real.load(simd) * weight).into());
-            self.extras.iter_mut().zip(&real.extras).for_each(|(extra, real)| *extra = weight * real);
-            for (weight, part) in complex {
-                for (sum, cell) in self.cells.iter_mut().zip(&part.cells) {
-                    let with_real = cell.re.load(simd).mul_add(weight.re, sum.load(simd));
-                    *sum = cell.im.load(simd).mul_add(-weight.im, with_real).into();
-                }
-                self.extras.iter_mut().zip(&part.extras).for_each(|(sum, &extra)| *sum += (weight * extra).re);
-            }
-        });
-    }
-
-    pub fn copy(&mut self, other: &Self) {
-        self.shape = other.shape;
-        self.cells.clone_from(&other.cells);
-        self.extras.clone_from(&other.extras);
-    }
-}
-
-/// A bound on a polynomial's size, close enough to serve as its norm.
-#[inline(always)]
-pub fn extent<S: Simd>(simd: S, modes: &[Lanes]) -> Vector<S> {
-    let mut bubbles = Vector::splat(simd, 0.0);
-    for bubble in &modes[2..] {
-        bubbles += bubble.load(simd).abs();
-    }
-    modes[0].load(simd).abs().max(modes[1].load(simd).abs()) + bubbles
 }

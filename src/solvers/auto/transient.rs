@@ -1,288 +1,365 @@
 //! A run in time: Radau IIA steps, between which the nodes get new paths and the mesh is adapted.
 
-use super::Settings;
-use super::audit::Audit;
-use super::budget::Budget;
-use super::magnification::Magnification;
-use super::motion::longest_step;
-use super::pace::{BACK_OFF, OVERREACH, Pace, end_of_step};
-use super::sizes::{Horizon, Size};
-use super::solver::Solver;
-use super::start::grace;
-use super::trouble::Trouble;
+use super::diagnose::{self, Magnification, StepFailure};
+use super::error::{Demand, ErrorControl, ErrorScale, GlobalError, Horizon, ScaleCheck, Target, Verdict};
+use super::mesh::{MeshAdapter, MeshMotion, longest_step};
+use super::newton::{AdaptiveNewton, NewtonSystem};
+use super::start::{Initializer, resolve_data};
+use super::state::{Phase, RunState};
+use super::stepping::{Budget, OVERREACH, RadauStep, Step, end_of_step, shortest_step};
+use super::{Settings, set_up, snapshot};
 use crate::solution::{Snapshot, Stats};
 use crate::solvers::{Failure, Goal, Stepper};
 use crate::system::System;
 
-/// A step whose error in space passes this many times the tolerance is taken again on a finer mesh.
-const REDO_ABOVE: f64 = 3.0;
-/// If both errors are too large, the mesh is refined when that in space is this many times the other.
-const SPACE_IS_TO_BLAME: f64 = 10.0;
-
-/// What kind of step comes next.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Next {
-    /// One that smooths a jump in the data.
-    Smoothing,
-    /// A Radau step with no length proposed yet.
-    First,
-    Regular,
-}
-
+/// The order of a step. Each part has an owner of its own, and this only calls them.
 pub struct Transient<'a> {
-    pub solver: Box<Solver<'a>>,
-    pub next: Next,
-    pub pace: Pace,
-    /// The start and the length of the last smoothing step.
-    pub smoothed: [f64; 2],
-
-    pub audit: Audit,
-    /// The step that was accepted, until the next begins and makes its end the start.
-    accepted: Option<Accepted>,
-    /// As they were before that step, in case it is taken again.
-    sizes_before: Vec<Size>,
+    system: &'a System,
+    settings: Settings,
+    state: RunState,
+    newton: NewtonSystem<'a>,
+    radau: RadauStep,
+    control: ErrorControl<'a>,
+    adapter: MeshAdapter<'a>,
+    motion: MeshMotion,
+    initializer: Initializer<'a>,
+    scale_check: ScaleCheck,
     budget: Budget,
-    goal: Goal,
-    /// Whether the last step ended on an output time.
-    at_output: bool,
     magnification: Magnification,
-    doubt_of_start: Option<String>,
+    /// The step that was accepted, until the next begins and commits it.
+    accepted: Option<Accepted>,
+    /// The global error at that step's end, and the scales before it.
+    error_at_end: GlobalError,
+    scales_before: Vec<ErrorScale>,
+    /// The next output time, and whether the last step ended on one.
+    output: f64,
+    at_output: bool,
+    steps: usize,
+    rejected: usize,
+    warning_at_start: Option<String>,
 }
 
+#[derive(Clone, Copy)]
 struct Accepted {
     end: f64,
+    is_smoothing: bool,
+    /// Whether the data jump at its end.
     switches: bool,
 }
 
 impl<'a> Transient<'a> {
-    pub fn start(system: &'a System, settings: Settings) -> Result<Self, Failure> {
-        let mut run = Self {
-            solver: Solver::new(system, settings, &system.binding.params),
-            next: Next::First,
-            pace: Pace::default(),
-            smoothed: [f64::NEG_INFINITY, 0.0],
-
-            accepted: None,
-            sizes_before: Vec::new(),
-            budget: Budget::new(settings.max_steps, system.span()[0]),
-            goal: Goal { limit: 0.0, output: 0.0 },
-            at_output: true,
-            audit: Audit::default(),
+    pub fn start(system: &'a System, settings: Settings) -> Result<Box<Self>, Failure> {
+        let (state, newton, control, adapter) = set_up(system, &settings, &system.binding.params);
+        // An event may watch one place, and could miss what goes right round to pass it within a step.
+        let frees_cut = system.weak_form().is_translation_invariant() && system.model().events.is_empty();
+        let mut run = Box::new(Self {
+            system,
+            settings,
+            motion: MeshMotion::new(state.space(), frees_cut),
+            state,
+            newton,
+            radau: RadauStep::new(settings.stages),
+            control,
+            adapter,
+            initializer: Initializer::new(system, settings),
+            scale_check: ScaleCheck::default(),
+            budget: Budget::new(settings.max_steps, system.span()),
             magnification: Magnification::default(),
-            doubt_of_start: None,
-        };
-        run.set_window();
-        run.solver
-            .resolve_initial_data()
-            .and_then(|()| run.probe())
-            .map_err(|trouble| run.solver.explain(trouble))?;
+            accepted: None,
+            error_at_end: GlobalError::default(),
+            scales_before: Vec::new(),
+            output: 0.0,
+            at_output: true,
+            steps: 0,
+            rejected: 0,
+            warning_at_start: None,
+        });
+        run.initialize().map_err(|failure| run.explain(failure))?;
         Ok(run)
     }
 
-    /// Keeps the step's evaluations between the breaks on either side of it.
-    fn set_window(&mut self) {
-        let (system, step) = (self.solver.system, &mut self.solver.step);
-        let (breaks, [start, end]) = (&system.landmarks.time.breaks, system.span());
-        let next = breaks.partition_point(|mark| mark.at <= step.time);
-        let last = breaks[..next].last();
-        step.before_jump = last.filter(|mark| mark.jumps && mark.at == step.time).map(|mark| mark.sides[0]);
-        let from = last.map_or(start.next_up(), |mark| mark.sides[1]);
-        step.window = [from, breaks.get(next).map_or(end.next_down(), |mark| mark.sides[0])];
+    fn initialize(&mut self) -> Result<(), StepFailure> {
+        resolve_data(self.system, &mut self.state, &mut self.newton, &mut self.control, &mut self.adapter)?;
+        self.state.begin_history(self.settings.stages);
+        self.reinitialize()
+    }
+
+    /// Starts afresh from the state's solution, whatever changed it or its equations.
+    fn reinitialize(&mut self) -> Result<(), StepFailure> {
+        let solver = &mut AdaptiveNewton::new(&mut self.newton, &mut self.control, &mut self.adapter);
+        self.initializer.reinitialize(&mut self.state, solver)?;
+        if self.state.phase() == Phase::First {
+            self.plan_motion(0.0);
+        }
+        Ok(())
+    }
+
+    /// Goes on from another state.
+    fn restore(&mut self, state: RunState) {
+        (self.state, self.accepted, self.at_output) = (state, None, false);
+        self.radau.reset();
     }
 
     /// Makes the accepted step's end the start, and prepares the mesh for the next.
-    fn move_on(&mut self) -> Result<(), Trouble> {
-        let Some(accepted) = self.accepted.take() else { return Ok(()) };
-        let solver = &mut self.solver;
-        let (since, smoothed) = (solver.step.length, solver.step.stages() == 1);
-        solver.move_on(accepted.end);
-        if !smoothed {
-            std::mem::swap(&mut solver.history[solver.settings.stages], &mut solver.estimates.global);
-        }
-        if accepted.switches || smoothed {
-            solver.forget(0..);
-            solver.step.mesh.halt();
-            self.next = Next::Regular;
+    fn commit(&mut self) -> Result<(), StepFailure> {
+        let Some(Accepted { end, is_smoothing, switches }) = self.accepted.take() else { return Ok(()) };
+        let (state, step) =
+            (&mut self.state, if is_smoothing { self.initializer.step() } else { self.radau.step() });
+        let length = step.length();
+        state.commit_step(step.stages(), end);
+        state.set_phase(Phase::Regular);
+        if is_smoothing {
+            state.join();
         } else {
-            solver.plan_motion(since);
+            state.predictor_mut().update_at_end(step);
+            std::mem::swap(state.global_error_mut(), &mut self.error_at_end);
         }
-        self.set_window();
-        self.solver.adapt(1.0, Some(self.pace.proposal.min(2.0 * since)))?;
-        self.solver.adjust_viscosity();
-        if accepted.switches { self.probe() } else { Ok(()) }
+        if switches || is_smoothing {
+            state.predictor_mut().reset(0..);
+            state.mesh_mut().halt();
+        } else {
+            self.plan_motion(length);
+        }
+        let ahead = self.state.controller().proposal().min(2.0 * length);
+        self.adapter.adapt(&mut self.state, self.control.in_space(), ahead)?;
+        self.state.adjust_viscosity(self.newton.form(), self.control.norm().scales(), length);
+        if switches { self.reinitialize() } else { Ok(()) }
     }
 
-    /// Takes a Radau step towards `stop`, and returns its end and its error over the tolerance.
-    pub(super) fn advance(&mut self, stop: f64) -> Result<(f64, f64), Trouble> {
-        self.solver.use_stages(self.solver.settings.stages);
-        let thrift = self.solver.thrift();
-        self.pace.allow_for(thrift, self.solver.step.stages() + 1);
-        self.pace.proposal = self.pace.proposal.max(self.shortest_step());
+    fn plan_motion(&mut self, since: f64) {
+        if self.settings.motion {
+            self.motion.plan(
+                &mut self.state,
+                self.newton.form().roles(),
+                self.control.norm().scales(),
+                since,
+            );
+        }
+    }
+
+    /// Takes one step towards `stop`, of the kind that the state calls for, and returns its end.
+    fn take_step(&mut self, stop: f64) -> Result<f64, StepFailure> {
+        let by_radau = match self.state.phase() {
+            Phase::Smoothing => None,
+            Phase::First => self.first_step(stop)?,
+            Phase::Regular => Some(self.radau_step(stop)?),
+        };
+        let (end, error) = by_radau.map_or_else(|| self.smooth(stop).map(|end| (end, 1.0)), Ok)?;
+        self.accepted = Some(Accepted { end, is_smoothing: by_radau.is_none(), switches: false });
+        self.state.scales().clone_into(&mut self.scales_before);
+        let step = if by_radau.is_some() { self.radau.step() } else { self.initializer.step() };
+        let steps_so_far = (self.state.run_so_far() + step.length()) / step.length();
+        self.control.norm().record_accepted(&mut self.state, step.stages(), steps_so_far, error);
+        self.steps += 1;
+        if self.steps == 1 {
+            self.warning_at_start = diagnose::warn_of_kinks(self.system, &self.state);
+        }
+        Ok(end)
+    }
+
+    fn smooth(&mut self, stop: f64) -> Result<f64, StepFailure> {
+        self.state.set_phase(Phase::Smoothing);
+        self.look_ahead(stop);
+        let solver = &mut AdaptiveNewton::new(&mut self.newton, &mut self.control, &mut self.adapter);
+        self.initializer.smooth(&mut self.state, solver, stop)
+    }
+
+    fn look_ahead(&mut self, stop: f64) {
+        if self.scale_check.wants_a_look_ahead(&self.state) {
+            let solver = &mut AdaptiveNewton::new(&mut self.newton, &mut self.control, &mut self.adapter);
+            self.initializer.look_ahead(&mut self.state, solver, stop);
+        }
+    }
+
+    /// As [`Transient::radau_step`], with a length of its own choice; or none, if the start needs smoothing after all.
+    fn first_step(&mut self, stop: f64) -> Result<Option<(f64, f64)>, StepFailure> {
+        let length = self.initializer.first_length(&self.state, stop);
+        self.state.controller_mut().start_with(length);
+        self.state.set_phase(Phase::Regular);
+        match self.radau_step(stop) {
+            // Data that are infinite at the start, but too weakly for the probe to see, defeat the estimate.
+            Err(StepFailure::Inaccurate { .. }) => Ok(None),
+            outcome => outcome.map(Some),
+        }
+    }
+
+    /// Tries steps towards `stop` until one is accepted. Returns its end, and its error over the tolerance.
+    fn radau_step(&mut self, stop: f64) -> Result<(f64, f64), StepFailure> {
+        let (state, [start, end]) = (&mut self.state, self.system.span());
+        let (time, shortest) = (state.time(), shortest_step(self.system, state.time()));
+        let steps_in_all = state.steps() as f64 * (end - start) / state.run_so_far();
+        let tightening = state.global_error().tightening(self.settings.stages, steps_in_all);
+        state.controller_mut().prepare(tightening, self.settings.stages + 1, shortest);
         loop {
-            let solver = &mut self.solver;
-            let (time, mesh) = (solver.step.time, &solver.step.mesh);
-            self.budget.spend(time, solver.system.span()[1])?;
-            let length = self.pace.proposal.min(longest_step(mesh)).min(solver.settings.max_dt / OVERREACH);
-            let end = end_of_step(time, length, stop, &solver.system.landmarks.time.pulses);
-            solver.step.length = end - time;
-            let trouble = match self.attempt(end, thrift) {
-                Ok(Some(error)) => return Ok((end, error)),
-                Ok(None) => None,
-                Err(trouble) => Some(trouble),
+            self.budget.spend(time)?;
+            let longest = longest_step(self.state.mesh()).min(self.settings.max_dt / OVERREACH);
+            let length = self.state.controller().proposal().min(longest);
+            let end = end_of_step(time, length, stop, &self.system.landmarks.time.pulses);
+            let failure = match self.attempt(end, tightening) {
+                Ok(Verdict::Accept { in_time, in_space }) => {
+                    return Ok((end, in_time.max(in_space).min(1.0)));
+                }
+                Ok(Verdict::Refine { .. }) => None,
+                Ok(Verdict::Reject { element, .. }) => Some(StepFailure::Inaccurate { element }),
+                Err(failure) => Some(failure),
             };
+            self.rejected += 1;
             self.look_ahead(stop);
-            let solver = &mut self.solver;
-            solver.stats.rejected += 1;
-            solver.factored_for = None;
-            match trouble {
-                None => solver.adapt(1.0, None)?,
-                Some(trouble) if self.pace.proposal < self.shortest_step() => return Err(trouble),
+            match failure {
+                None => self.adapter.refine(&mut self.state, self.control.in_space(), 1.0, None)?,
+                Some(failure) if self.state.controller().proposal() < shortest => return Err(failure),
                 Some(_) => {}
             }
         }
     }
 
-    /// One try at the step. Returns its error over the tolerance, or none if it needs a finer mesh.
-    fn attempt(&mut self, end: f64, thrift: f64) -> Result<Option<f64>, Trouble> {
-        let (solver, pace) = (&mut self.solver, &mut self.pace);
-        let (length, order) = (solver.step.length, solver.step.stages() + 1);
-        solver.predict();
-        let horizon = Horizon {
-            behind: solver.run_so_far() / length,
-            ahead: (self.goal.output - solver.step.time) / length,
-        };
-        let contraction = solver.iterate(thrift, horizon).inspect_err(|_| pace.refuse_diverged(length))?;
-        let strictness = thrift / grace(self.smoothed, end);
+    /// One try at the step to `end`: solves it, judges it, and tells the controller.
+    fn attempt(&mut self, end: f64, tightening: f64) -> Result<Verdict, StepFailure> {
+        let (length, order) = (end - self.state.time(), self.settings.stages + 1);
+        let (horizon, target) = self.aims(end, tightening);
+        let Self { state, radau, newton, control, .. } = self;
+        radau.begin(self.system, state, length);
+        let attempt = radau
+            .solve(state, newton, control.norm_mut(), tightening, horizon)
+            .inspect_err(|_| state.controller_mut().reject_diverged(length))?;
+        let verdict = control
+            .judge(state, radau, newton, target)
+            .inspect_err(|_| state.controller_mut().reject_invalid(length))?;
+        match verdict {
+            Verdict::Accept { in_time, .. } => {
+                state.controller_mut().accept(length, in_time, order, attempt.contraction());
+                radau.accept(attempt);
+                control.carry_error(state, (radau, attempt), newton, &mut self.error_at_end);
+            }
+            Verdict::Refine { in_time } => state.controller_mut().repeat(length, in_time),
+            Verdict::Reject { in_time, .. } => {
+                state.controller_mut().reject_inaccurate(length, in_time, order)
+            }
+        }
+        if let Verdict::Refine { in_time } | Verdict::Reject { in_time, .. } = verdict
+            && in_time.is_finite()
+        {
+            control.norm().record_rejected(state);
+            state.predictor_mut().update_at_start(radau.step());
+        }
+        Ok(verdict)
+    }
+
+    /// How far the scales may look ahead in a step to `end`, and what is asked of that step.
+    fn aims(&self, end: f64, tightening: f64) -> (Horizon, Target) {
+        let (state, length) = (&self.state, end - self.state.time());
         // An event can make an output time of any step's end.
-        let seen_at = if solver.system.model().events.is_empty() { self.goal.output } else { end };
-        solver.resolution.layers.age = seen_at - solver.started.unwrap_or_default();
-        let (in_time, element) = solver.measure_time(strictness, end >= self.goal.output);
+        let seen_at = if self.system.model().events.is_empty() { self.output } else { end };
         // Only what is left of an error by the output time matters to a reported derivative.
-        let in_space = solver.measure_space(solver.run_so_far() + length >= self.goal.output - end);
-        if in_time <= 1.0 && in_space <= REDO_ABOVE {
-            solver
-                .check_guards(false)
-                .and_then(|()| solver.check_ends())
-                .inspect_err(|_| pace.refuse(length, BACK_OFF))?;
-            pace.accept(length, in_time, order, contraction);
-            solver.carry_error();
-            return Ok(Some(in_time.max(in_space).min(1.0)));
-        }
-        if in_time.is_finite() {
-            solver.tolerance.glimpse();
-            solver.learn(0);
-        }
-        // An unresolved solution inflates the estimate in time too.
-        if in_time <= 1.0 || in_space > SPACE_IS_TO_BLAME * in_time {
-            pace.repeat(length, in_time);
-            return Ok(None);
-        }
-        pace.refuse_inaccurate(length, in_time, order);
-        Err(Trouble::Inaccurate { element })
-    }
-
-    pub fn shortest_step(&self) -> f64 {
-        let [start, end] = self.solver.system.span();
-        (8.0 * f64::EPSILON * self.solver.step.time.abs()).max(1e-30 * (end - start))
-    }
-
-    fn take_step(&mut self, stop: f64) -> Result<f64, Trouble> {
-        let (end, error) = match self.next {
-            Next::Smoothing => (self.smooth(stop)?, 1.0),
-            Next::First => self.begin(stop)?,
-            Next::Regular => self.advance(stop)?,
+        let derivatives = state.run_so_far() + length >= self.output - end;
+        let target = Target {
+            strictness: tightening / state.controller().startup_relaxation(end),
+            is_output: end >= self.output,
+            in_space: Demand { age: seen_at - state.last_start(), derivatives },
         };
-        let solver = &mut self.solver;
-        self.accepted = Some(Accepted { end, switches: false });
-        self.sizes_before.clone_from(&solver.tolerance.sizes);
-        solver.tolerance.record(&solver.step, solver.run_so_far() + solver.step.length, error);
-        solver.stats.steps += 1;
-        if solver.stats.steps == 1 {
-            self.doubt_of_start = solver.doubt_kinks();
+        (
+            Horizon { behind: state.run_so_far() / length, ahead: (self.output - state.time()) / length },
+            target,
+        )
+    }
+
+    /// The step that is being tried, or was just accepted.
+    fn current_step(&self) -> &Step {
+        if self.state.phase() == Phase::Smoothing { self.initializer.step() } else { self.radau.step() }
+    }
+
+    /// The global error at the last time reached.
+    fn global_error(&self) -> &GlobalError {
+        if self.has_pending_radau_step() { &self.error_at_end } else { self.state.global_error() }
+    }
+
+    fn has_pending_radau_step(&self) -> bool {
+        self.accepted.is_some_and(|accepted| !accepted.is_smoothing)
+    }
+
+    fn retake_until(&mut self, time: f64) -> Result<(), StepFailure> {
+        while self.take_step(time)? < time {
+            self.commit()?;
         }
-        Ok(end)
+        Ok(())
+    }
+
+    fn explain(&self, failure: StepFailure) -> Failure {
+        diagnose::explain(failure, self.system, &self.state, &self.newton, self.current_step().stages())
     }
 }
 
 impl Stepper for Transient<'_> {
     fn step(&mut self, goal: Goal) -> Result<f64, Failure> {
-        self.goal = goal;
-        self.move_on().map_err(|trouble| self.solver.explain(trouble))?;
+        self.output = goal.output;
+        self.commit().map_err(|failure| self.explain(failure))?;
         if self.at_output {
-            self.audit.open(&mut self.solver, (self.next, self.pace));
+            // An event can end the run before any output time, where a prediction would be checked.
+            self.scale_check.open(&mut self.state, self.system.model().events.is_empty());
         }
-        let end =
-            self.take_step(goal.limit.min(goal.output)).map_err(|trouble| self.solver.explain(trouble))?;
+        let end = self.take_step(goal.limit.min(goal.output)).map_err(|failure| self.explain(failure))?;
+        let ratio = self.global_error().ratio();
         self.at_output = end >= goal.output;
         if self.at_output
-            && let Some(plan) = self.audit.close(&mut self.solver)
+            && let Some(earlier) = self.scale_check.close(self.state.scales(), ratio)
         {
-            ((self.next, self.pace), self.accepted, self.at_output) = (plan, None, false);
-            self.set_window();
-            return Ok(self.solver.step.time);
+            self.restore(earlier);
+            return Ok(self.state.time());
         }
-        self.magnification.note(&self.solver, end, self.at_output);
+        self.magnification.note(ratio, self.settings.tol, end, self.at_output);
         Ok(end)
     }
 
     fn snapshot(&mut self, time: f64) -> Snapshot {
-        let step = &self.solver.step;
-        let fraction = self
-            .accepted
-            .as_ref()
-            .map(|accepted| if time == accepted.end { 1.0 } else { (time - step.time) / step.length });
-        let estimates = self.solver.error_estimates();
-        self.solver.snapshot(fraction, estimates)
+        let estimates = self.control.estimates(self.global_error(), self.has_pending_radau_step());
+        let step =
+            if self.state.phase() == Phase::Smoothing { self.initializer.step() } else { self.radau.step() };
+        let fraction =
+            |Accepted { end, .. }| if time == end { 1.0 } else { (time - self.state.time()) / step.length() };
+        let within = self.accepted.map(|accepted| (step, fraction(accepted)));
+        Snapshot { estimates, ..snapshot::in_time(self.system, &self.state, within, &mut self.motion) }
     }
 
     fn restart(&mut self) {
-        let breaks = &self.solver.system.landmarks.time.breaks;
+        let breaks = &self.system.landmarks.time.breaks;
         if let Some(accepted) = &mut self.accepted {
             let reached = breaks.get(breaks.partition_point(|mark| mark.at < accepted.end));
             accepted.switches = reached.is_some_and(|mark| mark.jumps);
             if !accepted.switches {
-                self.pace.pass_kink();
+                self.state.controller_mut().pass_kink();
             }
         }
     }
 
     fn retake(&mut self, time: f64) -> Result<(), Failure> {
-        if self.accepted.take_if(|accepted| time < accepted.end && time > self.solver.step.time).is_none() {
+        let start = self.state.time();
+        let Some(accepted) = self.accepted.take_if(|accepted| start < time && time < accepted.end) else {
             return Ok(());
+        };
+        if !accepted.is_smoothing {
+            self.state.predictor_mut().update_at_start(self.radau.step());
         }
-        self.solver.learn(0);
-        self.solver.tolerance.sizes.clone_from(&self.sizes_before);
-        self.at_output = false;
-        self.solver.stats.steps -= 1;
-        (self.pace.proposal, self.goal.output) = (time - self.solver.step.time, time);
-        while self.take_step(time).map_err(|trouble| self.solver.explain(trouble))? < time {
-            self.move_on().map_err(|trouble| self.solver.explain(trouble))?;
-        }
-        Ok(())
+        self.state.scales_mut().clone_from(&self.scales_before);
+        self.state.controller_mut().propose(time - start);
+        (self.output, self.at_output) = (time, false);
+        self.steps -= 1;
+        self.retake_until(time).map_err(|failure| self.explain(failure))
     }
 
     fn warnings(&self) -> Vec<String> {
-        let magnified = self.magnification.warning(self.solver.settings.tol);
-        [self.doubt_of_start.clone(), self.solver.doubt_bands(), magnified].into_iter().flatten().collect()
+        let (of_peaks, magnified) = (
+            diagnose::warn_of_peaks(self.system, &self.state),
+            self.magnification.warning(self.settings.tol),
+        );
+        [self.warning_at_start.clone(), of_peaks, magnified].into_iter().flatten().collect()
     }
 
     fn stats(&self) -> Stats {
-        self.solver.stats()
-    }
-}
-
-impl Solver<'_> {
-    pub fn plan_motion(&mut self, since: f64) {
-        if !self.settings.motion {
-            return;
-        }
-        let (form, was_moving) = (self.galerkin.form, self.step.mesh.moving);
-        let follows = |field: usize| form.roles[field].evolves;
-        let weights = (0..form.fields).map(|field| f64::from(follows(field)) / self.tolerance.scales[field]);
-        let states = (&self.step.start, &mut self.history[0]);
-        self.motion.plan(&self.galerkin.sampler.element, &mut self.step.mesh, states, weights, since);
-        if self.step.mesh.moving != was_moving {
-            self.forget(1..);
+        Stats {
+            steps: self.steps,
+            rejected: self.rejected + self.initializer.rejected(),
+            more: vec![("newton_iterations", self.newton.iterations())],
+            ..self.adapter.stats()
         }
     }
 }

@@ -1,0 +1,176 @@
+//! Regularization: rounding off what is too sharp for Newton's method: the edges of domains, cusps, and switches that depend
+//! on the unknowns. Each is rounded over a width in each field, which is an input of the kernels.
+
+use crate::model::Equation;
+use crate::symbolic::{Binary, Expr, Graph, Holds, Node, Unary, Var};
+
+/// Keeps a base positive where nothing else does, with room to be squared.
+const TINY: f64 = 1e-150;
+
+/// The result holds for any `params` that leave the [`exponent_params`] as they are.
+pub fn regularize(graph: &mut Graph, root: Expr, params: &[f64]) -> Expr {
+    graph.rewrite(root, Holds::UNKNOWN, |graph, node| match node {
+        Node::Unary(op @ (Unary::Log | Unary::Log10), a) => {
+            let least = graph.number(f64::MIN_POSITIVE);
+            let positive = graph.binary(Binary::Max, a, least);
+            Some(graph.unary(op, positive))
+        }
+        Node::Unary(Unary::Sqrt, a) => {
+            let half = graph.number(0.5);
+            Some(extended_power(graph, a, half))
+        }
+        Node::Binary(Binary::Power, a, b) if may_be_fractional(graph, a, b) => {
+            // Left open, the exponent would have every form of the power computed at every point.
+            let known = graph.substitute(b, Holds::PARAM, |graph, var| match var {
+                Var::Param(index) => Some(graph.number(params[index as usize])),
+                _ => None,
+            });
+            Some(extended_power(graph, a, known))
+        }
+        Node::Unary(Unary::Step, a) => {
+            let test = graph.binary(Binary::LessOrEqual, Expr::ZERO, a);
+            Some(degree_of_truth(graph, test))
+        }
+        Node::If(test, a, b) if graph.holds(test, Holds::FIELD | Holds::END) => {
+            Some(blend(graph, test, [a, b]))
+        }
+        _ => None,
+    })
+}
+
+/// The params that occur in the exponent of an unknown.
+pub fn exponent_params(graph: &Graph) -> Vec<usize> {
+    let exponent = |node| match node {
+        Node::Binary(Binary::Power, a, b) if may_be_fractional(graph, a, b) => Some(b),
+        _ => None,
+    };
+    let exponents: Vec<Expr> = graph.nodes().filter_map(exponent).collect();
+    let index = |var| if let Var::Param(index) = var { Some(index as usize) } else { None };
+    graph.variables(&exponents, Holds::PARAM).into_iter().filter_map(index).collect()
+}
+
+/// Whether this is a power of an unknown that may be undefined for a negative base.
+pub fn may_be_fractional(graph: &Graph, base: Expr, exponent: Expr) -> bool {
+    graph.holds(base, Holds::UNKNOWN)
+        && graph.as_number(exponent).is_none_or(|exponent| exponent.fract() != 0.0)
+}
+
+pub fn is_whole(graph: &mut Graph, exponent: Expr) -> Expr {
+    let floor = graph.unary(Unary::Floor, exponent);
+    graph.binary(Binary::Equal, floor, exponent)
+}
+
+/// The width of an expression: how much it changes when each field changes by its own width.
+fn width_of(graph: &mut Graph, expr: Expr) -> Expr {
+    let error = graph.chain_rule(expr, Holds::FIELD | Holds::END, |graph, var| match var {
+        Var::Field { index, dx: 0, dt: 0 } | Var::End { index, dx: 0, dt: 0, .. } => {
+            graph.var(Var::Measure(index.into()))
+        }
+        _ => Expr::ZERO,
+    });
+    let (size, tiny) = (graph.unary(Unary::Abs, error), graph.number(TINY));
+    graph.add(size, tiny)
+}
+
+/// `a^b`. With `e` the width of `a`, a fractional power becomes
+///
+/// - for `b > 1`, zero where `a` is negative;
+/// - for `0 < b < 1`, `a (a² + e²)^((b - 1)/2)`, since an infinite slope at zero would trap the solution
+///   there. The squares matter: a plain shift by `e` would bias every value, not only those near zero;
+/// - for `b < 0`, `max(a, e)^b`.
+fn extended_power(graph: &mut Graph, a: Expr, b: Expr) -> Expr {
+    let [above_zero, below_one, positive] = [(Expr::ZERO, b), (b, Expr::ONE), (Expr::ZERO, a)]
+        .map(|(low, high)| graph.binary(Binary::Less, low, high));
+    let (has_cusp, whole) = (graph.binary(Binary::And, above_zero, below_one), is_whole(graph, b));
+    let error = width_of(graph, a);
+    let squares = [a, error].map(|term| graph.powf(term, 2.0));
+    let radicand = graph.add(squares[0], squares[1]);
+    let (shifted, floored) = (graph.unary(Unary::Sqrt, radicand), graph.binary(Binary::Max, a, error));
+    // Where the power is undefined, a safe base and a factor of zero stand in.
+    let safe = graph.choose(positive, a, Expr::ONE);
+    let mut by_exponent = |[whole_case, pole, cusp, smooth]: [Expr; 4]| {
+        let rising = graph.choose(below_one, cusp, smooth);
+        let fractional = graph.choose(above_zero, rising, pole);
+        graph.choose(whole, whole_case, fractional)
+    };
+    let (factor, base) =
+        (by_exponent([Expr::ONE, Expr::ONE, a, positive]), by_exponent([a, floored, shifted, safe]));
+    let exponent = graph.sub(b, has_cusp);
+    let power = graph.binary(Binary::Power, base, exponent);
+    graph.mul(factor, power)
+}
+
+/// `if(test, a, b)`, passing from one to the other over the test's width. At a true jump the discrete
+/// equations may have no solution.
+fn blend(graph: &mut Graph, test: Expr, [a, b]: [Expr; 2]) -> Expr {
+    let (weight, difference) = (degree_of_truth(graph, test), graph.sub(a, b));
+    let share = graph.mul(weight, difference);
+    let (between, partly) = (graph.add(b, share), graph.binary(Binary::Less, weight, Expr::ONE));
+    let taken = graph.choose(partly, between, a);
+    graph.choose(weight, taken, b)
+}
+
+/// From 0 to 1. Where the two sides of a comparison are equal it is still exact.
+fn degree_of_truth(graph: &mut Graph, test: Expr) -> Expr {
+    let mut is_inside = vec![test];
+    for part in graph.subexpressions(&[test], Holds::UNKNOWN).into_iter().rev() {
+        if let node @ (Node::Unary(Unary::Not, _) | Node::Binary(Binary::And | Binary::Or, ..)) =
+            graph.node(part)
+            && is_inside.contains(&part)
+        {
+            is_inside.extend(node.operands());
+        }
+    }
+    is_inside.sort_unstable();
+    is_inside.dedup();
+    let mut degrees: Vec<Expr> = Vec::new();
+    for &part in &is_inside {
+        let of = |operand: Expr| is_inside.binary_search(&operand).map_or(operand, |k| degrees[k]);
+        degrees.push(match graph.node(part) {
+            _ if !graph.holds(part, Holds::UNKNOWN) => graph.choose(part, Expr::ONE, Expr::ZERO),
+            Node::Unary(Unary::Not, a) => graph.sub(Expr::ONE, of(a)),
+            Node::Binary(Binary::And, a, b) => graph.binary(Binary::Min, of(a), of(b)),
+            Node::Binary(Binary::Or, a, b) => graph.binary(Binary::Max, of(a), of(b)),
+            Node::Binary(Binary::Less, a, b) => ramp(graph, b, a),
+            Node::Binary(Binary::LessOrEqual, a, b) => {
+                let opposite = ramp(graph, a, b);
+                graph.sub(Expr::ONE, opposite)
+            }
+            _ => graph.choose(part, Expr::ONE, Expr::ZERO),
+        });
+    }
+    degrees.pop().unwrap_or(test)
+}
+
+/// Rises from 0 to 1 as `high` passes `low` by the width of their difference.
+fn ramp(graph: &mut Graph, high: Expr, low: Expr) -> Expr {
+    let margin = graph.sub(high, low);
+    let width = width_of(graph, margin);
+    if graph.as_number(width).is_some() {
+        return graph.binary(Binary::Less, low, high);
+    }
+    let ratio = graph.div(margin, width);
+    let [begun, unfinished] =
+        [(Expr::ZERO, ratio), (ratio, Expr::ONE)].map(|(a, b)| graph.binary(Binary::Less, a, b));
+    let risen = graph.choose(unfinished, ratio, Expr::ONE);
+    graph.choose(begun, risen, Expr::ZERO)
+}
+
+/// A diffusivity that depends on the unknowns may vanish with them, and so turn negative in an undershoot.
+/// This cuts it off at zero, and returns what it was, signed so that it should be positive.
+pub fn cut_off_diffusivity(graph: &mut Graph, field: usize, equation: &mut Equation) -> Option<Expr> {
+    let slope = Var::slope(field);
+    let diffusivity = graph.derivative(equation.flux, slope);
+    let is_alone = |graph: &Graph| graph.variables(&[equation.flux], Holds::SLOPE) == [slope];
+    if !graph.holds(diffusivity, Holds::FIELD) || !is_alone(graph) {
+        return None;
+    }
+    let capacity = equation.capacity(graph, field);
+    let sign = graph.unary(Unary::Sign, capacity);
+    let (signed, slope) = (graph.mul(sign, diffusivity), graph.var(slope));
+    let (negative, diffused) =
+        (graph.binary(Binary::Less, signed, Expr::ZERO), graph.mul(diffusivity, slope));
+    let surplus = graph.choose(negative, diffused, Expr::ZERO);
+    equation.flux = graph.sub(equation.flux, surplus);
+    (capacity != Expr::ZERO).then_some(signed)
+}

@@ -1,0 +1,96 @@
+//! The derivatives of the residual at one solution: `-M` by the rates, and `J` by the values.
+
+use super::border::BorderJacobian;
+use super::{CoefficientBounds, Damping, DofVector, Mesh, Node, Shape, Space, Stabilization, WeakForm};
+use crate::numerics::batch::{add_transform, transform};
+use crate::numerics::lanes::*;
+use crate::symbolic::Side;
+
+/// What [`super::Operator::linearize`] finds. It is filled in place, so that its storage serves again.
+#[derive(Default)]
+pub struct Jacobian {
+    pub(super) shape: Shape,
+    /// By block, and by coupling among fields: the element matrices of `M`, then those of `J`.
+    pub(super) elements: Vec<Lanes>,
+    pub(super) border: BorderJacobian,
+    pub(super) bounds: CoefficientBounds,
+    pub(super) damping: Damping,
+    pub(super) entering: [usize; 2],
+    pub(super) masses: Vec<Lanes>,
+    pub(super) origin: Origin,
+}
+
+/// What a Jacobian is tied to. It is of no use, even as an approximation, with any other.
+#[derive(Default)]
+pub(super) struct Origin {
+    nodes: Vec<Node>,
+    viscosities: Vec<f64>,
+}
+
+impl Origin {
+    pub fn set(&mut self, nodes: &[Node], viscosities: &[f64]) {
+        nodes.clone_into(&mut self.nodes);
+        viscosities.clone_into(&mut self.viscosities);
+    }
+
+    pub fn copy(&mut self, other: &Self) {
+        self.set(&other.nodes, &other.viscosities);
+    }
+
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    pub fn is(&self, mesh: &Mesh, stabilization: &Stabilization) -> bool {
+        self.nodes == mesh.nodes() && self.viscosities == stabilization.viscosities
+    }
+}
+
+impl Jacobian {
+    pub fn bounds(&self) -> &CoefficientBounds {
+        &self.bounds
+    }
+
+    /// The damping that `J` holds. The residual that goes with it takes the same.
+    pub fn damping(&self) -> &Damping {
+        &self.damping
+    }
+
+    /// How many fields, each carried on its own and without diffusion, clearly flow in at this end.
+    pub fn entering(&self, side: Side) -> usize {
+        self.entering[side as usize]
+    }
+
+    /// The element matrices of each coupling among fields, on one block.
+    pub(super) fn on(&self, block: usize) -> impl Iterator<Item = [&[Lanes]; 2]> {
+        let (size, length) = (self.shape.modes.pow(2), self.elements.len() / self.shape.blocks());
+        self.elements[block * length..][..length]
+            .chunks_exact(2 * size)
+            .map(move |pair| pair.split_at(size).into())
+    }
+
+    /// `product = M vector`
+    pub fn mass_times(&self, form: &WeakForm, space: &Space, vector: &DofVector, product: &mut DofVector) {
+        use super::Unknown;
+        let (shape, n, element) = (self.shape, self.shape.modes, space.element());
+        product.reset(shape);
+        let mut values = [Lanes::ZERO; crate::numerics::basis::MAX_DEGREE + 1];
+        let (mut masses, values) = (self.masses.chunks_exact(n), &mut values[..n]);
+        vectorized!(simd => {
+            for block in 0..shape.blocks() {
+                for (coupling, mass) in form.couplings.iter().filter(|c| c.capacity.is_some()).zip(&mut masses) {
+                    let Unknown::Field(row) = coupling.row else { continue };
+                    match coupling.column {
+                        Unknown::Field(column) => transform(simd, &element.value.trial, vector.on(block, column), values),
+                        Unknown::Global(column) => values.fill(Lanes::splat(vector.boundary()[column])),
+                    }
+                    for (value, mass) in values.iter_mut().zip(mass) {
+                        *value = (value.load(simd) * mass.load(simd)).into();
+                    }
+                    add_transform(simd, &element.value.test, values, product.on_mut(block, row));
+                }
+            }
+        });
+        self.border.add_mass_product(vector, product);
+    }
+}

@@ -1,0 +1,176 @@
+//! The elements' share of `M` and `J`.
+
+use super::Stabilization;
+use super::inflow::{End, Inflow};
+use crate::discretization::form::Coupling;
+use crate::discretization::{Evaluator, Jacobian, Path, Sample, Unknown, WeakForm};
+use crate::numerics::batch::{add_scaled, add_weighted};
+use crate::numerics::lanes::*;
+use crate::symbolic::Side;
+
+/// Whether a test or a trial function is taken as it is, or by its slope.
+#[derive(Clone, Copy)]
+enum By {
+    Value,
+    Slope,
+}
+
+/// `∫ factor (fixed + speed carried) test trial ds`, where `fixed` and `carried` are outputs of the kernel.
+struct Term<S: Simd> {
+    test: By,
+    trial: By,
+    factor: Vector<S>,
+    fixed: Option<usize>,
+    /// With its sign.
+    carried: Option<(usize, f64)>,
+}
+
+pub struct Assembly<'a> {
+    form: &'a WeakForm,
+    derivatives: Evaluator<'a>,
+    /// One value at each Gauss point.
+    column: Vec<Lanes>,
+    /// The two element matrices of a coupling that involves a global.
+    spare: Vec<Lanes>,
+    inflows: Vec<Inflow>,
+}
+
+impl<'a> Assembly<'a> {
+    pub fn new(form: &'a WeakForm, params: &[f64], points: usize) -> Self {
+        let derivatives = Evaluator::new(&form.jacobian, params, points);
+        Self { form, derivatives, column: vec![Lanes::ZERO; points], spare: Vec::new(), inflows: Vec::new() }
+    }
+
+    /// Fills all of `jacobian` but the boundary system's entries, and returns what those need to know of inflow.
+    pub fn assemble(
+        &mut self,
+        path: Path,
+        stage: usize,
+        stabilization: &Stabilization,
+        jacobian: &mut Jacobian,
+    ) -> &[Inflow] {
+        let (form, shape) = (self.form, path.shape());
+        let (size, among_fields) = (2 * shape.modes.pow(2), form.field_couplings().count());
+        jacobian.shape = shape;
+        jacobian.origin.set(path.mesh().nodes(), stabilization.viscosities);
+        jacobian.elements.resize(shape.blocks() * among_fields * size, Lanes::ZERO);
+        jacobian.border.reset(shape, form.boundary.border);
+        jacobian.bounds.reset(form, shape, stabilization);
+        jacobian.damping.reshape(shape);
+        jacobian.masses.clear();
+        self.spare.resize(if form.couplings.len() > among_fields { size } else { 0 }, Lanes::ZERO);
+        self.inflows.clear();
+        for block in 0..shape.blocks() {
+            self.assemble_block(path, (block, stage), stabilization, jacobian);
+            for side in Side::BOTH.into_iter().filter(|&side| shape.end_element(side) / LANES == block) {
+                let end = End::new(form, &self.derivatives, side, shape);
+                jacobian.entering[side as usize] = end.count_entering(jacobian.bounds.fields());
+                end.add_inflows(&mut self.inflows);
+            }
+        }
+        &self.inflows
+    }
+
+    fn assemble_block(
+        &mut self,
+        path: Path,
+        (block, stage): (usize, usize),
+        stabilization: &Stabilization,
+        jacobian: &mut Jacobian,
+    ) {
+        let Self { form, derivatives, column, spare, .. } = self;
+        let (n, length) = (column.len(), jacobian.elements.len() / path.shape().blocks());
+        let mut kept = jacobian.elements[block * length..][..length].chunks_exact_mut(2 * n * n);
+        vectorized!(simd => {
+            let sample = Sample::new(simd, path, stabilization, block, stage);
+            derivatives.run(simd, &sample);
+            jacobian.bounds.add_sources(simd, form, derivatives);
+            for coupling in &form.couplings {
+                let pair = kept.next();
+                let is_border = pair.is_none();
+                let (mass, rest) = pair.unwrap_or(spare).split_at_mut(n * n);
+                integrate(simd, (derivatives, &sample), (coupling, path.mesh().is_moving()), column, [mass, rest], &mut jacobian.masses);
+                if is_border {
+                    jacobian.border.add_coupling(block, coupling, [mass, rest]);
+                } else if let Unknown::Field(field) = coupling.row && coupling.row == coupling.column {
+                    let (scope, own) = ((*form, stabilization.shock_width), (block, field, coupling));
+                    let [flow, diffusivity] = jacobian.bounds.add_field(simd, scope, (derivatives, &sample), own, column);
+                    jacobian.damping.set(block, field, flow, diffusivity * (4 * n - 6) as f64 / sample.half());
+                    rest[n * n - 1] = (rest[n * n - 1].load(simd) - jacobian.damping.rate(block, field).load(simd)).into();
+                    if stabilization.viscosities[field] > 0.0 {
+                        let factor = Vector::splat(simd, -1.0) / sample.half() * stabilization.viscosities[field];
+                        add_scaled(simd, factor, &sample.element().stiffness, rest);
+                    }
+                }
+            }
+        });
+    }
+}
+
+/// Sets a coupling's element matrices.
+#[inline(always)]
+fn integrate<S: Simd>(
+    simd: S,
+    (derivatives, sample): (&Evaluator, &Sample<S>),
+    (by, is_moving): (&Coupling, bool),
+    coefficient: &mut [Lanes],
+    [mass, rest]: [&mut [Lanes]; 2],
+    masses: &mut Vec<Lanes>,
+) {
+    use By::{Slope, Value};
+    mass.fill(Lanes::ZERO);
+    rest.fill(Lanes::ZERO);
+    let (half, one) = (sample.half(), Vector::splat(simd, 1.0));
+    let carried = |output: Option<usize>, sign: f64| output.filter(|_| is_moving).map(|k| (k, sign));
+    macro_rules! add {
+        ($matrix:ident, $test:ident, $trial:ident, $factor:expr, $fixed:expr, $carried:expr) => {
+            let term = Term { test: $test, trial: $trial, factor: $factor, fixed: $fixed, carried: $carried };
+            if term.fixed.is_some() || term.carried.is_some() {
+                add_term(simd, sample, derivatives, &term, (coefficient, $matrix));
+            }
+        };
+    }
+    add!(mass, Value, Value, half, by.capacity, None);
+    if by.capacity.is_some() {
+        masses.extend_from_slice(coefficient);
+    }
+    add!(mass, Slope, Value, one, by.flux_by_rate, None);
+    add!(rest, Value, Value, half, by.source_by_value, None);
+    add!(rest, Value, Slope, one, by.source_by_slope, carried(by.source_by_rate, -1.0));
+    add!(rest, Slope, Value, -one, by.flux_by_value, carried(by.storage_by_value, 1.0));
+    add!(rest, Slope, Slope, -one / half, by.flux_by_slope, None);
+}
+
+/// Adds a term to a matrix. `coefficient` is scratch space for its values at the Gauss points.
+#[simd]
+fn add_term<S: Simd>(
+    simd: S,
+    sample: &Sample<S>,
+    derivatives: &Evaluator,
+    term: &Term<S>,
+    (coefficient, matrix): (&mut [Lanes], &mut [Lanes]),
+) {
+    let (element, n, zero) = (sample.element(), coefficient.len(), Vector::splat(simd, 0.0));
+    let fixed = term.fixed.map(|output| derivatives.output(output).of_length(n));
+    let carried = term.carried.map(|(output, sign)| (derivatives.output(output).of_length(n), sign));
+    for (q, cell) in coefficient.iter_mut().enumerate() {
+        let mut sum = fixed.map_or(&Lanes::ZERO, |fixed| fixed.at(q)).load(simd);
+        if let Some((carried, sign)) = carried {
+            sum = carried.at(q).load(simd).mul_add(sample.speed(q) * sign, sum);
+        }
+        // An infinite derivative, as of a cube root at zero, is no use to Newton's method.
+        sum *= term.factor;
+        *cell = sum.is_finite().select(sum, zero).into();
+    }
+    let is_uniform = term.carried.is_none() && !term.fixed.is_some_and(|output| derivatives.varies(output));
+    let tables = |by| if let By::Slope = by { &element.slope } else { &element.value };
+    match (term.test, term.trial) {
+        (By::Value, By::Value) if is_uniform => {
+            add_scaled(simd, coefficient[0].load(simd), &element.mass, matrix)
+        }
+        (By::Slope, By::Slope) if is_uniform => {
+            add_scaled(simd, coefficient[0].load(simd), &element.stiffness, matrix)
+        }
+        (test, trial) => add_weighted(simd, &tables(test).test, coefficient, &tables(trial).trial, matrix),
+    }
+}

@@ -1,0 +1,116 @@
+//! Conditions on transported fields. Each one displaces the equation of a characteristic that enters, and
+//! leaves those of the outgoing ones intact, which is what makes it stable (Gottlieb, Gunzburger and
+//! Turkel 1982).
+
+use nalgebra::DMatrix;
+
+use crate::discretization::form::{BoundaryUnknown, Coupling};
+use crate::discretization::{Dof, Evaluator, FieldBounds, Shape, WeakForm};
+use crate::numerics::lanes::LANES;
+use crate::symbolic::Side;
+
+/// A speed at an end is clearly not zero if it passes these fractions of that at the element's other end,
+/// and of the greatest anywhere.
+const CLEARLY: [f64; 2] = [0.2, 1e-3];
+
+/// The weight with which the multiplier of an inflow condition corrects one row.
+pub struct Inflow {
+    pub multiplier: usize,
+    pub row: Dof,
+    pub weight: f64,
+}
+
+/// The element at one end, on which the derivatives have just been evaluated.
+pub struct End<'a> {
+    form: &'a WeakForm,
+    derivatives: &'a Evaluator<'a>,
+    side: Side,
+    lane: usize,
+    /// The Gauss points nearest to the end, and furthest from it.
+    points: [usize; 2],
+}
+
+impl<'a> End<'a> {
+    pub fn new(form: &'a WeakForm, derivatives: &'a Evaluator<'a>, side: Side, shape: Shape) -> Self {
+        let points = [side as usize, 1 - side as usize].map(|at| at * (shape.modes - 1));
+        Self { form, derivatives, side, lane: shape.end_element(side) % LANES, points }
+    }
+
+    fn sum(&self, outputs: [Option<usize>; 2], point: usize) -> f64 {
+        outputs
+            .into_iter()
+            .flatten()
+            .map(|output| self.derivatives.output(output).at(point).0[self.lane])
+            .sum()
+    }
+
+    /// How many fields, each carried on its own and without diffusion, clearly flow in here.
+    pub fn count_entering(&self, bounds: &[FieldBounds]) -> usize {
+        let transported = &self.form.boundary.ends[self.side as usize].transported;
+        let enters = |&(field, column, own): &(usize, usize, &Coupling)| {
+            let inwards = |point| {
+                self.side.outward()
+                    * self.sum([own.flux_by_value, own.source_by_slope], point)
+                    * self.sum([own.capacity, None], point).signum()
+            };
+            field == column
+                && own.flux_by_slope.is_none()
+                && own.capacity.is_some()
+                && transported.contains(&field)
+                && self.form.waves.iter().all(|wave| wave.field != field)
+                && {
+                    let [near, far] = self.points.map(inwards);
+                    near > (CLEARLY[0] * far.abs()).max(CLEARLY[1] * bounds[field].transport)
+                }
+        };
+        self.form.field_couplings().filter(enters).count()
+    }
+
+    pub fn add_inflows(&self, inflows: &mut Vec<Inflow>) {
+        let (boundary, side) = (&self.form.boundary, self.side);
+        let end = &boundary.ends[side as usize];
+        if end.inflows == 0 || end.transported.is_empty() {
+            return;
+        }
+        let rows: Vec<usize> =
+            end.transported.iter().copied().filter(|&row| self.form.roles[row].evolves).collect();
+        let matrix = |entry: &dyn Fn(&Coupling) -> [Option<usize>; 2]| {
+            let mut matrix = DMatrix::zeros(rows.len(), rows.len());
+            for (row, column, coupling) in self.form.field_couplings() {
+                if let (Ok(i), Ok(j)) = (rows.binary_search(&row), rows.binary_search(&column)) {
+                    matrix[(i, j)] = self.sum(entry(coupling), self.points[0]);
+                }
+            }
+            matrix
+        };
+        let (mass, transport) =
+            (matrix(&|c| [c.capacity, None]), matrix(&|c| [c.flux_by_value, c.source_by_slope]));
+        let directions = entering(&mass, transport * side.outward(), end.inflows);
+        for (k, direction) in directions.column_iter().enumerate() {
+            let is_own = |&unknown: &BoundaryUnknown| unknown == BoundaryUnknown::Inflow(side, k);
+            let Some(multiplier) = boundary.unknowns.iter().position(is_own) else { continue };
+            let inflow = |(&row, &weight)| Inflow { multiplier, row: Dof::End(side, row), weight };
+            inflows.extend(rows.iter().zip(&direction).map(inflow));
+        }
+    }
+}
+
+/// For `mass u_t = transport u_n` along the outward normal, the `count` directions among the equations
+/// that belong to the waves which enter fastest.
+fn entering(mass: &DMatrix<f64>, transport: DMatrix<f64>, count: usize) -> DMatrix<f64> {
+    let size = mass.nrows();
+    let identity = DMatrix::identity(size, size);
+    let speeds = mass.clone().try_inverse().map(|inverse| transport * inverse).filter(|_| count < size);
+    let Some(schur) = speeds.clone().and_then(|speeds| speeds.try_schur(f64::EPSILON, 100 * size)) else {
+        return identity.columns(0, count.min(size)).into();
+    };
+    let mut eigenvalues: Vec<f64> =
+        schur.complex_eigenvalues().iter().map(|eigenvalue| eigenvalue.re).collect();
+    eigenvalues.sort_by(f64::total_cmp);
+    eigenvalues.truncate(size - count);
+    eigenvalues.dedup();
+    // Each factor wipes out one of the other waves.
+    let speeds = speeds.unwrap_or_else(|| identity.clone());
+    let span = eigenvalues.iter().fold(identity.clone(), |span, &other| (&speeds - &identity * other) * span);
+    span.col_piv_qr().q().columns(0, count).into()
+}

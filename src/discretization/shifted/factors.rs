@@ -1,0 +1,194 @@
+//! One of the linear systems, real or complex: its factorization and its solve.
+
+use super::Layout;
+use crate::discretization::border::BorderJacobian;
+use crate::discretization::{Dof, DofVector, Jacobian, Shape};
+use crate::numerics::banded::Banded;
+use crate::numerics::batch::{less_dot, unrolled};
+use crate::numerics::cell::Cell;
+use crate::numerics::lanes::*;
+use crate::numerics::parallel::both;
+use crate::symbolic::Side;
+
+/// A matrix may be regular only with its border, as when an integral fixes a field's level. This relative
+/// change to one node makes the band regular too, and Newton's method makes up for it.
+const NUDGE: f64 = 1e-9;
+
+#[derive(Default)]
+pub struct Factors<C: Cell> {
+    shape: Shape,
+    shift: C::Entry,
+    /// One condensed matrix for each block, and any that a finer mesh left. Kept apart, none moves as more come.
+    matrices: Vec<Vec<C>>,
+    band: Banded<C::Entry>,
+    /// For each global, its row, and what everything else does when it changes by 1.
+    border: Vec<(DofVector<C>, DofVector<C>)>,
+    /// The Schur complement in the globals.
+    corner: Banded<C::Entry>,
+    nodal: Vec<C::Entry>,
+    hats: Vec<C>,
+}
+
+impl<C: Cell> Factors<C> {
+    pub fn shift(&self) -> C::Entry {
+        self.shift
+    }
+
+    /// Eliminates the bubbles, and puts what is left in the band.
+    fn condense(&mut self, layout: &Layout, jacobian: &Jacobian) {
+        let (Layout { pattern, ordering }, shift) = (layout, self.shift);
+        let (m, blocks) = (self.shape.fields, self.shape.blocks());
+        self.matrices.resize_with(self.matrices.len().max(blocks), || vec![C::default(); pattern.size()]);
+        let eliminate = |first: usize, matrices: &mut [Vec<C>]| {
+            vectorized!(simd => {
+                for (block, matrix) in (first..).zip(matrices) {
+                    pattern.clear(matrix);
+                    for (coupling, pair) in jacobian.on(block).enumerate() {
+                        pattern.set(simd, matrix, coupling, shift, pair);
+                    }
+                    pattern.condense(simd, matrix);
+                }
+            });
+        };
+        let (half, numbers) =
+            (blocks.div_ceil(2), blocks * pattern.size() * size_of::<C>() / size_of::<f64>());
+        let (first, second) = self.matrices[..blocks].split_at_mut(half);
+        both(if second.is_empty() { 0 } else { numbers }, || eliminate(0, first), || eliminate(half, second));
+        self.band.reset(ordering.size(), ordering.bandwidth(), ordering.bandwidth());
+        for (block, (matrix, corners)) in self.matrices.iter().zip(ordering.corners()).enumerate() {
+            unrolled!(m in [1, 2] => {
+                let hats = &pattern.among_hats(matrix)[..4 * m * m];
+                for (lane, (left, right)) in corners[0].iter().zip(&corners[1]).take(self.shape.filled(block)).enumerate() {
+                    let place = |hat: usize| if hat < m { left + hat } else { right + hat - m };
+                    for (row, cells) in hats.chunks_exact(2 * m).enumerate() {
+                        let (first, entries) = self.band.row_mut(place(row));
+                        (0..2 * m).for_each(|column| entries[place(column) - first] += cells[column].lane(lane));
+                    }
+                }
+            });
+        }
+    }
+
+    /// A singular matrix is let pass: a row may read 0 = 0, and otherwise Newton's method will fail.
+    pub fn factor(&mut self, layout: &Layout, jacobian: &Jacobian, shift: C::Entry) {
+        (self.shape, self.shift) = (jacobian.shape, shift);
+        self.hats.resize(2 * self.shape.fields, C::default());
+        self.condense(layout, jacobian);
+        let (ordering, border) = (&layout.ordering, &jacobian.border);
+        for &(row, column, [mass, rest]) in border.entries() {
+            self.band.add(ordering.place(row), ordering.place(column), self.shift * mass - rest.into());
+        }
+        if border.globals().len() > 0 {
+            (0..self.shape.fields)
+                .for_each(|field| self.band.scale(ordering.place(Dof::End(Side::Left, field)), 1.0 + NUDGE));
+        }
+        let _ = self.band.factor_scaled(|place| ordering.size_at(place));
+        if border.globals().len() > 0 {
+            self.factor_border(layout, border);
+        }
+    }
+
+    fn factor_border(&mut self, layout: &Layout, entries: &BorderJacobian) {
+        let globals = entries.globals().len();
+        let mut border = std::mem::take(&mut self.border);
+        border.resize_with(globals, Default::default);
+        for ((row, column), pairs) in border.iter_mut().zip(entries.globals()) {
+            self.shift_into(pairs.0, row);
+            self.shift_into(pairs.1, column);
+            self.solve_within_band(layout, globals, column);
+        }
+        self.corner.reset(globals, globals - 1, globals - 1);
+        for (i, (row, _)) in border.iter().enumerate() {
+            for (j, (_, response)) in border.iter().enumerate() {
+                self.corner.add(i, j, response.boundary()[i] - dot(row, response));
+            }
+        }
+        let _ = self.corner.factor();
+        self.border = border;
+    }
+
+    fn shift_into(&self, [mass, rest]: &[DofVector; 2], shifted: &mut DofVector<C>) {
+        shifted.reshape(self.shape);
+        let (cells, boundary) = shifted.parts_mut();
+        vectorized!(simd => {
+            for ((cell, mass), rest) in cells.iter_mut().zip(mass.cells()).zip(rest.cells()) {
+                *cell = C::put(C::shifted(self.shift, mass.load(simd), rest.load(simd)));
+            }
+        });
+        for ((value, &mass), &rest) in boundary.iter_mut().zip(mass.boundary()).zip(rest.boundary()) {
+            *value = self.shift * mass - rest.into();
+        }
+    }
+
+    pub fn solve(&mut self, layout: &Layout, vector: &mut DofVector<C>) {
+        let globals = self.border.len();
+        self.solve_within_band(layout, globals, vector);
+        if globals == 0 {
+            return;
+        }
+        for (global, (row, _)) in self.border.iter().enumerate() {
+            let known = dot(row, vector);
+            vector.boundary_mut()[global] -= known;
+        }
+        let (cells, boundary) = vector.parts_mut();
+        self.corner.solve(&mut boundary[..globals]);
+        for (global, (_, response)) in self.border.iter().enumerate() {
+            let value = boundary[global];
+            vectorized!(simd => {
+                for (cell, response) in cells.iter_mut().zip(response.cells()) {
+                    *cell = C::put(C::less(cell.get(simd), response.get(simd), C::splat(simd, value)));
+                }
+            });
+            (globals..boundary.len()).for_each(|k| boundary[k] -= response.boundary()[k] * value);
+        }
+    }
+
+    /// Solves for everything but the globals, as if they were zero.
+    fn solve_within_band(&mut self, layout: &Layout, globals: usize, vector: &mut DofVector<C>) {
+        let (Layout { pattern, ordering }, shape) = (layout, self.shape);
+        let (m, n) = (shape.fields, shape.modes);
+        self.nodal.clear();
+        self.nodal.resize(ordering.size(), C::Entry::default());
+        let nodal = self.nodal.as_mut_slice();
+        let (matrices, (cells, boundary)) = (&self.matrices, vector.parts_mut());
+        vectorized!(simd => {
+            for (block, corners) in ordering.corners().iter().enumerate() {
+                let cells = &mut cells[block * m * n..][..m * n];
+                pattern.reduce(simd, &matrices[block], cells);
+                for field in 0..m {
+                    let (hats, mut from_left) = (&cells[field * n..][..2], C::Entry::default());
+                    for lane in 0..shape.filled(block) {
+                        nodal[corners[0][lane] + field] += from_left + hats[0].lane(lane);
+                        from_left = hats[1].lane(lane);
+                    }
+                    nodal[corners[1][LANES - 1] + field] += from_left;
+                }
+            }
+            let (values, places) = (&mut boundary[globals..], &ordering.boundary()[globals..]);
+            values.iter().zip(places).for_each(|(&value, &place)| nodal[place] = value);
+            self.band.solve(nodal);
+            values.iter_mut().zip(places).for_each(|(value, &place)| *value = nodal[place]);
+            for (block, corners) in ordering.corners().iter().enumerate() {
+                for (side, places) in corners.iter().enumerate() {
+                    for (field, hat) in self.hats[side * m..][..m].iter_mut().enumerate() {
+                        *hat = C::gather(|lane| nodal[places[lane] + field]);
+                    }
+                }
+                pattern.recover(simd, &matrices[block], &self.hats, &mut cells[block * m * n..][..m * n]);
+            }
+        });
+    }
+}
+
+/// A row of the border times a solution.
+fn dot<C: Cell>(row: &DofVector<C>, solution: &DofVector<C>) -> C::Entry {
+    let (shape, mut sum) = (row.shape(), C::Entry::default());
+    row.boundary().iter().zip(solution.boundary()).for_each(|(&a, &b)| sum += a * b);
+    let blocks =
+        row.cells().chunks_exact(shape.block_size()).zip(solution.cells().chunks_exact(shape.block_size()));
+    for (block, (row, solution)) in blocks.enumerate() {
+        let negated = vectorized!(simd => less_dot(simd, C::default(), row, solution));
+        (0..shape.filled(block)).for_each(|lane| sum -= negated.lane(lane));
+    }
+    sum
+}

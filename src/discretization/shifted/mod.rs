@@ -1,0 +1,102 @@
+//! The linear systems `(shift M - J) x = b`, for one real shift and any number of complex ones.
+//!
+//! The bubbles are condensed out of every element, which leaves a banded matrix in the node values, with a
+//! border for the globals. So the cost is linear in the number of elements.
+
+mod factors;
+mod ordering;
+
+use super::jacobian::Origin;
+use super::{DofVector, Jacobian, Mesh, Space, Stabilization, WeakForm};
+use crate::numerics::banded::Complex;
+use crate::numerics::cell::ComplexLanes;
+use crate::numerics::condensation::Pattern;
+use crate::numerics::lanes::Lanes;
+use crate::numerics::parallel::both;
+use factors::Factors;
+use ordering::Ordering;
+
+/// What the systems of all shifts have in common.
+struct Layout {
+    pattern: Pattern,
+    ordering: Ordering,
+}
+
+pub struct ShiftedSolver<'a> {
+    form: &'a WeakForm,
+    is_periodic: bool,
+    layout: Layout,
+    /// That of the Jacobian which was factored.
+    origin: Origin,
+    real: Factors<Lanes>,
+    /// The first `in_use`, and any that an earlier call left, for their storage.
+    complex: Vec<Factors<ComplexLanes>>,
+    in_use: usize,
+}
+
+impl<'a> ShiftedSolver<'a> {
+    /// It serves for every mesh that `space` may come to have.
+    pub fn new(form: &'a WeakForm, space: &Space) -> Self {
+        let couplings = form.field_couplings().map(|(row, column, _)| (row, column));
+        let pattern = Pattern::new(form.fields, space.shape().modes, couplings);
+        Self {
+            form,
+            is_periodic: space.mesh().is_periodic(),
+            layout: Layout { pattern, ordering: Ordering::default() },
+            origin: Origin::default(),
+            real: Factors::default(),
+            complex: Vec::new(),
+            in_use: 0,
+        }
+    }
+
+    /// The memory that the factors take for each element and real shift. A complex shift takes twice that.
+    pub fn bytes_per_element(&self) -> usize {
+        let band = 6 * self.form.fields.pow(2) * if self.form.boundary.joined { 2 } else { 1 };
+        (self.layout.pattern.size() + band) * size_of::<f64>()
+    }
+
+    /// `scales` are the sizes of the fields, by which pivots are chosen.
+    pub fn factor(&mut self, jacobian: &Jacobian, shift: f64, complex_shifts: &[Complex], scales: &[f64]) {
+        let (boundary, ordering) = (&self.form.boundary, &mut self.layout.ordering);
+        self.origin.copy(&jacobian.origin);
+        ordering.arrange(boundary, jacobian.shape, self.is_periodic);
+        ordering.weigh(boundary, self.origin.nodes(), &scales[..self.form.fields]);
+        self.in_use = complex_shifts.len();
+        self.complex.resize_with(self.complex.len().max(self.in_use), Default::default);
+        let (layout, mut complex) = (&self.layout, self.complex.iter_mut().zip(complex_shifts));
+        both(
+            layout.pattern.size() * jacobian.shape.elements * self.in_use,
+            || complex.by_ref().for_each(|(factors, &shift)| factors.factor(layout, jacobian, shift)),
+            || self.real.factor(layout, jacobian, shift),
+        );
+    }
+
+    /// Whether its factors are for these shifts, and for a Jacobian on this mesh with this stabilization.
+    pub fn is_current(
+        &self,
+        mesh: &Mesh,
+        stabilization: &Stabilization,
+        shift: f64,
+        complex_shifts: &[Complex],
+    ) -> bool {
+        self.real.shift() == shift
+            && self.complex[..self.in_use].iter().map(Factors::shift).eq(complex_shifts.iter().copied())
+            && self.origin.is(mesh, stabilization)
+    }
+
+    /// Solves the real system, in place.
+    pub fn solve(&mut self, right: &mut DofVector) {
+        self.real.solve(&self.layout, right);
+    }
+
+    /// Solves every system, each for its own right side.
+    pub fn solve_all(&mut self, real: &mut DofVector, complex: &mut [DofVector<ComplexLanes>]) {
+        let (layout, mut systems) = (&self.layout, self.complex[..self.in_use].iter_mut().zip(complex));
+        both(
+            layout.pattern.size() * real.shape().elements * self.in_use,
+            || systems.by_ref().for_each(|(factors, right)| factors.solve(layout, right)),
+            || self.real.solve(layout, real),
+        );
+    }
+}

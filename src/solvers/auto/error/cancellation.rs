@@ -1,0 +1,68 @@
+//! An unknown that starts uniform has no scale to go by, but the terms beside it have their rounding.
+
+use super::scale::{ErrorScale, Range};
+use crate::discretization::{CoefficientBounds, Unknown, WeakForm};
+use crate::solvers::auto::state::RunState;
+
+/// What the sources do to one unknown.
+#[derive(Clone, Copy, Default)]
+struct Inputs {
+    /// The size of the terms by which others feed it.
+    fed: f64,
+    /// How strongly its own source holds it back.
+    held: f64,
+    /// The size that it needs to be felt in a field.
+    felt: f64,
+}
+
+#[derive(Default)]
+pub struct Cancellation {
+    inputs: Vec<Inputs>,
+}
+
+impl Cancellation {
+    /// Gives each such unknown the size that blurs it, in a step of this length that ends with these ranges.
+    pub fn note(
+        &mut self,
+        form: &WeakForm,
+        bounds: &CoefficientBounds,
+        ranges: &[Range],
+        length: f64,
+        state: &mut RunState,
+    ) {
+        if bounds.sources().is_empty() || !state.scales().iter().any(ErrorScale::started_uniform) {
+            return;
+        }
+        let (run, extent, roles) = (state.run_so_far() + length, state.mesh().extent(), form.roles());
+        // For each field, the source that would change it by 1 in a given time.
+        let resistance = |field: usize, time: f64| {
+            let bounds = bounds.fields()[field];
+            bounds.capacity / time + bounds.diffusivity / (extent * extent)
+        };
+        self.inputs.clear();
+        self.inputs.resize(roles.len(), Inputs::default());
+        for (coupling, &strength) in
+            form.couplings().iter().zip(bounds.sources()).filter(|(_, strength)| **strength > 0.0)
+        {
+            let (Unknown::Field(row), column) = (coupling.row, form.index_of(coupling.column)) else {
+                continue;
+            };
+            let [own, other] = [row, column].map(|unknown| ranges[unknown].magnitude());
+            if row == column {
+                self.inputs[row].held += strength;
+                continue;
+            }
+            self.inputs[row].fed += strength * other;
+            // A multiplier or a velocity is known only through what it does to a field.
+            if column >= form.fields() || roles[column].added && roles[column].evolves {
+                self.inputs[column].felt = resistance(row, length) * own / strength;
+            }
+        }
+        for (unknown, (scale, &Inputs { fed, held, felt })) in
+            state.scales_mut().iter_mut().zip(&self.inputs).enumerate()
+        {
+            let held = held + if unknown < form.fields() { resistance(unknown, run) } else { 0.0 };
+            scale.note_inputs(if held > 0.0 { felt.max(fed / held) } else { felt });
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! What `tol` allows, what a step's errors are, and whether the step stands.
+
+mod cancellation;
+mod domain;
+mod global;
+mod layers;
+mod norm;
+mod pulses;
+mod quadrature;
+mod scale;
+mod scale_check;
+mod space;
+mod time;
+mod unstable;
+
+use super::Settings;
+use super::diagnose::StepFailure;
+use super::newton::NewtonSystem;
+use super::state::RunState;
+use super::stepping::{Attempt, RadauStep};
+use crate::discretization::Stages;
+use crate::system::System;
+pub use cancellation::Cancellation;
+use domain::DomainCheck;
+pub use global::GlobalError;
+pub use norm::{ErrorNorm, Test};
+pub use pulses::{WIDTHS_PER_PULSE, could_hide};
+pub use scale::{ErrorScale, Horizon};
+pub use scale_check::ScaleCheck;
+pub use space::{Demand, SpaceError, tail};
+use time::TimeError;
+
+/// A step whose error in space passes this many times the tolerance is taken again on a finer mesh.
+const REDO_ABOVE: f64 = 3.0;
+/// If both errors are too large, the mesh is refined when that in space is this many times the other.
+const SPACE_IS_TO_BLAME: f64 = 10.0;
+
+/// What is asked of one step.
+#[derive(Clone, Copy)]
+pub struct Target {
+    /// How many times its error in time counts.
+    pub strictness: f64,
+    /// Whether it ends on an output time.
+    pub is_output: bool,
+    pub in_space: Demand,
+}
+
+/// Each error is over its tolerance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    Accept {
+        in_time: f64,
+        in_space: f64,
+    },
+    /// Take it again on a finer mesh.
+    Refine {
+        in_time: f64,
+    },
+    /// Take a shorter one. The error is largest on this element.
+    Reject {
+        in_time: f64,
+        element: usize,
+    },
+}
+
+pub struct ErrorControl<'a> {
+    norm: ErrorNorm<'a>,
+    in_time: TimeError,
+    in_space: SpaceError<'a>,
+    domain: DomainCheck<'a>,
+}
+
+impl<'a> ErrorControl<'a> {
+    pub fn new(system: &'a System, settings: &Settings) -> Self {
+        Self {
+            norm: ErrorNorm::new(system, settings),
+            in_time: TimeError::default(),
+            in_space: SpaceError::new(system, settings.tol),
+            domain: DomainCheck::new(system, settings.degree),
+        }
+    }
+
+    pub fn norm(&self) -> &ErrorNorm<'a> {
+        &self.norm
+    }
+
+    pub fn norm_mut(&mut self) -> &mut ErrorNorm<'a> {
+        &mut self.norm
+    }
+
+    /// As last measured.
+    pub fn in_space(&self) -> &SpaceError<'a> {
+        &self.in_space
+    }
+
+    /// The worst of the elements' errors at the last stage, by the weights that the norm has now.
+    pub fn measure_space(
+        &mut self,
+        state: &RunState,
+        stages: &Stages,
+        newton: &mut NewtonSystem,
+        demand: Demand,
+    ) -> f64 {
+        self.in_space.measure(state, stages, newton, &self.norm, demand)
+    }
+
+    /// Whether the last stage lies in the domain of every expression; with `poles`, on the start's side of each.
+    pub fn check_domain(
+        &mut self,
+        state: &RunState,
+        stages: &Stages,
+        poles: bool,
+    ) -> Result<(), StepFailure> {
+        self.domain.check_values(state, stages, &self.norm, poles)
+    }
+
+    /// Judges the step that was just solved. It fails if it is accurate, but leaves the problem's domain.
+    pub fn judge(
+        &mut self,
+        state: &RunState,
+        radau: &RadauStep,
+        newton: &mut NewtonSystem,
+        target: Target,
+    ) -> Result<Verdict, StepFailure> {
+        let stages = radau.step().stages();
+        let (in_time, element) = self.in_time.measure(state, radau, newton, &self.norm, target);
+        let in_space = self.measure_space(state, stages, newton, target.in_space);
+        if in_time <= 1.0 && in_space <= REDO_ABOVE {
+            self.check_domain(state, stages, false)?;
+            self.domain.check_inflow(newton.jacobian())?;
+            Ok(Verdict::Accept { in_time, in_space })
+        } else if in_time <= 1.0 || in_space > SPACE_IS_TO_BLAME * in_time {
+            // An unresolved solution inflates the estimate in time too.
+            Ok(Verdict::Refine { in_time })
+        } else {
+            Ok(Verdict::Reject { in_time, element })
+        }
+    }
+
+    /// Carries the state's global error through the step that was just accepted, and adds the step's own.
+    pub fn carry_error(
+        &mut self,
+        state: &RunState,
+        (radau, attempt): (&mut RadauStep, Attempt),
+        newton: &mut NewtonSystem,
+        at_end: &mut GlobalError,
+    ) {
+        let own = self.in_time.true_error(state, radau.step(), &self.norm);
+        at_end.carry(state, (radau, attempt), newton, &self.norm, own);
+    }
+
+    /// Each field's largest error, given the global error. With `stiff`, that of the last step judged counts too.
+    pub fn estimates(&self, global: &GlobalError, stiff: bool) -> Vec<f64> {
+        let in_stiff = |field| if stiff { self.in_time.in_stiff_components(field) } else { 0.0 };
+        let in_space = self.in_space.estimates().enumerate();
+        in_space.map(|(field, in_space)| global.largest(field).max(in_stiff(field)) + in_space).collect()
+    }
+}

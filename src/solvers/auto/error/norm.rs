@@ -1,0 +1,282 @@
+//! What `tol` allows on each element, and the weighted norms that follow from it.
+
+use super::scale::{ErrorScale, Horizon, Range};
+use super::unstable::Unstable;
+use crate::discretization::{DofVector, Path, Role, Stages, bound};
+use crate::numerics::lanes::*;
+use crate::numerics::special::rough_power;
+use crate::solvers::auto::Settings;
+use crate::solvers::auto::state::RunState;
+use crate::system::System;
+
+/// No error smaller than this fraction of a value is asked for.
+const ROUNDING: f64 = 500.0 * f64::EPSILON;
+/// Nor one smaller than what this relative error in the place makes of the slope.
+const ROUNDING_OF_PLACES: f64 = 8.0 * f64::EPSILON;
+/// The factor before the power of `tol` to which an embedded estimate is held.
+const EMBEDDED: f64 = 0.3;
+/// But the factor that this gives is due only to parts of the solution that are as large as the whole. Small
+/// fast ones, and stiff ones, keep more of their estimate as error.
+const MOST_EMBEDDED: f64 = 200.0;
+/// Without diffusion such parts never die away, and neither do their errors.
+const MOST_EMBEDDED_IF_UNDAMPED: f64 = 15.0;
+/// An added field is a derivative, so its errors count in proportion to the element's length; in full on
+/// one of this fraction of the domain.
+const FULL_WEIGHT_LENGTH: f64 = 0.1;
+/// A diffusivity that spans orders of magnitude does so over a sliver of its field's range, which a looser
+/// tolerance than this would let the solution overshoot.
+const LOOSEST_WHEN_DRY: f64 = 1e-4;
+
+/// Which unknowns a norm covers, and how strictly.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Test {
+    /// All that matter, at the tolerance.
+    Strict,
+    /// Those that evolve, at the tolerance.
+    Evolving,
+    /// Those that evolve, at the looser one due to an estimate of lower order than the method.
+    Embedded,
+}
+
+/// The norm for the step under way. What lasts from step to step is in the state's [`ErrorScale`]s.
+pub struct ErrorNorm<'a> {
+    tol: f64,
+    atol: Option<f64>,
+    roles: &'a [Role],
+    fields: usize,
+    /// The embedded factor is a power of the tolerance: that power, and the factor before any limit.
+    embedded: (f64, f64),
+    most_embedded: f64,
+    /// The fraction of the tolerance that is allowed for now.
+    share: f64,
+    /// Of the fields, then of the globals: the values at the step's end, and the scales for the step.
+    ranges: Vec<Range>,
+    scales: Vec<f64>,
+    /// One over the error allowed, by block and field.
+    weights: Vec<Lanes>,
+    unstable: Unstable<'a>,
+}
+
+impl<'a> ErrorNorm<'a> {
+    pub fn new(system: &'a System, settings: &Settings) -> Self {
+        let (form, &Settings { tol, atol, stages, degree, .. }) = (system.weak_form(), settings);
+        // The estimate is of order s + 1 and the error of order 2s (Hairer and Wanner, IV.8).
+        let exponent = (stages + 1) as f64 / (2 * stages) as f64 - 1.0;
+        Self {
+            tol,
+            atol,
+            roles: form.roles(),
+            fields: form.fields(),
+            embedded: (exponent, EMBEDDED * rough_power(tol, exponent)),
+            most_embedded: MOST_EMBEDDED,
+            share: 1.0,
+            ranges: vec![Range::EMPTY; form.roles().len()],
+            scales: vec![0.0; form.roles().len()],
+            weights: Vec::new(),
+            unstable: Unstable::new(system, degree + 1),
+        }
+    }
+
+    pub fn ranges(&self) -> &[Range] {
+        &self.ranges
+    }
+
+    pub fn scales(&self) -> &[f64] {
+        &self.scales
+    }
+
+    /// By block and field.
+    pub fn weights(&self) -> &[Lanes] {
+        &self.weights
+    }
+
+    /// The error allowed in an unknown, unless an instability asks for less.
+    #[inline(always)]
+    pub fn allowed(&self, unknown: usize) -> f64 {
+        self.atol.unwrap_or(self.tol * self.scales[unknown]) * self.share
+    }
+
+    /// Gives the state new scales, from its solution alone.
+    pub fn reset_scales(&mut self, state: &mut RunState) {
+        self.observe(state.path(&Stages::instant(state.time())));
+        *state.scales_mut() =
+            self.ranges.iter().map(|&range| ErrorScale::new(range, self.tol, ROUNDING)).collect();
+    }
+
+    /// Takes the ranges at the path's end, judged by node values and means.
+    pub fn observe(&mut self, path: Path) {
+        let (shape, start) = (path.shape(), path.start());
+        let (share, change) = path.stages().whole_change().map_or((0.0, start), |change| (1.0, change));
+        vectorized!(simd => {
+            for (field, range) in self.ranges[..shape.fields].iter_mut().enumerate() {
+                let (mut low, mut high) = (Vector::splat(simd, f64::INFINITY), Vector::splat(simd, f64::NEG_INFINITY));
+                for block in 0..shape.blocks() {
+                    let (start, change) = (start.on(block, field), change.on(block, field));
+                    let left = change[0].load(simd).mul_add(share, start[0].load(simd));
+                    let right = change[1].load(simd).mul_add(share, start[1].load(simd));
+                    let mean = (left + right) * 0.5 - change[2].load(simd).mul_add(share, start[2].load(simd));
+                    (low, high) = (low.min(left).min(right.min(mean)), high.max(left).max(right.max(mean)));
+                }
+                *range = Range { low: low.reduce_min(), high: high.reduce_max() };
+            }
+        });
+        for (global, range) in self.ranges[shape.fields..].iter_mut().enumerate() {
+            let value = start.boundary()[global] + share * change.boundary()[global];
+            *range = Range { low: value, high: value };
+        }
+    }
+
+    /// Finds where the start lies near an unstable state. Call it once for each mesh and start, before weighing.
+    pub fn find_tails(&mut self, state: &RunState, stages: &Stages) {
+        self.unstable.find_tails(state, stages);
+    }
+
+    /// Sets the scales from the ranges.
+    pub fn rescale(&mut self, state: &RunState, horizon: Horizon) {
+        let stabilizer = state.stabilizer();
+        self.share = if stabilizer.has_been_dry() { (LOOSEST_WHEN_DRY / self.tol).min(1.0) } else { 1.0 };
+        self.most_embedded = if stabilizer.is_undamped() { MOST_EMBEDDED_IF_UNDAMPED } else { MOST_EMBEDDED };
+        for ((scale, kept), &range) in self.scales.iter_mut().zip(state.scales()).zip(&self.ranges) {
+            *scale = kept.during(range, horizon);
+        }
+    }
+
+    /// Sets the ranges, the scales and the weights for the stages as they now stand.
+    pub fn weigh(&mut self, state: &RunState, stages: &Stages, horizon: Horizon) {
+        self.observe(state.path(stages));
+        self.reweigh(state, stages, horizon);
+    }
+
+    /// The same, with the ranges as they are.
+    pub fn reweigh(&mut self, state: &RunState, stages: &Stages, horizon: Horizon) {
+        let (mesh, start, shape) = (state.mesh(), state.solution(), state.solution().shape());
+        self.rescale(state, horizon);
+        self.weights.resize(shape.blocks() * shape.fields, Lanes::ZERO);
+        let per_full_length = 2.0 / (FULL_WEIGHT_LENGTH * mesh.extent());
+        vectorized!(simd => {
+            for block in 0..shape.blocks() {
+                let placed = mesh.placed(simd, block, 0.0);
+                let blur = placed.centre.abs() * ROUNDING_OF_PLACES / placed.half;
+                for field in 0..shape.fields {
+                    let [left, right] = [0, 1].map(|side| &start.on(block, field)[side]);
+                    let (left, right) = (left.load(simd), right.load(simd));
+                    let noise = (right - left).abs().mul_add(blur, left.abs().max(right.abs()) * ROUNDING);
+                    let share = self.unstable.share(simd, stages, (block, field), self.scales[field], self.tol);
+                    let weight = Vector::splat(simd, 1.0) / (share * self.allowed(field)).max(noise);
+                    self.weights[block * shape.fields + field] = match self.roles[field] {
+                        Role { added: false, .. } => weight,
+                        Role { evolves: true, .. } => weight * (placed.half * per_full_length).min(1.0),
+                        _ => Vector::splat(simd, 0.0),
+                    }
+                    .into();
+                }
+            }
+        });
+    }
+
+    /// Until the next weighing, the fields that evolve may have any error.
+    pub fn excuse_evolving(&mut self) {
+        for (index, weight) in self.weights.iter_mut().enumerate() {
+            if self.roles[index % self.fields].evolves {
+                *weight = Lanes::ZERO;
+            }
+        }
+    }
+
+    /// How much larger than the tolerance this embedded estimate, whose own norm is given, may be.
+    pub fn embedded_factor(&self, estimate: &DofVector, norm: f64) -> f64 {
+        if self.atol.is_some() && norm > 0.0 {
+            self.of(estimate, Test::Evolving) / norm
+        } else {
+            self.embedded.1.min(self.most_embedded)
+        }
+    }
+
+    fn strictness(&self, test: Test, unknown: usize) -> f64 {
+        let role = self.roles[unknown];
+        match (test, self.atol) {
+            (Test::Strict, _) => f64::from(role.evolves || !role.added),
+            _ if !role.evolves => 0.0,
+            (Test::Evolving, _) => 1.0,
+            (Test::Embedded, None) => self.embedded.1.min(self.most_embedded).recip(),
+            (Test::Embedded, Some(atol)) => ((atol / self.scales[unknown]).min(1e-3).powf(-self.embedded.0)
+                / EMBEDDED)
+                .max(self.most_embedded.recip()),
+        }
+    }
+
+    /// The largest error over what is allowed in any of these vectors, or NaN; and the element where it is.
+    pub fn locate(&self, vectors: &[DofVector], test: Test) -> (f64, usize) {
+        let (shape, mut worst, mut place) = (vectors[0].shape(), 0.0, 0);
+        vectorized!(simd => {
+            let mut poison = Vector::splat(simd, 0.0);
+            for field in 0..shape.fields {
+                let strictness = self.strictness(test, field);
+                for block in 0..shape.blocks() {
+                    let weight = self.weights[block * self.fields + field].load(simd) * strictness;
+                    let mut ratio = Vector::splat(simd, 0.0);
+                    for errors in vectors {
+                        let own = bound(simd, errors.on(block, field)) * weight;
+                        (ratio, poison) = (ratio.max(own), own.mul_add(0.0, poison));
+                    }
+                    if ratio.simd_gt(worst).any_true() {
+                        worst = ratio.reduce_max();
+                        place = shape.element(block, ratio.simd_eq(worst).to_bitmask().trailing_zeros() as usize);
+                    }
+                }
+            }
+            worst += poison.reduce_sum();
+        });
+        for unknown in shape.fields..self.roles.len() {
+            for errors in vectors {
+                let error = errors.boundary()[unknown - shape.fields].abs();
+                let ratio = error * self.strictness(test, unknown) / self.allowed(unknown);
+                worst = if ratio > worst || ratio.is_nan() { ratio } else { worst };
+            }
+        }
+        (worst, place)
+    }
+
+    pub fn of(&self, errors: &DofVector, test: Test) -> f64 {
+        self.locate(std::slice::from_ref(errors), test).0
+    }
+
+    /// The largest error in the user's fields over the tolerance. If fronts `may_shift`, then where the solution is
+    /// steep it is over what a shift by `tol` of the domain would make.
+    pub fn global_ratio(&self, state: &RunState, errors: &DofVector, may_shift: bool) -> f64 {
+        let (mesh, mut worst) = (state.mesh(), 0.0);
+        let shift = if may_shift { self.tol * mesh.extent() } else { 0.0 };
+        vectorized!(simd => {
+            for block in 0..errors.shape().blocks() {
+                let steepness = Vector::splat(simd, 0.5 * shift) / mesh.placed(simd, block, 0.0).half;
+                for field in (0..self.fields).filter(|&field| !self.roles[field].added) {
+                    let modes = state.solution().on(block, field);
+                    let shifted = (modes[1].load(simd) - modes[0].load(simd)).abs() * steepness;
+                    let allowed = shifted.max(self.allowed(field) / self.share);
+                    worst = (bound(simd, errors.on(block, field)) / allowed).reduce_max().max(worst);
+                }
+            }
+        });
+        worst
+    }
+
+    /// Tells the state's scales of a step that was solved but rejected.
+    pub fn record_rejected(&self, state: &mut RunState) {
+        state
+            .scales_mut()
+            .iter_mut()
+            .zip(&self.ranges)
+            .for_each(|(scale, &range)| scale.observe_rejected(range));
+    }
+
+    /// Tells them of an accepted step, whose errors came to this fraction of what was allowed. `steps_so_far` is the
+    /// run up to its end, counted in such steps.
+    pub fn record_accepted(&self, state: &mut RunState, stages: &Stages, steps_so_far: f64, fraction: f64) {
+        for (unknown, scale) in state.scales_mut().iter_mut().enumerate() {
+            let stride = stages.whole_change().map_or(0.0, |change| change.largest(unknown));
+            let is_relative = self.atol.is_none() && !self.roles[unknown].added;
+            let needed = if is_relative { fraction * self.scales[unknown] } else { 0.0 };
+            scale.observe_accepted(self.ranges[unknown], stride, steps_so_far, needed);
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! Solving an interval between output times again, if an unknown's scale was predicted far too large for it.
+
+use super::ErrorScale;
+use crate::solvers::auto::state::RunState;
+
+const MOST_PASSES: usize = 4;
+
+#[derive(Default)]
+pub struct ScaleCheck {
+    /// The state at the start of the interval, if any scale is predicted.
+    checkpoint: Option<RunState>,
+    passes: usize,
+    has_looked_ahead: bool,
+}
+
+impl ScaleCheck {
+    /// Call at the start of an interval. Unless it `predicts`, scales go only by what has been seen.
+    pub fn open(&mut self, state: &mut RunState, predicts: bool) {
+        state.scales_mut().iter_mut().for_each(|scale| scale.open_interval(predicts));
+        (self.passes, self.has_looked_ahead) = (1, false);
+        self.checkpoint =
+            (predicts && state.scales().iter().any(ErrorScale::started_uniform)).then(|| state.clone());
+    }
+
+    /// Whether to look ahead for a scale to predict. That is done at most once an interval.
+    pub fn wants_a_look_ahead(&mut self, state: &RunState) -> bool {
+        !std::mem::replace(&mut self.has_looked_ahead, true)
+            && state.scales().iter().any(ErrorScale::needs_prediction)
+    }
+
+    /// Call at its end, where the global error is `ratio` times the tolerance. If the interval must be solved again,
+    /// returns the state to do so from.
+    pub fn close(&mut self, outcome: &[ErrorScale], ratio: f64) -> Option<RunState> {
+        if !outcome.iter().any(|scale| scale.was_overestimated(ratio)) || self.passes == MOST_PASSES {
+            return None;
+        }
+        let mut state = self.checkpoint.clone()?;
+        state.scales_mut().iter_mut().zip(outcome).for_each(|(scale, outcome)| scale.confirm(outcome));
+        self.passes += 1;
+        Some(state)
+    }
+}

@@ -1,0 +1,86 @@
+//! Tighter error control where the solution lies near an unstable state.
+//!
+//! A front that invades such a state is pulled along by its far tail, where an error that is nothing
+//! against the field's scale will grow to that size. There an element's errors are measured against its own
+//! distance from the state, down to the smallest seed that can still grow up before the run ends.
+
+use crate::discretization::{Evaluator, Sample, Stages, bound};
+use crate::numerics::elementary::{exp, power};
+use crate::numerics::lanes::*;
+use crate::solvers::auto::state::RunState;
+use crate::system::System;
+
+/// Only an element this many times closer to the state than the field's scale is in a tail.
+const TAIL_BEGINS: f64 = 10.0;
+/// The deeper in the tail, the less it moves the front, so the error allowed falls a little more slowly
+/// than the distance: as this power of it.
+const DEPTH_POWER: f64 = 0.9;
+/// But never past this fraction of the distance. On longer elements the tail would fall faster than the
+/// mass matrix spreads an error in a short step, and be swamped.
+const LOOSEST: f64 = 2e-4;
+const SMALLEST_SEED: f64 = 1e-200;
+
+pub struct Unstable<'a> {
+    fields: &'a [usize],
+    evaluator: Option<Evaluator<'a>>,
+    end_time: f64,
+    /// By block and unstable field: the distance from the state, and the seed as a fraction of the scale.
+    tails: Vec<[Lanes; 2]>,
+}
+
+impl<'a> Unstable<'a> {
+    pub fn new(system: &'a System, modes: usize) -> Self {
+        let (growth, params, [_, end_time]) =
+            (system.weak_form().growth(), &system.binding.params, system.span());
+        let evaluator = growth.kernel.as_ref().map(|kernel| Evaluator::new(kernel, params, modes));
+        Self { fields: &growth.fields, evaluator, end_time, tails: Vec::new() }
+    }
+
+    /// Looks at the step's start.
+    pub fn find_tails(&mut self, state: &RunState, stages: &Stages) {
+        let Some(evaluator) = &mut self.evaluator else { return };
+        let (path, stabilization) = (state.path(stages), state.stabilization());
+        self.tails.clear();
+        vectorized!(simd => {
+            for block in 0..path.shape().blocks() {
+                evaluator.run(simd, &Sample::new(simd, path, &stabilization, block, 0));
+                for (k, &field) in self.fields.iter().enumerate() {
+                    let (mut growth, mut reaction) = (Vector::splat(simd, 0.0), Vector::splat(simd, 0.0));
+                    for q in 0..path.shape().modes {
+                        growth = growth.max_precise(evaluator.output(2 * k).at(q).load(simd));
+                        reaction = reaction.max_precise(evaluator.output(2 * k + 1).at(q).load(simd).abs());
+                    }
+                    let modes = path.start().on(block, field);
+                    let distance = (reaction / growth).max_precise((modes[1].load(simd) - modes[0].load(simd)).abs());
+                    let seed = exp(growth * (state.time() - self.end_time)).max_precise(SMALLEST_SEED);
+                    self.tails.push([distance.into(), seed.into()]);
+                }
+            }
+        });
+    }
+
+    /// The fraction of the usual error that each element of a block may have.
+    #[inline(always)]
+    pub fn share<S: Simd>(
+        &self,
+        simd: S,
+        stages: &Stages,
+        (block, field): (usize, usize),
+        scale: f64,
+        tol: f64,
+    ) -> Vector<S> {
+        let whole = Vector::splat(simd, 1.0);
+        let Ok(k) = self.fields.binary_search(&field) else { return whole };
+        let [distance, seed] = &self.tails[block * self.fields.len() + k];
+        let mut distance = distance.load(simd);
+        if let Some(change) = stages.whole_change() {
+            distance = distance.max(bound(simd, change.on(block, field)));
+        }
+        let (depth, seed) = ((distance * (TAIL_BEGINS / scale)).min(1.0), seed.load(simd));
+        if depth.max_precise(seed).simd_eq(1.0).all_true() {
+            return whole;
+        }
+        let loosened = power(depth.max_precise(SMALLEST_SEED), Vector::splat(simd, DEPTH_POWER));
+        loosened.min(depth * (LOOSEST / (TAIL_BEGINS * tol)).max(1.0)).max_precise(seed)
+    }
+}

@@ -1,0 +1,278 @@
+//! The start of a run, and the restart after a switch: consistent values, and the first step.
+
+mod data;
+
+use std::slice::from_mut;
+
+use super::Settings;
+use super::diagnose::StepFailure;
+use super::error::ErrorNorm;
+use super::mesh::longest_step;
+use super::newton::{AdaptiveNewton, NewtonSystem, Purpose};
+use super::state::{Phase, RunState};
+use super::stepping::{Step, shortest_step};
+use crate::discretization::{Damping, DofVector};
+use crate::numerics::special::rough_power;
+use crate::solvers::calendar;
+use crate::system::System;
+pub use data::{InitialData, first_mesh, resolve_data};
+
+/// The probe's length, as a fraction of the time to the next switch or the end.
+const PROBE: f64 = 1e-8;
+/// If the probe changes an unknown by more than the tolerance, a second one this many times shorter tells
+/// a jump, which stays as large, from a high rate.
+const SECOND_PROBE: f64 = 100.0;
+
+/// The smoothing step is at most this fraction of the way to the next stop.
+const LONGEST_SMOOTHING: f64 = 1e-4;
+/// Data are singular at the start if they are this many times larger there than after the smoothing step.
+const SINGULAR: f64 = 30.0;
+/// What they have delivered is taken to grow as a power of time in this range.
+const SINGULAR_POWERS: [f64; 2] = [0.1, 0.5];
+/// The smoothing step then takes in this fraction of `tol` of it.
+const LOST_TO_SINGULARITY: f64 = 0.3;
+
+/// Makes any state fit for Radau steps, by implicit Euler steps.
+pub struct Initializer<'a> {
+    system: &'a System,
+    settings: Settings,
+    step: Step,
+    rejected: usize,
+}
+
+impl<'a> Initializer<'a> {
+    pub fn new(system: &'a System, settings: Settings) -> Self {
+        Self { system, settings, step: Step::new(1), rejected: 0 }
+    }
+
+    /// The last that it took.
+    pub fn step(&self) -> &Step {
+        &self.step
+    }
+
+    pub fn rejected(&self) -> usize {
+        self.rejected
+    }
+
+    /// Finds the rates, and the unknowns that have none, by a very short step. The phase that it leaves tells whether
+    /// anything jumps.
+    pub fn reinitialize(
+        &mut self,
+        state: &mut RunState,
+        solver: &mut AdaptiveNewton,
+    ) -> Result<(), StepFailure> {
+        state.restart();
+        let jumps = match self.find_jumps(state, solver) {
+            Err(StepFailure::Diverged) => vec![true; state.scales().len()],
+            outcome => outcome.inspect(|_| self.make_consistent(state, solver.control().norm_mut()))?,
+        };
+        if jumps.contains(&true) || self.is_closed(state) {
+            state.set_phase(Phase::Smoothing);
+            state.predictor_mut().reset(0..);
+        } else {
+            state.set_phase(Phase::First);
+            state.join();
+        }
+        state.stabilizer_mut().set_jumps(jumps);
+        Ok(())
+    }
+
+    /// A step over which the solution, at its present rate, changes by a fraction that suits the order.
+    pub fn first_length(&self, state: &RunState, stop: f64) -> f64 {
+        let varied = state.scales().iter().enumerate().filter(|(_, scale)| !scale.is_uniform());
+        let times = varied.filter_map(|(unknown, scale)| {
+            Some(scale.current() / state.predictor().rate()?.largest(unknown))
+        });
+        times.fold(stop - state.time(), f64::min)
+            * rough_power(self.settings.tol, 0.5 / self.settings.stages as f64)
+    }
+
+    /// Predicts the scale of each uniform unknown, from one crude step all the way to `stop`. Without it, its first
+    /// stirrings would be resolved to a fraction of themselves, though they may be others' errors.
+    pub fn look_ahead(&mut self, state: &mut RunState, solver: &mut AdaptiveNewton, stop: f64) {
+        self.schedule(state, (stop - state.time()).min(longest_step(state.mesh())));
+        if solver.iterate_once(state, self.step.stages_mut()).is_ok() {
+            let norm = solver.control().norm_mut();
+            norm.observe(state.path(self.step.stages()));
+            norm.record_rejected(state);
+        }
+    }
+
+    /// Solves the step that takes a rough start to a smooth one, and returns its end.
+    ///
+    /// A layer of zero width cannot be resolved, and need not be: if the step is the fraction `tol` of the
+    /// way to `stop`, any error in the layer is like a shift in time by less than that.
+    pub fn smooth(
+        &mut self,
+        state: &mut RunState,
+        solver: &mut AdaptiveNewton,
+        stop: f64,
+    ) -> Result<f64, StepFailure> {
+        let (time, tol, shortest) =
+            (state.time(), self.settings.tol, shortest_step(self.system, state.time()));
+        let mut proposal = (tol.min(LONGEST_SMOOTHING) * (stop - time)).min(self.settings.max_dt);
+        if let Some(power) = self.singular_power(state, solver.newton(), proposal) {
+            // Much of what such data deliver in the step is lost.
+            proposal = proposal.min(rough_power(LOST_TO_SINGULARITY * tol, power.recip()) * (stop - time));
+        }
+        state.predictor_mut().reset(0..);
+        loop {
+            let end = stop.min(time + proposal.max(shortest));
+            state.stabilizer_mut().smooth_within(Some(end - time));
+            let outcome = self.solve(state, solver, end - time, Purpose::Smooth { age: stop - time });
+            state.stabilizer_mut().smooth_within(None);
+            let outcome =
+                outcome.and_then(|()| solver.control().check_domain(state, self.step.stages(), false));
+            // Outside the layer the error is about the square of the change.
+            match outcome.map(|()| self.mean_change(state, solver.control().norm()) / tol.sqrt()) {
+                Ok(error) if error <= 1.0 || proposal <= shortest => {
+                    // Where a diffusivity depends on the solution, a passing overshoot can leave its range.
+                    let relaxes = !self.system.weak_form().roles().iter().any(|role| role.may_degenerate);
+                    state.controller_mut().start_after_smoothing([time, end], relaxes);
+                    return Ok(end);
+                }
+                Ok(error) => proposal *= (0.5 / (error * error)).max(1e-3),
+                Err(failure @ StepFailure::TooManyElements { .. }) => return Err(failure),
+                Err(failure) if proposal <= shortest.max(1e-20 * (stop - time)) => return Err(failure),
+                Err(_) => proposal *= 1e-3,
+            }
+            self.rejected += 1;
+        }
+    }
+
+    /// Sets up a step with no change yet. If it starts at a jump in the data, it conserves what was stored before.
+    fn schedule(&mut self, state: &RunState, length: f64) {
+        let (time, breaks) = (state.time(), &self.system.landmarks.time.breaks);
+        self.step.schedule(self.system, time, length);
+        let stages = self.step.stages_mut();
+        stages.changes_mut()[0].reset(state.space().shape());
+        let last = breaks[..breaks.partition_point(|mark| mark.at <= time)].last();
+        if let Some(jump) = last.filter(|mark| mark.jumps && mark.at == time) {
+            stages.store_from(jump.sides[0]);
+        }
+    }
+
+    fn solve(
+        &mut self,
+        state: &mut RunState,
+        solver: &mut AdaptiveNewton,
+        length: f64,
+        purpose: Purpose,
+    ) -> Result<(), StepFailure> {
+        self.schedule(state, length);
+        let guess = self.opening(state);
+        solver.solve(state, self.step.stages_mut(), guess, purpose)
+    }
+
+    /// For each unknown, whether it jumps at the state's time. Leaves the last probe in the step.
+    fn find_jumps(
+        &mut self,
+        state: &mut RunState,
+        solver: &mut AdaptiveNewton,
+    ) -> Result<Vec<bool>, StepFailure> {
+        let (time, roles) = (state.time(), self.system.weak_form().roles());
+        let room = calendar::window(self.system, time).latest - time;
+        let length = (PROBE * room).max(SECOND_PROBE * shortest_step(self.system, time));
+        let mut suspects = vec![f64::MIN_POSITIVE; roles.len()];
+        for length in [length, length / SECOND_PROBE] {
+            self.solve(state, solver, (time + length) - time, Purpose::Probe)?;
+            for (unknown, suspect) in suspects.iter_mut().enumerate() {
+                let change = self.step.stages().changes()[0].largest(unknown);
+                let least = solver.control().norm().allowed(unknown).max(*suspect / SECOND_PROBE.sqrt());
+                *suspect =
+                    if *suspect > 0.0 && change > least && roles[unknown].evolves { change } else { 0.0 };
+            }
+            if suspects.iter().all(|&change| change == 0.0) {
+                break;
+            }
+        }
+        Ok(suspects.into_iter().map(|change| change > 0.0).collect())
+    }
+
+    /// Takes from the probe the rates of what evolves, and the values of what does not.
+    fn make_consistent(&mut self, state: &mut RunState, norm: &mut ErrorNorm) {
+        let roles = self.system.weak_form().roles();
+        let evolves = |unknown: usize| roles.get(unknown).is_some_and(|role| role.evolves);
+        state.predictor_mut().update_at_start(&self.step);
+        state.predictor_mut().terms_mut()[0].retain(evolves);
+        let change = &mut self.step.stages_mut().changes_mut()[0];
+        change.retain(|unknown| !evolves(unknown));
+        state.solution_mut().1.add(1.0, change);
+        if state.is_initial() {
+            norm.reset_scales(state);
+        }
+    }
+
+    /// If the data are infinite at the start, the power of time as which they deliver: 1/2 for a flux `1/sqrt(t)`.
+    fn singular_power(&mut self, state: &RunState, newton: &NewtonSystem, length: f64) -> Option<f64> {
+        let mut residual = DofVector::default();
+        let mut size_at = |stage: usize, length: f64| {
+            self.schedule(state, length);
+            let (path, stabilization) = (state.path(self.step.stages()), state.stabilization());
+            newton.operator().residuals(
+                path,
+                stage..=stage,
+                &stabilization,
+                Damping::NONE,
+                from_mut(&mut residual),
+            );
+            residual.entries().fold(0.0, |largest: f64, entry| largest.max(entry.abs()))
+        };
+        let (before, after) = (size_at(0, length), size_at(1, length));
+        (before > SINGULAR * after).then(|| {
+            let power = 1.0 - libm::log(size_at(1, length / SECOND_PROBE) / after) / libm::log(SECOND_PROBE);
+            power.clamp(SINGULAR_POWERS[0], SINGULAR_POWERS[1])
+        })
+    }
+
+    /// The step's change, averaged over the domain, as a fraction of the scale; the worst of the unknowns
+    /// that evolve and had a size before it.
+    fn mean_change(&self, state: &RunState, norm: &ErrorNorm) -> f64 {
+        let (mesh, change, roles) =
+            (state.mesh(), &self.step.stages().changes()[0], self.system.weak_form().roles());
+        let mean = |unknown: usize| match unknown.checked_sub(change.shape().fields) {
+            Some(global) => change.boundary()[global].abs(),
+            None => {
+                let mean_on = |e: usize| {
+                    0.5 * (change.get(e, unknown, 0) + change.get(e, unknown, 1)) - change.get(e, unknown, 2)
+                };
+                (0..mesh.elements()).map(|e| mean_on(e).abs() * mesh.length(e)).sum::<f64>() / mesh.extent()
+            }
+        };
+        let is_judged = |&unknown: &usize| {
+            roles[unknown].evolves
+                && !roles[unknown].added
+                && state.scales()[unknown].range().magnitude() > 0.0
+        };
+        (0..roles.len())
+            .filter(is_judged)
+            .map(|unknown| mean(unknown) / norm.scales()[unknown])
+            .fold(0.0, f64::max)
+    }
+
+    /// Whether the domain has no length yet.
+    fn is_closed(&self, state: &RunState) -> bool {
+        state.moving_ends(self.system).is_some_and(|ends| ends.length() <= 0.0)
+    }
+
+    /// A guess at the change in a step. It is none, but that a closed domain is opened a little by
+    /// the scalars which hold its ends, since the equations have no value there.
+    fn opening(&self, state: &RunState) -> DofVector {
+        let (form, mut change) = (self.system.weak_form(), DofVector::zeros(state.space().shape()));
+        let growth = |moved: Option<usize>| {
+            let rates: Vec<f64> =
+                (0..form.globals()).map(|global| f64::from(moved == Some(global))).collect();
+            let ends = form.moving_ends(
+                &self.system.binding.params,
+                state.time(),
+                [state.solution().boundary(), &rates],
+            );
+            ends.map_or(0.0, |ends| ends.growth())
+        };
+        for global in (0..form.globals()).filter(|_| self.is_closed(state)) {
+            let opening = growth(Some(global)) - growth(None);
+            change.boundary_mut()[global] = if opening.is_normal() { 1e-6 / opening } else { 0.0 };
+        }
+        change
+    }
+}

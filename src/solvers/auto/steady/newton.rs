@@ -1,0 +1,175 @@
+//! Newton's method on the steady equations, or on one step towards them, from one guess.
+
+use super::error_estimate::{Finding, estimate_error};
+use super::guess;
+use crate::discretization::{DofVector, Stages};
+use crate::numerics::radau::Radau;
+use crate::solution::{Snapshot, Stats};
+use crate::solvers::Failure;
+use crate::solvers::auto::diagnose::{self, StepFailure, WARN_ABOVE};
+use crate::solvers::auto::error::ErrorControl;
+use crate::solvers::auto::mesh::MeshAdapter;
+use crate::solvers::auto::newton::{AdaptiveNewton, NewtonSystem, Purpose};
+use crate::solvers::auto::start::resolve_data;
+use crate::solvers::auto::state::RunState;
+use crate::solvers::auto::{Settings, set_up, snapshot};
+use crate::system::System;
+
+/// A solution whose error estimate is in doubt is solved again on a halved mesh, at most this often.
+const MOST_HALVINGS: usize = 3;
+
+pub struct Answer {
+    snapshot: Snapshot,
+    error_ratio: f64,
+}
+
+impl Answer {
+    pub fn snapshot(&self) -> &Snapshot {
+        &self.snapshot
+    }
+
+    /// The error over the tolerance. It is infinite if the equations leave the solution open.
+    pub fn error_ratio(&self) -> f64 {
+        self.error_ratio
+    }
+}
+
+pub struct Newton<'a> {
+    system: &'a System,
+    state: RunState,
+    linear: NewtonSystem<'a>,
+    control: ErrorControl<'a>,
+    adapter: MeshAdapter<'a>,
+    /// What was last solved for.
+    stages: Stages,
+    rejected: usize,
+}
+
+impl<'a> Newton<'a> {
+    /// At the guess, to which the `parabolic` fields add a parabola. Each field's pseudo-mass makes its time scale 1.
+    pub fn new(system: &'a System, settings: &Settings, parabolic: &[usize]) -> Result<Box<Self>, Failure> {
+        let (known, mut params) = (system.binding.params.len(), system.binding.params.clone());
+        params.resize(known + system.weak_form().fields(), 1.0);
+        let (state, linear, control, adapter) = set_up(system, settings, &params);
+        let mut newton = Box::new(Self {
+            system,
+            state,
+            linear,
+            control,
+            adapter,
+            stages: Stages::instant(0.0),
+            rejected: 0,
+        });
+        let Self { state, linear, control, adapter, .. } = &mut *newton;
+        if let Err(failure) = resolve_data(system, state, linear, control, adapter) {
+            return Err(newton.explain(failure));
+        }
+        guess::from_conditions(system, state, linear.operator(), adapter.initial_data(), control.norm_mut());
+        guess::add_parabolas(linear.form(), parabolic, state, control.norm_mut());
+        let extent = state.mesh().extent();
+        for (pseudo_mass, bounds) in
+            params[known..].iter_mut().zip(linear.assemble(state, &Stages::instant(0.0)).fields())
+        {
+            *pseudo_mass = if bounds.reversed { -1.0 } else { 1.0 } * bounds.stiffness(extent);
+        }
+        linear.rebind(&params, state.space());
+        Ok(newton)
+    }
+
+    pub fn singular_fields(&mut self) -> Vec<usize> {
+        guess::singular_fields(&mut self.state, &mut self.linear, self.control.norm_mut())
+    }
+
+    /// Solves an implicit Euler step of this length in pseudo-time or, given none, the steady equations.
+    pub fn solve(&mut self, length: Option<f64>, poles: bool) -> Result<(), StepFailure> {
+        match length {
+            Some(length) => self.stages.collocate(&Radau::new(1), 0.0, length, [0.0; 2]),
+            None => self.stages = Stages::at_rest(0.0),
+        }
+        let guess = DofVector::zeros(self.state.space().shape());
+        let mut solver = AdaptiveNewton::new(&mut self.linear, &mut self.control, &mut self.adapter);
+        solver.solve(&mut self.state, &mut self.stages, guess, Purpose::Relax { poles })?;
+        self.control.check_domain(&self.state, &self.stages, poles)
+    }
+
+    /// The largest change that this made, as a fraction of the unknown's size.
+    pub fn relative_change(&self) -> f64 {
+        let (norm, change, roles) =
+            (self.control.norm(), &self.stages.changes()[0], self.linear.form().roles());
+        let size = |unknown: usize| norm.scales()[unknown].max(0.1 * norm.ranges()[unknown].magnitude());
+        let named = (0..roles.len()).filter(|&unknown| !roles[unknown].added);
+        named.map(|unknown| change.largest(unknown) / size(unknown)).fold(0.0, f64::max)
+    }
+
+    pub fn reject(&mut self) {
+        self.rejected += 1;
+    }
+
+    /// Goes on from what was just solved for, on a mesh that suits it.
+    pub fn accept(&mut self) -> Result<(), StepFailure> {
+        self.commit();
+        self.adapter.adapt(&mut self.state, self.control.in_space(), 0.0)
+    }
+
+    fn commit(&mut self) {
+        self.control.norm().record_accepted(&mut self.state, &self.stages, 0.0, 0.0);
+        self.state.commit_step(&self.stages, 0.0);
+        self.state.join();
+    }
+
+    /// Takes the steady state that was just found as the answer, unless its error estimate shows that it is none or
+    /// leads to a better one.
+    pub fn conclude(&mut self, poles: bool, was_parabolic: bool) -> Result<Answer, StepFailure> {
+        let mut answer = None;
+        for halvings in 0..=MOST_HALVINGS {
+            self.commit();
+            self.adapter.count(self.state.mesh());
+            let mut snapshot =
+                Snapshot { estimates: self.control.in_space().estimates().collect(), ..self.snapshot() };
+            if was_parabolic {
+                // The parabola's height was arbitrary, so it must not count as a scale.
+                self.control.norm_mut().reset_scales(&mut self.state);
+            }
+            let scales = self.control.norm().scales().to_vec();
+            let mut finding =
+                estimate_error(&mut self.state, &mut self.linear, &mut self.control, &mut self.adapter);
+            let is_good = matches!(finding, Finding::Errors { ratio: ..=WARN_ABOVE, is_settled: true, .. });
+            let mut goes_on = !is_good
+                && halvings < MOST_HALVINGS
+                && self.state.mesh().elements() <= self.adapter.max_elements();
+            if goes_on {
+                goes_on = self.solve(None, poles).is_ok();
+                // A delicate solution that a finer mesh cannot find again was the mesh's doing.
+                if !goes_on && matches!(finding, Finding::Errors { is_settled: false, .. }) {
+                    finding = Finding::Undetermined;
+                }
+            }
+            let found = match finding {
+                Finding::Stalled => None,
+                Finding::Undetermined => Some((scales, f64::INFINITY)),
+                Finding::Errors { largest, ratio, .. } => Some((largest, ratio)),
+            };
+            if let Some((errors, error_ratio)) = found {
+                snapshot.estimates.iter_mut().zip(errors).for_each(|(own, error)| *own = own.max(error));
+                answer = Some(Answer { snapshot, error_ratio });
+            }
+            if !goes_on {
+                break;
+            }
+        }
+        answer.ok_or(StepFailure::Diverged)
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        snapshot::steady(self.system, &self.state)
+    }
+
+    pub fn explain(&self, failure: StepFailure) -> Failure {
+        diagnose::explain(failure, self.system, &self.state, &self.linear, &self.stages)
+    }
+
+    pub fn stats(&self) -> Stats {
+        let more = vec![("newton_iterations", self.linear.iterations())];
+        Stats { steps: self.state.steps(), rejected: self.rejected, more, ..self.adapter.stats() }
+    }
+}
