@@ -1,11 +1,10 @@
 //! The measures of what a chart is drawn on: points on paper, or Braille dots on a terminal.
 
-use skrifa::instance::{LocationRef, Size};
-use skrifa::{FontRef, MetadataProvider};
 use unicode_width::UnicodeWidthStr;
 
 use super::braille::{CELL, Screen};
 use super::colour::{RAMP_ON_PAPER, RAMP_ON_SCREEN};
+use super::font;
 use super::ticks::Notation;
 
 /// A figure is 6 inches wide. Reduced to one column of a journal, its text still has 6 points.
@@ -81,10 +80,7 @@ impl Medium {
         if !self.is_paper {
             return self.grid[0] * text.width() as f64;
         }
-        let font = FontRef::new(dejavu::sans::regular()).expect("the embedded font is valid");
-        let (glyphs, metrics) = (font.charmap(), font.glyph_metrics(Size::new(1.0), LocationRef::default()));
-        let ems = text.chars().map(|c| glyphs.map(c).and_then(|id| metrics.advance_width(id)).unwrap_or(1.0));
-        FONT_SIZE * f64::from(ems.sum::<f32>())
+        FONT_SIZE * font::width(text)
     }
 
     pub fn widest<'a>(&self, texts: impl IntoIterator<Item = &'a str>) -> f64 {

@@ -8,6 +8,8 @@ mod colour;
 #[cfg(feature = "pictures")]
 mod curve;
 #[cfg(feature = "pictures")]
+mod font;
+#[cfg(feature = "pictures")]
 mod layout;
 #[cfg(feature = "pictures")]
 mod legend;
@@ -16,6 +18,8 @@ mod map;
 #[cfg(feature = "pictures")]
 mod medium;
 #[cfg(feature = "pictures")]
+mod paint;
+#[cfg(feature = "pictures")]
 mod plot;
 #[cfg(feature = "pictures")]
 mod raster;
@@ -23,6 +27,8 @@ mod raster;
 mod scale;
 #[cfg(feature = "pictures")]
 mod scene;
+#[cfg(feature = "pictures")]
+mod shape;
 #[cfg(feature = "pictures")]
 mod svg;
 #[cfg(all(test, feature = "pictures"))]

@@ -2,16 +2,15 @@
 
 use std::io::{self, Write};
 
-use resvg::tiny_skia::{Color, ColorU8, FilterQuality, Pixmap, PixmapPaint, Transform};
-use resvg::usvg::{self, FontdbResolver};
 use rustc_hash::FxHashMap;
+use tiny_skia::{Color, Pixmap, Transform};
 
 use super::Chart;
-use super::colour::{CATEGORIES, Rgb, blend, viridis};
+use super::colour::{CATEGORIES, Rgb, blend};
 use super::layout::lay_out;
 use super::medium::Medium;
-use super::scene::{Image, Mark, Scene};
-use super::svg;
+use super::paint::paint;
+use super::scene::Scene;
 
 const POINTS_PER_INCH: f64 = 72.0;
 const METRES_PER_INCH: f64 = 0.0254;
@@ -28,7 +27,7 @@ const FRAME_DELAY: u16 = 5;
 const LAST_DELAY: u16 = 120;
 
 pub fn png(scene: &Scene) -> io::Result<Vec<u8>> {
-    let (pixmap, dpi) = render(scene, PRINT_DPI, &fonts())?;
+    let (pixmap, dpi) = render(scene, PRINT_DPI)?;
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, pixmap.width(), pixmap.height());
     encoder.set_color(png::ColorType::Rgb);
@@ -44,8 +43,8 @@ pub fn png(scene: &Scene) -> io::Result<Vec<u8>> {
 
 /// Writes an animation that repeats. The charts must be alike in all but their points and titles.
 pub fn write_gif(charts: impl ExactSizeIterator<Item = Chart>, out: impl Write) -> io::Result<()> {
-    let (fonts, medium, count) = (fonts(), Medium::paper(), charts.len());
-    let mut pixmaps = charts.map(|chart| render(&lay_out(&chart, &medium), SCREEN_DPI, &fonts)).peekable();
+    let (medium, count) = (Medium::paper(), charts.len());
+    let mut pixmaps = charts.map(|chart| render(&lay_out(&chart, &medium), SCREEN_DPI)).peekable();
     let size = match pixmaps.peek() {
         Some(Ok((first, _))) => [first.width(), first.height()].map(|side| side as u16),
         _ => return Err(io::Error::other("there is nothing to animate")),
@@ -68,47 +67,15 @@ pub fn write_gif(charts: impl ExactSizeIterator<Item = Chart>, out: impl Write) 
     Ok(())
 }
 
-pub fn pixmap(image: &Image) -> Pixmap {
-    let mut pixmap = Pixmap::new(image.columns as u32, image.rows() as u32).expect("an image has pixels");
-    for (pixel, &fraction) in pixmap.pixels_mut().iter_mut().zip(&image.fractions) {
-        let [red, green, blue] = if fraction.is_nan() { [u8::MAX; 3] } else { viridis(fraction) };
-        *pixel = ColorU8::from_rgba(red, green, blue, u8::MAX).premultiply();
-    }
-    pixmap
-}
-
-/// The one font is embedded, so that a picture is the same on every machine.
-fn fonts() -> FontdbResolver {
-    FontdbResolver::new(|| {
-        let mut fonts = usvg::fontdb::Database::new();
-        fonts.load_font_data(dejavu::sans::regular().to_vec());
-        fonts
-    })
-}
-
 /// The picture, and the resolution that it was given.
-fn render(scene: &Scene, dpi: f64, font: &FontdbResolver) -> io::Result<(Pixmap, f64)> {
+fn render(scene: &Scene, dpi: f64) -> io::Result<(Pixmap, f64)> {
     let [width, height] = scene.size;
     let zoom = dpi / POINTS_PER_INCH * (LARGEST_AREA / (width * height)).sqrt().min(1.0);
     let mut canvas = Pixmap::new((zoom * width).ceil() as u32, (zoom * height).ceil() as u32)
         .ok_or_else(|| io::Error::other("the picture has no area"))?;
     canvas.fill(Color::WHITE);
     let page = Transform::from_scale(zoom as f32, zoom as f32);
-    // Drawing the images here spares resvg its image decoders.
-    for mark in &scene.marks {
-        if let Mark::Image { rect, image } = mark {
-            let stretch = [rect.width() / image.columns as f64, rect.height() / image.rows() as f64];
-            let placed = page
-                .pre_translate(rect.left as f32, rect.top as f32)
-                .pre_scale(stretch[0] as f32, stretch[1] as f32);
-            let paint = PixmapPaint { quality: FilterQuality::Bilinear, ..PixmapPaint::default() };
-            canvas.draw_pixmap(0, 0, pixmap(image).as_ref(), &paint, placed, None);
-        }
-    }
-    let options = usvg::Options { dpi: POINTS_PER_INCH as f32, ..usvg::Options::default() };
-    let resolvers = usvg::Resolvers { font, ..usvg::Resolvers::default() };
-    let tree = usvg::Tree::from_str(&svg::overlay(scene), &options, &resolvers).map_err(io::Error::other)?;
-    resvg::render(&tree, page, &mut canvas.as_mut());
+    scene.marks.iter().for_each(|mark| paint(mark, page, &mut canvas));
     Ok((canvas, zoom * POINTS_PER_INCH))
 }
 

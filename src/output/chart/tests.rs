@@ -1,7 +1,6 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use resvg::tiny_skia::Pixmap;
-use resvg::usvg::roxmltree;
+use tiny_skia::Pixmap;
 use unicode_width::UnicodeWidthStr;
 
 use super::*;
@@ -41,6 +40,21 @@ fn a_spike_thinner_than_a_pixel_has_its_full_height() {
         framed.len() > 10 && framed.iter().all(|line| line.contains(|c| ('⠁'..='⣿').contains(&c))),
         "{text}"
     );
+}
+
+#[test]
+fn painted_text_lies_where_the_layout_puts_it() {
+    let mut scene = scene::Scene { size: [72.0, 72.0], marks: Vec::new() };
+    scene.write([60.0, 20.0], "EEEE", scene::Align::End);
+    let picture = Pixmap::decode_png(&raster::png(&scene).unwrap()).unwrap();
+    let (side, pixels) = (picture.width() as usize, picture.pixels());
+    let inked = (0..pixels.len()).filter(|&k| pixels[k].red() < 128).map(|k| [k % side, k / side]);
+    let inked: Vec<Point> = inked.map(|place| place.map(|at| 72.0 * at as f64 / side as f64)).collect();
+    let [left, top] = [0, 1].map(|axis| inked.iter().map(|place| place[axis]).fold(f64::INFINITY, f64::min));
+    let [right, bottom] = [0, 1].map(|axis| inked.iter().map(|place| place[axis]).fold(0.0, f64::max));
+    let start = 60.0 - Medium::paper().text_width("EEEE");
+    assert!((start..start + 2.0).contains(&left) && (58.0..60.0).contains(&right), "{left} to {right}");
+    assert!((top.midpoint(bottom) - 20.0).abs() < 0.5 && bottom - top > 7.0, "{top} to {bottom}");
 }
 
 #[test]
