@@ -79,12 +79,9 @@ impl BorderJacobian {
         for &(row, column, [mass, _]) in &self.entries {
             product.add_at(row, mass * vector.at(column));
         }
-        for ([column, _], value) in self.columns.iter().zip(vector.boundary()) {
-            product
-                .boundary_mut()
-                .iter_mut()
-                .zip(column.boundary())
-                .for_each(|(sum, mass)| *sum += mass * value);
+        for (global, ([row, _], [column, _])) in self.globals().enumerate() {
+            product.add(vector.boundary()[global], column);
+            product.boundary_mut()[global] += row.dot(vector);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::form::Dof;
 use crate::numerics::banded::{Complex, Entry};
-use crate::numerics::batch::unrolled;
+use crate::numerics::batch::{less_dot, unrolled};
 use crate::numerics::cell::{Cell, ComplexLanes};
 use crate::numerics::element::Modes;
 use crate::numerics::lanes::*;
@@ -116,8 +116,13 @@ impl<C: Cell> DofVector<C> {
     /// Becomes the weighted sum of one or more `terms`.
     pub fn combine(&mut self, weights: &[C::Entry], terms: &[DofVector]) {
         self.reshape(terms[0].shape);
+        vectorized!(simd => self.combine_with(simd, weights, terms));
+    }
+
+    #[inline(always)]
+    fn combine_with<S: Simd>(&mut self, simd: S, weights: &[C::Entry], terms: &[DofVector]) {
         let (count, length) = (terms.len(), self.cells.len());
-        vectorized!(simd => unrolled!(count in USUAL_STAGES => {
+        unrolled!(<S> count in USUAL_STAGES => {
             let (weights, mut columns) = (&weights[..count], [&[][..]; MAX_STAGES]);
             (0..count).for_each(|k| columns[k] = &terms[k].cells[..length]);
             for (index, cell) in self.cells.iter_mut().enumerate() {
@@ -128,7 +133,7 @@ impl<C: Cell> DofVector<C> {
             for (index, value) in self.boundary.iter_mut().enumerate() {
                 *value = (0..count).fold(C::Entry::default(), |sum, k| sum + weights[k] * terms[k].boundary[index]);
             }
-        }));
+        });
     }
 
     #[inline(always)]
@@ -168,6 +173,19 @@ impl<C: Cell> DofVector<C> {
             Dof::End(side, field) => self.set(self.shape.end_element(side), field, side as usize, sum),
             Dof::Boundary(index) | Dof::Place(index) => self.boundary[index] = sum,
         }
+    }
+
+    /// Taken as a row of a matrix, its product with a solution.
+    pub(super) fn dot(&self, solution: &Self) -> C::Entry {
+        let (size, mut sum) = (self.shape.block_size(), C::Entry::default());
+        self.boundary.iter().zip(&solution.boundary).for_each(|(&a, &b)| sum += a * b);
+        for (block, (row, solution)) in
+            self.cells.chunks_exact(size).zip(solution.cells.chunks_exact(size)).enumerate()
+        {
+            let negated = vectorized!(simd => less_dot(simd, C::default(), row, solution));
+            (0..self.shape.filled(block)).for_each(|lane| sum -= negated.lane(lane));
+        }
+        sum
     }
 
     pub fn is_finite(&self) -> bool {

@@ -1,8 +1,8 @@
 //! The derivatives of the residual at one solution: `-M` by the rates, and `J` by the values.
 
 use super::border::BorderJacobian;
-use super::{CoefficientBounds, Damping, DofVector, Mesh, Node, Shape, Space, Stabilization, WeakForm};
-use crate::numerics::batch::{add_transform, transform};
+use super::{CoefficientBounds, Damping, DofVector, Mesh, Node, Shape, Stabilization, WeakForm};
+use crate::numerics::batch::add_product;
 use crate::numerics::lanes::*;
 use crate::symbolic::Side;
 
@@ -16,7 +16,6 @@ pub struct Jacobian {
     pub(super) bounds: CoefficientBounds,
     pub(super) damping: Damping,
     pub(super) entering: [usize; 2],
-    pub(super) masses: Vec<Lanes>,
     pub(super) origin: Origin,
 }
 
@@ -70,27 +69,15 @@ impl Jacobian {
     }
 
     /// `product = M vector`
-    pub fn mass_times(&self, form: &WeakForm, space: &Space, vector: &DofVector, product: &mut DofVector) {
-        use super::Unknown;
-        let (shape, n, element) = (self.shape, self.shape.modes, space.element());
-        product.reset(shape);
-        let mut values = [Lanes::ZERO; crate::numerics::basis::MAX_DEGREE + 1];
-        let (mut masses, values) = (self.masses.chunks_exact(n), &mut values[..n]);
-        vectorized!(simd => {
-            for block in 0..shape.blocks() {
-                for (coupling, mass) in form.couplings.iter().filter(|c| c.capacity.is_some()).zip(&mut masses) {
-                    let Unknown::Field(row) = coupling.row else { continue };
-                    match coupling.column {
-                        Unknown::Field(column) => transform(simd, &element.value.trial, vector.on(block, column), values),
-                        Unknown::Global(column) => values.fill(Lanes::splat(vector.boundary()[column])),
-                    }
-                    for (value, mass) in values.iter_mut().zip(mass) {
-                        *value = (value.load(simd) * mass.load(simd)).into();
-                    }
-                    add_transform(simd, &element.value.test, values, product.on_mut(block, row));
+    pub fn mass_times(&self, form: &WeakForm, vector: &DofVector, product: &mut DofVector) {
+        product.reset(self.shape);
+        for block in 0..self.shape.blocks() {
+            for ((row, column, coupling), [mass, _]) in form.field_couplings().zip(self.on(block)) {
+                if coupling.capacity.or(coupling.flux_by_rate).is_some() {
+                    vectorized!(simd => add_product(simd, mass, vector.on(block, column), product.on_mut(block, row)));
                 }
             }
-        });
+        }
         self.border.add_mass_product(vector, product);
     }
 }

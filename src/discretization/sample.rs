@@ -95,7 +95,7 @@ fn write_field<S: Simd>(
     column: &mut [Lanes],
 ) {
     let (path, n) = (sample.path, column.len());
-    unrolled!(n in MODES => {
+    unrolled!(<S> n in MODES => {
         let mut modes = load(simd, &path.start().on(sample.block, field)[..n]);
         if sample.stage > 0 {
             let change = &path.stages().changes()[sample.stage - 1].on(sample.block, field)[..n];
@@ -113,7 +113,7 @@ fn write_field<S: Simd>(
 fn write_rates<S: Simd>(simd: S, sample: &Sample<S>, field: usize, column: &mut [Lanes]) {
     sample.write_slopes(simd, field, column);
     let (stages, n) = (sample.path.stages(), column.len());
-    unrolled!(n in MODES => {
+    unrolled!(<S> n in MODES => {
         let mut along_paths = zeros::<S, Lanes>(simd);
         for (change, &weight) in stages.changes().iter().zip(stages.rate_weights(sample.stage)) {
             let change = &change.on(sample.block, field)[..n];

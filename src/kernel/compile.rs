@@ -10,7 +10,7 @@ const LARGEST_WHOLE_POWER: f64 = 16.0;
 
 /// A value is computed once for each of these.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Pace {
+enum Frequency {
     #[default]
     Solve,
     Batch,
@@ -19,7 +19,7 @@ enum Pace {
 
 #[derive(Clone, Copy, Default)]
 struct Usage {
-    pace: Pace,
+    frequency: Frequency,
     /// The uses still to come. Inputs and outputs have one more, so they keep their registers.
     uses: u32,
     /// A product that its one user computes along with a sum.
@@ -59,25 +59,26 @@ impl Kernel {
 
     /// Gives a node its register and its closure.
     fn place(&mut self, index: usize, usage: &mut [Usage], free: &mut Vec<Slot>) {
-        let (node, pace) = (self.tape.nodes()[index], usage[index].pace);
-        let (instruction, operands) = self.instruction(node, pace, usage);
+        let (node, frequency) = (self.tape.nodes()[index], usage[index].frequency);
+        let (instruction, operands) = self.instruction(node, frequency, usage);
         for operand in operands.into_iter().flatten() {
             let used = &mut usage[operand.index()];
             used.uses -= 1;
-            if used.uses == 0 && used.pace == Pace::Point {
+            if used.uses == 0 && used.frequency == Frequency::Point {
                 free.push(self.slots[operand.index()]);
             }
         }
         // Inputs are written before any closure runs, so they cannot take over a register.
-        let reused = if pace == Pace::Point && instruction.is_some() { free.pop() } else { None };
+        let reused = if frequency == Frequency::Point && instruction.is_some() { free.pop() } else { None };
         let slot = reused.unwrap_or_else(|| {
-            let count = if pace == Pace::Point { &mut self.varying_slots } else { &mut self.uniform_slots };
+            let count =
+                if frequency == Frequency::Point { &mut self.varying_slots } else { &mut self.uniform_slots };
             *count += 1;
-            Slot::new(*count - 1, pace == Pace::Point)
+            Slot::new(*count - 1, frequency == Frequency::Point)
         });
         self.slots[index] = slot;
         match (node, instruction) {
-            _ if pace == Pace::Solve => self.constants.push(index),
+            _ if frequency == Frequency::Solve => self.constants.push(index),
             (Node::Var(var), _) => self.inputs.push((var, slot)),
             (_, Some(instruction)) => {
                 let operands = operands.map(|a| a.map_or(slot, |a| self.slots[a.index()]));
@@ -90,7 +91,7 @@ impl Kernel {
     fn instruction(
         &self,
         node: Node,
-        pace: Pace,
+        frequency: Frequency,
         usage: &[Usage],
     ) -> (Option<Instruction>, [Option<Expr>; 3]) {
         let factors = |a: Expr| match self.tape.nodes()[a.index()] {
@@ -104,7 +105,7 @@ impl Kernel {
             Node::Unary(op, _) => Instruction::Unary(op),
             Node::If(..) => Instruction::Choose,
             Node::Lookup { table, order, .. } => Instruction::Lookup(self.tape.table(table).clone(), order),
-            Node::Binary(op, ..) if pace < Pace::Point => Instruction::Binary(op),
+            Node::Binary(op, ..) if frequency < Frequency::Point => Instruction::Binary(op),
             Node::Binary(Binary::Divide, ..) if self.steep => Instruction::WatchedDivide,
             Node::Binary(op, a, b) => match (factors(a), factors(b), whole_power(&self.tape, node)) {
                 (Some((first, second)), ..) => {
@@ -127,11 +128,11 @@ fn usage(tape: &Tape, varying: Holds) -> Vec<Usage> {
     let nodes = tape.nodes();
     let mut usage = vec![Usage::default(); nodes.len()];
     for (index, &node) in nodes.iter().enumerate() {
-        usage[index].pace = match node {
-            Node::Var(Var::Param(_)) => Pace::Solve,
-            Node::Var(var) if var.kind().any(varying) => Pace::Point,
-            Node::Var(_) => Pace::Batch,
-            _ => node.operands().map(|a| usage[a.index()].pace).max().unwrap_or_default(),
+        usage[index].frequency = match node {
+            Node::Var(Var::Param(_)) => Frequency::Solve,
+            Node::Var(var) if var.kind().any(varying) => Frequency::Point,
+            Node::Var(_) => Frequency::Batch,
+            _ => node.operands().map(|a| usage[a.index()].frequency).max().unwrap_or_default(),
         };
         usage[index].uses = matches!(node, Node::Var(_)).into();
         node.operands().for_each(|a| usage[a.index()].uses += 1);
@@ -140,7 +141,7 @@ fn usage(tape: &Tape, varying: Holds) -> Vec<Usage> {
     for &node in nodes {
         if let Node::Binary(Binary::Add | Binary::Subtract, a, b) = node {
             let fusible = |&a: &usize| {
-                let lone = usage[a].uses == 1 && usage[a].pace == Pace::Point;
+                let lone = usage[a].uses == 1 && usage[a].frequency == Frequency::Point;
                 lone && matches!(nodes[a], Node::Binary(Binary::Multiply, ..))
             };
             if let Some(product) = [a.index(), b.index()].into_iter().find(fusible) {

@@ -16,13 +16,14 @@ const MOST: usize = MAX_DEGREE + 1;
 /// A column that is being worked on. Where its length is a constant, it lives in registers.
 pub type Held<S, C = Lanes> = [<C as Cell>::Loaded<S>; MOST];
 
-/// Compiles `body` with `size` as each of two usual constants, and as whatever else it is.
+/// Compiles `body` with `size` as each of two usual constants, and as whatever else it is. Given an instruction
+/// set, it does so only if that set [`is_common`].
 macro_rules! unrolled {
-    ($size:ident in $usual:expr => $body:block) => {
-        if $size == $usual[0] {
+    ($(<$set:ty>)? $size:ident in $usual:expr => $body:block) => {
+        if $(const { $crate::numerics::lanes::is_common::<$set>() } &&)? $size == $usual[0] {
             let $size = $usual[0];
             $body
-        } else if $size == $usual[1] {
+        } else if $(const { $crate::numerics::lanes::is_common::<$set>() } &&)? $size == $usual[1] {
             let $size = $usual[1];
             $body
         } else {
@@ -36,7 +37,7 @@ pub(crate) use unrolled;
 #[simd]
 pub fn transform<S: Simd>(simd: S, table: &[f64], input: &[Lanes], output: &mut [Lanes]) {
     let n = input.len();
-    unrolled!(n in MODES => {
+    unrolled!(<S> n in MODES => {
         let mut sums = zeros::<S, Lanes>(simd);
         accumulate(n, table, &load(simd, &input[..n]), &mut sums);
         store(&sums[..n], output);
@@ -47,11 +48,21 @@ pub fn transform<S: Simd>(simd: S, table: &[f64], input: &[Lanes], output: &mut 
 #[simd]
 pub fn add_transform<S: Simd>(simd: S, table: &[f64], input: &[Lanes], output: &mut [Lanes]) {
     let n = input.len();
-    unrolled!(n in MODES => {
+    unrolled!(<S> n in MODES => {
         let mut sums = load(simd, &output[..n]);
         accumulate(n, table, &load(simd, &input[..n]), &mut sums);
         store(&sums[..n], output);
     });
+}
+
+/// `output += matrix * input`, for a square matrix of each lane's own.
+#[simd]
+pub fn add_product<S: Simd>(simd: S, matrix: &[Lanes], input: &[Lanes], output: &mut [Lanes]) {
+    for (column, factor) in matrix.chunks_exact(input.len()).zip(input) {
+        for (sum, entry) in output.iter_mut().zip(column) {
+            *sum = entry.load(simd).mul_add(factor.load(simd), sum.load(simd)).into();
+        }
+    }
 }
 
 /// `matrix += factor * table`
@@ -66,7 +77,7 @@ pub fn add_scaled<S: Simd>(simd: S, factor: Vector<S>, table: &[f64], matrix: &m
 #[simd]
 pub fn add_weighted<S: Simd>(simd: S, left: &[f64], weights: &[Lanes], right: &[f64], matrix: &mut [Lanes]) {
     let n = weights.len();
-    unrolled!(n in MODES => {
+    unrolled!(<S> n in MODES => {
         for (column, right) in matrix.chunks_exact_mut(n).zip(right.chunks_exact(n)) {
             let mut sums = load(simd, column);
             for (k, left) in left[..n * n].chunks_exact(n).enumerate() {

@@ -114,7 +114,7 @@ impl Pattern {
         [mass, rest]: [&[Lanes]; 2],
     ) {
         let ((i, j), b, m) = (self.blocks[block], self.bubbles, self.fields);
-        unrolled!(b in BUBBLES => {
+        unrolled!(<S> b in BUBBLES => {
             let parts = self.parts(b);
             for (mode, (mass, rest)) in mass.chunks_exact(b + 2).zip(rest.chunks_exact(b + 2)).enumerate() {
                 let hat = mode * m + j;
@@ -135,7 +135,7 @@ impl Pattern {
     #[simd]
     pub fn condense<S: Simd, C: Cell>(&self, simd: S, matrix: &mut [C]) {
         let (b, m) = (self.bubbles, self.fields);
-        unrolled!(b in BUBBLES => {
+        unrolled!(<S> b in BUBBLES => {
             let parts = self.parts(b);
             for pivot in &self.pivots {
                 self.eliminate(simd, parts, pivot, matrix);
@@ -184,7 +184,7 @@ impl Pattern {
     pub fn reduce<S: Simd, C: Cell>(&self, simd: S, matrix: &[C], vector: &mut [C]) {
         let b = self.bubbles;
         self.solve_bubbles(simd, matrix, &mut vector[2..], b + 2);
-        unrolled!(b in BUBBLES => {
+        unrolled!(<S> b in BUBBLES => {
             for (block, &(i, j)) in self.blocks[..self.given].iter().enumerate() {
                 let (rows, bubbles) = (&matrix[self.parts(b).hat_rows(block)], &vector[j * (b + 2) + 2..][..b]);
                 let hats = &vector[i * (b + 2)..][..2];
@@ -198,7 +198,7 @@ impl Pattern {
     #[inline(always)]
     pub fn recover<S: Simd, C: Cell>(&self, simd: S, matrix: &[C], hats: &[C], vector: &mut [C]) {
         let b = self.bubbles;
-        unrolled!(b in BUBBLES => {
+        unrolled!(<S> b in BUBBLES => {
             for (field, modes) in vector.chunks_exact_mut(b + 2).enumerate() {
                 (modes[0], modes[1]) = (hats[field], hats[self.fields + field]);
                 subtract_product(simd, b, &mut modes[2..], &matrix[self.parts(b).hat_columns(field)], hats);
@@ -210,7 +210,7 @@ impl Pattern {
     #[simd]
     fn solve_bubbles<S: Simd, C: Cell>(&self, simd: S, factors: &[C], vector: &mut [C], stride: usize) {
         let b = self.bubbles;
-        unrolled!(b in BUBBLES => {
+        unrolled!(<S> b in BUBBLES => {
             let of = |field: usize| field * stride..field * stride + b;
             for &block in &self.substitution {
                 let ((i, j), factor) = (self.blocks[block], &factors[self.parts(b).bubble_block(block)]);

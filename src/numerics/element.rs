@@ -133,9 +133,14 @@ impl<'a> Union<'a> {
 
     /// A bubble's slope is a Legendre polynomial, so its coefficient is a moment of the slope.
     pub fn merge(&self, parts: &[Modes; 2]) -> Modes {
+        vectorized!(simd => self.merge_with(simd, parts))
+    }
+
+    #[inline(always)]
+    fn merge_with<S: Simd>(&self, simd: S, parts: &[Modes; 2]) -> Modes {
         let (n, mut merged) = (self.element.modes, Modes::default());
         let weighted = self.sample(&self.element.weighted_slope, parts);
-        vectorized!(simd => unrolled!(n in MODES => {
+        unrolled!(<S> n in MODES => {
             let mut sums = [Vector::splat(simd, 0.0); MAX_DEGREE + 1];
             for (place, slope) in self.places.iter().zip(&weighted).take((2 * n).div_ceil(LANES)) {
                 let (place, slope) = (Lanes(*place).load(simd), Lanes(*slope).load(simd));
@@ -148,7 +153,7 @@ impl<'a> Union<'a> {
             for k in 2..n {
                 merged[k] = 0.5 * sums[k].reduce_sum();
             }
-        }));
+        });
         (merged[0], merged[1]) = (parts[0][0], parts[1][1]);
         merged
     }

@@ -53,6 +53,11 @@ pub fn with_sse2<R>(body: impl FnOnce(fearless_simd::Sse2) -> R) -> R {
     body(fearless_simd::Level::new().as_sse2().expect("every x86-64 processor has SSE2"))
 }
 
+/// Whether many processors have nothing better. SSE2 is the longest to compile, and hardly any is left with it.
+pub const fn is_common<S: Simd>() -> bool {
+    !cfg!(target_arch = "x86_64") || S::f64s::LEN > 2
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(align(64))]
 pub struct Lanes(pub [f64; LANES]);

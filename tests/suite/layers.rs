@@ -79,7 +79,7 @@ fn no_method_uses_another() {
 fn only_the_command_and_the_loader_touch_files_or_the_terminal() {
     for module in modules().iter().filter(|module| *module != "cli") {
         for (path, code) in code(module).iter().filter(|(path, _)| !path.ends_with("problem/source.rs")) {
-            for sign in ["fs::", "println!", "print!", "stdout()", "stderr()", "stdin()"] {
+            for sign in ["std::fs", " fs::", "{fs", "println!", "print!", "stdout()", "stderr()", "stdin()"] {
                 assert!(!code.contains(sign), "{} has {sign}", path.display());
             }
         }

@@ -57,7 +57,6 @@ impl<'a> Assembly<'a> {
         jacobian.border.reset(shape, form.boundary.border);
         jacobian.bounds.reset(form, shape, stabilization);
         jacobian.damping.reshape(shape);
-        jacobian.masses.clear();
         self.spare.resize(if form.couplings.len() > among_fields { size } else { 0 }, Lanes::ZERO);
         self.inflows.clear();
         for block in 0..shape.blocks() {
@@ -89,7 +88,7 @@ impl<'a> Assembly<'a> {
                 let pair = kept.next();
                 let is_border = pair.is_none();
                 let (mass, rest) = pair.unwrap_or(spare).split_at_mut(n * n);
-                integrate(simd, (derivatives, &sample), (coupling, path.mesh().is_moving()), column, [mass, rest], &mut jacobian.masses);
+                integrate(simd, (derivatives, &sample), (coupling, path.mesh().is_moving()), column, [mass, rest]);
                 if is_border {
                     jacobian.border.add_coupling(block, coupling, [mass, rest]);
                 } else if let Unknown::Field(field) = coupling.row && coupling.row == coupling.column {
@@ -115,7 +114,6 @@ fn integrate<S: Simd>(
     (by, is_moving): (&Coupling, bool),
     coefficient: &mut [Lanes],
     [mass, rest]: [&mut [Lanes]; 2],
-    masses: &mut Vec<Lanes>,
 ) {
     use By::{Slope, Value};
     mass.fill(Lanes::ZERO);
@@ -131,9 +129,6 @@ fn integrate<S: Simd>(
         };
     }
     add!(mass, Value, Value, half, by.capacity, None);
-    if by.capacity.is_some() {
-        masses.extend_from_slice(coefficient);
-    }
     add!(mass, Slope, Value, one, by.flux_by_rate, None);
     add!(rest, Value, Value, half, by.source_by_value, None);
     add!(rest, Value, Slope, one, by.source_by_slope, carried(by.source_by_rate, -1.0));

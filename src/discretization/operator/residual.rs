@@ -91,7 +91,7 @@ impl<'a> Interior<'a> {
             if residual.is_some() { (&mut self.terms, COLUMNS) } else { (&mut self.storage, 1) };
         evaluator.run(simd, &sample);
         let (half, n, is_moving) = (sample.half(), shape.modes, path.mesh().is_moving());
-        unrolled!(n in MODES => {
+        unrolled!(<S> n in MODES => {
             for field in 0..shape.fields {
                 let gathered = &mut self.scratch[n + field * (stages + 1) * COLUMNS * n..];
                 let mut amounts = held(simd, n, evaluator.output(outputs * field));
@@ -144,7 +144,7 @@ impl<'a> Interior<'a> {
     ) {
         let (weights, element) = (path.stages().rate_weights(stage), &**path.space().element());
         let (stages, n) = (path.stages().count(), element.modes);
-        unrolled!(n in MODES => {
+        unrolled!(<S> n in MODES => {
             for field in 0..path.shape().fields {
                 let gathered = &self.scratch[n + field * (stages + 1) * COLUMNS * n..][..(stages + 1) * COLUMNS * n];
                 let (sources, fluxes) = gathered[(stage * COLUMNS + 1) * n..][..2 * n].split_at(n);

@@ -4,7 +4,7 @@ use super::Layout;
 use crate::discretization::border::BorderJacobian;
 use crate::discretization::{Dof, DofVector, Jacobian, Shape};
 use crate::numerics::banded::Banded;
-use crate::numerics::batch::{less_dot, unrolled};
+use crate::numerics::batch::unrolled;
 use crate::numerics::cell::Cell;
 use crate::numerics::lanes::*;
 use crate::numerics::parallel::both;
@@ -100,7 +100,7 @@ impl<C: Cell> Factors<C> {
         self.corner.reset(globals, globals - 1, globals - 1);
         for (i, (row, _)) in border.iter().enumerate() {
             for (j, (_, response)) in border.iter().enumerate() {
-                self.corner.add(i, j, response.boundary()[i] - dot(row, response));
+                self.corner.add(i, j, response.boundary()[i] - row.dot(response));
             }
         }
         let _ = self.corner.factor();
@@ -127,7 +127,7 @@ impl<C: Cell> Factors<C> {
             return;
         }
         for (global, (row, _)) in self.border.iter().enumerate() {
-            let known = dot(row, vector);
+            let known = row.dot(vector);
             vector.boundary_mut()[global] -= known;
         }
         let (cells, boundary) = vector.parts_mut();
@@ -178,17 +178,4 @@ impl<C: Cell> Factors<C> {
             }
         });
     }
-}
-
-/// A row of the border times a solution.
-fn dot<C: Cell>(row: &DofVector<C>, solution: &DofVector<C>) -> C::Entry {
-    let (shape, mut sum) = (row.shape(), C::Entry::default());
-    row.boundary().iter().zip(solution.boundary()).for_each(|(&a, &b)| sum += a * b);
-    let blocks =
-        row.cells().chunks_exact(shape.block_size()).zip(solution.cells().chunks_exact(shape.block_size()));
-    for (block, (row, solution)) in blocks.enumerate() {
-        let negated = vectorized!(simd => less_dot(simd, C::default(), row, solution));
-        (0..shape.filled(block)).for_each(|lane| sum -= negated.lane(lane));
-    }
-    sum
 }

@@ -12,6 +12,8 @@ mod start;
 mod state;
 mod steady;
 mod stepping;
+#[cfg(test)]
+mod tests;
 mod transient;
 
 use super::{Method, Options, Setback, Spec, Stepper};

@@ -363,3 +363,45 @@ impl Stepper for Transient<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solvers::auto::tests::Case;
+
+    /// The times and the solutions of the steps up to the end.
+    fn finish(run: &mut Transient) -> Vec<(f64, Vec<f64>)> {
+        let (breaks, [_, end]) = (&run.system.landmarks.time.breaks, run.system.span());
+        let mut steps = Vec::new();
+        while run.state.time() < end {
+            let limit = breaks.iter().map(|mark| mark.at).find(|&at| at > run.state.time()).unwrap_or(end);
+            if run.step(Goal { limit, output: end }).unwrap() == limit {
+                run.restart();
+            }
+            run.commit().unwrap();
+            steps.push((run.state.time(), run.state.solution().entries().collect()));
+        }
+        steps
+    }
+
+    #[test]
+    fn a_clone_of_the_state_is_all_that_a_restart_needs() {
+        // A shock, with its viscosity and its moving mesh; a jump to smooth; and a switch.
+        let case = Case::new(
+            "x in [0, 2]; t in [0, 1]; u_t + (u^2/2)_x = if(t < 0.5, 0, -u)
+             u(x, 0) = if(x < 0.5, 1, 0.2); u(0, t) = 1; method auto(tol = 1e-3)",
+        );
+        let mut run = Transient::start(case.system(), case.settings()).unwrap();
+        for _ in 0..12 {
+            run.step(Goal { limit: 0.5, output: 1.0 }).unwrap();
+        }
+        run.commit().unwrap();
+        let checkpoint = run.state.clone();
+        assert!(checkpoint.stabilizer().is_viscous() && checkpoint.time() < 0.5);
+        run.restore(checkpoint.clone());
+        let first = finish(&mut run);
+        let mut other = Transient::start(case.system(), case.settings()).unwrap();
+        other.restore(checkpoint);
+        assert!(first.len() > 10 && first == finish(&mut other));
+    }
+}

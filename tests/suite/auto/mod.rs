@@ -1,11 +1,12 @@
 //! The promises of the default solver, against exact solutions.
 
 mod accuracy;
-mod doubts;
 mod failures;
 mod fronts;
-mod rings;
+mod options;
+mod periodic;
 mod rough_data;
+mod warnings;
 
 use escarp::{Problem, Solution};
 use serde_json::Value;

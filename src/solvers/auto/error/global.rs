@@ -81,7 +81,7 @@ impl GlobalError {
     ) {
         let Some(before) = &state.global_error().vector else { return };
         let error = self.vector.get_or_insert_default();
-        newton.jacobian().mass_times(newton.form(), state.space(), before, error);
+        newton.jacobian().mass_times(newton.form(), before, error);
         concentrate(state, radau.step().stages(), newton.operator(), error);
         radau.propagate(newton, error);
         error.add(share, local);

@@ -10,6 +10,8 @@ mod quadrature;
 mod scale;
 mod scale_check;
 mod space;
+#[cfg(test)]
+mod tests;
 mod time;
 mod unstable;
 

@@ -59,7 +59,7 @@ impl TimeError {
         if error.0 <= 1.0 && !is_output {
             return error;
         }
-        newton.jacobian().mass_times(newton.form(), state.space(), local, scratch);
+        newton.jacobian().mass_times(newton.form(), local, scratch);
         newton.solver().solve(scratch);
         stiff.copy(local);
         stiff.add(-radau.shift(), scratch);

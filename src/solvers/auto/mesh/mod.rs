@@ -2,6 +2,8 @@
 
 mod adapter;
 mod motion;
+#[cfg(test)]
+mod tests;
 
 pub use adapter::MeshAdapter;
 pub use motion::{MeshMotion, longest_step};

@@ -1,6 +1,8 @@
 //! The start of a run, and the restart after a switch: consistent values, and the first step.
 
 mod data;
+#[cfg(test)]
+mod tests;
 
 use std::slice::from_mut;
 

@@ -6,6 +6,8 @@ mod decoupling;
 mod predictor;
 mod radau;
 mod step;
+#[cfg(test)]
+mod tests;
 
 pub use budget::Budget;
 pub use controller::{OVERREACH, StepController, end_of_step, shortest_step};
