@@ -1,6 +1,7 @@
 //! Timings, printed as Markdown. `cargo bench` runs every part, and `cargo bench -- PART` one of them.
 
 mod linear_cost;
+mod methods;
 mod process;
 mod reliability;
 mod scale;
@@ -17,6 +18,7 @@ const PARTS: &[(&str, fn())] = &[
     ("scale", scale::print),
     ("linear_cost", linear_cost::print),
     ("reliability", reliability::print),
+    ("methods", methods::print),
     ("sweep", sweep::print),
 ];
 

@@ -64,10 +64,44 @@ pub fn print() {
         let run = Run::new(SHOCK, &method(order, elements, "check_every = 0.001"), &THIN_SHOCK, &[0.4]);
         vec![run.error("l2", 0.4), run.stat("remeshes"), run.stat("seconds")]
     });
+    monitors();
 }
 
 fn method(order: usize, elements: usize, option: &str) -> String {
     format!("collocation(order = {order}, elements = {elements}, tol = 1e-4, time_tol = 1e-4, {option})")
+}
+
+fn monitors() {
+    let caption = "Problem 3 up to t = 0.4, from 20 elements, by each `monitor`. The thesis gives no figure where a\n\
+                   cell has `-`, and says of the runs marked `fails` that 80 elements of order 10 were not enough.";
+    let columns = [
+        "`eps`",
+        "`check_every`",
+        "`order`",
+        "`monitor`",
+        "Final elements",
+        "Final order",
+        "Remeshings",
+        "`l2`",
+        "Seconds",
+    ];
+    begin("Wang, section 4.3", caption, &columns);
+    for (eps, check_every, order, monitor, published) in [
+        (1e-3, 0.001, 4, "apdcol", "- - - - -"),
+        (1e-3, 0.001, 4, "mon1", "fails fails - - -"),
+        (1e-3, 0.001, 4, "mon2", "40 - - - -"),
+        (1e-3, 0.01, 4, "apdcol", "- - - - -"),
+        (1e-3, 0.01, 4, "mon2", "fails fails - - -"),
+        (1e-4, 0.01, 5, "apdcol", "40 7 68 3.44e-4 198.5"),
+        (1e-4, 0.01, 5, "mon3", "80 9 41 - 504.4"),
+    ] {
+        let method = method(order, 20, &format!("check_every = {check_every}, monitor = {monitor}"));
+        let run = Run::new(SHOCK, &method, &[("eps", eps), ("end", 0.4)], &[0.4]);
+        let [elements, last_order, remeshes, seconds] =
+            ["max_elements", "order", "remeshes", "seconds"].map(|name| run.index(0.4).and(run.stat(name)));
+        let labels = [format!("{eps:e}"), check_every.to_string(), order.to_string(), format!("`{monitor}`")];
+        paired(labels, published, [elements, last_order, remeshes, run.error("l2", 0.4), seconds]);
+    }
 }
 
 fn effectivity() {

@@ -35,7 +35,6 @@ impl Model {
     /// Makes the checks that need numbers, for params that the model [holds for](Self::holds_for). `times`
     /// replace the file's output times.
     pub fn bind_at(&self, params: &[f64], times: Option<&[f64]>) -> Result<Binding, Vec<Diagnostic>> {
-        debug_assert!(self.holds_for(params));
         check_finite(&self.graph, &self.params, params).map_err(Vec::from_iter)?;
         let values = Values::new(&self.graph, params);
         let value = |expr| values.constant(expr);

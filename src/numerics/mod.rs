@@ -16,4 +16,5 @@ pub mod parallel;
 pub mod quadrature;
 pub mod radau;
 pub mod search;
+pub mod shape;
 pub mod special;

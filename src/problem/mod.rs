@@ -19,7 +19,7 @@ use crate::diagnostic::Diagnostic;
 use crate::model::Model;
 use crate::solution::Solution;
 use crate::solvers::driver::{self, Context, Progress};
-use crate::solvers::{Options, Setback};
+use crate::solvers::{Interrupt, Options, Setback};
 use crate::syntax::ast::StatementKind;
 use crate::system::System;
 
@@ -119,7 +119,8 @@ impl Problem {
         self.solve_with(|_| ControlFlow::Continue(()))
     }
 
-    /// Solves, and calls `watch` after each step. If that breaks, the solution holds what was computed.
+    /// Solves, and calls `watch` after each step, and now and then inside a long one. If that breaks, the
+    /// solution holds what was computed.
     ///
     /// ```
     /// use std::ops::ControlFlow;
@@ -149,7 +150,7 @@ impl Problem {
 
     /// Finds, without taking a step, the mistakes that only the method can see.
     pub(crate) fn check_start(&self) -> Result<(), Error> {
-        match (self.options.method.start)(&self.system, &self.options) {
+        match (self.options.method.start)(&self.system, &self.options, Interrupt::AT_ONCE) {
             Err(Setback::Mistake(mistake)) => Err(self.draft.error(vec![mistake])),
             Ok(_) | Err(Setback::Failed(_)) => Ok(()),
         }

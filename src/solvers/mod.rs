@@ -6,6 +6,7 @@ mod auto;
 mod calendar;
 mod collocation;
 pub mod driver;
+mod interrupt;
 mod lines;
 mod local_refinement;
 mod marching;
@@ -17,7 +18,8 @@ mod semidiscrete;
 mod spacetime;
 mod stepper;
 
-pub use options::{Method, Options, Setback, Spec};
+pub use interrupt::Interrupt;
+pub use options::{Class, Method, Norm, Options, Setback, Spec, Target};
 pub use stepper::{Failure, Goal, Stepper};
 
 pub const DEFAULT_METHOD: &str = "auto";

@@ -1,7 +1,7 @@
 //! What the methods of lines share: a semi-discrete system under BDF, stopped now and then for a check.
 
 use super::calendar::{Calendar, horizon, span, window};
-use super::{Failure, Goal};
+use super::{Failure, Goal, Interrupt};
 use crate::diagnostic::Diagnostic;
 use crate::numerics::bdf::{Accuracy, Bdf, Dae, Stall, Tolerance};
 use crate::system::System;
@@ -26,6 +26,7 @@ pub struct Clock<'a> {
     checks: Calendar,
     tolerance: Tolerance,
     trials: usize,
+    interrupt: Interrupt<'a>,
 }
 
 impl<'a> Clock<'a> {
@@ -33,12 +34,13 @@ impl<'a> Clock<'a> {
         system: &'a System,
         check_every: Option<f64>,
         time_tol: Option<f64>,
+        interrupt: Interrupt<'a>,
     ) -> Result<Self, Diagnostic> {
         let [start, end] = span(system);
         let checks =
             Calendar::of_option("check_every", [start, end], check_every.unwrap_or((end - start) / CHECKS))?;
         let tolerance = time_tol.map_or(Tolerance::Relative(TIME_TOLERANCE), Tolerance::Absolute);
-        Ok(Self { system, checks, tolerance, trials: 0 })
+        Ok(Self { system, checks, tolerance, trials: 0, interrupt })
     }
 
     pub fn start(&self) -> f64 {
@@ -72,9 +74,15 @@ impl<'a> Clock<'a> {
             .map_err(|stall| failure(lines, time, stall))
     }
 
+    /// Whether the last failure came from the caller, so that no other try can help.
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.poll(self.start(), 0).is_err()
+    }
+
     /// One step towards `limit`. Returns how many trials were rejected.
     pub fn step(&mut self, bdf: &mut Bdf, lines: &mut impl Lines, limit: f64) -> Result<usize, Failure> {
         let time = bdf.time();
+        self.interrupt.poll(time, bdf.values().len())?;
         if self.trials >= MAX_TRIALS {
             let advice = "loosen `time_tol`, lengthen `check_every`, or use `auto`";
             let cause = format!("the run has taken {MAX_TRIALS} time steps");
@@ -88,17 +96,9 @@ impl<'a> Clock<'a> {
 }
 
 fn failure(lines: &impl Lines, time: f64, stall: Stall) -> Failure {
-    let (unknown, cause, advice) = match stall {
-        Stall::Newton(breakdown) => (
-            breakdown.index(),
-            breakdown.cause(),
-            "the solution may blow up or leave an expression's domain, or the mesh may be too coarse",
-        ),
-        Stall::TooFast(unknown) => (
-            unknown,
-            "the time step shrank to nothing",
-            "the solution may blow up, or the mesh may be too coarse",
-        ),
+    let (unknown, cause) = match stall {
+        Stall::Newton(breakdown) => (breakdown.index(), breakdown.cause()),
+        Stall::TooFast(unknown) => (unknown, "the time step shrank to nothing"),
     };
-    Failure::new(time, Some(lines.place(unknown)), cause, advice)
+    Failure::bare(time, Some(lines.place(unknown)), cause)
 }

@@ -22,7 +22,7 @@ pub trait Stepper {
 
     fn stats(&self) -> Stats;
 
-    /// What the user should know about the result so far.
+    /// What the user should know about the result so far. See [`super::Class::Published`] for when it is told.
     fn warnings(&self) -> Vec<String> {
         Vec::new()
     }
@@ -48,6 +48,11 @@ pub struct Failure {
 }
 
 impl Failure {
+    /// One that has no advice.
+    pub fn bare(time: f64, place: Option<f64>, cause: impl Into<String>) -> Self {
+        Self { time, place, cause: cause.into(), advice: None }
+    }
+
     pub fn new(time: f64, place: Option<f64>, cause: impl Into<String>, advice: &str) -> Self {
         Self { time, place, cause: cause.into(), advice: Some(advice.to_owned()) }
     }

@@ -3,7 +3,6 @@
 use super::{Halt, Trial, Truth, Watch};
 use crate::diagnostic::{Diagnostic, alternatives};
 use crate::problem::Problem;
-use crate::solvers::DEFAULT_METHOD;
 
 /// The options that can be refined without a list of values.
 const REFINABLE: [&str; 5] = ["tol", "time_tol", "elements", "nodes", "dt"];
@@ -114,7 +113,7 @@ fn steps(problem: &Problem, name: &str, levels: usize, moves_nodes: bool) -> Opt
     let or = |first: f64| options.optional(name).unwrap_or(first);
     let [start, end] = problem.system.binding.span.unwrap_or([0.0, 1.0]);
     let level = |k: i32| match name {
-        "tol" if options.method.name == DEFAULT_METHOD => {
+        "tol" if options.method.has_cheap_digits() => {
             options.given(name).unwrap_or(FIRST_AUTO_TOL) / 10f64.powi(k)
         }
         // The classic methods are of low order, so a factor of ten is a great deal of work.

@@ -3,7 +3,7 @@
 use super::{Halt, Watch};
 use crate::diagnostic::brief;
 use crate::problem::Problem;
-use crate::solution::{Column, Distance, Snapshot, Solution, Status};
+use crate::solution::{Column, Distance, Formula, Snapshot, Solution, Status};
 use crate::solvers::DEFAULT_METHOD;
 
 /// A reference's `tol` is this fraction of that of the runs that it judges...
@@ -48,7 +48,11 @@ impl Truth {
     pub fn judge(&self, solution: &Solution) -> Option<Accuracy> {
         let accuracy = |(name, errors): (&str, Vec<Distance>)| {
             let error = errors.into_iter().skip(first_judged(solution)).reduce(Distance::greater)?;
-            Some(Accuracy { unknown: name.to_owned(), error, size: size(solution, &solution.column(name)?) })
+            Some(Accuracy {
+                unknown: name.to_owned(),
+                error,
+                size: self.size(solution, &solution.column(name)?),
+            })
         };
         let errors: Vec<(&str, Vec<Distance>)> = match self {
             Self::Exact => {
@@ -62,6 +66,18 @@ impl Truth {
             }
         };
         errors.into_iter().filter_map(accuracy).max_by(|a, b| a.relative().total_cmp(&b.relative()))
+    }
+
+    /// The true size of an unknown. A run that has gone astray would make its own error look small.
+    fn size(&self, solution: &Solution, column: &Column) -> f64 {
+        let system = &solution.system;
+        match (self, system.model().exact.iter().find(|exact| Some(exact.unknown) == column.unknown)) {
+            (Self::Reference(reference), _) => size(&reference.solution, column),
+            (Self::Exact, Some(exact)) => {
+                size(solution, &Column { formula: Formula::new(system, exact.value), ..*column })
+            }
+            (Self::Exact, None) => size(solution, column),
+        }
     }
 }
 

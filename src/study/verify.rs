@@ -29,7 +29,7 @@ pub fn verify(problem: &Problem, solution: &Solution, watch: Watch) -> Result<Ve
     let results = solution.columns().into_iter().map(|column| Verified {
         name: column.name.to_owned(),
         errors: reference.errors(solution, &column).iter().map(|error| error.max).collect(),
-        size: size(solution, &column),
+        size: size(&reference.solution, &column),
     });
     let stopped = [solution, &reference.solution].iter().any(|run| run.status() == Status::Stopped);
     Ok(Verification {

@@ -2,6 +2,7 @@
 
 mod auto;
 mod beyond;
+mod checked;
 mod command;
 mod examples;
 mod layers;

@@ -38,6 +38,16 @@ fn compare_finds_the_same_errors_with_and_without_the_exact_solution() {
 }
 
 #[test]
+fn compare_measures_a_wild_run_against_the_true_spread() {
+    // Long steps of Crank and Nicolson's rule turn the sine over, which nearly doubles the run's own spread.
+    let compare = "compare problem.pde --set D=100 --method spacetime(dt=0.5,mesh=uniform) --json";
+    for exact in [EXACT, ""] {
+        let study = Folder::with_problem(&format!("{HEAT}{exact}")).escarp(compare).exits(0).json();
+        assert_near(number(&study["rows"][0]["relative_error"]), 24.0 / 26.0, 1e-3);
+    }
+}
+
+#[test]
 fn compare_gives_a_refusal_a_row() {
     let folder = Folder::with_problem("x in [0, 2*pi] periodic; t in [0, 1]; u_t = u_xx; u(x, 0) = sin(x)");
     let study = folder

@@ -5,7 +5,7 @@ use super::Sizes;
 /// No error is asked to be a smaller part than this of its unknown: rounding would hide it.
 const ROUNDING: f64 = 200.0 * f64::EPSILON;
 
-/// The local error of one step.
+/// An error that is allowed.
 #[derive(Clone, Copy, Debug)]
 pub enum Tolerance {
     Absolute(f64),

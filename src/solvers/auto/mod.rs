@@ -67,7 +67,8 @@ pub const METHOD: Method = Method {
         MovingEnd,
         Steady,
     ],
-    start,
+    class: super::Class::General,
+    start: |system, options, _| start(system, options),
 };
 
 /// The options, with their defaults filled in.

@@ -13,15 +13,16 @@ mod remesh;
 use super::calendar::span;
 use super::meshes::{missed_pulse, pinned, pins};
 use super::semidiscrete::Clock;
-use super::{Failure, Goal, Method, Options, Setback, Spec, Stepper};
+use super::{Class, Failure, Goal, Interrupt, Method, Norm, Options, Setback, Spec, Stepper, Target};
 use crate::model::FeatureKind;
+use crate::numerics::bdf::Tolerance;
 use crate::numerics::bspline::Splines;
 use crate::numerics::equidistribution::uniform;
 use crate::solution::{Piecewise, Snapshot, Stats};
 use crate::system::System;
 use estimate::Squares;
 use level::{Level, Source};
-use remesh::{MAX_ORDER, Search};
+use remesh::{MAX_ORDER, Monitor, Search};
 
 pub const METHOD: Method = Method {
     name: "collocation",
@@ -33,14 +34,20 @@ pub const METHOD: Method = Method {
         Spec::positive("check_every"),
         Spec::word("mesh", &["adaptive", "uniform"]),
         Spec::word("restart", &["cold", "warm"]),
+        Spec::word("monitor", &["apdcol", "mon1", "mon2", "mon3"]),
     ],
     accepts: &[
         FeatureKind::System,
         FeatureKind::NoDiffusion,
+        FeatureKind::Axis,
         FeatureKind::NonlinearCurvature,
         FeatureKind::DynamicCondition,
     ],
-    start: |system, options| Ok(Box::new(Solver::new(system, options)?)),
+    class: Class::Published {
+        target,
+        advice: "try a tighter `tol` and `time_tol`, more `elements`, or `auto`",
+    },
+    start: |system, options, interrupt| Ok(Box::new(Solver::new(system, options, interrupt)?)),
 };
 
 /// Without `tol`, the root-mean-square error allowed, as a part of each field's size.
@@ -56,6 +63,11 @@ const MAX_KEPT: usize = 1 << 22;
 /// The time of a failure is found to this part of the time since the start.
 const FAILURE_PRECISION: f64 = 1e-5;
 
+fn target(options: &Options) -> Option<Target> {
+    let default = (options.word("mesh") == "adaptive").then_some(Tolerance::Relative(TOLERANCE));
+    Some(Target { norm: Norm::L2, tolerance: options.given("tol").map(Tolerance::Absolute).or(default)? })
+}
+
 struct Solver<'a> {
     system: &'a System,
     clock: Clock<'a>,
@@ -63,6 +75,7 @@ struct Solver<'a> {
     adapts: bool,
     checks_early: bool,
     restarts_warm: bool,
+    monitor: Monitor,
     /// NINT.
     elements: usize,
     pins: Vec<f64>,
@@ -74,13 +87,13 @@ struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    fn new(system: &'a System, options: &Options) -> Result<Self, Setback> {
+    fn new(system: &'a System, options: &Options, interrupt: Interrupt<'a>) -> Result<Self, Setback> {
         refusals::check(system)?;
         let (ends, elements, order) =
             (system.binding.ends, options.count("elements"), options.count("order"));
         let (tol, length) = (options.given("tol"), ends[1] - ends[0]);
         let time_tol = options.given("time_tol").or(tol.map(|tol| TIME_SHARE * tol / length.sqrt()));
-        let clock = Clock::new(system, options.given("check_every"), time_tol)?;
+        let clock = Clock::new(system, options.given("check_every"), time_tol, interrupt)?;
         let adapts = options.word("mesh") == "adaptive";
         let pins = if adapts {
             pins(&system.landmarks.space, length / (elements * order) as f64)
@@ -97,6 +110,12 @@ impl<'a> Solver<'a> {
             adapts,
             checks_early: adapts && options.given("check_every").is_none(),
             restarts_warm: options.word("restart") == "warm",
+            monitor: match options.word("monitor") {
+                "mon1" => Monitor::Root(1),
+                "mon2" => Monitor::Root(2),
+                "mon3" => Monitor::Root(4),
+                _ => Monitor::ByOrder,
+            },
             elements,
             pins,
             u,
@@ -120,7 +139,7 @@ impl<'a> Solver<'a> {
     /// Integrates up to a check, on as many meshes as it takes. `origin` is U at the interval's start.
     fn take_interval(&mut self, origin: &Level, mut end: f64) -> Result<f64, Failure> {
         let pins = self.pins.clone();
-        let mut search = Search::new(self.elements, &pins);
+        let mut search = Search::new(self.elements, &pins, self.monitor);
         let mut may_check_early = self.checks_early;
         loop {
             let steps_before = self.stats.steps;
@@ -151,7 +170,8 @@ impl<'a> Solver<'a> {
             self.u.bdf.clone_from(&saved.0);
             self.v.iter_mut().zip(&saved.1).for_each(|(v, bdf)| v.bdf.clone_from(bdf));
             end = start.midpoint(failure.time);
-            if end - start <= FAILURE_PRECISION * (start - self.clock.start()) {
+            if self.clock.is_interrupted() || end - start <= FAILURE_PRECISION * (start - self.clock.start())
+            {
                 return Err(Failure { time: start, ..failure });
             }
         }
@@ -174,7 +194,7 @@ impl<'a> Solver<'a> {
         let end = self.u.bdf.time();
         while let Some(Level { equations, bdf }) = self.v.as_mut().filter(|v| v.bdf.time() < end) {
             match self.clock.step(bdf, equations, end) {
-                Err(failure) if self.adapts => return Err(failure),
+                Err(failure) if self.adapts || self.clock.is_interrupted() => return Err(failure),
                 Err(_) => self.v = None,
                 Ok(_) => bdf.forget_beyond(2 * MAX_KEPT),
             }

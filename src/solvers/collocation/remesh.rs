@@ -9,9 +9,19 @@ pub const MAX_ORDER: usize = 12;
 /// The remeshings that are tried before the splines are enriched.
 const REMESHINGS: usize = 3;
 
+/// Which root of an element's L2 error is equidistributed.
+#[derive(Clone, Copy, Debug)]
+pub enum Monitor {
+    /// (3.11): that of the splines' order, which makes an element's share proportional to its length.
+    ByOrder,
+    /// MON1, MON2 and MON3 of section 4.3 take the first, the second and the fourth.
+    Root(usize),
+}
+
 /// The search, within one interval, for splines that meet the tolerance.
 pub struct Search<'a> {
     pins: &'a [f64],
+    monitor: Monitor,
     /// NINT, which does not count the pins.
     pub elements: usize,
     remeshings: usize,
@@ -20,8 +30,8 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(elements: usize, pins: &'a [f64]) -> Self {
-        Self { pins, elements, remeshings: 0, best: None }
+    pub fn new(elements: usize, pins: &'a [f64], monitor: Monitor) -> Self {
+        Self { pins, monitor, elements, remeshings: 0, best: None }
     }
 
     /// The splines to try after some that gave these errors on their elements; none if the order is at its
@@ -39,10 +49,13 @@ impl<'a> Search<'a> {
         next.mesh.is_sorted_by(|a, b| a < b).then_some(next)
     }
 
-    /// Equidistributes (3.11), whose root makes an element's share proportional to its length.
     fn remeshed(&mut self, tried: &Splines, errors: &[f64]) -> Splines {
         self.remeshings += 1;
-        let shares: Vec<f64> = errors.iter().map(|error| error.powf((tried.order as f64).recip())).collect();
+        let root = match self.monitor {
+            Monitor::ByOrder => tried.order,
+            Monitor::Root(root) => root,
+        };
+        let shares: Vec<f64> = errors.iter().map(|error| error.powf((root as f64).recip())).collect();
         let mut mesh = vec![0.0; self.elements + 1];
         equidistribute(&tried.mesh, &shares, &mut mesh);
         Splines { mesh: pinned(&mesh, self.pins), order: tried.order }
@@ -63,12 +76,12 @@ impl<'a> Search<'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Search, Splines};
+    use super::{Monitor, Search, Splines};
     use crate::numerics::equidistribution::uniform;
 
     #[test]
     fn a_hopeless_search_enriches_in_the_published_order_and_ends() {
-        let mut search = Search::new(20, &[]);
+        let mut search = Search::new(20, &[], Monitor::ByOrder);
         let mut tried = Splines { mesh: uniform([0.0, 1.0], 20), order: 7 };
         let mut seen = Vec::new();
         while let Some(next) = search.after(&tried, &vec![1.0; tried.elements()]) {

@@ -1,19 +1,20 @@
 //! Runs any method over the time span: output times, breaks in the data, events and interruption.
 
+mod check;
 mod events;
 mod progress;
 mod recorder;
-
-use std::ops::ControlFlow;
+mod watcher;
 
 pub use progress::Progress;
 
-use super::{Failure, Goal, Options, Setback, Stepper};
+use super::{Failure, Goal, Interrupt, Options, Setback, Stepper};
 use crate::diagnostic::{Diagnostic, brief};
 use crate::solution::{Snapshot, Solution, Stats, Status, Trace};
 use crate::system::System;
 use events::{Events, Verdict};
 use recorder::Recorder;
+use watcher::{Watch, Watcher};
 
 /// The most numbers that a run keeps for its output times: 400 MB.
 const MAX_KEPT_NUMBERS: usize = 50_000_000;
@@ -22,8 +23,8 @@ const MAX_KEPT_NUMBERS: usize = 50_000_000;
 pub struct Context<'a> {
     /// Seconds since the work on this problem began.
     pub clock: &'a dyn Fn() -> f64,
-    /// Called after each step. It may break the run off.
-    pub watch: &'a mut dyn FnMut(&Progress) -> ControlFlow<()>,
+    /// Called after each step, and now and then inside a long one. It may break the run off.
+    pub watch: Watch<'a>,
     /// Whether to record a [`Trace`].
     pub trace: bool,
 }
@@ -34,7 +35,7 @@ pub fn solve(system: &System, options: &Options, context: Context) -> Result<Sol
     let mut solution = Solution {
         system: system.clone(),
         method: options.method.name,
-        is_nodal: options.method.name != super::DEFAULT_METHOD,
+        is_nodal: options.method.is_nodal(),
         status: Status::Done,
         message: None,
         t_end: span.map_or(0.0, |span| span[0]),
@@ -44,16 +45,21 @@ pub fn solve(system: &System, options: &Options, context: Context) -> Result<Sol
         warnings: Vec::new(),
         trace: Trace::default(),
     };
-    let mut started = (options.method.start)(system, options);
+    let watcher = Watcher::new(context.watch, solution.t_end);
+    let cuts_step = |unknowns| watcher.cuts_step(unknowns);
+    let interrupt = Interrupt::new(&cuts_step);
+    let mut started = (options.method.start)(system, options, interrupt);
     let outcome = match &mut started {
         Err(Setback::Mistake(mistake)) => return Err(mistake.clone()),
         Err(Setback::Failed(failure)) => Err(failure.clone()),
         Ok(stepper) => {
             let recorder = span.filter(|_| context.trace).map(Recorder::new);
-            let (watch, solution) = (context.watch, &mut solution);
-            Run { system, stepper: &mut **stepper, watch, recorder, solution, steps: 0, kept: 0 }.complete()
+            let (watcher, solution) = (&watcher, &mut solution);
+            Run { system, stepper: &mut **stepper, watcher, recorder, solution, kept: 0 }.complete()
         }
     };
+    drop(started);
+    let outcome = if watcher.has_cut_a_step() { Ok(Status::Interrupted) } else { outcome };
     solution.status = *outcome.as_ref().unwrap_or(&Status::Failed);
     solution.message = match outcome {
         Err(failure) => Some(explain(system, &failure)),
@@ -61,8 +67,15 @@ pub fn solve(system: &System, options: &Options, context: Context) -> Result<Sol
         Ok(_) => None,
     };
     solution.times = solution.snapshots.iter().map(|snapshot| snapshot.time).collect();
+    check::apply(&mut solution, options, interrupt);
     solution.stats.seconds = (context.clock)();
     Ok(solution)
+}
+
+/// The first jump or kink of the data after this time.
+fn next_break(system: &System, time: f64) -> Option<f64> {
+    let breaks = &system.landmarks.time.breaks;
+    breaks.get(breaks.partition_point(|jump| jump.at <= time)).map(|jump| jump.at)
 }
 
 fn when(system: &System, time: f64) -> String {
@@ -76,19 +89,18 @@ fn explain(system: &System, failure: &Failure) -> String {
     format!("failed{}{place}: {}{advice}", when(system, failure.time), failure.cause)
 }
 
-struct Run<'a> {
+struct Run<'a, 'w> {
     system: &'a System,
     stepper: &'a mut dyn Stepper,
-    watch: &'a mut dyn FnMut(&Progress) -> ControlFlow<()>,
+    watcher: &'a Watcher<'w>,
     recorder: Option<Recorder>,
     /// Its `t_end` is the time reached so far.
     solution: &'a mut Solution,
-    steps: usize,
     /// How many numbers the snapshots hold.
     kept: usize,
 }
 
-impl Run<'_> {
+impl Run<'_, '_> {
     fn complete(mut self) -> Result<Status, Failure> {
         let outcome = match self.system.binding.span {
             Some(span) => self.march(span),
@@ -110,7 +122,7 @@ impl Run<'_> {
                 self.solution.snapshots[0].time = 0.0;
                 return Ok(Status::Done);
             }
-            if self.report(fraction).is_break() {
+            if self.watcher.after_step(self.solution.t_end, fraction).is_break() {
                 return Ok(Status::Interrupted);
             }
         }
@@ -124,9 +136,7 @@ impl Run<'_> {
         }
         while self.solution.t_end < end {
             let from = self.solution.t_end;
-            let breaks = &self.system.landmarks.time.breaks;
-            let limit =
-                breaks.get(breaks.partition_point(|jump| jump.at <= from)).map_or(end, |jump| jump.at);
+            let limit = next_break(self.system, from).unwrap_or(end);
             let reached = self.stepper.step(Goal { limit, output: self.next_output().unwrap_or(end) })?;
             let reached = match events.judge(self.stepper, from, reached)? {
                 Verdict::Stop(time) => return self.advance(time).map(|()| Status::Stopped),
@@ -136,7 +146,8 @@ impl Run<'_> {
             if reached >= limit && limit < end {
                 self.stepper.restart();
             }
-            if self.report((reached - start) / (end - start)).is_break() && reached < end {
+            if self.watcher.after_step(reached, (reached - start) / (end - start)).is_break() && reached < end
+            {
                 return Ok(Status::Interrupted);
             }
         }
@@ -200,10 +211,5 @@ impl Run<'_> {
             let last = kept.or_else(|| outcome.is_ok().then(|| self.stepper.snapshot(end)));
             self.solution.trace = recorder.finish(end, last);
         }
-    }
-
-    fn report(&mut self, fraction: f64) -> ControlFlow<()> {
-        self.steps += 1;
-        (self.watch)(&Progress { time: self.solution.t_end, fraction, steps: self.steps })
     }
 }

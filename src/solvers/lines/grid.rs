@@ -1,6 +1,7 @@
 //! Section 2.3: a grid of a given shape, with the least intensity that is predicted to meet a target.
 
 use super::pattern::Shape;
+use crate::numerics::equidistribution::equidistribute;
 
 /// More elements than this are a runaway: the tolerance is beyond a method of first order.
 pub const MAX_ELEMENTS: usize = 100_000;
@@ -31,6 +32,26 @@ impl Density<'_> {
         sum / 12.0
     }
 
+    /// The elements to a unit of the integral of `w`, with which the best grid just meets a target.
+    fn intensity(&self, target: f64) -> f64 {
+        let parts =
+            self.mesh.windows(2).zip(self.cubes).map(|(ends, cube)| (ends[1] - ends[0]) * cube.cbrt());
+        (parts.sum::<f64>() / 12.0).sqrt() / target
+    }
+
+    /// The grid whose indicators are all equal, but that no element is longer than `longest`.
+    pub fn equilibrated(&self, target: f64, longest: f64) -> Option<Vec<f64>> {
+        let intensity = self.intensity(target);
+        let share = |(ends, cube): (&[f64], &f64)| {
+            (ends[1] - ends[0]) * (intensity * cube.cbrt()).max(longest.recip())
+        };
+        let shares: Vec<f64> = self.mesh.windows(2).zip(self.cubes).map(share).collect();
+        let elements = shares.iter().sum::<f64>().round() as usize;
+        let mut grid = (elements <= MAX_ELEMENTS).then(|| vec![0.0; elements + 1])?;
+        equidistribute(self.mesh, &shares, &mut grid);
+        grid.is_sorted_by(|a, b| a < b).then_some(grid)
+    }
+
     /// The grid, if one of no more than [`MAX_ELEMENTS`] will do. It holds the coarse nodes.
     pub fn grid_for(&self, target: f64, coarse: &[f64], shape: &Shape) -> Option<Vec<f64>> {
         let is_enough = |grid: &[f64]| self.predict(grid) <= target * target;
@@ -38,9 +59,7 @@ impl Density<'_> {
             return Some(coarse.to_vec());
         }
         // The shape is nowhere below w. So magnified by this much, it has elements to spare.
-        let total: f64 =
-            self.mesh.windows(2).zip(self.cubes).map(|(ends, cube)| (ends[1] - ends[0]) * cube.cbrt()).sum();
-        let (mut low, mut high, mut best) = (0.0, 2.0 * (total / 12.0).sqrt() / target, None);
+        let (mut low, mut high, mut best) = (0.0, 2.0 * self.intensity(target), None);
         for _ in 0..SEARCHES {
             let magnification = f64::midpoint(low, high);
             match bisect(coarse, shape, magnification) {

@@ -14,17 +14,17 @@ use super::calendar::span;
 use super::meshes::{locate, missed_pulse, pins, survey_mesh, union};
 use super::options::refusal;
 use super::semidiscrete::Clock;
-use super::{Failure, Goal, Method, Options, Setback, Spec, Stepper};
+use super::{Class, Failure, Goal, Interrupt, Method, Norm, Options, Setback, Spec, Stepper, Target};
 use crate::diagnostic::Diagnostic;
 use crate::model::FeatureKind;
-use crate::numerics::bdf::Bdf;
+use crate::numerics::bdf::{Bdf, Tolerance};
 use crate::numerics::equidistribution::uniform;
 use crate::solution::{Snapshot, Stats};
 use crate::system::System;
 use galerkin::Galerkin;
 use indicators::{Estimator, Indicators};
 use pattern::GROUP;
-use regrid::{Regridder, THRESHOLD, Verdict};
+use regrid::{Regridder, Strategy, THRESHOLD, TOLERANCE, Verdict};
 
 pub const METHOD: Method = Method {
     name: "lines",
@@ -33,10 +33,11 @@ pub const METHOD: Method = Method {
         Spec::positive("time_tol"),
         Spec::count("elements", 1, grid::MAX_ELEMENTS).default(40.0),
         Spec::positive("check_every"),
-        Spec::word("mesh", &["adaptive", "uniform"]),
+        Spec::word("mesh", &["adaptive", "uniform", "forced"]),
     ],
-    accepts: &[FeatureKind::System, FeatureKind::NoDiffusion],
-    start: |system, options| Ok(Box::new(Solver::new(system, options)?)),
+    accepts: &[FeatureKind::System, FeatureKind::NoDiffusion, FeatureKind::Axis],
+    class: Class::Published { target, advice: "try a tighter `tol`, more `elements`, or `auto`" },
+    start: |system, options, interrupt| Ok(Box::new(Solver::new(system, options, interrupt)?)),
 };
 
 /// The initial data are surveyed on this many parts of each coarse element.
@@ -45,6 +46,11 @@ const SURVEY: usize = 8;
 const PILOTS: usize = 6;
 /// An estimate of this many times the tolerance is worth a warning.
 const OVERSHOOT: f64 = 2.0;
+
+fn target(options: &Options) -> Option<Target> {
+    let default = (options.word("mesh") != "uniform").then_some(Tolerance::Relative(TOLERANCE));
+    Some(Target { norm: Norm::Energy, tolerance: options.given("tol").map(Tolerance::Absolute).or(default)? })
+}
 
 struct Solver<'a> {
     system: &'a System,
@@ -64,9 +70,9 @@ struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    fn new(system: &'a System, options: &Options) -> Result<Self, Setback> {
+    fn new(system: &'a System, options: &Options, interrupt: Interrupt<'a>) -> Result<Self, Setback> {
         let coarse = uniform(system.binding.ends, options.count("elements"));
-        let clock = Clock::new(system, options.given("check_every"), options.given("time_tol"))?;
+        let clock = Clock::new(system, options.given("check_every"), options.given("time_tol"), interrupt)?;
         let mut grid = Galerkin::new(system, coarse.clone())
             .map_err(|span| refusal(METHOD.name, span, "a condition that it cannot pair with an equation"))?;
         let bdf = from_initial_data(system, &clock, &mut grid)?;
@@ -82,8 +88,8 @@ impl<'a> Solver<'a> {
             worst: 0.0,
             stats: Stats::default(),
         };
-        if options.word("mesh") == "adaptive" {
-            let mut regridder = regridder(system, coarse, options.given("tol"))?;
+        if options.word("mesh") != "uniform" {
+            let mut regridder = regridder(system, coarse, options)?;
             solver.find_first_grid(&mut regridder)?;
             solver.regridder = Some(regridder);
         }
@@ -142,7 +148,7 @@ impl<'a> Solver<'a> {
         let Some(regridder) = &mut self.regridder else { return Ok(None) };
         let verdict = regridder.judge(&indicators, &self.bdf.accuracy);
         self.worst = self.worst.max(verdict.error);
-        (verdict.error > THRESHOLD).then(|| regridder.regrid(&self.grid.mesh, &verdict, time)).transpose()
+        regridder.is_due(&verdict).then(|| regridder.regrid(&self.grid.mesh, &verdict, time)).transpose()
     }
 
     /// Interpolates linearly, and starts the integration afresh.
@@ -162,9 +168,10 @@ impl<'a> Solver<'a> {
     }
 }
 
-fn regridder(system: &System, coarse: Vec<f64>, tol: Option<f64>) -> Result<Regridder, Diagnostic> {
+fn regridder(system: &System, coarse: Vec<f64>, options: &Options) -> Result<Regridder, Diagnostic> {
     let model = system.model();
-    if !(coarse.len() - 1).is_multiple_of(GROUP) {
+    let strategy = if options.word("mesh") == "forced" { Strategy::Forced } else { Strategy::Pattern };
+    if strategy == Strategy::Pattern && !(coarse.len() - 1).is_multiple_of(GROUP) {
         let message = format!("`elements` must be a multiple of {GROUP} for the adaptive grid of `lines`");
         let help =
             format!("write `elements = {}`, or `mesh = uniform`", (coarse.len() - 1).next_multiple_of(GROUP));
@@ -175,7 +182,7 @@ fn regridder(system: &System, coarse: Vec<f64>, tol: Option<f64>) -> Result<Regr
         return Err(refusal(METHOD.name, model.equations[0].span, obstacle));
     }
     let pins = pins(&system.landmarks.space, coarse[1] - coarse[0]);
-    Ok(Regridder::new(coarse, pins, tol))
+    Ok(Regridder::new(coarse, pins, options.given("tol"), strategy))
 }
 
 fn initial_values(system: &System, grid: &Galerkin) -> Vec<f64> {

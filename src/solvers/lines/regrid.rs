@@ -12,9 +12,18 @@ pub const THRESHOLD: f64 = 0.9;
 /// The new grid is built for this part: the paper's tau.
 const TARGET: f64 = 0.7;
 /// Without `tol`, the error allowed in each field, as a part of its energy.
-const TOLERANCE: f64 = 0.01;
+pub const TOLERANCE: f64 = 0.01;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strategy {
+    /// The paper's own, of sections 2.1 and 2.4.
+    Pattern,
+    /// The one that its Figure 2 warns against: at every check, a new grid whose indicators are all equal.
+    Forced,
+}
 
 pub struct Regridder {
+    strategy: Strategy,
     coarse: Vec<f64>,
     pins: Vec<f64>,
     tol: Option<f64>,
@@ -29,8 +38,8 @@ pub struct Verdict {
 }
 
 impl Regridder {
-    pub fn new(coarse: Vec<f64>, pins: Vec<f64>, tol: Option<f64>) -> Self {
-        Self { coarse, pins, tol, pattern: None }
+    pub fn new(coarse: Vec<f64>, pins: Vec<f64>, tol: Option<f64>, strategy: Strategy) -> Self {
+        Self { strategy, coarse, pins, tol, pattern: None }
     }
 
     pub fn judge(&self, fields: &[Indicators], accuracy: &Accuracy) -> Verdict {
@@ -45,12 +54,22 @@ impl Regridder {
         Verdict { error: f64::sqrt(square), cubes }
     }
 
+    pub fn is_due(&self, verdict: &Verdict) -> bool {
+        self.strategy == Strategy::Forced || verdict.error > THRESHOLD
+    }
+
     /// The next grid, after this verdict on `mesh`.
     pub fn regrid(&mut self, mesh: &[f64], verdict: &Verdict, time: f64) -> Result<Vec<f64>, Failure> {
-        let pattern = Pattern::of(&self.coarse, mesh, verdict.cubes.iter().map(|cube| cube.cbrt()));
-        let shape = pattern.shape(self.pattern.as_ref().unwrap_or(&pattern));
-        self.pattern = Some(pattern);
-        let grid = Density { mesh, cubes: &verdict.cubes }.grid_for(TARGET, &self.coarse, &shape);
+        let density = Density { mesh, cubes: &verdict.cubes };
+        let grid = match self.strategy {
+            Strategy::Forced => density.equilibrated(TARGET, self.coarse[1] - self.coarse[0]),
+            Strategy::Pattern => {
+                let pattern = Pattern::of(&self.coarse, mesh, verdict.cubes.iter().map(|cube| cube.cbrt()));
+                let shape = pattern.shape(self.pattern.as_ref().unwrap_or(&pattern));
+                self.pattern = Some(pattern);
+                density.grid_for(TARGET, &self.coarse, &shape)
+            }
+        };
         grid.map(|grid| pinned(&grid, &self.pins)).ok_or_else(|| {
             let worst =
                 (0..verdict.cubes.len()).max_by(|&i, &j| verdict.cubes[i].total_cmp(&verdict.cubes[j]));

@@ -7,13 +7,13 @@ use super::regions;
 use super::tree::{Son, Tree};
 use crate::diagnostic::Diagnostic;
 use crate::numerics::newton::Breakdown;
-use crate::solvers::Failure;
-use crate::solvers::marching::{DEAD_END, Layout, Level, Sizes, Strip};
+use crate::solvers::marching::{Layout, Level, Sizes, Strip};
 use crate::solvers::meshes::blend;
+use crate::solvers::{Failure, Interrupt};
 use crate::system::System;
 
 /// Without `tol`, the tolerance is this fraction of each field's size.
-const RELATIVE_TOLERANCE: f64 = 1e-4;
+const RELATIVE_TOLERANCE: f64 = 5e-4;
 /// The most elements, times fields, in one coarse step's tree, which is kept in memory; and in a whole run.
 const MAX_STEP_ELEMENTS: usize = 4_000_000;
 const MAX_RUN_ELEMENTS: usize = 50_000_000;
@@ -28,6 +28,15 @@ pub struct Settings {
     pub buffer: usize,
     pub saved_levels: usize,
     pub max_levels: usize,
+    /// Whether saved values reach a new grid by parabolas, or else by lines.
+    pub is_parabolic: bool,
+}
+
+impl Settings {
+    /// The error allowed at a node in one step.
+    pub fn allowed(&self, sizes: &Sizes, field: usize) -> f64 {
+        self.tolerance.unwrap_or_else(|| sizes.allowed(field, RELATIVE_TOLERANCE))
+    }
 }
 
 /// Where a grid's values at the old time come from.
@@ -74,14 +83,25 @@ pub struct Refiner<'a> {
     system: &'a System,
     settings: Settings,
     solver: LayerSolver<'a>,
+    interrupt: Interrupt<'a>,
     /// Those of the run so far, and of every grid in this step.
     sizes: Sizes,
     pub tally: Tally,
 }
 
 impl<'a> Refiner<'a> {
-    pub fn new(system: &'a System, settings: Settings, sizes: Sizes) -> Result<Self, Diagnostic> {
-        Ok(Self { system, settings, solver: LayerSolver::new(system)?, sizes, tally: Tally::default() })
+    pub fn new(
+        system: &'a System,
+        settings: Settings,
+        sizes: Sizes,
+        interrupt: Interrupt<'a>,
+    ) -> Result<Self, Diagnostic> {
+        let solver = LayerSolver::new(system)?;
+        Ok(Self { system, settings, solver, interrupt, sizes, tally: Tally::default() })
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
     }
 
     pub fn coarse_step(&mut self, data: Data, times: [f64; 2], sizes: &Sizes) -> Result<Tree, Failure> {
@@ -98,6 +118,7 @@ impl<'a> Refiner<'a> {
         ends: InnerEnds,
     ) -> Result<Tree, Failure> {
         let old = self.sample(patch, data, p);
+        self.interrupt.poll(p, old.y.len())?;
         self.count(patch, &old)?;
         // Below the saved levels, a son knows only what its father's nodes hold.
         let inherited = (patch.depth >= self.settings.saved_levels).then(|| old.clone());
@@ -112,10 +133,10 @@ impl<'a> Refiner<'a> {
                 (Strip::new(self.system, &old, &old.mesh, q).guess(), vec![f64::INFINITY; old.y.len()])
             }
             Err((breakdown, place)) => {
-                return Err(old.failure(
+                return Err(Failure::bare(
+                    p,
                     Some(place),
                     format!("{} on the finest grid", breakdown.cause()),
-                    DEAD_END,
                 ));
             }
         };
@@ -159,6 +180,9 @@ impl<'a> Refiner<'a> {
             .collect();
         match data {
             Data::Initial => Level::initial(self.system, Layout::new(self.system, 1), mesh),
+            Data::Saved(level) if self.settings.is_parabolic => {
+                Level { time, ..level.interpolate_by_parabolas(mesh) }
+            }
             Data::Saved(level) => Level { time, ..level.interpolate_linearly(mesh) },
         }
     }
@@ -204,8 +228,7 @@ impl<'a> Refiner<'a> {
         may_refine: bool,
         ends: InnerEnds,
     ) -> Vec<Range<usize>> {
-        let allowed =
-            |field| self.settings.tolerance.unwrap_or_else(|| self.sizes.allowed(field, RELATIVE_TOLERANCE));
+        let allowed = |field| self.settings.allowed(&self.sizes, field);
         let of_field = |node, field| errors[new.layout.index(node, 0, field)] / allowed(field);
         let excess = |node| (0..new.layout.fields).map(|field| of_field(node, field)).fold(0.0, f64::max);
         let flagged = (0..new.mesh.len()).filter(|&node| excess(node) > 1.0);
@@ -231,11 +254,9 @@ impl<'a> Refiner<'a> {
         tally.step_elements += grid.elements();
         tally.deepest = tally.deepest.max(patch.depth);
         let (limit, scope, advice) = match grid.layout.fields {
-            fields if tally.step_elements * fields > MAX_STEP_ELEMENTS => (
-                MAX_STEP_ELEMENTS / fields,
-                "one step",
-                "unless the solution blows up, try a larger `tol`, a shorter `dt`, or `auto`",
-            ),
+            fields if tally.step_elements * fields > MAX_STEP_ELEMENTS => {
+                (MAX_STEP_ELEMENTS / fields, "one step", "try a larger `tol`, a shorter `dt`, or `auto`")
+            }
             fields if tally.elements * fields > MAX_RUN_ELEMENTS => {
                 (MAX_RUN_ELEMENTS / fields, "the run", "try a larger `tol`, or `auto`")
             }

@@ -3,6 +3,7 @@
 //! M. Bieterman, J. E. Flaherty and P. K. Moore (1986), section 3. [`layer`] solves (19.18) on one grid,
 //! [`locref`] is the procedure of Figure 4, [`regions`] places its sons, and [`tree`] holds what it computed.
 
+mod initial;
 mod layer;
 mod locref;
 mod regions;
@@ -10,9 +11,10 @@ mod tree;
 
 use super::calendar::{Calendar, span};
 use super::marching::{self, Layout, Level, Sizes};
-use super::{Failure, Goal, Method, Options, Setback, Spec, Stepper};
+use super::{Class, Failure, Goal, Interrupt, Method, Norm, Options, Setback, Spec, Stepper, Target};
 use crate::diagnostic::brief;
 use crate::model::FeatureKind;
+use crate::numerics::bdf::Tolerance;
 use crate::numerics::equidistribution::uniform;
 use crate::solution::{Snapshot, Stats};
 use crate::system::System;
@@ -23,6 +25,9 @@ use tree::Tree;
 const DEEPEST: usize = 24;
 /// The number of coarse steps if `dt` is not given.
 const DEFAULT_STEPS: f64 = 40.0;
+/// The deepest level if `max_levels` is not given: without `tol`, and with it. A lasting layer or a jump goes down
+/// to that level in every step, and each level doubles what that costs.
+const DEFAULT_LEVELS: [usize; 2] = [7, 12];
 
 pub const METHOD: Method = Method {
     name: "local_refinement",
@@ -33,9 +38,16 @@ pub const METHOD: Method = Method {
         Spec::count("substeps", 2, 64).default(2.0),
         Spec::count("buffer", 0, marching::MAX_ELEMENTS).default(2.0),
         Spec::count("saved_levels", 0, usize::MAX),
-        Spec::count("max_levels", 0, DEEPEST).default(12.0),
+        Spec::count("max_levels", 0, DEEPEST),
+        Spec::word("interpolation", &["linear", "parabolic"]),
     ],
-    accepts: &[FeatureKind::System, FeatureKind::NoDiffusion],
+    accepts: &[FeatureKind::System, FeatureKind::NoDiffusion, FeatureKind::Axis],
+    class: Class::Published {
+        target: |options| {
+            options.given("tol").map(|tol| Target { norm: Norm::Max, tolerance: Tolerance::Absolute(tol) })
+        },
+        advice: "`tol` bounds the error of one step only: try a tighter one, or `auto`",
+    },
     start,
 };
 
@@ -51,7 +63,11 @@ struct LocalRefinement<'a> {
     stats: Stats,
 }
 
-fn start<'a>(system: &'a System, options: &Options) -> Result<Box<dyn Stepper + 'a>, Setback> {
+fn start<'a>(
+    system: &'a System,
+    options: &Options,
+    interrupt: Interrupt<'a>,
+) -> Result<Box<dyn Stepper + 'a>, Setback> {
     let [start, end] = span(system);
     let calendar = Calendar::new([start, end], options.given("dt").unwrap_or((end - start) / DEFAULT_STEPS))?;
     let settings = Settings {
@@ -60,13 +76,16 @@ fn start<'a>(system: &'a System, options: &Options) -> Result<Box<dyn Stepper + 
         substeps: options.count("substeps"),
         buffer: options.count("buffer"),
         saved_levels: options.given("saved_levels").map_or(usize::MAX, |levels| levels as usize),
-        max_levels: options.count("max_levels"),
+        max_levels: options
+            .given("max_levels")
+            .map_or(DEFAULT_LEVELS[usize::from(options.given("tol").is_some())], |levels| levels as usize),
+        is_parabolic: options.word("interpolation") == "parabolic",
     };
     let present =
         Level::initial(system, Layout::new(system, 1), uniform(system.binding.ends, settings.elements));
     present.check_finite()?;
     let (sizes, stats) = (Sizes::of(&present), Stats { max_elements: settings.elements, ..Stats::default() });
-    let refiner = Refiner::new(system, settings, sizes.clone())?;
+    let refiner = Refiner::new(system, settings, sizes.clone(), interrupt)?;
     Ok(Box::new(LocalRefinement { system, refiner, calendar, present, tree: None, sizes, stats }))
 }
 
@@ -86,10 +105,10 @@ impl Stepper for LocalRefinement<'_> {
     fn snapshot(&mut self, time: f64) -> Snapshot {
         match &self.tree {
             Some(tree) => tree.snapshot(time),
-            None => Snapshot {
-                estimates: vec![0.0; self.present.layout.fields],
-                ..self.present.clone().snapshot()
-            },
+            None => {
+                let (level, estimates) = initial::resolve(self.system, self.refiner.settings());
+                Snapshot { estimates, ..level.snapshot() }
+            }
         }
     }
 

@@ -4,7 +4,7 @@
 use super::{Level, Scheme, Sizes, Strip, advance};
 use crate::solvers::calendar::window;
 use crate::solvers::meshes::blend_all;
-use crate::solvers::{Failure, Goal};
+use crate::solvers::{Failure, Goal, Interrupt};
 use crate::system::System;
 
 /// The first step tried, and the longest, as fractions of the time span.
@@ -31,7 +31,8 @@ const MAX_WORK: usize = 30_000_000;
 const SHRANK: &str = "the steps shrank to nothing";
 
 #[derive(Clone, Debug)]
-pub struct Control {
+pub struct Control<'a> {
+    interrupt: Interrupt<'a>,
     pub tolerance: f64,
     span: f64,
     dt: f64,
@@ -42,10 +43,11 @@ pub struct Control {
     pub regrids: usize,
 }
 
-impl Control {
-    pub fn new([start, end]: [f64; 2], tolerance: f64) -> Self {
+impl<'a> Control<'a> {
+    pub fn new([start, end]: [f64; 2], tolerance: f64, interrupt: Interrupt<'a>) -> Self {
         let span = end - start;
-        Self { tolerance, span, dt: FIRST_STEP * span, pace: None, work: 0, rejected: 0, regrids: 0 }
+        let dt = FIRST_STEP * span;
+        Self { interrupt, tolerance, span, dt, pace: None, work: 0, rejected: 0, regrids: 0 }
     }
 
     /// Takes a step from `start`, and returns the levels at its start, its middle and its end. The first is on
@@ -75,6 +77,7 @@ impl Control {
             let [whole, middle, new] = match self.attempt(system, scheme, (&old, &sizes), time) {
                 Ok(levels) => levels,
                 Err(Failure { place, cause, .. }) => {
+                    self.interrupt.poll(start.time, 0)?;
                     failure = collapse(start, place, &format!("{cause}, however short the step"));
                     self.dt = STEP_FACTORS[0] * dt;
                     self.rejected += 1;
@@ -149,19 +152,23 @@ impl Control {
         time: f64,
     ) -> Result<[Level; 3], Failure> {
         self.work += old.y.len();
-        let still = scheme.advance(&Strip::new(system, old, &old.mesh, time))?;
+        let interrupt = self.interrupt;
+        let still = advance(scheme, &Strip::new(system, old, &old.mesh, time), interrupt)?;
         let sizes = &sizes.clone().with(&still);
         let pace = *self.pace.get_or_insert_with(|| pace(old, &still, sizes));
         let mobility = (pace * (time - old.time) / CHANGE_FOR_FULL_MOVE).min(1.0);
         let mesh = blend_all(&old.mesh, &scheme.select(old, time, Some(&still), sizes)?, mobility);
-        let whole =
-            if mesh == old.mesh { still } else { advance(scheme, &Strip::new(system, old, &mesh, time))? };
+        let whole = if mesh == old.mesh {
+            still
+        } else {
+            advance(scheme, &Strip::new(system, old, &mesh, time), interrupt)?
+        };
         let halfway = old.toward(&whole, 0.5 * (old.time + time));
         if !(old.time < halfway.time && halfway.time < time) {
             return Ok([whole.clone(), halfway, whole]);
         }
-        let middle = advance(scheme, &Strip::new(system, old, &halfway.mesh, halfway.time))?;
-        let new = advance(scheme, &Strip::new(system, &middle, &mesh, time))?;
+        let middle = advance(scheme, &Strip::new(system, old, &halfway.mesh, halfway.time), interrupt)?;
+        let new = advance(scheme, &Strip::new(system, &middle, &mesh, time), interrupt)?;
         Ok([whole, middle, new])
     }
 
@@ -191,5 +198,5 @@ fn pace(old: &Level, still: &Level, sizes: &Sizes) -> f64 {
 }
 
 fn collapse(start: &Level, place: Option<f64>, cause: &str) -> Failure {
-    start.failure(place, cause, super::DEAD_END)
+    Failure::bare(start.time, place, cause)
 }

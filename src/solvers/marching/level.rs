@@ -2,6 +2,7 @@
 
 use super::Layout;
 use crate::numerics::newton::Breakdown;
+use crate::numerics::shape::parabolic;
 use crate::solution::{Piecewise, Snapshot};
 use crate::solvers::Failure;
 use crate::solvers::calendar::span;
@@ -79,6 +80,15 @@ impl Level {
         Self::new(self.layout, self.time, mesh, |node, _, field| {
             let (element, fraction) = places[node];
             blend(self.value(element, field), self.value(element + 1, field), fraction)
+        })
+    }
+
+    /// The same by a spline of parabolas that keeps the shape of the values.
+    pub fn interpolate_by_parabolas(&self, mesh: Vec<f64>) -> Self {
+        let places: Vec<_> = mesh.iter().map(|&x| (locate(&self.mesh, x).0, x)).collect();
+        Self::new(self.layout, self.time, mesh, |node, _, field| {
+            let (element, x) = places[node];
+            parabolic(&self.mesh, |node| self.value(node, field), element, x)
         })
     }
 

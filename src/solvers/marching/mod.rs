@@ -20,8 +20,9 @@ pub use sizes::{Sizes, unit};
 pub use strip::{Rows, Strip};
 
 use super::calendar::{Calendar, span};
-use super::{Failure, Goal, Options, Setback, Spec, Stepper};
+use super::{Class, Failure, Goal, Interrupt, Norm, Options, Setback, Spec, Stepper, Target};
 use crate::diagnostic::Diagnostic;
+use crate::numerics::bdf::Tolerance;
 use crate::solution::{Piecewise, Snapshot, Stats};
 use crate::system::System;
 use control::Control;
@@ -29,12 +30,16 @@ use control::Control;
 /// The most elements that a mesh may be given.
 pub const MAX_ELEMENTS: usize = 200_000;
 
-/// The advice when no step is short enough.
-pub const DEAD_END: &str =
-    "the solution may blow up there, form a shock, or leave the domain of an expression; if not, try `auto`";
-
 pub const DT: Spec = Spec::positive("dt").instead_of("tol");
 pub const TOL: Spec = Spec::between("tol", 1e-10, 1.0).default(1e-3);
+
+/// That of a method with those two options.
+pub const CLASS: Class = Class::Published {
+    target: |options| {
+        options.tol().map(|tol| Target { norm: Norm::Max, tolerance: Tolerance::Relative(tol) })
+    },
+    advice: "try more `elements`, a tighter `tol` or a shorter `dt`, or `auto`",
+};
 
 /// A way to choose the next mesh, and to step to it.
 pub trait Scheme {
@@ -68,7 +73,8 @@ pub trait Scheme {
     fn newton_iterations(&self) -> usize;
 }
 
-fn advance(scheme: &mut impl Scheme, strip: &Strip) -> Result<Level, Failure> {
+fn advance(scheme: &mut impl Scheme, strip: &Strip, interrupt: Interrupt) -> Result<Level, Failure> {
+    interrupt.poll(strip.old.time, strip.old.y.len())?;
     match strip.mesh.windows(2).find(|pair| pair[1] <= pair[0] || pair[1].is_nan()) {
         Some(pair) => {
             Err(strip.old.failure(Some(pair[0]), "the mesh tangled", "try a shorter `dt`, or `auto`"))
@@ -78,17 +84,17 @@ fn advance(scheme: &mut impl Scheme, strip: &Strip) -> Result<Level, Failure> {
 }
 
 #[derive(Clone, Debug)]
-pub enum Steps {
-    Fixed(Calendar),
-    Controlled(Control),
+pub enum Steps<'a> {
+    Fixed(Calendar, Interrupt<'a>),
+    Controlled(Control<'a>),
 }
 
-impl Steps {
+impl<'a> Steps<'a> {
     /// Reads the options [`DT`] and [`TOL`].
-    pub fn choose(system: &System, options: &Options) -> Result<Self, Diagnostic> {
+    pub fn choose(system: &System, options: &Options, interrupt: Interrupt<'a>) -> Result<Self, Diagnostic> {
         Ok(match options.given("dt") {
-            Some(dt) => Self::Fixed(Calendar::new(span(system), dt)?),
-            None => Self::Controlled(Control::new(span(system), options.number("tol"))),
+            Some(dt) => Self::Fixed(Calendar::new(span(system), dt)?, interrupt),
+            None => Self::Controlled(Control::new(span(system), options.number("tol"), interrupt)),
         })
     }
 }
@@ -96,26 +102,24 @@ impl Steps {
 pub struct March<'a, S> {
     system: &'a System,
     scheme: S,
-    steps: Steps,
+    steps: Steps<'a>,
     /// Those of the last step, in order of time.
     levels: Vec<Level>,
     sizes: Sizes,
     stats: Stats,
-    /// The largest error of interpolation at an output time, under a tolerance.
-    space_error: f64,
 }
 
 impl<'a, S: Scheme + 'a> March<'a, S> {
     pub fn begin(
         system: &'a System,
         scheme: S,
-        steps: Steps,
+        steps: Steps<'a>,
         first: Level,
     ) -> Result<Box<dyn Stepper + 'a>, Setback> {
         first.check_finite()?;
         let (sizes, stats) =
             (Sizes::of(&first), Stats { max_elements: first.elements(), ..Stats::default() });
-        Ok(Box::new(Self { system, scheme, steps, levels: vec![first], sizes, stats, space_error: 0.0 }))
+        Ok(Box::new(Self { system, scheme, steps, levels: vec![first], sizes, stats }))
     }
 }
 
@@ -123,10 +127,11 @@ impl<S: Scheme> Stepper for March<'_, S> {
     fn step(&mut self, goal: Goal) -> Result<f64, Failure> {
         let old = &self.levels[self.levels.len() - 1];
         self.levels = match &mut self.steps {
-            Steps::Fixed(calendar) => {
+            Steps::Fixed(calendar, interrupt) => {
                 let time = calendar.next(old.time, goal);
                 let mesh = self.scheme.select(old, time, None, &self.sizes)?;
-                vec![old.clone(), advance(&mut self.scheme, &Strip::new(self.system, old, &mesh, time))?]
+                let strip = Strip::new(self.system, old, &mesh, time);
+                vec![old.clone(), advance(&mut self.scheme, &strip, *interrupt)?]
             }
             Steps::Controlled(control) => {
                 control.step(self.system, &mut self.scheme, (old, &self.sizes), goal)?
@@ -136,10 +141,6 @@ impl<S: Scheme> Stepper for March<'_, S> {
         self.sizes.include(new);
         self.stats.steps += 1;
         self.stats.max_elements = self.stats.max_elements.max(new.elements());
-        if new.time == goal.output && matches!(self.steps, Steps::Controlled(_)) {
-            self.space_error =
-                self.space_error.max(resolution::error(new, &resolution::densities(new, &self.sizes)));
-        }
         Ok(new.time)
     }
 
@@ -165,16 +166,5 @@ impl<S: Scheme> Stepper for March<'_, S> {
             (stats.rejected, stats.remeshes) = (control.rejected, control.regrids);
         }
         stats
-    }
-
-    fn warnings(&self) -> Vec<String> {
-        match &self.steps {
-            Steps::Controlled(control) if self.space_error > control.tolerance => vec![format!(
-                "the mesh is too coarse for `tol`: it leaves an error of about {:.0e} of the solution's size; \
-                 ask for more `elements`",
-                self.space_error
-            )],
-            _ => Vec::new(),
-        }
     }
 }

@@ -44,6 +44,8 @@ pub struct Equations<'a> {
     /// Compiled only for the stepper that needs it.
     diffusion: Option<Terms<'a>>,
     pub ends: [End<'a>; 2],
+    /// If so the source takes the recovered slope too, since a term such as `u_r/r` is part of the diffusion.
+    has_axis: bool,
 }
 
 impl<'a> Equations<'a> {
@@ -56,6 +58,7 @@ impl<'a> Equations<'a> {
             terms: system.terms(Form::Weak),
             diffusion: None,
             ends: Side::BOTH.map(|side| End::new(system.conditions(side))),
+            has_axis: Side::BOTH.into_iter().any(|side| system.is_axis(side)),
         }
     }
 
@@ -129,7 +132,8 @@ impl<'a> Equations<'a> {
         for element in 0..state.elements() {
             let (own, at_nodes) = (state.slope(element), [slopes[element], slopes[element + 1]]);
             for (k, &s) in fractions.iter().enumerate() {
-                let slope = if k < OWN { self.recovery.slope_at(own, at_nodes, s) } else { own };
+                let slope =
+                    if k < OWN || self.has_axis { self.recovery.slope_at(own, at_nodes, s) } else { own };
                 self.points.set(Argument::Value, 0, element * STRIDE + k, along(&state.values[element..], s));
                 self.points.set(Argument::Slope, 0, element * STRIDE + k, slope);
             }

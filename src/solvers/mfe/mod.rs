@@ -12,7 +12,8 @@ mod state;
 
 use super::calendar::{Calendar, horizon, span, window};
 use super::meshes::missed_pulse;
-use super::{Failure, Goal, Method, Options, Setback, Spec, Stepper};
+use super::{Class, Failure, Goal, Method, Options, Setback, Spec, Stepper};
+use crate::model::FeatureKind;
 use crate::solution::{Piecewise, Snapshot, Stats};
 use crate::system::System;
 use equations::{Balance, Equations, POINTS, speeds, velocity};
@@ -32,8 +33,9 @@ pub const METHOD: Method = Method {
         Spec::between("theta", 0.001, 0.999),
         Spec::between("weight", 0.0, 1.0).default(0.5),
     ],
-    accepts: &[],
-    start: |system, options| Ok(Box::new(Solver::new(system, options)?)),
+    accepts: &[FeatureKind::Axis],
+    class: Class::Published { target: |_| None, advice: "try more `nodes`, or `auto`" },
+    start: |system, options, _| Ok(Box::new(Solver::new(system, options)?)),
 };
 
 /// The part of the time to the first collision that a step can take with no loss of accuracy.
@@ -199,13 +201,9 @@ impl<'a> Solver<'a> {
             Trouble::Stalled(at) => (
                 at,
                 "the steps stalled as nodes closed up",
-                "the solution may blow up; if not, try other `nodes`, `dt` or `overtaking`, or `auto`",
+                "try other `nodes`, `dt` or `overtaking`, or `auto`",
             ),
-            Trouble::NotFinite(at) => (
-                at,
-                "a value is not finite",
-                "the solution may blow up or leave an expression's domain, or `dt` may be too long",
-            ),
+            Trouble::NotFinite(at) => (at, "a value is not finite", "`dt` may be too long"),
             Trouble::NoCapacity(at) => (at, "the coefficient of the time derivative vanished", "use `auto`"),
             Trouble::Condition(at) => {
                 (at, "Newton's method could not meet the boundary condition", "shorten `dt`, or use `auto`")

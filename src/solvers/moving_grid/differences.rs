@@ -23,6 +23,8 @@ struct Parts<'a> {
     at_nodes: Terms<'a>,
     at_midpoints: Terms<'a>,
     points: Points,
+    /// Whether each end is an axis.
+    axes: [bool; 2],
 }
 
 impl<'a> Differences<'a> {
@@ -31,6 +33,7 @@ impl<'a> Differences<'a> {
             at_nodes: system.terms(Form::Convective),
             at_midpoints: system.terms(Form::Diffusive),
             points: Points::new(system.model().fields.len()),
+            axes: Side::BOTH.map(|side| system.is_axis(side)),
         };
         Ok(Self { parts, ends: Ends::new(system, super::METHOD.name)?, newton: Newton::default() })
     }
@@ -87,7 +90,14 @@ impl Stage<'_> {
     /// Adds the storage, the convective flux and the source; `y` is the new level.
     fn add_nodes(&self, parts: &mut Parts, y: &[f64], rows: &mut Rows) {
         let (terms, points, nodes) = (&mut parts.at_nodes, &mut parts.points, 0..self.mesh.len());
-        points.place(self.mesh.iter().copied());
+        // The equation says nothing on an axis, so that node takes it where its one-sided slope belongs.
+        let place = |node: usize| match neighbours(node, self.mesh) {
+            [low, high] if (low == node && parts.axes[0]) || (high == node && parts.axes[1]) => {
+                self.mesh[low].midpoint(self.mesh[high])
+            }
+            _ => self.mesh[node],
+        };
+        points.place(nodes.clone().map(place));
         for field in 0..self.layout.fields {
             for node in nodes.clone() {
                 let slope = self.difference(neighbours(node, self.mesh), field);

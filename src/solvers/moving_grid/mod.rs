@@ -9,8 +9,10 @@ mod differences;
 mod formula;
 mod regrid;
 
+use super::marching::resolution::{densities, error};
 use super::marching::{self, Layout, Level, March, Scheme, Sizes, Steps, Strip};
-use super::{Failure, Method, Options, Setback, Spec, Stepper};
+use super::meshes::blend_all;
+use super::{Failure, Interrupt, Method, Options, Setback, Spec, Stepper};
 use crate::model::FeatureKind;
 use crate::system::System;
 use differences::Differences;
@@ -27,9 +29,16 @@ pub const METHOD: Method = Method {
         Spec::word("predictor", &["implicit", "explicit", "none"]),
         Spec::positive("alpha"),
     ],
-    accepts: &[FeatureKind::System, FeatureKind::NoDiffusion],
+    accepts: &[FeatureKind::System, FeatureKind::NoDiffusion, FeatureKind::Axis],
+    class: marching::CLASS,
     start,
 };
+
+/// A step that multiplies the error of interpolation by this has met a jump.
+const SUDDEN: f64 = 2.0;
+/// Each new grid for a jump goes this part of the way to the monitor's, so that no cell shrinks more than
+/// eightfold and the last is not much finer than it need be.
+const APPROACH: f64 = 0.875;
 
 struct MovingGrid<'a> {
     system: &'a System,
@@ -39,9 +48,14 @@ struct MovingGrid<'a> {
     /// FDI (section 5.1): the formula is used on the old grid, and its result interpolated to the new.
     interpolates: bool,
     predictor: Option<Formula>,
+    tolerance: Option<f64>,
 }
 
-fn start<'a>(system: &'a System, options: &Options) -> Result<Box<dyn Stepper + 'a>, Setback> {
+fn start<'a>(
+    system: &'a System,
+    options: &Options,
+    interrupt: Interrupt<'a>,
+) -> Result<Box<dyn Stepper + 'a>, Setback> {
     let formula = match options.word("scheme") {
         "cn" => Formula::CrankNicolson,
         "bjcn" => Formula::BonnerotJamet,
@@ -55,8 +69,16 @@ fn start<'a>(system: &'a System, options: &Options) -> Result<Box<dyn Stepper + 
     let monitor = Monitor::new(system, options.given("alpha"));
     let first = monitor.first_level(system, Layout::new(system, 1), options.count("elements"));
     let (differences, interpolates) = (Differences::new(system)?, options.word("scheme") == "fdi");
-    let scheme = MovingGrid { system, differences, monitor, formula, interpolates, predictor };
-    March::begin(system, scheme, Steps::choose(system, options)?, first)
+    let scheme = MovingGrid {
+        system,
+        differences,
+        monitor,
+        formula,
+        interpolates,
+        predictor,
+        tolerance: options.tol(),
+    };
+    March::begin(system, scheme, Steps::choose(system, options, interrupt)?, first)
 }
 
 impl MovingGrid<'_> {
@@ -94,6 +116,29 @@ impl Scheme for MovingGrid<'_> {
         } else {
             self.differences.solve(self.formula, strip)
         }
+    }
+
+    /// A jump in the data opens a layer at once. Nodes that travelled there would come too late, and the error
+    /// made in the meantime would stay.
+    fn regrid(
+        &mut self,
+        old: &Level,
+        new: &Level,
+        sizes: &Sizes,
+        _: usize,
+    ) -> Result<Option<Level>, Failure> {
+        let [before, after] = [old, new].map(|level| error(level, &densities(level, sizes)));
+        let at_start = old.time == self.system.span()[0];
+        if self.tolerance.is_none_or(|tolerance| after <= tolerance) || !(at_start || after > SUDDEN * before)
+        {
+            return Ok(None);
+        }
+        let grid = blend_all(&new.mesh, &self.monitor.next_grid(new, sizes), APPROACH);
+        Ok(Some(if at_start {
+            regrid::sample_start(self.system, old.layout, grid)
+        } else {
+            old.interpolate_by_parabolas(grid)
+        }))
     }
 
     fn newton_iterations(&self) -> usize {

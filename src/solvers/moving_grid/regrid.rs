@@ -38,10 +38,7 @@ impl Monitor {
         }
         let mut grid = vec![0.0; elements + 1];
         equidistribute(&cells, &shares, &mut grid);
-        for jump in system.landmarks.initial.breaks.iter().filter(|each| each.jumps) {
-            straddle(&mut grid, jump.at);
-        }
-        Level::initial(system, layout, grid)
+        sample_start(system, layout, grid)
     }
 
     /// Section 3.1.2: one pass of de Boor's algorithm for (3.5).
@@ -83,6 +80,14 @@ impl Monitor {
         };
         cells.windows(2).enumerate().map(of_cell).unzip()
     }
+}
+
+/// The initial data on about this grid.
+pub fn sample_start(system: &System, layout: Layout, mut grid: Vec<f64>) -> Level {
+    for jump in system.landmarks.initial.breaks.iter().filter(|each| each.jumps) {
+        straddle(&mut grid, jump.at);
+    }
+    Level::initial(system, layout, grid)
 }
 
 /// Divides each cell into at least so many equal parts.

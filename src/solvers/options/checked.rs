@@ -15,6 +15,10 @@ pub struct Options {
 }
 
 impl Options {
+    pub fn defaults(method: &'static Method) -> Self {
+        Self { method, given: Vec::new() }
+    }
+
     /// Judges a `method` line. Without one, the default method runs with its defaults.
     pub fn check(
         methods: &[&'static Method],
@@ -27,7 +31,7 @@ impl Options {
             let span = choice.and_then(|choice| choice.span);
             return Err(vec![mistake(span, format!("there is no method `{name}`"), Some(help))]);
         };
-        let mut options = Self { method, given: Vec::new() };
+        let mut options = Self::defaults(method);
         let written = choice.iter().flat_map(|choice| &choice.options);
         let mistakes: Vec<_> = written.filter_map(|option| options.take(option, params).err()).collect();
         if mistakes.is_empty() { Ok(options) } else { Err(mistakes) }
@@ -91,7 +95,7 @@ impl Options {
     }
 
     fn value(&self, name: &str) -> Option<Value> {
-        debug_assert!(self.spec(name).is_some(), "`{name}` is not declared");
+        assert!(self.spec(name).is_some(), "`{name}` is not declared");
         self.given.iter().find(|(given, _)| *given == name).map(|&(_, value)| value)
     }
 

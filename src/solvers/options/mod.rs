@@ -1,14 +1,16 @@
 //! How a method declares itself, and how a `method` line is judged against that declaration.
 
 mod checked;
+mod class;
 mod refusal;
 mod spec;
 
 pub use checked::Options;
+pub use class::{Class, Norm, Target};
 pub use refusal::refusal;
 pub use spec::Spec;
 
-use super::{Failure, Stepper};
+use super::{Failure, Interrupt, Stepper};
 use crate::diagnostic::Diagnostic;
 use crate::model::FeatureKind;
 use crate::system::System;
@@ -20,8 +22,21 @@ pub struct Method {
     pub options: &'static [Spec],
     /// What it can solve beyond the core class.
     pub accepts: &'static [FeatureKind],
+    pub class: Class,
     /// The stepper at the start time. The system holds only features that the method accepts.
-    pub start: for<'a> fn(&'a System, &Options) -> Started<'a>,
+    pub start: for<'a> fn(&'a System, &Options, Interrupt<'a>) -> Started<'a>,
+}
+
+impl Method {
+    /// Whether its results are best shown at its nodes alone.
+    pub fn is_nodal(&self) -> bool {
+        matches!(self.class, Class::Published { .. })
+    }
+
+    /// Whether its `tol` is relative, and each further digit costs little.
+    pub fn has_cheap_digits(&self) -> bool {
+        matches!(self.class, Class::General)
+    }
 }
 
 type Started<'a> = Result<Box<dyn Stepper + 'a>, Setback>;

@@ -9,7 +9,7 @@ mod selection;
 mod strip;
 
 use super::marching::{self, Layout, Level, March, Scheme, Sizes, Steps, Strip};
-use super::{Failure, Method, Options, Setback, Spec, Stepper};
+use super::{Failure, Interrupt, Method, Options, Setback, Spec, Stepper};
 use crate::model::FeatureKind;
 use crate::numerics::equidistribution::uniform;
 use crate::system::System;
@@ -26,7 +26,8 @@ pub const METHOD: Method = Method {
         marching::TOL,
         Spec::word("mesh", &["moving", "uniform"]),
     ],
-    accepts: &[FeatureKind::System, FeatureKind::NoDiffusion],
+    accepts: &[FeatureKind::System, FeatureKind::NoDiffusion, FeatureKind::Axis],
+    class: marching::CLASS,
     start,
 };
 
@@ -41,14 +42,18 @@ enum Mesh<'a> {
     Adaptive(Adaptation<'a>),
 }
 
-fn start<'a>(system: &'a System, options: &Options) -> Result<Box<dyn Stepper + 'a>, Setback> {
+fn start<'a>(
+    system: &'a System,
+    options: &Options,
+    interrupt: Interrupt<'a>,
+) -> Result<Box<dyn Stepper + 'a>, Setback> {
     let (layout, elements) = (Layout::new(system, options.count("degree")), options.count("elements"));
-    let steps = Steps::choose(system, options)?;
+    let steps = Steps::choose(system, options, interrupt)?;
     let (first, mesh) = match &steps {
         _ if options.word("mesh") == "uniform" => {
             (Level::initial(system, layout, uniform(system.binding.ends, elements)), Mesh::Uniform)
         }
-        Steps::Fixed(calendar) => {
+        Steps::Fixed(calendar, _) => {
             let selection = Selection::new(system, calendar.dt());
             (selection.first_level(system, layout, elements), Mesh::Moving(selection))
         }

@@ -16,7 +16,6 @@ use super::{Halt, Threads, Watch};
 use crate::diagnostic::Diagnostic;
 use crate::problem::{Changes, Error, Problem};
 use crate::solution::{Solution, spaced};
-use crate::solvers::DEFAULT_METHOD;
 use prediction::Predictor;
 use warnings::warnings;
 use weighing::{Minimum, minimise};
@@ -157,7 +156,7 @@ fn changes(problem: &Problem, data: &Data) -> (Changes, f64) {
         times.dedup();
         times
     });
-    if problem.options.method.name == DEFAULT_METHOD && problem.options.given("tol").is_none() {
+    if problem.options.method.has_cheap_digits() && problem.options.given("tol").is_none() {
         changes.options.push(("tol", TOL));
         return (changes, TOL);
     }

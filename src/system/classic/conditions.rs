@@ -3,7 +3,7 @@
 use super::Argument;
 use super::program::{Evaluator, Program};
 use crate::diagnostic::Span;
-use crate::model::{GlobalKind, Model, RelationKind};
+use crate::model::{FeatureKind, GlobalKind, Model, RelationKind};
 use crate::symbolic::{Expr, Graph, Holds, Side, Var};
 use crate::system::System;
 
@@ -12,6 +12,8 @@ pub struct Condition {
     /// The field, if the condition holds that one's value and no other unknown.
     pub fixes: Option<usize>,
     pub span: Span,
+    /// Whether the text left it out, and the reduction put a zero slope in its place.
+    is_implied: bool,
 }
 
 #[derive(Debug)]
@@ -50,7 +52,9 @@ pub(super) fn written_at(model: &Model, side: Side) -> impl Iterator<Item = (Con
             [Var::End { index, dx: 0, dt: 0, .. }] => Some(usize::from(index)),
             _ => None,
         };
-        (Condition { fixes, span: relation.span }, relation.residual)
+        let is_implied =
+            model.features.iter().any(|each| each.kind == FeatureKind::Axis && each.span == relation.span);
+        (Condition { fixes, span: relation.span, is_implied }, relation.residual)
     })
 }
 
@@ -66,15 +70,24 @@ pub(super) fn with_inner_slopes(model: &Model, graph: &mut Graph, expr: Expr) ->
 /// The conditions at one end, at the state that was last given.
 #[derive(Clone, Debug)]
 pub struct Conditions<'a> {
-    pub list: &'a [Condition],
+    pub list: Vec<Condition>,
+    /// The place of each among those that were compiled, and the number of those.
+    outputs: Vec<usize>,
+    compiled: usize,
     evaluator: Evaluator<'a>,
 }
 
 impl System {
+    /// A zero slope is implied on an axis alone. Where only the diffusivity vanishes, the equation itself holds at
+    /// the end, and there is no condition.
     pub fn conditions(&self, side: Side) -> Conditions<'_> {
         let cell = &self.compiled.classic.conditions[side as usize];
         let Compiled { list, program } = cell.get_or_init(|| Compiled::new(self.model(), side));
-        Conditions { list, evaluator: Evaluator::new(program, &self.binding.params, Evaluator::ONE_POINT) }
+        let keeps_implied = list.iter().any(|each| each.is_implied) && self.is_axis(side);
+        let (outputs, kept) =
+            list.iter().copied().enumerate().filter(|(_, each)| keeps_implied || !each.is_implied).unzip();
+        let evaluator = Evaluator::new(program, &self.binding.params, Evaluator::ONE_POINT);
+        Conditions { list: kept, outputs, compiled: list.len(), evaluator }
     }
 }
 
@@ -87,17 +100,17 @@ impl Conditions<'_> {
     }
 
     pub fn residual(&self, condition: usize) -> f64 {
-        self.evaluator.values(condition)[0]
+        self.evaluator.values(self.outputs[condition])[0]
     }
 
     /// The residual's derivative in time, with the fields held fixed.
     pub fn drift(&self, condition: usize) -> f64 {
-        self.evaluator.values(self.list.len() + condition)[0]
+        self.evaluator.values(self.compiled + self.outputs[condition])[0]
     }
 
     /// A residual's derivatives by an argument of a field, where they are not structurally zero.
     pub fn partials(&self, condition: usize) -> impl Iterator<Item = (Argument, usize, f64)> {
-        let own = self.evaluator.partials().filter(move |&(of, ..)| of == condition);
+        let own = self.evaluator.partials().filter(move |&(of, ..)| of == self.outputs[condition]);
         own.filter_map(|(_, var, values)| Argument::read(var).map(|(by, field)| (by, field, values[0])))
     }
 }

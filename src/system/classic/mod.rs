@@ -5,6 +5,7 @@
 //! that balances fluxes, and [`initial::InitialData`] samples the start. Each is compiled when it is first asked
 //! for, and owns its scratch space, which grows only with the number of points.
 
+mod axis;
 mod closure;
 mod conditions;
 mod initial;

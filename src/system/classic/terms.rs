@@ -11,7 +11,8 @@ use crate::system::System;
 /// zero it is the source proper, and its partials by them are the matrix `-c`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
-    /// As it was written. The source holds a rate only for a term such as `c(u)*u_t`.
+    /// As it was written. The source holds a rate for a term such as `c(u)*u_t`, and for a storage that depends on
+    /// the place, such as `r^2*u`: differences of that along a node's path would not keep a level `u` level.
     Conservative,
     /// `0 = (flux)_x + source`: all of `c u_t` is in the source.
     Weak,
@@ -30,6 +31,7 @@ impl Form {
     fn arrange(self, graph: &mut Graph, equation: &Equation) -> [Expr; 3] {
         let &Equation { storage, flux, source, .. } = equation;
         match self {
+            Self::Conservative if graph.holds(storage, Holds::X) => Self::Weak.arrange(graph, equation),
             Self::Conservative => [storage, flux, source],
             Self::Weak => {
                 let gain = graph.total_derivative(storage, Axis::Time);
@@ -42,6 +44,7 @@ impl Form {
             }
             Self::Convective => {
                 let level = |_: &mut Graph, var: Var| var.kind().any(Holds::SLOPE).then_some(Expr::ZERO);
+                let [storage, _, source] = Self::Conservative.arrange(graph, equation);
                 [storage, graph.substitute(flux, Holds::SLOPE, level), source]
             }
             Self::Diffusive => {

@@ -3,6 +3,7 @@
 pub mod failures;
 pub mod orders;
 mod published;
+mod refinement;
 mod tolerance;
 
 use escarp::{Problem, Solution};

@@ -1,7 +1,7 @@
 use super::{effectivity, estimate, stat};
 use crate::marching::failures::{failure, mistake};
 use crate::marching::orders::{SCALAR, SESSILE, SYSTEM, assert_order};
-use crate::marching::{error, run};
+use crate::marching::{error, problem, run, summary};
 use crate::support::assert_near;
 
 const HEAT: &str = include_str!("../../../examples/papers/wang-1-heat.pde");
@@ -86,4 +86,16 @@ fn layers_are_refused_since_the_slope_jumps_there() {
         "x in [0, 1]; t in [0, 1]; u_t = (if(x < 0.3, 1, 5)*u_x)_x; u(x, 0) = x; u(0, t) = 0; u(1, t) = 1";
     let (words, marked) = mistake(text, "collocation");
     assert!(words.contains("jump") && words.contains("`auto` can") && marked.contains("x < 0.3"), "{words}");
+}
+
+#[test]
+fn the_rival_monitors_do_worse_as_in_section_4_3() {
+    let text = include_str!("../../../examples/papers/wang-3-shock.pde").replace("end = 1", "end = 0.1");
+    let [own, mon1, mon2] = ["apdcol", "mon1", "mon2"].map(|monitor| {
+        let options =
+            format!("order = 4, tol = 1e-4, time_tol = 1e-4, check_every = 0.01, monitor = {monitor}");
+        let summary = summary(&problem(&text, &format!("collocation({options})")).solve().unwrap());
+        stat(&summary, "max_elements") * (stat(&summary, "order") - 2.0)
+    });
+    assert!(own <= 80.0 && mon1 >= 4.0 * own && mon2 > own, "{own}, {mon1}, {mon2} unknowns");
 }

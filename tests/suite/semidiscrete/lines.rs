@@ -70,3 +70,15 @@ fn what_the_adaptive_grid_cannot_do_is_said() {
     assert!(mistake(transport, "lines").0.contains("without diffusion"));
     let _ = failure(FRONT, "lines(tol = 1e-7)", "more than 100000");
 }
+
+#[test]
+fn forced_regridding_equilibrates_at_every_check_and_disturbs_the_estimate_as_in_figure_2() {
+    let [loose, tight] = [1.0, 0.2].map(|tol| {
+        run(FRONT, &format!("lines(mesh = forced, tol = {tol}, elements = 10, check_every = 0.001)"))
+    });
+    assert_eq!(stat(&loose, "remeshes"), 69.0);
+    // Equal indicators need (integral of |u_xx|^(2/3))^(3/2)/sqrt(12) = 8.3 elements for an error of 1.
+    assert!((59.0..75.0).contains(&stat(&tight, "max_elements")), "{tight}");
+    let [loose, tight] = [&loose, &tight].map(|summary| (effectivity(summary, "h1") - 1.0).abs());
+    assert!(loose > 0.02 && tight < 0.5 * loose, "{loose}, {tight}");
+}

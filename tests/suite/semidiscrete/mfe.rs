@@ -81,7 +81,7 @@ fn limiting_and_merging_get_past_a_step_that_is_too_long() {
 
 #[test]
 fn constraints_keep_nodes_apart_and_bring_a_warning() {
-    let brief = FRONT.replace("t in [0, 1]", "t in [0, 0.04]");
+    let brief = FRONT.replace("t in [0, 1]", "t in [0, 0.08]");
     let method =
         |overtaking| format!("mfe(nodes = 8, dt = 0.008, recovery = hermite, overtaking = {overtaking})");
     let _ = failure(&brief, &method("stop"), "nodes crossed");
