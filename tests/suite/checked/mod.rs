@@ -114,7 +114,20 @@ fn a_step_over_a_blow_up_is_not_passed() {
 fn a_failure_blames_the_problem_only_if_auto_fails_too() {
     let solution = problem(FISHER, "collocation").solve().unwrap();
     let message = solution.message().unwrap();
-    assert!(message.contains("the fault is the method's") && !message.contains("blow up"), "{message}");
+    assert!(message.contains("`auto` solves it") && !message.contains("blow up"), "{message}");
+}
+
+#[test]
+fn a_blow_up_that_an_event_forestalls_is_not_blamed() {
+    let text = "
+        x in [0, 1]; t in [0, 1]
+        u_t = u_xx + u^2; u(x, 0) = 20*sin(pi*x); u(0, t) = 0; u(1, t) = 0";
+    for (event, verdict) in
+        [("", "`auto` fails at t = 0.082"), ("stop when maximum(u) > 50", "`auto` solves it")]
+    {
+        let solution = problem(&format!("{text}; {event}"), "mfe(dt = 0.01)").solve().unwrap();
+        assert!(solution.message().unwrap().contains(verdict), "{:?}", solution.message());
+    }
 }
 
 #[test]

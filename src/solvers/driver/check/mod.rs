@@ -32,34 +32,28 @@ pub fn apply(solution: &mut Solution, options: &Options, interrupt: Interrupt) {
     let target = target(options);
     let compare = |tol| Comparison::run(solution, tol, target.map(|target| target.norm), interrupt);
     let first = compare(REFERENCE_TOLS[0]);
-    let fault = Fault::worst(&first, target).and_then(|fault| confirm(fault, &first, target, compare));
+    let shortfall = first.shortfall().map(describe);
+    let fault = match Fault::worst(&first, target) {
+        Some(fault) if shortfall.is_none() => confirm(fault, target, compare),
+        fault => fault,
+    };
     let causes = std::mem::take(&mut solution.warnings);
-    let verdict = first.shortfall().map(describe);
-    solution.warnings = match (fault, &verdict) {
-        (Some(fault), _) => {
-            vec![[vec![fault.describe(solution)], causes, vec![advice.to_owned()]].concat().join("; ")]
-        }
+    let with_causes = |finding: String| [vec![finding], causes.clone()].concat().join("; ");
+    solution.warnings = match (fault, &shortfall) {
+        (Some(fault), _) => vec![format!("{}; {advice}", with_causes(fault.describe(solution)))],
         (None, _) if solution.status == Status::Failed => causes,
-        (None, Some(why)) => {
-            vec![[vec![format!("the result is not fully checked: {why}")], causes].concat().join("; ")]
-        }
+        (None, Some(why)) => vec![with_causes(format!("the result is not fully checked: {why}"))],
         (None, None) => Vec::new(),
     };
     if let Some(message) = &mut solution.message {
-        *message += "; ";
-        *message +=
-            verdict.as_deref().unwrap_or("the fault is the method's, since `auto` solves the problem");
+        let verdict = shortfall.as_deref().unwrap_or("the problem is sound, since `auto` solves it");
+        *message = format!("{message}; {verdict}");
     }
 }
 
 /// The fault as tighter references see it, if they do.
-fn confirm(
-    mut fault: Fault,
-    first: &Comparison,
-    target: Option<Target>,
-    compare: impl Fn(f64) -> Comparison,
-) -> Option<Fault> {
-    for &tol in REFERENCE_TOLS[1..].iter().take_while(|_| first.shortfall().is_none()) {
+fn confirm(mut fault: Fault, target: Option<Target>, compare: impl Fn(f64) -> Comparison) -> Option<Fault> {
+    for &tol in &REFERENCE_TOLS[1..] {
         let comparison = compare(tol);
         if comparison.shortfall().is_some() {
             break;

@@ -3,6 +3,7 @@
 use super::difference::{self, Difference};
 use crate::numerics::bdf::Sizes;
 use crate::solution::{Snapshot, Solution, Status};
+use crate::solvers::driver::events::Events;
 use crate::solvers::driver::next_break;
 use crate::solvers::{Goal, Interrupt, Norm, Options, auto};
 
@@ -52,7 +53,7 @@ impl Comparison {
     }
 
     /// Events are passed over, so a run that stopped is judged at the time at which it did. After a run that
-    /// failed, the reference tries the whole span.
+    /// failed, the reference goes on to the end of the problem, which an event may bring.
     fn follow(
         &mut self,
         solution: &Solution,
@@ -74,7 +75,7 @@ impl Comparison {
         let mut stepper =
             (auto::METHOD.start)(system, &options, interrupt).map_err(|_| Shortfall::Failed(start))?;
         self.observe(&stepper.snapshot(start));
-        let (mut now, mut compared) = (start, 0);
+        let (events, mut now, mut compared) = (Events::new(system), start, 0);
         for _ in 0..SPARE_STEPS + solution.stats.steps {
             let limit = next_break(system, now).unwrap_or(end);
             let output = results.get(compared).map_or(end, |result| result.time);
@@ -87,7 +88,7 @@ impl Comparison {
                 self.differences.extend(difference::between(system, [result, &reference], norm));
                 interrupt.poll(now, result.numbers()).map_err(|_| Shortfall::Interrupted)?;
             }
-            if now >= last {
+            if now >= last || has_failed && reached == results.len() && events.hold_at(&mut *stepper, now) {
                 self.has_warned = !stepper.warnings().is_empty();
                 return Ok(());
             }
