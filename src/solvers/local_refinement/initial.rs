@@ -12,37 +12,51 @@ const PROBES: [f64; 3] = [0.25, 0.5, 0.75];
 /// The initial data on the coarse grid, bisected until straight lines meet the tolerance; and the error that is
 /// left in each field.
 pub fn resolve(system: &System, settings: &Settings) -> (Level, Vec<f64>) {
-    let sample = |mesh| Level::initial(system, Layout::new(system, 1), mesh);
-    let mut level = sample(survey_mesh(system, settings.elements));
-    let (mut sizes, fields) = (Sizes::of(&level), 0..level.layout.fields);
-    for depth in 0.. {
-        let inside = level.mesh.windows(2).flat_map(|ends| PROBES.map(|s| blend(ends[0], ends[1], s)));
-        let probes = sample(inside.collect());
-        sizes.include(&probes);
-        let error = |element: usize, field: usize| {
-            let line = |s| blend(level.value(element, field), level.value(element + 1, field), s);
-            let gaps = (PROBES.len() * element..).zip(PROBES).map(|(k, s)| probes.value(k, field) - line(s));
-            gaps.fold(0.0, |most: f64, gap| most.max(gap.abs()))
+    let mut level = sample(system, survey_mesh(system, settings.elements));
+    let mut sizes = Sizes::of(&level);
+    let mut errors = errors_of_lines(system, &level, &mut sizes);
+    for _ in 0..settings.max_levels {
+        let is_coarse = |element: usize| {
+            errors.iter().enumerate().any(|(field, errors)| errors[element] > settings.allowed(&sizes, field))
         };
-        let mut mesh = vec![level.mesh[0]];
-        for (element, ends) in level.mesh.windows(2).enumerate() {
-            let middle = ends[0].midpoint(ends[1]);
-            let is_coarse =
-                fields.clone().any(|field| error(element, field) > settings.allowed(&sizes, field));
-            mesh.extend((is_coarse && ends[0] < middle && middle < ends[1]).then_some(middle));
-            mesh.push(ends[1]);
+        let mesh = bisect(&level.mesh, is_coarse);
+        if mesh.len() == level.mesh.len() || mesh.len() > MAX_ELEMENTS {
+            break;
         }
-        let finer = (depth < settings.max_levels
-            && (level.mesh.len() + 1..=MAX_ELEMENTS).contains(&mesh.len()))
-        .then(|| sample(mesh))
-        .filter(|finer| finer.check_finite().is_ok());
-        let Some(finer) = finer else {
-            let worst =
-                |field| (0..level.elements()).map(|element| error(element, field)).fold(0.0, f64::max);
-            let errors = fields.map(worst).collect();
-            return (level, errors);
-        };
+        let finer = sample(system, mesh);
+        if finer.check_finite().is_err() {
+            break;
+        }
+        errors = errors_of_lines(system, &finer, &mut sizes);
         level = finer;
     }
-    unreachable!("the depth is bounded")
+    (level, errors.into_iter().map(|errors| errors.into_iter().fold(0.0, f64::max)).collect())
+}
+
+fn sample(system: &System, mesh: Vec<f64>) -> Level {
+    Level::initial(system, Layout::new(system, 1), mesh)
+}
+
+/// By field and element. The sizes take in the data that are seen on the way.
+fn errors_of_lines(system: &System, level: &Level, sizes: &mut Sizes) -> Vec<Vec<f64>> {
+    let inside = level.mesh.windows(2).flat_map(|ends| PROBES.map(|s| blend(ends[0], ends[1], s)));
+    let probes = sample(system, inside.collect());
+    sizes.include(&probes);
+    let error = |field: usize, element: usize| {
+        let line = |s| blend(level.value(element, field), level.value(element + 1, field), s);
+        let gaps = (PROBES.len() * element..).zip(PROBES).map(|(k, s)| probes.value(k, field) - line(s));
+        gaps.fold(0.0, |most: f64, gap| most.max(gap.abs()))
+    };
+    let of_field = |field| (0..level.elements()).map(|element| error(field, element)).collect();
+    (0..level.layout.fields).map(of_field).collect()
+}
+
+fn bisect(mesh: &[f64], is_coarse: impl Fn(usize) -> bool) -> Vec<f64> {
+    let mut finer = vec![mesh[0]];
+    for (element, ends) in mesh.windows(2).enumerate() {
+        let middle = ends[0].midpoint(ends[1]);
+        finer.extend((is_coarse(element) && ends[0] < middle && middle < ends[1]).then_some(middle));
+        finer.push(ends[1]);
+    }
+    finer
 }

@@ -69,7 +69,7 @@ impl<'a> Control<'a> {
         // A field that starts level has no size yet, so what a rejected try has seen of it counts too.
         let (mut sizes, mut regrids) = (sizes.clone(), 0);
         let mut old = self.settled(system, scheme, start.clone(), &sizes);
-        let mut failure = collapse(start, None, SHRANK);
+        let mut failure = Failure::bare(start.time, None, SHRANK);
         self.pace = None;
         for tries in 0..MAX_REJECTIONS {
             let Some(time) = self.next_time(system, old.time, goal) else { break };
@@ -78,7 +78,7 @@ impl<'a> Control<'a> {
                 Ok(levels) => levels,
                 Err(Failure { place, cause, .. }) => {
                     self.interrupt.poll(start.time, 0)?;
-                    failure = collapse(start, place, &format!("{cause}, however short the step"));
+                    failure = Failure::bare(start.time, place, format!("{cause}, however short the step"));
                     self.dt = STEP_FACTORS[0] * dt;
                     self.rejected += 1;
                     continue;
@@ -88,7 +88,7 @@ impl<'a> Control<'a> {
             let (error, place) = self.error([&whole, &new], &sizes, order);
             self.dt = self.next_length(dt, error.powf(-1.0 / f64::from(order + 1)), tries == 0);
             if error > 1.0 {
-                failure = collapse(start, Some(place), SHRANK);
+                failure = Failure::bare(start.time, Some(place), SHRANK);
             } else if regrids < MAX_REGRIDS
                 && dt > (REGRID_ROOM[0] * time.abs()).min(REGRID_ROOM[1] * self.span)
                 && let Some(regridded) = scheme.regrid(start, &new, &sizes, regrids)?
@@ -195,8 +195,4 @@ fn pace(old: &Level, still: &Level, sizes: &Sizes) -> f64 {
     let fastest =
         |field| (0..old.mesh.len()).map(|node| old.rate(still, node, field).abs()).fold(0.0, f64::max);
     sizes.spreads().enumerate().map(|(field, spread)| fastest(field) / spread).fold(0.0, f64::max)
-}
-
-fn collapse(start: &Level, place: Option<f64>, cause: &str) -> Failure {
-    Failure::bare(start.time, place, cause)
 }
