@@ -44,6 +44,8 @@ pub const METHOD: Method = Method {
 const SURVEY: usize = 8;
 /// The most trial runs to the first check.
 const PILOTS: usize = 6;
+/// The most by which one of them refines. A grid that misses a reaction zone overstates its error a hundredfold.
+const PILOT_REFINEMENT: f64 = 8.0;
 /// An estimate of this many times the tolerance is worth a warning.
 const OVERSHOOT: f64 = 2.0;
 
@@ -112,7 +114,8 @@ impl<'a> Solver<'a> {
             let Some(verdict) = self.pilot(regridder).filter(|verdict| verdict.error > THRESHOLD) else {
                 break;
             };
-            mesh = union(&mesh, &regridder.regrid(&mesh, &verdict, start)?);
+            let finer = regridder.regrid(&mesh, &verdict.refining_at_most(PILOT_REFINEMENT), start)?;
+            mesh = union(&mesh, &finer);
         }
         self.begin_on(mesh)
     }

@@ -37,6 +37,17 @@ pub struct Verdict {
     cubes: Vec<f64>,
 }
 
+impl Verdict {
+    /// The same indicators, scaled down if need be, so that the next grid is at most this many times as fine.
+    pub fn refining_at_most(self, factor: f64) -> Self {
+        let scale = (factor * TARGET / self.error).min(1.0);
+        Self {
+            error: scale * self.error,
+            cubes: self.cubes.iter().map(|cube| scale * scale * cube).collect(),
+        }
+    }
+}
+
 impl Regridder {
     pub fn new(coarse: Vec<f64>, pins: Vec<f64>, tol: Option<f64>, strategy: Strategy) -> Self {
         Self { strategy, coarse, pins, tol, pattern: None }

@@ -82,3 +82,9 @@ fn forced_regridding_equilibrates_at_every_check_and_disturbs_the_estimate_as_in
     let [loose, tight] = [&loose, &tight].map(|summary| (effectivity(summary, "h1") - 1.0).abs());
     assert!(loose > 0.02 && tight < 0.5 * loose, "{loose}, {tight}");
 }
+
+#[test]
+fn a_reaction_zone_that_the_coarse_grid_misses_gets_no_more_elements_than_it_needs() {
+    let summary = run(include_str!("../../../examples/reaction-front.pde"), "lines");
+    assert!(stat(&summary, "max_elements") < 5000.0 && summary["warnings"][0].is_null(), "{summary}");
+}
