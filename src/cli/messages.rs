@@ -37,7 +37,8 @@ pub fn failure(message: &str) -> Exit {
 }
 
 /// Shows a run's warnings, and why it did not finish.
-pub fn remarks(solution: &Solution) {
+pub fn remarks(source: &Source, solution: &Solution) {
+    warnings(source, solution.doubts.of_run());
     solution.warnings.iter().for_each(|text| warning(text));
     if let Some(message) = solution.message() {
         failure(message);

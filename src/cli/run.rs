@@ -89,7 +89,7 @@ impl Run {
         }
         let exit = self.deliver(&problem, View { window, ..View::of(&solution) }, &places, &destinations);
         let told = self.conclude(&problem, &solution, destinations.iter().all(|to| to.path.is_some()));
-        messages::remarks(&solution);
+        messages::remarks(&problem.draft.source, &solution);
         Ok(exit.max(told?).max(solution.status().into()))
     }
 

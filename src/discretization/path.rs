@@ -137,7 +137,7 @@ impl<'a> Path<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn value(self, stage: usize, dof: Dof) -> f64 {
+    pub fn value(self, stage: usize, dof: Dof) -> f64 {
         self.start.at(dof) + if stage == 0 { 0.0 } else { self.stages.changes[stage - 1].at(dof) }
     }
 

@@ -29,6 +29,10 @@ pub struct Model {
     pub globals: Vec<Global>,
     /// The boundary conditions, and one equation for each [`GlobalKind::Scalar`].
     pub relations: Vec<Relation>,
+    /// Values that are given at an end which diffusion cannot reach. They are not among the relations.
+    pub ignored: Vec<Relation>,
+    /// The unknowns that have initial data, and not just a guess, each with its statement.
+    pub given: Vec<(Var, Span)>,
     /// Each equation's flux at each end, in the variables of a [`Relation`]. Empty on a periodic domain.
     pub end_fluxes: [Vec<Expr>; 2],
     pub features: Vec<Feature>,

@@ -36,6 +36,7 @@ mod wording;
 
 use std::io;
 
+pub use algebra::{Partial, jumping_parts, partials, replace, solve_for};
 pub use binding::Binding;
 pub use feature::{Feature, FeatureKind};
 pub use form::{Equation, Field, Global, GlobalKind, Model, Origin, Probe, Relation, RelationKind, Space};
@@ -46,6 +47,7 @@ pub use query::Query;
 pub use read::Resolved;
 pub use reduce::reduce;
 pub use requests::{Event, Exact, Measure, MethodChoice, MethodOption, Output, Report, Setting};
+pub use values::{SAMPLES, Values, irregular};
 
 /// Gives the bytes of the file that a `table(...)` names.
 type ReadFile<'a> = &'a mut dyn FnMut(&str) -> io::Result<Vec<u8>>;

@@ -1,7 +1,7 @@
 //! The numbers that expressions come to before any solve, and when two of them are the same.
 
 use super::algebra::Partial;
-use crate::symbolic::{Expr, Graph, Holds, Node, Number, Var};
+use crate::symbolic::{Expr, Graph, Holds, Interval, Node, Number, Tape, Var};
 
 /// The fractions of the domain at which data and coefficients are sampled. They avoid the ends and round
 /// numbers, where `sin(x)/x` and its kin are undefined to no one's harm.
@@ -36,6 +36,16 @@ impl<'a> Values<'a> {
     /// zero or equal there is so identically.
     pub fn generic(self, expr: Expr, x: f64) -> f64 {
         self.graph.evaluate(expr, |var| self.input(var, if var == Var::X { x } else { irregular(var) }))
+    }
+
+    /// Whether it is surely zero, at any place and time and for any values of the unknowns.
+    pub fn vanishes(self, expr: Expr) -> bool {
+        if let Some(number) = self.graph.as_number(expr) {
+            return number == 0.0;
+        }
+        let (tape, mut bounds) = (Tape::new(self.graph, &[expr]), Vec::new());
+        tape.run(&mut bounds, |var| self.input(var, Interval::ALL));
+        bounds[tape.roots()[0].index()] == Interval::constant(0.0)
     }
 
     pub fn generic_ends(self, ends: [Expr; 2]) -> [f64; 2] {

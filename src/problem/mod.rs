@@ -145,7 +145,10 @@ impl Problem {
     ) -> Result<Solution, Error> {
         let stopwatch = Stopwatch::start();
         let context = Context { clock: &|| self.seconds + stopwatch.seconds(), watch, trace };
-        driver::solve(&self.system, &self.options, context).map_err(|mistake| self.draft.error(vec![mistake]))
+        let solved = driver::solve(&self.system, &self.options, context);
+        let mut solution = solved.map_err(|mistake| self.draft.error(vec![mistake]))?;
+        solution.doubts.cite(self.warnings(), |byte| self.draft.source.line_of(byte));
+        Ok(solution)
     }
 
     /// Finds, without taking a step, the mistakes that only the method can see.

@@ -2,6 +2,7 @@
 
 mod column;
 mod distance;
+mod doubts;
 mod formula;
 mod nodal;
 mod norms;
@@ -13,6 +14,7 @@ mod trace;
 
 pub use column::Column;
 pub use distance::Distance;
+pub use doubts::Doubts;
 pub use formula::{Formula, Reading};
 pub use norms::Norms;
 pub use sampling::{Places, Samples, increasing, spaced};
@@ -70,6 +72,7 @@ pub struct Solution {
     pub(crate) snapshots: Vec<Snapshot>,
     pub(crate) stats: Stats,
     pub(crate) warnings: Vec<String>,
+    pub(crate) doubts: Doubts,
     /// Empty unless the driver was asked for it.
     pub(crate) trace: Trace,
 }
@@ -117,10 +120,9 @@ impl Solution {
         self.estimates().into_iter().find(|(field, _)| *field == name).map(|(_, errors)| errors)
     }
 
-    /// Every reason to doubt the result: those about the problem's text, and then those of the run.
+    /// Every reason to doubt the result: those about a statement, which end with its line, and then the others.
     pub fn warnings(&self) -> Vec<&str> {
-        let of_text = self.system.model().warnings.iter().map(|warning| warning.message());
-        of_text.chain(self.warnings.iter().map(String::as_str)).collect()
+        self.doubts.cited().iter().chain(&self.warnings).map(String::as_str).collect()
     }
 
     /// The work that the run took.

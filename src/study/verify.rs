@@ -15,6 +15,8 @@ pub struct Verification {
     pub results: Vec<Verified>,
     /// The error in the time of the event, if one stopped either run.
     pub event: Option<f64>,
+    /// Faults in a statement. Both runs share them, so that their agreement proves nothing.
+    pub doubts: Vec<String>,
 }
 
 pub struct Verified {
@@ -32,7 +34,10 @@ pub fn verify(problem: &Problem, solution: &Solution, watch: Watch) -> Result<Ve
         size: size(&reference.solution, &column),
     });
     let stopped = [solution, &reference.solution].iter().any(|run| run.status() == Status::Stopped);
+    // The tighter run may see a fault that the first did not.
+    let doubts = [solution, &reference.solution].map(|run| run.doubts.cited());
     Ok(Verification {
+        doubts: doubts[usize::from(doubts[1].len() > doubts[0].len())].to_vec(),
         reference: reference.describe(),
         times: (!solution.is_steady()).then(|| solution.times().to_vec()),
         first_judged: first_judged(solution),

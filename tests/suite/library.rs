@@ -23,7 +23,7 @@ fn a_solution_warns_of_its_text_too() {
                 b_t = u; b(x, 0) = 0";
     assert_eq!(solve(text).warnings(), [""; 0]);
     let problem = Problem::parse(&format!("{text}; b_x(0, t) = 0")).unwrap();
-    assert_eq!(finish(&problem).warnings(), [problem.warnings()[0].message()]);
+    assert_eq!(finish(&problem).warnings(), [format!("{} (line 2)", problem.warnings()[0].message())]);
 }
 
 #[test]

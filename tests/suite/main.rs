@@ -22,3 +22,4 @@ mod studies;
 mod support;
 mod terminal;
 mod tutorial;
+mod written;

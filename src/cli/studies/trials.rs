@@ -91,7 +91,7 @@ impl Perform for Verify {
         let problem = context.draft.bind(context.changes_with(&self.method))?;
         let outlets = context.outlets()?;
         let solution = problem.solve_with(|_| (context.watch)())?;
-        messages::remarks(&solution);
+        messages::remarks(&problem.draft.source, &solution);
         if !solution.status().is_success() {
             return Ok(Exit::from(solution.status()).into());
         }

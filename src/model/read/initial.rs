@@ -20,6 +20,8 @@ pub struct StatedData {
     data: Vec<Datum>,
     /// Each should be the start.
     times: Vec<(Expr, Span)>,
+    /// Those that are not guesses.
+    given: Vec<(Var, Span)>,
 }
 
 impl StatedData {
@@ -52,10 +54,15 @@ impl StatedData {
             }
             _ => (of, value),
         };
+        self.given.push((of, span));
         match taken {
             Some(_) => self.add(lowerer, of, value, span),
             None => lowerer.findings().note_gap(),
         }
+    }
+
+    pub fn given(&self) -> &[(Var, Span)] {
+        &self.given
     }
 
     pub fn read_guess<'a>(&mut self, lowerer: &mut Lowerer<'a>, name: &Name, term: &'a Term, span: Span) {

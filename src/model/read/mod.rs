@@ -24,7 +24,7 @@ use super::residual::Residual;
 use super::unknowns::Unknowns;
 use super::{MethodChoice, Param, ReadFile, params};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::symbolic::Expr;
+use crate::symbolic::{Expr, Var};
 use crate::syntax::ast::{Ast, Method};
 use initial::StatedData;
 use relations::Relations;
@@ -37,6 +37,7 @@ pub struct Resolved {
     unknowns: Unknowns,
     relations: Relations,
     data_times: Vec<(Expr, Span)>,
+    given: Vec<(Var, Span)>,
     requests: Requests,
     suspects: Vec<Suspect>,
     findings: Findings,
@@ -73,6 +74,7 @@ impl Resolved {
         let (mut expressions, mut findings) = lowerer.finish();
         expressions.differentiated.truncate(in_relations);
         let mut unknowns = Unknowns::declared(&names);
+        let given = data.given().to_vec();
         let data_times = data.settle(&mut expressions, &domain, &mut unknowns, &mut findings);
         let suspect = |field: &Unknown| Suspect {
             is_only_differentiated: field.is_only_differentiated,
@@ -81,7 +83,18 @@ impl Resolved {
         let lacks_equations = !findings.has_gaps() && relations.equations().len() < names.fields().len();
         let suspects = names.fields().iter().filter(|_| lacks_equations).map(suspect).collect();
         let is_broken = !ast.broken.is_empty();
-        Self { expressions, domain, unknowns, relations, data_times, requests, suspects, findings, is_broken }
+        Self {
+            expressions,
+            domain,
+            unknowns,
+            relations,
+            data_times,
+            given,
+            requests,
+            suspects,
+            findings,
+            is_broken,
+        }
     }
 
     /// Whether it has a mistake that no value of a param could mend.
@@ -134,6 +147,11 @@ impl Resolved {
     /// The times at which initial data are given.
     pub(super) fn data_times(&self) -> &[(Expr, Span)] {
         &self.data_times
+    }
+
+    /// The unknowns that have initial data, and not just a guess.
+    pub(super) fn given(&self) -> &[(Var, Span)] {
+        &self.given
     }
 
     pub(super) fn requests(&self) -> &Requests {

@@ -67,6 +67,7 @@ fn run_stages(cx: &mut Context, resolved: &Resolved) -> Option<(Mapped, Observed
 fn assemble(cx: Context, resolved: &Resolved, mapped: Mapped, observed: Observed, checks: Checks) -> Model {
     let (graph, findings, assumptions) = cx.finish();
     let (warnings, features) = findings.into_warnings_and_features();
+    let ignored = mapped.ignored().to_vec();
     let (space, unknowns, equations, relations, end_fluxes) = mapped.into_parts();
     let (fields, globals) = unknowns.into_fields_and_globals();
     let (measures, reports, events) = observed.into_parts();
@@ -79,6 +80,8 @@ fn assemble(cx: Context, resolved: &Resolved, mapped: Mapped, observed: Observed
         equations,
         globals,
         relations,
+        ignored,
+        given: resolved.given().to_vec(),
         end_fluxes,
         features,
         measures,

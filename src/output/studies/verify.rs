@@ -38,11 +38,17 @@ impl From<&Verification> for Presentation {
         let chart = Chart::new(vec![Panel::new(across, Axis::logarithmic("relative error"), series)]);
         let errors: Value =
             study.results.iter().map(|result| (result.name.as_str(), result.errors.clone())).collect();
-        let facts = json!({ "reference": study.reference, "errors": errors, "t_end_error": study.event });
-        let heading = format!("the greatest errors, measured against {}", study.reference);
+        let facts = json!({ "reference": study.reference, "errors": errors, "t_end_error": study.event, "doubts": study.doubts });
+        let heading = match study.doubts.is_empty() {
+            true => format!("the greatest errors, measured against {}", study.reference),
+            false => format!("not verified: these are only the differences from {}", study.reference),
+        };
         let mut presentation = Self::of_table(&heading, table, facts, chart);
         if let Some(error) = study.event {
             presentation.text += &format!("the time of the event is off by {}\n", rounded(error, 3));
+        }
+        for doubt in &study.doubts {
+            presentation.text += &format!("both runs may be wrong alike: {doubt}\n");
         }
         presentation
     }

@@ -4,7 +4,7 @@ use super::error::{ErrorScale, GlobalError};
 use super::stabilizer::Stabilizer;
 use super::stepping::{Predictor, StepController};
 use crate::discretization::{
-    DofVector, Fate, Mesh, MovingEnds, Path, Space, Stabilization, Stages, Transfer, WeakForm,
+    Dof, DofVector, Fate, Mesh, MovingEnds, Path, Space, Stabilization, Stages, Transfer, WeakForm,
 };
 use crate::system::System;
 
@@ -161,6 +161,14 @@ impl RunState {
         let (values, at_rest) = (self.solution.boundary(), vec![0.0; system.weak_form().globals()]);
         let rates = self.predictor.rate().map_or(&at_rest[..], DofVector::boundary);
         system.weak_form().moving_ends(&system.binding.params, self.time, [values, rates])
+    }
+
+    /// The domain's length at one of these stages, if its ends move.
+    pub fn length_at(&self, system: &System, stages: &Stages, stage: usize) -> Option<f64> {
+        let (form, path) = (system.weak_form(), self.path(stages));
+        let globals: Vec<f64> = (0..form.globals()).map(|k| path.value(stage, Dof::Boundary(k))).collect();
+        // The rates are not needed.
+        form.moving_ends(&system.binding.params, stages.time(stage), [&globals; 2]).map(MovingEnds::length)
     }
 
     /// The solution, continued through these stages.

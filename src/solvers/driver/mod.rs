@@ -1,5 +1,6 @@
 //! Runs any method over the time span: output times, breaks in the data, events and interruption.
 
+mod audit;
 mod check;
 mod events;
 mod progress;
@@ -10,8 +11,9 @@ pub use progress::Progress;
 
 use super::{Failure, Goal, Interrupt, Options, Setback, Stepper};
 use crate::diagnostic::{Diagnostic, brief};
-use crate::solution::{Snapshot, Solution, Stats, Status, Trace};
+use crate::solution::{Doubts, Snapshot, Solution, Stats, Status, Trace};
 use crate::system::System;
+use audit::Audit;
 use events::{Events, Verdict};
 use recorder::Recorder;
 use watcher::{Watch, Watcher};
@@ -43,19 +45,21 @@ pub fn solve(system: &System, options: &Options, context: Context) -> Result<Sol
         snapshots: Vec::new(),
         stats: Stats::default(),
         warnings: Vec::new(),
+        doubts: Doubts::default(),
         trace: Trace::default(),
     };
     let watcher = Watcher::new(context.watch, solution.t_end);
     let cuts_step = |unknowns| watcher.cuts_step(unknowns);
     let interrupt = Interrupt::new(&cuts_step);
+    let mut audit = Audit::new(system, options);
     let mut started = (options.method.start)(system, options, interrupt);
     let outcome = match &mut started {
         Err(Setback::Mistake(mistake)) => return Err(mistake.clone()),
         Err(Setback::Failed(failure)) => Err(failure.clone()),
         Ok(stepper) => {
             let recorder = span.filter(|_| context.trace).map(Recorder::new);
-            let (watcher, solution) = (&watcher, &mut solution);
-            Run { system, stepper: &mut **stepper, watcher, recorder, solution, kept: 0 }.complete()
+            let (watcher, audit, solution) = (&watcher, &mut audit, &mut solution);
+            Run { system, stepper: &mut **stepper, watcher, recorder, audit, solution, kept: 0 }.complete()
         }
     };
     drop(started);
@@ -68,6 +72,7 @@ pub fn solve(system: &System, options: &Options, context: Context) -> Result<Sol
     };
     solution.times = solution.snapshots.iter().map(|snapshot| snapshot.time).collect();
     check::apply(&mut solution, options, interrupt);
+    solution.doubts = Doubts::new(audit.findings(&solution));
     solution.stats.seconds = (context.clock)();
     Ok(solution)
 }
@@ -94,6 +99,7 @@ struct Run<'a, 'w> {
     stepper: &'a mut dyn Stepper,
     watcher: &'a Watcher<'w>,
     recorder: Option<Recorder>,
+    audit: &'a mut Audit,
     /// Its `t_end` is the time reached so far.
     solution: &'a mut Solution,
     /// How many numbers the snapshots hold.
@@ -169,6 +175,7 @@ impl Run<'_, '_> {
         if let Some(recorder) = &mut self.recorder {
             recorder.record(self.stepper, self.solution.t_end, reached);
         }
+        self.audit.observe(self.stepper, reached);
         self.solution.t_end = reached;
         Ok(())
     }

@@ -77,7 +77,7 @@ impl Recorder {
 }
 
 /// Keeps the first item and every second one after it.
-fn thin<T>(items: &mut Vec<T>) {
+pub fn thin<T>(items: &mut Vec<T>) {
     let mut keep = false;
     items.retain(|_| {
         keep = !keep;

@@ -182,7 +182,7 @@ fn extend(session: &mut Session, arguments: &str) -> Outcome {
 fn adopt(session: &mut Session, run: Run) -> Exit {
     messages::warnings(&run.document.source, run.problem.warnings());
     let exit = say(&summary::text(&run.solution)).max(run.solution.status().into());
-    messages::remarks(&run.solution);
+    messages::remarks(&run.document.source, &run.solution);
     if !run.solution.times().is_empty() {
         (session.last, session.chart) = (Some(Rc::new(run)), None);
     }

@@ -32,7 +32,7 @@ pub fn supply(cx: &mut Context, paired: &Paired, need: Need) -> Option<(Expr, Si
 }
 
 /// Whether the diffusivity vanishes at this end, or the factor of the slope in the source is infinite.
-fn is_axis(cx: &mut Context, Equation { flux, source, .. }: Equation, field: usize, side: Side) -> bool {
+pub fn is_axis(cx: &mut Context, Equation { flux, source, .. }: Equation, field: usize, side: Side) -> bool {
     /// A value this much smaller at the end than this near it is zero but for rounding.
     const NEAR: f64 = 1e-6;
     let [diffusivity, drift] = [flux, source].map(|part| cx.graph.derivative(part, Var::slope(field)));

@@ -4,9 +4,11 @@
 mod assignment;
 mod fit;
 mod independence;
+mod levels;
 mod missing;
 mod start;
 mod still;
+mod unreachable;
 mod waves;
 
 use super::context::Context;
@@ -21,6 +23,7 @@ pub struct Closed {
     equations: Vec<Equation>,
     sloped: Vec<Option<usize>>,
     relations: Vec<Relation>,
+    ignored: Vec<Relation>,
     inflow: [Vec<Span>; 2],
     is_periodic: bool,
 }
@@ -30,6 +33,8 @@ impl Closed {
         let constraints = still::settle(cx, paired);
         let (mut relations, inflow) = assignment::assign(cx, paired, &constraints, start);
         missing::check_data(cx, paired);
+        levels::check(cx, paired, &relations);
+        let ignored = unreachable::set_aside(cx, paired, &mut relations);
 
         let (mut unknowns, is_periodic) = (paired.unknowns().clone(), paired.is_periodic());
         let (mut equations, mut sloped) = (paired.equations().to_vec(), paired.sloped().to_vec());
@@ -41,7 +46,7 @@ impl Closed {
                 wave.lower(cx, &mut unknowns, &mut equations, &mut sloped, &mut relations);
             }
         }
-        Self { unknowns, equations, sloped, relations, inflow, is_periodic }
+        Self { unknowns, equations, sloped, relations, ignored, inflow, is_periodic }
     }
 
     pub fn unknowns(&self) -> &Unknowns {
@@ -59,6 +64,11 @@ impl Closed {
 
     pub fn relations(&self) -> &[Relation] {
         &self.relations
+    }
+
+    /// As in a [`Model`](crate::model::Model).
+    pub fn ignored(&self) -> &[Relation] {
+        &self.ignored
     }
 
     /// At each end, the conditions beyond those that slopes need.

@@ -75,7 +75,7 @@ fn drop_conditions(
 }
 
 /// The value that a condition gives outright, or the slope that it sets to zero.
-fn plainly_fixed(graph: &mut Graph, residual: Expr) -> Option<Partial> {
+pub fn plainly_fixed(graph: &mut Graph, residual: Expr) -> Option<Partial> {
     let [end] = partials(graph, &[residual])[..] else { return None };
     let atom = graph.var(end.var());
     let [_, rest] = affine(graph, residual, atom, Holds::END)?;

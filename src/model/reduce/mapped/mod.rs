@@ -17,6 +17,7 @@ pub struct Mapped {
     unknowns: Unknowns,
     equations: Vec<Equation>,
     relations: Vec<Relation>,
+    ignored: Vec<Relation>,
     end_fluxes: [Vec<Expr>; 2],
 }
 
@@ -49,11 +50,15 @@ impl Mapped {
             periodic: closed.is_periodic(),
             span: fixed.span,
         };
-        Some(Self { space, unknowns, equations, relations, end_fluxes })
+        Some(Self { space, unknowns, equations, relations, ignored: closed.ignored().to_vec(), end_fluxes })
     }
 
     pub fn unknowns(&self) -> &Unknowns {
         &self.unknowns
+    }
+
+    pub fn ignored(&self) -> &[Relation] {
+        &self.ignored
     }
 
     pub fn into_parts(self) -> (Space, Unknowns, Vec<Equation>, Vec<Relation>, [Vec<Expr>; 2]) {

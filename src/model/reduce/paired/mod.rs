@@ -10,7 +10,7 @@ use crate::model::algebra::partials;
 use crate::model::residual::Constraint;
 use crate::model::unknowns::Unknowns;
 use crate::model::{Equation, FeatureKind, Field};
-use crate::symbolic::{Expr, Graph};
+use crate::symbolic::Expr;
 use matching::Pairing;
 
 /// The strongest way in which an equation holds a field.
@@ -56,7 +56,7 @@ impl<'a> Paired<'a> {
         let mut equations: Vec<Equation> = (0..balances.len()).map(collect).collect();
         for field in (0..kinds.len()).filter(|&field| kinds[field] == EquationKind::FirstOrder) {
             if !sloped.contains(&Some(field))
-                && let Some(form) = least_squares_form(&cx.graph, equations[field])
+                && let Some(form) = least_squares_form(cx, equations[field], first_order.is_periodic())
             {
                 (equations[field], sloped[field]) = (form, Some(field));
             }
@@ -98,8 +98,14 @@ impl<'a> Paired<'a> {
 }
 
 /// Galerkin's method is unstable for `E(u, u_x) = 0`. So that becomes `(E)_x = 0`, and `E = 0` will be a
-/// condition at the end that the user leaves free.
-fn least_squares_form(graph: &Graph, Equation { storage, flux, source, span }: Equation) -> Option<Equation> {
-    let has_rate = storage != Expr::ZERO || partials(graph, &[source]).iter().any(|p| p.dt > 0);
-    (flux == Expr::ZERO && !has_rate).then_some(Equation { storage, flux: source, source: Expr::ZERO, span })
+/// condition at the end that the user leaves free. A ring of length `L` has no end, so there it becomes
+/// `(E)_x = E/L`, whose only periodic solution is `E = 0`.
+fn least_squares_form(cx: &mut Context, equation: Equation, is_periodic: bool) -> Option<Equation> {
+    let (graph, Equation { storage, flux, source, span }) = (&mut cx.graph, equation);
+    if flux != Expr::ZERO || storage != Expr::ZERO || partials(graph, &[source]).iter().any(|p| p.dt > 0) {
+        return None;
+    }
+    let backwards = graph.sub(cx.domain.ends[0], cx.domain.ends[1]);
+    let decay = if is_periodic { graph.div(source, backwards) } else { Expr::ZERO };
+    Some(Equation { storage, flux: source, source: decay, span })
 }

@@ -34,6 +34,8 @@ pub enum StepFailure {
     },
     /// More flows in at this end than its conditions determine.
     Inflow(Side),
+    /// The ends of the domain have passed each other.
+    Crossed,
     /// The mesh is most wanting at this one of its places.
     TooManyElements {
         limit: usize,
@@ -65,6 +67,7 @@ pub fn explain(
             Some("add a little diffusion, and a condition at each end"),
             mesh.centre(state.space().shape().end_element(side)),
         ),
+        StepFailure::Crossed => closed_domain(state),
         StepFailure::TooManyElements { limit, place } => (
             format!("the solution needs more than {limit} elements"),
             Some(
@@ -102,10 +105,15 @@ fn broken(guard: &Guard, value: f64) -> String {
 
 fn closing_domain(system: &System, state: &RunState) -> Option<Finding> {
     let ends = state.moving_ends(system)?;
-    (ends.length() < IMMINENT * state.run_so_far() * -ends.growth()).then(|| {
-        let advice = "to end the run before that, add a `stop when` line";
-        ("the domain shrinks to nothing".to_owned(), Some(advice), state.mesh().centre(0))
-    })
+    (ends.length() < IMMINENT * state.run_so_far() * -ends.growth()).then(|| closed_domain(state))
+}
+
+fn closed_domain(state: &RunState) -> Finding {
+    let advice = match state.steps() {
+        0 => "its ends would cross at once, so check the sign of their speed",
+        _ => "to end the run before that, add a `stop when` line",
+    };
+    ("the domain shrinks to nothing".to_owned(), Some(advice), state.mesh().centre(0))
 }
 
 /// A user's unknown that has grown far past its start, and is still growing.

@@ -11,8 +11,11 @@ use crate::system::System;
 
 /// An argument may stray below zero by what this many times the tolerance in the unknowns would explain.
 const STRAY: f64 = 30.0;
+/// The fraction of the run that a few of the shortest steps take.
+const ROUNDING: f64 = 1e-13;
 
 pub struct DomainCheck<'a> {
+    system: &'a System,
     form: &'a WeakForm,
     guards: Option<Evaluator<'a>>,
     /// Such equations have their own rules for the number of conditions.
@@ -26,6 +29,7 @@ impl<'a> DomainCheck<'a> {
             matches!(feature.kind, FeatureKind::HigherDerivative | FeatureKind::NonlinearCurvature)
         };
         Self {
+            system,
             form,
             guards: form.guards().kernel.as_ref().map(|kernel| Evaluator::new(kernel, params, degree + 1)),
             has_higher_derivatives: system.model().features.iter().any(is_high),
@@ -40,6 +44,7 @@ impl<'a> DomainCheck<'a> {
         norm: &ErrorNorm,
         poles: bool,
     ) -> Result<(), StepFailure> {
+        self.check_length(state, stages)?;
         let Some(evaluator) = &mut self.guards else { return Ok(()) };
         let (guards, path, stabilization) = (self.form.guards(), state.path(stages), state.stabilization());
         let shape = path.shape();
@@ -83,6 +88,18 @@ impl<'a> DomainCheck<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Whether moving ends keep their order. They may pass by a rounding if an event could be waiting for that.
+    fn check_length(&self, state: &RunState, stages: &Stages) -> Result<(), StepFailure> {
+        if self.system.model().space.moving.is_none() {
+            return Ok(());
+        }
+        let awaited = state.moving_ends(self.system).filter(|_| !self.system.model().events.is_empty());
+        let least = awaited.map_or(0.0, |ends| (ROUNDING * state.run_so_far() * ends.growth()).min(0.0));
+        let crosses =
+            |stage| state.length_at(self.system, stages, stage).is_some_and(|length| length < least);
+        if (1..=stages.count()).any(crosses) { Err(StepFailure::Crossed) } else { Ok(()) }
     }
 
     /// Whether each end still has a condition for all that flows in.

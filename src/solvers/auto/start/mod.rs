@@ -1,6 +1,7 @@
 //! The start of a run, and the restart after a switch: consistent values, and the first step.
 
 mod data;
+mod opening;
 #[cfg(test)]
 mod tests;
 
@@ -68,7 +69,7 @@ impl<'a> Initializer<'a> {
             Err(StepFailure::Diverged) => vec![true; state.scales().len()],
             outcome => outcome.inspect(|_| self.make_consistent(state, solver.control().norm_mut()))?,
         };
-        if jumps.contains(&true) || self.is_closed(state) {
+        if jumps.contains(&true) || opening::is_closed(self.system, state) {
             state.set_phase(Phase::Smoothing);
             state.predictor_mut().reset(0..);
         } else {
@@ -162,8 +163,20 @@ impl<'a> Initializer<'a> {
         purpose: Purpose,
     ) -> Result<(), StepFailure> {
         self.schedule(state, length);
-        let guess = self.opening(state);
-        solver.solve(state, self.step.stages_mut(), guess, purpose)
+        let guess = opening::guess(self.system, state, length);
+        solver.solve(state, self.step.stages_mut(), guess, purpose)?;
+        if !opening::is_closed(self.system, state)
+            || state.length_at(self.system, self.step.stages(), 1) >= Some(0.0)
+        {
+            return Ok(());
+        }
+        // Diffusion knows only the square of the length, so a domain that opens has a mirror image.
+        let (mut mirrored, guess) =
+            (self.step.stages().changes()[0].clone(), opening::guess(self.system, state, length));
+        for (change, opens) in mirrored.boundary_mut().iter_mut().zip(guess.boundary()) {
+            *change *= if *opens == 0.0 { 1.0 } else { -1.0 };
+        }
+        solver.solve(state, self.step.stages_mut(), mirrored, purpose)
     }
 
     /// For each unknown, whether it jumps at the state's time. Leaves the last probe in the step.
@@ -250,31 +263,5 @@ impl<'a> Initializer<'a> {
             .filter(is_judged)
             .map(|unknown| mean(unknown) / norm.scales()[unknown])
             .fold(0.0, f64::max)
-    }
-
-    /// Whether the domain has no length yet.
-    fn is_closed(&self, state: &RunState) -> bool {
-        state.moving_ends(self.system).is_some_and(|ends| ends.length() <= 0.0)
-    }
-
-    /// A guess at the change in a step. It is none, but that a closed domain is opened a little by
-    /// the scalars which hold its ends, since the equations have no value there.
-    fn opening(&self, state: &RunState) -> DofVector {
-        let (form, mut change) = (self.system.weak_form(), DofVector::zeros(state.space().shape()));
-        let growth = |moved: Option<usize>| {
-            let rates: Vec<f64> =
-                (0..form.globals()).map(|global| f64::from(moved == Some(global))).collect();
-            let ends = form.moving_ends(
-                &self.system.binding.params,
-                state.time(),
-                [state.solution().boundary(), &rates],
-            );
-            ends.map_or(0.0, |ends| ends.growth())
-        };
-        for global in (0..form.globals()).filter(|_| self.is_closed(state)) {
-            let opening = growth(Some(global)) - growth(None);
-            change.boundary_mut()[global] = if opening.is_normal() { 1e-6 / opening } else { 0.0 };
-        }
-        change
     }
 }
