@@ -3,7 +3,8 @@
 use super::chart::extent;
 use super::table::{Cell, Table};
 use crate::diagnostic::{brief, counted, rounded};
-use crate::solution::{Places, Reading, Solution, spaced};
+use crate::solution::{Estimate, Places, Reading, Solution, spaced};
+use crate::study::first_judged;
 
 /// The default output times fit, with the time of an event.
 const MOST_ROWS: usize = 12;
@@ -26,15 +27,29 @@ pub fn text(solution: &Solution) -> String {
 /// How the run ended, and the work that it took.
 pub fn outcome(solution: &Solution) -> String {
     let stats = solution.stats();
-    let when =
-        if solution.is_steady() { String::new() } else { format!(" at t = {}", brief(solution.t_end)) };
+    let when = match solution.event_error() {
+        _ if solution.is_steady() => String::new(),
+        Some(error) => format!(" at t = {} ± {}", brief(supported(solution.t_end, error)), rounded(error, 1)),
+        None => format!(" at t = {}", brief(solution.t_end)),
+    };
     format!(
-        "{}{when}: {}, {}, up to {}",
+        "{}{when}: {}{}, {}, up to {}",
         solution.status().as_str(),
         solution.method,
+        stats.tighter_tol.map_or(String::new(), |tol| format!(" tightened to tol = {}", rounded(tol, 2))),
         counted(stats.steps, "step"),
         counted(stats.max_elements, "element"),
     )
+}
+
+/// The value to the last decimal place whose unit is no less than its error. Within that error of zero, it is zero.
+fn supported(value: f64, error: f64) -> f64 {
+    let digits = value.abs().log10().floor() - error.log10().ceil() + 1.0;
+    match digits {
+        _ if value.abs() <= error => 0.0,
+        ..17.0 => rounded(value, digits.max(1.0) as usize).parse().unwrap_or(value),
+        _ => value,
+    }
 }
 
 pub fn duration(seconds: f64) -> String {
@@ -51,21 +66,40 @@ fn ranges(solution: &Solution) -> String {
     let when =
         if last.time == solution.t_end { String::new() } else { format!(" at t = {}", brief(last.time)) };
     let columns = solution.columns();
-    let lines = columns.iter().filter(|column| column.is_field).take(MOST_FIELDS).filter_map(|column| {
+    let fields = columns.iter().enumerate().filter(|(_, column)| column.is_field).take(MOST_FIELDS);
+    let lines = fields.filter_map(|(index, column)| {
         let reading = column.formula.on(last);
         let [low, high] = reading.range()?;
-        let estimate = solution.estimate(column.name).and_then(extent);
+        let estimate = solution.estimate_of(index, column);
         // What is zero within its error would otherwise appear as a value such as -3e-9.
-        let noise = match estimate {
-            Some([_, most]) => most.min(UNSEEN * (high - low)),
-            None => UNSEEN * small_magnitude(&reading, last.ends()),
+        let unseen = UNSEEN * small_magnitude(&reading, last.ends());
+        let error = estimate.as_ref().and_then(|estimate| estimate.beside_fronts().last().copied());
+        let shown = |value: f64| match error {
+            _ if value.abs() < unseen => "0".to_owned(),
+            // The published methods estimate in norms of their own, which bound no single value.
+            Some(error) if solution.is_nodal && value.abs() < error.min(UNSEEN * (high - low)) => {
+                "0".to_owned()
+            }
+            Some(error) if !solution.is_nodal => rounded(supported(value, error), 6),
+            _ => rounded(value, 6),
         };
-        let shown = |value: f64| rounded(if value.abs() < noise { 0.0 } else { value }, 6);
         let estimate =
-            estimate.map_or(String::new(), |[_, most]| format!(", estimated error {}", rounded(most, 2)));
+            estimate.and_then(|estimate| describe(&estimate, first_judged(solution))).unwrap_or_default();
         Some(format!("  {} from {} to {}{when}{estimate}\n", column.name, shown(low), shown(high)))
     });
     lines.collect()
+}
+
+/// The largest error from this output on.
+fn describe(estimate: &Estimate, first: usize) -> Option<String> {
+    let largest = |errors: &[f64]| Some(extent(errors[first..].iter().copied())?[1]);
+    let (anywhere, beside) = (largest(estimate.errors())?, largest(estimate.beside_fronts())?);
+    let within = if anywhere > beside {
+        format!(" ({} within steep fronts)", rounded(anywhere, 2))
+    } else {
+        String::new()
+    };
+    (anywhere > 0.0).then(|| format!(", estimated error {}{within}", rounded(beside, 2)))
 }
 
 /// A magnitude that the values pass nearly everywhere. Unlike their spread, a pole does not change it.
@@ -76,14 +110,26 @@ fn small_magnitude(reading: &Reading, ends: [f64; 2]) -> f64 {
     magnitudes[PLACES / 10]
 }
 
+/// Each scalar result to the digits that its error supports, and beside it that error.
 fn results(solution: &Solution) -> Table {
-    let numbers = |values: &[f64]| values.iter().copied().map(Cell::Number).collect::<Vec<_>>();
-    let mut columns = Vec::new();
+    let mut columns: Vec<(String, Vec<Cell>)> = Vec::new();
     if !solution.is_steady() {
-        columns.push(("t".to_owned(), numbers(solution.times())));
+        let shown = |&time: &f64| match solution.event_error() {
+            Some(error) if time == solution.t_end => supported(time, error),
+            _ => time,
+        };
+        columns.push(("t".to_owned(), solution.times().iter().map(shown).map(Cell::Number).collect()));
     }
-    for column in solution.columns().iter().filter(|column| !column.is_field) {
-        columns.push((column.name.to_owned(), numbers(&column.formula.series(&solution.snapshots))));
+    for (index, column) in solution.columns().iter().enumerate().filter(|(_, column)| !column.is_field) {
+        let estimate = solution.estimate_of(index, column);
+        let cell = |(i, value): (usize, f64)| match estimate.as_ref().map(|estimate| estimate.errors()[i]) {
+            Some(error) if value.is_finite() && error > 0.0 => {
+                Cell::Text(format!("{} ± {}", brief(supported(value, error)), rounded(error, 1)))
+            }
+            _ => Cell::Number(value),
+        };
+        let values = column.formula.series(&solution.snapshots);
+        columns.push((column.name.to_owned(), values.into_iter().enumerate().map(cell).collect()));
     }
     for (name, norms) in solution.errors() {
         columns
@@ -106,4 +152,18 @@ pub fn values(solution: &Solution, places: &Places) -> Table {
         table.rows.extend((0..samples.places.len()).map(row));
     }
     table
+}
+
+#[cfg(test)]
+mod tests {
+    use super::supported;
+
+    #[test]
+    fn a_value_keeps_only_the_digits_that_its_error_supports() {
+        assert_eq!(supported(0.280_962_1, 3e-6), 0.280_96);
+        assert_eq!(supported(-1234.5, 40.0), -1200.0);
+        assert_eq!(supported(0.34, 0.2), 0.3);
+        assert_eq!(supported(3e-9, 5e-9), 0.0);
+        assert_eq!((supported(0.1, 0.0), supported(0.1, f64::NAN)), (0.1, 0.1));
+    }
 }

@@ -3,6 +3,7 @@
 mod column;
 mod distance;
 mod doubts;
+mod estimates;
 mod formula;
 mod nodal;
 mod norms;
@@ -15,6 +16,7 @@ mod trace;
 pub use column::Column;
 pub use distance::Distance;
 pub use doubts::Doubts;
+pub use estimates::{Estimate, Measured};
 pub use formula::{Formula, Reading};
 pub use norms::Norms;
 pub use sampling::{Places, Samples, increasing, spaced};
@@ -60,6 +62,8 @@ impl Status {
 pub struct Solution {
     pub(crate) system: System,
     pub(crate) method: &'static str,
+    /// What follows the word `method` in a line that gives the options used.
+    pub(crate) method_line: String,
     /// Whether the method's results are best shown at its nodes alone.
     pub(crate) is_nodal: bool,
     pub(crate) status: Status,
@@ -70,6 +74,8 @@ pub struct Solution {
     /// Those of the snapshots. A steady solution has one, which is 0.
     pub(crate) times: Vec<f64>,
     pub(crate) snapshots: Vec<Snapshot>,
+    /// The errors that a comparison with another pass showed, if there was one.
+    pub(crate) measured: Option<Measured>,
     pub(crate) stats: Stats,
     pub(crate) warnings: Vec<String>,
     pub(crate) doubts: Doubts,
@@ -114,10 +120,12 @@ impl Solution {
         Some(column.formula.series(&self.snapshots))
     }
 
-    /// The method's own estimate of the error in a field, at each output time and in the field's units.
-    /// None if there is no such field, or the method makes no estimate.
+    /// The estimated error in an unknown or a report, at each output time and in its own units.
+    /// None if there is no such result, or the method makes no estimate of it.
     pub fn estimate(&self, name: &str) -> Option<Vec<f64>> {
-        self.estimates().into_iter().find(|(field, _)| *field == name).map(|(_, errors)| errors)
+        let (index, column) =
+            self.columns().into_iter().enumerate().find(|(_, column)| column.name == name)?;
+        self.estimate_of(index, &column).map(Estimate::into_errors)
     }
 
     /// Every reason to doubt the result: those about a statement, which end with its line, and then the others.

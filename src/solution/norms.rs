@@ -70,15 +70,4 @@ impl Solution {
         };
         model.exact.iter().map(of).collect()
     }
-
-    /// Each field with the method's own estimate of its error at each output time, if it makes one.
-    pub(crate) fn estimates(&self) -> Vec<(&str, Vec<f64>)> {
-        if self.snapshots.iter().all(|snapshot| snapshot.estimates.is_empty()) {
-            return Vec::new();
-        }
-        let of =
-            |k: usize| self.snapshots.iter().map(move |s| s.estimates.get(k).copied().unwrap_or(f64::NAN));
-        let fields = self.system.model().fields.iter().enumerate().filter(|(_, field)| !field.is_added());
-        fields.map(|(k, field)| (field.name.as_str(), of(k).collect())).collect()
-    }
 }

@@ -14,8 +14,10 @@ pub struct Snapshot {
     pub rates: Option<Piecewise>,
     pub globals: Vec<f64>,
     pub global_rates: Vec<f64>,
-    /// The method's own estimate of each field's error; empty if it has none.
+    /// The method's own estimate of each field's error, and perhaps then of each global's; empty if it has none.
     pub estimates: Vec<f64>,
+    /// The error that the tolerance allows in each of them; empty unless that is for the maximum norm.
+    pub tolerances: Vec<f64>,
 }
 
 /// A polynomial on each element for each field, in the basis of `numerics::basis`: the value at the left
@@ -30,7 +32,8 @@ pub struct Piecewise {
 impl Snapshot {
     /// One that holds nothing but the fields.
     pub fn of_fields(time: f64, mesh: Vec<f64>, fields: Piecewise) -> Self {
-        Self { time, mesh, fields, rates: None, globals: vec![], global_rates: vec![], estimates: vec![] }
+        let [globals, global_rates, estimates, tolerances] = Default::default();
+        Self { time, mesh, fields, rates: None, globals, global_rates, estimates, tolerances }
     }
 
     pub fn ends(&self) -> [f64; 2] {
@@ -77,7 +80,10 @@ impl Snapshot {
     pub fn numbers(&self) -> usize {
         let rates = self.rates.as_ref().map_or(0, |rates| rates.coefficients.len());
         let own = size_of::<Self>() / size_of::<f64>();
-        own + self.mesh.len() + self.fields.coefficients.len() + rates + 2 * self.globals.len()
+        own + self.mesh.len()
+            + self.fields.coefficients.len()
+            + rates
+            + 2 * (self.globals.len() + self.estimates.len())
     }
 }
 

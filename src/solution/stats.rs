@@ -1,6 +1,6 @@
 //! Counts of work.
 
-/// The work that a run took.
+/// The work that a run took. The counts are those of the pass that gave the results; the time is that of all.
 #[derive(Clone, Debug, Default)]
 pub struct Stats {
     /// Accepted steps.
@@ -10,6 +10,8 @@ pub struct Stats {
     pub(crate) max_elements: usize,
     /// Counts of the method's own, by their JSON keys.
     pub(crate) more: Vec<(&'static str, usize)>,
+    /// That of the pass which gave the results, if the one asked for was not enough.
+    pub(crate) tighter_tol: Option<f64>,
     pub(crate) seconds: f64,
 }
 

@@ -24,11 +24,20 @@ impl Solution {
             ("times", Some(json!(self.times))),
             ("reports", Some(reports.collect())),
             ("errors", Some(errors.collect())),
-            ("estimates", Some(self.estimates().into_iter().collect())),
+            ("estimates", Some(self.all_estimates().into_iter().collect())),
+            ("event_error", self.event_error().map(Value::from)),
+            ("settings", Some(self.settings())),
             ("stats", Some(self.stats.to_json())),
             ("warnings", Some(self.warnings().into())),
         ];
         entries.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect()
+    }
+
+    fn settings(&self) -> Value {
+        let params = self.system.model().params.iter().zip(&self.system.binding.params);
+        let named =
+            params.filter(|(param, _)| param.formula().is_some()).map(|(param, &value)| (&param.name, value));
+        json!({ "params": named.collect::<Value>(), "method": self.method_line })
     }
 }
 
@@ -40,6 +49,7 @@ fn by_norm(series: &[Norms]) -> Value {
 impl Stats {
     fn to_json(&self) -> Value {
         let counts = self.counts().map(|(name, count)| (name, json!(count)));
-        counts.chain([("seconds", json!(self.seconds))]).collect()
+        let tol = self.tighter_tol.map(|tol| ("tighter_tol", json!(tol)));
+        counts.chain(tol).chain([("seconds", json!(self.seconds))]).collect()
     }
 }

@@ -19,8 +19,8 @@ mod spacetime;
 mod stepper;
 
 pub use interrupt::Interrupt;
-pub use options::{Class, Method, Norm, Options, Setback, Spec, Target};
-pub use stepper::{Failure, Goal, Stepper};
+pub use options::{Class, Method, Norm, Options, Setback, Spec, Started, Target};
+pub use stepper::{Failure, Goal, Magnification, Stepper};
 
 pub const DEFAULT_METHOD: &str = "auto";
 

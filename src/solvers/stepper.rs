@@ -26,6 +26,43 @@ pub trait Stepper {
     fn warnings(&self) -> Vec<String> {
         Vec::new()
     }
+
+    /// What the method's own estimate says that the problem has made of its errors so far.
+    fn magnification(&self) -> Magnification {
+        Magnification::default()
+    }
+}
+
+/// The largest estimated error that matters, as a fraction of the solution's size, and its time.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Magnification {
+    error: f64,
+    time: f64,
+}
+
+impl Magnification {
+    /// An error that dies away before the next output does no harm. But one this large may change the course of
+    /// things, whatever the linearization says.
+    const LASTING: f64 = 0.3;
+
+    /// Takes in the error at one time. It is infinite if the equations leave the solution open.
+    pub fn note(&mut self, error: f64, time: f64, is_output: bool) {
+        if error > self.error && (is_output || error > Self::LASTING) {
+            *self = Self { error, time };
+        }
+    }
+
+    pub fn error(self) -> f64 {
+        self.error
+    }
+
+    pub fn time(self) -> f64 {
+        self.time
+    }
+
+    pub fn is_lasting(self) -> bool {
+        self.error > Self::LASTING
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -13,7 +13,7 @@ use std::ops::ControlFlow;
 
 pub use threads::Threads;
 pub use trial::Trial;
-pub use truth::Truth;
+pub use truth::{Truth, first_judged};
 
 use crate::problem::Error;
 

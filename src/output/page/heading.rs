@@ -39,7 +39,7 @@ fn event<'a>(problem: &'a Problem, solution: &Solution) -> Option<&'a str> {
 fn estimates(solution: &Solution) -> String {
     let greatest =
         |(name, errors): (&str, Vec<f64>)| Some(format!("{} in {name}", rounded(extent(errors)?[1], 2)));
-    match solution.estimates().into_iter().filter_map(greatest).collect::<Vec<_>>().join(", ") {
+    match solution.all_estimates().into_iter().filter_map(greatest).collect::<Vec<_>>().join(", ") {
         errors if errors.is_empty() => "no estimate of the error".to_owned(),
         errors => format!("estimated error: {errors}"),
     }

@@ -16,7 +16,7 @@ mod stepping;
 mod tests;
 mod transient;
 
-use super::{Method, Options, Setback, Spec, Stepper};
+use super::{Method, Options, Spec, Started};
 use crate::discretization::Space;
 use crate::model::FeatureKind::{self, *};
 use crate::numerics::basis::MAX_DEGREE;
@@ -31,7 +31,7 @@ use start::{InitialData, first_mesh};
 use state::RunState;
 
 /// Below this, rounding is in the way.
-const LEAST_TOL: f64 = 1e-13;
+pub const LEAST_TOL: f64 = 1e-13;
 
 /// The values of `tol` below which the higher degree, and the higher order in time, do less work.
 const HIGHER_DEGREE_BELOW: f64 = 2e-5;
@@ -48,6 +48,7 @@ pub const METHOD: Method = Method {
         Spec::positive("atol"),
         Spec::count("degree", 2, MAX_DEGREE),
         Spec::word("motion", &["on", "off"]),
+        Spec::word("recheck", &["on", "off"]),
         Spec::count("max_elements", 1, 10_000_000),
         Spec::count("max_steps", 1, usize::MAX).default(500_000.0),
         Spec::positive("max_dt"),
@@ -68,12 +69,28 @@ pub const METHOD: Method = Method {
         Steady,
     ],
     class: super::Class::General,
-    start: |system, options, _| start(system, options),
+    start: |system, options, _| start(system, options, Variant::AS_ASKED),
 };
 
-/// The options, with their defaults filled in.
+/// How one pass of a run differs from what was asked.
+#[derive(Clone, Copy, Debug)]
+pub struct Variant {
+    /// Multiplies every tolerance, and every width that stands in for zero.
+    pub factor: f64,
+    /// Passes with consecutive numbers start from different meshes.
+    pub number: usize,
+    /// Whether scales follow a decay all the way, since what is left may grow again.
+    pub follows_decay: bool,
+}
+
+impl Variant {
+    pub const AS_ASKED: Self = Self { factor: 1.0, number: 0, follows_decay: false };
+}
+
+/// The options for one pass, with their defaults filled in.
 #[derive(Clone, Copy, Debug)]
 struct Settings {
+    variant: Variant,
     tol: f64,
     atol: Option<f64>,
     degree: usize,
@@ -85,11 +102,13 @@ struct Settings {
 }
 
 impl Settings {
-    fn new(system: &System, options: &Options) -> Self {
-        let (tol, count) = (options.number("tol"), |name| options.given(name).map(|count| count as usize));
+    fn new(system: &System, options: &Options, variant: Variant) -> Self {
+        let tol = options.number("tol") * variant.factor;
+        let count = |name| options.given(name).map(|count| count as usize);
         Self {
+            variant,
             tol,
-            atol: options.given("atol"),
+            atol: options.given("atol").map(|atol| atol * variant.factor),
             degree: count("degree").unwrap_or(FAST_DEGREES[usize::from(tol < HIGHER_DEGREE_BELOW)]),
             stages: USUAL_STAGES[usize::from(tol < MORE_STAGES_BELOW)],
             // On a moving mesh, the second-order form of a wave has no energy that stays bounded.
@@ -99,10 +118,15 @@ impl Settings {
             max_dt: options.given("max_dt").unwrap_or(f64::INFINITY),
         }
     }
+
+    /// The pass's tolerance, had the user asked for no looser one than this.
+    fn tol_within(&self, loosest: f64) -> f64 {
+        self.tol.min(loosest * self.variant.factor)
+    }
 }
 
-fn start<'a>(system: &'a System, options: &Options) -> Result<Box<dyn Stepper + 'a>, Setback> {
-    let settings = Settings::new(system, options);
+pub fn start<'a>(system: &'a System, options: &Options, variant: Variant) -> Started<'a> {
+    let settings = Settings::new(system, options, variant);
     Ok(match system.binding.span {
         Some(_) => transient::Transient::start(system, settings)?,
         None => steady::Steady::start(system, settings)?,
@@ -115,8 +139,8 @@ fn set_up<'a>(
     settings: &Settings,
     params: &[f64],
 ) -> (RunState, NewtonSystem<'a>, ErrorControl<'a>, MeshAdapter<'a>) {
-    let (form, mesh) = (system.weak_form(), first_mesh(system));
-    let stabilizer = Stabilizer::new(form.fields(), &mesh, settings.tol);
+    let (form, mesh) = (system.weak_form(), first_mesh(system, settings.variant.number));
+    let stabilizer = Stabilizer::new(form.fields(), &mesh, settings);
     let space = Space::new(form, mesh, settings.degree);
     let mut newton = NewtonSystem::new(form, params, &space);
     let affordable = MOST_ELEMENTS.min(MOST_BYTES / (newton.solver().bytes_per_element() * settings.stages));

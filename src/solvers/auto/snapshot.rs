@@ -69,6 +69,7 @@ fn of_values(
         global_rates: vec![0.0; globals.len()],
         globals,
         estimates: Vec::new(),
+        tolerances: Vec::new(),
     }
 }
 

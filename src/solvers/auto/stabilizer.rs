@@ -5,6 +5,7 @@
 //! varied with the elements would change under every merge, and one that varied with the slope would
 //! hamper Newton's method.
 
+use super::Settings;
 use crate::discretization::{FieldBounds, Mesh, Stabilization, WeakForm};
 
 /// A shock is given this fraction of the width by which `tol` lets a front be misplaced.
@@ -48,11 +49,12 @@ pub struct Stabilizer {
 
 impl Stabilizer {
     /// `mesh` has a pinned node wherever the coefficients have a break.
-    pub fn new(fields: usize, mesh: &Mesh, tol: f64) -> Self {
+    pub fn new(fields: usize, mesh: &Mesh, settings: &Settings) -> Self {
         let pinned = || mesh.nodes().iter().filter(|node| node.pinned).map(|node| node.x);
         let thinnest_layer = pinned().zip(pinned().skip(1)).map(|(a, b)| b - a).fold(f64::INFINITY, f64::min);
         Self {
-            shock_width: (SHOCK_WIDTH * tol.min(LOOSEST_SHOCK) * thinnest_layer).max(1e-12 * mesh.extent()),
+            shock_width: (SHOCK_WIDTH * settings.tol_within(LOOSEST_SHOCK) * thinnest_layer)
+                .max(1e-12 * mesh.extent()),
             bounds: vec![FieldBounds::EMPTY; fields],
             sharpens: vec![false; fields],
             viscosities: vec![0.0; fields],

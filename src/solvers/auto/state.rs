@@ -1,6 +1,6 @@
 //! All that a run needs in order to go on from one time. A clone is a checkpoint.
 
-use super::error::{ErrorScale, GlobalError};
+use super::error::{ErrorScale, GlobalError, GrowthWatch};
 use super::stabilizer::Stabilizer;
 use super::stepping::{Predictor, StepController};
 use crate::discretization::{
@@ -32,6 +32,7 @@ pub struct RunState {
     is_initial: bool,
     predictor: Predictor,
     global_error: GlobalError,
+    growth: GrowthWatch,
     /// Of the fields, then of the globals.
     scales: Vec<ErrorScale>,
     stabilizer: Stabilizer,
@@ -52,6 +53,7 @@ impl RunState {
             is_initial: true,
             predictor: Predictor::default(),
             global_error: GlobalError::default(),
+            growth: GrowthWatch::default(),
             scales: Vec::new(),
             stabilizer,
             controller: StepController::default(),
@@ -120,6 +122,14 @@ impl RunState {
         &mut self.global_error
     }
 
+    pub fn growth(&self) -> &GrowthWatch {
+        &self.growth
+    }
+
+    pub fn growth_mut(&mut self) -> (&Space, &mut GrowthWatch) {
+        (&self.space, &mut self.growth)
+    }
+
     pub fn scales(&self) -> &[ErrorScale] {
         &self.scales
     }
@@ -186,6 +196,7 @@ impl RunState {
     pub fn restart(&mut self) {
         self.last_start = self.time;
         self.predictor.reset(0..);
+        self.growth = GrowthWatch::default();
     }
 
     /// Gives each node one value, where the solution or its rate had two.
@@ -220,7 +231,7 @@ impl RunState {
         }
         self.space.remesh(fates, transfer);
         let history = self.predictor.terms_mut().iter_mut().chain(self.global_error.vector_mut());
-        for vector in history.chain([&mut self.solution]) {
+        for vector in history.chain(self.growth.probe_mut()).chain([&mut self.solution]) {
             transfer.carry(&self.space, vector);
         }
     }

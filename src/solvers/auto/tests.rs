@@ -25,7 +25,7 @@ impl Case {
     }
 
     pub fn settings(&self) -> Settings {
-        Settings::new(self.system(), &self.0.options)
+        Settings::new(self.system(), &self.0.options, super::Variant::AS_ASKED)
     }
 
     /// The parts of a run, with consistent values at the start.

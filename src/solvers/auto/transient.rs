@@ -1,6 +1,6 @@
 //! A run in time: Radau IIA steps, between which the nodes get new paths and the mesh is adapted.
 
-use super::diagnose::{self, Magnification, StepFailure};
+use super::diagnose::{self, StepFailure};
 use super::error::{Demand, ErrorControl, ErrorScale, GlobalError, Horizon, ScaleCheck, Target, Verdict};
 use super::mesh::{MeshAdapter, MeshMotion, longest_step};
 use super::newton::{AdaptiveNewton, NewtonSystem};
@@ -9,7 +9,7 @@ use super::state::{Phase, RunState};
 use super::stepping::{Budget, OVERREACH, RadauStep, Step, end_of_step, shortest_step};
 use super::{Settings, set_up, snapshot};
 use crate::solution::{Snapshot, Stats};
-use crate::solvers::{Failure, Goal, Stepper};
+use crate::solvers::{Failure, Goal, Magnification, Stepper};
 use crate::system::System;
 
 /// The order of a step. Each part has an owner of its own, and this only calls them.
@@ -193,13 +193,19 @@ impl<'a> Transient<'a> {
         loop {
             self.budget.spend(time)?;
             let longest = longest_step(self.state.mesh()).min(self.settings.max_dt / OVERREACH);
-            let length = self.state.controller().proposal().min(longest);
+            let length = self
+                .state
+                .controller()
+                .proposal()
+                .min(longest)
+                .min(self.state.growth().longest_step().max(shortest));
             let end = end_of_step(time, length, stop, &self.system.landmarks.time.pulses);
             let failure = match self.attempt(end, tightening) {
                 Ok(Verdict::Accept { in_time, in_space }) => {
                     return Ok((end, in_time.max(in_space).min(1.0)));
                 }
                 Ok(Verdict::Refine { .. }) => None,
+                Ok(Verdict::Shorten { .. }) => Some(StepFailure::Inaccurate { element: 0 }),
                 Ok(Verdict::Reject { element, .. }) => Some(StepFailure::Inaccurate { element }),
                 Err(failure) => Some(failure),
             };
@@ -225,12 +231,20 @@ impl<'a> Transient<'a> {
         let verdict = control
             .judge(state, radau, newton, target)
             .inspect_err(|_| state.controller_mut().reject_invalid(length))?;
+        let verdict = match verdict {
+            Verdict::Accept { .. } => match control.follow_growth(state, radau, newton) {
+                Some(longest) => Verdict::Shorten { longest },
+                None => verdict,
+            },
+            _ => verdict,
+        };
         match verdict {
             Verdict::Accept { in_time, .. } => {
                 state.controller_mut().accept(length, in_time, order, attempt.contraction());
                 radau.accept(attempt);
                 control.carry_error(state, (radau, attempt), newton, &mut self.error_at_end);
             }
+            Verdict::Shorten { longest } => state.controller_mut().propose(longest),
             Verdict::Refine { in_time } => state.controller_mut().repeat(length, in_time),
             Verdict::Reject { in_time, .. } => {
                 state.controller_mut().reject_inaccurate(length, in_time, order)
@@ -306,7 +320,7 @@ impl Stepper for Transient<'_> {
             self.restore(earlier);
             return Ok(self.state.time());
         }
-        self.magnification.note(ratio, self.settings.tol, end, self.at_output);
+        self.magnification.note(ratio * self.settings.tol, end, self.at_output);
         Ok(end)
     }
 
@@ -317,7 +331,12 @@ impl Stepper for Transient<'_> {
         let fraction =
             |Accepted { end, .. }| if time == end { 1.0 } else { (time - self.state.time()) / step.length() };
         let within = self.accepted.map(|accepted| (step, fraction(accepted)));
-        Snapshot { estimates, ..snapshot::in_time(self.system, &self.state, within, &mut self.motion) }
+        let tolerances = self.control.norm().asked(&self.state);
+        Snapshot {
+            estimates,
+            tolerances,
+            ..snapshot::in_time(self.system, &self.state, within, &mut self.motion)
+        }
     }
 
     fn restart(&mut self) {
@@ -347,11 +366,12 @@ impl Stepper for Transient<'_> {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let (of_peaks, magnified) = (
-            diagnose::warn_of_peaks(self.system, &self.state),
-            self.magnification.warning(self.settings.tol),
-        );
-        [self.warning_at_start.clone(), of_peaks, magnified].into_iter().flatten().collect()
+        let of_peaks = diagnose::warn_of_peaks(self.system, &self.state);
+        [self.warning_at_start.clone(), of_peaks].into_iter().flatten().collect()
+    }
+
+    fn magnification(&self) -> Magnification {
+        self.magnification
     }
 
     fn stats(&self) -> Stats {

@@ -5,7 +5,7 @@ use crate::numerics::bdf::Tolerance;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Class {
-    /// Of high order, and with an estimate of the whole run's error, from which it warns by itself.
+    /// Of high order. The driver solves again at other tolerances until the results agree.
     General,
     /// The driver checks each result. The stepper's warnings are only likely causes, told if that check fails.
     Published {

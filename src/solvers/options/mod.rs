@@ -39,7 +39,7 @@ impl Method {
     }
 }
 
-type Started<'a> = Result<Box<dyn Stepper + 'a>, Setback>;
+pub type Started<'a> = Result<Box<dyn Stepper + 'a>, Setback>;
 
 /// Why a method did not start.
 #[derive(Clone, Debug)]

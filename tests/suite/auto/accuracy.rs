@@ -1,6 +1,6 @@
 //! What `tol` means.
 
-use super::{solve_to, worst_error};
+use super::{solve_once, solve_to, worst_error};
 use crate::support::{assert_near, last, last_scalar, solve};
 
 /// Each has the solution `w`.
@@ -120,11 +120,12 @@ fn errors_of_a_long_wave_run_do_not_pile_up() {
 }
 
 #[test]
-fn a_magnified_error_is_estimated_and_warned_of() {
+fn a_single_pass_estimates_a_magnified_error_and_warns_of_it() {
     // The solution stays in the second mode, but errors in the first grow by exp(3t).
-    let solution = solve(
+    let solution = solve_once(
         "let w = sin(2*x)*cos(3*t) + sin(x)*sin(t); x in [0, pi]; t in [0, 4]; u_t - u_xx - 4*u = w_t - w_xx - 4*w
          u(x, 0) = w; u(0, t) = u(pi, t) = 0; exact u = w",
+        1e-5,
     );
     let (error, estimate) = (worst_error(&solution, "u"), solution.estimate("u").unwrap().pop().unwrap());
     assert!(error > 1e-4 && (0.03..30.0).contains(&(estimate / error)), "{estimate:e} for {error:e}");
@@ -187,7 +188,7 @@ fn chaos_magnifies_the_error_in_space_too() {
     // By a Fourier method with 1,024 points and exponential time differencing; 512 points agree to 1e-9.
     let error = |solution: &_| (last(solution, "u", 27.5 * std::f64::consts::PI) + 0.618681398).abs();
     assert!(error(&solve_to(text, 1e-8)) < 1e-5);
-    let loose = solve_to(text, 1e-4);
+    let loose = solve_once(text, 1e-4);
     assert!(loose.estimate("u").unwrap()[0] > 0.3 * error(&loose));
     assert!(loose.warnings()[0].contains("magnifies"));
 }

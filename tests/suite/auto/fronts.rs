@@ -1,6 +1,6 @@
 //! Thin fronts, shocks, dry regions and unstable states.
 
-use super::{attempts, worst_error};
+use super::{attempts, solve_once, worst_error};
 use crate::support::{assert_near, last, last_scalar, solve};
 
 #[test]
@@ -66,8 +66,9 @@ fn a_flux_enters_a_dry_region() {
 
 #[test]
 fn few_steps_are_refused_where_a_diffusivity_has_a_cusp() {
-    let solution = solve(
+    let solution = solve_once(
         "x in [0, 1]; t in [0, 0.05]; u_t = (0.8*sqrt(u)*u_x)_x; u(x, 0) = 0; u(0, t) = 1; u(1, t) = 0",
+        1e-5,
     );
     // The similarity solution, shot from its front.
     assert_near(last(&solution, "u", 0.2), 0.47329972, 2e-5);

@@ -5,6 +5,7 @@ mod failures;
 mod fronts;
 mod options;
 mod periodic;
+mod recheck;
 mod rough_data;
 mod warnings;
 
@@ -16,6 +17,13 @@ use crate::support::{finish, number};
 fn solve_to(text: &str, tol: f64) -> Solution {
     let mut problem = Problem::parse(text).unwrap_or_else(|error| panic!("{error}"));
     problem.set_method(&format!("auto(tol = {tol:e})")).unwrap();
+    finish(&problem)
+}
+
+/// In a single pass, to test what one pass does.
+fn solve_once(text: &str, tol: f64) -> Solution {
+    let mut problem = Problem::parse(text).unwrap_or_else(|error| panic!("{error}"));
+    problem.set_method(&format!("auto(tol = {tol:e}, recheck = off)")).unwrap();
     finish(&problem)
 }
 

@@ -4,16 +4,19 @@ use std::f64::consts::PI;
 
 use escarp::Problem;
 
-use super::{attempts, solve_to, worst_error};
+use super::{attempts, solve_once, solve_to, worst_error};
 use crate::support::{assert_near, last, last_scalar, solve};
 
 #[test]
 fn a_pulse_goes_many_laps_in_a_few_steps() {
     for (speed, travel) in [("1", "t"), ("-1.37", "-1.37*t"), ("t/10", "t^2/20")] {
-        let solution = solve(&format!(
-            "let w = exp(200*(cos(2*pi*(x - 0.3 - ({travel}))) - 1)); x in [-1, 0] periodic; t in [0, 50]
+        let solution = solve_once(
+            &format!(
+                "let w = exp(200*(cos(2*pi*(x - 0.3 - ({travel}))) - 1)); x in [-1, 0] periodic; t in [0, 50]
              u_t + ({speed})*u_x = 0; u(x, 0) = w; exact u = w; report excess = integral(u) - integral(w)"
-        ));
+            ),
+            1e-5,
+        );
         assert!(worst_error(&solution, "u") < 2e-5 && attempts(&solution) < 40, "{speed}");
         assert_near(last_scalar(&solution, "excess"), 0.0, 1e-8);
     }

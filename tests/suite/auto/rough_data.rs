@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::{attempts, solve_to, worst_error};
+use super::{attempts, solve_once, solve_to, worst_error};
 use crate::support::{assert_near, example, last_scalar, solve};
 
 #[test]
@@ -145,7 +145,7 @@ fn a_source_that_is_infinite_at_the_start() {
 fn a_wave_that_is_not_quite_smooth_follows_a_tight_tolerance() {
     let text = "x in [-1, 1]; t in [0, 0.5]; let f(y) = max(1 - (y/0.3)^2, 0)^2; u_tt = u_xx
          u(x, 0) = f(x); u_t(x, 0) = 0; u(-1, t) = u(1, t) = 0; exact u = (f(x - t) + f(x + t))/2";
-    assert!(worst_error(&solve_to(text, 1e-7), "u") < 1e-6);
+    assert!(worst_error(&solve_once(text, 1e-7), "u") < 1e-6);
 }
 
 #[test]

@@ -1,6 +1,5 @@
 //! Why an attempt at a step failed, and the words for it once there is no shorter step to try; and the warnings.
 
-mod magnification;
 mod warnings;
 
 use std::slice::from_mut;
@@ -12,7 +11,6 @@ use crate::discretization::{Damping, DofVector, Guard, Mesh, Stages};
 use crate::solvers::Failure;
 use crate::symbolic::Side;
 use crate::system::System;
-pub use magnification::{Magnification, WARN_ABOVE, steady_warning};
 pub use warnings::{warn_of_kinks, warn_of_peaks};
 
 /// Steps that collapse while a value has grown this much are taken for a blow-up.

@@ -3,6 +3,7 @@
 mod cancellation;
 mod domain;
 mod global;
+mod growth;
 mod layers;
 mod norm;
 mod pulses;
@@ -15,6 +16,8 @@ mod tests;
 mod time;
 mod unstable;
 
+use std::iter::repeat;
+
 use super::Settings;
 use super::diagnose::StepFailure;
 use super::newton::NewtonSystem;
@@ -25,6 +28,7 @@ use crate::system::System;
 pub use cancellation::Cancellation;
 use domain::DomainCheck;
 pub use global::GlobalError;
+pub use growth::GrowthWatch;
 pub use norm::{ErrorNorm, Test};
 pub use pulses::{WIDTHS_PER_PULSE, could_hide};
 pub use scale::{ErrorScale, Horizon};
@@ -58,6 +62,10 @@ pub enum Verdict {
     Refine {
         in_time: f64,
     },
+    /// It is accurate, but may have damped a growing mode.
+    Shorten {
+        longest: f64,
+    },
     /// Take a shorter one. The error is largest on this element.
     Reject {
         in_time: f64,
@@ -70,6 +78,7 @@ pub struct ErrorControl<'a> {
     in_time: TimeError,
     in_space: SpaceError<'a>,
     domain: DomainCheck<'a>,
+    e_folds_per_step: f64,
 }
 
 impl<'a> ErrorControl<'a> {
@@ -79,6 +88,7 @@ impl<'a> ErrorControl<'a> {
             in_time: TimeError::default(),
             in_space: SpaceError::new(system, settings.tol),
             domain: DomainCheck::new(system, settings.degree),
+            e_folds_per_step: growth::e_folds_per_step(settings),
         }
     }
 
@@ -139,6 +149,18 @@ impl<'a> ErrorControl<'a> {
         }
     }
 
+    /// Looks for growing modes in a step that is accurate. If it was too long to show them, returns a length that will.
+    pub fn follow_growth(
+        &mut self,
+        state: &mut RunState,
+        radau: &RadauStep,
+        newton: &mut NewtonSystem,
+    ) -> Option<f64> {
+        let bound = self.norm.fastest_growth(state, radau.step().stages());
+        let (space, growth) = state.growth_mut();
+        growth.judge(space, (radau, newton, &self.norm), bound, self.e_folds_per_step)
+    }
+
     /// Carries the state's global error through the step that was just accepted, and adds the step's own.
     pub fn carry_error(
         &mut self,
@@ -151,10 +173,13 @@ impl<'a> ErrorControl<'a> {
         at_end.carry(state, (radau, attempt), newton, &self.norm, own);
     }
 
-    /// Each field's largest error, given the global error. With `stiff`, that of the last step judged counts too.
+    /// Each unknown's largest error, given the global error. With `stiff`, that of the last step judged counts too.
     pub fn estimates(&self, global: &GlobalError, stiff: bool) -> Vec<f64> {
-        let in_stiff = |field| if stiff { self.in_time.in_stiff_components(field) } else { 0.0 };
-        let in_space = self.in_space.estimates().enumerate();
-        in_space.map(|(field, in_space)| global.largest(field).max(in_stiff(field)) + in_space).collect()
+        let in_stiff = |unknown| if stiff { self.in_time.in_stiff_components(unknown) } else { 0.0 };
+        let in_space =
+            self.in_space.estimates().chain(repeat(0.0)).take(self.norm.scales().len()).enumerate();
+        in_space
+            .map(|(unknown, in_space)| global.largest(unknown).max(in_stiff(unknown)) + in_space)
+            .collect()
     }
 }

@@ -42,6 +42,11 @@ pub enum Test {
 pub struct ErrorNorm<'a> {
     tol: f64,
     atol: Option<f64>,
+    /// What has multiplied them in this pass.
+    factor: f64,
+    share_when_dry: f64,
+    /// The fields whose scales follow a decay all the way.
+    followed: &'a [usize],
     roles: &'a [Role],
     fields: usize,
     /// The embedded factor is a power of the tolerance: that power, and the factor before any limit.
@@ -65,6 +70,9 @@ impl<'a> ErrorNorm<'a> {
         Self {
             tol,
             atol,
+            factor: settings.variant.factor,
+            share_when_dry: settings.tol_within(LOOSEST_WHEN_DRY) / tol,
+            followed: if settings.variant.follows_decay { &form.growth().fields } else { &[] },
             roles: form.roles(),
             fields: form.fields(),
             embedded: (exponent, EMBEDDED * rough_power(tol, exponent)),
@@ -96,11 +104,28 @@ impl<'a> ErrorNorm<'a> {
         self.atol.unwrap_or(self.tol * self.scales[unknown]) * self.share
     }
 
+    /// The error that the user's own tolerance allows in each unknown, by the scales that the state has seen.
+    pub fn asked(&self, state: &RunState) -> Vec<f64> {
+        state
+            .scales()
+            .iter()
+            .map(|scale| self.atol.unwrap_or(self.tol * scale.size()) / self.factor)
+            .collect()
+    }
+
+    /// The fastest that reactions alone could magnify an error, at the last stage.
+    pub fn fastest_growth(&mut self, state: &RunState, stages: &Stages) -> f64 {
+        self.unstable.fastest_growth(state, stages)
+    }
+
     /// Gives the state new scales, from its solution alone.
     pub fn reset_scales(&mut self, state: &mut RunState) {
         self.observe(state.path(&Stages::instant(state.time())));
-        *state.scales_mut() =
-            self.ranges.iter().map(|&range| ErrorScale::new(range, self.tol, ROUNDING)).collect();
+        let scale = |(unknown, &range): (usize, &Range)| match ErrorScale::new(range, self.tol, ROUNDING) {
+            scale if self.followed.contains(&unknown) => scale.following_decay(),
+            scale => scale,
+        };
+        *state.scales_mut() = self.ranges.iter().enumerate().map(scale).collect();
     }
 
     /// Takes the ranges at the path's end, judged by node values and means.
@@ -134,7 +159,7 @@ impl<'a> ErrorNorm<'a> {
     /// Sets the scales from the ranges.
     pub fn rescale(&mut self, state: &RunState, horizon: Horizon) {
         let stabilizer = state.stabilizer();
-        self.share = if stabilizer.has_been_dry() { (LOOSEST_WHEN_DRY / self.tol).min(1.0) } else { 1.0 };
+        self.share = if stabilizer.has_been_dry() { self.share_when_dry } else { 1.0 };
         self.most_embedded = if stabilizer.is_undamped() { MOST_EMBEDDED_IF_UNDAMPED } else { MOST_EMBEDDED };
         for ((scale, kept), &range) in self.scales.iter_mut().zip(state.scales()).zip(&self.ranges) {
             *scale = kept.during(range, horizon);
@@ -241,7 +266,7 @@ impl<'a> ErrorNorm<'a> {
         self.locate(std::slice::from_ref(errors), test).0
     }
 
-    /// The largest error in the user's fields over the tolerance. If fronts `may_shift`, then where the solution is
+    /// The largest error in the user's unknowns over the tolerance. If fronts `may_shift`, then where the solution is
     /// steep it is over what a shift by `tol` of the domain would make.
     pub fn global_ratio(&self, state: &RunState, errors: &DofVector, may_shift: bool) -> f64 {
         let (mesh, mut worst) = (state.mesh(), 0.0);
@@ -252,12 +277,18 @@ impl<'a> ErrorNorm<'a> {
                 for field in (0..self.fields).filter(|&field| !self.roles[field].added) {
                     let modes = state.solution().on(block, field);
                     let shifted = (modes[1].load(simd) - modes[0].load(simd)).abs() * steepness;
-                    let allowed = shifted.max(self.allowed(field) / self.share);
+                    let undecayed = self.atol.unwrap_or(self.tol * state.scales()[field].undecayed());
+                    let allowed = shifted.max(undecayed.max(self.allowed(field) / self.share));
                     worst = (bound(simd, errors.on(block, field)) / allowed).reduce_max().max(worst);
                 }
             }
         });
-        worst
+        let scalars =
+            (self.fields..self.roles.len()).filter(|&k| self.roles[k].evolves && !self.roles[k].added);
+        let allowed = |k: usize| {
+            self.allowed(k).max(self.atol.unwrap_or(self.tol * state.scales()[k].range().magnitude()))
+        };
+        scalars.map(|k| errors.largest(k) / allowed(k)).fold(worst, f64::max)
     }
 
     /// Tells the state's scales of a step that was solved but rejected.

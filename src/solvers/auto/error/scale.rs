@@ -81,6 +81,9 @@ pub struct ErrorScale {
     inputs: f64,
     /// Whether it stood clear of that blur after the last step.
     is_clear: bool,
+    /// Its magnitude now, and whether the scale follows that down without limit.
+    magnitude: f64,
+    follows_decay: bool,
 }
 
 impl ErrorScale {
@@ -101,9 +104,16 @@ impl ErrorScale {
             roundoff_floor,
             inputs: 0.0,
             is_clear: false,
+            magnitude: range.magnitude(),
+            follows_decay: false,
         };
         scale.open_interval(true);
         scale
+    }
+
+    /// The same, for an unknown that may grow again from however little.
+    pub fn following_decay(self) -> Self {
+        Self { follows_decay: true, ..self }
     }
 
     pub fn range(&self) -> Range {
@@ -146,13 +156,30 @@ impl ErrorScale {
         self.observed.max(self.predicted).max(self.floor(self.range))
     }
 
+    /// The factor on the least scale.
+    fn depth(&self) -> f64 {
+        if self.follows_decay { (self.magnitude / self.range.magnitude()).min(1.0) } else { 1.0 }
+    }
+
+    /// The spread so far, or the magnitude if that is less. A field that levels out far from zero has not decayed.
+    pub fn undecayed(&self) -> f64 {
+        self.range.spread().min(self.magnitude)
+    }
+
+    /// The size against which a result is judged. It owes nothing to a prediction.
+    pub fn size(&self) -> f64 {
+        let least = (DEEPEST_DECAY * self.range.spread()).max(self.floor(self.range));
+        self.observed.max(self.undecayed()).max(least)
+    }
+
     /// The scale for a step that ends with `values`.
     pub fn during(&self, values: Range, horizon: Horizon) -> f64 {
         let range = self.range.union(values);
         let growth = range.spread() - self.range.spread();
         let expected =
             if self.started_uniform && !self.confirmed { self.expected(growth, horizon) } else { 0.0 };
-        (self.observed + growth).max(self.predicted).max(expected).max(self.floor(range))
+        let least = self.predicted.max(self.floor(range)) * self.depth();
+        (self.observed + growth).max(expected).max(least).max(NOTHING)
     }
 
     /// A modest forecast of the spread at the next output time.
@@ -183,8 +210,9 @@ impl ErrorScale {
         self.longest_stride = self.longest_stride.max(stride);
         self.range = self.range.union(values);
         let peak = self.range.spread();
-        self.observed =
-            values.spread().max(RECENT * stride * steps_so_far).max(DEEPEST_DECAY * peak).min(peak);
+        self.magnitude = values.magnitude();
+        let deepest = DEEPEST_DECAY * peak * self.depth();
+        self.observed = values.spread().max(RECENT * stride * steps_so_far).max(deepest).min(peak);
         self.needed = self.needed.max(needed);
         self.is_clear = peak > CLEAR * self.floor(self.range);
     }

@@ -59,6 +59,24 @@ impl<'a> Unstable<'a> {
         });
     }
 
+    /// The greatest rate of growth anywhere at the last stage, or zero.
+    pub fn fastest_growth(&mut self, state: &RunState, stages: &Stages) -> f64 {
+        let Some(evaluator) = &mut self.evaluator else { return 0.0 };
+        let (path, stabilization) = (state.path(stages), state.stabilization());
+        vectorized!(simd => {
+            let mut growth = Vector::splat(simd, 0.0);
+            for block in 0..path.shape().blocks() {
+                evaluator.run(simd, &Sample::new(simd, path, &stabilization, block, stages.count()));
+                for k in 0..self.fields.len() {
+                    for q in 0..path.shape().modes {
+                        growth = growth.max_precise(evaluator.output(2 * k).at(q).load(simd));
+                    }
+                }
+            }
+            growth.reduce_max()
+        })
+    }
+
     /// The fraction of the usual error that each element of a block may have.
     #[inline(always)]
     pub fn share<S: Simd>(

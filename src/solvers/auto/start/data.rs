@@ -1,5 +1,7 @@
 //! The first mesh, and the initial data on it.
 
+use std::f64::consts::TAU;
+
 use crate::discretization::{Damping, Mesh, Node, Projection, Stages};
 use crate::model::GlobalKind;
 use crate::numerics::basis;
@@ -50,15 +52,18 @@ impl<'a> InitialData<'a> {
     }
 }
 
-/// One element a lane, with a node at every break in the data.
-pub fn first_mesh(system: &System) -> Mesh {
+/// One element a lane, with a node at every break in the data. Each pass grades it differently, so that two passes
+/// do not share their errors; but symmetrically, so that none breaks a symmetry of the problem.
+pub fn first_mesh(system: &System, pass: usize) -> Mesh {
     let ([left, right], marks) = (system.binding.ends, &system.landmarks);
     let node = |x, pinned| Node { x, pinned, ..Node::default() };
     let mut nodes = vec![node(left, true), node(right, true)];
     nodes.extend(marks.space.breaks.iter().map(|mark| node(mark.at, true)));
     nodes.extend(marks.initial.breaks.iter().map(|mark| Node { kinked: true, ..node(mark.at, false) }));
-    let spacing = (right - left) / LANES as f64;
-    for x in (1..LANES).map(|k| left + k as f64 * spacing) {
+    let (spacing, grading) = ((right - left) / LANES as f64, [0.0, 0.3, -0.3][pass % 3]);
+    for x in
+        (1..LANES).map(|k| left + (k as f64 + grading * libm::sin(TAU * k as f64 / LANES as f64)) * spacing)
+    {
         if nodes.iter().all(|node| (node.x - x).abs() > 0.3 * spacing) {
             nodes.push(node(x, false));
         }

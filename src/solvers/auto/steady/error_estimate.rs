@@ -3,12 +3,13 @@
 
 use super::guess::perturbation;
 use crate::discretization::{DofVector, Stages};
-use crate::solvers::auto::diagnose::WARN_ABOVE;
 use crate::solvers::auto::error::{ErrorControl, ErrorNorm};
 use crate::solvers::auto::mesh::MeshAdapter;
 use crate::solvers::auto::newton::{NewtonSystem, first_iterate};
 use crate::solvers::auto::state::RunState;
 
+/// An error of this many times the tolerance calls for a finer mesh.
+pub const FAR_OFF: f64 = 10.0;
 /// A displacement, as a fraction of the values, that is far above their rounding and yet acts linearly.
 const DISPLACEMENT: f64 = 1e-6;
 /// If Newton's method undoes less than this share of a displacement, it cannot tell where the solution is.
@@ -25,7 +26,7 @@ pub enum Finding {
     /// On this mesh, or within rounding, the equations cannot tell this solution from others far away.
     Undetermined,
     Errors {
-        /// For each field.
+        /// For each unknown.
         largest: Vec<f64>,
         /// The worst of them over the tolerance.
         ratio: f64,
@@ -57,14 +58,13 @@ pub fn estimate_error(
     let ratio = norm.global_ratio(state, &error, is_settled);
     let response =
         if condition > ILL_CONDITIONED { load.response(state, newton, weakest, &error) } else { 1.0 };
-    if !newton.form().is_linear() && leaves_cusp(state, newton, norm, WARN_ABOVE * ratio.max(1.0), is_settled)
-    {
+    if !newton.form().is_linear() && leaves_cusp(state, newton, norm, FAR_OFF * ratio.max(1.0), is_settled) {
         return Finding::Stalled;
     }
     if response < BLIND || condition > ILL_CONDITIONED * coarse_condition.max(1.0) {
         return Finding::Undetermined;
     }
-    let largest = (0..error.shape().fields).map(|field| error.largest(field) / response).collect();
+    let largest = (0..state.scales().len()).map(|unknown| error.largest(unknown) / response).collect();
     Finding::Errors { largest, ratio: ratio / response, is_settled }
 }
 

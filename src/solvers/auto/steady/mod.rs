@@ -6,9 +6,9 @@ mod newton;
 mod pseudo_transient;
 
 use super::Settings;
-use super::diagnose::{StepFailure, steady_warning};
+use super::diagnose::StepFailure;
 use crate::solution::{Snapshot, Stats};
-use crate::solvers::{Failure, Goal, Stepper};
+use crate::solvers::{Failure, Goal, Magnification, Stepper};
 use crate::system::System;
 use newton::{Answer, Newton};
 use pseudo_transient::PseudoTransient;
@@ -131,11 +131,12 @@ impl Stepper for Steady<'_> {
         self.answer.as_ref().map_or_else(|| self.newton.snapshot(), |answer| answer.snapshot().clone())
     }
 
-    fn warnings(&self) -> Vec<String> {
-        self.answer
-            .iter()
-            .filter_map(|answer| steady_warning(answer.error_ratio(), self.settings.tol))
-            .collect()
+    fn magnification(&self) -> Magnification {
+        let mut magnification = Magnification::default();
+        if let Some(answer) = &self.answer {
+            magnification.note(answer.error_ratio() * self.settings.tol, 0.0, true);
+        }
+        magnification
     }
 
     fn stats(&self) -> Stats {

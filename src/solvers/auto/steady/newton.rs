@@ -1,12 +1,12 @@
 //! Newton's method on the steady equations, or on one step towards them, from one guess.
 
-use super::error_estimate::{Finding, estimate_error};
+use super::error_estimate::{FAR_OFF, Finding, estimate_error};
 use super::guess;
 use crate::discretization::{DofVector, Stages};
 use crate::numerics::radau::Radau;
 use crate::solution::{Snapshot, Stats};
 use crate::solvers::Failure;
-use crate::solvers::auto::diagnose::{self, StepFailure, WARN_ABOVE};
+use crate::solvers::auto::diagnose::{self, StepFailure};
 use crate::solvers::auto::error::ErrorControl;
 use crate::solvers::auto::mesh::MeshAdapter;
 use crate::solvers::auto::newton::{AdaptiveNewton, NewtonSystem, Purpose};
@@ -124,16 +124,17 @@ impl<'a> Newton<'a> {
         for halvings in 0..=MOST_HALVINGS {
             self.commit();
             self.adapter.count(self.state.mesh());
-            let mut snapshot =
-                Snapshot { estimates: self.control.in_space().estimates().collect(), ..self.snapshot() };
+            let mut snapshot = self.snapshot();
+            snapshot.estimates = self.control.estimates(self.state.global_error(), false);
             if was_parabolic {
                 // The parabola's height was arbitrary, so it must not count as a scale.
                 self.control.norm_mut().reset_scales(&mut self.state);
             }
+            snapshot.tolerances = self.control.norm().asked(&self.state);
             let scales = self.control.norm().scales().to_vec();
             let mut finding =
                 estimate_error(&mut self.state, &mut self.linear, &mut self.control, &mut self.adapter);
-            let is_good = matches!(finding, Finding::Errors { ratio: ..=WARN_ABOVE, is_settled: true, .. });
+            let is_good = matches!(finding, Finding::Errors { ratio: ..=FAR_OFF, is_settled: true, .. });
             let mut goes_on = !is_good
                 && halvings < MOST_HALVINGS
                 && self.state.mesh().elements() <= self.adapter.max_elements();

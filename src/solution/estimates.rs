@@ -1,0 +1,177 @@
+//! The estimated error of every unknown and report.
+
+use super::{Column, Snapshot, Solution, Status};
+use crate::symbolic::Var;
+
+/// The rounding that a run may leave in a value, and in an element's last coefficient, as fractions of the value.
+const ROUNDING: [f64; 2] = [500.0 * f64::EPSILON, 16.0 * f64::EPSILON];
+
+/// One result's errors, at each output time.
+#[derive(Clone, Debug)]
+pub struct Estimate {
+    errors: Vec<f64>,
+    beside_fronts: Vec<f64>,
+    /// What the tolerance allows.
+    allowed: Vec<f64>,
+}
+
+/// What a comparison of two passes says of the errors of the better one.
+#[derive(Clone, Debug)]
+pub struct Measured {
+    /// In the order of the columns.
+    results: Vec<Estimate>,
+    event: Option<Estimate>,
+    /// Whether they overrule a larger estimate of the method's own.
+    is_conclusive: bool,
+}
+
+impl Estimate {
+    pub fn new(errors: Vec<f64>, beside_fronts: Vec<f64>, allowed: Vec<f64>) -> Self {
+        Self { errors, beside_fronts, allowed }
+    }
+
+    /// The greatest at any place.
+    pub fn errors(&self) -> &[f64] {
+        &self.errors
+    }
+
+    pub fn into_errors(self) -> Vec<f64> {
+        self.errors
+    }
+
+    /// The same, where a steep front counts only by its shift.
+    pub fn beside_fronts(&self) -> &[f64] {
+        &self.beside_fronts
+    }
+}
+
+impl Measured {
+    pub fn new(results: Vec<Estimate>, event: Option<Estimate>, is_conclusive: bool) -> Self {
+        Self { results, event, is_conclusive }
+    }
+}
+
+impl Solution {
+    /// Each column whose error is estimated, with that estimate.
+    pub(crate) fn all_estimates(&self) -> Vec<(&str, Vec<f64>)> {
+        let of = |(index, column): (usize, Column<'_>)| self.estimate_of(index, &column);
+        let columns = self.columns().into_iter().enumerate();
+        columns.filter_map(|column| Some((column.1.name, of(column)?.into_errors()))).collect()
+    }
+
+    /// The same for the field unknowns alone.
+    pub(crate) fn estimates(&self) -> Vec<(&str, Vec<f64>)> {
+        let columns = self.columns().into_iter().enumerate();
+        let fields = columns.filter(|(_, column)| column.is_field && column.unknown.is_some());
+        fields
+            .filter_map(|(k, column)| Some((column.name, self.estimate_of(k, &column)?.into_errors())))
+            .collect()
+    }
+
+    /// For the column with this index. Two passes may share an error, as when output times set the steps of both.
+    /// So the method's own estimate counts too, unless it passes the tolerance and the passes say otherwise.
+    pub(crate) fn estimate_of(&self, index: usize, column: &Column) -> Option<Estimate> {
+        let measured = self.measured.as_ref().map(|measured| &measured.results[index]);
+        let is_conclusive = self.measured.as_ref().is_some_and(|measured| measured.is_conclusive);
+        let own = |(i, snapshot): (usize, &Snapshot)| {
+            let is_overruled = measured.filter(|measured| is_conclusive && !measured.errors[i].is_nan());
+            let most = is_overruled.map_or(f64::INFINITY, |measured| measured.allowed[i]);
+            match column.unknown {
+                Some(unknown) => snapshot
+                    .estimates
+                    .get(snapshot.index_of(unknown))
+                    .map(|&error| if error > most { most } else { error }),
+                None if snapshot.tolerances.is_empty() => None,
+                None => Some(match column.response(snapshot, true) {
+                    error if error > most => most.max(column.rounding(snapshot)),
+                    error => error,
+                }),
+            }
+        };
+        let own: Vec<Option<f64>> = self.snapshots.iter().enumerate().map(own).collect();
+        let with = |measured: Option<&Vec<f64>>| {
+            let at = |i: usize| own[i].unwrap_or(f64::NAN).max(measured.map_or(f64::NAN, |errors| errors[i]));
+            (0..own.len()).map(at).collect()
+        };
+        own.iter().any(Option::is_some).then(|| Estimate {
+            errors: with(measured.map(|measured| &measured.errors)),
+            beside_fronts: with(measured.map(|measured| &measured.beside_fronts)),
+            allowed: Vec::new(),
+        })
+    }
+
+    /// The estimated error in the time at which a `stop when` ended the run. It takes a second pass to find it.
+    pub fn event_error(&self) -> Option<f64> {
+        let event = self.measured.as_ref()?.event.as_ref().filter(|_| self.status == Status::Stopped)?;
+        let lag = self.snapshots.last()?.lag();
+        Some(event.errors[0].max(if lag.is_finite() { lag.min(event.allowed[0]) } else { 0.0 }))
+    }
+}
+
+impl Column<'_> {
+    /// How far rounding in the unknowns could move this result.
+    pub fn rounding(&self, snapshot: &Snapshot) -> f64 {
+        self.response(snapshot, false)
+    }
+
+    /// How far it moves if the unknowns are disturbed by their rounding and, if `by_errors`, their estimated errors.
+    fn response(&self, snapshot: &Snapshot, by_errors: bool) -> f64 {
+        let disturbed = snapshot.disturbed(by_errors);
+        let [plain, disturbed] = [snapshot, &disturbed].map(|snapshot| self.formula.on(snapshot));
+        if !self.is_field {
+            return (plain.scalar() - disturbed.scalar()).abs();
+        }
+        snapshot.mesh.iter().map(|&x| (plain.at(x) - disturbed.at(x)).abs()).fold(f64::NAN, f64::max)
+    }
+}
+
+impl Snapshot {
+    /// The place of a field or a global in the estimates and the tolerances.
+    pub fn index_of(&self, unknown: Var) -> usize {
+        match unknown {
+            Var::Field { index, .. } => index.into(),
+            Var::Global { index, .. } => self.fields.fields() + usize::from(index),
+            _ => usize::MAX,
+        }
+    }
+
+    /// The shortest time in which an unknown changes by its estimated error.
+    fn lag(&self) -> f64 {
+        let of_field = |field| {
+            let rates = self
+                .rates
+                .iter()
+                .flat_map(|rates| (0..self.mesh.len() - 1).flat_map(move |e| rates.on(e, field)));
+            rates.fold(0.0, |most: f64, rate| most.max(rate.abs()))
+        };
+        let rates =
+            (0..self.fields.fields()).map(of_field).chain(self.global_rates.iter().map(|rate| rate.abs()));
+        rates.zip(&self.estimates).map(|(rate, error)| error / rate).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Each unknown is raised, by different fractions so that their differences change too. Derivatives feel that a
+    /// field is raised most where it is highest, and that its last coefficients stand for what the elements miss.
+    fn disturbed(&self, by_errors: bool) -> Self {
+        let (mut disturbed, fields, last) = (self.clone(), self.fields.fields(), self.fields.degree());
+        let (elements, share) = (0..self.mesh.len() - 1, |unknown: usize| 0.5 + 0.5 / (unknown + 1) as f64);
+        let error =
+            |unknown: usize| self.estimates.get(unknown).filter(|_| by_errors).copied().unwrap_or(0.0);
+        for field in 0..fields {
+            let at_nodes = elements.clone().flat_map(|element| &self.fields.on(element, field)[..2]);
+            let [low, high] = [f64::min, f64::max].map(|pick| at_nodes.clone().copied().fold(f64::NAN, pick));
+            let stretch = if high > low { (error(field) / (high - low)).min(1.0) } else { 0.0 };
+            for element in elements.clone() {
+                let modes = disturbed.fields.on_mut(element, field);
+                let size = modes.iter().fold(0.0, |size: f64, c| size.max(c.abs()));
+                let raise = share(field) * (error(field) + ROUNDING[0] * size);
+                modes[..2].iter_mut().for_each(|value| *value += raise + stretch * (*value - low));
+                modes[2..].iter_mut().for_each(|bubble| *bubble += stretch * *bubble);
+                modes[last] = if by_errors { 0.0 } else { modes[last] } + ROUNDING[1] * size;
+            }
+        }
+        for (unknown, value) in (fields..).zip(&mut disturbed.globals) {
+            *value += share(unknown) * (error(unknown) + ROUNDING[0] * value.abs());
+        }
+        disturbed
+    }
+}

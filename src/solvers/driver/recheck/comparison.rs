@@ -1,0 +1,267 @@
+//! What the differences between two passes say of the errors of the tighter one.
+
+use super::gap::{Gap, places};
+use crate::solution::{Column, Estimate, Measured, Snapshot, Solution, Status};
+use crate::solvers::Options;
+
+/// An estimate of up to this many times the tolerance meets it.
+const SMALL_FACTOR: f64 = 3.0;
+/// A tighter pass helps if it leaves at most this share of the last difference.
+const HELPED: f64 = 0.5;
+/// A difference of this fraction of a result's size is past growing in proportion to its cause.
+const SATURATED: f64 = 0.01;
+/// A field's size is at least this fraction of its greatest, before that as well as after.
+const FAINTEST: f64 = 1e-3;
+
+pub enum Standing {
+    Met,
+    /// Met, but for results that are no more than their own errors, and may yet prove not to be zero.
+    Zero,
+    /// The worst estimate is this many times the tolerance.
+    Off {
+        excess: f64,
+    },
+}
+
+pub struct Comparison {
+    /// By column.
+    results: Vec<Finding>,
+    /// If either pass was stopped.
+    event: Option<Finding>,
+    tol: f64,
+}
+
+/// Of one result.
+pub struct Finding {
+    /// At each of the tighter pass's output times.
+    gaps: Vec<Gap>,
+    allowed: Vec<f64>,
+    /// The largest gap over what the tolerance allows: now, and between the two passes before.
+    ratio: f64,
+    earlier_ratio: Option<f64>,
+    /// The share of a gap that is taken as the error.
+    share: f64,
+    /// The first output that is off, if any is.
+    first_off: Option<usize>,
+    /// A report's magnitude in the tighter pass, and the largest in any looser one.
+    magnitudes: [f64; 2],
+    is_rounding: bool,
+}
+
+impl Comparison {
+    /// The tolerances of the passes are `stride` apart.
+    pub fn new(
+        [coarse, fine]: [&Solution; 2],
+        options: &Options,
+        stride: f64,
+        earlier: Option<&Self>,
+    ) -> Self {
+        let (tol, [start, end]) = (options.number("tol"), fine.system.span());
+        // `atol` says nothing of reports and events, so it takes a `tol` of the user's own to hold them.
+        let relative = if options.given("atol").is_some() { options.given("tol") } else { Some(tol) };
+        let pairs = Pairs::new([coarse, fine]);
+        // Errors are taken to fall at least as the root of the tolerance, as those of a viscosity do.
+        let share = (stride.sqrt() - 1.0).recip().min(1.0);
+        let of = |(index, column): (usize, &Column)| {
+            let earlier = earlier.map(|earlier| &earlier.results[index]);
+            match column.unknown {
+                Some(unknown) if column.is_field || options.given("atol").is_some() => {
+                    let allowed = |snapshot: &Snapshot| snapshot.tolerances[snapshot.index_of(unknown)];
+                    let least = FAINTEST * fine.snapshots.iter().map(allowed).fold(0.0, f64::max);
+                    pairs
+                        .of_unknown(column, |snapshot| allowed(snapshot).max(least), tol)
+                        .judged(share, earlier)
+                }
+                _ => pairs.of_report(column, relative.unwrap_or(f64::INFINITY), tol, share, earlier),
+            }
+        };
+        let event = [coarse, fine].iter().any(|pass| pass.status == Status::Stopped).then(|| {
+            let allowed = relative.unwrap_or(f64::INFINITY) * (end - start);
+            let gaps = Gaps {
+                gaps: vec![Gap::of_scalars(coarse.t_end, fine.t_end)],
+                allowed: vec![allowed],
+                first: 0,
+            };
+            gaps.judged(share, earlier.and_then(|earlier| earlier.event.as_ref()))
+        });
+        Self { results: fine.columns().iter().enumerate().map(of).collect(), event, tol }
+    }
+
+    fn findings(&self) -> impl Iterator<Item = &Finding> {
+        self.results.iter().chain(&self.event)
+    }
+
+    pub fn standing(&self) -> Standing {
+        match self.findings().filter(|each| each.is_off()).map(Finding::excess).reduce(f64::max) {
+            Some(excess) => Standing::Off { excess },
+            None if self.findings().any(|each| each.is_zero() && !each.is_rounding) => Standing::Zero,
+            None => Standing::Met,
+        }
+    }
+
+    /// Whether some results are off, and tightening did nothing for any of them.
+    pub fn has_stalled(&self) -> bool {
+        let has_stalled = |each: &Finding| {
+            each.ratio * self.tol < SATURATED
+                && each.earlier_ratio.is_some_and(|ratio| each.ratio > HELPED * ratio)
+        };
+        let mut off = self.findings().filter(|each| each.is_off()).peekable();
+        off.peek().is_some() && off.all(has_stalled)
+    }
+
+    /// The results that are off, each with its column; the event has none.
+    pub fn off(&self) -> impl Iterator<Item = (Option<usize>, &Finding)> {
+        let columns = self.results.iter().enumerate().map(|(index, each)| (Some(index), each));
+        columns.chain(self.event.iter().map(|each| (None, each))).filter(|(_, each)| each.is_off())
+    }
+
+    pub fn into_measured(self, is_conclusive: bool) -> Measured {
+        let event = self.event.as_ref().map(Finding::estimate);
+        Measured::new(self.results.iter().map(Finding::estimate).collect(), event, is_conclusive)
+    }
+}
+
+impl Finding {
+    /// The estimate over what the tolerance allows.
+    pub fn excess(&self) -> f64 {
+        self.share * self.ratio
+    }
+
+    pub fn first_off(&self) -> Option<usize> {
+        self.first_off
+    }
+
+    /// The largest gap from the first output that is off.
+    pub fn largest_gap(&self) -> f64 {
+        self.gaps.iter().skip(self.first_off.unwrap_or(0)).map(|gap| gap.beside_fronts).fold(0.0, f64::max)
+    }
+
+    fn is_off(&self) -> bool {
+        self.first_off.is_some() && !self.is_zero()
+    }
+
+    /// Whether it is within its rounding of zero; or within its error, and shrinking as an error does.
+    fn is_zero(&self) -> bool {
+        let [now, before] = self.magnitudes;
+        let is_error = now <= SMALL_FACTOR * self.largest_gap() && now < HELPED * before;
+        self.is_rounding || self.first_off.is_some() && is_error
+    }
+
+    /// Where the passes have not converged, nothing says that the error is less than the whole gap.
+    fn estimate(&self) -> Estimate {
+        let share = if self.is_off() { 1.0 } else { self.share };
+        let least = if self.is_zero() { self.magnitudes[0] } else { f64::NAN };
+        let list = |of: fn(&Gap) -> f64| self.gaps.iter().map(|gap| (share * of(gap)).max(least)).collect();
+        Estimate::new(list(|gap| gap.pointwise), list(|gap| gap.beside_fronts), self.allowed.clone())
+    }
+}
+
+/// One result's gaps, and the errors allowed in it.
+struct Gaps {
+    gaps: Vec<Gap>,
+    allowed: Vec<f64>,
+    /// The first that is judged.
+    first: usize,
+}
+
+impl Gaps {
+    /// `share` is what is expected of the passes, unless the last ones showed a slower convergence.
+    fn judged(self, share: f64, earlier: Option<&Finding>) -> Finding {
+        let ratios = || {
+            self.gaps
+                .iter()
+                .zip(&self.allowed)
+                .skip(self.first)
+                .map(|(gap, allowed)| gap.beside_fronts / allowed)
+        };
+        let (ratio, earlier_ratio) = (ratios().fold(0.0, f64::max), earlier.map(|earlier| earlier.ratio));
+        let share = earlier_ratio.map_or(share, |earlier| share.max((ratio / earlier).min(1.0)));
+        let first_off = ratios().position(|ratio| share * ratio > SMALL_FACTOR).map(|k| self.first + k);
+        Finding {
+            gaps: self.gaps,
+            allowed: self.allowed,
+            ratio,
+            earlier_ratio,
+            share,
+            first_off,
+            magnitudes: [0.0; 2],
+            is_rounding: false,
+        }
+    }
+}
+
+/// Each snapshot of the tighter pass, with that of the other for the same output time or event.
+struct Pairs<'a> {
+    pairs: Vec<(Option<&'a Snapshot>, &'a Snapshot)>,
+    /// The time that is not judged: data may jump there, and reports be infinite.
+    start: Option<f64>,
+}
+
+impl<'a> Pairs<'a> {
+    fn new([coarse, fine]: [&'a Solution; 2]) -> Self {
+        let both_stopped = coarse.status == Status::Stopped && fine.status == Status::Stopped;
+        let partner = |snapshot: &Snapshot| match both_stopped && snapshot.time == fine.t_end {
+            true => coarse.snapshots.last(),
+            false => coarse.snapshot_at(snapshot.time),
+        };
+        let pairs = fine.snapshots.iter().map(|snapshot| (partner(snapshot), snapshot)).collect();
+        Self { pairs, start: fine.system.binding.span.map(|span| span[0]) }
+    }
+
+    fn is_judged(&self, snapshot: &Snapshot) -> bool {
+        self.start != Some(snapshot.time)
+    }
+
+    fn of_unknown(&self, column: &Column, allowed: impl Fn(&Snapshot) -> f64, tol: f64) -> Gaps {
+        let gap = |&(coarse, fine): &(Option<&Snapshot>, &Snapshot)| match coarse {
+            Some(coarse) if column.is_field => Gap::of_fields(column, [coarse, fine], allowed(fine), tol),
+            Some(coarse) => Gap::of_scalars(column.formula.scalar(coarse), column.formula.scalar(fine)),
+            None => Gap::MISSING,
+        };
+        self.with_allowed(self.pairs.iter().map(gap).collect(), &allowed)
+    }
+
+    fn with_allowed(&self, gaps: Vec<Gap>, allowed: impl Fn(&Snapshot) -> f64) -> Gaps {
+        let first = self.pairs.iter().take_while(|(_, fine)| !self.is_judged(fine)).count();
+        Gaps { gaps, allowed: self.pairs.iter().map(|(_, fine)| allowed(fine)).collect(), first }
+    }
+
+    /// For a result that is held to the fraction `relative` of its largest magnitude.
+    fn of_report(
+        &self,
+        column: &Column,
+        relative: f64,
+        tol: f64,
+        share: f64,
+        earlier: Option<&Finding>,
+    ) -> Finding {
+        let value = |snapshot: &Snapshot| match column.formula.on(snapshot) {
+            reading if column.is_field => {
+                places(snapshot).map(|x| reading.at(x).abs()).fold(f64::NAN, f64::max)
+            }
+            reading => reading.scalar(),
+        };
+        let values: Vec<[f64; 2]> =
+            self.pairs.iter().map(|&(coarse, fine)| [value(fine), coarse.map_or(f64::NAN, value)]).collect();
+        let counts = |i: &usize| {
+            let [fine, coarse] = values[*i];
+            self.is_judged(self.pairs[*i].1) || (fine - coarse).abs() <= SATURATED * fine.abs()
+        };
+        let counted = || (0..values.len()).filter(counts);
+        let [now, before] = [0, 1].map(|pass| counted().map(|i| values[i][pass].abs()).fold(0.0, f64::max));
+        let gaps = if column.is_field {
+            self.of_unknown(column, |_| relative * now, tol)
+        } else {
+            let gap = |(&(partner, _), &[fine, coarse]): (&(Option<_>, _), &[f64; 2])| {
+                partner.map_or(Gap::MISSING, |_| Gap::of_scalars(coarse, fine))
+            };
+            self.with_allowed(self.pairs.iter().zip(&values).map(gap).collect(), |_| relative * now)
+        };
+        let finding = gaps.judged(share, earlier);
+        let is_rounding = finding.first_off.is_some()
+            && finding.largest_gap().is_finite()
+            && counted().any(|i| column.rounding(self.pairs[i].1) >= now);
+        let before = before.max(earlier.map_or(0.0, |earlier| earlier.magnitudes[1]));
+        Finding { magnitudes: [now, before], is_rounding, ..finding }
+    }
+}

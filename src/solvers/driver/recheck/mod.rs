@@ -1,0 +1,149 @@
+//! Holds `auto` to its tolerance. The problem is solved again at another tolerance and from another mesh, and every
+//! result is compared. While they differ by too much, it is solved more tightly still.
+
+mod comparison;
+mod gap;
+mod warning;
+
+use super::pass::{Pass, Runner};
+use crate::diagnostic::rounded;
+use crate::solution::{Solution, Status};
+use crate::solvers::auto::{self, LEAST_TOL, Variant};
+use comparison::{Comparison, Standing};
+use warning::Obstacle;
+
+/// The ratio of two passes' tolerances: at first, and after a far miss or a second one.
+const STRIDES: [f64; 2] = [10.0, 100.0];
+/// An estimate of this many times the tolerance is far off.
+const FAR: f64 = 10.0;
+/// No pass is looser than this, since its errors would say little of another's.
+const LOOSEST_TOL: f64 = 1e-2;
+/// The later passes together may do this many times the work of the first, and about half a second's more.
+const WORK_OVER_FIRST: usize = 8;
+const SPARE_WORK: usize = 250_000;
+/// A result that is zero within its error is sought through this many tighter passes.
+const PASSES_FOR_A_ZERO: usize = 2;
+
+/// The best result of as many passes as it takes, with its estimates and any warning.
+pub fn apply(first: Pass, runner: &Runner, trace: bool) -> Solution {
+    let mut recheck = Recheck::new(first, runner, trace);
+    let is_wanted = runner.options().word("recheck") == "on" && recheck.best.solution().status().is_success();
+    let obstacle = if is_wanted { recheck.converge().err() } else { Some(Obstacle::NotAsked) };
+    recheck.finish(obstacle)
+}
+
+struct Recheck<'a, 'w> {
+    runner: &'a Runner<'a, 'w>,
+    trace: bool,
+    tol: f64,
+    /// The tightest pass that ended well, the factor on its tolerances, and how it differs from the one before.
+    best: Pass,
+    factor: f64,
+    comparison: Option<Comparison>,
+    follows_decay: bool,
+    passes: usize,
+    tighter_passes: usize,
+    steps: usize,
+    work_left: usize,
+}
+
+impl<'a, 'w> Recheck<'a, 'w> {
+    fn new(first: Pass, runner: &'a Runner<'a, 'w>, trace: bool) -> Self {
+        Self {
+            runner,
+            trace,
+            tol: runner.options().number("tol"),
+            factor: 1.0,
+            comparison: None,
+            follows_decay: false,
+            passes: 1,
+            tighter_passes: 0,
+            steps: first.solution().stats.steps,
+            work_left: SPARE_WORK + WORK_OVER_FIRST * first.work(),
+            best: first,
+        }
+    }
+
+    fn converge(&mut self) -> Result<(), Obstacle> {
+        if self.tol * STRIDES[0] <= LOOSEST_TOL {
+            match self.run(STRIDES[0], false) {
+                Ok(looser) => self.comparison = Some(self.compare(&looser, &self.best, STRIDES[0])),
+                Err(Obstacle::Interrupted) => return Err(Obstacle::Interrupted),
+                Err(_) => {}
+            }
+        }
+        while let Some(stride) = self.next_stride() {
+            let stride = stride.min(self.tol * self.factor / LEAST_TOL);
+            if stride < STRIDES[0].sqrt() || self.tighter_passes > 1 && !self.has_helped() {
+                return Err(Obstacle::NoHelp);
+            }
+            let tighter = self.run(self.factor / stride, self.trace)?;
+            self.comparison = Some(self.compare(&self.best, &tighter, stride));
+            (self.best, self.factor) = (tighter, self.factor / stride);
+            self.tighter_passes += 1;
+        }
+        Ok(())
+    }
+
+    /// How much tighter the next pass is to be, if there is to be one.
+    fn next_stride(&self) -> Option<f64> {
+        let Some(comparison) = &self.comparison else { return Some(STRIDES[0]) };
+        // Two passes may agree by chance, so it takes a third to refute the method's own estimate.
+        let magnified = self.best.magnification();
+        let is_doubted =
+            magnified.is_lasting() || self.tighter_passes == 0 && magnified.error() > FAR * self.tol;
+        match comparison.standing() {
+            Standing::Off { excess } => Some(STRIDES[usize::from(excess > FAR || self.tighter_passes > 0)]),
+            Standing::Zero if self.tighter_passes < PASSES_FOR_A_ZERO => Some(STRIDES[1]),
+            _ => is_doubted.then_some(STRIDES[1]),
+        }
+    }
+
+    /// Errors that are as large as the solution cannot fall in proportion, so they are no sign of a stall.
+    fn has_helped(&self) -> bool {
+        self.best.magnification().is_lasting()
+            || !self.comparison.as_ref().is_some_and(Comparison::has_stalled)
+    }
+
+    fn compare(&self, coarse: &Pass, fine: &Pass, stride: f64) -> Comparison {
+        Comparison::new(
+            [coarse.solution(), fine.solution()],
+            self.runner.options(),
+            stride,
+            self.comparison.as_ref(),
+        )
+    }
+
+    fn run(&mut self, factor: f64, trace: bool) -> Result<Pass, Obstacle> {
+        self.follows_decay |=
+            factor < 1.0 && self.best.magnification().error() > FAR * self.tol * self.factor;
+        let variant = Variant { factor, number: self.passes, follows_decay: self.follows_decay };
+        let started = auto::start(self.runner.system(), self.runner.options(), variant);
+        let pass = self.runner.run(started, trace, self.work_left).map_err(|_| Obstacle::Failed)?;
+        let is_spent = pass.work() > self.work_left;
+        self.work_left = self.work_left.saturating_sub(pass.work());
+        self.steps += pass.solution().stats.steps;
+        self.passes += 1;
+        match pass.solution().status() {
+            Status::Done | Status::Stopped => Ok(pass),
+            Status::Failed => Err(Obstacle::Failed),
+            Status::Interrupted if is_spent => Err(Obstacle::Work),
+            Status::Interrupted => Err(Obstacle::Interrupted),
+        }
+    }
+
+    fn finish(self, obstacle: Option<Obstacle>) -> Solution {
+        let magnified = self.best.magnification();
+        let mut solution = self.best.into_solution();
+        let tols = [self.tol, self.tol * self.factor];
+        let warning =
+            obstacle.and_then(|why| warning::of(&solution, self.comparison.as_ref(), magnified, tols, why));
+        solution.warnings.extend(warning);
+        solution.measured =
+            self.comparison.map(|comparison| comparison.into_measured(!magnified.is_lasting()));
+        solution.stats.more.extend([("passes", self.passes), ("steps_in_all_passes", self.steps)]);
+        solution.stats.tighter_tol =
+            (self.tighter_passes > 0).then(|| rounded(tols[1], 6).parse().unwrap_or(tols[1]));
+        solution
+    }
+}

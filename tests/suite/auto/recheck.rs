@@ -1,0 +1,173 @@
+//! Every result meets the tolerance and has an estimate, or the run says which does not.
+
+use std::f64::consts::PI;
+use std::ops::ControlFlow;
+
+use escarp::{Problem, Solution, Status};
+
+use super::{solve_once, summary};
+use crate::support::{Folder, assert_near, last, last_scalar, number, solve};
+
+const HEAT: &str = "x in [0, 1]; t in [0, 0.2]; u_t = u_xx; u(x, 0) = sin(pi*x); u(0, t) = u(1, t) = 0";
+const ESCAPE: &str = "x in [-2.5, 0.8]; t in [0, 1e8]; let J = (x^3 - x)*p + 0.015*p_x; p_t = J_x
+    p(x, 0) = exp(-((x + 1)/0.1)^2)/(0.1*sqrt(pi)); J(-2.5, t) = 0; p(0.8, t) = 0; report survival = integral(p)";
+
+fn quiet(text: &str) -> Solution {
+    let solution = solve(text);
+    assert_eq!(solution.warnings(), [""; 0], "{text}");
+    solution
+}
+
+fn passes(solution: &Solution) -> f64 {
+    number(&summary(solution)["stats"]["passes"])
+}
+
+fn last_estimate(solution: &Solution, name: &str) -> f64 {
+    solution.estimate(name).unwrap().pop().unwrap()
+}
+
+#[test]
+fn a_plain_problem_takes_two_passes_and_keeps_the_first() {
+    let (checked, single) = (quiet(HEAT), solve_once(HEAT, 1e-5));
+    assert_eq!((passes(&checked), passes(&single)), (2.0, 1.0));
+    assert_eq!(last(&checked, "u", 0.3), last(&single, "u", 0.3));
+}
+
+#[test]
+fn every_kind_of_result_has_an_estimate_that_covers_its_error() {
+    let text = format!(
+        "{HEAT}; s_t = u(0.5, t); s(0) = 0; report heat = integral(u); report flux = u_x(0, t); report slope = u_x"
+    );
+    let decay = (-0.2 * PI * PI).exp();
+    for solution in [quiet(&text), solve_once(&text, 1e-5)] {
+        for (name, got, right, size) in [
+            ("u", last(&solution, "u", 0.5), decay, 1.0),
+            ("slope", last(&solution, "slope", 0.0), PI * decay, PI),
+            ("s", last_scalar(&solution, "s"), (1.0 - decay) / (PI * PI), 0.1),
+            ("heat", last_scalar(&solution, "heat"), 2.0 / PI * decay, 1.0),
+            ("flux", last_scalar(&solution, "flux"), PI * decay, PI),
+        ] {
+            let (error, estimate) = ((got - right).abs(), last_estimate(&solution, name));
+            assert!(error < 5.0 * estimate && estimate < 3e-5 * size, "{name}: {estimate:e} for {error:e}");
+            assert_eq!(number(&summary(&solution)["estimates"][name][10]), estimate);
+        }
+    }
+}
+
+#[test]
+fn an_event_has_an_estimate_and_shows_no_digit_beyond_it() {
+    let text = format!("param level = 0.5; {HEAT}; stop when u(0.5, t) < level; method auto(tol = 1e-3)");
+    let solution = quiet(&text);
+    let (error, json) = (solution.event_error().unwrap(), summary(&solution));
+    assert!(
+        (number(&json["t_end"]) - 2_f64.ln() / (PI * PI)).abs() < 3.0 * error && error < 6e-4,
+        "{error:e}"
+    );
+    assert_eq!(number(&json["event_error"]), error);
+    assert_eq!(json["settings"].to_string(), r#"{"params":{"level":0.5},"method":"auto(tol = 0.001)"}"#);
+    let printed = Folder::with_problem(&text).escarp("run problem.pde").exits(0).stdout;
+    let time = printed.strip_prefix("stopped at t = 0.").unwrap().split_once(" ± ").unwrap().0;
+    assert!(10_f64.powi(-(time.len() as i32)) >= error, "{printed}");
+}
+
+#[test]
+fn an_error_that_one_pass_cannot_see_is_found_and_removed() {
+    // From the mean time of first passage over the barrier, by quadrature.
+    let right = 0.280_962_1;
+    assert!((last_scalar(&solve_once(ESCAPE, 1e-5), "survival") - right).abs() > 0.01);
+    let solution = quiet(ESCAPE);
+    assert_near(last_scalar(&solution, "survival"), right, 3e-5);
+    assert!(number(&summary(&solution)["stats"]["tighter_tol"]) < 1e-5);
+}
+
+#[test]
+fn a_small_report_is_held_to_its_own_size() {
+    let solution = quiet(
+        "x in [0, 1]; t in [0, 0.02]; u_t = u_xx; u(x, 0) = 0; u(0, t) = 1; u_x(1, t) = 0; report far = u(1, t)
+         method auto(tol = 1e-3)",
+    );
+    // 2 erfc(1/sqrt(0.08))
+    assert_near(last_scalar(&solution, "far") / 1.146_606_287_5e-6, 1.0, 3e-3);
+}
+
+#[test]
+fn what_grows_back_from_a_deep_decay_is_right() {
+    let solution = quiet(
+        "x in [0, 1]; t in [0, 1]; u_t = 0.02*u_xx - 26*pi*sin(2*pi*t)*u; u(x, 0) = 1 + cos(pi*x)/2
+         u_x(0, t) = u_x(1, t) = 0; output t = 1",
+    );
+    assert_near(last(&solution, "u", 0.0), 1.0 + 0.5 * (-0.02 * PI * PI).exp(), 5e-5);
+    let relapse = quiet(
+        "x in [0, 1]; t in [0, 100]; u_t = u_xx + if(t < 10, -3, 1 - u)*u; u(x, 0) = 1; u_x(0, t) = u_x(1, t) = 0
+         stop when t > 10 and u(0, t) > 0.5",
+    );
+    assert_near(*relapse.times().last().unwrap(), 40.0, 3e-3);
+}
+
+#[test]
+fn a_growing_mode_is_not_damped_however_small_it_starts() {
+    // Away from `u = x` all moves alike, to `u = x + 1`. In the last, the state turns unstable only at t = 300.
+    for (rate, seed) in [("20", "1e-3"), ("20", "1e-9"), ("t - 300", "0")] {
+        let solution = solve_once(
+            &format!(
+                "x in [0, 1]; t in [0, 1000]; u_t = u_xx + ({rate})*(u - x)*(1 - (u - x)^2) + {}
+                 u(x, 0) = x + {seed}; u_x(0, t) = u_x(1, t) = 1",
+                if seed == "0" { 1e-8 } else { 0.0 }
+            ),
+            1e-5,
+        );
+        assert_near(last(&solution, "u", 0.0), 1.0, 1e-4);
+    }
+}
+
+#[test]
+fn an_unstable_state_that_nothing_disturbs_costs_a_bounded_number_of_steps() {
+    let solution =
+        quiet("x in [0, 1]; t in [0, 1e9]; u_t = u_xx + u*(1 - u); u(x, 0) = 0; u_x(0, t) = u_x(1, t) = 0");
+    assert!(last(&solution, "u", 0.5) == 0.0 && solution.stats().steps() < 100, "{:?}", solution.stats());
+}
+
+#[test]
+fn a_conserved_difference_is_shown_as_zero_without_a_warning() {
+    let text = "x in [0, 1]; t in [0, 1]; u_tt = u_xx; u(x, 0) = 1 + cos(pi*x); u_t(x, 0) = 0; u_x(0, t) = u_x(1, t) = 0
+         report mass = integral(u) - 1; report drift = integral(u_t^2 + u_x^2) - pi^2/2; output t = 0.3, 1";
+    assert!(last_scalar(&quiet(text), "drift").abs() < 1e-5);
+    let printed = Folder::with_problem(text).escarp("run problem.pde").exits(0).stdout;
+    assert_eq!(printed.matches("  0 ± ").count(), 4, "{printed}");
+}
+
+#[test]
+fn chaos_warns_and_names_the_result() {
+    // Lorenz's equations, which lose a digit in every 2.5 units of time.
+    let solution = solve(
+        "x in [0, 1]; t in [0, 50]; a_t = 10*(b - a); b_t = a*(28 - c) - b; c_t = a*b - 8/3*c
+         a(0) = 1; b(0) = 1; c(0) = 1; u_t = -u; u(x, 0) = x; method auto(tol = 1e-3)",
+    );
+    let warnings = solution.warnings();
+    assert!(warnings[0].contains("` may be off by") && warnings[0].contains("magnifies"), "{warnings:?}");
+    assert!(last_estimate(&solution, "a") > 0.1);
+}
+
+#[test]
+fn errors_that_are_small_against_the_whole_run_raise_no_alarm() {
+    let bolus = quiet(
+        "x in [0, 1]; t in [0, 100]; u_t = u_xx; u(x, 0) = 0; -u_x(0, t) = 100*t*exp(-10*t); u_x(1, t) = 0
+         report m = integral(u)",
+    );
+    assert_near(last_scalar(&bolus, "m"), 1.0, 1e-5);
+    let wave = quiet("x in [-1, 1] periodic; t in [0, 10]; u_t + u_x - u_xxt = 0; u(x, 0) = cos(pi*x)");
+    assert_near(last(&wave, "u", 0.0), (10.0 * PI / (1.0 + PI * PI)).cos(), 1e-5);
+    assert!(last_estimate(&wave, "u") < 2e-5);
+}
+
+#[test]
+fn an_interrupted_check_keeps_the_whole_result_and_says_so() {
+    let mut has_ended = false;
+    let solution = Problem::parse(HEAT).unwrap().solve_with(|progress| {
+        has_ended |= progress.fraction() == 1.0;
+        if has_ended { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    let solution = solution.unwrap();
+    assert_eq!((solution.status(), solution.times().len()), (Status::Done, 11));
+    assert!(solution.warnings()[0].contains("not checked"), "{:?}", solution.warnings());
+}
