@@ -1,0 +1,58 @@
+//! The first step of a domain that starts with no length, where the equations have no value.
+
+use crate::discretization::DofVector;
+use crate::model::Equation;
+use crate::solvers::auto::state::RunState;
+use crate::symbolic::Var;
+use crate::system::System;
+
+/// The guess at the length is this fraction of the way that diffusion reaches in the step. The fields are then
+/// nearly steady, and from there Newton's method converges whatever the units.
+const OF_DIFFUSION_LENGTH: f64 = 0.01;
+/// Without such a length, the guess hardly matters.
+const OTHERWISE: f64 = 1e-6;
+
+pub fn is_closed(system: &System, state: &RunState) -> bool {
+    state.moving_ends(system).is_some_and(|ends| ends.length() <= 0.0)
+}
+
+/// A guess at the change in a step of this duration. It is none, but that a closed domain is opened a little by the
+/// scalars which hold its ends.
+pub fn guess(system: &System, state: &RunState, duration: f64) -> DofVector {
+    let (form, mut change) = (system.weak_form(), DofVector::zeros(state.space().shape()));
+    if !is_closed(system, state) {
+        return change;
+    }
+    let growth = |moved: Option<usize>| {
+        let rates: Vec<f64> = (0..form.globals()).map(|global| f64::from(moved == Some(global))).collect();
+        let ends =
+            form.moving_ends(&system.binding.params, state.time(), [state.solution().boundary(), &rates]);
+        ends.map_or(0.0, |ends| ends.growth())
+    };
+    let effect = |global| Some(growth(Some(global)) - growth(None)).filter(|effect| effect.is_normal());
+    let to_unit_length: Vec<f64> =
+        (0..form.globals()).map(|global| effect(global).map_or(0.0, f64::recip)).collect();
+    let length = least_diffusivity(system, state, &to_unit_length)
+        .map_or(OTHERWISE, |diffusivity| OF_DIFFUSION_LENGTH * (diffusivity * duration).sqrt());
+    change.boundary_mut().iter_mut().zip(to_unit_length).for_each(|(change, unit)| *change = length * unit);
+    change
+}
+
+/// Over the capacity, in the middle of a domain that this change of the globals has opened.
+fn least_diffusivity(system: &System, state: &RunState, opening: &[f64]) -> Option<f64> {
+    let (graph, solution) = (&mut system.model().graph.clone(), state.solution());
+    let input = |var| match var {
+        Var::Param(index) => system.binding.params[index as usize],
+        Var::X => 0.5,
+        Var::T => state.time(),
+        Var::Field { index, dx: 0, dt: 0 } => solution.get(0, index.into(), 0),
+        Var::Global { index, dt: 0 } => solution.boundary()[usize::from(index)] + opening[usize::from(index)],
+        _ => 0.0,
+    };
+    let of_field = |(field, equation): (usize, &Equation)| {
+        let terms = [graph.derivative(equation.flux, Var::slope(field)), equation.capacity(graph, field)];
+        let [diffusivity, capacity] = terms.map(|term| graph.evaluate(term, input));
+        Some((diffusivity / capacity).abs()).filter(|ratio| ratio.is_normal())
+    };
+    system.model().equations.iter().enumerate().filter_map(of_field).reduce(f64::min)
+}
