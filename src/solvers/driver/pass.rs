@@ -89,8 +89,16 @@ impl<'a, 'w> Runner<'a, 'w> {
             Err(Setback::Failed(failure)) => (Err(failure), Magnification::default()),
             Ok(mut stepper) => {
                 let (recorder, solution) = (span.filter(|_| trace).map(Recorder::new), &mut solution);
-                let run =
-                    Run { system, stepper: &mut *stepper, watcher, most_work, recorder, audit: &mut audit, solution, kept: 0 };
+                let run = Run {
+                    system,
+                    stepper: &mut *stepper,
+                    watcher,
+                    most_work,
+                    recorder,
+                    audit: &mut audit,
+                    solution,
+                    kept: 0,
+                };
                 (run.complete(), stepper.magnification())
             }
         };
