@@ -24,6 +24,16 @@ pub enum Measure {
     },
 }
 
+impl Measure {
+    /// The expression that it is taken of.
+    pub fn subject(self) -> Expr {
+        match self {
+            Self::Integral { of, .. } | Self::Point { of, .. } => of,
+            Self::Maximum(of) | Self::Minimum(of) | Self::Position(of) => of,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Report {
     pub name: String,
@@ -42,10 +52,10 @@ pub struct Exact {
     pub slope: Expr,
 }
 
-/// `stop when`: the run ends when `margin`, which does not vary in space, rises through zero.
+/// `stop when`: the run ends when `test` first holds. It does not vary in space, and its comparisons are strict.
 #[derive(Clone, Copy, Debug)]
 pub struct Event {
-    pub margin: Expr,
+    pub test: Expr,
     pub span: Span,
 }
 

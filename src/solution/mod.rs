@@ -17,7 +17,7 @@ pub use column::Column;
 pub use distance::Distance;
 pub use doubts::Doubts;
 pub use estimates::{Estimate, Measured};
-pub use formula::{Formula, Reading};
+pub use formula::{Condition, Formula, Reading};
 pub use norms::Norms;
 pub use sampling::{Places, Samples, increasing, spaced};
 pub use snapshot::{Piecewise, Snapshot};

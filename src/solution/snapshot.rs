@@ -47,6 +47,12 @@ impl Snapshot {
         (element, if left < right { 2.0 * (x - left) / (right - left) - 1.0 } else { -1.0 })
     }
 
+    /// How many elements lie to the left of `x`, with the fraction of the one that holds it.
+    pub fn mesh_coordinate(&self, x: f64) -> f64 {
+        let (element, s) = self.locate(x);
+        element as f64 + 0.5 * (s + 1.0)
+    }
+
     /// An unknown, or a derivative of one, at a place from [`Snapshot::locate`]. NaN if it is not known.
     pub fn unknown(&self, var: Var, (element, s): (usize, f64)) -> f64 {
         let derivative = |of: &Piecewise, index: u16, dx: u8| {

@@ -11,8 +11,19 @@ pub trait Stepper {
     /// The solution at the start time, or at a time within the last step, its end included.
     fn snapshot(&mut self, time: f64) -> Snapshot;
 
+    /// How many elements lie to the left of `x` in a snapshot of the last step. It changes by one for each that passes.
+    fn mesh_coordinate(&self, snapshot: &Snapshot, x: f64) -> f64 {
+        snapshot.mesh_coordinate(x)
+    }
+
     /// The step that ended here reached a jump or a kink of the data in time.
     fn restart(&mut self) {}
+
+    /// An event seems to end the run at this time, within the last step. A method that had counted on reaching the
+    /// output time may go back, and then returns the time from which it goes on.
+    fn expect_end(&mut self, _time: f64) -> Option<f64> {
+        None
+    }
 
     /// Takes the last step again, to end at this time within it, where an event seems to lie. A method
     /// whose snapshots are as accurate inside a step as at its end need do nothing.

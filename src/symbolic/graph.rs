@@ -154,8 +154,12 @@ impl Graph {
     pub(super) fn intern(&mut self, node: Node) -> Expr {
         *self.places.entry(node).or_insert_with(|| {
             let holds = node.operands().fold(node.kind(), |holds, a| holds | self.nodes[a.index()].1);
-            let is_data = holds.any(Holds::X | Holds::T) && !holds.any(Holds::UNKNOWN);
-            self.nodes.push((node, holds | Holds::LANDMARK.when(is_data && !node.is_arithmetic())));
+            let is_data = |holds: Holds| holds.any(Holds::X | Holds::T) && !holds.any(Holds::UNKNOWN);
+            let is_marked = match node {
+                Node::Binary(Binary::Divide, _, divisor) if is_data(self.nodes[divisor.index()].1) => true,
+                _ => is_data(holds) && !node.is_arithmetic(),
+            };
+            self.nodes.push((node, holds | Holds::LANDMARK.when(is_marked)));
             Expr(self.nodes.len() as u32 - 1)
         })
     }

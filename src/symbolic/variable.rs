@@ -118,7 +118,7 @@ impl Holds {
     /// An operation with a jump or a kink.
     pub const SWITCH: Self = Self(1 << 10);
     pub const NUMBER: Self = Self(1 << 11);
-    /// An operation on `X` or `T`, and no unknown, that may jump or be steep.
+    /// An operation on `X` or `T`, and no unknown, that may jump or be steep; or a division by such data.
     pub const LANDMARK: Self = Self(1 << 12);
 
     pub const UNKNOWN: Self = Self(Self::FIELD.0 | Self::END.0 | Self::GLOBAL.0 | Self::MEASURE.0);

@@ -157,7 +157,7 @@ fn constant<'a>(lowerer: &mut Lowerer<'a>, term: &'a Term, what: &str) -> Option
 fn event<'a>(lowerer: &mut Lowerer<'a>, term: &'a Term, span: Span) -> Option<Event> {
     let test = lowerer.restricted(term, "an event", Holds::NOTHING)?;
     needs_time(lowerer, span, "an event")?;
-    let Some(margin) = margin(lowerer.graph(), test) else {
+    let Some(test) = strict(lowerer.graph(), test) else {
         let mistake =
             Diagnostic::at(term.span, "an event must compare quantities that change, with `<` or `>`");
         return lowerer
@@ -165,31 +165,36 @@ fn event<'a>(lowerer: &mut Lowerer<'a>, term: &'a Term, span: Span) -> Option<Ev
             .fail(mistake.with_help("write, for example, `stop when maximum(u) > 100`"));
     };
     let Expressions { graph, measures, source_map, .. } = lowerer.built();
-    if measures.varies(graph, margin) {
+    if measures.varies(graph, test) {
         let place = source_map.term(term.span, |value| measures.varies(graph, value));
         let mistake =
             Diagnostic::at(place, "this varies in space, but an event needs one number at each time");
         let help = "take its `maximum(...)`, its `minimum(...)`, or its value at a place";
         return lowerer.findings().fail(mistake.with_help(help));
     }
-    Some(Event { margin, span })
+    Some(Event { test, span })
 }
 
-/// A continuous quantity that is positive where `test` is true.
-fn margin(graph: &mut Graph, test: Expr) -> Option<Expr> {
+/// The test with every comparison made strict, so that one which starts on its threshold has not yet come true.
+fn strict(graph: &mut Graph, test: Expr) -> Option<Expr> {
     let parts = graph.subexpressions(&[test], Holds::SWITCH);
-    let mut margins: Vec<Option<Expr>> = Vec::with_capacity(parts.len());
+    // Of each part: where it is strictly true, and where it is strictly false.
+    let mut sides: Vec<Option<[Expr; 2]>> = Vec::with_capacity(parts.len());
     for &part in &parts {
-        let of = |a: Expr| margins[parts.binary_search(&a).ok()?];
-        margins.push(match graph.node(part) {
-            Node::Binary(Binary::Less | Binary::LessOrEqual, a, b) => Some(graph.sub(b, a)),
-            Node::Binary(Binary::And, a, b) => of(a).zip(of(b)).map(|(a, b)| graph.binary(Binary::Min, a, b)),
-            Node::Binary(Binary::Or, a, b) => of(a).zip(of(b)).map(|(a, b)| graph.binary(Binary::Max, a, b)),
-            Node::Unary(Unary::Not, a) => of(a).map(|a| graph.neg(a)),
+        let of = |a: Expr| sides[parts.binary_search(&a).ok()?];
+        sides.push(match graph.node(part) {
+            Node::Binary(Binary::Less | Binary::LessOrEqual, a, b) => {
+                Some([(a, b), (b, a)].map(|(low, high)| graph.binary(Binary::Less, low, high)))
+            }
+            Node::Binary(op @ (Binary::And | Binary::Or), a, b) => of(a).zip(of(b)).map(|(a, b)| {
+                let dual = if op == Binary::And { Binary::Or } else { Binary::And };
+                [graph.binary(op, a[0], b[0]), graph.binary(dual, a[1], b[1])]
+            }),
+            Node::Unary(Unary::Not, a) => of(a).map(|[holds, fails]| [fails, holds]),
             _ => None,
         });
     }
-    margins.pop().flatten()
+    Some(sides.pop()??[0])
 }
 
 fn needs_time(lowerer: &mut Lowerer, span: Span, what: &str) -> Option<()> {

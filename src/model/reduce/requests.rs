@@ -21,7 +21,7 @@ pub struct Observed {
 impl Observed {
     pub fn new(cx: &mut Context, requests: &Requests, placed: &Placed) -> Self {
         let reports = requests.reports().iter().map(|report| (report.value, report.span));
-        let stated = reports.chain(requests.events().iter().map(|event| (event.margin, event.span)));
+        let stated = reports.chain(requests.events().iter().map(|event| (event.test, event.span)));
         let mut values: Vec<Expr> = stated.clone().map(|(value, _)| value).collect();
         let measures =
             placed.measures().extract(&mut cx.graph, &mut values, cx.domain.ends).unwrap_or_else(|| {
@@ -34,14 +34,14 @@ impl Observed {
                 Measures::default()
             });
         warn_of_places_outside(cx, placed, &measures);
-        let (values, margins) = values.split_at(requests.reports().len());
+        let (values, tests) = values.split_at(requests.reports().len());
         let reports = requests.reports().iter().zip(values).map(|(stated, &value)| Report {
             name: stated.name.clone(),
             value,
             is_field: measures.varies(&cx.graph, value),
             span: stated.span,
         });
-        let events = requests.events().iter().zip(margins).map(|(&event, &margin)| Event { margin, ..event });
+        let events = requests.events().iter().zip(tests).map(|(&event, &test)| Event { test, ..event });
         Self { reports: reports.collect(), events: events.collect(), measures }
     }
 
@@ -54,11 +54,11 @@ impl Observed {
                 |expr| velocities.iter().fold(expr, |expr, velocity| velocity.apply(&mut cx.graph, expr));
             self.measures.rewrite(&mut lower);
             self.reports.iter_mut().for_each(|report| report.value = lower(report.value));
-            self.events.iter_mut().for_each(|event| event.margin = lower(event.margin));
+            self.events.iter_mut().for_each(|event| event.test = lower(event.test));
         }
         let mut orders = vec![0; unknowns.fields().len()];
         let reports = self.reports.iter().map(|report| (report.value, report.span));
-        for (value, span) in reports.chain(self.events.iter().map(|event| (event.margin, event.span))) {
+        for (value, span) in reports.chain(self.events.iter().map(|event| (event.test, event.span))) {
             let needed = self.measures.list().iter().zip(self.measures.needed_by(&cx.graph, &[value]));
             let roots: Vec<Expr> =
                 needed.filter(|entry| entry.1).flat_map(|entry| entry.0.parts()).chain([value]).collect();

@@ -81,9 +81,13 @@ fn derivatives_reach_into_measures() {
 }
 
 #[test]
-fn an_event_becomes_a_margin() {
-    let model = model(&format!("{AROUND}; u_t = u_xx; stop when maximum(u) > 4 and not t <= 1.5 or t > 9"));
-    assert_eq!(value(&model, model.events[0].margin), 0.5);
+fn the_comparisons_of_an_event_are_strict() {
+    let holds = |test: &str| {
+        let model = model(&format!("{AROUND}; u_t = u_xx; stop when {test}"));
+        value(&model, model.events[0].test)
+    };
+    assert_eq!(holds("maximum(u) > 4 and not t <= 1.5 or t > 9"), 1.0);
+    assert_eq!([holds("t >= 2"), holds("not (t < 2 or t > 9)")], [0.0; 2]);
 }
 
 #[test]

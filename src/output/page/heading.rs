@@ -1,10 +1,11 @@
 //! What the page says above its plots.
 
 use crate::diagnostic::rounded;
+use crate::model::Event;
 use crate::output::chart::extent;
 use crate::output::summary::outcome;
 use crate::problem::Problem;
-use crate::solution::{Formula, Solution, Status};
+use crate::solution::{Condition, Snapshot, Solution, Status};
 
 /// A page is for passing on, so it does not name the file's folder.
 pub fn title(problem: &Problem) -> String {
@@ -26,12 +27,14 @@ pub fn notes(solution: &Solution, frames: usize) -> Vec<String> {
     solution.message().into_iter().chain(solution.warnings()).map(str::to_owned).chain(thinned).collect()
 }
 
-/// The `stop when` that came true, whose margin is then the greatest.
+/// The `stop when` that came true.
 fn event<'a>(problem: &'a Problem, solution: &Solution) -> Option<&'a str> {
     let last = solution.snapshots.last().filter(|_| solution.status() == Status::Stopped)?;
-    let events = solution.system.model().events.iter();
-    let margins = events.map(|event| (Formula::new(&solution.system, event.margin).scalar(last), event.span));
-    let (_, span) = margins.filter(|(margin, _)| !margin.is_nan()).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    // One that came true within rounding after a step's end is dated at that end.
+    let just_after = Snapshot { time: last.time + 16.0 * f64::EPSILON * last.time.abs(), ..last.clone() };
+    let events = &solution.system.model().events;
+    let holds = |event: &&Event| Condition::new(&solution.system, event.test).holds(&just_after);
+    let span = events.iter().find(holds).or(events.first().filter(|_| events.len() == 1))?.span;
     let statement = problem.draft.ast.statements.iter().find(|statement| statement.span.end >= span.end)?;
     Some(&problem.draft.source.text[statement.span.start..statement.span.end])
 }

@@ -1,10 +1,12 @@
 //! Any expression, evaluated on snapshots. A missing value is NaN.
 
+mod condition;
 mod landscape;
 mod outline;
 mod profile;
 mod reading;
 
+pub use condition::Condition;
 pub use landscape::Landscape;
 pub use outline::outline;
 pub use profile::Profile;
@@ -12,11 +14,11 @@ pub use reading::Reading;
 
 use std::collections::BTreeSet;
 
-use super::{Snapshot, increasing, spaced};
+use super::Snapshot;
 use crate::model::Measure;
 use crate::symbolic::{Expr, Graph, Holds, Node, Tape, Var};
 use crate::system::System;
-use crate::system::landmarks::{Pulse, Pulses};
+use crate::system::landmarks::Signals;
 
 #[derive(Debug)]
 pub struct Formula<'a> {
@@ -32,7 +34,8 @@ struct Part {
     tape: Tape,
     /// Whether it may have a jump or a kink.
     switches: bool,
-    pulses: Pulses,
+    /// Of the operations that may be sharp somewhere in space.
+    signals: Signals,
 }
 
 /// A compiled [`Measure`].
@@ -113,30 +116,12 @@ impl<'a> Formula<'a> {
 
 impl Part {
     fn new(system: &System, graph: &Graph, expr: Expr) -> Self {
-        // Pulses are sought over the binding's ends, which are not the true ones if those move.
-        let is_surveyed = graph.holds(expr, Holds::X) && system.model().space.moving.is_none();
+        let varies = |part| graph.holds(part, Holds::X | Holds::FIELD | Holds::MEASURE);
         Self {
             tape: Tape::new(graph, &[expr]),
             switches: graph.holds(expr, Holds::SWITCH),
-            pulses: if is_surveyed {
-                Pulses::within(graph, expr, &system.binding)
-            } else {
-                Pulses::default()
-            },
+            signals: Signals::new(graph, &[expr], &system.binding.params, varies),
         }
-    }
-
-    /// The nodes, and enough places in each narrow pulse of the data that sampling between them finds it.
-    fn cuts(&self, snapshot: &Snapshot) -> Vec<f64> {
-        /// Adaptive sampling follows what it has found, so a few pieces serve a long train of pulses.
-        const MOST_PIECES: f64 = 256.0;
-        const WIDTHS_PER_PIECE: f64 = 4.0;
-        let mut cuts = snapshot.mesh.clone();
-        for Pulse { from, to, width } in self.pulses.at(snapshot.time) {
-            let pieces = ((to - from) / (WIDTHS_PER_PIECE * width)).ceil().clamp(1.0, MOST_PIECES);
-            cuts.extend(spaced([from, to], pieces as usize + 1));
-        }
-        increasing(cuts)
     }
 
     fn variables(&self) -> impl Iterator<Item = Var> {
@@ -158,6 +143,24 @@ impl Operation {
             Measure::Minimum(of) => Self::Extremum { of: part(of), sign: -1.0 },
             Measure::Position(of) => Self::Position(part(of)),
             Measure::Point { of, place } => Self::Point { of: part(of), place: part(place) },
+        }
+    }
+
+    fn subject(&self) -> &Part {
+        match self {
+            Self::Integral { of, .. }
+            | Self::Extremum { of, .. }
+            | Self::Position(of)
+            | Self::Point { of, .. } => of,
+        }
+    }
+
+    /// Those that it singles out.
+    fn places(&self) -> &[Part] {
+        match self {
+            Self::Integral { limits: Some(limits), .. } => limits,
+            Self::Point { place, .. } => std::slice::from_ref(place),
+            _ => &[],
         }
     }
 }

@@ -4,8 +4,9 @@ use std::cell::{Cell, OnceCell};
 
 use super::{Formula, Landscape, Operation, Part, Profile};
 use crate::numerics::search::rise;
-use crate::solution::Snapshot;
+use crate::solution::{Snapshot, increasing};
 use crate::symbolic::Var;
+use crate::system::landmarks::roots;
 
 /// The relative accuracy of integrals, below that of any field.
 const INTEGRAL_TOLERANCE: f64 = 1e-10;
@@ -13,6 +14,8 @@ const INTEGRAL_TOLERANCE: f64 = 1e-10;
 const END_ROUNDING: f64 = 1e-12;
 /// A field may leave an expression's domain by this fraction of its size through its error alone.
 const UNDERSHOOT: f64 = 1e-3;
+/// The search for roots starts with each element cut here, where no symmetry can hide them.
+const OFF_CENTRE: f64 = 0.45;
 
 pub struct Reading<'a> {
     formula: &'a Formula<'a>,
@@ -58,7 +61,21 @@ impl<'a> Reading<'a> {
 
     /// Increasing places, the nodes among them, between which sampling misses nothing narrow.
     pub fn cuts(&self) -> Vec<f64> {
-        self.formula.root.cuts(self.snapshot)
+        self.cuts_of(&self.formula.root)
+    }
+
+    /// The nodes, the places where the part jumps or has a kink, and enough in each narrow peak to show it.
+    fn cuts_of(&self, part: &Part) -> Vec<f64> {
+        let mesh = &self.snapshot.mesh;
+        if part.signals.is_empty() {
+            return mesh.clone();
+        }
+        let inner = mesh.windows(2).map(|ends| ends[0] + OFF_CENTRE * (ends[1] - ends[0]));
+        let places = increasing(mesh.iter().copied().chain(inner));
+        let read = |x, signals: &mut _| part.signals.read(self.input(x, 0.0), signals);
+        increasing(
+            roots::cuts(part.signals.responses(), &places, read).into_iter().chain(mesh.iter().copied()),
+        )
     }
 
     /// The least value and the greatest, unless a value is missing somewhere. A pole at an end is infinite.
@@ -73,23 +90,9 @@ impl<'a> Reading<'a> {
         Some([-1.0, 1.0].map(extreme)).filter(|range| range[0] <= range[1])
     }
 
-    /// The sum of the places of the formula's point values, counted in elements from the left end.
-    /// While this changes little, no layer passes through any of them.
-    pub fn probe_cells(&self) -> f64 {
-        let cell = |(_, operation): &(u32, Operation)| match operation {
-            Operation::Point { place, .. } => {
-                let (element, s) = self.snapshot.locate(self.inside(self.constant(place))?);
-                Some(element as f64 + 0.5 * s)
-            }
-            _ => None,
-        };
-        self.formula.measures.iter().filter_map(cell).sum()
-    }
-
     fn take(&self, operation: &'a Operation) -> Taken<'a> {
         let [left, right] = self.snapshot.ends();
-        let landscape =
-            |of: &'a Part| Landscape::survey(&of.cuts(self.snapshot), move |x| self.point_value(of, x));
+        let landscape = |of: &'a Part| Landscape::survey(&self.cuts_of(of), move |x| self.point_value(of, x));
         Taken::Number(match operation {
             Operation::Integral { of, limits: None } => self.profile(of, left, right).integral(),
             Operation::Integral { of, limits: Some(limits) } => match self.fixed_limits(limits) {
@@ -106,7 +109,7 @@ impl<'a> Reading<'a> {
     }
 
     fn profile(&self, of: &Part, from: f64, to: f64) -> Profile {
-        let inner = of.cuts(self.snapshot).into_iter().filter(|&cut| from < cut && cut < to);
+        let inner = self.cuts_of(of).into_iter().filter(|&cut| from < cut && cut < to);
         let cuts: Vec<f64> = [from].into_iter().chain(inner).chain([to]).collect();
         Profile::resolve(&cuts, INTEGRAL_TOLERANCE, [0.0], |x| [self.defined_value(of, x)])
     }
@@ -149,7 +152,7 @@ impl<'a> Reading<'a> {
     }
 
     /// The place in the domain that `x` stands for, if there is one.
-    fn inside(&self, x: f64) -> Option<f64> {
+    pub(super) fn inside(&self, x: f64) -> Option<f64> {
         let [left, right] = self.snapshot.ends();
         let slack = END_ROUNDING * left.abs().max(right.abs());
         if (left - slack..=right + slack).contains(&x) {
@@ -159,7 +162,7 @@ impl<'a> Reading<'a> {
         (is_ring && x.is_finite()).then(|| left + (x - left).rem_euclid(right - left))
     }
 
-    fn constant(&self, part: &Part) -> f64 {
+    pub(super) fn constant(&self, part: &Part) -> f64 {
         self.defined_value(part, self.snapshot.mesh[0])
     }
 
@@ -244,11 +247,11 @@ impl<'a> Reading<'a> {
         }
     }
 
-    /// The value at `x`, with each field raised by `shift` times its size.
-    fn value(&self, part: &Part, x: f64, shift: f64) -> f64 {
+    /// The variables at `x`, with each field raised by `shift` times its size.
+    pub(super) fn input(&self, x: f64, shift: f64) -> impl Fn(Var) -> f64 + Copy {
         let snapshot = self.snapshot;
         let site = snapshot.locate(x);
-        let input = |var| match var {
+        move |var| match var {
             Var::Param(index) => self.formula.system.binding.params[index as usize],
             Var::X => x,
             Var::T => snapshot.time,
@@ -258,8 +261,11 @@ impl<'a> Reading<'a> {
                 snapshot.unknown(var, site) + shift * sizes[usize::from(index)]
             }
             _ => snapshot.unknown(var, site),
-        };
-        let mut values = self.scratch.take();
+        }
+    }
+
+    fn value(&self, part: &Part, x: f64, shift: f64) -> f64 {
+        let (input, mut values) = (self.input(x, shift), self.scratch.take());
         part.tape.run(&mut values, input);
         let overflowed = values.iter().any(|value| !value.is_finite());
         let value = values[part.tape.roots()[0].index()];

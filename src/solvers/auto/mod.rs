@@ -2,6 +2,7 @@
 //! for space and time. `docs/auto.md` describes the method; start reading at `transient`.
 
 mod diagnose;
+mod early_end;
 mod error;
 mod mesh;
 mod newton;

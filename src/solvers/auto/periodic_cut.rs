@@ -8,6 +8,14 @@ use crate::solution::{Piecewise, Snapshot};
 /// the neighbour is continued over it.
 const SLIVER: f64 = 1e-5;
 
+/// How many elements lie between the cut and the true place `x` after this much time, those of whole laps included.
+pub fn mesh_coordinate(mesh: &Mesh, x: f64, elapsed: f64) -> f64 {
+    let own = x - mesh.shift();
+    let laps = ((own - mesh.nodes()[0].place(elapsed)) / mesh.extent()).floor();
+    let (element, s) = mesh.find(own - laps * mesh.extent(), elapsed);
+    laps * mesh.elements() as f64 + element as f64 + 0.5 * (s + 1.0)
+}
+
 /// Makes a snapshot on the mesh's own places into one on the true places.
 pub fn cut_open(snapshot: &mut Snapshot, mesh: &Mesh, element: &Element) {
     let (count, [left, right], extent) = (mesh.elements(), snapshot.ends(), mesh.extent());

@@ -119,6 +119,10 @@ impl Stabilizer {
         }
     }
 
+    pub fn has_jumped(&self, unknown: usize) -> bool {
+        self.jumps.get(unknown) == Some(&true)
+    }
+
     pub fn set_jumps(&mut self, jumps: Vec<bool>) {
         self.jumps = jumps;
     }
@@ -154,7 +158,7 @@ impl Stabilizer {
                 now => now.min(full),
             };
             follow(&mut self.for_shocks[field], wanted);
-            let smoothing = if self.jumps.get(field) == Some(&true) { self.smoothing_rate } else { 0.0 };
+            let smoothing = if self.has_jumped(field) { self.smoothing_rate } else { 0.0 };
             self.viscosities[field] = self.for_shocks[field] + bounds.capacity * width * width * smoothing;
         }
     }

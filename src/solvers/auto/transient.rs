@@ -1,13 +1,16 @@
 //! A run in time: Radau IIA steps, between which the nodes get new paths and the mesh is adapted.
 
 use super::diagnose::{self, StepFailure};
-use super::error::{Demand, ErrorControl, ErrorScale, GlobalError, Horizon, ScaleCheck, Target, Verdict};
+use super::early_end::EarlyEnd;
+use super::error::{
+    Demand, ErrorControl, ErrorScale, GlobalError, Horizon, ScaleCheck, Target, Verdict, latest_end,
+};
 use super::mesh::{MeshAdapter, MeshMotion, longest_step};
 use super::newton::{AdaptiveNewton, NewtonSystem};
 use super::start::{Initializer, resolve_data};
 use super::state::{Phase, RunState};
 use super::stepping::{Budget, OVERREACH, RadauStep, Step, end_of_step, shortest_step};
-use super::{Settings, set_up, snapshot};
+use super::{Settings, periodic_cut, set_up, snapshot};
 use crate::solution::{Snapshot, Stats};
 use crate::solvers::{Failure, Goal, Magnification, Stepper};
 use crate::system::System;
@@ -24,6 +27,8 @@ pub struct Transient<'a> {
     motion: MeshMotion,
     initializer: Initializer<'a>,
     scale_check: ScaleCheck,
+    /// Only a problem with events keeps its checkpoints.
+    early_end: Option<EarlyEnd>,
     budget: Budget,
     magnification: Magnification,
     /// The step that was accepted, until the next begins and commits it.
@@ -50,12 +55,10 @@ struct Accepted {
 impl<'a> Transient<'a> {
     pub fn start(system: &'a System, settings: Settings) -> Result<Box<Self>, Failure> {
         let (state, newton, control, adapter) = set_up(system, &settings, &system.binding.params);
-        // An event may watch one place, and could miss what goes right round to pass it within a step.
-        let frees_cut = system.weak_form().is_translation_invariant() && system.model().events.is_empty();
         let mut run = Box::new(Self {
             system,
             settings,
-            motion: MeshMotion::new(state.space(), frees_cut),
+            motion: MeshMotion::new(state.space(), system.weak_form().is_translation_invariant()),
             state,
             newton,
             radau: RadauStep::new(settings.stages),
@@ -63,6 +66,7 @@ impl<'a> Transient<'a> {
             adapter,
             initializer: Initializer::new(system, settings),
             scale_check: ScaleCheck::default(),
+            early_end: (!system.model().events.is_empty()).then(EarlyEnd::default),
             budget: Budget::new(settings.max_steps, system.span()),
             magnification: Magnification::default(),
             accepted: None,
@@ -199,7 +203,7 @@ impl<'a> Transient<'a> {
                 .proposal()
                 .min(longest)
                 .min(self.state.growth().longest_step().max(shortest));
-            let end = end_of_step(time, length, stop, &self.system.landmarks.time.pulses);
+            let end = end_of_step(time, length, stop, latest_end(self.system, time).max(time + shortest));
             let failure = match self.attempt(end, tightening) {
                 Ok(Verdict::Accept { in_time, in_space }) => {
                     return Ok((end, in_time.max(in_space).min(1.0)));
@@ -262,14 +266,12 @@ impl<'a> Transient<'a> {
     /// How far the scales may look ahead in a step to `end`, and what is asked of that step.
     fn aims(&self, end: f64, tightening: f64) -> (Horizon, Target) {
         let (state, length) = (&self.state, end - self.state.time());
-        // An event can make an output time of any step's end.
-        let seen_at = if self.system.model().events.is_empty() { self.output } else { end };
         // Only what is left of an error by the output time matters to a reported derivative.
         let derivatives = state.run_so_far() + length >= self.output - end;
         let target = Target {
             strictness: tightening / state.controller().startup_relaxation(end),
             is_output: end >= self.output,
-            in_space: Demand { age: seen_at - state.last_start(), derivatives },
+            in_space: Demand { age: self.output - state.last_start(), derivatives },
         };
         (
             Horizon { behind: state.run_so_far() / length, ahead: (self.output - state.time()) / length },
@@ -305,15 +307,16 @@ impl<'a> Transient<'a> {
 
 impl Stepper for Transient<'_> {
     fn step(&mut self, goal: Goal) -> Result<f64, Failure> {
-        self.output = goal.output;
         self.commit().map_err(|failure| self.explain(failure))?;
+        self.output =
+            self.early_end.as_ref().map_or(goal.output, |end| end.output(self.state.time(), goal.output));
         if self.at_output {
-            // An event can end the run before any output time, where a prediction would be checked.
-            self.scale_check.open(&mut self.state, self.system.model().events.is_empty());
+            self.early_end.iter_mut().for_each(|early_end| early_end.open(&self.state));
+            self.scale_check.open(&mut self.state);
         }
-        let end = self.take_step(goal.limit.min(goal.output)).map_err(|failure| self.explain(failure))?;
+        let end = self.take_step(goal.limit.min(self.output)).map_err(|failure| self.explain(failure))?;
         let ratio = self.global_error().ratio();
-        self.at_output = end >= goal.output;
+        self.at_output = end >= self.output;
         if self.at_output
             && let Some(earlier) = self.scale_check.close(self.state.scales(), ratio)
         {
@@ -337,6 +340,29 @@ impl Stepper for Transient<'_> {
             tolerances,
             ..snapshot::in_time(self.system, &self.state, within, &mut self.motion)
         }
+    }
+
+    fn mesh_coordinate(&self, snapshot: &Snapshot, x: f64) -> f64 {
+        match self.state.mesh() {
+            mesh if mesh.is_periodic() && self.system.model().space.moving.is_none() => {
+                periodic_cut::mesh_coordinate(mesh, x, snapshot.time - self.state.time())
+            }
+            _ => snapshot.mesh_coordinate(x),
+        }
+    }
+
+    fn expect_end(&mut self, time: f64) -> Option<f64> {
+        let ratio = self.global_error().ratio();
+        if let Some(earlier) = self.early_end.as_mut()?.expect(time, &self.state, self.output) {
+            self.restore(earlier);
+            self.at_output = true;
+        } else if let Some(earlier) = self.scale_check.close(self.state.scales(), ratio) {
+            self.restore(earlier);
+        } else {
+            self.magnification.note(ratio * self.settings.tol, time, true);
+            return None;
+        }
+        Some(self.state.time())
     }
 
     fn restart(&mut self) {
@@ -366,8 +392,7 @@ impl Stepper for Transient<'_> {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let of_peaks = diagnose::warn_of_peaks(self.system, &self.state);
-        [self.warning_at_start.clone(), of_peaks].into_iter().flatten().collect()
+        self.warning_at_start.iter().cloned().collect()
     }
 
     fn magnification(&self) -> Magnification {

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Span;
 use crate::model::{GlobalKind, Measure, Model, Probe};
-use crate::symbolic::{Expr, Graph, Holds};
+use crate::symbolic::{Binary, Expr, Graph, Holds, Node};
 
 /// An expression, and the statement that it came from.
 type Placed = (Expr, Option<Span>);
@@ -34,7 +34,7 @@ pub fn initial(model: &Model) -> impl Iterator<Item = Placed> {
 pub fn observed(model: &Model) -> impl Iterator<Item = Placed> {
     let params = model.params.iter().filter_map(|param| Some((param.formula()?, Some(param.span))));
     let reports = model.reports.iter().map(|report| (report.value, Some(report.span)));
-    let events = model.events.iter().map(|event| (event.margin, Some(event.span)));
+    let events = model.events.iter().map(|event| (event.test, Some(event.span)));
     let measures = model.measures.iter().filter_map(|measure| match *measure {
         Measure::Integral { of, limits: None } | Measure::Maximum(of) | Measure::Minimum(of) => Some(of),
         _ => None,
@@ -65,14 +65,23 @@ impl Data {
     pub fn within(graph: &Graph, exprs: &[Expr]) -> Self {
         let mut data = Self::default();
         let class = |expr| [Holds::X, Holds::T, Holds::UNKNOWN].map(|kind| graph.holds(expr, kind));
-        let mut roots = exprs.to_vec();
+        let (mut roots, mut divisors) = (exprs.to_vec(), Vec::new());
         for part in graph.subexpressions(exprs, Holds::LANDMARK) {
             roots.extend(graph.node(part).operands().filter(|&operand| class(operand) != class(part)));
-            if let Some(group) = data.group(class(part)) {
+            // What a quotient divides by makes its peak, whatever it divides.
+            let subject = match graph.node(part) {
+                Node::Binary(Binary::Divide, _, divisor) if graph.holds(divisor, Holds::X | Holds::T) => {
+                    divisor
+                }
+                _ => part,
+            };
+            if let Some(group) = data.group(class(subject)) {
                 group.parts.push(part);
+                divisors.extend((class(subject) != class(part)).then_some(subject));
             }
         }
         roots.retain(|&root| graph.holds(root, Holds::LANDMARK));
+        roots.append(&mut divisors);
         roots.sort_unstable();
         roots.dedup();
         for root in roots {

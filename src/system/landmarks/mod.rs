@@ -1,15 +1,18 @@
 //! Where and when the data jump, have kinks, or hold pulses that sampling could miss.
 //!
-//! Data are the parts of the equations, conditions and initial values that hold no unknown.
+//! Data are the parts of the equations, conditions and initial values that hold no unknown. They are bounded
+//! before the run. What holds an unknown is followed along the solution, by its `signals` and their `roots`.
 
-mod bands;
 mod breaks;
 mod data;
 mod moving;
 mod pulses;
 mod ranges;
+pub mod roots;
 mod scan;
 mod shape;
+mod sharp;
+mod signals;
 mod switch;
 #[cfg(test)]
 mod tests;
@@ -17,15 +20,16 @@ mod tests;
 use crate::diagnostic::Diagnostic;
 use crate::model::{Binding, Model};
 use crate::symbolic::{Axis, Expr, Graph, Holds, Tape};
-pub use bands::{may_peak, narrowest_band};
 use data::{Data, Group};
 use moving::Moving;
 use scan::Scan;
-use shape::Shape;
+use shape::{NARROW, Shape};
+pub use sharp::{Pointwise, Sharp, Term};
+pub use signals::{Response, STEEP, Signals};
 use switch::{Switch, TooMany};
 
 /// Every list is sorted. Breaks lie strictly inside the domain or the time span; pulses do not overlap.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Landmarks {
     /// Of the equations' coefficients.
     pub space: Marks,
@@ -33,7 +37,11 @@ pub struct Landmarks {
     pub initial: Marks,
     /// Of the equations and the conditions.
     pub time: Marks,
+    pub sharp: Sharp,
+    /// Whether the equations' derivatives by the unknowns may change abruptly in time.
+    pub has_sudden_coefficients: bool,
     moving: Option<Moving>,
+    broad: f64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -73,21 +81,46 @@ impl Landmarks {
         let marked = |(expr, _)| graph.holds(expr, Holds::LANDMARK).then_some(expr);
         let evolving: Vec<Expr> = data::evolving(model).filter_map(marked).collect();
         let initial: Vec<Expr> = data::initial(model).filter_map(marked).collect();
-        Self::of(graph, &evolving, &initial, binding).map_err(|too_many| vec![too_many.into()])
+        Self::of(model, &evolving, &initial, binding).map_err(|too_many| vec![too_many.into()])
     }
 
-    fn of(graph: &Graph, evolving: &[Expr], initial: &[Expr], binding: &Binding) -> Result<Self, TooMany> {
+    fn of(model: &Model, evolving: &[Expr], initial: &[Expr], binding: &Binding) -> Result<Self, TooMany> {
+        let graph = &model.graph;
+        let is_timed =
+            sharp::coefficients(graph, evolving).into_iter().any(|data| graph.holds(data, Holds::T));
         let (evolving, initial) = (Data::within(graph, evolving), Data::within(graph, initial));
         let mut scan = Scan::new(Axis::Space, binding);
         let space = Survey::new(graph, &evolving.space).marks(&mut scan)?;
         let initial = Survey::new(graph, &initial.space).marks(&mut scan)?;
         let mut scan = Scan::new(Axis::Time, binding);
-        let mut time = Survey::new(graph, &evolving.time).marks(&mut scan)?;
+        let in_time = Survey::new(graph, &evolving.time);
+        let mut time = in_time.marks(&mut scan)?;
         let moving = Moving::new(Survey::new(graph, &evolving.mixed), binding);
         if let Some(moving) = &moving {
-            moving.add_time_pulses(&mut scan, &mut time.pulses)?;
+            moving.add_time_pulses(&mut scan, &space, &mut time.pulses)?;
         }
-        Ok(Self { space, initial, time, moving })
+        let has_features = moving.is_some() || !in_time.shapes.is_empty();
+        let broad = if has_features { NARROW * scan.whole.width() } else { f64::INFINITY };
+        let sharp = Sharp::new(model, &binding.params, moving.is_some() || !space.pulses.is_empty());
+        let has_sudden_coefficients = is_timed && time.breaks.len() + time.pulses.len() > 0;
+        Ok(Self { space, initial, time, sharp, has_sudden_coefficients, moving, broad })
+    }
+
+    /// The least width of the features in time that are too broad to be listed as pulses, if there may be any.
+    pub fn broad_width(&self) -> f64 {
+        self.broad
+    }
+
+    /// The latest end of a step from `time` that spans at most this many widths of any pulse.
+    pub fn reach(&self, time: f64, widths: f64) -> f64 {
+        let mut end = f64::INFINITY;
+        for pulse in &self.time.pulses[self.time.pulses.partition_point(|pulse| pulse.to <= time)..] {
+            if pulse.from >= end {
+                break;
+            }
+            end = end.min(pulse.from.max(time + widths * pulse.width));
+        }
+        end
     }
 
     /// Replaces `pulses` with those in space, at this time, of data that mix `x` and `t` inseparably.
@@ -96,22 +129,6 @@ impl Landmarks {
             Some(moving) => *pulses = moving.pulses_at(time),
             None => pulses.clear(),
         }
-    }
-}
-
-/// The pulses in space of the data in one expression, such as the weight in a report's integral.
-#[derive(Clone, Debug, Default)]
-pub struct Pulses(Vec<Moving>);
-
-impl Pulses {
-    pub fn within(graph: &Graph, expr: Expr, binding: &Binding) -> Self {
-        let data = Data::within(graph, &[expr]);
-        let finder = |group: &Group| Moving::new(Survey::new(graph, group), binding);
-        Self([&data.space, &data.mixed].into_iter().filter_map(finder).collect())
-    }
-
-    pub fn at(&self, time: f64) -> impl Iterator<Item = Pulse> {
-        self.0.iter().flat_map(move |finder| finder.pulses_at(time))
     }
 }
 

@@ -86,6 +86,7 @@ pub fn cut(piece: Interval) -> f64 {
 pub struct Signal {
     operands: Tape,
     form: Form,
+    offset: f64,
 }
 
 /// How a signal is made from two operands.
@@ -99,25 +100,32 @@ pub enum Form {
 
 impl Signal {
     pub fn new(graph: &Graph, form: Form, operands: [Expr; 2]) -> Self {
-        Self { operands: Tape::new(graph, &operands), form }
+        Self { operands: Tape::new(graph, &operands), form, offset: 0.0 }
+    }
+
+    pub fn less(&self, offset: f64) -> Self {
+        Self { offset, ..self.clone() }
     }
 
     pub fn value(&self, scan: &mut Scan, at: f64) -> f64 {
         let mut operands = scan.values(&self.operands, at);
         let [a, b] = [(); 2].map(|()| operands.next().unwrap_or(f64::NAN));
-        self.combine(a, b)
+        self.form.combine(a, b) - self.offset
     }
 
     pub fn bounds(&self, scan: &mut Scan, piece: Interval) -> Interval {
         let (bounds, roots) = (scan.bounds(&self.operands, piece), self.operands.roots());
-        self.combine(bounds[roots[0].index()], bounds[roots[1].index()])
+        let Interval { low, high } = self.form.combine(bounds[roots[0].index()], bounds[roots[1].index()]);
+        Interval::new(low - self.offset, high - self.offset)
     }
+}
 
-    fn combine<N: Number>(&self, a: N, b: N) -> N {
-        match self.form {
-            Form::Difference => N::binary(Binary::Subtract, a, b),
-            Form::Ratio => N::binary(Binary::Divide, a, b),
-            Form::Exponent => N::binary(Binary::Multiply, b, N::unary(Unary::Log, N::unary(Unary::Abs, a))),
+impl Form {
+    pub fn combine<N: Number>(self, a: N, b: N) -> N {
+        match self {
+            Self::Difference => N::binary(Binary::Subtract, a, b),
+            Self::Ratio => N::binary(Binary::Divide, a, b),
+            Self::Exponent => N::binary(Binary::Multiply, b, N::unary(Unary::Log, N::unary(Unary::Abs, a))),
         }
     }
 }

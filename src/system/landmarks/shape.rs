@@ -7,22 +7,27 @@ use std::collections::{BTreeSet, VecDeque};
 
 use super::Pulse;
 use super::scan::{Form, Scan, Signal, cut};
+use super::signals::may_turn;
 use crate::symbolic::{Binary, Expr, Graph, Holds, Interval, Node, Number, Unary};
 
 /// Ordinary sampling sees any feature wider than this fraction of the interval.
 pub const NARROW: f64 = 1.0 / 30.0;
 /// The change in an argument over which a function of it is still gentle.
-const GENTLE: f64 = 1.5;
+pub const GENTLE: f64 = 1.5;
 /// In a tail the argument may also change by this fraction of itself, so that widths are graded.
-const GRADING: f64 = 0.75;
+pub const GRADING: f64 = 0.75;
 /// The same for a divisor, as a multiple of its least size.
 const GENTLE_DIVISOR: f64 = 3.0;
 /// Where a divisor is this many times its least size, nothing is left of its peak.
 const DIVISOR_REACH: f64 = 1e9;
 /// A lower power is no steeper than its base.
-const HIGH_POWER: f64 = 8.0;
+pub const HIGH_POWER: f64 = 8.0;
 /// A wave's frequency is taken as constant over this fraction of the interval.
 const WAVE_PIECE: f64 = 1.0 / 256.0;
+/// Beyond this argument an exponential overflows or underflows.
+pub const RANGE: f64 = 745.0;
+/// The cuts that the search for a signal's highest value may make.
+const CREST_CUTS: usize = 128;
 /// A piece of this many blurs that is still not gentle holds a jump or a pole.
 const SHORTEST: f64 = 16.0;
 
@@ -38,12 +43,15 @@ enum Kind {
     Local {
         reach: u16,
     },
+    /// The same around the signal's highest value, wherever that is: `(1 + cos(t))^100` peaks far from zero.
+    Crest,
     Wave,
     /// A sum that is divided by. It makes a peak where it comes close to zero.
     Divisor,
 }
 
-const EXPONENTIAL: Kind = Kind::Local { reach: 20 };
+const EXPONENTIAL_REACH: u16 = 20;
+const EXPONENTIAL: Kind = Kind::Local { reach: EXPONENTIAL_REACH };
 
 type Site = (Kind, Form, [Expr; 2]);
 
@@ -68,7 +76,10 @@ impl Shape {
         let (whole, mut found) = (scan.whole, Vec::new());
         let is_pole = |scan: &mut Scan, at| self.signal.bounds(scan, Interval::constant(at)).contains(0.0);
         match self.kind {
-            Kind::Wave if anywhere => return found,
+            Kind::Wave | Kind::Crest if anywhere => return found,
+            Kind::Crest => {
+                return self.around_crest(scan).map_or(found, |shape| shape.stretches(scan, false, cuts));
+            }
             Kind::Divisor if is_pole(scan, whole.low) || is_pole(scan, whole.high) => return found,
             _ => {}
         }
@@ -100,6 +111,29 @@ impl Shape {
         found
     }
 
+    /// The exponential whose signal is measured from this one's highest value, unless that is near zero anyway.
+    fn around_crest(&self, scan: &mut Scan) -> Option<Self> {
+        let overall = self.signal.bounds(scan, scan.whole);
+        if overall.width() <= f64::from(EXPONENTIAL_REACH) {
+            return None;
+        }
+        // Branch and bound: the piece that may be highest is cut, until a value comes near its bound.
+        let (mut pieces, mut highest) = (vec![(overall.high, scan.whole)], f64::NEG_INFINITY);
+        for _ in 0..CREST_CUTS {
+            let best = (0..pieces.len()).max_by(|&a, &b| pieces[a].0.total_cmp(&pieces[b].0))?;
+            let (bound, piece) = pieces.swap_remove(best);
+            highest = highest.max(self.signal.value(scan, cut(piece)));
+            if bound - highest <= GENTLE || bound < -RANGE {
+                break;
+            }
+            for part in [Interval::new(piece.low, cut(piece)), Interval::new(cut(piece), piece.high)] {
+                pieces.push((self.signal.bounds(scan, part).high.max(f64::NEG_INFINITY), part));
+            }
+        }
+        let is_apart = (2.0 * GENTLE..RANGE).contains(&highest.abs());
+        is_apart.then(|| Self { signal: self.signal.less(highest), kind: EXPONENTIAL })
+    }
+
     /// Bounds on the signal or, if `anywhere`, on its least size along the other axis.
     fn bounds(&self, scan: &mut Scan, piece: Interval, anywhere: bool) -> Interval {
         if !anywhere {
@@ -115,7 +149,7 @@ impl Shape {
         match self.kind {
             _ if !least.is_finite() => None,
             Kind::Local { reach } => (least < f64::from(reach)).then_some(GENTLE + GRADING * least),
-            Kind::Wave => Some(GENTLE),
+            Kind::Wave | Kind::Crest => Some(GENTLE),
             Kind::Divisor => {
                 (lowest == 0.0 || least < DIVISOR_REACH * lowest).then_some(GENTLE_DIVISOR * least)
             }
@@ -137,6 +171,9 @@ fn add_sites(graph: &Graph, part: Expr, sites: &mut Vec<Site>) {
     use Unary::*;
     let mut argument = |kind, a| sites.push((kind, Form::Difference, [a, Expr::ZERO]));
     match graph.node(part) {
+        Node::Unary(Exp, a) if may_turn(graph, a) => {
+            [EXPONENTIAL, Kind::Crest].into_iter().for_each(|kind| argument(kind, a))
+        }
         Node::Unary(Exp | Sinh | Cosh | Sech, a) => argument(EXPONENTIAL, a),
         Node::Unary(Tanh, a) => argument(Kind::Local { reach: 10 }, a),
         Node::Unary(Erf | Erfc, a) => argument(Kind::Local { reach: 5 }, a),
@@ -150,6 +187,9 @@ fn add_sites(graph: &Graph, part: Expr, sites: &mut Vec<Site>) {
             let fixed = graph.as_number(exponent);
             if fixed.is_none_or(|power| power.abs() >= HIGH_POWER) {
                 sites.push((EXPONENTIAL, Form::Exponent, [base, exponent]));
+                if may_turn(graph, base) || may_turn(graph, exponent) {
+                    sites.push((Kind::Crest, Form::Exponent, [base, exponent]));
+                }
             }
             if fixed.is_none_or(|power| power < 0.0) {
                 add_divisors(graph, base, sites);

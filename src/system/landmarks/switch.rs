@@ -36,7 +36,7 @@ pub struct Switch {
 
 /// The values of the signal at which the state changes. States rise with the signal.
 #[derive(Clone, Debug)]
-enum Steps {
+pub enum Steps {
     Zero,
     WholeNumbers,
     /// Its knots, and the two ends of its range.
@@ -44,7 +44,7 @@ enum Steps {
 }
 
 impl Steps {
-    fn state(&self, signal: f64) -> f64 {
+    pub fn state(&self, signal: f64) -> f64 {
         match self {
             _ if signal.is_nan() => f64::NEG_INFINITY,
             Self::Zero => f64::from(signal >= 0.0),
@@ -55,7 +55,7 @@ impl Steps {
     }
 
     /// The signal at which `state` begins.
-    fn start(&self, state: f64) -> f64 {
+    pub fn start(&self, state: f64) -> f64 {
         match self {
             Self::Zero => 0.0,
             Self::WholeNumbers => state,
@@ -79,24 +79,30 @@ pub enum Watch {
     Presence,
 }
 
+/// The signal of an operation, if it is a switch. An `==` is none: it holds at single points, or through others.
+pub fn site(graph: &Graph, part: Expr) -> Option<(Form, [Expr; 2], Steps)> {
+    Some(match graph.node(part) {
+        Node::Unary(Unary::Floor, a) => (Form::Difference, [a, Expr::ZERO], Steps::WholeNumbers),
+        Node::Unary(op, a) if op.switches() => (Form::Difference, [a, Expr::ZERO], Steps::Zero),
+        Node::Binary(Binary::Less | Binary::Min | Binary::Max, a, b)
+        | Node::Binary(Binary::LessOrEqual, b, a) => (Form::Difference, [a, b], Steps::Zero),
+        Node::Binary(Binary::Mod, a, b) => (Form::Ratio, [a, b], Steps::WholeNumbers),
+        Node::Lookup { table, at, .. } => {
+            (Form::Difference, [at, Expr::ZERO], Steps::Table(graph.table(table).clone()))
+        }
+        _ => return None,
+    })
+}
+
 impl Switch {
-    /// The switches among `parts`. An `==` is none: it holds at single points, or through other switches.
+    /// The switches among `parts`.
     pub fn all(graph: &Graph, parts: &[Expr]) -> Vec<Self> {
-        let switch = |&part: &Expr| {
-            let (form, operands, steps) = match graph.node(part) {
-                Node::Unary(Unary::Floor, a) => (Form::Difference, [a, Expr::ZERO], Steps::WholeNumbers),
-                Node::Unary(op, a) if op.switches() => (Form::Difference, [a, Expr::ZERO], Steps::Zero),
-                Node::Binary(Binary::Less | Binary::Min | Binary::Max, a, b)
-                | Node::Binary(Binary::LessOrEqual, b, a) => (Form::Difference, [a, b], Steps::Zero),
-                Node::Binary(Binary::Mod, a, b) => (Form::Ratio, [a, b], Steps::WholeNumbers),
-                Node::Lookup { table, at, .. } => {
-                    (Form::Difference, [at, Expr::ZERO], Steps::Table(graph.table(table).clone()))
-                }
-                _ => return None,
-            };
-            Some(Self { signal: Signal::new(graph, form, operands), steps })
-        };
-        parts.iter().filter_map(switch).collect()
+        let switch = |(form, operands, steps)| Self { signal: Signal::new(graph, form, operands), steps };
+        parts.iter().filter_map(|&part| site(graph, part)).map(switch).collect()
+    }
+
+    pub fn is_table(&self) -> bool {
+        matches!(self.steps, Steps::Table(_))
     }
 
     /// Every place, to within its blur, where the state changes. They come in no order.

@@ -1,12 +1,15 @@
 //! The promises of the default solver, against exact solutions.
 
 mod accuracy;
+mod events;
 mod failures;
 mod fronts;
 mod options;
 mod periodic;
+mod pulses;
 mod recheck;
 mod rough_data;
+mod switches;
 mod warnings;
 
 use escarp::{Problem, Solution};

@@ -43,7 +43,7 @@ impl<'a> Placed<'a> {
         let roots = (equations.iter().map(|equation| equation.value))
             .chain(constraints.iter().map(|constraint| constraint.residual))
             .chain(requests.reports().iter().map(|report| report.value))
-            .chain(requests.events().iter().map(|event| event.margin))
+            .chain(requests.events().iter().map(|event| event.test))
             .chain(measures.parts());
         cx.findings.accept(check_size(&mut cx.graph, roots))?;
         note_features(cx, unknowns, equations);

@@ -11,7 +11,7 @@ use crate::discretization::{Damping, DofVector, Guard, Mesh, Stages};
 use crate::solvers::Failure;
 use crate::symbolic::Side;
 use crate::system::System;
-pub use warnings::{warn_of_kinks, warn_of_peaks};
+pub use warnings::warn_of_kinks;
 
 /// Steps that collapse while a value has grown this much are taken for a blow-up.
 const BLOWN_UP: f64 = 10.0;

@@ -1,36 +1,8 @@
 //! Warnings of what a run may have missed, where no estimate of its error would show it.
 
 use crate::diagnostic::brief;
-use crate::solvers::auto::error::WIDTHS_PER_PULSE;
 use crate::solvers::auto::state::RunState;
 use crate::system::System;
-use crate::system::landmarks::{may_peak, narrowest_band};
-
-/// A step that changes a field by this many widths of a band still has a stage inside it.
-const WIDTHS_PER_STEP: f64 = WIDTHS_PER_PULSE / 4.0;
-
-/// Call at the end of the run. Steps see the equations only at the values that they happen to sample.
-pub fn warn_of_peaks(system: &System, state: &RunState) -> Option<String> {
-    let model = system.model();
-    if !may_peak(model) {
-        return None;
-    }
-    let roles = system.weak_form().roles();
-    model.fields.iter().zip(state.scales()).enumerate().find_map(|(index, (field, scale))| {
-        let range = Some(scale.range()).filter(|_| !scale.is_uniform() && !roles[index].added)?;
-        let band = narrowest_band(model, &system.binding, index, [range.low, range.high])?;
-        (scale.longest_stride() > WIDTHS_PER_STEP * band.width).then(|| {
-            format!(
-                "the equations have a narrow peak near `{name}` = {}, which steps may have passed over unseen; \
-                 set a `max_dt` that keeps each step's change in `{name}` below {:.0e} or, for a heat \
-                 capacity, write the equation for the enthalpy",
-                brief(band.from.midpoint(band.to)),
-                band.width,
-                name = field.name,
-            )
-        })
-    })
-}
 
 /// Call after the first step. If a speed depends on the slope, a kink in the data may have to open into a
 /// fan, yet staying as it is also meets the equation. Only diffusion that the mesh resolves can choose.

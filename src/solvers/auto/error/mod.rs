@@ -1,6 +1,7 @@
 //! What `tol` allows, what a step's errors are, and whether the step stands.
 
 mod cancellation;
+mod defect;
 mod domain;
 mod global;
 mod growth;
@@ -14,6 +15,7 @@ mod space;
 #[cfg(test)]
 mod tests;
 mod time;
+mod trajectory;
 mod unstable;
 
 use std::iter::repeat;
@@ -26,11 +28,12 @@ use super::stepping::{Attempt, RadauStep};
 use crate::discretization::Stages;
 use crate::system::System;
 pub use cancellation::Cancellation;
+use defect::DefectCheck;
 use domain::DomainCheck;
 pub use global::GlobalError;
 pub use growth::GrowthWatch;
 pub use norm::{ErrorNorm, Test};
-pub use pulses::{WIDTHS_PER_PULSE, could_hide};
+pub use pulses::{could_hide, latest_end, pulse_limit};
 pub use scale::{ErrorScale, Horizon};
 pub use scale_check::ScaleCheck;
 pub use space::{Demand, SpaceError, tail};
@@ -77,6 +80,7 @@ pub struct ErrorControl<'a> {
     norm: ErrorNorm<'a>,
     in_time: TimeError,
     in_space: SpaceError<'a>,
+    defect: DefectCheck<'a>,
     domain: DomainCheck<'a>,
     e_folds_per_step: f64,
 }
@@ -87,6 +91,7 @@ impl<'a> ErrorControl<'a> {
             norm: ErrorNorm::new(system, settings),
             in_time: TimeError::default(),
             in_space: SpaceError::new(system, settings.tol),
+            defect: DefectCheck::new(system, settings.tol),
             domain: DomainCheck::new(system, settings.degree),
             e_folds_per_step: growth::e_folds_per_step(settings),
         }
@@ -138,6 +143,10 @@ impl<'a> ErrorControl<'a> {
         let (in_time, element) = self.in_time.measure(state, radau, newton, &self.norm, target);
         let in_space = self.measure_space(state, stages, newton, target.in_space);
         if in_time <= 1.0 && in_space <= REDO_ABOVE {
+            let unseen = self.defect.measure(state, radau.step(), newton, &self.norm);
+            if unseen > 1.0 {
+                return Ok(Verdict::Reject { in_time: unseen, element });
+            }
             self.check_domain(state, stages, false)?;
             self.domain.check_inflow(newton.jacobian())?;
             Ok(Verdict::Accept { in_time, in_space })

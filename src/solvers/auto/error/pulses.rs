@@ -1,9 +1,22 @@
 //! No element or step may be so long that a narrow pulse in the data could hide between its points.
 
+use crate::system::System;
 use crate::system::landmarks::Pulse;
 
-/// An element or a step that overlaps a pulse is at most this many of its widths long.
-pub const WIDTHS_PER_PULSE: f64 = 8.0;
+/// An element that overlaps a pulse is at most this many of its widths long.
+const WIDTHS_PER_PULSE: f64 = 8.0;
+/// And a step, which has fewer points.
+const WIDTHS_PER_STEP: f64 = 4.0;
+
+/// The latest time at which any kind of step from `time` may end, for the pulses ahead.
+pub fn pulse_limit(system: &System, time: f64) -> f64 {
+    system.landmarks.reach(time, WIDTHS_PER_STEP)
+}
+
+/// The same for every feature of the data. Where nothing happens, steps grow long enough to leap broad ones too.
+pub fn latest_end(system: &System, time: f64) -> f64 {
+    pulse_limit(system, time).min(time + WIDTHS_PER_STEP * system.landmarks.broad_width())
+}
 
 /// Whether an element from `left` to `right` is too long for one of these pulses, which are sorted.
 pub fn could_hide(pulses: &[Pulse], left: f64, right: f64) -> bool {

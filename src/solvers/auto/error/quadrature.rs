@@ -2,8 +2,12 @@
 //!
 //! Diffusion spreads what the Gauss rule gets wrong far and smoothly, so no element's last coefficient
 //! shows it. The rule is compared with Lobatto's, which also sees the ends, and the step's own matrix tells
-//! what the difference would do to the solution.
+//! what the difference would do to the solution. Both rules could miss a narrow band of an unknown, so where the
+//! signals of a term have roots, it is also integrated piece by piece between them.
 
+use std::ops::RangeInclusive;
+
+use super::trajectory::{Instant, Trajectory};
 use super::{ErrorNorm, Test};
 use crate::discretization::{DofVector, Operator, Stages};
 use crate::numerics::element::Element;
@@ -11,6 +15,8 @@ use crate::numerics::lanes::*;
 use crate::numerics::quadrature::Rule;
 use crate::solvers::auto::newton::NewtonSystem;
 use crate::solvers::auto::state::RunState;
+use crate::system::System;
+use crate::system::landmarks::{Pointwise, Term, roots};
 
 /// Integrals differ by rounding if by less than this fraction of the integrand's size, times the element's
 /// distance from the origin in its own lengths.
@@ -19,8 +25,9 @@ const ROUNDING: f64 = 100.0 * f64::EPSILON;
 /// No term is evaluated at a node itself, where it may jump or be undefined.
 const INSET: f64 = 1e-6;
 
-#[derive(Default)]
-pub struct Quadrature {
+pub struct Quadrature<'a> {
+    system: &'a System,
+    tol: f64,
     lobatto: Option<Element>,
     /// Of each term on one block, by the two rules.
     integrals: [Vec<[Lanes; 2]>; 2],
@@ -30,28 +37,39 @@ pub struct Quadrature {
     errors: Vec<Lanes>,
 }
 
-impl Quadrature {
+impl<'a> Quadrature<'a> {
+    pub fn new(system: &'a System, tol: f64) -> Self {
+        let (lobatto, integrals, defects, effect, errors) = Default::default();
+        Self { system, tol, lobatto, integrals, defects, effect, errors }
+    }
+
     /// By block, the errors over what is allowed. They fall with the length as a last coefficient does.
     pub fn errors(&self) -> &[Lanes] {
         &self.errors
     }
 
-    /// If `features_move`, each stage is judged, since they may pass through other elements on their way.
+    /// The two rules are compared at the stages `which`. Returns whether there was anything to measure.
     pub fn measure(
         &mut self,
         state: &RunState,
         stages: &Stages,
-        features_move: bool,
+        which: RangeInclusive<usize>,
         newton: &mut NewtonSystem,
         norm: &ErrorNorm,
-    ) {
-        let shape = state.space().shape();
+    ) -> bool {
+        let (shape, pointwise) = (state.space().shape(), &self.system.landmarks.sharp.pointwise);
+        if which.is_empty() && pointwise.is_none() {
+            return false;
+        }
         self.defects.reset(shape);
-        for stage in if features_move { 1 } else { stages.count() }..=stages.count() {
+        for stage in which {
             self.note_defects(state, stages, stage, newton.operator());
         }
         self.errors.clear();
         self.errors.resize(shape.blocks(), Lanes::ZERO);
+        if let Some(pointwise) = pointwise {
+            self.note_bands(pointwise, state, stages, norm);
+        }
         for field in 0..shape.fields {
             let largest = self.defects.largest(field);
             if largest == 0.0 {
@@ -69,6 +87,61 @@ impl Quadrature {
                     *error = error.max((blame * hats[0].0[lane].abs().max(hats[1].0[lane].abs())).sqrt());
                 }
             }
+        }
+        true
+    }
+
+    /// Adds what the Gauss rule misses at the last stage of the terms that are sharp in an unknown.
+    fn note_bands(&mut self, pointwise: &Pointwise, state: &RunState, stages: &Stages, norm: &ErrorNorm) {
+        let (trajectory, when) =
+            (Trajectory::new(state.path(stages), &self.system.binding.params), Instant::last(stages));
+        let (Pointwise { signals, terms, roles }, rule) = (pointwise, &state.space().element().rule);
+        let has_integrand = matches!(roles.last(), Some(Term::Integrand(_)));
+        for element in 0..state.mesh().elements() {
+            if !signals.may_be_sharp(|var| trajectory.bounds(var, element, norm)) {
+                continue;
+            }
+            let input = |s| move |var| trajectory.value(var, (element, s), &when);
+            let places = [-1.0, rule.points[rule.points.len() / 3], 1.0];
+            let mut cuts =
+                roots::cuts(signals.responses(), &places, |s, values| signals.read(input(s), values));
+            cuts.dedup_by(|next, kept| *next - *kept < ROUNDING);
+            // Lobatto's rule sees a single switch in an equation.
+            if cuts.len() <= usize::from(!has_integrand) {
+                continue;
+            }
+            let ends: Vec<f64> = [-1.0].into_iter().chain(cuts).chain([1.0]).collect();
+            let piecewise = ends.windows(2).flat_map(|ends| rule.on(ends[0], ends[1]));
+            let mut missed = vec![0.0; roles.len()];
+            for (s, weight) in piecewise.chain(rule.on(-1.0, 1.0).map(|(s, weight)| (s, -weight))) {
+                missed
+                    .iter_mut()
+                    .zip(terms.values(input(s)))
+                    .for_each(|(mean, value)| *mean += 0.5 * weight * value);
+            }
+            for (&term, mean) in roles.iter().zip(missed).filter(|(_, mean)| mean.is_finite()) {
+                self.note_missed(term, mean, (element, state.mesh().length(element)), norm);
+            }
+        }
+        self.defects.pad();
+    }
+
+    /// Takes in the error in the mean of a term over an element.
+    fn note_missed(&mut self, term: Term, mean: f64, (element, length): (usize, f64), norm: &ErrorNorm) {
+        let (field, hats) = match term {
+            Term::Flux(field) => (field, [mean, -mean]),
+            Term::Source(field) => (field, [0.5 * length * mean; 2]),
+            Term::Integrand(global) => {
+                let unknown = self.defects.shape().fields + global;
+                let allowed = norm.allowed(unknown).max(self.tol * norm.ranges()[unknown].magnitude());
+                let error = &mut self.errors[element / LANES].0[element % LANES];
+                *error = error.max((length * mean.abs() / allowed).sqrt());
+                return;
+            }
+        };
+        let size = |hats: [f64; 2]| hats[0].abs().max(hats[1].abs());
+        if size(hats) > size([0, 1].map(|side| self.defects.get(element, field, side))) {
+            (0..2).for_each(|side| self.defects.set(element, field, side, hats[side]));
         }
     }
 

@@ -66,11 +66,9 @@ pub struct ErrorScale {
     first_magnitude: f64,
     /// The spread, less what decay has taken from it.
     observed: f64,
-    /// The most that it changed in one step.
-    longest_stride: f64,
     started_uniform: bool,
     predicted: f64,
-    /// Whether `predicted` is final: measured in an earlier pass over this interval, or withheld.
+    /// Whether `predicted` is final: measured in an earlier pass over this interval.
     confirmed: bool,
     /// The largest error of this interval, as the scale that would have allowed it.
     needed: f64,
@@ -95,7 +93,6 @@ impl ErrorScale {
             range,
             first_magnitude: range.magnitude(),
             observed: range.spread(),
-            longest_stride: 0.0,
             started_uniform,
             predicted: 0.0,
             confirmed: false,
@@ -107,7 +104,7 @@ impl ErrorScale {
             magnitude: range.magnitude(),
             follows_decay: false,
         };
-        scale.open_interval(true);
+        scale.open_interval();
         scale
     }
 
@@ -122,10 +119,6 @@ impl ErrorScale {
 
     pub fn first_magnitude(&self) -> f64 {
         self.first_magnitude
-    }
-
-    pub fn longest_stride(&self) -> f64 {
-        self.longest_stride
     }
 
     pub fn started_uniform(&self) -> bool {
@@ -207,7 +200,6 @@ impl ErrorScale {
     /// Takes in an accepted step: its largest change, the run so far in such steps, and the scale that would
     /// just have allowed its error.
     pub fn observe_accepted(&mut self, values: Range, stride: f64, steps_so_far: f64, needed: f64) {
-        self.longest_stride = self.longest_stride.max(stride);
         self.range = self.range.union(values);
         let peak = self.range.spread();
         self.magnitude = values.magnitude();
@@ -225,10 +217,9 @@ impl ErrorScale {
     }
 
     /// Called at the start, and after each output time.
-    pub fn open_interval(&mut self, predicts: bool) {
-        self.predicted =
-            if predicts && self.is_uniform() { EXPECTED_VARIATION * self.range.magnitude() } else { 0.0 };
-        (self.confirmed, self.needed) = (!predicts, 0.0);
+    pub fn open_interval(&mut self) {
+        self.predicted = if self.is_uniform() { EXPECTED_VARIATION * self.range.magnitude() } else { 0.0 };
+        (self.confirmed, self.needed) = (false, 0.0);
     }
 
     /// Prepares to solve the interval again, knowing from `outcome` how it ends.

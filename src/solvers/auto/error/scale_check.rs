@@ -14,12 +14,11 @@ pub struct ScaleCheck {
 }
 
 impl ScaleCheck {
-    /// Call at the start of an interval. Unless it `predicts`, scales go only by what has been seen.
-    pub fn open(&mut self, state: &mut RunState, predicts: bool) {
-        state.scales_mut().iter_mut().for_each(|scale| scale.open_interval(predicts));
+    /// Call at the start of an interval.
+    pub fn open(&mut self, state: &mut RunState) {
+        state.scales_mut().iter_mut().for_each(ErrorScale::open_interval);
         (self.passes, self.has_looked_ahead) = (1, false);
-        self.checkpoint =
-            (predicts && state.scales().iter().any(ErrorScale::started_uniform)).then(|| state.clone());
+        self.checkpoint = state.scales().iter().any(ErrorScale::started_uniform).then(|| state.clone());
     }
 
     /// Whether to look ahead for a scale to predict. That is done at most once an interval.

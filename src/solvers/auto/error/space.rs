@@ -47,7 +47,7 @@ pub fn tail(modes: &[f64]) -> f64 {
 pub struct SpaceError<'a> {
     system: &'a System,
     layers: Layers,
-    quadrature: Quadrature,
+    quadrature: Quadrature<'a>,
     /// Where the equations' moving pulses were at the last stage.
     moving_pulses: Vec<Pulse>,
     /// The solution there.
@@ -66,7 +66,7 @@ impl<'a> SpaceError<'a> {
         Self {
             system,
             layers: Layers::new(system.weak_form(), tol),
-            quadrature: Quadrature::default(),
+            quadrature: Quadrature::new(system, tol),
             moving_pulses: Vec::new(),
             end: DofVector::default(),
             weights: Vec::new(),
@@ -129,11 +129,10 @@ impl<'a> SpaceError<'a> {
         system.landmarks.moving_pulses(stages.time(last), &mut self.moving_pulses);
         let features_move = !self.moving_pulses.is_empty() || newton.form().has_roving_switches();
         let has_pulses = !self.moving_pulses.is_empty() || !system.landmarks.space.pulses.is_empty();
+        // Features that move may pass through other elements on their way, so each stage is judged.
+        let first = if features_move { 1 } else { last + usize::from(!has_pulses) };
         // Data that have not been through the equations have no error of integration.
-        let is_integrated = last > 0 && (features_move || has_pulses);
-        if is_integrated {
-            self.quadrature.measure(state, stages, features_move, newton, norm);
-        }
+        let is_integrated = last > 0 && self.quadrature.measure(state, stages, first..=last, newton, norm);
         self.judge_tails(state, is_integrated);
         for (element, ends) in mesh.nodes().windows(2).enumerate().filter(|_| has_pulses) {
             if self.could_hide_pulse(ends[0].place(stages.elapsed(last)), ends[1].place(stages.elapsed(last)))

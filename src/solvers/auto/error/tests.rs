@@ -77,7 +77,7 @@ fn an_interval_is_solved_again_if_a_scale_was_predicted_far_too_large() {
     let case = Case::new("x in [0, 1]; t in [0, 1]; u_t = u_xx; u(x, 0) = 300; u(0, t) = u(1, t) = 300");
     let after_a_change_of = |change: f64| {
         let (mut state, mut check) = (case.start().state, ScaleCheck::default());
-        check.open(&mut state, true);
+        check.open(&mut state);
         let scale = &mut state.scales_mut()[0];
         scale.observe_accepted(
             scale::Range { low: 300.0, high: 300.0 + change },

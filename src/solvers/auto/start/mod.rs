@@ -9,7 +9,7 @@ use std::slice::from_mut;
 
 use super::Settings;
 use super::diagnose::StepFailure;
-use super::error::ErrorNorm;
+use super::error::{ErrorNorm, pulse_limit};
 use super::mesh::longest_step;
 use super::newton::{AdaptiveNewton, NewtonSystem, Purpose};
 use super::state::{Phase, RunState};
@@ -20,7 +20,7 @@ use crate::solvers::calendar;
 use crate::system::System;
 pub use data::{InitialData, first_mesh, resolve_data};
 
-/// The probe's length, as a fraction of the time to the next switch or the end.
+/// The probe's length, as a fraction of the time to the next switch, pulse or end.
 const PROBE: f64 = 1e-8;
 /// If the probe changes an unknown by more than the tolerance, a second one this many times shorter tells
 /// a jump, which stays as large, from a high rate.
@@ -113,10 +113,11 @@ impl<'a> Initializer<'a> {
     ) -> Result<f64, StepFailure> {
         let (time, tol, shortest) =
             (state.time(), self.settings.tol, shortest_step(self.system, state.time()));
-        let mut proposal = (tol.min(LONGEST_SMOOTHING) * (stop - time)).min(self.settings.max_dt);
+        let room = stop.min(pulse_limit(self.system, time)) - time;
+        let mut proposal = (tol.min(LONGEST_SMOOTHING) * room).min(self.settings.max_dt);
         if let Some(power) = self.singular_power(state, solver.newton(), proposal) {
             // Much of what such data deliver in the step is lost.
-            proposal = proposal.min(rough_power(LOST_TO_SINGULARITY * tol, power.recip()) * (stop - time));
+            proposal = proposal.min(rough_power(LOST_TO_SINGULARITY * tol, power.recip()) * room);
         }
         state.predictor_mut().reset(0..);
         loop {
@@ -186,7 +187,7 @@ impl<'a> Initializer<'a> {
         solver: &mut AdaptiveNewton,
     ) -> Result<Vec<bool>, StepFailure> {
         let (time, roles) = (state.time(), self.system.weak_form().roles());
-        let room = calendar::window(self.system, time).latest - time;
+        let room = calendar::window(self.system, time).latest.min(pulse_limit(self.system, time)) - time;
         let length = (PROBE * room).max(SECOND_PROBE * shortest_step(self.system, time));
         let mut suspects = vec![f64::MIN_POSITIVE; roles.len()];
         for length in [length, length / SECOND_PROBE] {
@@ -241,7 +242,7 @@ impl<'a> Initializer<'a> {
     }
 
     /// The step's change, averaged over the domain, as a fraction of the scale; the worst of the unknowns
-    /// that evolve and had a size before it.
+    /// that evolve and had a size before it. If a band could be passed unseen, a jump gives a field a size too.
     fn mean_change(&self, state: &RunState, norm: &ErrorNorm) -> f64 {
         let (mesh, change, roles) =
             (state.mesh(), &self.step.stages().changes()[0], self.system.weak_form().roles());
@@ -254,10 +255,12 @@ impl<'a> Initializer<'a> {
                 (0..mesh.elements()).map(|e| mean_on(e).abs() * mesh.length(e)).sum::<f64>() / mesh.extent()
             }
         };
+        let has_bands = self.system.landmarks.sharp.has_bands();
+        let has_jumped = |unknown| unknown < change.shape().fields && state.stabilizer().has_jumped(unknown);
         let is_judged = |&unknown: &usize| {
             roles[unknown].evolves
                 && !roles[unknown].added
-                && state.scales()[unknown].range().magnitude() > 0.0
+                && (state.scales()[unknown].range().magnitude() > 0.0 || has_bands && has_jumped(unknown))
         };
         (0..roles.len())
             .filter(is_judged)

@@ -1,9 +1,7 @@
 //! The length of the next step.
 
 use crate::numerics::special::rough_power;
-use crate::solvers::auto::error::WIDTHS_PER_PULSE;
 use crate::system::System;
-use crate::system::landmarks::Pulse;
 
 const SAFETY: f64 = 0.85;
 const MOST_GROWTH: f64 = 16.0;
@@ -151,16 +149,8 @@ pub fn shortest_step(system: &System, time: f64) -> f64 {
     (8.0 * f64::EPSILON * time.abs()).max(1e-30 * (end - start))
 }
 
-/// The end of a step of about `length` from `time`, such that equal steps reach `stop`, and none leaps
-/// over a pulse.
-pub fn end_of_step(time: f64, mut length: f64, stop: f64, pulses: &[Pulse]) -> f64 {
-    let ahead = &pulses[pulses.partition_point(|pulse| pulse.to <= time)..];
-    for pulse in ahead {
-        if pulse.from >= time + OVERREACH * length {
-            break;
-        }
-        length = length.min((pulse.from - time).max(0.5 * WIDTHS_PER_PULSE * pulse.width));
-    }
-    let steps = ((stop - time) / (OVERREACH * length)).ceil();
+/// The end of a step of about `length` from `time`, such that equal steps reach `stop`; but none past `latest`.
+pub fn end_of_step(time: f64, length: f64, stop: f64, latest: f64) -> f64 {
+    let steps = ((stop - time) / (OVERREACH * length).min(latest - time)).ceil();
     if steps <= 1.0 { stop } else { time + (stop - time) / steps }
 }

@@ -106,6 +106,10 @@ impl RadauStep {
     /// Places the stages of a step of this length, and predicts them.
     pub fn begin(&mut self, system: &System, state: &RunState, length: f64) {
         self.step.schedule(system, state.time(), length);
+        // That Newton's method needed one iteration before a pulse in a coefficient says nothing of the pulse.
+        if system.landmarks.has_sudden_coefficients {
+            self.convergence = Convergence::UNKNOWN;
+        }
         state.predictor().predict(self.step.stages_mut());
     }
 

@@ -2,7 +2,6 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::*;
 use crate::solvers::auto::tests::{Case, HEAT};
-use crate::system::landmarks::Pulse;
 
 #[test]
 fn a_step_multiplies_a_mode_by_the_pade_approximant() {
@@ -55,11 +54,9 @@ fn a_step_after_a_rejection_does_not_grow() {
 
 #[test]
 fn equal_steps_reach_the_stop_and_none_leaps_a_pulse() {
-    assert_eq!(end_of_step(0.0, 0.45, 1.0, &[]), 1.0 / 3.0);
-    assert_eq!(end_of_step(0.0, 0.98, 1.0, &[]), 1.0);
-    let pulse = [Pulse { from: 0.5, to: 0.52, width: 1e-3 }];
-    assert!(end_of_step(0.1, 5.0, 1.0, &pulse) < 0.52);
-    assert!(end_of_step(0.505, 5.0, 1.0, &pulse) < 0.51);
+    assert_eq!(end_of_step(0.0, 0.45, 1.0, f64::INFINITY), 1.0 / 3.0);
+    assert_eq!(end_of_step(0.0, 0.98, 1.0, f64::INFINITY), 1.0);
+    assert!((0.04..=0.0495).contains(&end_of_step(0.0, 5.0, 2.0, 0.0495)));
 }
 
 #[test]

@@ -43,7 +43,7 @@ pub fn suspect(system: &System, graph: &Graph, suspects: &mut Suspects) {
     }
     let reports = model.reports.iter().map(|report| (report.value, report.span));
     let mut waiting: Vec<_> = reports
-        .chain(model.events.iter().map(|event| (event.margin, event.span)))
+        .chain(model.events.iter().map(|event| (event.test, event.span)))
         .map(|(expr, span)| (expr, Place::Everywhere, span))
         .collect();
     let mut is_seen = vec![false; model.measures.len()];
