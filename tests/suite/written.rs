@@ -120,6 +120,10 @@ fn a_free_constant_is_a_mistake_in_a_run_in_time() {
         assert!(mistake.message().starts_with(&format!("nothing fixes the level of {names}:")), "{error}");
         assert_eq!(&text[mistake.range().unwrap()], equation);
     }
+    // The level changes the phase of this wave, and not its mass, which is all that the potential needs kept.
+    let wave = "x in [0, 2*pi] periodic; t in [0, 0.1]; u_t = p*v - v_xx; v_t = u_xx - p*u; u(x, 0) = cos(x); \
+                v(x, 0) = sin(x); method auto(max_steps = 50)";
+    let _ = warns(wave, "p_xx = u^2 + v^2 - 1", "the level of `p` may be free");
     // A term in a thin layer is enough.
     let _ = is_quiet(&format!("{cell}; c_t = c_xx; a_x(1, t) = 0; a_xx = if(x < 0.01, 100*a, 0)"));
 }
@@ -264,10 +268,13 @@ fn ends_that_meet_end_the_run() {
     for (text, time) in [
         ("x in [0, s]; u_t = -u; s_t = -1; s(0) = 1", 1.0),
         ("x in [0, s]; u_t = u_xx; s_t = -1; s(0) = 0; u(0, t) = u(s, t) = 1", 0.0),
+        ("x in [0, s]; u_t = u_xx; s_t = u_x(s, t); s(0) = 0; u(0, t) = 1; u(s, t) = 0", 0.0),
         ("let s = (t - 1)^2 - 1e-4; x in [0, s]; u_t = u_xx; u(0, t) = u(s, t) = 1", 0.99),
     ] {
         let solution = Problem::parse(&format!("{text}; t in [0, 2]; u(x, 0) = 1")).unwrap().solve().unwrap();
-        assert!(solution.message().unwrap().contains("the domain shrinks to nothing"), "{text}");
+        let cause =
+            if time == 0.0 { "no first step opens the domain" } else { "the domain shrinks to nothing" };
+        assert!(solution.message().unwrap().contains(cause), "{text}");
         assert_near(*solution.times().last().unwrap(), time, 1e-6);
         assert!((0..solution.times().len()).all(|i| solution.mesh(i).unwrap().is_sorted()), "{text}");
     }

@@ -26,8 +26,17 @@ pub fn check(cx: &mut Context, paired: &Paired, relations: &[Relation]) {
     for field in seeds {
         for shape in shapes(cx, paired, field) {
             let mut change = Change { paired, shape, unknowns: vec![Var::value(field)] };
-            if change.complete(cx, &statements) {
-                return report(cx, &change, field);
+            if !change.complete(cx, &statements) {
+                continue;
+            }
+            let upset = balances(cx, paired, &statements).into_iter().map(|part| change.effect(cx, part));
+            let mut upset: Vec<Expr> = upset.collect();
+            upset.retain(|&effect| !vanishes(cx, effect));
+            // An effect that varies may add up to nothing, and a source less its mean is always in balance.
+            let is_fixed = upset.iter().any(|&effect| !cx.graph.holds(effect, Holds::FIELD))
+                && paired.unknowns().globals().iter().all(|own| !matches!(own.kind, GlobalKind::Integral(_)));
+            if !is_fixed {
+                return report(cx, &change, field, upset.is_empty());
             }
         }
     }
@@ -40,7 +49,7 @@ struct Statement {
     rest: Expr,
 }
 
-fn statements(cx: &mut Context, paired: &Paired, relations: &[Relation]) -> Vec<Statement> {
+fn statements(cx: &Context, paired: &Paired, relations: &[Relation]) -> Vec<Statement> {
     let plain = |rest| Statement { flux: Expr::ZERO, rest };
     let mut all: Vec<Statement> = relations.iter().map(|relation| plain(relation.residual)).collect();
     all.extend(cx.domain.ends.map(plain));
@@ -54,8 +63,14 @@ fn statements(cx: &mut Context, paired: &Paired, relations: &[Relation]) -> Vec<
     {
         all.push(Statement { flux, rest: source });
     }
-    // These have a solution only while their sources balance. What keeps them so may yet fix the level.
-    let roots: Vec<Expr> = all.iter().flat_map(|each| [each.flux, each.rest]).collect();
+    all
+}
+
+/// Such statements have a solution only while their sources balance, which may fix the level after all, as in
+/// `u_t = v`, `v_x = u` on a ring. These are the terms that change the totals of the fields in those sources.
+fn balances(cx: &mut Context, paired: &Paired, statements: &[Statement]) -> Vec<Expr> {
+    let (mut all, evolves) = (Vec::new(), |field: usize| paired.kind(field) == EquationKind::Evolving);
+    let roots: Vec<Expr> = statements.iter().flat_map(|each| [each.flux, each.rest]).collect();
     let (mut waiting, mut is_seen) = (partials(&cx.graph, &roots), vec![false; paired.equations().len()]);
     while let Some(Partial { field, .. }) = waiting.pop() {
         if evolves(field) && !std::mem::replace(&mut is_seen[field], true) {
@@ -63,7 +78,7 @@ fn statements(cx: &mut Context, paired: &Paired, relations: &[Relation]) -> Vec<
             // Terms with a slope, as in `n_x*E + n*E_x`, are taken to come from a flux.
             let made = cx.graph.substitute(source, Holds::SLOPE, |_, _| Some(Expr::ZERO));
             waiting.extend(partials(&cx.graph, &[made]));
-            all.extend([storage, made, if paired.is_periodic() { Expr::ZERO } else { flux }].map(plain));
+            all.extend([storage, made, if paired.is_periodic() { Expr::ZERO } else { flux }]);
         }
     }
     all
@@ -128,10 +143,7 @@ impl Change<'_> {
         let [flux, rest] = [flux, rest].map(|part| self.effect(cx, part));
         let is_stepped = cx.graph.holds(flux, Holds::SWITCH);
         let flux = if is_stepped { flux } else { cx.graph.total_derivative(flux, Axis::Space) };
-        [flux, rest].into_iter().all(|part| {
-            part == Expr::ZERO
-                || cx.graph.holds(part, Holds::PARAM) && cx.decide(move |params| params.vanishes(part))
-        })
+        vanishes(cx, flux) && vanishes(cx, rest)
     }
 
     /// The derivative of `expr` along the change.
@@ -164,7 +176,11 @@ impl Change<'_> {
     }
 }
 
-fn report(cx: &mut Context, change: &Change, field: usize) {
+fn vanishes(cx: &Context, expr: Expr) -> bool {
+    expr == Expr::ZERO || cx.graph.holds(expr, Holds::PARAM) && cx.decide(move |params| params.vanishes(expr))
+}
+
+fn report(cx: &mut Context, change: &Change, field: usize, is_sure: bool) {
     let (paired, unknowns) = (change.paired, change.paired.unknowns());
     let names = listed(change.unknowns.iter().map(|&var| unknowns.name_of(var)), "and");
     let name = &unknowns.fields()[field].name;
@@ -172,11 +188,16 @@ fn report(cx: &mut Context, change: &Change, field: usize) {
         Expr::ONE => "constant".to_owned(),
         shape => format!("multiple of `{}`", cx.label(unknowns, shape)),
     };
-    let message = format!("nothing fixes the level of {names}: any {added} can be added");
+    let message = match is_sure {
+        true => format!("nothing fixes the level of {names}: any {added} can be added"),
+        false => {
+            format!("the level of {names} may be free: this and its conditions hold with any {added} added")
+        }
+    };
     let help = match paired.is_periodic() {
         true => format!("to make its mean zero, add `integral({name})` to one side of this equation"),
         false => format!("let a condition on the value of `{name}` replace one on its derivatives"),
     };
     let finding = Diagnostic::at(paired.equations()[field].span, message).with_help(help);
-    if cx.domain.time.is_some() { cx.findings.add(finding) } else { cx.findings.warn(finding) }
+    if is_sure && cx.domain.time.is_some() { cx.findings.add(finding) } else { cx.findings.warn(finding) }
 }

@@ -103,15 +103,20 @@ fn broken(guard: &Guard, value: f64) -> String {
 
 fn closing_domain(system: &System, state: &RunState) -> Option<Finding> {
     let ends = state.moving_ends(system)?;
-    (ends.length() < IMMINENT * state.run_so_far() * -ends.growth()).then(|| closed_domain(state))
+    let never_opened = state.steps() == 0 && ends.length() <= 0.0;
+    (never_opened || ends.length() < IMMINENT * state.run_so_far() * -ends.growth())
+        .then(|| closed_domain(state))
 }
 
 fn closed_domain(state: &RunState) -> Finding {
-    let advice = match state.steps() {
-        0 => "its ends would cross at once, so check the sign of their speed",
-        _ => "to end the run before that, add a `stop when` line",
+    let (cause, advice) = match state.steps() {
+        0 => (
+            "no first step opens the domain",
+            "check the sign of the speed of its ends, or start it with a small length",
+        ),
+        _ => ("the domain shrinks to nothing", "to end the run before that, add a `stop when` line"),
     };
-    ("the domain shrinks to nothing".to_owned(), Some(advice), state.mesh().centre(0))
+    (cause.to_owned(), Some(advice), state.mesh().centre(0))
 }
 
 /// A user's unknown that has grown far past its start, and is still growing.
