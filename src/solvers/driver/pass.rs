@@ -33,7 +33,7 @@ impl Pass {
     }
 
     pub fn into_solution(mut self) -> Solution {
-        self.solution.doubts = Doubts::new(self.audit.findings(&self.solution));
+        self.solution.doubts = Doubts::new(self.audit.findings(&self.solution, self.magnification.error()));
         self.solution
     }
 

@@ -86,9 +86,10 @@ impl Audit {
         }
     }
 
-    /// At most one for each statement, in the order of the text.
-    pub fn findings(self, solution: &Solution) -> Vec<Diagnostic> {
-        let record = Record::new(solution, self.samples.as_deref().unwrap_or_default(), self.precision);
+    /// At most one for each statement, in the order of the text. `error` is the method's own relative estimate.
+    pub fn findings(self, solution: &Solution, error: f64) -> Vec<Diagnostic> {
+        let record =
+            Record::new(solution, self.samples.as_deref().unwrap_or_default(), self.precision, error);
         let mut findings: Vec<_> = self.suspects.iter().filter_map(|each| each.judge(&record)).collect();
         findings.sort_by_key(|finding| finding.span);
         findings.dedup_by_key(|finding| finding.span);

@@ -21,21 +21,21 @@ pub struct Record<'a> {
     snapshots: Vec<&'a Snapshot>,
     precision: f64,
     is_complete: bool,
-    has_warned: bool,
+    error: f64,
     /// Of each field and then each global, over the whole run.
     ranges: Vec<OnceCell<Interval>>,
 }
 
 impl<'a> Record<'a> {
-    pub fn new(solution: &'a Solution, samples: &'a [Snapshot], precision: f64) -> Self {
+    pub fn new(solution: &'a Solution, samples: &'a [Snapshot], precision: f64, error: f64) -> Self {
         let (system, outputs) = (&solution.system, &solution.snapshots);
         let spaced = outputs.iter().rev().step_by(outputs.len().div_ceil(MOST_OUTPUTS).max(1));
         let mut snapshots: Vec<&Snapshot> = spaced.chain(samples).collect();
         snapshots.sort_by(|a, b| a.time.total_cmp(&b.time));
         snapshots.dedup_by_key(|snapshot| snapshot.time);
         let ranges = vec![OnceCell::new(); system.model().fields.len() + system.model().globals.len()];
-        let (is_complete, has_warned) = (solution.status.is_success(), !solution.warnings.is_empty());
-        Self { system, snapshots, precision, is_complete, has_warned, ranges }
+        let is_complete = solution.status.is_success();
+        Self { system, snapshots, precision, is_complete, error, ranges }
     }
 
     pub fn system(&self) -> &'a System {
@@ -58,9 +58,9 @@ impl<'a> Record<'a> {
         self.precision
     }
 
-    /// Whether the method gave a warning of its own.
-    pub fn has_warned(&self) -> bool {
-        self.has_warned
+    /// Whether the method finds that its error may be as large as the solution.
+    pub fn is_undetermined(&self) -> bool {
+        self.error >= 1.0
     }
 
     /// The time that the run covered.

@@ -18,7 +18,7 @@ pub fn suspect(system: &System, suspects: &mut Suspects) {
 impl Suspect for Steady {
     fn judge(&self, record: &Record) -> Option<Diagnostic> {
         let (model, snapshot) =
-            (record.system().model(), record.solved().next().filter(|_| record.has_warned())?);
+            (record.system().model(), record.solved().next().filter(|_| record.is_undetermined())?);
         let is_open = |&(field, &error): &(usize, &f64)| {
             !model.fields[field].is_added() && 2.0 * error > record.size(snapshot, Var::value(field))
         };
