@@ -1,6 +1,12 @@
 //! Timings, printed as Markdown. `cargo bench` runs every part, and `cargo bench -- PART` one of them.
 
+#[path = "../../tests/suite/generated/closed_forms.rs"]
+mod closed_forms;
+#[path = "../../tests/suite/generated/dice.rs"]
+mod dice;
 mod linear_cost;
+#[path = "../../tests/suite/generated/manufactured.rs"]
+mod manufactured;
 mod methods;
 mod process;
 mod reliability;
@@ -8,6 +14,8 @@ mod scale;
 mod start_up;
 mod sweep;
 mod timing;
+#[path = "../../tests/suite/generated/verdict.rs"]
+mod verdict;
 mod work_precision;
 
 use std::process::ExitCode;

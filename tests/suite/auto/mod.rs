@@ -4,6 +4,7 @@ mod accuracy;
 mod events;
 mod failures;
 mod fronts;
+mod limits;
 mod options;
 mod periodic;
 mod pulses;

@@ -45,6 +45,8 @@ struct Recheck<'a, 'w> {
     tighter_passes: usize,
     steps: usize,
     work_left: usize,
+    /// The factor by which the work grew for each digit between the last two passes.
+    work_per_digit: f64,
 }
 
 impl<'a, 'w> Recheck<'a, 'w> {
@@ -60,6 +62,7 @@ impl<'a, 'w> Recheck<'a, 'w> {
             tighter_passes: 0,
             steps: first.solution().stats.steps,
             work_left: SPARE_WORK + WORK_OVER_FIRST * first.work(),
+            work_per_digit: 1.0,
             best: first,
         }
     }
@@ -67,18 +70,24 @@ impl<'a, 'w> Recheck<'a, 'w> {
     fn converge(&mut self) -> Result<(), Obstacle> {
         if self.tol * STRIDES[0] <= LOOSEST_TOL {
             match self.run(STRIDES[0], false) {
-                Ok(looser) => self.comparison = Some(self.compare(&looser, &self.best, STRIDES[0])),
+                Ok(looser) => {
+                    (self.comparison, self.work_per_digit) = self.compare([&looser, &self.best], STRIDES[0])
+                }
                 Err(Obstacle::Interrupted) => return Err(Obstacle::Interrupted),
                 Err(_) => {}
             }
         }
         while let Some(stride) = self.next_stride() {
+            let is_affordable = |stride: &f64| {
+                self.best.work() as f64 * self.work_per_digit.powf(stride.log10()) <= self.work_left as f64
+            };
+            let stride = [stride, STRIDES[0]].into_iter().find(is_affordable).ok_or(Obstacle::Work)?;
             let stride = stride.min(self.tol * self.factor / LEAST_TOL);
             if stride < STRIDES[0].sqrt() || self.tighter_passes > 1 && !self.has_helped() {
                 return Err(Obstacle::NoHelp);
             }
             let tighter = self.run(self.factor / stride, self.trace)?;
-            self.comparison = Some(self.compare(&self.best, &tighter, stride));
+            (self.comparison, self.work_per_digit) = self.compare([&self.best, &tighter], stride);
             (self.best, self.factor) = (tighter, self.factor / stride);
             self.tighter_passes += 1;
         }
@@ -105,13 +114,15 @@ impl<'a, 'w> Recheck<'a, 'w> {
             || !self.comparison.as_ref().is_some_and(Comparison::has_stalled)
     }
 
-    fn compare(&self, coarse: &Pass, fine: &Pass, stride: f64) -> Comparison {
-        Comparison::new(
-            [coarse.solution(), fine.solution()],
+    fn compare(&self, passes: [&Pass; 2], stride: f64) -> (Option<Comparison>, f64) {
+        let comparison = Comparison::new(
+            passes.map(Pass::solution),
             self.runner.options(),
             stride,
             self.comparison.as_ref(),
-        )
+        );
+        let [before, after] = passes.map(|pass| pass.work().max(1) as f64);
+        (Some(comparison), (after / before).powf(stride.log10().recip()).max(1.0))
     }
 
     fn run(&mut self, factor: f64, trace: bool) -> Result<Pass, Obstacle> {

@@ -1,11 +1,13 @@
-//! A few of the generated problems. `cargo bench -- reliability` runs 2,000.
+//! A few of the generated problems. `cargo bench -- reliability` runs thousands.
 
-mod generator;
+mod closed_forms;
+mod dice;
+mod manufactured;
 mod verdict;
 
 #[test]
 fn generated_problems_meet_their_tolerance_or_say_so() {
-    let verdicts: Vec<_> = (0..24).map(|seed| verdict::judge(&generator::generate(seed))).collect();
+    let verdicts: Vec<_> = (0..24).map(|seed| verdict::judge(&manufactured::generate(seed))).collect();
     for (seed, verdict) in verdicts.iter().enumerate() {
         assert!(verdict.error <= 3.0, "seed {seed}: {} times tol, told: {}", verdict.error, verdict.told);
         assert!(verdict.steps < 5000, "seed {seed}: {} steps", verdict.steps);
@@ -18,21 +20,30 @@ fn generated_problems_meet_their_tolerance_or_say_so() {
 #[test]
 fn nonlinear_diffusion_that_starts_from_zero_gets_no_viscosity() {
     for seed in [296, 586, 907, 1064] {
-        let error = verdict::judge(&generator::generate(seed)).error;
+        let error = verdict::judge(&manufactured::generate(seed)).error;
         assert!(error <= 3.0, "seed {seed}: {error} times tol");
     }
 }
 
 #[test]
 fn a_small_thin_front_is_resolved_all_along_its_way() {
-    let error = verdict::judge(&generator::generate(3943)).error;
+    let error = verdict::judge(&manufactured::generate(3943)).error;
     assert!(error <= 3.0, "{error} times tol");
 }
 
 #[test]
 fn long_steps_of_high_order_meet_a_tight_tolerance() {
     for seed in [57, 610] {
-        let error = verdict::judge(&generator::generate(seed)).error;
+        let error = verdict::judge(&manufactured::generate(seed)).error;
         assert!(error <= 3.0, "seed {seed}: {error} times tol");
+    }
+}
+
+#[test]
+fn problems_with_closed_forms_meet_their_tolerance_quietly() {
+    for seed in 0..3 * closed_forms::KINDS.len() as u64 {
+        let case = closed_forms::generate(seed);
+        let (error, told) = case.judge();
+        assert!(error <= 3.0 && !told, "seed {seed}: {error} times tol, told: {told}\n{case:?}");
     }
 }

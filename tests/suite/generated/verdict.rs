@@ -2,9 +2,10 @@
 
 use escarp::{Problem, Solution, Status};
 
-use super::generator::{Case, NAMES};
+use super::manufactured::{Case, NAMES};
 
 const SAMPLES_PER_ELEMENT: usize = 12;
+const STEEP: f64 = 10.0;
 
 pub struct Verdict {
     /// The largest error over `tol`; infinite if the run failed.
@@ -38,7 +39,7 @@ pub fn judge(case: &Case) -> Verdict {
                 continue;
             }
             for ((ours, exact), slope) in ours.iter().zip(exact).zip(slopes) {
-                error = error.max((ours - exact).abs() / size.max(case.length * slope.abs()));
+                error = error.max((ours - exact).abs() / size.max(steep(case.length * slope.abs(), size)));
                 plain = plain.max((ours - exact).abs() / size);
             }
             estimated = estimated.max(estimate / size);
@@ -46,6 +47,11 @@ pub fn judge(case: &Case) -> Verdict {
     }
     let told = !solution.warnings().is_empty();
     Verdict { error: error / case.tol, estimate: estimated / plain, told, steps }
+}
+
+/// A shift counts in place of an error in the value only on a steep front.
+fn steep(rise: f64, size: f64) -> f64 {
+    if rise > STEEP * size { rise } else { 0.0 }
 }
 
 fn places(solution: &Solution, time: usize) -> Vec<f64> {

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use super::dice::Dice;
+
 pub const NAMES: [&str; 3] = ["u", "v", "w"];
 
 pub struct Case {
@@ -11,21 +13,7 @@ pub struct Case {
     pub length: f64,
 }
 
-/// SplitMix64 (Steele, Lea and Flood 2014), so that a seed means the same problem everywhere and for good.
-struct Dice(u64);
-
 impl Dice {
-    fn between(&mut self, low: f64, high: f64) -> f64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mut bits = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        low + (high - low) * ((bits ^ (bits >> 31)) >> 11) as f64 / (1u64 << 53) as f64
-    }
-
-    fn below(&mut self, count: usize) -> usize {
-        self.between(0.0, count as f64) as usize
-    }
-
     /// Three digits, as text.
     fn number(&mut self, low: f64, high: f64) -> String {
         format!("({:.2e})", self.between(low, high))
@@ -87,7 +75,7 @@ impl Dice {
 }
 
 pub fn generate(seed: u64) -> Case {
-    let mut dice = Dice(seed.wrapping_mul(0x2545_f491_4f6c_dd1d));
+    let mut dice = Dice::new(seed.wrapping_mul(0x2545_f491_4f6c_dd1d));
     let (fields, tol) = ([1, 1, 2, 3][dice.below(4)], format!("1e-{}", 3 + dice.below(6)));
     let (length, span) = (dice.power_of_ten(-9.0, 9.0), dice.power_of_ten(-9.0, 9.0));
     let mut text = format!(
