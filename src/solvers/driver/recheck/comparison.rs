@@ -175,7 +175,7 @@ impl Gaps {
                 .map(|(gap, allowed)| gap.beside_fronts / allowed)
         };
         let (ratio, earlier_ratio) = (ratios().fold(0.0, f64::max), earlier.map(|earlier| earlier.ratio));
-        let share = earlier_ratio.map_or(share, |earlier| share.max((ratio / earlier).min(1.0)));
+        let share = earlier_ratio.map_or(share, |earlier| share.max(ratio / (earlier - ratio).max(ratio)));
         let first_off = ratios().position(|ratio| share * ratio > SMALL_FACTOR).map(|k| self.first + k);
         Finding {
             gaps: self.gaps,
