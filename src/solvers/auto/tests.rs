@@ -63,7 +63,8 @@ impl Parts<'_> {
 
     pub fn judge_step(&mut self, length: f64) -> Result<Verdict, StepFailure> {
         self.solve_step(length);
-        let target = Target { strictness: 1.0, is_output: false, in_space: Demand::LASTING };
+        let target =
+            Target { strictness: 1.0, is_abrupt: false, is_output: false, in_space: Demand::LASTING };
         self.control.judge(&self.state, &self.radau, &mut self.newton, target)
     }
 

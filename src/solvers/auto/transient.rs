@@ -3,7 +3,8 @@
 use super::diagnose::{self, StepFailure};
 use super::early_end::EarlyEnd;
 use super::error::{
-    Demand, ErrorControl, ErrorScale, GlobalError, Horizon, ScaleCheck, Target, Verdict, latest_end,
+    Demand, ErrorControl, ErrorScale, GlobalError, Horizon, ScaleCheck, Target, Verdict,
+    is_cut_short_in_a_pulse, latest_end,
 };
 use super::mesh::{MeshAdapter, MeshMotion, longest_step};
 use super::newton::{AdaptiveNewton, NewtonSystem};
@@ -271,6 +272,11 @@ impl<'a> Transient<'a> {
         let target = Target {
             strictness: tightening / state.controller().startup_relaxation(end),
             is_output: end >= self.output,
+            is_abrupt: is_cut_short_in_a_pulse(
+                self.system,
+                [state.time(), end],
+                OVERREACH * state.controller().proposal(),
+            ),
             in_space: Demand { age: self.output - state.last_start(), derivatives },
         };
         (

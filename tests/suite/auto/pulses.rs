@@ -101,3 +101,12 @@ fn a_brief_loss_takes_its_whole_dose() {
     );
     assert_near(last(&solution, "u", 0.5), (-0.025 * PI * PI - 0.666).exp(), 1e-4);
 }
+
+#[test]
+fn the_step_into_a_pulse_meets_a_tight_tolerance() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 1]; u_t = 0.0129*u_xx - 2603*exp(-((t - 0.495)/0.000202)^2)*u
+         u(x, 0) = sin(pi*x); u(0, t) = u(1, t) = 0; output t = 1; method auto(tol = 1e-8)",
+    );
+    assert_near(last(&solution, "u", 0.5), (-0.0129 * PI * PI - 2603.0 * 0.000202 * PI.sqrt()).exp(), 1e-8);
+}

@@ -33,7 +33,7 @@ use domain::DomainCheck;
 pub use global::GlobalError;
 pub use growth::GrowthWatch;
 pub use norm::{ErrorNorm, Test};
-pub use pulses::{could_hide, latest_end, pulse_limit};
+pub use pulses::{could_hide, is_cut_short_in_a_pulse, latest_end, pulse_limit};
 pub use scale::{ErrorScale, Horizon};
 pub use scale_check::ScaleCheck;
 pub use space::{Demand, SpaceError, tail};
@@ -51,6 +51,8 @@ pub struct Target {
     pub strictness: f64,
     /// Whether it ends on an output time.
     pub is_output: bool,
+    /// Whether the data may grow by orders of magnitude within it, so that its high order counts for nothing.
+    pub is_abrupt: bool,
     pub in_space: Demand,
 }
 

@@ -45,11 +45,12 @@ impl TimeError {
         radau: &RadauStep,
         newton: &mut NewtonSystem,
         norm: &ErrorNorm,
-        Target { strictness, is_output, .. }: Target,
+        Target { strictness, is_output, is_abrupt, .. }: Target,
     ) -> (f64, usize) {
         let (stages, Self { local, stiff, stiff_factor, scratch }) = (radau.step().stages(), self);
         let judge = |estimate: &DofVector| {
-            let (error, element) = norm.locate(from_ref(estimate), Test::Embedded);
+            let (error, element) =
+                norm.locate(from_ref(estimate), if is_abrupt { Test::Evolving } else { Test::Embedded });
             (strictness * error, element)
         };
         newton.residuals(state, stages, 0..=0, from_mut(local));
