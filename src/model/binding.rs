@@ -22,7 +22,7 @@ pub struct Binding {
     pub span: Option<[f64; 2]>,
     /// The file's output times, increasing and within the span.
     pub times: Vec<f64>,
-    /// The highest derivative in space of each field that a report or an event uses.
+    /// The highest derivative in space of each field that a report uses.
     pub reported_order: Vec<u8>,
 }
 

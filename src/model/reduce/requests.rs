@@ -46,7 +46,7 @@ impl Observed {
     }
 
     /// A snapshot has first derivatives in time; higher ones must be those of added velocities. It also gives the
-    /// highest derivative in space that is used of each field.
+    /// highest derivative in space that a report uses of each field. An event must not change a run before it comes.
     pub fn on_snapshots(mut self, cx: &mut Context, unknowns: &Unknowns) -> (Self, Vec<u8>) {
         let velocities = Velocity::all(unknowns);
         if !velocities.is_empty() {
@@ -58,11 +58,14 @@ impl Observed {
         }
         let mut orders = vec![0; unknowns.fields().len()];
         let reports = self.reports.iter().map(|report| (report.value, report.span));
-        for (value, span) in reports.chain(self.events.iter().map(|event| (event.test, event.span))) {
+        let events = self.events.iter().map(|event| (event.test, event.span));
+        for (index, (value, span)) in reports.chain(events).enumerate() {
             let needed = self.measures.list().iter().zip(self.measures.needed_by(&cx.graph, &[value]));
             let roots: Vec<Expr> =
                 needed.filter(|entry| entry.1).flat_map(|entry| entry.0.parts()).chain([value]).collect();
-            for Partial { field, dx, .. } in partials(&cx.graph, &roots) {
+            for Partial { field, dx, .. } in
+                partials(&cx.graph, if index < self.reports.len() { &roots } else { &[] })
+            {
                 orders[field] = dx.max(orders[field]);
             }
             let is_high = |var: &Var| matches!(var, Var::Field { dt: 2.., .. } | Var::Global { dt: 2.., .. });

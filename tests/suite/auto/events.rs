@@ -62,8 +62,8 @@ fn a_narrow_pulse_passes_a_detector() {
 fn one_that_never_comes_changes_nothing() {
     let heated = "x in [0, 1]; t in [0, 1]; u_t = 1e-3*u_xx; u(x, 0) = 0; -u_x(0, t) = 1; u_x(1, t) = 0";
     for problem in [RING, heated] {
-        let [plain, watched] =
-            ["", "; stop when u(0.25, t) > 2"].map(|event| solve(&format!("{problem}{event}")));
+        let [plain, watched] = ["", "; stop when u(0.25, t) > 2 or u_xx(0.25, t) > 1e9"]
+            .map(|event| solve(&format!("{problem}{event}")));
         assert_eq!(plain.stats().steps(), watched.stats().steps());
         assert!([0.0, 0.5].iter().all(|&x| last(&plain, "u", x) == last(&watched, "u", x)));
     }
@@ -74,6 +74,8 @@ fn one_that_comes_long_before_the_first_output_time_is_as_accurate() {
     // So early the rod is a half-line, whose end is at `2 sqrt(t/pi)`.
     let heated = "x in [0, 1]; t in [0, 1e6]; u_t = u_xx; u(x, 0) = 0; -u_x(0, t) = 1; u_x(1, t) = 0";
     assert_stops(heated, "u(0, t) > 0.1", PI / 400.0);
-    let solution = solve(&format!("{heated}; report amount = integral(u); stop when t > 0.01"));
+    let quenched = "x in [0, 1]; t in [0, 1]; u_t = u_xx; u(x, 0) = 0; u(0, t) = 1; u_x(1, t) = 0";
+    assert_stops(quenched, "-100 < u_x(0, t) < -50", 1e-4 / PI);
+    let solution = solve(&format!("{heated}; stop when t > 0.01"));
     assert_near(last(&solution, "u", 0.0), 0.2 / PI.sqrt(), 3e-6);
 }
