@@ -262,3 +262,13 @@ fn the_repl_runs_each_study_on_its_problem() {
     );
     assert!(folder.read("compare.csv").contains("\nlines(tol = 0.1),done,"));
 }
+
+#[test]
+fn a_sweep_and_a_fit_pass_on_the_warnings_of_their_solves() {
+    let folder = Folder::with_problem(&format!("{HEAT}w = 2*u; w(x, 0) = 5"));
+    let study = folder.escarp("sweep problem.pde --vary D=1,2 --json").exits(0);
+    let study = study.says("2 of 2 solves may be wrong").json();
+    assert!(rows(&study)[1]["message"].as_str().unwrap().contains("line 6"));
+    folder.write("data.csv", heat_data(","));
+    folder.escarp("fit problem.pde --data data.csv --vary D,A").exits(0).says("at the estimates");
+}

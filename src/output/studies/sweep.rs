@@ -95,6 +95,10 @@ impl<'a> SweepTable<'a> {
         matches!(&row[self.sweep.axes.len()], Cell::Text(status) if status == "done" || status == "stopped")
     }
 
+    pub fn has_warned(&self, row: &[Cell]) -> bool {
+        self.is_success(row) && matches!(row.last(), Some(Cell::Text(message)) if !message.is_empty())
+    }
+
     fn results(&self) -> Range<usize> {
         self.header.len() - 2 - self.sweep.results.len()..self.header.len() - 2
     }

@@ -100,13 +100,17 @@ pub fn fit(
         times.extend(spaced([span[0], times.iter().copied().fold(span[0], f64::max)], CURVE_TIMES));
     }
     let estimates: Vec<Estimate> = free.iter().enumerate().map(estimate).collect();
+    let solution = predictor.solve(&search.params).ok();
+    let mut warnings = warnings(free, &estimates, &search, &directions, &correlations);
+    let of_the_solve = solution.iter().flat_map(Solution::warnings);
+    warnings.extend(of_the_solve.map(|warning| format!("at the estimates, {warning}")));
     Ok(Fit {
         converged,
-        warnings: warnings(free, &estimates, &search, &directions, &correlations),
+        warnings,
         estimates,
         correlations,
         predictions,
-        solution: predictor.solve(&search.params).ok(),
+        solution,
         iterations: search.iterations,
         solves: predictor.solves.into_inner(),
         data,

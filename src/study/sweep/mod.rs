@@ -35,6 +35,7 @@ pub struct Outcome {
     pub params: Vec<f64>,
     /// As in a run's summary, or `invalid` if the values make no well-posed problem.
     pub status: &'static str,
+    /// Why it failed, or else its warnings.
     pub message: String,
     pub steps: usize,
     /// The time and the [`Sweep::results`], at each of the times that were reached.
@@ -133,7 +134,7 @@ impl Sweep {
             Ok(solution) => Outcome {
                 params,
                 status: solution.status().as_str(),
-                message: solution.message().unwrap_or_default().to_owned(),
+                message: solution.message().map_or_else(|| solution.warnings().join(". "), str::to_owned),
                 steps: solution.stats.steps,
                 rows: self.rows(&solution),
             },

@@ -64,19 +64,21 @@ struct Tally {
     /// How many of the solves an earlier sweep made.
     resumed: usize,
     failures: usize,
+    warned: usize,
 }
 
 impl Tally {
     fn add(&mut self, layout: &SweepTable, rows: Vec<Vec<Cell>>) {
         self.solves += 1;
         self.failures += usize::from(!layout.is_success(&rows[0]));
+        self.warned += usize::from(layout.has_warned(&rows[0]));
         if let Some(kept) = &mut self.kept {
             kept.extend(rows);
         }
     }
 
     fn deliver(self, layout: &SweepTable, outlets: &Outlets, seconds: f64) -> Delivery {
-        let Self { kept, wanted, solves, resumed, failures } = self;
+        let Self { kept, wanted, solves, resumed, failures, warned } = self;
         let exit = match failures {
             _ if solves < wanted => Exit::Interrupted,
             0 => Exit::Success,
@@ -91,6 +93,9 @@ impl Tally {
         let earlier = if resumed > 0 { format!(", {resumed} of them earlier") } else { String::new() };
         let text = format!("{solves} of {wanted}{earlier}, {}\n", duration(seconds));
         let delivery = outlets.deliver(layout.present(kept.unwrap_or_default(), status, text));
+        if warned > 0 {
+            messages::warning(&format!("{warned} of {wanted} may be wrong; the column `message` says why"));
+        }
         complaint.map(|complaint| messages::failure(&complaint));
         delivery.at_least(exit)
     }
