@@ -204,7 +204,8 @@ impl<'a> Transient<'a> {
                 .proposal()
                 .min(longest)
                 .min(self.state.growth().longest_step().max(shortest));
-            let end = end_of_step(time, length, stop, latest_end(self.system, time).max(time + shortest));
+            let latest = latest_end(self.system, time, self.settings.variant.number);
+            let end = end_of_step(time, length, stop, latest.max(time + shortest));
             let failure = match self.attempt(end, tightening) {
                 Ok(Verdict::Accept { in_time, in_space }) => {
                     return Ok((end, in_time.max(in_space).min(1.0)));

@@ -12,6 +12,8 @@ pub struct Events<'a> {
     conditions: Vec<Condition<'a>>,
     /// Of all their signals.
     responses: Vec<Response>,
+    /// A few units of rounding in the span's times.
+    instant: f64,
 }
 
 pub enum Verdict {
@@ -24,7 +26,9 @@ impl<'a> Events<'a> {
     pub fn new(system: &'a System) -> Self {
         let conditions: Vec<_> =
             system.model().events.iter().map(|event| Condition::new(system, event.test)).collect();
-        Self { responses: conditions.iter().flat_map(Condition::responses).collect(), conditions }
+        let [start, end] = system.span();
+        let instant = 16.0 * f64::EPSILON * start.abs().max(end.abs());
+        Self { responses: conditions.iter().flat_map(Condition::responses).collect(), conditions, instant }
     }
 
     pub fn hold_at(&self, stepper: &mut dyn Stepper, time: f64) -> bool {
@@ -34,6 +38,10 @@ impl<'a> Events<'a> {
     /// Looks for an event in the step just taken, which it may have the stepper take again.
     pub fn judge(&self, stepper: &mut dyn Stepper, from: f64, to: f64) -> Result<Verdict, Failure> {
         let Some(time) = self.first(stepper, from, to) else { return Ok(Verdict::GoOn(to)) };
+        // A step that lasts but an instant stands for a jump, which does not pass through the values between.
+        if to - from <= self.instant && !self.hold_at(stepper, to) {
+            return Ok(Verdict::GoOn(to));
+        }
         if let Some(earlier) = stepper.expect_end(time) {
             return Ok(Verdict::GoOn(earlier));
         }

@@ -130,6 +130,8 @@ impl Sweep {
         let solved =
             self.problem(self.changes_for(&params)).and_then(|problem| problem.solve_with(|_| watch()));
         Some(match solved {
+            // One that is cut short in its recheck still has a status of `done`.
+            Ok(solution) if !solution.warnings().is_empty() && watch().is_break() => return None,
             Ok(solution) if solution.status() == Status::Interrupted => return None,
             Ok(solution) => Outcome {
                 params,

@@ -171,13 +171,3 @@ fn an_interrupted_check_keeps_the_whole_result_and_says_so() {
     assert_eq!((solution.status(), solution.times().len()), (Status::Done, 11));
     assert!(solution.warnings()[0].contains("not checked"), "{:?}", solution.warnings());
 }
-
-#[test]
-fn a_failure_that_a_loose_tolerance_caused_is_not_final() {
-    // Barenblatt's solution, whose peak falls as the cube root of the time.
-    let solution = quiet(
-        "x in [0, 1]; t in [0, 1]; param w = 0.02; param age = (w/0.4)^3; u_t = (u*u_x)_x; u_x(0, t) = u_x(1, t) = 0
-         u(x, 0) = max(0, w^2 - (x - 0.5)^2)/(6*age); output t = 0.1, 1; method auto(tol = 0.01)",
-    );
-    assert_near(last(&solution, "u", 0.5), 0.16 / 6.0 / (1.0 + 0.05_f64.powi(3)).cbrt(), 3e-4);
-}

@@ -5,17 +5,18 @@ use crate::system::landmarks::Pulse;
 
 /// An element that overlaps a pulse is at most this many of its widths long.
 const WIDTHS_PER_PULSE: f64 = 8.0;
-/// And a step, which has fewer points.
-const WIDTHS_PER_STEP: f64 = 4.0;
+/// And a step, which has fewer points. Passes take these in turn, since the same steps would make the same error.
+const WIDTHS_PER_STEP: [f64; 2] = [4.0, 3.0];
 
 /// The latest time at which any kind of step from `time` may end, for the pulses ahead.
 pub fn pulse_limit(system: &System, time: f64) -> f64 {
-    system.landmarks.reach(time, WIDTHS_PER_STEP)
+    system.landmarks.reach(time, WIDTHS_PER_STEP[0])
 }
 
 /// The same for every feature of the data. Where nothing happens, steps grow long enough to leap broad ones too.
-pub fn latest_end(system: &System, time: f64) -> f64 {
-    pulse_limit(system, time).min(time + WIDTHS_PER_STEP * system.landmarks.broad_width())
+pub fn latest_end(system: &System, time: f64, pass: usize) -> f64 {
+    let widths = WIDTHS_PER_STEP[pass % 2];
+    system.landmarks.reach(time, widths).min(time + widths * system.landmarks.broad_width())
 }
 
 /// Whether a step from `time` to `end` overlaps a pulse, and would have been `proposed` longer but for that.

@@ -26,8 +26,8 @@ const PASSES_FOR_A_ZERO: usize = 2;
 
 /// The best result of as many passes as it takes, with its estimates and any warning.
 pub fn apply(first: Pass, runner: &Runner, trace: bool) -> Solution {
+    let is_wanted = runner.options().word("recheck") == "on" && first.solution().status().is_success();
     let mut recheck = Recheck::new(first, runner, trace);
-    let is_wanted = runner.options().word("recheck") == "on" && recheck.has_a_result();
     let obstacle = if is_wanted { recheck.converge().err() } else { Some(Obstacle::NotAsked) };
     recheck.finish(obstacle)
 }
@@ -67,23 +67,9 @@ impl<'a, 'w> Recheck<'a, 'w> {
         }
     }
 
-    /// Whether a pass has ended well. If the first failed quickly, a tighter one is tried, since errors may be what took
-    /// the solution out of bounds.
-    fn has_a_result(&mut self) -> bool {
-        let factor = STRIDES[1].recip();
-        if self.best.solution().status() == Status::Failed
-            && self.best.work() < SPARE_WORK / WORK_OVER_FIRST
-            && self.tol * factor >= LEAST_TOL
-            && let Ok(tighter) = self.run(factor, self.trace)
-        {
-            (self.best, self.factor) = (tighter, factor);
-        }
-        self.best.solution().status().is_success()
-    }
-
     fn converge(&mut self) -> Result<(), Obstacle> {
-        if self.tol * self.factor * STRIDES[0] <= LOOSEST_TOL {
-            match self.run(self.factor * STRIDES[0], false) {
+        if self.tol * STRIDES[0] <= LOOSEST_TOL {
+            match self.run(STRIDES[0], false) {
                 Ok(looser) => {
                     (self.comparison, self.work_per_digit) = self.compare([&looser, &self.best], STRIDES[0])
                 }
