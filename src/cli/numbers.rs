@@ -2,12 +2,12 @@
 
 use std::io;
 
-use crate::diagnostic::{Diagnostic, brief};
+use crate::diagnostic::{Diagnostic, Span, brief};
 use crate::model::Query;
 use crate::problem::{Changes, Draft, Problem};
 use crate::solution::spaced;
 use crate::symbolic::{Holds, Var};
-use crate::syntax::ast::{Ast, StatementKind};
+use crate::syntax::ast::{Ast, Name, Statement, StatementKind, Term, TermKind};
 use crate::syntax::parse_term;
 
 /// The longest list that a range may make.
@@ -35,19 +35,26 @@ impl<'a> Numbers<'a> {
 
     fn evaluate(&self, text: &str) -> Result<f64, Diagnostic> {
         let term = parse_term(text)?;
-        let statements = self.draft.ast.statements.iter();
-        let params = statements.filter(|statement| matches!(statement.kind, StatementKind::Param { .. }));
-        let ast = Ast { statements: params.cloned().collect(), broken: Vec::new() };
+        let draft = self.draft.sized(self.changes);
+        let values = draft.param_values(self.changes).unwrap_or_default();
+        let span = Span::default();
+        let param = |(name, &value): (&str, &f64)| {
+            let (name, value) =
+                (Name { text: name.to_owned(), span }, Term { kind: TermKind::Number(value), span });
+            Statement::plain(StatementKind::Param { name, value }, span)
+        };
+        let ast =
+            Ast { statements: draft.param_names().zip(&values).map(param).collect(), broken: Vec::new() };
         let query = Query::resolve(&ast, &term, &mut |_| Err(io::ErrorKind::Unsupported.into()))
             .map_err(|mut mistakes| mistakes.swap_remove(0))?;
         if query.graph.holds(query.value, Holds::UNKNOWN | Holds::X | Holds::T) {
+            draft.param_values(self.changes).map_err(|mut error| error.diagnostics.swap_remove(0))?;
             return Err(Diagnostic::new(format!("`{text}` is not a number"))
                 .with_help("an expression here may use params, `pi` and functions"));
         }
-        let values =
-            self.draft.param_values(self.changes).map_err(|mut error| error.diagnostics.swap_remove(0))?;
+        let values = query.param_values();
         Ok(query.graph.evaluate(query.value, |var| match var {
-            Var::Param(k) => self.draft.param(&query.params[k as usize].name).map_or(f64::NAN, |k| values[k]),
+            Var::Param(k) => values[k as usize],
             _ => f64::NAN,
         }))
     }

@@ -74,14 +74,14 @@ impl Settings {
     pub fn changes(&self, draft: &Draft) -> Result<Changes, Error> {
         let mut changes = Changes::default();
         for text in self.set.iter().flat_map(|text| split(text, ',')) {
-            let (name, value) = argument("--set", text, |text| {
+            let settings = argument("--set", text, |text| {
                 let (name, value) = text.split_once('=').ok_or_else(|| {
                     Diagnostic::new("expected a name and a value")
                         .with_help("write it as in `--set eps=1e-4`")
                 })?;
-                Ok((name.trim(), Numbers { draft, changes: &changes }.one(value)?))
+                settings(&Numbers { draft, changes: &changes }, name.trim(), value.trim())
             })?;
-            changes.set(name, value);
+            settings.iter().for_each(|(name, value)| changes.set(name, *value));
         }
         if let Some(text) = &self.tol {
             let tol = argument("--tol", text, |text| Numbers { draft, changes: &changes }.one(text))?;
@@ -93,6 +93,22 @@ impl Settings {
         }
         Ok(changes)
     }
+}
+
+/// The params that `name=value` sets: one, or each member of a list such as `D=[1, 2]`.
+fn settings(numbers: &Numbers, name: &str, value: &str) -> Result<Vec<(String, f64)>, Diagnostic> {
+    let items =
+        value.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).map(|inner| split(inner, ','));
+    let Some(items) = items.filter(|items| items.len() > 1 && !name.ends_with(']')) else {
+        return Ok(vec![(name.to_owned(), numbers.one(value)?)]);
+    };
+    let draft = numbers.draft.sized(numbers.changes);
+    let [last, beyond] = [0, 1].map(|more| draft.param(&format!("{name}[{}]", items.len() + more)));
+    if last.is_err() || beyond.is_ok() {
+        return Err(Diagnostic::new(format!("`{name}` is no list of {} params", items.len()))
+            .with_help("a list's length is changed in the file"));
+    }
+    items.iter().zip(1..).map(|(item, k)| Ok((format!("{name}[{k}]"), numbers.one(item)?))).collect()
 }
 
 /// Reads an option's text, and names the option in any mistake.

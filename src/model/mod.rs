@@ -1,6 +1,6 @@
 //! What a file means, in stages.
 //!
-//! `names` finds what each word stands for, and `read` turns the statements into a [`Resolved`] problem. Neither
+//! `families` writes out lists and repetitions. `names` finds what each word stands for, and `read` turns the statements into a [`Resolved`] problem. Neither
 //! knows the value of a param. `reduce` brings that to the standard form of `form`, and records what it decided
 //! from the values as `assumptions`. `binding` and `check` judge the numbers of each solve.
 
@@ -11,6 +11,7 @@ mod check;
 mod continuity;
 mod defects;
 mod domain;
+mod families;
 mod feature;
 mod findings;
 mod form;
@@ -38,6 +39,7 @@ use std::io;
 
 pub use algebra::{Partial, jumping_parts, partials, replace, solve_for};
 pub use binding::Binding;
+pub use families::{Expansion, family_of, is_same_param};
 pub use feature::{Feature, FeatureKind};
 pub use form::{Equation, Field, Global, GlobalKind, Model, Origin, Probe, Relation, RelationKind, Space};
 #[cfg_attr(not(feature = "cli"), allow(unused_imports))]

@@ -3,7 +3,7 @@
 use super::limits::check_size;
 use super::names::SymbolTable;
 use super::read::{Expressions, Lowerer, read_domain};
-use super::{Measure, Param, ReadFile, measures, params, wording};
+use super::{Measure, Param, ReadFile, families, measures, params, wording};
 use crate::diagnostic::Diagnostic;
 use crate::symbolic::{Expr, Graph};
 use crate::syntax::ast::{Ast, Term};
@@ -32,6 +32,7 @@ pub struct Query {
 impl Query {
     /// Mistakes in the statements count only if the term depends on them.
     pub fn resolve(ast: &Ast, term: &Term, read: ReadFile) -> Result<Self, Vec<Diagnostic>> {
+        let (ast, term) = &families::expand_with_term(ast, term).map_err(|mistake| vec![mistake])?;
         let names = SymbolTable::new(ast);
         let mut lowerer = Lowerer::new(&names, read);
         lowerer.allow_symbols();

@@ -10,16 +10,25 @@ use crate::symbolic::{Axis, Expr, Graph, Holds, Node, Side, Var};
 /// More mistakes than this would only hide the first.
 const MAX_MISTAKES: usize = 50;
 
-/// In the order of the text, each once.
+/// In the order of the text, each once, and for only the first member of a family.
 pub fn in_order(mut mistakes: Vec<Diagnostic>) -> Vec<Diagnostic> {
     mistakes.sort_by_key(|mistake| mistake.span.map_or(usize::MAX, |span| span.start));
-    let mut kept = Vec::new();
+    let mut kept: Vec<Diagnostic> = Vec::new();
     for mistake in mistakes {
-        if kept.len() < MAX_MISTAKES && !kept.contains(&mistake) {
+        let is_repeated = |earlier: &Diagnostic| {
+            let are_members = earlier.span == mistake.span && mistake.message.contains('[');
+            *earlier == mistake
+                || are_members && without_indices(&earlier.message).eq(without_indices(&mistake.message))
+        };
+        if kept.len() < MAX_MISTAKES && !kept.iter().any(is_repeated) {
             kept.push(mistake);
         }
     }
     kept
+}
+
+fn without_indices(message: &str) -> impl Iterator<Item = &str> {
+    message.split(['[', ']']).step_by(2)
 }
 
 /// Without the digits that are only rounding.

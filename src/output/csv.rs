@@ -5,8 +5,9 @@ use std::io::{self, Write};
 use crate::solution::{Places, Solution};
 
 pub fn write(solution: &Solution, places: &Places, out: &mut dyn Write) -> io::Result<()> {
-    // The names hold only letters, digits and `_`, so they need no quotes.
-    writeln!(out, "{}", solution.header().join(","))?;
+    // A name holds no quote, and a comma only between two indices.
+    let quoted = |name: &&str| if name.contains(',') { format!("\"{name}\"") } else { (*name).to_owned() };
+    writeln!(out, "{}", solution.header().iter().map(quoted).collect::<Vec<_>>().join(","))?;
     let columns = solution.columns();
     for samples in solution.samples(&columns, places) {
         for row in 0..samples.places.len() {

@@ -13,13 +13,12 @@ pub fn text(problem: &Problem) -> String {
         let times: Vec<String> = problem.system.binding.times.iter().copied().map(exactly).collect();
         format!("output t = {}", times.join(", "))
     });
+    let params: Vec<_> =
+        changes.params.iter().map(|(name, value)| (name.as_str(), exactly(*value))).collect();
     let (mut text, mut copied) = (String::new(), 0);
     for statement in &problem.draft.ast.statements {
         let replacement = match &statement.kind {
-            StatementKind::Param { name, .. } => {
-                let changed = changes.params.iter().rfind(|(param, _)| *param == name.text);
-                changed.map(|(name, value)| format!("param {name} = {}", exactly(*value)))
-            }
+            StatementKind::Param { .. } => problem.draft.expansion().edited(typed, statement.span, &params),
             StatementKind::Method(_) => method.take(),
             StatementKind::OutputTimes(_) | StatementKind::OutputEvery(_) => times.take(),
             _ => None,

@@ -4,13 +4,17 @@ use std::io;
 use std::sync::Arc;
 
 use super::clock::Stopwatch;
-use super::forms::{Form, Forms};
+use super::forms::Form;
+use super::readings::{Reading, Readings};
 use super::{Error, Problem, Source, read_file};
 use crate::diagnostic::{Diagnostic, suggestion};
-use crate::model::{MethodChoice, Model, Resolved, reduce};
+use crate::model::{Expansion, MethodChoice, Model, Resolved, family_of, is_same_param};
 use crate::solvers::{METHODS, Options};
 use crate::syntax::{self, ast::Ast};
 use crate::system::{Compiled, System};
+
+/// A message lists no more params than this.
+const MOST_SUGGESTED: usize = 200;
 
 /// What replaces parts of the text.
 #[derive(Clone, Debug, Default)]
@@ -25,7 +29,7 @@ pub struct Changes {
 
 impl Changes {
     pub fn set(&mut self, param: &str, value: f64) {
-        self.params.retain(|(name, _)| name != param);
+        self.params.retain(|(name, _)| !is_same_param(param, name));
         self.params.push((param.to_owned(), value));
     }
 }
@@ -34,11 +38,14 @@ impl Changes {
 #[derive(Clone, Debug)]
 pub struct Draft {
     pub source: Arc<Source>,
+    /// As it was typed.
     pub ast: Arc<Ast>,
     /// The files that its tables name.
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub tables: Arc<[String]>,
-    forms: Arc<Forms>,
+    readings: Arc<Readings>,
+    /// With the families of the size that the text or [some changes](Self::sized) give them.
+    reading: Arc<Reading>,
     /// The time that it took to read.
     seconds: f64,
 }
@@ -55,24 +62,34 @@ impl Draft {
         read: &mut dyn FnMut(&str) -> io::Result<Vec<u8>>,
     ) -> Result<Self, Error> {
         let stopwatch = Stopwatch::start();
-        let (source, mut tables) = (source.into(), Vec::new());
+        let source = source.into();
         let (ast, mut mistakes) = syntax::parse(&source.text);
-        let resolved = Resolved::new(&ast, &mut |table| {
-            tables.push(table.to_owned());
-            read(table)
-        });
-        if resolved.has_mistakes() || !mistakes.is_empty() {
-            mistakes.extend(reduce(&resolved, &resolved.param_values(&[])).err().into_iter().flatten());
+        let (readings, reading) = Readings::new(&ast, read);
+        if !mistakes.is_empty() || reading.expansion().is_fixed() && reading.has_mistakes() {
+            mistakes.extend(reading.mistakes(&[]));
             return Err(in_order(source, mistakes));
         }
-        let (ast, forms) = (Arc::new(ast), Arc::new(Forms::new(resolved)));
-        Ok(Self { source, ast, tables: tables.into(), forms, seconds: stopwatch.seconds() })
+        let (ast, tables, readings) = (Arc::new(ast), readings.tables().collect(), Arc::new(readings));
+        Ok(Self { source, ast, tables, readings, reading, seconds: stopwatch.seconds() })
+    }
+
+    /// The same text, with families of the size that these changes give them.
+    pub fn sized(&self, changes: &Changes) -> Self {
+        match self.reading.expansion().holds_for(&changes.params) {
+            true => self.clone(),
+            false => Self { reading: self.readings.find(&self.ast, &changes.params), ..self.clone() },
+        }
+    }
+
+    pub fn expansion(&self) -> &Expansion {
+        self.reading.expansion()
     }
 
     /// The standard form after these changes, whether or not its numbers are well posed.
     pub fn compiled(&self, changes: &Changes) -> Result<Arc<Compiled>, Error> {
-        let params = self.param_values(changes)?;
-        let form = self.forms.find(&params).map_or_else(|| self.forms.make(&params), Ok);
+        let draft = self.sized(changes);
+        let (forms, params) = (draft.reading.forms(), draft.param_values(changes)?);
+        let form = forms.find(&params).map_or_else(|| forms.make(&params), Ok);
         form.map(|form| form.compiled).map_err(|mistakes| self.error(mistakes))
     }
 
@@ -82,19 +99,20 @@ impl Draft {
 
     pub fn bind(&self, changes: Changes) -> Result<Problem, Error> {
         let stopwatch = Stopwatch::start();
-        let params = self.param_values(&changes)?;
+        let draft = self.sized(&changes);
+        let (forms, params) = (draft.reading.forms(), draft.param_values(&changes)?);
         // A form that was made earlier still counts in the time.
-        let (Form { compiled, .. }, earlier) = match self.forms.find(&params) {
+        let (Form { compiled, .. }, earlier) = match forms.find(&params) {
             Some(form @ Form { seconds, .. }) => (form, seconds),
-            None => (self.forms.make(&params).map_err(|mistakes| self.error(mistakes))?, 0.0),
+            None => (forms.make(&params).map_err(|mistakes| self.error(mistakes))?, 0.0),
         };
         let options =
-            self.options_for(&changes, &params).and_then(|options| suitable(options, &compiled.model));
+            draft.options_for(&changes, &params).and_then(|options| suitable(options, &compiled.model));
         let binding = compiled.model.bind_at(&params, changes.times.as_deref());
         match (binding.and_then(|binding| System::new(compiled, binding)), options) {
             (Ok(system), Ok(options)) => {
                 let seconds = self.seconds + earlier + stopwatch.seconds();
-                Ok(Problem { draft: self.clone(), changes, system, options, seconds })
+                Ok(Problem { draft, changes, system, options, seconds })
             }
             (system, options) => {
                 Err(self.error([system.err(), options.err()].into_iter().flatten().flatten().collect()))
@@ -104,18 +122,39 @@ impl Draft {
 
     /// The index of a param.
     pub fn param(&self, name: &str) -> Result<usize, Diagnostic> {
-        let names = self.forms.resolved().params().iter().map(|param| param.name.as_str());
-        names.clone().position(|known| known == name).ok_or_else(|| {
-            let help = match names.len() {
-                0 => format!("the problem has none; declare one as in `param {name} = 1`"),
-                _ => suggestion(name, "it may be", names),
-            };
-            Diagnostic::new(format!("there is no param `{name}`")).with_help(help)
-        })
+        let names = self.resolved().params().iter().map(|param| param.name.as_str());
+        names
+            .clone()
+            .position(|known| known == name)
+            .or_else(|| names.clone().position(|known| is_same_param(name, known)))
+            .ok_or_else(|| {
+                let members: Vec<&str> = names
+                    .clone()
+                    .filter(|known| known.ends_with(']') && family_of(known) == family_of(name))
+                    .collect();
+                let help = match names.len() {
+                    _ if let [first, .., last] = members[..] => {
+                        format!("the list runs from `{first}` to `{last}`")
+                    }
+                    0 => format!("the problem has none; declare one as in `param {name} = 1`"),
+                    _ => suggestion(name, "it may be", names.take(MOST_SUGGESTED)),
+                };
+                Diagnostic::new(format!("there is no param `{name}`")).with_help(help)
+            })
     }
 
-    /// The value of every param after these changes, finite or not.
+    /// Each param's name, in the order of [`Draft::param`].
+    pub fn param_names(&self) -> impl Iterator<Item = &str> {
+        self.resolved().params().iter().map(|param| param.name.as_str())
+    }
+
+    /// The value of every param after these changes, finite or not. The draft is [sized](Self::sized) for them.
     pub fn param_values(&self, changes: &Changes) -> Result<Vec<f64>, Error> {
+        if self.reading.has_mistakes() {
+            let known = |(name, value): &(String, f64)| Some((self.param(name).ok()?, *value));
+            return Err(self
+                .error(self.reading.mistakes(&changes.params.iter().filter_map(known).collect::<Vec<_>>())));
+        }
         let (mut overrides, mut mistakes) = (Vec::new(), Vec::new());
         for (name, value) in &changes.params {
             match self.param(name) {
@@ -127,7 +166,7 @@ impl Draft {
             }
         }
         if mistakes.is_empty() {
-            Ok(self.forms.resolved().param_values(&overrides))
+            Ok(self.resolved().param_values(&overrides))
         } else {
             Err(self.error(mistakes))
         }
@@ -135,12 +174,17 @@ impl Draft {
 
     /// The method and its options, whether or not it can take the problem.
     pub fn options(&self, changes: &Changes) -> Result<Options, Error> {
-        self.options_for(changes, &self.param_values(changes)?).map_err(|mistakes| self.error(mistakes))
+        let draft = self.sized(changes);
+        draft.options_for(changes, &draft.param_values(changes)?).map_err(|mistakes| self.error(mistakes))
+    }
+
+    fn resolved(&self) -> &Resolved {
+        self.reading.forms().resolved()
     }
 
     fn options_for(&self, changes: &Changes, params: &[f64]) -> Result<Options, Vec<Diagnostic>> {
         let given = changes.method.as_deref().map(|text| self.method_choice(text)).transpose()?;
-        let mut options = Options::check(METHODS, given.as_ref().or(self.forms.resolved().method()), params)?;
+        let mut options = Options::check(METHODS, given.as_ref().or(self.resolved().method()), params)?;
         let set = |&(name, value): &(&str, f64)| options.set(name, value).err();
         let mistakes: Vec<_> = changes.options.iter().filter_map(set).collect();
         if mistakes.is_empty() { Ok(options) } else { Err(mistakes) }
@@ -149,10 +193,7 @@ impl Draft {
     fn method_choice(&self, text: &str) -> Result<MethodChoice, Vec<Diagnostic>> {
         let quote = |mistake: Diagnostic| mistake.about_argument(&format!("the method `{text}`"));
         let method = syntax::parse_method(text).map_err(|mistake| vec![quote(mistake)])?;
-        self.forms
-            .resolved()
-            .method_choice(&method)
-            .map_err(|mistakes| mistakes.into_iter().map(quote).collect())
+        self.resolved().method_choice(&method).map_err(|mistakes| mistakes.into_iter().map(quote).collect())
     }
 }
 

@@ -4,8 +4,10 @@ mod clock;
 mod draft;
 mod error;
 mod forms;
+mod readings;
 mod source;
 
+use std::collections::HashMap;
 use std::io;
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -87,11 +89,12 @@ impl Problem {
         &self.model().warnings
     }
 
-    /// Each param with the value that it has now, in the order of the text.
+    /// Each param with the value that it has now, in the order of the text. Those of a list are named as `D[2]`.
     pub fn params(&self) -> Vec<(&str, f64)> {
-        let params = self.draft.ast.statements.iter().filter_map(|statement| {
+        let values: HashMap<&str, &f64> = self.draft.param_names().zip(&self.system.binding.params).collect();
+        let params = self.draft.expansion().ast().statements.iter().filter_map(|statement| {
             let StatementKind::Param { name, .. } = &statement.kind else { return None };
-            Some((name.text.as_str(), self.system.binding.params[self.draft.param(&name.text).ok()?]))
+            Some((name.text.as_str(), **values.get(name.text.as_str())?))
         });
         params.collect()
     }

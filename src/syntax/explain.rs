@@ -9,6 +9,8 @@ use crate::diagnostic::{Diagnostic, Span, closest, did_you_mean};
 const INTERVAL: &str = "an interval is written `x in [0, 1]`, with square brackets and a comma";
 const DERIVATIVES: &str = "derivatives are suffixes: `u_t`, `u_x`, `u_xx`, `(D*u_x)_x`";
 const CONTINUATION: &str = "to continue a statement, end the line before with the operator or the `=`";
+const REPETITION: &str =
+    "end a statement with `for j in 1:n` or `for x in [a, b]`; a choice is written `if(condition, a, b)`";
 const ONE_A_LINE: &str = "put each statement on a line of its own, or `;` between them";
 
 /// The functions whose powers papers write before the argument, as in `sin^2(x)`.
@@ -49,6 +51,17 @@ pub fn unclosed(text: &str, at: usize) -> Diagnostic {
 pub fn param_with_arguments(name: &Name) -> Diagnostic {
     Diagnostic::at(name.span, format!("the param `{}` is a number, and takes no arguments", name.text))
         .with_help("define a function with `let`")
+}
+
+pub fn single_equals(span: Span) -> Diagnostic {
+    Diagnostic::at(span, "a single `=` cannot stand here").with_help("to compare, write `==`")
+}
+
+/// For a sign that ends an argument, but stands apart from it.
+pub fn dangling_sign(sign: char, span: Span) -> Diagnostic {
+    Diagnostic::at(span, format!("a value is missing after `{sign}`")).with_help(format!(
+        "add a number, a name or a bracket, or remove the `{sign}`; a side of a place has no space, as in `a{sign}`"
+    ))
 }
 
 /// `0,5, 1` parses as three times, but its spacing and its disorder show that two were meant.
@@ -101,6 +114,8 @@ pub fn failure(text: &str, statement: Span, at: usize, rule: Rule) -> Diagnostic
         Site::unclosed_text,
         Site::foreign_notation,
         Site::superscript,
+        Site::repetition,
+        Site::stray_keyword,
         Site::comma,
         Site::statement_form,
         Site::bracket,
@@ -211,6 +226,47 @@ impl Site<'_> {
         (!exponent.is_empty()).then(|| self.here("a power is written with `^`").with_help(help))
     }
 
+    /// A `for` that is out of place, or out of shape.
+    fn repetition(&self) -> Option<Diagnostic> {
+        let (word, rest) = first_word(self.source);
+        if is_one_of(word, &["for"]) && !first_word(rest).0.is_empty() {
+            let span = Span::new(self.statement.start, self.statement.start + word.len());
+            return Some(Diagnostic::at(span, "a statement cannot start with `for`").with_help(
+                "it goes at the end of each statement that it repeats: `c[j](x, 0) = 0 for j in 1:n`",
+            ));
+        }
+        let start = self.before.rfind(" for ").map_or(self.before.len(), |at| at + 1);
+        let (word, rest) = first_word(self.source[start..].trim_start_matches(is_blank));
+        let is_over = self.before[start..].matches([')', ']']).count()
+            > self.before[start..].matches(['(', '[']).count();
+        let is_sound = words::opens_interval(rest) && rest.contains([':', '[']);
+        let is_stray = start == self.before.len() || is_one_of(first_word(self.after).0, &["if", "where"]);
+        (is_one_of(word, &["for"]) && !is_over && (is_stray || !is_sound)).then(|| match is_sound {
+            true if start == self.before.len() => self
+                .here("a `for` cannot stand here")
+                .with_help("it ends a statement, or an argument as in `sum(c[j] for j in 1:n)`"),
+            _ => self.here("this is not the form of a `for`").with_help(REPETITION),
+        })
+    }
+
+    /// A word of a statement or a command, in an expression.
+    fn stray_keyword(&self) -> Option<Diagnostic> {
+        let previous = Some(last_word(self.before)).filter(|word| *word != self.before);
+        let is_cut = |word: &str| {
+            !self.after.is_empty()
+                && is_one_of(first_word(self.before).0, &["stop", "output"])
+                && word == first_word(first_word(self.before).1).0
+        };
+        let word = [first_word(self.after).0].into_iter().chain(previous.filter(|word| !is_cut(word)));
+        let word = word.clone().find(|word| is_one_of(word, &["when", "every", "vs", "versus"]))?;
+        let help = match word.to_lowercase().as_str() {
+            "when" => "the test comes first: `when t > 3: on = 0`; a choice is written `if(condition, a, b)`",
+            "every" => "the period comes first: `every 8: dose = dose + 1`",
+            _ => "an expression is one quantity; give each of the two a `report` of its own",
+        };
+        Some(self.here(format!("`{word}` does not belong here")).with_help(help))
+    }
+
     fn comma(&self) -> Option<Diagnostic> {
         let rest = self.after.strip_prefix(',').filter(|_| !self.awaits_operand())?;
         let is_digit = |c: char| c.is_ascii_digit();
@@ -227,6 +283,7 @@ impl Site<'_> {
             None if is_one_of(first_word(self.source).0, &["at"]) && !self.before.contains(':') => {
                 return None;
             }
+            None if is_one_of(first_word(self.source).0, &["when", "every"]) => return None,
             None if self.rule == Rule::statement => ONE_A_LINE,
             None => return None,
         };
@@ -242,7 +299,9 @@ impl Site<'_> {
                 .then(|| self.here("this interval is not in the form `[a, b]`").with_help(INTERVAL));
         }
         let example = self.example()?;
-        let in_expression = self.before.contains('=')
+        let is_event = is_one_of(first_word(self.source).0, &["when", "every"]);
+        let in_expression = self.before.contains('=') && (!is_event || self.before.contains(':'))
+            || is_event && (self.awaits_operand() || self.open_bracket().is_some())
             || is_one_of(first_word(first_word(self.before).1).0, &["when", "every"]);
         (!in_expression).then(|| self.unexpected().with_help(format!("write it like {example}")))
     }
@@ -297,8 +356,7 @@ impl Site<'_> {
         }
         let help = match () {
             _ if is_one_of(word, &["at", "on"]) => "the place comes first: `at x = 0: u = 1`",
-            _ if is_one_of(word, &["if", "then", "else", "for", "when", "where"])
-                && !rest.starts_with('(')
+            _ if is_one_of(word, &["if", "then", "else", "where"]) && !rest.starts_with('(')
                 || is_one_of(last_word(self.before), &["if"]) =>
             {
                 "a choice is written `if(condition, a, b)`; the domain has its own line, `x in [0, 1]`"
@@ -329,7 +387,10 @@ impl Site<'_> {
             "d" | "D" if is_number(previous) && self.after[1..].starts_with('-') => {
                 format!("an exponent is written `{previous}e-...`; {product}")
             }
-            "[" | "{" if is_name => format!("{product}; arguments go in round brackets, `{previous}(...)`"),
+            "[" if is_name => {
+                format!("{product}; an index follows its name with no space, `{previous}[...]`")
+            }
+            "{" if is_name => format!("{product}; arguments go in round brackets, `{previous}(...)`"),
             _ if is_name && next != "(" => {
                 format!("{product}; a function needs brackets: `{previous}({next})`")
             }
@@ -357,6 +418,9 @@ impl Site<'_> {
             }
             (_, ";") => mistake.with_help("arguments are separated by commas"),
             (Some(example), _) => mistake.with_help(format!("write it like {example}")),
+            (None, ":") if self.open_bracket() == Some("[") => {
+                mistake.with_help("an index is one number; `for j in 1:n` repeats a statement")
+            }
             (None, ":") => mistake.with_help("a condition at an end is written `at x = 0: u = 1`"),
             (None, _) => mistake,
         }

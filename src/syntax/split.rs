@@ -1,7 +1,7 @@
 //! Finds where each statement ends, so that one mistake does not hide the next.
 
 use super::MAX_NESTING;
-use super::words::{is_blank, is_one_of, last_word, opens_statement};
+use super::words::{is_blank, is_one_of, last_word, opens_interval, opens_statement};
 use crate::diagnostic::Span;
 
 /// The text of one statement, without the blanks and comments around it.
@@ -89,7 +89,9 @@ impl<'a> Pieces<'a> {
         let line = &rest[..rest.find(|c| is_line_end(c) || c == ';' || c == '#').unwrap_or(rest.len())];
         // After these, `tol = 1e-6` is an argument and not an equation.
         let awaits_argument = so_far.ends_with(['(', ',']);
-        !(opens_statement(line) || in_brackets && !awaits_argument && is_whole_relation(line))
+        let awaits_clause = so_far.ends_with(',') && so_far.contains(" for ") && opens_interval(line);
+        awaits_clause
+            || !(opens_statement(line) || in_brackets && !awaits_argument && is_whole_relation(line))
     }
 }
 

@@ -19,6 +19,10 @@ fn outline(term: &Term) -> String {
                 rest.iter().map(|(sign, term)| format!(" {sign:?} {}", outline(term))).collect();
             format!("({}{rest})", outline(first))
         }
+        TermKind::Sided { place, is_right } => {
+            format!("({} {})", if *is_right { "right" } else { "left" }, outline(place))
+        }
+        other => format!("{other:?}"),
     }
 }
 
@@ -40,6 +44,8 @@ fn operators_bind_as_in_a_paper() {
         ("sin(u)_x^2", "(sin[u]'x^2)"),
         ("[D*u_x]_x_t", "(D Multiply u_x)'xt"),
         ("position(u = .5)", "position[(u Crosses 0.5)]"),
+        ("time(a > 1 and (u = 2))", "time[((a Greater 1) And (u Crosses 2))]"),
+        ("u(a-, t) - u(a + b+, t)", "(u[(left a), t] Subtract u[(right (a Add b)), t])"),
         ("2.×π\u{a0}–\u{2009}κ·1e−3", "((2 Multiply pi) Subtract (κ Multiply 0.001))"),
         ("table(“a#(.csv”, 'b;', \"it's\")", "table[\"a#(.csv\", \"b;\", \"it's\"]"),
     ] {
@@ -67,6 +73,29 @@ fn keywords_take_any_case_and_steal_no_names() {
             Method(_)
         ]
     ));
+}
+
+#[test]
+fn events_clauses_and_the_like_steal_no_names_either() {
+    use StatementKind::*;
+    let text = "when t = 3: a = 1, b[2] = 2; when(0) = 1; every 8: a = 1 for j in 1:2; every - label = near
+                output when a > 1; label c[j] = \"c\" for j in 1:2:5; eigenvalues E[1:n] near 2
+                r in [0, 1] at each z; at x = a+: u = for for j in 1:n,\n x in [0, a]";
+    assert!(matches!(
+        statements(text)[..],
+        [
+            When { .. },
+            Relation { .. },
+            Every { .. },
+            Relation { .. },
+            OutputWhen(_),
+            Label { .. },
+            Eigenvalues { near: Some(_), .. },
+            InnerInterval { .. },
+            Relation { at: Some(_), .. }
+        ]
+    ));
+    assert_eq!(parse(text).0.statements[8].clauses.len(), 2);
 }
 
 #[test]
@@ -127,6 +156,18 @@ fn slips_get_their_fix() {
         ("+ u^2", "end the line before"),
         ("let a = table(\"a.csv, 1)", "close it"),
         ("u_t = (u]", "`)`"),
+        ("u_t = sin(u + )", "remove the `+`"),
+        ("u_t = (u = 1)", "`==`"),
+        ("for j in 1:3", "at the end"),
+        ("c[j]_t = 0 for j = 1:3", "`for j in 1:n`"),
+        ("c[j]_t = 0 for j in 1..3", "`for j in 1:n`"),
+        ("u_t = (c[j] for j in 1:3)", "`sum("),
+        ("c[1:3](x, 0) = 0", "`for j in 1:n`"),
+        ("on = 0 when t > 3", "`when t > 3: on = 0`"),
+        ("report r = u vs t", "`report`"),
+        ("when t > 3 on = 0", "`when T(0, t) > 22: on = 0`"),
+        ("when t = 3 on = 0", "`when T(0, t) > 22: on = 0`"),
+        ("every 8 dose = 1", "`every 8: "),
     ] {
         let (_, mistakes) = parse(text);
         assert!(

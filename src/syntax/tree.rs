@@ -1,6 +1,8 @@
 //! Builds the tree from what the grammar matched, and orders operators by precedence.
 
-use super::ast::{Method, Name, Operator, Place, Statement, StatementKind, Term, TermKind};
+use super::ast::{
+    Action, Clause, Extent, Member, Method, Name, Operator, Place, Statement, StatementKind, Term, TermKind,
+};
 use super::{MAX_NESTING, Rule, explain};
 use crate::diagnostic::{Diagnostic, Span};
 
@@ -8,6 +10,9 @@ pub type Pairs<'a> = pest::iterators::Pairs<'a, Rule>;
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 type Tokens<'a> = std::iter::Peekable<Pairs<'a>>;
 type Built<T> = Result<T, Diagnostic>;
+
+/// The functions whose argument is a test.
+const TESTING: [&str; 2] = ["position", "time"];
 
 /// From the loosest to the tightest.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -50,6 +55,7 @@ fn infix(token: &Pair) -> (Operator, Precedence) {
         ">" => (Operator::Greater, Precedence::Comparison),
         ">=" => (Operator::GreaterOrEqual, Precedence::Comparison),
         "==" => (Operator::Equal, Precedence::Comparison),
+        "=" => (Operator::Crosses, Precedence::Comparison),
         "!=" => (Operator::NotEqual, Precedence::Comparison),
         word if word.eq_ignore_ascii_case("and") => (Operator::And, Precedence::And),
         _ => (Operator::Or, Precedence::Or),
@@ -64,37 +70,54 @@ pub fn first<'a>(mut pairs: impl Iterator<Item = Pair<'a>>) -> Pair<'a> {
 pub struct Builder {
     statement: Span,
     nesting: usize,
+    /// Whether a single `=` is a crossing here.
+    is_in_test: bool,
 }
 
 impl Builder {
     pub fn new(statement: Span) -> Self {
-        Self { statement, nesting: 0 }
+        Self { statement, nesting: 0, is_in_test: false }
     }
 
     pub fn statement(mut self, mut pairs: Pairs) -> Built<Statement> {
         let pair = first(&mut pairs);
+        let mut indices = Vec::new();
         let kind = match pair.as_rule() {
-            Rule::definition => self.definition(pair.into_inner())?,
+            Rule::definition | Rule::label => {
+                if let Some(list) = pair.clone().into_inner().find(|part| part.as_rule() == Rule::indices) {
+                    indices = self.expressions(list)?;
+                }
+                self.definition(pair)?
+            }
             Rule::interval => self.interval(pair.into_inner())?,
-            Rule::every => StatementKind::OutputEvery(self.expression(first(pair.into_inner()))?),
+            Rule::output_every => StatementKind::OutputEvery(self.expression(first(pair.into_inner()))?),
+            Rule::output_when => StatementKind::OutputWhen(self.test(first(pair.into_inner()))?),
             Rule::times => self.times(pair)?,
-            Rule::stop_when => StatementKind::StopWhen(self.expression(first(pair.into_inner()))?),
+            Rule::stop_when => StatementKind::StopWhen(self.test(first(pair.into_inner()))?),
+            Rule::when | Rule::every => self.event(pair)?,
+            Rule::eigenvalues => self.eigenvalues(pair.into_inner())?,
             Rule::method => StatementKind::Method(self.method(pair)?),
             Rule::place => {
-                let (variable, value) = self.assignment(&mut pair.into_inner())?;
-                self.relation(Some(Place { variable, value }), first(pairs))?
+                let mut parts = pair.into_inner();
+                let (variable, value) = self.assignment(&mut parts)?;
+                let value = self.qualified(value, &mut parts.peekable())?;
+                self.relation(Some(Place { variable, value }), first(&mut pairs))?
             }
             _ => self.relation(None, pair)?,
         };
-        Ok(Statement { kind, span: self.statement })
+        let repetition = pairs.find(|next| next.as_rule() == Rule::repetition);
+        let clauses = repetition.map(|pair| self.clauses(pair)).transpose()?.unwrap_or_default();
+        Ok(Statement { kind, indices, clauses, span: self.statement })
     }
 
-    fn definition(&mut self, mut parts: Pairs) -> Built<StatementKind> {
-        let keyword = first(&mut parts).as_str();
+    fn definition(&mut self, pair: Pair) -> Built<StatementKind> {
+        let is_label = pair.as_rule() == Rule::label;
+        let mut parts = pair.into_inner();
+        let keyword = if is_label { "label" } else { first(&mut parts).as_str() };
         let name = self.name(&first(&mut parts));
-        let value = self.expression(first(parts.by_ref().rev()))?;
-        // What is left is the parameters, if there are any, and the `=`.
-        let arguments: Vec<_> = first(parts).into_inner().map(|argument| self.name(&argument)).collect();
+        let value = self.value(first(parts.by_ref().rev()))?;
+        let parameters = parts.filter(|part| part.as_rule() == Rule::parameters).flat_map(Pair::into_inner);
+        let arguments: Vec<_> = parameters.map(|argument| self.name(&argument)).collect();
         let is = |word: &str| keyword.eq_ignore_ascii_case(word);
         Ok(match () {
             _ if is("let") => StatementKind::Let { name, arguments, value },
@@ -103,15 +126,80 @@ impl Builder {
             // `exact u(x, t) = ...` says no more than `exact u = ...`.
             _ if is("exact") => StatementKind::Exact { name, value },
             _ if is("guess") => StatementKind::Guess { name, value },
+            _ if is_label => StatementKind::Label { name, value },
             _ => StatementKind::Report { name, value },
         })
     }
 
+    /// What a definition may have: an expression, a list or a text.
+    fn value(&mut self, pair: Pair) -> Built<Term> {
+        let mut span = self.span(&pair);
+        let kind = match pair.as_rule() {
+            Rule::text => TermKind::Text(unquoted(pair.as_str()).to_owned()),
+            Rule::list => {
+                span.end = span.start + pair.as_str().trim_end().len();
+                TermKind::List(self.nested(span, |inner| inner.items(pair))?)
+            }
+            _ => return self.expression(pair),
+        };
+        Ok(Term { kind, span })
+    }
+
     fn interval(&mut self, mut parts: Pairs) -> Built<StatementKind> {
-        let variable = self.name(&first(&mut parts));
-        let mut ends = first(&mut parts).into_inner();
-        let ends = [self.expression(first(&mut ends))?, self.expression(first(ends))?];
-        Ok(StatementKind::Interval { variable, ends, periodic: parts.next().is_some() })
+        let (variable, ends) = (self.name(&first(&mut parts)), self.ends(first(&mut parts))?);
+        Ok(match parts.next() {
+            Some(outer) if outer.as_rule() == Rule::name => {
+                StatementKind::InnerInterval { variable, ends, outer: self.name(&outer) }
+            }
+            word => StatementKind::Interval { variable, ends, periodic: word.is_some() },
+        })
+    }
+
+    /// The first and the last expression in it.
+    fn ends(&mut self, pair: Pair) -> Built<[Term; 2]> {
+        let mut parts = pair.into_inner();
+        Ok([self.expression(first(&mut parts))?, self.expression(first(parts.rev()))?])
+    }
+
+    fn event(&mut self, pair: Pair) -> Built<StatementKind> {
+        let is_periodic = pair.as_rule() == Rule::every;
+        let mut parts = pair.into_inner();
+        let head = first(&mut parts);
+        let head = if is_periodic { self.expression(head) } else { self.test(head) }?;
+        let action = |pair| self.ends(pair).map(|[target, value]| Action { target, value });
+        let actions = parts.map(action).collect::<Built<_>>()?;
+        Ok(match is_periodic {
+            true => StatementKind::Every { period: head, actions },
+            false => StatementKind::When { test: head, actions },
+        })
+    }
+
+    fn eigenvalues(&mut self, mut parts: Pairs) -> Built<StatementKind> {
+        let name = self.name(&first(&mut parts));
+        let range = [self.expression(first(&mut parts))?, self.expression(first(&mut parts))?];
+        let near = parts.next().map(|pair| self.expression(pair)).transpose()?;
+        Ok(StatementKind::Eigenvalues { name, range, near })
+    }
+
+    fn clauses(&mut self, repetition: Pair) -> Built<Vec<Clause>> {
+        let clause = |pair: Pair| {
+            let mut parts = pair.into_inner();
+            let (variable, pair) = (self.name(&first(&mut parts)), first(parts));
+            let (mut span, ends) = (variable.span.join(self.span(&pair)), self.ends(pair.clone())?);
+            let extent = if pair.as_rule() == Rule::ends {
+                Extent::Region(ends)
+            } else {
+                span.end = ends[1].span.end;
+                let step = pair.clone().into_inner().nth(1).filter(|_| pair.into_inner().len() == 3);
+                Extent::Range { ends, step: step.map(|step| self.expression(step)).transpose()? }
+            };
+            Ok(Clause { variable, extent, span })
+        };
+        repetition.into_inner().map(clause).collect()
+    }
+
+    fn test(&mut self, pair: Pair) -> Built<Term> {
+        self.within(true, |inner| inner.expression(pair))
     }
 
     fn times(&mut self, pair: Pair) -> Built<StatementKind> {
@@ -164,6 +252,9 @@ impl Builder {
                 span.end = operand.span.end;
                 rest.push((operator, operand));
             }
+            if !self.is_in_test && rest.iter().any(|link| link.0 == Operator::Crosses) {
+                return Err(explain::single_equals(span));
+            }
             term = Term { kind: TermKind::Chain { first: Box::new(term), rest }, span };
         }
         Ok(term)
@@ -198,21 +289,16 @@ impl Builder {
 
     fn operand(&mut self, tokens: &mut Tokens) -> Built<Term> {
         let token = first(&mut *tokens);
-        let mut span = self.span(&token);
-        let kind = match token.as_rule() {
-            Rule::number => TermKind::Number(number(token.as_str(), span)?),
-            Rule::text => TermKind::Text(unquoted(token.as_str()).to_owned()),
-            Rule::group => self.nested(span, |inner| inner.expression(first(token.into_inner())))?.kind,
-            _ => match tokens.next_if(|next| next.as_rule() == Rule::arguments) {
-                None => TermKind::Name(self.name(&token).text),
-                Some(list) => {
-                    span = span.join(self.span(&list));
-                    let arguments = self.nested(span, |inner| inner.arguments(list))?;
-                    TermKind::Call { function: self.name(&token), arguments }
-                }
-            },
+        let span = self.span(&token);
+        let spanned = |kind| Term { kind, span };
+        let term = match token.as_rule() {
+            Rule::number => spanned(TermKind::Number(number(token.as_str(), span)?)),
+            Rule::text => spanned(TermKind::Text(unquoted(token.as_str()).to_owned())),
+            Rule::group => {
+                spanned(self.nested(span, |inner| inner.expression(first(token.into_inner())))?.kind)
+            }
+            _ => self.named(self.name(&token), tokens)?,
         };
-        let term = Term { kind, span };
         let Some(suffix) = tokens.next_if(|next| next.as_rule() == Rule::suffix) else { return Ok(term) };
         let letters = Name { text: suffix.as_str().replace('_', ""), span: self.span(&suffix) };
         if letters.text.is_empty() {
@@ -221,23 +307,69 @@ impl Builder {
                 "a derivative needs a variable after `_`, as in `(...)_x`",
             ));
         }
-        Ok(Term { span: span.join(letters.span), kind: TermKind::Derivative { of: Box::new(term), letters } })
+        let span = term.span.join(letters.span);
+        Ok(Term { span, kind: TermKind::Derivative { of: Box::new(term), letters } })
     }
 
-    fn arguments(&mut self, list: Pair) -> Built<Vec<Term>> {
+    /// A name, with any indices and arguments that follow it.
+    fn named(&mut self, name: Name, tokens: &mut Tokens) -> Built<Term> {
+        let [indices, suffix, arguments] = [Rule::indices, Rule::suffix, Rule::arguments]
+            .map(|rule| tokens.next_if(|next| next.as_rule() == rule));
+        let reach =
+            |span: Span, part: &Option<Pair>| part.as_ref().map_or(span, |part| span.join(self.span(part)));
+        let word = reach(reach(name.span, &indices), &suffix);
+        let span = reach(word, &arguments);
+        let is_test = TESTING.contains(&name.text.as_str());
+        let items = |list| self.nested(span, |inner| inner.within(is_test, |inner| inner.items(list)));
+        let kind = match (arguments.map(items).transpose()?, indices) {
+            (None, None) => TermKind::Name(name.text),
+            (Some(arguments), None) => TermKind::Call { function: name, arguments },
+            (arguments, Some(list)) => TermKind::Member(Box::new(Member {
+                family: Name { span: word, ..name },
+                indices: self.nested(span, |inner| inner.expressions(list))?,
+                suffix: suffix.map_or("", |suffix| suffix.as_str()).to_owned(),
+                arguments,
+            })),
+        };
+        Ok(Term { kind, span })
+    }
+
+    /// Those of a list, or the arguments of a call.
+    fn items(&mut self, list: Pair) -> Built<Vec<Term>> {
         let mut parts = list.into_inner().peekable();
-        let mut arguments = Vec::with_capacity(parts.len());
+        let mut items = Vec::with_capacity(parts.len());
         while let Some(part) = parts.next() {
-            let mut argument = self.expression(part)?;
-            if parts.next_if(|next| next.as_rule() == Rule::equals).is_some() {
-                let level = self.expression(first(&mut parts))?;
-                let span = argument.span.join(level.span);
-                let rest = vec![(Operator::Crosses, level)];
-                argument = Term { kind: TermKind::Chain { first: Box::new(argument), rest }, span };
-            }
-            arguments.push(argument);
+            let item = self.value(part)?;
+            items.push(self.qualified(item, &mut parts)?);
         }
-        Ok(arguments)
+        Ok(items)
+    }
+
+    /// The term with the side or the `for` that comes next, if either does.
+    fn qualified(&mut self, term: Term, parts: &mut Tokens) -> Built<Term> {
+        let Some(next) = parts.next_if(|next| matches!(next.as_rule(), Rule::side | Rule::repetition)) else {
+            return Ok(term);
+        };
+        let mut span = term.span;
+        if next.as_rule() == Rule::repetition {
+            let clauses = self.clauses(next)?;
+            span.end = clauses.last().map_or(span.end, |last| last.span.end);
+            return Ok(Term { kind: TermKind::Repeated { of: Box::new(term), clauses }, span });
+        }
+        let (start, sign) = (self.span(&next).start, next.as_str().chars().next().unwrap_or('+'));
+        let sign_span = Span::new(start, start + sign.len_utf8());
+        if start > span.end {
+            return Err(explain::dangling_sign(sign, sign_span));
+        }
+        let kind = TermKind::Sided { place: Box::new(term), is_right: sign == '+' };
+        Ok(Term { kind, span: span.join(sign_span) })
+    }
+
+    fn within<T>(&mut self, is_in_test: bool, build: impl FnOnce(&mut Self) -> T) -> T {
+        let outside = std::mem::replace(&mut self.is_in_test, is_in_test);
+        let built = build(self);
+        self.is_in_test = outside;
+        built
     }
 
     fn nested<T>(&mut self, at: Span, build: impl FnOnce(&mut Self) -> Built<T>) -> Built<T> {

@@ -4,7 +4,7 @@ use super::ast::Name;
 use crate::diagnostic::Span;
 
 /// Each word that opens a statement, with an example of its use.
-pub const KEYWORDS: [(&str, &str); 9] = [
+pub const KEYWORDS: [(&str, &str); 13] = [
     ("param", "`param eps = 1e-3`"),
     ("let", "`let D = 1 + u^2` or `let k(s) = s/(1 + s)`"),
     ("exact", "`exact u = exp(-t)*sin(pi*x)`"),
@@ -12,6 +12,10 @@ pub const KEYWORDS: [(&str, &str); 9] = [
     ("report", "`report mass = integral(u)`"),
     ("output", "`output t = 0.1, 0.25, 1` or `output every 0.1`"),
     ("stop", "`stop when maximum(u) > 100`"),
+    ("when", "`when T(0, t) > 22: on = 0`"),
+    ("every", "`every 8: dose = dose + 100`"),
+    ("label", "`label T = \"Temperature (K)\"`"),
+    ("eigenvalues", "`eigenvalues E[1:10]`"),
     ("method", "`method auto(tol = 1e-6)`"),
     ("at", "`at x = 1: u_x = -u`"),
 ];
@@ -57,6 +61,18 @@ pub fn opens_statement(line: &str) -> bool {
     let (second, _) = first_word(first_word(line).1);
     opens_interval(line)
         || keyword_example(line).is_some() && !second.is_empty() && !is_one_of(second, &["and", "or"])
+}
+
+/// The name that `text` starts with, with any indices but no blanks, as in `K[1,2]`, and what follows it.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub fn first_member(text: &str) -> (String, &str) {
+    let (word, rest) = first_word(text);
+    match rest.split_once(']').filter(|_| text[word.len()..].starts_with('[')) {
+        Some((indices, rest)) => {
+            (format!("{word}{}]", indices.replace(is_blank, "")), rest.trim_start_matches(is_blank))
+        }
+        None => (word.to_owned(), rest),
+    }
 }
 
 /// The name that a broken statement was meant to define, even if its keyword is misspelt.

@@ -30,7 +30,8 @@ pub enum Offer {
 
 impl Vocabulary {
     pub fn of(session: &Session) -> Self {
-        let names = SymbolTable::new(&session.document.ast);
+        let expansion = session.document.expansion();
+        let names = SymbolTable::new(expansion.ast());
         Self {
             params: names.params().map(str::to_owned).collect(),
             names: names.names().map(str::to_owned).collect(),

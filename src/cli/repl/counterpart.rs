@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::model::{self, SymbolTable};
+use crate::model::{self, Expansion, SymbolTable};
 use crate::syntax::ast::{Ast, StatementKind, Term, TermKind};
 
 /// Each rival costs a trial of the whole problem.
@@ -28,17 +28,47 @@ pub struct Counterparts {
 
 /// The counterparts of the last statement among those before it.
 pub fn of_last(text: &str, ast: &Ast) -> Counterparts {
+    let ast = &with_first_members(ast);
     let Some((new, old)) = ast.statements.split_last() else { return Counterparts::default() };
     match topic(&new.kind) {
         None => of_last_relation(text, ast),
         same => Counterparts {
             certain: old
                 .iter()
-                .rposition(|old| topic(&old.kind) == same)
+                .rposition(|old| {
+                    topic(&old.kind) == same && trigger(text, &old.kind) == trigger(text, &new.kind)
+                })
                 .map(|statement| Unit { statement, member: 0 }),
             rivals: Vec::new(),
             starts_more: matches!(new.kind, StatementKind::Interval { .. }),
         },
+    }
+}
+
+/// The statements, of which each that a `for` repeats stands for its first copy.
+fn with_first_members(ast: &Ast) -> Ast {
+    let (expansion, mut ast) = (Expansion::new(ast, &[]), ast.clone());
+    let copies = &expansion.ast().statements;
+    for statement in &mut ast.statements {
+        let first = copies.get(copies.partition_point(|copy| copy.span < statement.span));
+        if let Some(first) = first.filter(|first| first.span == statement.span)
+            && (statement.kind.definition().is_none() || !statement.indices.is_empty())
+        {
+            statement.clone_from(first);
+        }
+    }
+    ast
+}
+
+/// What tells an event from others of its kind: its test or period, without spaces.
+fn trigger(text: &str, kind: &StatementKind) -> Option<String> {
+    match kind {
+        StatementKind::When { test, .. }
+        | StatementKind::Every { period: test, .. }
+        | StatementKind::OutputWhen(test) => {
+            Some(text[test.span.start..test.span.end].split_whitespace().collect())
+        }
+        _ => None,
     }
 }
 
@@ -51,6 +81,12 @@ pub fn topic(kind: &StatementKind) -> Option<(&'static str, &str)> {
         StatementKind::Guess { name, .. } => ("guess", &name.text),
         StatementKind::Interval { variable, .. } => (if variable.text == "t" { "time" } else { "space" }, ""),
         StatementKind::OutputTimes(_) | StatementKind::OutputEvery(_) => ("output", ""),
+        StatementKind::OutputWhen(_) => ("output", "when"),
+        StatementKind::When { .. } => ("when", ""),
+        StatementKind::Every { .. } => ("every", ""),
+        StatementKind::Label { name, .. } => ("label", &name.text),
+        StatementKind::InnerInterval { .. } => ("inner", ""),
+        StatementKind::Eigenvalues { .. } => ("eigenvalues", ""),
         StatementKind::StopWhen(_) => ("stop", ""),
         StatementKind::Method(_) => ("method", ""),
         StatementKind::Relation { .. } => return None,

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::counterpart::{self, Unit};
 use crate::diagnostic::Span;
+use crate::model::Expansion;
 use crate::problem::{Changes, Draft, Error, Problem, Source};
 use crate::syntax::ast::{Ast, Statement, StatementKind, Term, TermKind};
 use crate::syntax::parse;
@@ -37,6 +38,11 @@ impl Document {
 
     pub fn problem(&self) -> Result<Problem, Error> {
         Draft::compile(self.source.clone())?.bind(Changes::default())
+    }
+
+    /// With its families written out.
+    pub fn expansion(&self) -> Expansion {
+        Expansion::new(&self.ast, &[])
     }
 
     pub fn is_empty(&self) -> bool {
@@ -90,7 +96,10 @@ impl Document {
         let kept =
             members.iter().enumerate().filter(|&(member, _)| keeps(member) || member + 1 == members.len());
         let prefix = self.quote(Span::new(statement.span.start, members[0].span.start));
-        prefix.to_owned() + &kept.map(|(_, term)| self.quote(term.span)).collect::<Vec<_>>().join(" = ")
+        let clauses = self.quote(Span::new(members[members.len() - 1].span.end, statement.span.end));
+        prefix.to_owned()
+            + &kept.map(|(_, term)| self.quote(term.span)).collect::<Vec<_>>().join(" = ")
+            + clauses
     }
 
     fn spliced(&self, range: Range<usize>, text: &str) -> Self {

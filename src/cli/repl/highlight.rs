@@ -13,7 +13,7 @@ const TEXT: &str = "32";
 const COMMENT: &str = "2";
 
 /// Words that join the parts of a statement or a command.
-const JOINTS: [&str; 8] = ["in", "of", "periodic", "when", "every", "and", "or", "not"];
+const JOINTS: [&str; 9] = ["in", "of", "periodic", "for", "each", "near", "and", "or", "not"];
 
 pub fn coloured(mut rest: &str) -> String {
     let (mut painted, mut is_first) = (String::new(), true);

@@ -63,7 +63,7 @@ impl Perform for Fit {
 fn free(draft: &Draft, changes: &mut Changes, text: &str) -> Result<Free, Diagnostic> {
     let (name, rest) = text.split_once('=').unwrap_or((text, ":"));
     let name = name.trim().to_owned();
-    draft.param(&name)?;
+    draft.sized(changes).param(&name)?;
     let numbers = Numbers { draft, changes };
     let bound = |text: &str, open: f64| {
         if text.is_empty() || text.parse() == Ok(open) { Ok(open) } else { numbers.one(text) }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Meaning, SymbolTable, Unknown, is_built_in};
 use crate::diagnostic::Span;
+use crate::model::families::{family_of, indices_of};
 use crate::syntax::ast::{Ast, Name, StatementKind, Term, TermKind};
 
 /// How the text uses a name that nothing defines.
@@ -49,6 +50,12 @@ pub fn discover<'a>(ast: &'a Ast, table: &SymbolTable<'a>) -> Discovered<'a> {
     let mut found: Vec<(&str, Uses)> = survey.names.into_iter().collect();
     found.retain(|(_, uses)| uses.in_space || uses.in_time || uses.is_given);
     found.sort_unstable_by_key(|(_, uses)| (uses.first_in_equation.unwrap_or(usize::MAX), uses.first));
+    // The members of a family stay together, where the first of them is.
+    let mut ranks = FxHashMap::default();
+    for (rank, (name, _)) in found.iter().enumerate() {
+        ranks.entry(family_of(name)).or_insert(rank);
+    }
+    found.sort_by_cached_key(|(name, _)| (ranks[family_of(name)], indices_of(name)));
     let is_steady = !has_time_span && !found.iter().any(|(_, uses)| uses.in_time);
     let (mut fields, mut scalars) = (Vec::new(), Vec::new());
     for (name, uses) in found {

@@ -17,12 +17,20 @@ use crate::syntax::ast::{Ast, Name, StatementKind, Term, TermKind};
 pub const CONSTANTS: [&str; 2] = ["pi", "e"];
 const OPERATORS: [&str; 6] = ["if", "integral", "maximum", "minimum", "position", "table"];
 
+/// Functions that any name of a file's own hides, even a report's.
+const YIELDING: [&str; 2] = ["sum", "product"];
+
 pub fn built_in_functions() -> impl Iterator<Item = &'static str> {
+    firm_functions().chain(YIELDING)
+}
+
+fn firm_functions() -> impl Iterator<Item = &'static str> {
     Unary::NAMED.iter().map(|named| named.0).chain(Binary::NAMED.map(|named| named.0)).chain(OPERATORS)
 }
 
+/// Whether it is a function that only a definition or a derivative can hide.
 pub fn is_built_in(function: &str) -> bool {
-    built_in_functions().any(|own| own == function)
+    firm_functions().any(|own| own == function)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -310,7 +318,7 @@ fn definition(statement: &StatementKind) -> Option<Definition<'_>> {
 }
 
 /// The variable of the interval. If that is missing, the initial data tell which was meant.
-fn space_name(ast: &Ast) -> &str {
+pub fn space_name(ast: &Ast) -> &str {
     let declared = ast.statements.iter().filter_map(|statement| match &statement.kind {
         StatementKind::Interval { variable, .. } if variable.text != "t" => Some(variable.text.as_str()),
         _ => None,

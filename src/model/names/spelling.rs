@@ -2,11 +2,18 @@
 
 use super::{SymbolTable, built_in_functions};
 use crate::diagnostic::closest;
+use crate::model::families::family_of;
 
 /// The name that `word` is most likely a misspelling of.
 pub fn similar<'a>(table: &SymbolTable<'a>, word: &str, is_called: bool) -> Option<&'a str> {
     let built_in = built_in_functions().filter(|_| is_called).chain(["pi"]);
-    closest(word, table.names().chain(built_in.map(|name| -> &'a str { name })).filter(|&name| name != word))
+    closest(
+        word,
+        table
+            .names()
+            .chain(built_in.map(|name| -> &'a str { name }))
+            .filter(|&name| family_of(name) != family_of(word)),
+    )
 }
 
 /// The help for `uxx`, `dudt` or `u_y`.

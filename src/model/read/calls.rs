@@ -6,7 +6,7 @@ use crate::diagnostic::{Diagnostic, Span, counted};
 use crate::model::Measure;
 use crate::model::measures::Measures;
 use crate::symbolic::{Binary, Expr, Graph, Node, Unary};
-use crate::syntax::ast::{Name, Operator, Term, TermKind};
+use crate::syntax::ast::{Name, Term};
 
 /// A call whose arguments have been lowered.
 pub struct Call<'a, 'v> {
@@ -23,17 +23,8 @@ pub enum Value {
 }
 
 impl<'a, 'v> Call<'a, 'v> {
-    pub fn new(
-        name: &'a str,
-        terms: &'a [Term],
-        values: &'v [Option<Expr>],
-        span: Span,
-    ) -> Result<Self, Diagnostic> {
-        match terms.iter().find(|term| is_crossing(term)).filter(|_| name != "position") {
-            Some(term) => Err(Diagnostic::at(term.span, "a single `=` cannot stand here")
-                .with_help("to compare, write `==`")),
-            None => Ok(Self { name, terms, values, span }),
-        }
+    pub fn new(name: &'a str, terms: &'a [Term], values: &'v [Option<Expr>], span: Span) -> Self {
+        Self { name, terms, values, span }
     }
 
     pub fn name(&self) -> &'a str {
@@ -106,6 +97,12 @@ impl<'a, 'v> Call<'a, 'v> {
             "maximum" => Value::Measure(Measure::Maximum(self.exactly::<1>("e")?[0])),
             "minimum" => Value::Measure(Measure::Minimum(self.exactly::<1>("e")?[0])),
             "position" => Value::Measure(Measure::Position(self.crossing(graph)?)),
+            name @ ("sum" | "product") => {
+                Err(Diagnostic::at(self.span, format!("`{name}` takes one argument, with a `for`"))
+                    .with_help(format!(
+                        "write `{name}(c[j] for j in 1:n)`; over the domain, write `integral(e)`"
+                    )))?
+            }
             "table" => Err(tables::misplaced(self.span))?,
             _ => return Ok(None),
         }))
@@ -132,8 +129,4 @@ impl<'a, 'v> Call<'a, 'v> {
             _ => of,
         })
     }
-}
-
-fn is_crossing(term: &Term) -> bool {
-    matches!(&term.kind, TermKind::Chain { rest, .. } if matches!(rest[..], [(Operator::Crosses, _)]))
 }

@@ -3,9 +3,12 @@
 use super::calls::Call;
 use super::lower::Halt;
 use crate::diagnostic::{Diagnostic, Span, did_you_mean, listed};
+use crate::model::families::{family_of, indices_of};
 use crate::model::findings::Findings;
 use crate::model::names::spelling::{derivative_meant, product_meant, similar};
-use crate::model::names::{CONSTANTS, Definition, DefinitionKind, Meaning, SymbolTable, is_built_in};
+use crate::model::names::{
+    CONSTANTS, Definition, DefinitionKind, Meaning, SymbolTable, Unknown, is_built_in,
+};
 use crate::symbolic::{Expr, Graph, Holds};
 
 /// Guesses compare a word with every name, so only the first few undefined words get one.
@@ -66,6 +69,7 @@ impl<'a> Undefined<'a> {
         span: Span,
         findings: &mut Findings,
     ) -> Result<(), Halt> {
+        self.refuse_member(names, word, span, findings)?;
         self.report(word, span, findings, || {
             let similar = similar(names, word, false);
             let is_number = |name| match names.meaning(name) {
@@ -102,6 +106,7 @@ impl<'a> Undefined<'a> {
         if CONSTANTS.contains(&word) {
             Err(not_a_function(call, "a number"))?;
         }
+        self.refuse_member(names, word, span, findings)?;
         let is_plain = |value: Expr| !graph.holds(value, Holds::SLOPE | Holds::RATE);
         let is_harmless = matches!(call.all().as_deref(), Ok(&[only]) if is_plain(only));
         self.report(word, span, findings, || {
@@ -131,6 +136,45 @@ impl<'a> Undefined<'a> {
         })
     }
 
+    /// Fails on a member that its family lacks, and on a family without an index. Each family is reported once.
+    fn refuse_member(
+        &mut self,
+        names: &SymbolTable,
+        word: &'a str,
+        span: Span,
+        findings: &mut Findings,
+    ) -> Result<(), Halt> {
+        let stem = names.stem(word).0;
+        let family = family_of(stem);
+        if self.0.len() == MAX_UNDEFINED
+            || family != stem
+                && (self.0.contains(&(family, false)) || names.meaning(family) == Some(Meaning::Broken))
+        {
+            return Err(Halt::AlreadyReported);
+        }
+        let members = members_of(names.names(), family);
+        let mistake = match members.first() {
+            _ if self.0.iter().any(|seen| seen.0 == family) && family == stem => return Ok(()),
+            Some(first) if family == stem => {
+                Diagnostic::at(span, format!("`{family}` is a family, so it needs an index"))
+                    .with_help(format!("write `{first}`, or `sum({family}[j] for j in ...)`"))
+            }
+            Some(_) => out_of_range(stem, &members, span),
+            None if family == stem => return Ok(()),
+            None if names.meaning(family).is_some() => {
+                Diagnostic::at(span, format!("`{family}` is no list, so there is no `{stem}`")).with_help(
+                    format!("a list is written `param {family} = [1, 2]`, and a product `{family}*(...)`"),
+                )
+            }
+            None => Diagnostic::at(span, format!("`{family}` is not defined")).with_help(format!(
+                "define it, with `param {family} = [..., ...]` or `let {family}[j] = ... for j in 1:n`"
+            )),
+        };
+        findings.add(mistake);
+        self.0.push((family, false));
+        Err(Halt::AlreadyReported)
+    }
+
     /// Reports a word once. `advise` gives the help, and whether the word is a mere coefficient.
     fn report(
         &mut self,
@@ -150,6 +194,38 @@ impl<'a> Undefined<'a> {
             }
         };
         if is_coefficient { Ok(()) } else { Err(Halt::AlreadyReported) }
+    }
+}
+
+/// Those of these names, in the order of their indices.
+fn members_of<'n>(names: impl Iterator<Item = &'n str>, family: &str) -> Vec<&'n str> {
+    let mut members: Vec<&str> = names.filter(|&name| name != family && family_of(name) == family).collect();
+    members.sort_by_cached_key(|name| indices_of(name));
+    members
+}
+
+fn out_of_range(name: &str, members: &[&str], span: Span) -> Diagnostic {
+    let known = match members {
+        [first, _, .., last] => format!("the members run from `{first}` to `{last}`"),
+        _ => format!("there is only {}", listed(members, "and")),
+    };
+    Diagnostic::at(span, format!("the index of `{name}` is out of range")).with_help(format!(
+        "{known}; a term that some members lack is written as in `if(j < n, c[j + 1], 0)`"
+    ))
+}
+
+/// A derivative of a member that its family lacks reads as a further field, with no equation.
+pub fn members_out_of_range(names: &SymbolTable, equations: usize, findings: &mut Findings) {
+    if findings.has_gaps() || equations >= names.fields().len() {
+        return;
+    }
+    let (slips, sound): (Vec<&Unknown>, Vec<_>) =
+        names.fields().iter().partition(|field| field.is_only_differentiated);
+    for slip in slips.into_iter().filter(|slip| slip.name.ends_with(']')) {
+        let members = members_of(sound.iter().map(|field| field.name), family_of(slip.name));
+        if !members.is_empty() {
+            findings.lose(out_of_range(slip.name, &members, slip.span));
+        }
     }
 }
 

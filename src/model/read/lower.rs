@@ -332,9 +332,13 @@ impl<'a> Lowerer<'a> {
             }
             TermKind::Chain { rest, .. } => return operators::chain(graph, rest, operands),
             TermKind::Text(_) => Err(tables::misplaced(span))?,
+            TermKind::Sided { .. } => Err(Diagnostic::at(span, "the sides of a place are not supported"))?,
+            TermKind::Member(_) | TermKind::List(_) | TermKind::Repeated { .. } => {
+                Err(Diagnostic::at(span, "an index or a `for` cannot stand here"))?
+            }
             TermKind::Name(word) => self.name(word, span)?,
             TermKind::Call { function, arguments } => {
-                let call = Call::new(&function.text, arguments, operands, span)?;
+                let call = Call::new(&function.text, arguments, operands, span);
                 match self.call(&call, function.span)? {
                     Value::Plain(value) => value,
                     Value::Measure(measure) => self.measure(measure, span)?,

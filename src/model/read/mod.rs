@@ -11,6 +11,7 @@ mod points;
 mod relations;
 mod requests;
 mod tables;
+mod unsupported;
 
 pub use intervals::read_domain;
 pub use lower::{Differentiated, Expressions, Lowerer};
@@ -54,6 +55,7 @@ pub struct Suspect {
 }
 
 impl Resolved {
+    /// The families in `ast` have been [written out](super::Expansion).
     pub fn new(ast: &Ast, read: ReadFile) -> Self {
         let names = SymbolTable::new(ast);
         let mut lowerer = Lowerer::new(&names, read);
@@ -62,6 +64,9 @@ impl Resolved {
         }
         if let Some(surplus) = names.fields().get(MAX_UNKNOWNS).or(names.scalars().get(MAX_UNKNOWNS)) {
             lowerer.give_up(too_many(surplus.span, "unknowns", MAX_UNKNOWNS));
+        }
+        if let Some(mistake) = ast.statements.iter().find_map(unsupported::refusal) {
+            lowerer.give_up(mistake);
         }
         lowerer.read_lets();
         let (domain, mut data) = (read_domain(&mut lowerer, ast), StatedData::default());
@@ -76,6 +81,7 @@ impl Resolved {
         let mut unknowns = Unknowns::declared(&names);
         let given = data.given().to_vec();
         let data_times = data.settle(&mut expressions, &domain, &mut unknowns, &mut findings);
+        hints::members_out_of_range(&names, relations.equations().len(), &mut findings);
         let suspect = |field: &Unknown| Suspect {
             is_only_differentiated: field.is_only_differentiated,
             similar: spelling::similar(&names, field.name, false).map(str::to_owned),

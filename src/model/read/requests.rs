@@ -30,7 +30,7 @@ impl Requests {
     /// Guesses go to `data`.
     pub fn read<'a>(lowerer: &mut Lowerer<'a>, ast: &'a Ast, data: &mut StatedData) -> Self {
         let mut requests = Self::default();
-        for Statement { kind, span } in &ast.statements {
+        for Statement { kind, span, .. } in &ast.statements {
             match kind {
                 _ if lowerer.is_exhausted() => break,
                 StatementKind::Guess { name, value } => data.read_guess(lowerer, name, value, *span),
@@ -237,7 +237,7 @@ pub fn lone_method(params: &[Param], space: &str, given: &Method) -> Result<Meth
         (|text: &str| Name { text: text.to_owned(), span }, || Term { kind: TermKind::Number(0.0), span });
     let space = StatementKind::Interval { variable: name(space), ends: [zero(), zero()], periodic: false };
     let params = params.iter().map(|param| StatementKind::Param { name: name(&param.name), value: zero() });
-    let statements = params.chain([space]).map(|kind| Statement { kind, span }).collect();
+    let statements = params.chain([space]).map(|kind| Statement::plain(kind, span)).collect();
     let ast = Ast { statements, broken: Vec::new() };
     let names = SymbolTable::new(&ast);
     let mut lowerer = Lowerer::new(&names, &mut |_| Ok(Vec::new()));

@@ -10,6 +10,7 @@ use std::sync::Mutex;
 pub use agreement::Agreement;
 
 use super::{Threads, Watch, reasons};
+use crate::model::Model;
 use crate::problem::{Changes, Draft, Error, Problem};
 use crate::solution::{Column, Norms, Snapshot, Solution, Status, increasing};
 
@@ -46,7 +47,7 @@ impl Sweep {
     pub fn new(draft: &Draft, mut changes: Changes, axes: Vec<(String, Vec<f64>)>) -> Result<Self, Error> {
         changes.times = changes.times.map(increasing);
         for (k, (name, _)) in axes.iter().enumerate() {
-            draft.param(name)?;
+            draft.sized(&changes).param(name)?;
             if axes[..k].iter().any(|(earlier, _)| earlier == name) {
                 return Err(Error::new(format!("`{name}` is varied twice")));
             }
@@ -56,14 +57,19 @@ impl Sweep {
             return Err(Error::new(message));
         }
         let mut sweep = Self { draft: draft.clone(), changes, axes, results: Vec::new(), is_steady: false };
-        // The names of the results are the same in every form, so any values that have one will do.
         let first = sweep.changes_for(&sweep.params(0));
         let model = &draft.compiled(&first).or_else(|_| draft.compiled(&sweep.changes))?.model;
         sweep.is_steady = model.time.is_none();
-        sweep.results.extend(Column::scalar_names(model).map(str::to_owned));
-        sweep.results.extend(
-            model.exact.iter().map(|exact| format!("error_{}", Column::name_of(model, exact.unknown))),
-        );
+        sweep.results = result_names(model);
+        // Only the size of a family changes the names, and a sweep's largest is at one of its ends as a rule.
+        if !draft.expansion().is_fixed()
+            && let Ok(last) =
+                draft.compiled(&sweep.changes_for(&sweep.params(sweep.count().saturating_sub(1))))
+        {
+            let mut more = result_names(&last.model);
+            more.retain(|name| !sweep.results.contains(name));
+            sweep.results.extend(more);
+        }
         // What is wrong with the method is wrong for every combination.
         let refusals = draft.options(&first)?.method.refusals(model);
         if refusals.is_empty() { Ok(sweep) } else { Err(draft.error(refusals)) }
@@ -147,8 +153,19 @@ impl Sweep {
     }
 
     fn rows(&self, solution: &Solution) -> Vec<(f64, Vec<f64>)> {
-        solution.snapshots.iter().take(self.rows_per_solve()).map(|at| row(solution, at)).collect()
+        let own = result_names(solution.system.model());
+        let places: Vec<_> = self.results.iter().map(|name| own.iter().position(|own| own == name)).collect();
+        let rows = solution.snapshots.iter().take(self.rows_per_solve()).map(|at| row(solution, at));
+        let arranged =
+            |values: Vec<f64>| places.iter().map(|place| place.map_or(f64::NAN, |k| values[k])).collect();
+        rows.map(|(time, values)| (time, arranged(values))).collect()
     }
+}
+
+/// Those of a [`row`].
+fn result_names(model: &Model) -> Vec<String> {
+    let errors = model.exact.iter().map(|exact| format!("error_{}", Column::name_of(model, exact.unknown)));
+    Column::scalar_names(model).map(str::to_owned).chain(errors).collect()
 }
 
 fn row(solution: &Solution, snapshot: &Snapshot) -> (f64, Vec<f64>) {

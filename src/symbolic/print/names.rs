@@ -69,13 +69,18 @@ impl Names {
     }
 }
 
-/// In LaTeX, Greek names become letters, and what follows `_` or the letters becomes a subscript.
+/// In LaTeX, Greek names become letters, and indices and what follows `_` or the letters become subscripts.
 pub fn symbol(name: &str, style: Style) -> String {
     if style == Style::Plain {
         return name.to_owned();
     }
     let lowered = |c| "₀₁₂₃₄₅₆₇₈₉".chars().zip('0'..='9').find(|pair| pair.0 == c).map_or(c, |pair| pair.1);
-    let name: String = name.chars().map(lowered).collect();
+    let name: String = name
+        .chars()
+        .map(lowered)
+        .filter(|&c| c != ']')
+        .map(|c| if c == '[' || c == ',' { '_' } else { c })
+        .collect();
     let (stem, rest) =
         name.split_at(name.find(|c: char| c == '_' || c.is_ascii_digit()).unwrap_or(name.len()));
     let subscripts: Vec<String> = rest.split('_').filter(|part| !part.is_empty()).map(word).collect();

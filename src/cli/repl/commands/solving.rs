@@ -11,14 +11,13 @@ use crate::cli::repl::run::Run;
 use crate::cli::repl::session::{Outcome, Session, say};
 use crate::cli::{Exit, messages};
 use crate::diagnostic::{Diagnostic, brief, suggestion};
-use crate::model::SymbolTable;
+use crate::model::{SymbolTable, family_of, is_same_param};
 use crate::output::summary;
 use crate::problem::Error;
 use crate::solution::Status;
 use crate::solvers::{DEFAULT_METHOD, METHODS};
-use crate::syntax::ast::StatementKind;
-use crate::syntax::parse_term;
-use crate::syntax::words::first_word;
+use crate::syntax::ast::{Statement, StatementKind};
+use crate::syntax::words::{first_member, is_name_part};
 
 pub const SET: Command = Command {
     name: "set",
@@ -64,15 +63,16 @@ After Ctrl-C, it needs no time.
 
 /// Whether the text is only `eps = 3` for a param `eps`, which can mean nothing but `set`.
 pub fn is_assignment(document: &Document, text: &str) -> bool {
-    let (name, rest) = first_word(text);
-    is_param(document, name)
+    let (name, rest) = first_member(text);
+    is_param(document, &name)
         && rest.strip_prefix('=').is_some_and(|value| constant(document, value).is_ok())
         && !text.contains('#')
 }
 
 pub fn set(session: &mut Session, arguments: &str) -> Outcome {
     let document = &session.document;
-    let statements = match assignment(arguments) {
+    let (name, value) = assignment(arguments);
+    let statements = match (name.as_str(), value) {
         ("", _) | (_, "") => return Err(SET.misuse("expected a name and a value").into()),
         (name, _) if is_param(document, name) => assignments(document, arguments)?,
         ("method", method) => format!("method {method}"),
@@ -83,13 +83,13 @@ pub fn set(session: &mut Session, arguments: &str) -> Outcome {
 }
 
 /// The name and the value, with or without `=` between them.
-fn assignment(text: &str) -> (&str, &str) {
-    let (name, rest) = first_word(text);
+fn assignment(text: &str) -> (String, &str) {
+    let (name, rest) = first_member(text);
     (name, rest.strip_prefix('=').unwrap_or(rest).trim())
 }
 
 fn is_param(document: &Document, name: &str) -> bool {
-    SymbolTable::new(&document.ast).params().any(|param| param == name)
+    SymbolTable::new(document.expansion().ast()).params().any(|param| is_same_param(name, param))
 }
 
 /// The statements that make a list of assignments to params and to the method's options.
@@ -103,10 +103,12 @@ fn assignments(document: &Document, text: &str) -> Result<String, Error> {
         _ => (DEFAULT_METHOD, Vec::new()),
     };
     let specs = METHODS.iter().filter(|known| known.name == method).flat_map(|known| known.options);
-    let (mut statements, mut method_changes) = (Vec::new(), false);
-    for (name, value) in split(text, ',').into_iter().map(assignment) {
+    let (assignments, expansion) =
+        (split(text, ',').into_iter().map(assignment).collect::<Vec<_>>(), document.expansion());
+    let (mut params, mut method_changes) = (Vec::new(), false);
+    for (name, value) in assignments.iter().map(|(name, value)| (name.as_str(), *value)) {
         if is_param(document, name) {
-            statements.push(format!("param {name} = {}", param_value(document, name, value)?));
+            params.push((name, param_value(document, name, value)?));
         } else if let Some(spec) = specs.clone().find(|spec| spec.name == name) {
             options.retain(|(given, _)| {
                 !specs.clone().any(|other| other.name == *given && other.clashes_with(spec))
@@ -114,12 +116,14 @@ fn assignments(document: &Document, text: &str) -> Result<String, Error> {
             options.push((name, value));
             method_changes = true;
         } else {
-            let names = SymbolTable::new(&document.ast);
+            let names = SymbolTable::new(expansion.ast());
             let settings = names.params().chain(specs.map(|spec| spec.name)).chain(["method", "times"]);
             let help = suggestion(name, "you can set", settings);
             return Err(Diagnostic::new(format!("there is no param `{name}`")).with_help(help).into());
         }
     }
+    let edited = |statement: &Statement| expansion.edited(&document.source.text, statement.span, &params);
+    let mut statements: Vec<String> = document.ast.statements.iter().filter_map(edited).collect();
     if method_changes {
         let options: Vec<String> = options.iter().map(|(name, value)| format!("{name} = {value}")).collect();
         statements.push(format!("method {method}({})", options.join(", ")));
@@ -130,7 +134,7 @@ fn assignments(document: &Document, text: &str) -> Result<String, Error> {
 /// The value as typed or, if it uses the param's old value, as a number.
 fn param_value(document: &Document, name: &str, value: &str) -> Result<String, Error> {
     let number = constant(document, value)?;
-    let uses_itself = parse_term(value).is_ok_and(|term| term.walk().any(|part| part.is_name(name)));
+    let uses_itself = value.split(|c| !is_name_part(c)).any(|word| word == family_of(name));
     Ok(if uses_itself { format!("{number:?}") } else { value.to_owned() })
 }
 

@@ -1,0 +1,18 @@
+//! Statements that the grammar reads, and no solver takes.
+
+use crate::diagnostic::Diagnostic;
+use crate::syntax::ast::{Statement, StatementKind};
+
+pub fn refusal(statement: &Statement) -> Option<Diagnostic> {
+    let (what, span) = match statement.kind {
+        _ if let Some(region) = statement.clauses.first() => ("regions", region.span),
+        StatementKind::InnerInterval { .. } => ("inner coordinates", statement.span),
+        StatementKind::Eigenvalues { .. } => ("spectra", statement.span),
+        StatementKind::Label { .. } => ("labels", statement.span),
+        StatementKind::When { .. } | StatementKind::Every { .. } | StatementKind::OutputWhen(_) => {
+            ("events other than `stop when`", statement.span)
+        }
+        _ => return None,
+    };
+    Some(Diagnostic::at(span, format!("{what} are not supported")))
+}

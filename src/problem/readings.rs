@@ -1,0 +1,93 @@
+//! One text, read once for each size that its params give its families.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::forms::Forms;
+use crate::diagnostic::Diagnostic;
+use crate::model::{Expansion, Resolved, reduce};
+use crate::syntax::ast::Ast;
+
+/// A sweep over a size comes back to each of a few, or to none.
+const MOST_KEPT: usize = 8;
+
+type ReadFile<'a> = &'a mut dyn FnMut(&str) -> io::Result<Vec<u8>>;
+
+#[derive(Debug)]
+pub struct Reading {
+    expansion: Expansion,
+    forms: Forms,
+}
+
+#[derive(Debug)]
+pub struct Readings {
+    /// Each file that a table names, with its bytes or why there are none, if another reading may need them.
+    tables: BTreeMap<String, Result<Vec<u8>, String>>,
+    /// The oldest first.
+    kept: Mutex<Vec<Arc<Reading>>>,
+}
+
+impl Reading {
+    fn new(expansion: Expansion, read: ReadFile) -> Arc<Self> {
+        Arc::new(Self { forms: Forms::new(Resolved::new(expansion.ast(), read)), expansion })
+    }
+
+    pub fn expansion(&self) -> &Expansion {
+        &self.expansion
+    }
+
+    pub fn forms(&self) -> &Forms {
+        &self.forms
+    }
+
+    pub fn has_mistakes(&self) -> bool {
+        !self.expansion.mistakes().is_empty() || self.forms.resolved().has_mistakes()
+    }
+
+    /// All that can be found. A family that is not written out would make many more seem so.
+    pub fn mistakes(&self, overrides: &[(usize, f64)]) -> Vec<Diagnostic> {
+        let resolved = self.forms.resolved();
+        match self.expansion.mistakes() {
+            [] => reduce(resolved, &resolved.param_values(overrides)).err().unwrap_or_default(),
+            own => own.to_vec(),
+        }
+    }
+}
+
+impl Readings {
+    /// With the reading for the text's own values.
+    pub fn new(ast: &Ast, read: ReadFile) -> (Self, Arc<Reading>) {
+        let (expansion, mut tables) = (Expansion::new(ast, &[]), BTreeMap::new());
+        let is_fixed = expansion.is_fixed();
+        let own = Reading::new(expansion, &mut |table| {
+            let bytes = read(table);
+            let kept = bytes.as_ref().map(|bytes| if is_fixed { Vec::new() } else { bytes.clone() });
+            tables.insert(table.to_owned(), kept.map_err(ToString::to_string));
+            bytes
+        });
+        (Self { tables, kept: Mutex::new(vec![own.clone()]) }, own)
+    }
+
+    pub fn tables(&self) -> impl Iterator<Item = String> {
+        self.tables.keys().cloned()
+    }
+
+    /// The reading of `ast`, which is that of [`Readings::new`], with these params set.
+    pub fn find(&self, ast: &Ast, params: &[(String, f64)]) -> Arc<Reading> {
+        let kept = || self.kept.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(found) = kept().iter().find(|reading| reading.expansion.holds_for(params)) {
+            return found.clone();
+        }
+        let reading = Reading::new(Expansion::new(ast, params), &mut |table| {
+            let unread = || Err("the file's own values of the params do not use it".to_owned());
+            self.tables.get(table).cloned().unwrap_or_else(unread).map_err(io::Error::other)
+        });
+        let mut kept = kept();
+        if kept.len() == MOST_KEPT {
+            kept.remove(0);
+        }
+        kept.push(reading.clone());
+        reading
+    }
+}

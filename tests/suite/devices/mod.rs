@@ -1,0 +1,3 @@
+//! What `docs/devices.md` describes.
+
+mod families;
