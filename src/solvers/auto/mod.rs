@@ -1,6 +1,7 @@
 //! `auto`: high-order elements whose nodes travel with the solution, split and merged under one tolerance
 //! for space and time. `docs/auto.md` describes the method; start reading at `transient`.
 
+mod clock;
 mod diagnose;
 mod early_end;
 mod error;
@@ -51,7 +52,7 @@ pub const METHOD: Method = Method {
         Spec::word("motion", &["on", "off"]),
         Spec::word("recheck", &["on", "off"]),
         Spec::count("max_elements", 1, 10_000_000),
-        Spec::count("max_steps", 1, usize::MAX).default(500_000.0),
+        Spec::count("max_steps", 1, usize::MAX),
         Spec::positive("max_dt"),
     ],
     accepts: &[
@@ -98,7 +99,7 @@ struct Settings {
     stages: usize,
     motion: bool,
     max_elements: Option<usize>,
-    max_steps: usize,
+    max_steps: Option<usize>,
     max_dt: f64,
 }
 
@@ -115,7 +116,7 @@ impl Settings {
             // On a moving mesh, the second-order form of a wave has no energy that stays bounded.
             motion: options.word("motion") == "on" && !system.weak_form().has_second_order_wave(),
             max_elements: count("max_elements"),
-            max_steps: options.count("max_steps"),
+            max_steps: count("max_steps"),
             max_dt: options.given("max_dt").unwrap_or(f64::INFINITY),
         }
     }

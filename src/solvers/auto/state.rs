@@ -1,8 +1,9 @@
 //! All that a run needs in order to go on from one time. A clone is a checkpoint.
 
+use super::clock::{Clock, Stride};
 use super::error::{ErrorScale, GlobalError, GrowthWatch};
 use super::stabilizer::Stabilizer;
-use super::stepping::{Predictor, StepController};
+use super::stepping::{Predictor, StepController, shortest_step};
 use crate::discretization::{
     Dof, DofVector, Fate, Mesh, MovingEnds, Path, Space, Stabilization, Stages, Transfer, WeakForm,
 };
@@ -20,7 +21,7 @@ pub enum Phase {
 
 #[derive(Clone)]
 pub struct RunState {
-    time: f64,
+    clock: Clock,
     /// When the run began, and when it last started or restarted.
     origin: f64,
     last_start: f64,
@@ -38,13 +39,15 @@ pub struct RunState {
     stabilizer: Stabilizer,
     controller: StepController,
     phase: Phase,
+    /// Whether a smoothing step has been called for since the last start.
+    is_smoothed: bool,
 }
 
 impl RunState {
     /// A solution of zero, with no history and no scales yet.
     pub fn new(time: f64, space: Space, stabilizer: Stabilizer) -> Self {
         Self {
-            time,
+            clock: Clock::new(time),
             origin: time,
             last_start: time,
             steps: 0,
@@ -58,15 +61,31 @@ impl RunState {
             stabilizer,
             controller: StepController::default(),
             phase: Phase::First,
+            is_smoothed: false,
         }
     }
 
+    /// As the clock reads. Intervals are to be taken from the clock itself.
     pub fn time(&self) -> f64 {
-        self.time
+        self.clock.reading()
+    }
+
+    pub fn clock(&self) -> Clock {
+        self.clock
+    }
+
+    /// The time since the start, or the last switch.
+    pub fn age(&self) -> f64 {
+        self.clock.since(self.last_start)
+    }
+
+    /// No step towards `stop` can be shorter than this.
+    pub fn shortest_step(&self, system: &System, stop: f64) -> f64 {
+        shortest_step(system, self.time().abs().min(stop - self.last_start))
     }
 
     pub fn run_so_far(&self) -> f64 {
-        self.time - self.origin
+        self.clock.since(self.origin)
     }
 
     /// The time of the start, or of the last switch.
@@ -164,13 +183,18 @@ impl RunState {
 
     pub fn set_phase(&mut self, phase: Phase) {
         self.phase = phase;
+        self.is_smoothed |= phase == Phase::Smoothing;
+    }
+
+    pub fn is_smoothed(&self) -> bool {
+        self.is_smoothed
     }
 
     /// The true ends of the domain, if they move.
     pub fn moving_ends(&self, system: &System) -> Option<MovingEnds> {
         let (values, at_rest) = (self.solution.boundary(), vec![0.0; system.weak_form().globals()]);
         let rates = self.predictor.rate().map_or(&at_rest[..], DofVector::boundary);
-        system.weak_form().moving_ends(&system.binding.params, self.time, [values, rates])
+        system.weak_form().moving_ends(&system.binding.params, self.time(), [values, rates])
     }
 
     /// The domain's length at one of these stages, if its ends move.
@@ -194,7 +218,8 @@ impl RunState {
 
     /// Forgets how the solution was changing, as at a switch.
     pub fn restart(&mut self) {
-        self.last_start = self.time;
+        (self.last_start, self.clock) = (self.time(), Clock::new(self.time()));
+        (self.controller, self.is_smoothed) = (StepController::default(), false);
         self.predictor.reset(0..);
         self.growth = GrowthWatch::default();
     }
@@ -212,14 +237,15 @@ impl RunState {
         if self.mesh().is_moving() {
             self.mesh_mut().advance(stages.length());
         }
-        (self.time, self.is_initial) = (time, false);
+        self.clock.advance(Stride { length: stages.length(), end: time });
+        self.is_initial = false;
         self.steps += 1;
     }
 
     /// Sets the viscosities for a step that ends this long after the state's time. `scales` are the fields'.
     pub fn adjust_viscosity(&mut self, form: &WeakForm, scales: &[f64], ahead: f64) {
         // Pseudo-time is no measure of how far a front has come.
-        let age = if self.predictor.rate().is_some() { self.time + ahead - self.last_start } else { 0.0 };
+        let age = if self.predictor.rate().is_some() { self.age() + ahead } else { 0.0 };
         self.stabilizer.adjust(form, self.space.mesh(), scales, age);
     }
 

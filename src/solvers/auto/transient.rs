@@ -1,5 +1,6 @@
 //! A run in time: Radau IIA steps, between which the nodes get new paths and the mesh is adapted.
 
+use super::clock::Stride;
 use super::diagnose::{self, StepFailure};
 use super::early_end::EarlyEnd;
 use super::error::{
@@ -10,7 +11,7 @@ use super::mesh::{MeshAdapter, MeshMotion, longest_step};
 use super::newton::{AdaptiveNewton, NewtonSystem};
 use super::start::{Initializer, resolve_data};
 use super::state::{Phase, RunState};
-use super::stepping::{Budget, OVERREACH, RadauStep, Step, end_of_step, shortest_step};
+use super::stepping::{Budget, OVERREACH, RadauStep, Step, end_of_step};
 use super::{Settings, periodic_cut, set_up, snapshot};
 use crate::solution::{Snapshot, Stats};
 use crate::solvers::{Failure, Goal, Magnification, Stepper};
@@ -30,7 +31,7 @@ pub struct Transient<'a> {
     scale_check: ScaleCheck,
     /// Only a problem with events keeps its checkpoints.
     early_end: Option<EarlyEnd>,
-    budget: Budget,
+    budget: Budget<'a>,
     magnification: Magnification,
     /// The step that was accepted, until the next begins and commits it.
     accepted: Option<Accepted>,
@@ -68,7 +69,7 @@ impl<'a> Transient<'a> {
             initializer: Initializer::new(system, settings),
             scale_check: ScaleCheck::default(),
             early_end: (!system.model().events.is_empty()).then(EarlyEnd::default),
-            budget: Budget::new(settings.max_steps, system.span()),
+            budget: Budget::new(system, settings.max_steps),
             magnification: Magnification::default(),
             accepted: None,
             error_at_end: GlobalError::default(),
@@ -145,9 +146,14 @@ impl<'a> Transient<'a> {
     /// Takes one step towards `stop`, of the kind that the state calls for, and returns its end.
     fn take_step(&mut self, stop: f64) -> Result<f64, StepFailure> {
         let by_radau = match self.state.phase() {
-            Phase::Smoothing => None,
-            Phase::First => self.first_step(stop)?,
-            Phase::Regular => Some(self.radau_step(stop)?),
+            Phase::Smoothing => Ok(None),
+            Phase::First => self.first_step(stop),
+            Phase::Regular => self.radau_step(stop).map(Some),
+        };
+        let by_radau = match by_radau {
+            // Where a capacity vanishes, a jump that is too small to count can still defeat the iteration.
+            Err(StepFailure::Diverged) if self.initializer.may_yet_smooth(&self.state, stop) => None,
+            outcome => outcome?,
         };
         let (end, error) = by_radau.map_or_else(|| self.smooth(stop).map(|end| (end, 1.0)), Ok)?;
         self.accepted = Some(Accepted { end, is_smoothing: by_radau.is_none(), switches: false });
@@ -164,6 +170,7 @@ impl<'a> Transient<'a> {
 
     fn smooth(&mut self, stop: f64) -> Result<f64, StepFailure> {
         self.state.set_phase(Phase::Smoothing);
+        self.state.mesh_mut().halt();
         self.look_ahead(stop);
         let solver = &mut AdaptiveNewton::new(&mut self.newton, &mut self.control, &mut self.adapter);
         self.initializer.smooth(&mut self.state, solver, stop)
@@ -191,12 +198,12 @@ impl<'a> Transient<'a> {
     /// Tries steps towards `stop` until one is accepted. Returns its end, and its error over the tolerance.
     fn radau_step(&mut self, stop: f64) -> Result<(f64, f64), StepFailure> {
         let (state, [start, end]) = (&mut self.state, self.system.span());
-        let (time, shortest) = (state.time(), shortest_step(self.system, state.time()));
+        let (clock, shortest) = (state.clock(), state.shortest_step(self.system, stop));
         let steps_in_all = state.steps() as f64 * (end - start) / state.run_so_far();
         let tightening = state.global_error().tightening(self.settings.stages, steps_in_all);
         state.controller_mut().prepare(tightening, self.settings.stages + 1, shortest);
         loop {
-            self.budget.spend(time)?;
+            self.budget.spend(&self.state)?;
             let longest = longest_step(self.state.mesh()).min(self.settings.max_dt / OVERREACH);
             let length = self
                 .state
@@ -204,11 +211,12 @@ impl<'a> Transient<'a> {
                 .proposal()
                 .min(longest)
                 .min(self.state.growth().longest_step().max(shortest));
-            let latest = latest_end(self.system, time, self.settings.variant.number);
-            let end = end_of_step(time, length, stop, latest.max(time + shortest));
-            let failure = match self.attempt(end, tightening) {
+            let latest = latest_end(self.system, clock.reading(), self.settings.variant.number);
+            let longest = clock.until(latest.max(clock.reading().next_up())).max(shortest);
+            let stride = clock.stride(end_of_step(0.0, length, clock.until(stop), longest), stop);
+            let failure = match self.attempt(stride, tightening) {
                 Ok(Verdict::Accept { in_time, in_space }) => {
-                    return Ok((end, in_time.max(in_space).min(1.0)));
+                    return Ok((stride.end, in_time.max(in_space).min(1.0)));
                 }
                 Ok(Verdict::Refine { .. }) => None,
                 Ok(Verdict::Shorten { .. }) => Some(StepFailure::Inaccurate { element: 0 }),
@@ -225,10 +233,10 @@ impl<'a> Transient<'a> {
         }
     }
 
-    /// One try at the step to `end`: solves it, judges it, and tells the controller.
-    fn attempt(&mut self, end: f64, tightening: f64) -> Result<Verdict, StepFailure> {
-        let (length, order) = (end - self.state.time(), self.settings.stages + 1);
-        let (horizon, target) = self.aims(end, tightening);
+    /// One try at a step: solves it, judges it, and tells the controller.
+    fn attempt(&mut self, stride: Stride, tightening: f64) -> Result<Verdict, StepFailure> {
+        let (length, order) = (stride.length, self.settings.stages + 1);
+        let (horizon, target) = self.aims(stride, tightening);
         let Self { state, radau, newton, control, .. } = self;
         radau.begin(self.system, state, length);
         let attempt = radau
@@ -265,13 +273,13 @@ impl<'a> Transient<'a> {
         Ok(verdict)
     }
 
-    /// How far the scales may look ahead in a step to `end`, and what is asked of that step.
-    fn aims(&self, end: f64, tightening: f64) -> (Horizon, Target) {
-        let (state, length) = (&self.state, end - self.state.time());
+    /// How far the scales may look ahead in a step, and what is asked of that step.
+    fn aims(&self, Stride { length, end }: Stride, tightening: f64) -> (Horizon, Target) {
+        let state = &self.state;
         // Only what is left of an error by the output time matters to a reported derivative.
         let derivatives = state.run_so_far() + length >= self.output - end;
         let target = Target {
-            strictness: tightening / state.controller().startup_relaxation(end),
+            strictness: tightening / state.controller().startup_relaxation(state.age() + length),
             is_output: end >= self.output,
             is_abrupt: is_cut_short_in_a_pulse(
                 self.system,
@@ -281,7 +289,7 @@ impl<'a> Transient<'a> {
             in_space: Demand { age: self.output - state.last_start(), derivatives },
         };
         (
-            Horizon { behind: state.run_so_far() / length, ahead: (self.output - state.time()) / length },
+            Horizon { behind: state.run_so_far() / length, ahead: state.clock().until(self.output) / length },
             target,
         )
     }
@@ -338,8 +346,9 @@ impl Stepper for Transient<'_> {
         let estimates = self.control.estimates(self.global_error(), self.has_pending_radau_step());
         let step =
             if self.state.phase() == Phase::Smoothing { self.initializer.step() } else { self.radau.step() };
-        let fraction =
-            |Accepted { end, .. }| if time == end { 1.0 } else { (time - self.state.time()) / step.length() };
+        let fraction = |Accepted { end, .. }| {
+            if time == end { 1.0 } else { self.state.clock().until(time).max(0.0) / step.length() }
+        };
         let within = self.accepted.map(|accepted| (step, fraction(accepted)));
         let tolerances = self.control.norm().asked(&self.state);
         Snapshot {
@@ -399,7 +408,9 @@ impl Stepper for Transient<'_> {
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.warning_at_start.iter().cloned().collect()
+        let tol = self.settings.tol / self.settings.variant.factor;
+        let of_clock = diagnose::warn_of_clock(self.system, tol, self.initializer.lost_to_rounding());
+        self.warning_at_start.iter().cloned().chain(of_clock).collect()
     }
 
     fn magnification(&self) -> Magnification {

@@ -61,6 +61,34 @@ fn a_run_that_crawls_gives_up_early() {
 }
 
 #[test]
+fn a_run_without_headway_needs_no_limit_to_end() {
+    let text = format!("{INSULATED}; u_t = u_xx + 1e9*v; v_t = -1e9*u; u(x, 0) = 1; v(x, 0) = 0");
+    assert!(fails(&text, "makes no headway") < 1e-3);
+}
+
+#[test]
+fn a_pole_is_not_called_a_blow_up() {
+    assert_near(
+        fails(&format!("{INSULATED}; u_t = u_xx + 1/(1 - u); u(x, 0) = 0"), "as `u` nears 1"),
+        0.5,
+        1e-4,
+    );
+}
+
+#[test]
+fn an_equation_with_no_solution_is_named() {
+    let text = format!("{INSULATED}; u_t = u_xx; u(x, 0) = 1; w_xx + 10*u*exp(w) = 0; w(0, t) = w(1, t) = 0");
+    fails(&text, "no solution of the equation for `w`");
+}
+
+#[test]
+fn a_runaway_is_the_reason_for_no_steady_state() {
+    let solution =
+        Problem::parse("x in [0, 1]; u_xx + 4*exp(u) = 0; u(0) = u(1) = 0").unwrap().solve().unwrap();
+    assert!(solution.message().unwrap().contains("`u` grows past"), "{:?}", solution.message());
+}
+
+#[test]
 fn a_domain_that_closes() {
     let text = "x in [0, 1 - 2*t]; t in [0, 1]; u_t = u_xx; u(x, 0) = x; u(0, t) = 0; u_x(1 - 2*t, t) = 1";
     assert_near(fails(text, "shrinks to nothing"), 0.5, 1e-5);

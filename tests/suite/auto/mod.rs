@@ -1,6 +1,7 @@
 //! The promises of the default solver, against exact solutions.
 
 mod accuracy;
+mod clock;
 mod events;
 mod failures;
 mod fronts;
@@ -10,6 +11,7 @@ mod periodic;
 mod pulses;
 mod recheck;
 mod rough_data;
+mod starts;
 mod switches;
 mod warnings;
 

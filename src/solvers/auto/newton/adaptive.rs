@@ -2,9 +2,11 @@
 //!
 //! It needs no consistent start, and it smooths whatever it is given while conserving it. So it is the one
 //! mechanism behind consistent initial values, data that jump or disagree with the conditions, switches in
-//! time, and steady problems.
+//! time, and steady problems. Where damped Newton does not reach the solution at once, it follows a homotopy there.
 
-use super::{NewtonSystem, damped};
+use super::damped::{self, Equations, Outcome};
+use super::homotopy::Homotopy;
+use super::{Guessed, NewtonSystem, levels};
 use crate::discretization::{DofVector, Stages};
 use crate::solvers::auto::diagnose::StepFailure;
 use crate::solvers::auto::error::{Demand, ErrorControl, Horizon};
@@ -18,6 +20,12 @@ const ROUGHLY_RESOLVED: f64 = 100.0;
 const MOST_ROUGH_PASSES: usize = 50;
 /// The wiggles round an unresolved layer spread far, so only those within this factor of the worst count.
 const WORST_WIGGLES: f64 = 30.0;
+/// An iteration that stalls goes on from where it is: on a finer mesh, while that adds no more than this many
+/// elements to twice their number; or this often on one that resolves it.
+const SPARE_ELEMENTS: usize = 100;
+const MOST_STALLS: usize = 4;
+/// A homotopy is given up after iterations on this many elements in all, which take about a second.
+const MOST_WORK: usize = 1_000_000;
 
 /// What the stage is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,40 +67,106 @@ impl<'r, 'a> AdaptiveNewton<'r, 'a> {
         damped::first_iterate(state, stages, self.newton, self.control.norm_mut()).map(drop)
     }
 
-    /// Finds the change of the one stage, starting from `guess`.
+    /// Moves these unknowns, if the equations at `time` find them far up an exponential. Returns whether it did.
+    pub fn settle_levels(&mut self, state: &mut RunState, time: f64, guessed: &[Guessed]) -> bool {
+        let has_moved = levels::settle(state, self.newton, time, guessed);
+        if has_moved && state.is_initial() {
+            self.control.norm_mut().reset_scales(state);
+        }
+        has_moved
+    }
+
+    /// Finds the change of the one stage: from `guess` or, failing that, by a homotopy from the state itself.
     pub fn solve(
+        &mut self,
+        state: &mut RunState,
+        stages: &mut Stages,
+        guess: DofVector,
+        purpose: Purpose,
+    ) -> Result<(), StepFailure> {
+        let form = self.newton.form();
+        // With only rates to find, a probe that fails has shown a jump, which is all that it was for.
+        let is_needed =
+            purpose != Purpose::Probe || form.roles().iter().any(|role| !role.evolves && !role.added);
+        match self.solve_nearby(state, stages, guess, purpose) {
+            Err(StepFailure::Diverged) if is_needed => self.follow_homotopy(state, stages, purpose),
+            outcome => outcome,
+        }
+    }
+
+    /// The same from `guess` alone, for a caller that has a shorter step to fall back on.
+    pub fn solve_nearby(
         &mut self,
         state: &mut RunState,
         stages: &mut Stages,
         mut guess: DofVector,
         purpose: Purpose,
     ) -> Result<(), StepFailure> {
+        self.resolve(state, stages, &mut guess, purpose, 0.0)
+    }
+
+    fn follow_homotopy(
+        &mut self,
+        state: &mut RunState,
+        stages: &mut Stages,
+        purpose: Purpose,
+    ) -> Result<(), StepFailure> {
+        let (mut homotopy, mut point) = (Homotopy::new(), DofVector::zeros(state.space().shape()));
+        let most_work = self.newton.work() + MOST_WORK;
+        while let Some(slack) = homotopy.next_slack().filter(|_| self.newton.work() < most_work) {
+            match self.resolve(state, stages, &mut point, purpose, slack) {
+                Ok(()) if slack > 0.0 => homotopy.accept(),
+                Err(StepFailure::Diverged) => homotopy.reject(),
+                outcome => return outcome,
+            }
+        }
+        Err(StepFailure::Diverged)
+    }
+
+    /// Solves the equations that leave this share of the start's residual. The `guess` is replaced by the solution
+    /// or, failing that, by the last iterate for which the mesh was refined.
+    fn resolve(
+        &mut self,
+        state: &mut RunState,
+        stages: &mut Stages,
+        guess: &mut DofVector,
+        purpose: Purpose,
+        slack: f64,
+    ) -> Result<(), StepFailure> {
         let form = self.newton.form();
         let needs_resolving = purpose != Purpose::Probe
             || form.roles()[..form.fields()].iter().any(|role| !role.evolves && !role.added);
+        let mut equations = Equations::new(slack);
         for _ in 0..MOST_ROUGH_PASSES * usize::from(needs_resolving) {
-            start_from(&guess, state, stages);
-            self.iterate_once(state, stages)?;
+            damped::start_from(guess, state, stages);
+            equations.full_step(state, stages, self.newton, self.control.norm_mut())?;
             match self.error_in_space(state, stages, purpose) {
-                worst if worst > ROUGHLY_RESOLVED => self.refine(state, &mut guess, worst)?,
+                worst if worst > ROUGHLY_RESOLVED => self.refine(state, guess, worst)?,
                 _ => break,
             }
         }
+        let (poles, most_elements) =
+            (purpose == Purpose::Relax { poles: true }, 2 * state.mesh().elements() + SPARE_ELEMENTS);
+        let (mut iterate, mut stalls) = (guess.clone(), 0);
         loop {
-            start_from(&guess, state, stages);
-            damped::iterate(
-                state,
-                stages,
-                self.newton,
-                self.control,
-                purpose == Purpose::Relax { poles: true },
-            )?;
+            damped::start_from(&iterate, state, stages);
+            let outcome = equations.solve(state, stages, self.newton, self.control, poles)?;
+            iterate.copy(&stages.changes()[0]);
             let worst = if needs_resolving { self.error_in_space(state, stages, purpose) } else { 0.0 };
-            if worst <= 1.0 {
-                return Ok(());
+            match outcome {
+                Outcome::Converged if worst <= if slack > 0.0 { ROUGHLY_RESOLVED } else { 1.0 } => {
+                    *guess = iterate;
+                    return Ok(());
+                }
+                Outcome::Stalled if stalls == MOST_STALLS || state.mesh().elements() > most_elements => {
+                    return Err(StepFailure::Diverged);
+                }
+                Outcome::Stalled if worst <= 1.0 => stalls += 1,
+                _ => {
+                    self.refine(state, &mut iterate, worst)?;
+                    guess.copy(&iterate);
+                }
             }
-            guess.copy(&stages.changes()[0]);
-            self.refine(state, &mut guess, worst)?;
         }
     }
 
@@ -113,15 +187,4 @@ impl<'r, 'a> AdaptiveNewton<'r, 'a> {
         let limit = (worst / WORST_WIGGLES).clamp(1.0, f64::MAX);
         self.adapter.refine(state, self.control.in_space(), limit, Some(guess))
     }
-}
-
-/// Takes the guess as the change, mended so that the end is continuous even if the start is not.
-fn start_from(guess: &DofVector, state: &RunState, stages: &mut Stages) {
-    stages.changes_mut()[0].copy(guess);
-    let mut end = DofVector::default();
-    state.path(stages).end(&mut end);
-    let mut joined = end.clone();
-    joined.join(state.mesh().is_periodic());
-    joined.add(-1.0, &end);
-    stages.changes_mut()[0].add(1.0, &joined);
 }

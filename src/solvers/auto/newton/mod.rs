@@ -2,6 +2,8 @@
 
 mod adaptive;
 mod damped;
+mod homotopy;
+mod levels;
 
 use std::ops::RangeInclusive;
 use std::slice::from_mut;
@@ -9,11 +11,12 @@ use std::slice::from_mut;
 use super::error::{Cancellation, ErrorNorm, Horizon};
 use super::state::RunState;
 use crate::discretization::{
-    CoefficientBounds, DofVector, Jacobian, Operator, ShiftedSolver, Space, Stages, WeakForm,
+    CoefficientBounds, DofVector, Jacobian, Operator, ShiftedSolver, Space, Stabilization, Stages, WeakForm,
 };
 use crate::numerics::banded::Complex;
 pub use adaptive::{AdaptiveNewton, Purpose};
 pub use damped::first_iterate;
+pub use levels::{Guessed, has_exponentials};
 
 /// The operator, its last Jacobian, and the factors of that.
 pub struct NewtonSystem<'a> {
@@ -21,7 +24,10 @@ pub struct NewtonSystem<'a> {
     jacobian: Jacobian,
     solver: ShiftedSolver<'a>,
     cancellation: Cancellation,
+    /// If there are any, they stand in for the state's.
+    viscosities: Vec<f64>,
     iterations: usize,
+    work: usize,
 }
 
 impl<'a> NewtonSystem<'a> {
@@ -31,7 +37,9 @@ impl<'a> NewtonSystem<'a> {
             jacobian: Jacobian::default(),
             solver: ShiftedSolver::new(form, space),
             cancellation: Cancellation::default(),
+            viscosities: Vec::new(),
             iterations: 0,
+            work: 0,
         }
     }
 
@@ -60,6 +68,20 @@ impl<'a> NewtonSystem<'a> {
         self.iterations
     }
 
+    /// The elements of all its iterations.
+    pub fn work(&self) -> usize {
+        self.work
+    }
+
+    /// Has each field take this viscosity instead of the state's; or, given none, the state's again.
+    pub fn set_viscosities(&mut self, viscosities: Vec<f64>) {
+        self.viscosities = viscosities;
+    }
+
+    pub fn has_own_viscosities(&self) -> bool {
+        !self.viscosities.is_empty()
+    }
+
     /// Finds a new Jacobian, with the regularization that the stages as they stand call for.
     pub fn linearize(&mut self, state: &mut RunState, stages: &Stages, norm: &mut ErrorNorm) {
         norm.observe(state.path(stages));
@@ -71,7 +93,11 @@ impl<'a> NewtonSystem<'a> {
 
     /// Finds a new Jacobian, with the regularization as it is.
     pub fn assemble(&mut self, state: &mut RunState, stages: &Stages) -> &CoefficientBounds {
-        self.operator.linearize(state.path(stages), &state.stabilization(), &mut self.jacobian);
+        self.operator.linearize(
+            state.path(stages),
+            &stabilization(state, &self.viscosities),
+            &mut self.jacobian,
+        );
         state.stabilizer_mut().observe(self.jacobian.bounds().fields());
         self.jacobian.bounds()
     }
@@ -104,7 +130,7 @@ impl<'a> NewtonSystem<'a> {
         which: RangeInclusive<usize>,
         residuals: &mut [DofVector],
     ) {
-        let (stabilization, damping) = (state.stabilization(), self.jacobian.damping());
+        let (stabilization, damping) = (stabilization(state, &self.viscosities), self.jacobian.damping());
         self.operator.residuals(state.path(stages), which, &stabilization, damping, residuals);
     }
 
@@ -117,6 +143,7 @@ impl<'a> NewtonSystem<'a> {
         solve: impl FnOnce(&mut ShiftedSolver, &mut [DofVector]),
     ) {
         self.iterations += 1;
+        self.work += state.mesh().elements();
         self.residuals(state, stages, 1..=stages.count(), updates);
         solve(&mut self.solver, updates);
         // What was found for these is their whole value, which nothing needs.
@@ -128,5 +155,12 @@ impl<'a> NewtonSystem<'a> {
     /// The same, for a single stage.
     pub fn update(&mut self, state: &RunState, stages: &Stages, update: &mut DofVector) {
         self.updates(state, stages, from_mut(update), |solver, residuals| solver.solve(&mut residuals[0]));
+    }
+}
+
+fn stabilization<'s>(state: &'s RunState, viscosities: &'s [f64]) -> Stabilization<'s> {
+    match viscosities {
+        [] => state.stabilization(),
+        _ => Stabilization { viscosities, ..state.stabilization() },
     }
 }

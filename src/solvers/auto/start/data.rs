@@ -23,6 +23,8 @@ pub struct InitialData<'a> {
     projection: Projection<'a>,
     /// The fields that have no formula but a straight line, with its end values.
     lines: Vec<(usize, [f64; 2])>,
+    /// Those whose data were only a guess, and are not sampled any more.
+    found: Vec<usize>,
 }
 
 impl<'a> InitialData<'a> {
@@ -30,6 +32,7 @@ impl<'a> InitialData<'a> {
         Self {
             projection: Projection::new(system.weak_form(), &system.binding.params, degree),
             lines: Vec::new(),
+            found: Vec::new(),
         }
     }
 
@@ -40,7 +43,15 @@ impl<'a> InitialData<'a> {
     /// Sets the state's fields.
     pub fn sample(&mut self, state: &mut RunState) {
         let (space, solution) = state.solution_mut();
+        let before = (!self.found.is_empty()).then(|| solution.clone());
         self.projection.apply(space, solution);
+        if let Some(before) = before {
+            for (block, &field) in (0..space.shape().blocks())
+                .flat_map(|block| self.found.iter().map(move |field| (block, field)))
+            {
+                solution.on_mut(block, field).copy_from_slice(before.on(block, field));
+            }
+        }
         for &(field, [left, right]) in &self.lines {
             let (mesh, nodes) = (space.mesh(), space.mesh().nodes());
             let line = |node: usize| left + (right - left) * (nodes[node].x - nodes[0].x) / mesh.extent();
@@ -109,6 +120,8 @@ pub fn resolve_data(
         }
         adapter.split(state, &is_coarse);
     }
+    let form = system.weak_form();
+    adapter.initial_data().found = (0..form.fields()).filter(|&field| !form.roles()[field].evolves).collect();
     set_end_slopes(system, state);
     set_integrals_and_point_values(system, start, state, newton);
     Ok(())

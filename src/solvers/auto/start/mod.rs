@@ -8,10 +8,11 @@ mod tests;
 use std::slice::from_mut;
 
 use super::Settings;
-use super::diagnose::StepFailure;
+use super::clock;
+use super::diagnose::{StepFailure, reads_clock};
 use super::error::{ErrorNorm, pulse_limit};
 use super::mesh::longest_step;
-use super::newton::{AdaptiveNewton, NewtonSystem, Purpose};
+use super::newton::{AdaptiveNewton, Guessed, NewtonSystem, Purpose, has_exponentials};
 use super::state::{Phase, RunState};
 use super::stepping::{Step, shortest_step};
 use crate::discretization::{Damping, DofVector};
@@ -41,11 +42,22 @@ pub struct Initializer<'a> {
     settings: Settings,
     step: Step,
     rejected: usize,
+    /// The unknowns without a rate, if they may be far up an exponential.
+    guessed: Vec<Guessed>,
+    lost_to_rounding: Option<(f64, f64)>,
 }
 
 impl<'a> Initializer<'a> {
     pub fn new(system: &'a System, settings: Settings) -> Self {
-        Self { system, settings, step: Step::new(1), rejected: 0 }
+        let roles = system.weak_form().roles();
+        let mut guessed: Vec<Guessed> = (0..roles.len())
+            .filter(|&unknown| !roles[unknown].evolves && !roles[unknown].added)
+            .map(|unknown| Guessed { unknown, may_flatten: false })
+            .collect();
+        if !guessed.is_empty() && !has_exponentials(&system.model().graph) {
+            guessed.clear();
+        }
+        Self { system, settings, step: Step::new(1), rejected: 0, guessed, lost_to_rounding: None }
     }
 
     /// The last that it took.
@@ -57,6 +69,11 @@ impl<'a> Initializer<'a> {
         self.rejected
     }
 
+    /// The share of singular data that came before the clock's first tick after a start, and the time of that start.
+    pub fn lost_to_rounding(&self) -> Option<(f64, f64)> {
+        self.lost_to_rounding
+    }
+
     /// Finds the rates, and the unknowns that have none, by a very short step. The phase that it leaves tells whether
     /// anything jumps.
     pub fn reinitialize(
@@ -65,6 +82,7 @@ impl<'a> Initializer<'a> {
         solver: &mut AdaptiveNewton,
     ) -> Result<(), StepFailure> {
         state.restart();
+        solver.settle_levels(state, calendar::window(self.system, state.time()).earliest, &self.guessed);
         let jumps = match self.find_jumps(state, solver) {
             Err(StepFailure::Diverged) => vec![true; state.scales().len()],
             outcome => outcome.inspect(|_| self.make_consistent(state, solver.control().norm_mut()))?,
@@ -86,19 +104,25 @@ impl<'a> Initializer<'a> {
         let times = varied.filter_map(|(unknown, scale)| {
             Some(scale.current() / state.predictor().rate()?.largest(unknown))
         });
-        times.fold(stop - state.time(), f64::min)
+        times.fold(state.clock().until(stop), f64::min)
             * rough_power(self.settings.tol, 0.5 / self.settings.stages as f64)
     }
 
     /// Predicts the scale of each uniform unknown, from one crude step all the way to `stop`. Without it, its first
     /// stirrings would be resolved to a fraction of themselves, though they may be others' errors.
     pub fn look_ahead(&mut self, state: &mut RunState, solver: &mut AdaptiveNewton, stop: f64) {
-        self.schedule(state, (stop - state.time()).min(longest_step(state.mesh())));
+        self.schedule(state, state.clock().until(stop).min(longest_step(state.mesh())));
         if solver.iterate_once(state, self.step.stages_mut()).is_ok() {
             let norm = solver.control().norm_mut();
             norm.observe(state.path(self.step.stages()));
             norm.record_rejected(state);
         }
+    }
+
+    /// Whether the run is still within the time that a smoothing step would have taken, and has had none.
+    pub fn may_yet_smooth(&self, state: &RunState, stop: f64) -> bool {
+        !state.is_smoothed()
+            && state.age() < self.settings.tol.min(LONGEST_SMOOTHING) * state.clock().until(stop)
     }
 
     /// Solves the step that takes a rough start to a smooth one, and returns its end.
@@ -111,19 +135,24 @@ impl<'a> Initializer<'a> {
         solver: &mut AdaptiveNewton,
         stop: f64,
     ) -> Result<f64, StepFailure> {
-        let (time, tol, shortest) =
-            (state.time(), self.settings.tol, shortest_step(self.system, state.time()));
-        let room = stop.min(pulse_limit(self.system, time)) - time;
+        let (time, tol) = (state.time(), self.settings.tol);
+        let mut shortest = state.shortest_step(self.system, stop);
+        let room = stop.min(pulse_limit(self.system, time).max(time.next_up())) - time;
         let mut proposal = (tol.min(LONGEST_SMOOTHING) * room).min(self.settings.max_dt);
         if let Some(power) = self.singular_power(state, solver.newton(), proposal) {
             // Much of what such data deliver in the step is lost.
             proposal = proposal.min(rough_power(LOST_TO_SINGULARITY * tol, power.recip()) * room);
+            // They are known only at the clock's ticks.
+            shortest = shortest_step(self.system, time);
+            if time != 0.0 && proposal < shortest {
+                self.lost_to_rounding = Some((rough_power(shortest / room, power), time));
+            }
         }
         state.predictor_mut().reset(0..);
         loop {
-            let end = stop.min(time + proposal.max(shortest));
-            state.stabilizer_mut().smooth_within(Some(end - time));
-            let outcome = self.solve(state, solver, end - time, Purpose::Smooth { age: stop - time });
+            let clock::Stride { length, end } = state.clock().stride(proposal.max(shortest), stop);
+            state.stabilizer_mut().smooth_within(Some(length));
+            let outcome = self.solve(state, solver, length, Purpose::Smooth { age: stop - time });
             state.stabilizer_mut().smooth_within(None);
             let outcome =
                 outcome.and_then(|()| solver.control().check_domain(state, self.step.stages(), false));
@@ -132,7 +161,8 @@ impl<'a> Initializer<'a> {
                 Ok(error) if error <= 1.0 || proposal <= shortest => {
                     // Where a diffusivity depends on the solution, a passing overshoot can leave its range.
                     let relaxes = !self.system.weak_form().roles().iter().any(|role| role.may_degenerate);
-                    state.controller_mut().start_after_smoothing([time, end], relaxes);
+                    let ages = [state.age(), state.age() + length];
+                    state.controller_mut().start_after_smoothing(ages, relaxes);
                     return Ok(end);
                 }
                 Ok(error) => proposal *= (0.5 / (error * error)).max(1e-3),
@@ -188,10 +218,12 @@ impl<'a> Initializer<'a> {
     ) -> Result<Vec<bool>, StepFailure> {
         let (time, roles) = (state.time(), self.system.weak_form().roles());
         let room = calendar::window(self.system, time).latest.min(pulse_limit(self.system, time)) - time;
-        let length = (PROBE * room).max(SECOND_PROBE * shortest_step(self.system, time));
+        // The rates of data show only over some ticks of the clock.
+        let shortest = shortest_step(self.system, if reads_clock(self.system) { time } else { 0.0 });
+        let length = (PROBE * room).max(SECOND_PROBE * shortest);
         let mut suspects = vec![f64::MIN_POSITIVE; roles.len()];
         for length in [length, length / SECOND_PROBE] {
-            self.solve(state, solver, (time + length) - time, Purpose::Probe)?;
+            self.solve(state, solver, state.clock().stride(length, f64::INFINITY).length, Purpose::Probe)?;
             for (unknown, suspect) in suspects.iter_mut().enumerate() {
                 let change = self.step.stages().changes()[0].largest(unknown);
                 let least = solver.control().norm().allowed(unknown).max(*suspect / SECOND_PROBE.sqrt());

@@ -3,7 +3,7 @@
 use crate::discretization::{Dof, Operator, Stages, WeakForm};
 use crate::numerics::lanes::Lanes;
 use crate::solvers::auto::error::{ErrorNorm, Horizon};
-use crate::solvers::auto::newton::NewtonSystem;
+use crate::solvers::auto::newton::{Guessed, NewtonSystem, has_exponentials};
 use crate::solvers::auto::start::InitialData;
 use crate::solvers::auto::state::RunState;
 use crate::symbolic::Side;
@@ -35,6 +35,20 @@ pub fn from_conditions(
     }
     data.sample(state);
     norm.reset_scales(state);
+}
+
+/// The unknowns that may be taken elsewhere if they start far up an exponential: scalars, and fields with no guess.
+pub fn unfounded(system: &System) -> Vec<Guessed> {
+    let (fields, roles) = (&system.model().fields, system.weak_form().roles());
+    if !has_exponentials(&system.model().graph) {
+        return Vec::new();
+    }
+    (0..roles.len())
+        .filter(|&unknown| {
+            !roles[unknown].added && fields.get(unknown).is_none_or(|field| field.initial.is_none())
+        })
+        .map(|unknown| Guessed { unknown, may_flatten: unknown < fields.len() })
+        .collect()
 }
 
 /// The fields whose diffusivity is zero or infinite at the guess, as that of a power-law fluid is on a uniform

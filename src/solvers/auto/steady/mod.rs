@@ -4,6 +4,7 @@ mod error_estimate;
 mod guess;
 mod newton;
 mod pseudo_transient;
+mod viscosity;
 
 use super::Settings;
 use super::diagnose::StepFailure;
@@ -12,6 +13,10 @@ use crate::solvers::{Failure, Goal, Magnification, Stepper};
 use crate::system::System;
 use newton::{Answer, Newton};
 use pseudo_transient::PseudoTransient;
+use viscosity::VanishingViscosity;
+
+/// An approach is given up after iterations on this many elements in all, which take a second or two.
+const MOST_WORK: usize = 2_000_000;
 
 /// A way to look for the solution, from the guess.
 #[derive(Clone, Copy)]
@@ -22,6 +27,8 @@ struct Approach {
     poles: bool,
     /// Whether the fields whose guess is singular start from a parabola.
     parabolic: bool,
+    /// Whether to widen the layers if they hold pseudo-time back.
+    viscous: bool,
 }
 
 pub struct Steady<'a> {
@@ -32,6 +39,9 @@ pub struct Steady<'a> {
     singular: Vec<usize>,
     newton: Box<Newton<'a>>,
     continuation: Option<PseudoTransient>,
+    viscosity: Option<VanishingViscosity>,
+    /// Why the first approach in pseudo-time failed, which tells more than a failure of Newton's method alone.
+    failure: Option<Failure>,
     /// The work of the approaches that failed.
     spent: Stats,
     answer: Option<Answer>,
@@ -48,7 +58,12 @@ impl<'a> Steady<'a> {
             .into_iter()
             .chain((!singular.is_empty()).then_some((true, true)))
             .flat_map(|(poles, parabolic)| {
-                [is_trusted, !is_trusted].map(|continuation| Approach { continuation, poles, parabolic })
+                [is_trusted, !is_trusted].map(|continuation| Approach {
+                    continuation,
+                    poles,
+                    parabolic,
+                    viscous: true,
+                })
             })
             .collect();
         if !singular.is_empty() {
@@ -62,6 +77,8 @@ impl<'a> Steady<'a> {
             singular,
             newton,
             continuation,
+            viscosity: None,
+            failure: None,
             spent,
             answer: None,
         }))
@@ -73,56 +90,82 @@ impl<'a> Steady<'a> {
             Newton::new(self.system, &self.settings, if approach.parabolic { &self.singular } else { &[] })?;
         (self.spent, self.newton) = (self.stats(), fresh);
         self.continuation = approach.continuation.then(PseudoTransient::new);
+        self.viscosity = None;
         Ok(())
     }
 
     /// One step of an approach. Returns the answer, once it has one.
     fn advance(
         &mut self,
-        Approach { poles, parabolic, .. }: Approach,
+        Approach { poles, parabolic, viscous, .. }: Approach,
     ) -> Result<Option<Answer>, StepFailure> {
         let length = self.continuation.as_ref().and_then(PseudoTransient::length);
         let outcome = self.newton.solve(length, poles);
-        match &mut self.continuation {
-            _ if outcome.is_ok() && length.is_none() => self.newton.conclude(poles, parabolic).map(Some),
-            Some(continuation) => continuation.judge(&mut self.newton, outcome).map(|()| None),
-            None => {
+        if outcome.is_ok() && length.is_none() && !self.newton.has_wide_layers() {
+            return self.newton.conclude(poles, parabolic).map(Some);
+        }
+        match (&mut self.continuation, &mut self.viscosity) {
+            (_, Some(viscosity)) if outcome.is_ok() && length.is_none() => {
+                self.newton.accept()?;
+                viscosity.accept();
+                self.newton.widen_layers(viscosity.width());
+                self.continuation = None;
+            }
+            (Some(continuation), viscosity) => {
+                continuation.judge(&mut self.newton, outcome)?;
+                if viscous && viscosity.is_none() && continuation.is_held_back_by_a_layer() {
+                    let widest = VanishingViscosity::new();
+                    self.newton.widen_layers(widest.width());
+                    if self.newton.has_wide_layers() {
+                        (*continuation, *viscosity) = (PseudoTransient::new(), Some(widest));
+                    }
+                }
+            }
+            (None, Some(viscosity)) => {
                 self.newton.reject();
-                outcome.map(|()| None)
+                // Past a fold, pseudo-time finds another branch.
+                self.continuation = viscosity.reject()?.then(PseudoTransient::new);
+                self.newton.widen_layers(viscosity.width());
+            }
+            (None, None) => {
+                self.newton.reject();
+                outcome?;
             }
         }
+        if self.newton.work() > MOST_WORK { Err(StepFailure::Diverged) } else { Ok(None) }
     }
 
-    fn explain(&self, failure: StepFailure) -> Failure {
-        let (cause, advice) = match self.system.model().floating_field() {
-            Some(name) => (
+    /// Goes on to the next approach, if there is one.
+    fn give_up(&mut self, approach: Approach, failure: StepFailure) -> Result<(), Failure> {
+        if approach.continuation && self.viscosity.is_none() && self.failure.is_none() {
+            self.failure = Some(self.newton.explain(failure));
+        }
+        self.approaches.pop();
+        self.approaches.extend(self.viscosity.as_ref().map(|_| Approach { viscous: false, ..approach }));
+        match (self.approaches.last(), self.system.model().floating_field()) {
+            (Some(&next), _) => self.begin(next),
+            (None, Some(name)) => Err(Failure::new(
+                0.0,
+                None,
                 format!(
                     "nothing fixes the level of `{name}`, so there is no steady solution or there are many"
                 ),
-                format!(
+                &format!(
                     "if the sources balance, let a condition on the value of `{name}` replace one on its slope"
                 ),
-            ),
-            None if failure == StepFailure::Diverged => (
-                "no steady solution was found".to_owned(),
-                "there may be none; if there is, a `guess` nearer to it will help".to_owned(),
-            ),
-            None => return self.newton.explain(failure),
-        };
-        Failure::new(0.0, None, cause, &advice)
+            )),
+            (None, None) if failure != StepFailure::Diverged => Err(self.newton.explain(failure)),
+            (None, None) => Err(self.failure.take().unwrap_or_else(|| self.newton.explain(failure))),
+        }
     }
 }
 
 impl Stepper for Steady<'_> {
     fn step(&mut self, _: Goal) -> Result<f64, Failure> {
-        let last = self.approaches.len() - 1;
-        match self.advance(self.approaches[last]) {
+        let approach = self.approaches[self.approaches.len() - 1];
+        match self.advance(approach) {
             Ok(answer) => self.answer = answer,
-            Err(failure) if last == 0 => return Err(self.explain(failure)),
-            Err(_) => {
-                self.approaches.pop();
-                self.begin(self.approaches[last - 1])?;
-            }
+            Err(failure) => self.give_up(approach, failure)?,
         }
         Ok(f64::from(self.answer.is_some()))
     }

@@ -2,7 +2,7 @@
 
 use super::error_estimate::{FAR_OFF, Finding, estimate_error};
 use super::guess;
-use crate::discretization::{DofVector, Stages};
+use crate::discretization::{DofVector, FieldBounds, Stages};
 use crate::numerics::radau::Radau;
 use crate::solution::{Snapshot, Stats};
 use crate::solvers::Failure;
@@ -65,6 +65,10 @@ impl<'a> Newton<'a> {
             return Err(newton.explain(failure));
         }
         guess::from_conditions(system, state, linear.operator(), adapter.initial_data(), control.norm_mut());
+        if AdaptiveNewton::new(linear, control, adapter).settle_levels(state, 0.0, &guess::unfounded(system))
+        {
+            state.leave_initial_data();
+        }
         guess::add_parabolas(linear.form(), parabolic, state, control.norm_mut());
         let extent = state.mesh().extent();
         for (pseudo_mass, bounds) in
@@ -88,8 +92,45 @@ impl<'a> Newton<'a> {
         }
         let guess = DofVector::zeros(self.state.space().shape());
         let mut solver = AdaptiveNewton::new(&mut self.linear, &mut self.control, &mut self.adapter);
-        solver.solve(&mut self.state, &mut self.stages, guess, Purpose::Relax { poles })?;
+        let (state, stages, purpose) = (&mut self.state, &mut self.stages, Purpose::Relax { poles });
+        // Only the first step has to meet the conditions from afar.
+        match state.steps() + self.rejected {
+            0 => solver.solve(state, stages, guess, purpose)?,
+            _ => solver.solve_nearby(state, stages, guess, purpose)?,
+        }
         self.control.check_domain(&self.state, &self.stages, poles)
+    }
+
+    /// Adds the diffusion that makes the layers of each flow at least this fraction of the domain wide, if any.
+    pub fn widen_layers(&mut self, width: f64) {
+        let width = width * self.state.mesh().extent();
+        let lacking = |bounds: &FieldBounds| {
+            let size = if bounds.diffusivity > 0.0 {
+                (width * bounds.transport - bounds.diffusivity).max(0.0)
+            } else {
+                0.0
+            };
+            if bounds.reversed { -size } else { size }
+        };
+        let mut added: Vec<f64> = self
+            .linear
+            .assemble(&mut self.state, &Stages::instant(0.0))
+            .fields()
+            .iter()
+            .map(lacking)
+            .collect();
+        if added.iter().all(|&viscosity| viscosity == 0.0) {
+            added.clear();
+        }
+        self.linear.set_viscosities(added);
+    }
+
+    pub fn has_wide_layers(&self) -> bool {
+        self.linear.has_own_viscosities()
+    }
+
+    pub fn work(&self) -> usize {
+        self.linear.work()
     }
 
     /// The largest change that this made, as a fraction of the unknown's size.
@@ -99,6 +140,18 @@ impl<'a> Newton<'a> {
         let size = |unknown: usize| norm.scales()[unknown].max(0.1 * norm.ranges()[unknown].magnitude());
         let named = (0..roles.len()).filter(|&unknown| !roles[unknown].added);
         named.map(|unknown| change.largest(unknown) / size(unknown)).fold(0.0, f64::max)
+    }
+
+    /// The length of the element on which a field's change is largest for its size, as a fraction of the domain.
+    pub fn width_of_change(&self) -> f64 {
+        let (mesh, change, scales) =
+            (self.state.mesh(), &self.stages.changes()[0], self.control.norm().scales());
+        let named = (0..change.shape().fields).filter(|&field| !self.linear.form().roles()[field].added);
+        let size = |&(element, field): &(usize, usize)| change.get(element, field, 0).abs() / scales[field];
+        let places = named.flat_map(|field| (0..mesh.elements()).map(move |element| (element, field)));
+        places
+            .max_by(|a, b| size(a).total_cmp(&size(b)))
+            .map_or(1.0, |(element, _)| mesh.length(element) / mesh.extent())
     }
 
     pub fn reject(&mut self) {
@@ -166,7 +219,12 @@ impl<'a> Newton<'a> {
     }
 
     pub fn explain(&self, failure: StepFailure) -> Failure {
-        diagnose::explain(failure, self.system, &self.state, &self.linear, &self.stages)
+        match failure {
+            StepFailure::Diverged => {
+                diagnose::explain_search(self.system, &self.state, &self.linear, &self.stages)
+            }
+            _ => diagnose::explain(failure, self.system, &self.state, &self.linear, &self.stages),
+        }
     }
 
     pub fn stats(&self) -> Stats {

@@ -12,21 +12,31 @@ const STRIDE: f64 = 0.25;
 /// Newton's method is tried once a step this long changes little.
 const LONG_STEP: f64 = 1e2;
 const MOST_STEPS: usize = 400;
+/// A layer of this fraction of the domain is thin. It holds the search back if this many steps fail to grow on its account.
+const THIN: f64 = 0.01;
+const HELD_BACK: usize = 8;
 
 pub struct PseudoTransient {
     length: Option<f64>,
     tries: usize,
     has_moved: bool,
+    /// Whether the last step moved a thin layer, and how many tries that has cut short.
+    moves_a_layer: bool,
+    held_back: usize,
 }
 
 impl PseudoTransient {
     pub fn new() -> Self {
-        Self { length: Some(FIRST_STEP), tries: 0, has_moved: false }
+        Self { length: Some(FIRST_STEP), tries: 0, has_moved: false, moves_a_layer: false, held_back: 0 }
     }
 
     /// That of the next step; or none, if the steady equations themselves are to be tried.
     pub fn length(&self) -> Option<f64> {
         self.length
+    }
+
+    pub fn is_held_back_by_a_layer(&self) -> bool {
+        self.held_back >= HELD_BACK
     }
 
     /// Accepts or rejects what was just tried, and chooses the next length. An error means that it gives up.
@@ -39,6 +49,10 @@ impl PseudoTransient {
         // The first step also meets the conditions, however far from them the guess is.
         let stride = if outcome.is_ok() && self.has_moved { newton.relative_change() } else { 0.0 };
         let length = self.length.unwrap_or(LONG_STEP);
+        if outcome.is_ok() {
+            self.moves_a_layer = newton.width_of_change() < THIN;
+        }
+        self.held_back += usize::from(self.moves_a_layer && (outcome.is_err() || stride > 0.5 * STRIDE));
         let gives_up = if outcome.is_err() || stride > 2.0 * STRIDE {
             newton.reject();
             *self.length.insert(0.2 * length.min(LONG_STEP)) < SHORTEST_STEP

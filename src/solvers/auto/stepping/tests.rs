@@ -60,13 +60,17 @@ fn equal_steps_reach_the_stop_and_none_leaps_a_pulse() {
 }
 
 #[test]
-fn the_budget_ends_a_hopeless_run_early() {
-    let tries = |length: f64| {
-        let mut budget = Budget::new(500_000, [0.0, 1.0]);
-        (0..)
-            .take_while(|&k| f64::from(k) * length < 1.0 && budget.spend(f64::from(k) * length).is_ok())
-            .count()
+fn the_budget_ends_a_hopeless_run_early_and_lets_a_long_one_finish() {
+    let case = Case::new(HEAT);
+    let tries = |limit: Option<usize>, length: f64| {
+        let (mut budget, mut state) = (Budget::new(case.system(), limit), case.start().state);
+        let instant = crate::discretization::Stages::instant(0.0);
+        let goes_on = |&k: &u32| {
+            state.commit_step(&instant, f64::from(k) * length);
+            state.time() < 10.0 && budget.spend(&state).is_ok()
+        };
+        (0..).take_while(goes_on).count()
     };
-    assert_eq!((tries(1.0 / 65_536.0), tries(1e-6)), (65_536, 500_000));
-    assert!(tries(1e-10) <= 20_000);
+    assert!(tries(None, 1e-5) >= 1_000_000 && tries(Some(500_000), 1e-5) == 500_000);
+    assert!(tries(None, 1e-9) < 25_000 && tries(Some(500_000), 1e-9) < 25_000);
 }

@@ -1,0 +1,76 @@
+//! Starts and steady states that lie far from the guess.
+
+use super::attempts;
+use crate::support::{assert_near, last, last_scalar, solve};
+
+#[test]
+fn wax_melts_over_a_narrow_range() {
+    let solution = solve(
+        "let melted = (1 + tanh((T - 41)/0.1))/2; let H = 2100*T + 1.8e5*melted
+         x in [0, 0.4]; t in [0, 600]; 820*H_t = ((0.32 - 0.16*melted)*T_x)_x
+         T(x, 0) = 22; T(0, t) = 75; T_x(0.4, t) = 0; output t = 600; report front = position(T = 41)",
+    );
+    // From the similarity solution, by shooting.
+    assert_near(last_scalar(&solution, "front"), 0.004946749, 1e-5);
+    assert_near(last(&solution, "T", 0.002), 60.80603, 0.02);
+}
+
+#[test]
+fn a_capacitor_in_strong_inversion_needs_no_guess() {
+    for gate in [3.0, -5.0, 30.0] {
+        let solution = solve(&format!(
+            "param V = 0.025852; param k = 7.733e13; param minority = 4e-14; x in [-12e-9, 2e-6]
+             let rho = if(x < 0, 0, k*(exp(-psi/V) - 1 - minority*(exp(psi/V) - 1)))
+             (if(x < 0, 1/3, 1)*psi_x)_x = -rho; psi(-12e-9) = {gate}; psi(2e-6) = 0"
+        ));
+        // The first integral gives the field in the silicon, which must match that in the oxide.
+        let surface = last(&solution, "psi", 0.0);
+        let y = surface / 0.025852;
+        let field = (2.0 * 7.733e13 * 0.025852 * ((-y).exp_m1() + y + 4e-14 * (y.exp_m1() - y))).sqrt();
+        assert_near(field / ((gate - surface).abs() / 36e-9), 1.0, 2e-3);
+    }
+}
+
+#[test]
+fn an_electrode_finds_its_potential_from_no_guess() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 2]; let j = sinh(20*(solid - liquid - 4.2 + c)); c_t = -j/100; c(x, 0) = 0.1
+         1e6*solid_xx = j; solid_x(0, t) = 0; 1e6*solid_x(1, t) = if(t < 1, -3, 9)
+         1e6*liquid_xx = -j; liquid(0, t) = 0; liquid_x(1, t) = 0; report voltage = solid(1, t)",
+    );
+    // Both phases conduct so well that the reaction is uniform.
+    let voltage = solution.series("voltage").unwrap();
+    assert_near(voltage[0], 4.1 - 3_f64.asinh() / 20.0, 2e-5);
+    assert_near(voltage[10], 4.16 + 9_f64.asinh() / 20.0, 2e-5);
+}
+
+#[test]
+fn a_potential_that_was_found_outlasts_a_finer_mesh() {
+    let solution = solve(
+        "x in [0, 1e-3]; t in [0, 10]; let Nc = -1e-9*(c_x + 38.9*c*phi_x); let Na = -2e-9*(c_x - 38.9*c*phi_x)
+         let r = 0.1*(c*exp(19.45*(phi - 0.05)) - b*exp(-19.45*(phi - 0.05)))
+         c_t = -Nc_x - r; b_t = 1e-9*b_xx + r; (Nc - Na)_x = -r; c(x, 0) = 0.1; b(x, 0) = 0
+         c(0, t) = 0.1; c_x(1e-3, t) = b_x(0, t) = b_x(1e-3, t) = phi(0, t) = phi_x(1e-3, t) = 0",
+    );
+    // From finite differences with the potential eliminated, extrapolated.
+    assert_near(last(&solution, "phi", 1e-3), -0.017129312, 1e-5);
+}
+
+#[test]
+fn an_interior_layer_is_found_in_steps_that_hardly_depend_on_its_width() {
+    // Problems 30 and 20 of Cash and Mazzia.
+    for eps in [1e-4, 1e-7] {
+        let shock = solve(&format!(
+            "x in [0, 1]; {eps}*y_xx + y*y_x = y; y(0) = -7/6; y(1) = 3/2; report at = position(y = 0)"
+        ));
+        assert_near(last_scalar(&shock, "at"), 1.0 / 3.0, 1e-5 + eps);
+        let corner = solve(&format!("x in [0, 1]; {eps}*y_xx + y_x^2 = 1; y(0) = 1.745; y(1) = 1.255"));
+        assert_near(last(&corner, "y", 0.745), 1.0 + eps * 2_f64.ln(), 2e-5);
+        assert!(
+            attempts(&shock).max(attempts(&corner)) < 200,
+            "{} and {}",
+            attempts(&shock),
+            attempts(&corner)
+        );
+    }
+}
