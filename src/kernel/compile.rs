@@ -3,7 +3,7 @@
 use super::closures::{self, Instruction};
 use super::{Kernel, Slot};
 use crate::numerics::lanes::vectorized;
-use crate::symbolic::{Binary, Expr, Graph, Holds, Node, Tape, Unary, Var};
+use crate::symbolic::{Binary, Expr, Graph, Holds, Integrand, Node, Tape, Unary, Var};
 
 /// Whole powers up to this are done by multiplication.
 const LARGEST_WHOLE_POWER: f64 = 16.0;
@@ -162,7 +162,7 @@ fn whole_power(tape: &Tape, node: Node) -> Option<i32> {
 fn can_overflow(tape: &Tape, node: Node) -> bool {
     use Unary::{Cosh, Erfc, Exp, Gamma, Sech, Sinh};
     match node {
-        Node::Unary(Exp | Sinh | Cosh | Sech | Erfc | Gamma, _) => true,
+        Node::Unary(Exp | Sinh | Cosh | Sech | Erfc | Gamma | Unary::Moment(Integrand::Exp, _), _) => true,
         Node::Binary(Binary::Power, ..) => whole_power(tape, node).is_none(),
         _ => false,
     }

@@ -43,24 +43,34 @@ impl Graph {
         let mut found: Vec<Expr> = Vec::with_capacity(parts.len());
         for &part in &parts {
             let d = |a: Expr| parts.binary_search(&a).map_or(Expr::ZERO, |k| found[k]);
-            let derivative = match self.node(part) {
-                Node::Var(var) => of_variable(self, var),
-                node if node.operands().all(|a| d(a) == Expr::ZERO) => Expr::ZERO,
-                Node::Unary(op, a) => {
-                    let outer = self.unary_derivative(op, a, part);
-                    self.mul(outer, d(a))
-                }
-                Node::Binary(op, a, b) => self.binary_derivative(op, [a, b], [d(a), d(b)], part),
-                Node::If(test, a, b) => self.choose(test, d(a), d(b)),
-                Node::Lookup { table, order, at } => {
-                    let outer = self.build(Node::Lookup { table, order: order.saturating_add(1), at });
-                    self.mul(outer, d(at))
-                }
-                Node::Number(_) | Node::Pending(..) => Expr::ZERO,
-            };
+            let derivative = self.derivative_of_node(part, d, &mut of_variable);
             found.push(derivative);
         }
         found.last().copied().unwrap_or(Expr::ZERO)
+    }
+
+    /// `d` gives those of its operands.
+    fn derivative_of_node(
+        &mut self,
+        part: Expr,
+        d: impl Fn(Expr) -> Expr,
+        of_variable: impl FnOnce(&mut Self, Var) -> Expr,
+    ) -> Expr {
+        match self.node(part) {
+            Node::Var(var) => of_variable(self, var),
+            node if node.operands().all(|a| d(a) == Expr::ZERO) => Expr::ZERO,
+            Node::Unary(op, a) => {
+                let outer = self.unary_derivative(op, a, part);
+                self.mul(outer, d(a))
+            }
+            Node::Binary(op, a, b) => self.binary_derivative(op, [a, b], [d(a), d(b)], part),
+            Node::If(test, a, b) => self.choose(test, d(a), d(b)),
+            Node::Lookup { table, order, at } => {
+                let outer = self.build(Node::Lookup { table, order: order.saturating_add(1), at });
+                self.mul(outer, d(at))
+            }
+            Node::Number(_) | Node::Pending(..) => Expr::ZERO,
+        }
     }
 
     /// `f'(a)`, where `value` is `f(a)`.
@@ -109,6 +119,7 @@ impl Graph {
                 self.mul(value, digamma)
             }
             Unary::Polygamma(order) => self.unary(Unary::Polygamma(order.saturating_add(1)), a),
+            Unary::Moment(of, power) => self.moment_derivative(of, power, a),
             Unary::Bessel(0) => self.scaled_call(-1.0, Unary::Bessel(1), a),
             Unary::Bessel(order) => {
                 let below = self.scaled_call(0.5, Unary::Bessel(order - 1), a);

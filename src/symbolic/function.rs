@@ -3,6 +3,7 @@
 //! Truth is 1 or 0. A NaN passes through every operation, so that no undefined value is lost.
 //! The functions are `libm`'s, whose digits are the same on every system.
 
+use super::Integrand;
 use crate::numerics::special::polygamma;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,6 +39,8 @@ pub enum Unary {
     Polygamma(u8),
     /// Of the first kind and this order.
     Bessel(u8),
+    /// `∫ s^m f(s z) ds` over [0, 1], with this `m`. It stands for a quotient such as `sin(z)/z`.
+    Moment(Integrand, u8),
 }
 
 impl Unary {
@@ -104,6 +107,7 @@ impl Unary {
             Self::Gamma => libm::tgamma(a),
             Self::Polygamma(order) => polygamma(order, a),
             Self::Bessel(order) => libm::jn(order.into(), a),
+            Self::Moment(of, power) => of.moment(power, a),
         }
     }
 

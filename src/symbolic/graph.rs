@@ -150,6 +150,10 @@ impl Graph {
         &self.tables[usize::from(table)]
     }
 
+    pub(super) fn find(&self, node: Node) -> Option<Expr> {
+        self.places.get(&node).copied()
+    }
+
     /// Stores a node as it is. [`Graph::build`] simplifies it first.
     pub(super) fn intern(&mut self, node: Node) -> Expr {
         *self.places.entry(node).or_insert_with(|| {
@@ -193,6 +197,20 @@ impl Graph {
             }
             found.push(expr);
         });
+        found.reverse();
+        found
+    }
+
+    /// The same, without entering those that are known. It is for passes that keep their results.
+    pub fn new_subexpressions(&self, root: Expr, kinds: Holds, is_known: impl Fn(Expr) -> bool) -> Vec<Expr> {
+        let (mut waiting, mut found) = (Waiting::up_to(root), Vec::new());
+        waiting.insert(root);
+        while let Some(expr) = waiting.take_last() {
+            if self.holds(expr, kinds) && !is_known(expr) {
+                found.push(expr);
+                self.node(expr).operands().for_each(|a| waiting.insert(a));
+            }
+        }
         found.reverse();
         found
     }

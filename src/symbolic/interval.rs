@@ -5,7 +5,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::{Binary, Number, Unary};
+use super::{Binary, Integrand, Number, Unary};
 use crate::table::Interpolant;
 
 /// Encloses the values that are not NaN. If there are none, both bounds are NaN.
@@ -95,7 +95,7 @@ impl Interval {
         }
     }
 
-    /// No Bessel function is steeper than 1.
+    /// No Bessel function, and no moment of a sine or a cosine, is larger or steeper than 1.
     fn bessel(self, op: Unary) -> Self {
         let (middle, reach) = (op.apply(self.low.midpoint(self.high)), self.width() / 2.0);
         Self::new((middle - reach).max(-1.0), (middle + reach).min(1.0))
@@ -157,7 +157,9 @@ impl Number for Interval {
             Gamma | Polygamma(_) if a.low <= 0.0 => Self::ALL,
             Gamma => Self::hull([a.low, GAMMA_TURNS.max(a.low).min(a.high), a.high].map(|at| op.apply(at))),
             Tan | Polygamma(_) => a.monotone(op),
-            Bessel(_) => a.bessel(op),
+            Moment(Integrand::Exp, _) => a.monotone(op),
+            Moment(Integrand::Bell, _) => a.abs().monotone(op),
+            Bessel(_) | Moment(..) => a.bessel(op),
         }
     }
 

@@ -7,7 +7,9 @@ mod derivative;
 mod function;
 mod graph;
 mod interval;
+mod moment;
 pub mod print;
+mod removable;
 mod simplify;
 mod tape;
 #[cfg(test)]
@@ -19,6 +21,7 @@ mod wide;
 pub use function::{Binary, Unary};
 pub use graph::{Expr, Graph, Node};
 pub use interval::Interval;
+pub use moment::Integrand;
 pub use tape::{Number, Tape};
 pub use variable::{Axis, Holds, Side, Var};
 pub use wide::Wide;

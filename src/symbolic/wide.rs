@@ -2,7 +2,8 @@
 
 use std::f64::consts::{LN_2, LN_10, LOG2_E, PI};
 
-use super::{Binary, Number, Unary};
+use super::moment::far_ratio;
+use super::{Binary, Integrand, Number, Unary};
 use crate::numerics::elementary::LN_2_PARTS;
 use crate::table::Interpolant;
 
@@ -115,6 +116,9 @@ impl Number for Wide {
             Unary::Cosh if far => Self::exp(plain.abs()).times(0.5),
             Unary::Sinh if far => Self::exp(plain.abs()).times(0.5 * plain.signum()),
             Unary::Sech if far => Self::exp(-plain.abs()).times(2.0),
+            Unary::Moment(Integrand::Exp, power) if far && plain > 0.0 => {
+                Self::exp(plain).times(far_ratio(power, plain))
+            }
             Unary::Erfc if (25.0..1e100).contains(&plain) => Self::far_erfc(plain),
             Unary::Gamma if plain > 170.0 => Self::exp(libm::lgamma(plain)),
             _ if a.exponent == 0.0 => Self::constant(op.apply(plain)),

@@ -122,7 +122,9 @@ impl Start<'_> {
             let [a, b] = waiting.pop()?;
             tape.run(&mut bounds, |var| self.values.input(var, Interval::new(self.x(a), self.x(b))));
             let is_unbounded = |place: usize| bounds[place].abs().high.is_infinite();
-            let grows = |node: &Node| matches!(node, Node::Unary(Unary::Exp | Unary::Cosh | Unary::Sinh, _));
+            let grows = |node: &Node| {
+                matches!(node, Node::Unary(Unary::Exp | Unary::Cosh | Unary::Sinh | Unary::Moment(..), _))
+            };
             // Bounds tell nothing about data that overflow on the way to a finite value.
             let overflows =
                 || tape.nodes().iter().enumerate().any(|(place, node)| grows(node) && is_unbounded(place));

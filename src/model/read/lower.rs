@@ -10,7 +10,7 @@ use super::operators;
 use super::points::Points;
 use super::tables::{self, Tables};
 use crate::diagnostic::{Diagnostic, Span, counted};
-use crate::model::algebra::total_order;
+use crate::model::algebra::{replace, total_order};
 use crate::model::findings::Findings;
 use crate::model::limits::{MAX_NODES, MAX_ORDER, MAX_STATEMENTS, MAX_UNKNOWNS, too_large, too_many};
 use crate::model::measures::Measures;
@@ -23,6 +23,8 @@ use crate::syntax::ast::{Name, Term, TermKind};
 
 /// The most steps for one file: enough for the longest text, and done within a second.
 const MAX_WORK: usize = 6_000_000;
+/// Rewriting costs far more for each part of an expression than a task does.
+const STEPS_PER_PART: usize = 16;
 
 enum Task<'a> {
     Visit(&'a Term),
@@ -234,9 +236,8 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Counts the work of rewriting `expr`, which costs far more for each part than a task does.
+    /// Counts the work of rewriting `expr`.
     fn charge_for(&mut self, expr: Expr) {
-        const STEPS_PER_PART: usize = 16;
         let parts = self.built.graph.subexpressions(&[expr], Holds::VARIABLE).len();
         self.work = self.work.saturating_add(STEPS_PER_PART * parts);
     }
@@ -330,7 +331,10 @@ impl<'a> Lowerer<'a> {
             TermKind::Power(_) => {
                 return Ok(operators::power(graph, sound(operands[0])?, sound(operands[1])?));
             }
-            TermKind::Chain { rest, .. } => return operators::chain(graph, rest, operands),
+            TermKind::Chain { rest, .. } => {
+                let value = operators::chain(graph, rest, operands)?;
+                return Ok(self.with_limits(value));
+            }
             TermKind::Text(_) => Err(tables::misplaced(span))?,
             TermKind::Sided { .. } => Err(Diagnostic::at(span, "the sides of a place are not supported"))?,
             TermKind::Member(_) | TermKind::List(_) | TermKind::Repeated { .. } => {
@@ -353,6 +357,32 @@ impl<'a> Lowerer<'a> {
             self.built.source_map.add_term(value, span);
         }
         Ok(value)
+    }
+
+    /// Makes a quotient such as `sin(x)/x` give its limit.
+    fn with_limits(&mut self, product: Expr) -> Expr {
+        let mut parts = 0;
+        let value = self.built.graph.without_removable_zeros(product, &mut parts);
+        self.work = self.work.saturating_add(STEPS_PER_PART * parts);
+        value
+    }
+
+    /// The value of a function. Numbers that make 0/0 of it are put in only once its limits have been taken.
+    fn function_value(&mut self, index: usize, mut arguments: Vec<Expr>, span: Span) -> Lowered {
+        let value = self.definitions.value_of((index, arguments.clone()), span)?;
+        let graph = &mut self.built.graph;
+        if graph.holds(value, Holds::UNKNOWN) || !graph.is_indeterminate(value) {
+            return Ok(value);
+        }
+        let mut numbers = Vec::new();
+        for argument in &mut arguments {
+            if graph.as_number(*argument).is_some() {
+                let symbol = Var::Param(u32::MAX - argument.index() as u32);
+                numbers.push((symbol, std::mem::replace(argument, graph.var(symbol))));
+            }
+        }
+        let general = self.definitions.value_of((index, arguments), span)?;
+        Ok(numbers.into_iter().fold(general, |value, (symbol, number)| replace(graph, value, symbol, number)))
     }
 
     fn resolve(&self, word: &'a str) -> Option<Reference<'a>> {
@@ -452,7 +482,7 @@ impl<'a> Lowerer<'a> {
             }
             _ if definition.is_function() => {
                 let arguments = call.matching(definition.arguments)?;
-                self.definitions.value_of((index, arguments), call.span()).map(Value::Plain)
+                self.function_value(index, arguments, call.span()).map(Value::Plain)
             }
             _ => {
                 let value = self.definitions.value_of((index, Vec::new()), call.span())?;

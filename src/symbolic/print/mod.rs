@@ -109,6 +109,7 @@ fn unary(op: Unary, a: &Phrase, style: Style) -> Phrase {
         (Unary::Gamma, Style::Latex) => return Phrase::call(r"\Gamma", &[a], style),
         (Unary::Bessel(order), Style::Latex) => return Phrase::call(&format!("J_{{{order}}}"), &[a], style),
         (Unary::Bessel(order), _) => format!("besselj{order}"),
+        (Unary::Moment(of, power), _) => format!("{of:?}moment{power}").to_lowercase(),
         (Unary::Polygamma(0), _) => "digamma".to_owned(),
         (Unary::Polygamma(order), _) => format!("polygamma{order}"),
         _ => name_of(&Unary::NAMED, op).to_owned(),

@@ -22,10 +22,12 @@ const HIGHEST_EXPANDED: f64 = 3.0;
 const SLIGHT_SAVING: f64 = 1.0;
 
 impl Graph {
-    /// An expression with the same value wherever `expr` has one, up to rounding.
+    /// An expression with the same value wherever both have one, up to rounding.
     pub fn simplify(&mut self, expr: Expr) -> Expr {
+        let expr = self.without_moments(expr);
         let parts = self.subexpressions(&[expr], Holds::ANYTHING);
-        let mut simplifier = Simplifier { graph: self, sums: FxHashMap::default(), lengths: Vec::new() };
+        let mut simplifier =
+            Simplifier { graph: self, sums: FxHashMap::default(), lengths: FxHashMap::default() };
         let mut forms: Vec<Sum> = Vec::with_capacity(parts.len());
         for &part in &parts {
             let form = simplifier.form(part, |operand| &forms[parts.partition_point(|&p| p < operand)]);
@@ -39,8 +41,8 @@ struct Simplifier<'a> {
     graph: &'a mut Graph,
     /// The form of each expression that was made from one.
     sums: FxHashMap<Expr, Sum>,
-    /// Roughly how long each expression of the graph is when written out.
-    lengths: Vec<f64>,
+    /// Roughly how long each expression is when written out.
+    lengths: FxHashMap<Expr, f64>,
 }
 
 impl Simplifier<'_> {

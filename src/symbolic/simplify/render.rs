@@ -82,8 +82,10 @@ impl Simplifier<'_> {
     }
 
     fn length(&mut self, expr: Expr) -> f64 {
-        for index in self.lengths.len()..=expr.index() {
-            let node = self.graph.node(Expr(index as u32));
+        for part in
+            self.graph.new_subexpressions(expr, Holds::ANYTHING, |part| self.lengths.contains_key(&part))
+        {
+            let node = self.graph.node(part);
             let own = match node {
                 Node::Unary(Unary::Negate, _) => 0.0,
                 Node::Binary(Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide, ..) => 0.0,
@@ -92,8 +94,8 @@ impl Simplifier<'_> {
                 _ => 1.0,
             };
             self.lengths
-                .push(node.operands().map(|operand| self.lengths[operand.index()]).sum::<f64>() + own);
+                .insert(part, node.operands().map(|operand| self.lengths[&operand]).sum::<f64>() + own);
         }
-        self.lengths[expr.index()]
+        self.lengths[&expr]
     }
 }

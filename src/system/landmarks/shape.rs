@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, VecDeque};
 use super::Pulse;
 use super::scan::{Form, Scan, Signal, cut};
 use super::signals::may_turn;
-use crate::symbolic::{Binary, Expr, Graph, Holds, Interval, Node, Number, Unary};
+use crate::symbolic::{Binary, Expr, Graph, Holds, Integrand, Interval, Node, Number, Unary};
 
 /// Ordinary sampling sees any feature wider than this fraction of the interval.
 pub const NARROW: f64 = 1.0 / 30.0;
@@ -174,12 +174,12 @@ fn add_sites(graph: &Graph, part: Expr, sites: &mut Vec<Site>) {
         Node::Unary(Exp, a) if may_turn(graph, a) => {
             [EXPONENTIAL, Kind::Crest].into_iter().for_each(|kind| argument(kind, a))
         }
-        Node::Unary(Exp | Sinh | Cosh | Sech, a) => argument(EXPONENTIAL, a),
+        Node::Unary(Exp | Sinh | Cosh | Sech | Moment(Integrand::Exp, _), a) => argument(EXPONENTIAL, a),
         Node::Unary(Tanh, a) => argument(Kind::Local { reach: 10 }, a),
         Node::Unary(Erf | Erfc, a) => argument(Kind::Local { reach: 5 }, a),
         // These tails fall so slowly that sampling sees the rest of them.
-        Node::Unary(Atan | Asinh, a) => argument(Kind::Local { reach: 100 }, a),
-        Node::Unary(Sin | Cos | Bessel(_), a) => argument(Kind::Wave, a),
+        Node::Unary(Atan | Asinh | Moment(Integrand::Bell, _), a) => argument(Kind::Local { reach: 100 }, a),
+        Node::Unary(Sin | Cos | Bessel(_) | Moment(..), a) => argument(Kind::Wave, a),
         Node::Binary(Binary::Divide, _, divisor) | Node::Unary(Log | Log10, divisor) => {
             add_divisors(graph, divisor, sites)
         }
@@ -206,7 +206,9 @@ fn add_divisors(graph: &Graph, divisor: Expr, sites: &mut Vec<Site>) {
         return;
     }
     let is_exponential = |part: &Expr| match graph.node(*part) {
-        Node::Unary(op, _) => matches!(op, Unary::Exp | Unary::Sinh | Unary::Cosh),
+        Node::Unary(op, _) => {
+            matches!(op, Unary::Exp | Unary::Sinh | Unary::Cosh | Unary::Moment(Integrand::Exp, _))
+        }
         Node::Binary(Binary::Power, _, exponent) => graph.holds(exponent, varies),
         _ => false,
     };

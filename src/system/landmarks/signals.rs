@@ -5,7 +5,7 @@
 use super::scan::Form;
 use super::shape::{GENTLE, GRADING, HIGH_POWER, RANGE};
 use super::switch::{self, Steps};
-use crate::symbolic::{Binary, Expr, Graph, Holds, Interval, Node, Number, Tape, Unary, Var};
+use crate::symbolic::{Binary, Expr, Graph, Holds, Integrand, Interval, Node, Number, Tape, Unary, Var};
 
 /// The change in an argument over which three samples still follow a function of it.
 pub const STEEP: f64 = 2.0 * GENTLE;
@@ -145,11 +145,13 @@ fn site(graph: &Graph, part: Expr, params: &[f64]) -> Option<Site> {
             .filter(|_| !(0.0..HIGH_POWER).contains(&power) && may_turn(graph, base))
     };
     match graph.node(part) {
-        Node::Unary(Exp | Sinh | Tanh | Erf | Erfc | Atan | Asinh, a) => {
+        Node::Unary(Exp | Sinh | Tanh | Erf | Erfc | Atan | Asinh | Moment(Integrand::Exp, _), a) => {
             of(a, Response::Transition { turns: may_turn(graph, a) })
         }
-        Node::Unary(Cosh | Sech, a) => of(a, Response::Transition { turns: true }),
-        Node::Unary(Sin | Cos | Tan | Bessel(_), a) => of(a, Response::Phase),
+        Node::Unary(Cosh | Sech | Moment(Integrand::Bell, _), a) => {
+            of(a, Response::Transition { turns: true })
+        }
+        Node::Unary(Sin | Cos | Tan | Bessel(_) | Moment(..), a) => of(a, Response::Phase),
         Node::Binary(Binary::Divide, _, divisor) => power(divisor, -1.0),
         Node::Binary(Binary::Power, base, exponent) if graph.holds(exponent, VARYING) => {
             Some((Form::Exponent, [base, exponent], Response::Transition { turns: may_turn(graph, part) }))
@@ -169,6 +171,7 @@ pub(super) fn may_turn(graph: &Graph, expr: Expr) -> bool {
     use Binary::{Divide, Max, Min, Multiply, Power};
     let varies = |operand| graph.holds(operand, VARYING);
     graph.subexpressions(&[expr], VARYING).into_iter().any(|part| match graph.node(part) {
+        Node::Unary(Unary::Moment(of, _), _) => of != Integrand::Exp,
         Node::Unary(op, _) => {
             matches!(op, Unary::Abs | Unary::Cosh | Unary::Sech | Unary::Sin | Unary::Cos | Unary::Bessel(_))
         }
