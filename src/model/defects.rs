@@ -1,7 +1,7 @@
 //! Flaws in the structure of a problem, which are looked for only to explain a solve that has failed.
 
 use super::algebra::partials;
-use super::values::{Values, first_dependent};
+use super::values::{Values, dependent_rows};
 use super::{GlobalKind, Model};
 use crate::diagnostic::listed;
 use crate::symbolic::Expr;
@@ -37,7 +37,8 @@ impl Model {
             }
             rows.push(row);
         }
-        let row = &rows[first_dependent(rows.iter().cloned())?];
+        rows.retain(|row| row.iter().any(|&entry| entry != 0.0));
+        let row = &rows[dependent_rows(rows.iter().cloned()).next()?];
         Some(listed((0..count).filter(|&k| row[k] != 0.0).map(|k| self.fields[k].name.as_str()), "and"))
     }
 }

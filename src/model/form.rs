@@ -31,6 +31,8 @@ pub struct Model {
     pub relations: Vec<Relation>,
     /// Values that are given at an end which diffusion cannot reach. They are not among the relations.
     pub ignored: Vec<Relation>,
+    /// Nor are the conditions that the equations should make follow from the others.
+    pub implied: Vec<Relation>,
     /// The unknowns that have initial data, and not just a guess, each with its statement.
     pub given: Vec<(Var, Span)>,
     /// Each equation's flux at each end, in the variables of a [`Relation`]. Empty on a periodic domain.
@@ -89,6 +91,8 @@ pub enum Origin {
     StandIn(Expr),
     /// An integral, an extreme, or a value at a place.
     NonLocal,
+    /// A uniform source in the equation of this field, which leaves a constant free. It should come out as zero.
+    Multiplier(usize),
 }
 
 /// `(storage)_t = (flux)_x + source`. All three may hold params, `X`, `T`, field values and globals.

@@ -79,14 +79,12 @@ pub fn differ(a: f64, b: f64, scale: f64) -> bool {
     !(a - b + scale).is_nan() && !agree(a, b, scale)
 }
 
-/// The first row, not itself zero, that those before it add up to. In this Gaussian elimination only
+/// The rows that those before them add up to, such as rows of zeros. In this Gaussian elimination only
 /// cancellation makes a zero, so units do not matter.
-pub fn first_dependent(rows: impl Iterator<Item = Vec<f64>>) -> Option<usize> {
+pub fn dependent_rows(rows: impl Iterator<Item = Vec<f64>>) -> impl Iterator<Item = usize> {
     let mut pivots: Vec<(usize, Vec<f64>)> = Vec::new();
-    for (index, mut row) in rows.enumerate() {
-        if row.iter().all(|&entry| entry == 0.0) || !row.iter().all(|entry| entry.is_finite()) {
-            continue;
-        }
+    let finite = rows.enumerate().filter(|(_, row)| row.iter().all(|entry| entry.is_finite()));
+    finite.filter_map(move |(index, mut row)| {
         for (column, pivot) in &pivots {
             let ratio = row[*column] / pivot[*column];
             for (entry, above) in row.iter_mut().zip(pivot).filter(|_| ratio != 0.0) {
@@ -95,8 +93,8 @@ pub fn first_dependent(rows: impl Iterator<Item = Vec<f64>>) -> Option<usize> {
         }
         let Some(column) = row.iter().position(|&entry| entry != 0.0) else { return Some(index) };
         pivots.push((column, row));
-    }
-    None
+        None
+    })
 }
 
 /// No text gives the number NaN: it stands for a name or for data that have been reported as mistakes.

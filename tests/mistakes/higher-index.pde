@@ -1,8 +1,8 @@
 x in [0, 1]
 t in [0, 1]
 u_t = u_xx - p
-u(x, 0) = sin(pi*x)
+u(x, 0) = 0
 u(0, t) = 0
 u(1, t) = 0
-u = sin(pi*x)*exp(-t)
+u + u^3 = t*sin(pi*x)
 guess p = x

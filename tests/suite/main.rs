@@ -6,6 +6,7 @@ mod checked;
 mod command;
 mod devices;
 mod examples;
+mod forms;
 mod generated;
 mod layers;
 mod library;

@@ -56,14 +56,14 @@ fn every_command_decides_the_form_again() {
 
 #[test]
 fn a_setting_mends_a_mistake_of_the_files_own_value() {
-    let text = "param L = 2; x in [0, L]; u_xx = 0; u(0) = 0; u(1) = 3; report mean = integral(u)";
+    let text = "param L = 2; x in [0, L]; u_xx = 0; u(0) = 0; u(3) = 3; report mean = integral(u)";
     let folder = Folder::with_problem(text);
-    folder.escarp("check problem.pde").exits(2).says("x = 1 is not an end");
-    folder.escarp("check problem.pde --set L=1").exits(0);
-    let sweep = folder.escarp("sweep problem.pde --vary L=1,2 --json").exits(1).json();
-    assert_near(number(&sweep["rows"][0]["mean"]), 1.5, 1e-9);
+    folder.escarp("check problem.pde").exits(2).says("x = 3 is not an end");
+    folder.escarp("check problem.pde --set L=3").exits(0);
+    let sweep = folder.escarp("sweep problem.pde --vary L=3,2 --json").exits(1).json();
+    assert_near(number(&sweep["rows"][0]["mean"]), 4.5, 1e-9);
     assert_eq!(sweep["rows"][1]["status"], "invalid");
-    folder.escarp("sweep problem.pde --vary L=2,3").exits(2).says("x = 1 is not an end");
+    folder.escarp("sweep problem.pde --vary L=2,1").exits(2).says("x = 3 is not an end");
 }
 
 /// Problems in a field `u` and the params `a` and `b`, with the values that each may take. The first values

@@ -2,9 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Meaning, SymbolTable, Unknown, is_built_in};
-use crate::diagnostic::Span;
+use super::implicit::{self, Standing};
+use super::{CONSTANTS, Meaning, SymbolTable, Unknown, is_built_in};
+use crate::diagnostic::{Span, closest};
 use crate::model::families::{family_of, indices_of};
+use crate::model::limits::MAX_UNKNOWNS;
 use crate::syntax::ast::{Ast, Name, StatementKind, Term, TermKind};
 
 /// How the text uses a name that nothing defines.
@@ -20,6 +22,27 @@ struct Uses {
     is_in_an_end: bool,
     with_one_argument: bool,
     with_two_arguments: bool,
+    /// Whether it stands without arguments; and whether it does with those of a condition or of data.
+    is_bare: bool,
+    is_at_a_place: bool,
+}
+
+impl Uses {
+    fn is_unknown(&self) -> bool {
+        self.in_space || self.in_time || self.is_given || self.is_bare && self.is_at_a_place
+    }
+
+    fn is_placed(&self) -> bool {
+        self.with_one_argument || self.with_two_arguments
+    }
+
+    fn is_scalar(&self, is_steady: bool) -> bool {
+        match is_steady {
+            _ if self.in_space || self.with_two_arguments => false,
+            true => !self.is_placed(),
+            false => self.is_placed() || self.is_given || self.is_in_an_end,
+        }
+    }
 }
 
 struct Survey<'s, 'a> {
@@ -48,7 +71,13 @@ pub fn discover<'a>(ast: &'a Ast, table: &SymbolTable<'a>) -> Discovered<'a> {
         }
     }
     let mut found: Vec<(&str, Uses)> = survey.names.into_iter().collect();
-    found.retain(|(_, uses)| uses.in_space || uses.in_time || uses.is_given);
+    let is_steady = !has_time_span && !found.iter().any(|(_, uses)| uses.in_time);
+    found.sort_unstable_by_key(|entry| entry.0);
+    let implicit = implicit::fields(ast, table, &standings(ast, table, &found, is_steady));
+    for (_, uses) in found.iter_mut().filter(|entry| implicit.contains(&entry.0)) {
+        uses.in_space = true;
+    }
+    found.retain(|(_, uses)| uses.is_unknown());
     found.sort_unstable_by_key(|(_, uses)| (uses.first_in_equation.unwrap_or(usize::MAX), uses.first));
     // The members of a family stay together, where the first of them is.
     let mut ranks = FxHashMap::default();
@@ -56,20 +85,42 @@ pub fn discover<'a>(ast: &'a Ast, table: &SymbolTable<'a>) -> Discovered<'a> {
         ranks.entry(family_of(name)).or_insert(rank);
     }
     found.sort_by_cached_key(|(name, _)| (ranks[family_of(name)], indices_of(name)));
-    let is_steady = !has_time_span && !found.iter().any(|(_, uses)| uses.in_time);
     let (mut fields, mut scalars) = (Vec::new(), Vec::new());
     for (name, uses) in found {
-        let is_placed = uses.with_one_argument || uses.with_two_arguments;
-        let is_scalar = match is_steady {
-            _ if uses.in_space || uses.with_two_arguments => false,
-            true => !is_placed,
-            false => is_placed || uses.is_given || uses.is_in_an_end,
-        };
-        let list = if is_scalar { &mut scalars } else { &mut fields };
-        let is_only_differentiated = !is_placed && !uses.is_given;
+        let list = if uses.is_scalar(is_steady) { &mut scalars } else { &mut fields };
+        let is_only_differentiated = !uses.is_placed() && !uses.is_given;
         list.push(Unknown { name, span: uses.first.unwrap_or_default(), is_only_differentiated });
     }
     Discovered { is_steady, fields, scalars }
+}
+
+/// The fields, and the names that could be. One that looks like a misspelling cannot.
+fn standings<'a>(
+    ast: &Ast,
+    table: &SymbolTable,
+    found: &[(&'a str, Uses)],
+    is_steady: bool,
+) -> Vec<(&'a str, Standing)> {
+    let is_report = |name| {
+        ast.statements
+            .iter()
+            .any(|own| matches!(&own.kind, StatementKind::Report { name: own, .. } if own.text == name))
+    };
+    // In a name of one or two letters, the case is a difference that is meant.
+    let is_slip = |name: &str| {
+        let unknowns = found.iter().filter(|entry| entry.1.is_unknown()).map(|entry| entry.0);
+        let others = table.names().chain(unknowns).filter(|other| family_of(other) != family_of(name));
+        family_of(name).chars().count() > 2 && closest(name, others).is_some()
+    };
+    let standing = |&(name, ref uses): &(&'a str, Uses)| match uses.is_unknown() {
+        true if !uses.is_scalar(is_steady) => Some(Standing::Field),
+        _ if uses.in_time || uses.is_in_an_end => None,
+        true => (!uses.is_placed()).then_some(Standing::Guessed),
+        false if uses.with_one_argument || is_built_in(name) || CONSTANTS.contains(&name) => None,
+        false => (!is_report(name) && !is_slip(name)).then_some(Standing::Undefined),
+    };
+    let all = found.iter().filter(|_| found.len() <= 4 * MAX_UNKNOWNS);
+    all.filter_map(|entry| Some((entry.0, standing(entry)?))).collect()
 }
 
 impl<'a> Survey<'_, 'a> {
@@ -140,7 +191,11 @@ impl<'a> Survey<'_, 'a> {
                 }
                 _ => continue,
             };
+            let is_at_a_place =
+                self.is_place_or_time(arguments) && !is_built_in(word) && !CONSTANTS.contains(&word.as_str());
             let Some(uses) = self.mention(word, span, shadowed) else { continue };
+            uses.is_bare |= arguments.is_empty();
+            uses.is_at_a_place |= is_at_a_place;
             uses.with_one_argument |= arguments.len() == 1;
             uses.with_two_arguments |= arguments.len() == 2;
             let is_bare = match arguments {

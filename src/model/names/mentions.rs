@@ -35,15 +35,20 @@ struct Pending<'a> {
     arguments: &'a [Name],
 }
 
+/// It looks inside integrals and extremes only if it `enters_measures`, or if their limits vary.
 pub(super) fn search<'a>(
     table: &SymbolTable<'a>,
     at: Option<&'a Term>,
     terms: [&'a Term; 2],
+    enters_measures: bool,
 ) -> Vec<Mention<'a>> {
     let (site, orders) = (at.map_or(Site::Everywhere, Site::At), Orders::default());
     let mut pending = Vec::from(terms.map(|term| Pending { term, site, orders, arguments: &[] }));
     let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
     while let Some(item) = pending.pop() {
+        if !enters_measures && is_measure(table, item) {
+            continue;
+        }
         let Some((meaning, mention)) = visit(table, item, &mut pending) else { continue };
         let Mention { name, site, orders, is_marked } = mention;
         let place = if let Site::At(place) = site { Some(place.span) } else { None };
@@ -70,6 +75,18 @@ pub(super) fn search<'a>(
         }
     }
     found
+}
+
+fn is_measure(table: &SymbolTable, item: Pending) -> bool {
+    let TermKind::Call { function, arguments } = &item.term.kind else { return false };
+    let varies = match &arguments[..] {
+        [_, time] => time.is_name("t"),
+        [_, from, to] => from.is_name(table.space()) || to.is_name(table.space()),
+        _ => false,
+    };
+    ["integral", "maximum", "minimum"].contains(&function.text.as_str())
+        && !varies
+        && table.resolve(&function.text, item.arguments).is_none()
 }
 
 /// Queues the parts of a term, and returns the name that it uses itself, unless that is a variable.

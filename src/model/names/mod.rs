@@ -2,6 +2,7 @@
 //! on any text, however many mistakes that has.
 
 mod discovery;
+mod implicit;
 mod mentions;
 pub mod spelling;
 
@@ -216,7 +217,7 @@ impl<'a> SymbolTable<'a> {
     /// Every use of an unknown or of an undefined name in these terms, through any `let`. `at` is the place that
     /// their statement begins with.
     pub fn mentions(&self, at: Option<&'a Term>, terms: [&'a Term; 2]) -> Vec<Mention<'a>> {
-        mentions::search(self, at, terms)
+        mentions::search(self, at, terms, true)
     }
 
     /// The word itself, and then what is left as each suffix comes off.

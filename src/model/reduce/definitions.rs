@@ -17,25 +17,26 @@ pub struct Definition {
 impl Definition {
     /// At most one for each equation and each field, and only for fields that do not evolve.
     pub fn all(graph: &mut Graph, unknowns: &Unknowns, equations: &[Residual]) -> Vec<Self> {
-        let mut found: Vec<Self> = Vec::new();
         if equations.len() == 1 {
-            return found;
+            return Vec::new();
         }
         let (_, held) = expanded(graph, equations);
         let evolving = evolving_fields(unknowns, &held);
-        for (equation, held) in held.iter().enumerate().filter(|(_, held)| held.iter().all(|p| p.dt == 0)) {
-            let is_plain = |field| held.iter().all(|p| p.field != field || p.dx == 0);
-            let is_free =
-                |field: usize| evolving.row_of[field].is_none() && found.iter().all(|d| d.field != field);
-            let mut candidates =
-                held.iter().rev().map(|p| p.field).filter(|&field| is_plain(field) && is_free(field));
-            let definition = candidates.find_map(|field| {
-                let value = solve_for(graph, equations[equation].value, Var::value(field))?;
-                Some(Self { equation, field, value })
-            });
-            found.extend(definition);
-        }
-        found
+        let is_static = |equation: &&Vec<Partial>| equation.iter().all(|p| p.dt == 0);
+        let mut differentiated = vec![false; unknowns.fields().len()];
+        held.iter().filter(is_static).flatten().for_each(|p| differentiated[p.field] |= p.dx > 0);
+        let mut solve = |equation: usize, field: usize| {
+            let order = held[equation].iter().filter(|p| p.field == field).map(|p| p.dx).max();
+            let is_plain =
+                order == Some(0) && is_static(&&held[equation]) && evolving.row_of[field].is_none();
+            is_plain.then(|| solve_for(graph, equations[equation].value, Var::value(field)))?
+        };
+        // A field that is differentiated may have an equation of its own.
+        let matching = Matching::cheapest(held.len(), differentiated.len(), |equation, field| {
+            solve(equation, field).map(|_| differentiated[field].into())
+        });
+        let definition = |(equation, field)| Some(Self { equation, field, value: solve(equation, field)? });
+        matching.pairs().filter_map(definition).collect()
     }
 
     /// Puts the value in the place of the field, under any derivative and at the ends.
@@ -63,9 +64,8 @@ pub fn expanded(graph: &mut Graph, equations: &[Residual]) -> (Vec<Expr>, Vec<Ve
 
 /// Matches equations with fields whose rates they hold, and first with those that have initial data.
 pub fn evolving_fields(unknowns: &Unknowns, held: &[Vec<Partial>]) -> Matching {
-    let has_rate = |equation: usize, field| held[equation].iter().any(|p| p.field == field && p.dt > 0);
-    let mut matching = Matching::new(held.len(), unknowns.fields().len());
-    matching.grow(&|equation, field| unknowns.fields()[field].initial.is_some() && has_rate(equation, field));
-    matching.grow(&has_rate);
-    matching
+    Matching::cheapest(held.len(), unknowns.fields().len(), |equation, field| {
+        let has_rate = held[equation].iter().any(|p| p.field == field && p.dt > 0);
+        has_rate.then(|| unknowns.fields()[field].initial.is_none().into())
+    })
 }

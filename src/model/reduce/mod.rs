@@ -7,6 +7,7 @@ mod closed;
 mod context;
 mod definitions;
 mod first_order;
+mod independence;
 mod local;
 mod lost_jumps;
 mod mapped;
@@ -20,7 +21,7 @@ mod velocity;
 use super::check::Checks;
 use super::{Model, Resolved, wording};
 use crate::diagnostic::Diagnostic;
-use closed::Closed;
+use closed::{Closed, Unused};
 use context::Context;
 use first_order::FirstOrder;
 use local::Local;
@@ -56,7 +57,7 @@ fn run_stages(cx: &mut Context, resolved: &Resolved) -> Option<(Mapped, Observed
     let first_order = FirstOrder::new(cx, &local, &mut expansions);
     let paired = Paired::new(cx, &first_order, &mut expansions)?;
     expansions.judge(cx, paired.unknowns());
-    let closed = Closed::new(cx, &paired, &start);
+    let closed = Closed::new(cx, &paired, &start, local.implied());
     let mapped = Mapped::new(cx, &closed)?;
     let (observed, reported_order) = observed.on_snapshots(cx, mapped.unknowns());
     let checks =
@@ -67,7 +68,7 @@ fn run_stages(cx: &mut Context, resolved: &Resolved) -> Option<(Mapped, Observed
 fn assemble(cx: Context, resolved: &Resolved, mapped: Mapped, observed: Observed, checks: Checks) -> Model {
     let (graph, findings, assumptions) = cx.finish();
     let (warnings, features) = findings.into_warnings_and_features();
-    let ignored = mapped.ignored().to_vec();
+    let Unused { ignored, implied } = mapped.unused().clone();
     let (space, unknowns, equations, relations, end_fluxes) = mapped.into_parts();
     let (fields, globals) = unknowns.into_fields_and_globals();
     let (measures, reports, events) = observed.into_parts();
@@ -81,6 +82,7 @@ fn assemble(cx: Context, resolved: &Resolved, mapped: Mapped, observed: Observed
         globals,
         relations,
         ignored,
+        implied,
         given: resolved.given().to_vec(),
         end_fluxes,
         features,

@@ -52,7 +52,9 @@ fn laws(cx: &mut Context, local: &Local) -> (Vec<Law>, Vec<usize>) {
     let evolving = evolving_fields(local.unknowns(), &held);
     let mut laws = Vec::with_capacity(sources.len());
     for (equation, mut residual) in sources.into_iter().enumerate() {
-        let Some(field) = evolving.column_of[equation] else { continue };
+        let Some(field) = evolving.column_of[equation].filter(|own| !local.bound().contains(own)) else {
+            continue;
+        };
         // A definition may use one that comes before it or after it.
         for &definition in definitions.iter().chain(definitions.iter().rev()) {
             residual = definition.substitute(cx, residual);

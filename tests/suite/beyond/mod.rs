@@ -66,6 +66,11 @@ fn other_ways_to_write_them() {
 }
 
 #[test]
+fn constraints_free_constants_and_implicit_fields() {
+    assert_all_solved("forms");
+}
+
+#[test]
 fn an_event_is_located_and_is_the_last_time() {
     let solution = solve(
         "x in [0, 1]; t in [0, 1]; u_t = u_xx; u(x, 0) = sin(pi*x); u(0, t) = u(1, t) = 0

@@ -1,57 +1,131 @@
-//! Gives each constraint its part: a condition that an equation needs at an end, or a scalar's equation.
+//! Gives each constraint its part, by one matching of what the equations need with what the text offers.
 //!
 //! Those left over can only belong to characteristics that enter, which `check` counts.
 
-use super::fit::{self, Need, Offer};
-use super::{independence, missing};
+use super::fit::{Fits, Need, Offer};
+use super::{missing, solvability};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::algebra::{Partial, partials};
 use crate::model::check::StartChecks;
+use crate::model::matching::Matching;
 use crate::model::reduce::context::Context;
+use crate::model::reduce::independence;
 use crate::model::reduce::paired::Paired;
 use crate::model::residual::Constraint;
 use crate::model::{Equation, FeatureKind, Relation, RelationKind};
 use crate::symbolic::{Expr, Holds, Side, Var};
 
-/// The relations and, at each end, those of them that are inflow conditions.
-pub fn assign(
-    cx: &mut Context,
-    paired: &Paired,
-    constraints: &[Constraint],
-    start: &StartChecks,
-) -> (Vec<Relation>, [Vec<Span>; 2]) {
-    let offers = fit::offers(&cx.graph, paired, constraints);
-    let needs = fit::needs(paired, &offers);
-    let matching = fit::best_matching(cx, paired, &offers, &needs);
-    independence::check(cx, constraints);
-    let (mut relations, mut spare) = (Vec::new(), Vec::new());
-    for (offer, need) in offers.iter().zip(&matching.column_of) {
-        match (offer, need.map(|need| needs[need])) {
-            (Offer::Stated { constraint, ends, .. }, None) => spare.push((*constraint, &ends[..])),
-            (_, Some(need)) => relations.extend(accept(cx, paired, offer, need)),
-            (Offer::Itself(_), None) => {}
-        }
-    }
-    let inflow = accept_inflow_conditions(cx, paired, spare, start, &mut relations);
-    for (&need, _) in needs.iter().zip(&matching.row_of).filter(|(_, offer)| offer.is_none()) {
-        if let Some((residual, side, span)) = missing::supply(cx, paired, need) {
-            relations.push(condition(cx, residual, side, span));
-        }
-    }
-    (relations, inflow)
+pub struct Assignment {
+    needs: Vec<Need>,
+    offers: Vec<Offer>,
+    /// Rows are needs, and columns are offers.
+    matching: Matching,
+    implied: Vec<Relation>,
 }
 
-fn accept(cx: &mut Context, paired: &Paired, offer: &Offer, need: Need) -> Option<Relation> {
+impl Assignment {
+    /// Axes are looked for only if a need is left over, and free constants only if an offer is.
+    pub fn new(cx: &mut Context, paired: &Paired, constraints: &[Constraint]) -> Self {
+        let (fits, mut offers) = (Fits::new(cx, paired), Offer::all(&cx.graph, paired, constraints));
+        let (mut needs, mut implied) = (Need::all(paired, &offers), Vec::new());
+        let mut matching = fits.best_matching(&needs, &offers);
+        if matching.size() < needs.len() {
+            let axes =
+                needs.iter().filter(|&&need| missing::is_implied_at_axis(cx, paired, constraints, need));
+            offers.extend(axes.map(|&need| Offer::Axis(need)));
+            matching = fits.best_matching(&needs, &offers);
+        }
+        let spare = offers.iter().zip(&matching.row_of).filter(|(_, need)| need.is_none());
+        let gauges = spare.filter(|(offer, _)| fits.static_fields(offer).next().is_some()).count();
+        if gauges > 0 {
+            for equation in solvability::redundant_equations(cx, paired, constraints, gauges) {
+                match take_second_condition(paired, &mut offers, equation) {
+                    Some(condition) => implied.push(condition),
+                    None => needs.push(Need::Constant { equation }),
+                }
+            }
+            matching = fits.best_matching(&needs, &offers);
+        }
+        independence::check(cx, constraints);
+        Self { needs, offers, matching, implied }
+    }
+
+    /// The conditions that the equations make follow from the others.
+    pub fn implied(&self) -> &[Relation] {
+        &self.implied
+    }
+
+    /// The equations whose free constant is fixed, each with the statement that fixes it.
+    pub fn balances(&self) -> impl Iterator<Item = (usize, Span)> {
+        self.matching.pairs().filter_map(|(need, offer)| match (self.needs[need], &self.offers[offer]) {
+            (Need::Constant { equation }, Offer::Stated { constraint, .. }) => {
+                Some((equation, constraint.span))
+            }
+            _ => None,
+        })
+    }
+
+    /// The relations and, at each end, those of them that are inflow conditions.
+    pub fn relations(
+        &self,
+        cx: &mut Context,
+        paired: &Paired,
+        equations: &[Equation],
+        start: &StartChecks,
+    ) -> (Vec<Relation>, [Vec<Span>; 2]) {
+        let (mut relations, mut spare) = (Vec::new(), Vec::new());
+        for (offer, need) in self.offers.iter().zip(&self.matching.row_of) {
+            match (offer, need.map(|need| self.needs[need])) {
+                (_, Some(need)) => relations.extend(accept(cx, paired, equations, offer, need)),
+                (Offer::Stated { constraint, ends, .. }, None) => spare.push((*constraint, &ends[..])),
+                (_, None) => {}
+            }
+        }
+        let inflow = accept_inflow_conditions(cx, paired, spare, start, &mut relations);
+        for (&need, _) in self.needs.iter().zip(&self.matching.column_of).filter(|(_, offer)| offer.is_none())
+        {
+            missing::report(cx, paired, need);
+        }
+        (relations, inflow)
+    }
+}
+
+/// In `J_x = f` with `J` given at both ends, the later of the two follows from the other, if the sources balance.
+fn take_second_condition(paired: &Paired, offers: &mut Vec<Offer>, field: usize) -> Option<Relation> {
+    let mut conditions = offers.iter().enumerate().filter_map(|(place, offer)| {
+        let Offer::Stated { constraint: Constraint { residual, span, .. }, ref ends, .. } = *offer else {
+            return None;
+        };
+        let side = only_side(ends).filter(|_| ends.iter().all(|end| end.field == field))?;
+        Some((place, Relation { residual, kind: RelationKind::Condition(side), span }))
+    });
+    let (place, second) = conditions.nth(1).filter(|_| paired.is_least_squares(field))?;
+    offers.remove(place);
+    Some(second)
+}
+
+fn accept(
+    cx: &mut Context,
+    paired: &Paired,
+    equations: &[Equation],
+    offer: &Offer,
+    need: Need,
+) -> Option<Relation> {
     let (residual, span) = match (offer, need) {
         (Offer::Stated { constraint, .. }, _) => (constraint.residual, constraint.span),
         (Offer::Itself(_), Need::End { equation, side, .. }) => {
-            let Equation { flux, span, .. } = paired.equations()[equation];
-            (cx.at_end(flux, side), span)
+            (cx.at_end(equations[equation].flux, side), equations[equation].span)
         }
-        (Offer::Itself(_), Need::Scalar { .. }) => return None,
+        (Offer::Axis(_), Need::End { equation, field, side }) => {
+            cx.findings.note(FeatureKind::Axis, equations[equation].span);
+            let slope = cx.graph.var(Var::slope(field));
+            (cx.at_end(slope, side), equations[equation].span)
+        }
+        _ => return None,
     };
     Some(match need {
         Need::End { side, .. } => condition(cx, residual, side, span),
+        Need::Constant { .. } => Relation { residual, kind: RelationKind::Scalar, span },
         Need::Scalar { index, evolves } => {
             let moves_an_end =
                 cx.graph.variables(&cx.domain.ends, Holds::GLOBAL).contains(&Var::global(index));

@@ -1,20 +1,22 @@
-//! What the equations need, what the text offers, and which goes best with which.
+//! What the equations need, what the text offers, and how well each offer meets each need.
 
 use crate::model::algebra::{Partial, partials};
 use crate::model::matching::Matching;
 use crate::model::reduce::context::Context;
 use crate::model::reduce::paired::{EquationKind, Paired};
 use crate::model::residual::Constraint;
-use crate::model::{Global, GlobalKind};
-use crate::symbolic::{Graph, Holds, Side, Var};
+use crate::model::{Equation, GlobalKind};
+use crate::symbolic::{Expr, Graph, Holds, Side, Var};
 
 /// Something that takes one relation.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Need {
     /// `field` has its slope in the flux of `equation`.
     End { equation: usize, field: usize, side: Side },
     /// It `evolves` if some constraint holds its rate.
     Scalar { index: usize, evolves: bool },
+    /// One that this equation leaves free.
+    Constant { equation: usize },
 }
 
 /// Something that can meet a need.
@@ -23,16 +25,20 @@ pub enum Offer {
         constraint: Constraint,
         ends: Vec<Partial>,
         globals: Vec<Var>,
+        /// The fields of its integrals and point values.
+        inner: Vec<usize>,
     },
     /// The first-order equation of this field, taken at either end.
     Itself(usize),
+    /// The condition that may be left out at an axis.
+    Axis(Need),
 }
 
-/// How well an offer meets a need, best first.
+/// How well an offer meets a need, as the cost of that pair.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fit {
-    Made,
-    FieldAtItsEnd,
+    Made = 0,
+    FieldAtItsEnd = 20,
     ScalarHeld,
     FieldAtEitherEnd,
     CoupledField,
@@ -40,70 +46,73 @@ enum Fit {
     AnyFreeScalar,
     /// Without a time derivative, all conditions may stand at one end.
     OtherEnd,
+    /// It is likelier to be for the inflow of its own field.
+    CarriedField = 40,
+    /// No stated condition is left over for its sake.
+    Axis = 100,
+    /// No other need goes without for its sake.
+    Gauge = 1000,
 }
 
-const FITS: [Fit; 8] = {
-    use Fit::*;
-    [Made, FieldAtItsEnd, ScalarHeld, FieldAtEitherEnd, CoupledField, ThroughGlobals, AnyFreeScalar, OtherEnd]
-};
-
-pub fn offers(graph: &Graph, paired: &Paired, constraints: &[Constraint]) -> Vec<Offer> {
-    let stated = constraints.iter().map(|&constraint| Offer::Stated {
-        constraint,
-        ends: partials(graph, &[constraint.residual]),
-        globals: graph.variables(&[constraint.residual], Holds::GLOBAL),
-    });
-    let first_order = paired.fields_of_kind(EquationKind::FirstOrder);
-    first_order
-        .filter(|&field| paired.sloped()[field] == Some(field))
-        .map(Offer::Itself)
-        .chain(stated)
-        .collect()
+impl Need {
+    /// But for free constants.
+    pub fn all(paired: &Paired, offers: &[Offer]) -> Vec<Self> {
+        let (mut needs, all) = (Vec::new(), paired.unknowns().globals());
+        for side in Side::BOTH.into_iter().filter(|_| !paired.is_periodic()) {
+            let need = |(equation, field): (usize, &Option<usize>)| {
+                Some(Self::End { equation, field: (*field)?, side })
+            };
+            needs.extend(paired.sloped().iter().enumerate().filter_map(need));
+        }
+        for index in (0..all.len()).filter(|&k| matches!(all[k].kind, GlobalKind::Scalar { .. })) {
+            let rate = Var::Global { index: index as u16, dt: 1 };
+            let evolves = offers
+                .iter()
+                .any(|offer| matches!(offer, Offer::Stated { globals, .. } if globals.contains(&rate)));
+            needs.push(Self::Scalar { index, evolves });
+        }
+        needs
+    }
 }
 
-pub fn needs(paired: &Paired, offers: &[Offer]) -> Vec<Need> {
-    let (mut needs, all) = (Vec::new(), paired.unknowns().globals());
-    for side in Side::BOTH.into_iter().filter(|_| !paired.is_periodic()) {
-        let need =
-            |(equation, field): (usize, &Option<usize>)| Some(Need::End { equation, field: (*field)?, side });
-        needs.extend(paired.sloped().iter().enumerate().filter_map(need));
+impl Offer {
+    /// But for axes.
+    pub fn all(graph: &Graph, paired: &Paired, constraints: &[Constraint]) -> Vec<Self> {
+        let fields_behind = |&global: &Var| {
+            let Var::Global { index, .. } = global else { return Vec::new() };
+            match paired.unknowns().globals()[usize::from(index)].kind {
+                GlobalKind::Scalar { .. } => Vec::new(),
+                GlobalKind::Integral(of) => {
+                    partials(graph, &[of]).iter().map(|partial| partial.field).collect()
+                }
+                GlobalKind::Point { field, .. } => vec![field],
+            }
+        };
+        let stated = constraints.iter().map(|&constraint| {
+            let globals = graph.variables(&[constraint.residual], Holds::GLOBAL);
+            let inner = globals.iter().flat_map(fields_behind).collect();
+            Self::Stated { constraint, ends: partials(graph, &[constraint.residual]), globals, inner }
+        });
+        let first_order = (0..paired.equations().len()).filter(|&field| paired.is_least_squares(field));
+        first_order.map(Self::Itself).chain(stated).collect()
     }
-    for index in (0..all.len()).filter(|&k| matches!(all[k].kind, GlobalKind::Scalar { .. })) {
-        let rate = Var::Global { index: index as u16, dt: 1 };
-        let evolves = offers
-            .iter()
-            .any(|offer| matches!(offer, Offer::Stated { globals, .. } if globals.contains(&rate)));
-        needs.push(Need::Scalar { index, evolves });
-    }
-    needs
-}
-
-/// Rows are offers, and columns are needs. A worse fit is tried only for what better ones leave over.
-pub fn best_matching(cx: &Context, paired: &Paired, offers: &[Offer], needs: &[Need]) -> Matching {
-    let ties = Ties::new(cx, paired);
-    let row = |offer| needs.iter().map(|&need| ties.fit(offer, need)).collect();
-    let fits: Vec<Vec<Option<Fit>>> = offers.iter().map(row).collect();
-    let mut matching = Matching::new(offers.len(), needs.len());
-    for worst in FITS.into_iter().filter(|&fit| fits.iter().any(|row| row.contains(&Some(fit)))) {
-        matching.grow(&|offer, need| fits[offer][need].is_some_and(|fit| fit <= worst));
-    }
-    matching
 }
 
 /// What decides a fit, beside the offer and the need.
-struct Ties<'a> {
-    graph: &'a Graph,
-    globals: &'a [Global],
+pub struct Fits<'a> {
+    paired: &'a Paired<'a>,
     /// Fields with the same number share their conditions.
     group: Vec<usize>,
     /// For each field, whether neither it nor what it stands for evolves.
     is_static: Vec<bool>,
+    /// For each field, whether it is transported without diffusion.
+    is_carried: Vec<bool>,
 }
 
-impl<'a> Ties<'a> {
+impl<'a> Fits<'a> {
     /// Fields are coupled through a slope in a flux, and through anything that an added field or one
     /// without a rate holds or is held by.
-    fn new(cx: &'a Context, paired: &'a Paired) -> Self {
+    pub fn new(cx: &Context, paired: &'a Paired) -> Self {
         let (graph, fields) = (&cx.graph, paired.unknowns().fields());
         let evolves = |field: usize| paired.kind(field) == EquationKind::Evolving;
         let is_loose = |field: usize| !evolves(field) || fields[field].is_added();
@@ -122,26 +131,50 @@ impl<'a> Ties<'a> {
             let is_own = !fields[field].is_added() && paired.sloped()[field] == Some(field);
             cx.domain.time.is_none() || !evolves(field) && is_own
         };
+        let is_carried = |field: usize| {
+            let Equation { flux, source, .. } = paired.equations()[field];
+            let diffuses = paired.sloped()[field].is_some() || paired.sloped().contains(&Some(field));
+            evolves(field) && !diffuses && (flux != Expr::ZERO || graph.holds(source, Holds::SLOPE))
+        };
         Self {
-            graph,
-            globals: paired.unknowns().globals(),
+            paired,
             group,
             is_static: (0..fields.len()).map(is_static).collect(),
+            is_carried: (0..fields.len()).map(is_carried).collect(),
         }
     }
 
+    /// Rows are needs, and columns are offers. Of equal offers, the later is left over.
+    pub fn best_matching(&self, needs: &[Need], offers: &[Offer]) -> Matching {
+        Matching::cheapest(needs.len(), offers.len(), |need, offer| {
+            Some(((self.fit(&offers[offer], needs[need])? as u32) << 20) + offer as u32)
+        })
+    }
+
+    /// The fields without a rate of their own that it holds.
+    pub fn static_fields(&self, offer: &Offer) -> impl Iterator<Item = usize> {
+        let (ends, inner) = match offer {
+            Offer::Stated { ends, inner, .. } => (&ends[..], &inner[..]),
+            _ => (&[][..], &[][..]),
+        };
+        let all = ends.iter().map(|end| end.field).chain(inner.iter().copied());
+        all.filter(|&field| self.paired.kind(field) != EquationKind::Evolving)
+    }
+
     fn fit(&self, offer: &Offer, need: Need) -> Option<Fit> {
-        let (constraint, ends, globals) = match (offer, need) {
-            (Offer::Stated { constraint, ends, globals }, _) => (constraint, ends, globals),
-            (&Offer::Itself(own), Need::End { equation, .. }) => {
-                return (own == equation).then_some(Fit::Made);
+        let (constraint, ends, globals, inner) = match *offer {
+            Offer::Stated { constraint, ref ends, ref globals, ref inner } => {
+                (constraint, ends, globals, inner)
             }
-            (Offer::Itself(_), Need::Scalar { .. }) => return None,
+            Offer::Itself(own) => {
+                return matches!(need, Need::End { equation, .. } if equation == own).then_some(Fit::Made);
+            }
+            Offer::Axis(own) => return (own == need).then_some(Fit::Axis),
         };
         match need {
             Need::Scalar { index, evolves } => {
                 let holds = |dt| globals.contains(&Var::Global { index: index as u16, dt });
-                match (evolves, self.globals[index].is_added()) {
+                match (evolves, self.paired.unknowns().globals()[index].is_added()) {
                     (true, _) => holds(1).then_some(Fit::Made),
                     (false, true) => holds(0).then_some(Fit::Made),
                     (false, false) => Some(if holds(0) { Fit::ScalarHeld } else { Fit::AnyFreeScalar }),
@@ -152,27 +185,19 @@ impl<'a> Ties<'a> {
                 let fit = |end: &Partial| match end.side == Some(side) {
                     true if end.field == field && constraint.side == Some(side) => Some(Fit::FieldAtItsEnd),
                     true if end.field == field => Some(Fit::FieldAtEitherEnd),
+                    true if self.is_carried[end.field] => is_coupled(end.field).then_some(Fit::CarriedField),
                     true => is_coupled(end.field).then_some(Fit::CoupledField),
                     false => (is_coupled(end.field) && self.is_static[field] && self.is_static[end.field])
                         .then_some(Fit::OtherEnd),
                 };
                 let is_here = constraint.side.is_none_or(|own| own == side);
-                let through_globals =
-                    is_here && globals.iter().any(|&var| self.fields_behind(var).into_iter().any(is_coupled));
+                let through_globals = is_here && inner.iter().copied().any(is_coupled);
                 ends.iter().filter_map(fit).chain(through_globals.then_some(Fit::ThroughGlobals)).min()
             }
-        }
-    }
-
-    /// The fields of an integral or a point value.
-    fn fields_behind(&self, global: Var) -> Vec<usize> {
-        let Var::Global { index, .. } = global else { return Vec::new() };
-        match self.globals[usize::from(index)].kind {
-            GlobalKind::Scalar { .. } => Vec::new(),
-            GlobalKind::Integral(of) => {
-                partials(self.graph, &[of]).iter().map(|partial| partial.field).collect()
-            }
-            GlobalKind::Point { field, .. } => vec![field],
+            Need::Constant { equation } => self
+                .static_fields(offer)
+                .any(|field| self.group[field] == self.group[equation])
+                .then_some(Fit::Gauge),
         }
     }
 }

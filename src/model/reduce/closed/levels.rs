@@ -127,7 +127,8 @@ impl Change<'_> {
     /// The field or scalar that `var` is a value of, if that has no rate.
     fn free_unknown(&self, var: Var) -> Option<Var> {
         let field = match var {
-            Var::Global { index, .. } => match self.paired.unknowns().globals()[usize::from(index)].kind {
+            Var::Global { index, .. } => match self.paired.unknowns().globals().get(usize::from(index))?.kind
+            {
                 GlobalKind::Point { field, .. } => field,
                 GlobalKind::Scalar { .. } if self.shape == Expr::ONE => {
                     return Some(Var::global(index.into()));
@@ -195,8 +196,8 @@ fn report(cx: &mut Context, change: &Change, field: usize, is_sure: bool) {
         }
     };
     let help = match paired.is_periodic() {
-        true => format!("to make its mean zero, add `integral({name})` to one side of this equation"),
-        false => format!("let a condition on the value of `{name}` replace one on its derivatives"),
+        true => format!("add one more relation, such as `integral({name}) = 0`"),
+        false => format!("add one more relation, such as a value of `{name}` or `integral({name}) = 0`"),
     };
     let finding = Diagnostic::at(paired.equations()[field].span, message).with_help(help);
     if is_sure && cx.domain.time.is_some() { cx.findings.add(finding) } else { cx.findings.warn(finding) }

@@ -2,33 +2,42 @@
 
 use super::fit::Need;
 use crate::diagnostic::{Diagnostic, Span};
+use crate::model::algebra::partials;
 use crate::model::reduce::context::Context;
 use crate::model::reduce::paired::{EquationKind, Paired};
+use crate::model::residual::Constraint;
 use crate::model::unknowns::Unknowns;
-use crate::model::{Equation, FeatureKind, Field, Global};
-use crate::symbolic::{Expr, Holds, Side, Var};
+use crate::model::{Equation, Field, Global};
+use crate::symbolic::{Expr, Graph, Holds, Side, Var};
 
-/// The condition that meets a need that the text leaves open, with its end and the span of its equation.
-pub fn supply(cx: &mut Context, paired: &Paired, need: Need) -> Option<(Expr, Side, Span)> {
-    let (equation, field, side) = match need {
-        Need::End { equation, field, side } => (equation, field, side),
+/// Whether this is the need of an axis, where the text has not already said that the field or its flux is zero.
+pub fn is_implied_at_axis(cx: &mut Context, paired: &Paired, constraints: &[Constraint], need: Need) -> bool {
+    let Need::End { equation, field, side } = need else { return false };
+    let is_regularity = |graph: &mut Graph, residual: Expr| {
+        let held = partials(graph, &[residual]);
+        !held.is_empty()
+            && held.iter().all(|end| end.field == field && end.side == Some(side))
+            && graph.substitute(residual, Holds::END, |_, _| Some(Expr::ZERO)) == Expr::ZERO
+    };
+    paired.kind(equation) != EquationKind::FirstOrder
+        && is_axis(cx, paired.equations()[equation], field, side)
+        && !constraints.iter().any(|constraint| is_regularity(&mut cx.graph, constraint.residual))
+}
+
+/// The mistake of a need that nothing meets.
+pub fn report(cx: &mut Context, paired: &Paired, need: Need) {
+    let mistake = match need {
+        Need::End { equation, field, side } => condition(cx, paired, equation, field, side),
         Need::Scalar { index, .. } => {
             let Global { name, span, .. } = &paired.unknowns().globals()[index];
-            let help = "it takes a relation of its own, or one more condition; a known number is a `param`";
-            let mistake = Diagnostic::at(*span, format!("the scalar unknown `{name}` has no equation"));
-            return cx.findings.fail(mistake.with_help(help));
+            Diagnostic::at(*span, format!("the scalar unknown `{name}` has no equation")).with_help(
+                "it takes a relation of its own, or one more condition; a known number is a `param`",
+            )
         }
+        // `levels` judges those.
+        Need::Constant { .. } => return,
     };
-    if paired.kind(equation) == EquationKind::FirstOrder {
-        return cx.findings.fail(condition(cx, paired, equation, field, side));
-    }
-    let own = paired.equations()[equation];
-    if !is_axis(cx, own, field, side) {
-        cx.findings.add(condition(cx, paired, equation, field, side));
-    }
-    cx.findings.note(FeatureKind::Axis, own.span);
-    let slope = cx.graph.var(Var::slope(field));
-    Some((cx.at_end(slope, side), side, own.span))
+    cx.findings.add(mistake);
 }
 
 /// Whether the diffusivity vanishes at this end, or the factor of the slope in the source is infinite.
@@ -82,7 +91,7 @@ pub fn initial_value(cx: &Context, unknowns: &Unknowns, scalar: usize, span: Spa
 /// What evolves must have initial data, and a rate may have them only if it evolves itself.
 pub fn check_data(cx: &mut Context, paired: &Paired) {
     let unknowns = paired.unknowns();
-    for index in paired.fields_of_kind(EquationKind::Evolving) {
+    for index in paired.fields_of_kind(EquationKind::Evolving).chain(paired.bound().iter().copied()) {
         let Field { name, initial: None, .. } = &unknowns.fields()[index] else { continue };
         let Equation { storage, flux, source, span } = paired.equations()[index];
         let (space, start) = (&cx.domain.space, cx.words(unknowns).constant(cx.domain.start_time()));

@@ -3,9 +3,9 @@
 
 mod assignment;
 mod fit;
-mod independence;
 mod levels;
 mod missing;
+mod solvability;
 mod start;
 mod still;
 mod unreachable;
@@ -17,27 +17,40 @@ use crate::diagnostic::Span;
 use crate::model::check::StartChecks;
 use crate::model::unknowns::Unknowns;
 use crate::model::{Equation, Relation};
+use assignment::Assignment;
+
+/// Conditions that the solver is not given. Each list is as in a [`Model`](crate::model::Model).
+#[derive(Clone)]
+pub struct Unused {
+    pub ignored: Vec<Relation>,
+    pub implied: Vec<Relation>,
+}
 
 pub struct Closed {
     unknowns: Unknowns,
     equations: Vec<Equation>,
     sloped: Vec<Option<usize>>,
     relations: Vec<Relation>,
-    ignored: Vec<Relation>,
+    unused: Unused,
     inflow: [Vec<Span>; 2],
     is_periodic: bool,
 }
 
 impl Closed {
-    pub fn new(cx: &mut Context, paired: &Paired, start: &StartChecks) -> Self {
+    pub fn new(cx: &mut Context, paired: &Paired, start: &StartChecks, implied: &[Relation]) -> Self {
+        let (mut unknowns, is_periodic) = (paired.unknowns().clone(), paired.is_periodic());
+        let (mut equations, mut sloped) = (paired.equations().to_vec(), paired.sloped().to_vec());
         let constraints = still::settle(cx, paired);
-        let (mut relations, inflow) = assignment::assign(cx, paired, &constraints, start);
+        let assignment = Assignment::new(cx, paired, &constraints);
+        for balance in assignment.balances() {
+            solvability::add_multiplier(cx, paired, &mut unknowns, &mut equations, balance);
+        }
+        let (mut relations, inflow) = assignment.relations(cx, paired, &equations, start);
         missing::check_data(cx, paired);
         levels::check(cx, paired, &relations);
         let ignored = unreachable::set_aside(cx, paired, &mut relations);
+        let unused = Unused { ignored, implied: [implied, assignment.implied()].concat() };
 
-        let (mut unknowns, is_periodic) = (paired.unknowns().clone(), paired.is_periodic());
-        let (mut equations, mut sloped) = (paired.equations().to_vec(), paired.sloped().to_vec());
         let may_lower = !cx.ends_move() && cx.findings.mistakes().is_empty();
         for field in paired.fields_of_kind(EquationKind::Evolving).filter(|_| may_lower) {
             if let Some(wave) = waves::Wave::of(cx, field, &equations, &sloped, &relations)
@@ -46,7 +59,7 @@ impl Closed {
                 wave.lower(cx, &mut unknowns, &mut equations, &mut sloped, &mut relations);
             }
         }
-        Self { unknowns, equations, sloped, relations, ignored, inflow, is_periodic }
+        Self { unknowns, equations, sloped, relations, unused, inflow, is_periodic }
     }
 
     pub fn unknowns(&self) -> &Unknowns {
@@ -66,9 +79,8 @@ impl Closed {
         &self.relations
     }
 
-    /// As in a [`Model`](crate::model::Model).
-    pub fn ignored(&self) -> &[Relation] {
-        &self.ignored
+    pub fn unused(&self) -> &Unused {
+        &self.unused
     }
 
     /// At each end, the conditions beyond those that slopes need.

@@ -3,7 +3,7 @@
 //! Only in that form can the mesh travel with a wave. It is used where it surely means the same.
 
 use super::start;
-use super::still::velocity_of;
+use super::still::Rate;
 use crate::model::algebra::{Partial, jumps, partials};
 use crate::model::reduce::context::Context;
 use crate::model::unknowns::Unknowns;
@@ -11,10 +11,7 @@ use crate::model::{Equation, FeatureKind, Field, Origin, Relation};
 use crate::symbolic::{Axis, Expr, Holds, Side, Var};
 
 #[derive(Clone, Copy)]
-pub struct Wave {
-    field: usize,
-    velocity: usize,
-}
+pub struct Wave(Rate);
 
 impl Wave {
     /// If the slope of `field` is in its velocity's flux alone, which is smooth and vanishes nowhere, and no
@@ -26,7 +23,8 @@ impl Wave {
         sloped: &[Option<usize>],
         relations: &[Relation],
     ) -> Option<Self> {
-        let (graph, velocity) = (&cx.graph, velocity_of(&cx.graph, equations, field)?);
+        let rate = Rate::of(cx, equations, field)?;
+        let (graph, velocity) = (&cx.graph, rate.velocity);
         let (flux, slope) = (equations[velocity].flux, Var::slope(field));
         let holds_slope =
             |equation: &&Equation| graph.variables(&[equation.flux], Holds::SLOPE).contains(&slope);
@@ -44,19 +42,19 @@ impl Wave {
             return None;
         }
         let stiffness = cx.graph.derivative(flux, slope);
-        cx.keeps_sign(stiffness).then_some(Self { field, velocity })
+        cx.keeps_sign(stiffness).then_some(Self(rate))
     }
 
     /// Whether the initial data have no jump, which their slope would leave out.
     pub fn slope_tells_all(self, cx: &mut Context, unknowns: &Unknowns, is_periodic: bool) -> bool {
-        let data = unknowns.fields()[self.field].initial;
+        let data = unknowns.fields()[self.0.field].initial;
         if !data.is_some_and(|data| cx.is_continuous(unknowns, data, Axis::Space)) {
             return false;
         }
         if !is_periodic {
             return true;
         }
-        let value = cx.graph.var(Var::value(self.field));
+        let value = cx.graph.var(Var::value(self.0.field));
         let [left, right] = Side::BOTH.map(|side| cx.at_end(value, side));
         let across_cut = cx.graph.sub(left, right);
         start::surely_holds(cx, unknowns, across_cut)
@@ -70,7 +68,7 @@ impl Wave {
         sloped: &mut Vec<Option<usize>>,
         relations: &mut [Relation],
     ) {
-        let Self { field, velocity } = self;
+        let Rate { field, velocity, factor } = self.0;
         let (slope, span) = (cx.graph.var(Var::slope(field)), equations[velocity].span);
         let (name, initial) = (cx.label(unknowns, slope), cx.at_start(unknowns, slope));
         let strain = unknowns.add_field(Field { name, origin: Origin::Slope(field), initial, span });
@@ -81,7 +79,7 @@ impl Wave {
             })
         });
         let [storage, flux] = [strain, velocity].map(|field| cx.graph.var(Var::value(field)));
-        equations.push(Equation { storage, flux, source: Expr::ZERO, span });
+        equations.push(Equation { storage, flux: cx.graph.mul(factor, flux), source: Expr::ZERO, span });
         sloped[velocity] = None;
         sloped.push(None);
     }

@@ -33,14 +33,13 @@ pub fn split_all(
     equations: &[Residual],
     expansions: &mut Expansions,
 ) -> Vec<Balance> {
-    let without_flux = |Residual { value, span }| Balance { flux: Expr::ZERO, rest: value, span };
     let mut added = Vec::new();
     let balance = |&equation: &Residual| match first_order_form(cx, unknowns, &mut added, equation) {
-        Some(value) => without_flux(Residual { value, ..equation }),
+        Some(value) => Balance::without_flux(Residual { value, ..equation }),
         None => split(cx, equation, expansions),
     };
     let mut balances: Vec<Balance> = equations.iter().map(balance).collect();
-    balances.extend(added.into_iter().map(without_flux));
+    balances.extend(added.into_iter().map(Balance::without_flux));
     balances
 }
 

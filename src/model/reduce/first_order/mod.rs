@@ -8,7 +8,7 @@ use super::context::Context;
 use super::local::Local;
 use super::lost_jumps::Expansions;
 use crate::diagnostic::Span;
-use crate::model::residual::{Constraint, Rewrite};
+use crate::model::residual::{Constraint, Residual, Rewrite};
 use crate::model::unknowns::Unknowns;
 use crate::symbolic::Expr;
 
@@ -19,6 +19,12 @@ pub struct Balance {
     /// It holds the time derivatives, which may be pending.
     pub rest: Expr,
     pub span: Span,
+}
+
+impl Balance {
+    pub fn without_flux(Residual { value, span }: Residual) -> Self {
+        Self { flux: Expr::ZERO, rest: value, span }
+    }
 }
 
 impl Rewrite for Balance {
@@ -39,7 +45,14 @@ impl FirstOrder {
     pub fn new(cx: &mut Context, local: &Local, expansions: &mut Expansions) -> Self {
         let mut unknowns = local.unknowns().clone();
         let (mut equations, mut constraints) = (local.equations().to_vec(), local.constraints().to_vec());
-        time_order::lower(&mut cx.graph, &mut unknowns, &mut equations, &mut constraints, expansions);
+        time_order::lower(
+            &mut cx.graph,
+            local.bound(),
+            &mut unknowns,
+            &mut equations,
+            &mut constraints,
+            expansions,
+        );
         let mut balances = fluxes::split_all(cx, &mut unknowns, &equations, expansions);
         space_order::lower(
             cx,

@@ -2,6 +2,7 @@
 
 use crate::diagnostic::Span;
 use crate::model::algebra::{Partial, partials_of_kind, pending_terms};
+use crate::model::reduce::definitions::expanded;
 use crate::model::reduce::lost_jumps::Expansions;
 use crate::model::reduce::velocity::Velocity;
 use crate::model::residual::{Constraint, Residual};
@@ -9,14 +10,20 @@ use crate::model::unknowns::{Datum, Unknowns};
 use crate::model::{Field, Global, GlobalKind, Origin};
 use crate::symbolic::{Axis, Expr, Graph, Holds, Var};
 
+/// The rates of the `bound` fields become fields too, since the equations that hold them determine something else.
 pub fn lower(
     graph: &mut Graph,
+    bound: &[usize],
     unknowns: &mut Unknowns,
     equations: &mut Vec<Residual>,
     constraints: &mut Vec<Constraint>,
     expansions: &mut Expansions,
 ) {
-    while let Some((of, span)) = field_needing_velocity(graph, unknowns, equations)
+    let mut bound: Vec<_> = bound.iter().map(|&own| (Var::value(own), unknowns.fields()[own].span)).collect();
+    while let Some((of, span)) = bound
+        .pop()
+        .or_else(|| field_needing_velocity(graph, unknowns, equations))
+        .or_else(|| field_needing_acceleration(graph, equations))
         .or_else(|| scalar_needing_velocity(graph, equations, constraints))
     {
         let rate = of.differentiated(Axis::Time).unwrap_or(of);
@@ -58,6 +65,24 @@ fn field_needing_velocity(graph: &Graph, unknowns: &Unknowns, equations: &[Resid
             pending_terms(graph, equation.value, Axis::Space).iter().map(|term| term.1).collect();
         let partial = rates(&[equation.value]).find(is_high).or_else(|| rates(&fluxes).next())?;
         Some((Var::value(partial.field), equation.span))
+    })
+}
+
+/// In `u_t = v`, `v_t = u_xx + v_xxt` the two second derivatives are one flux, and take one condition at each end.
+fn field_needing_acceleration(graph: &mut Graph, equations: &[Residual]) -> Option<(Var, Span)> {
+    equations.iter().find_map(|equation| {
+        let mixed = partials_of_kind(graph, &[equation.value], Holds::RATE).find(|p| p.dx > 1)?;
+        let (whole, held) = (graph.expand(equation.value), expanded(graph, equations).1);
+        let follows = |field: usize| {
+            let gives_rate = |own: &Vec<Partial>| own.iter().any(|p| p.field == field && p.dt > 0);
+            let is_plain = |own: &Vec<Partial>| {
+                own.iter().all(|p| p.dx == 0) && own.iter().any(|p| p.field == mixed.field)
+            };
+            held.iter().any(|own| gives_rate(own) && is_plain(own))
+        };
+        let mut slopes = partials_of_kind(graph, &[whole], Holds::SLOPE);
+        let is_joined = slopes.any(|p| p.dx > 1 && p.field != mixed.field && follows(p.field));
+        is_joined.then_some((Var::value(mixed.field), equation.span))
     })
 }
 

@@ -1,6 +1,7 @@
-//! The stage at which no measure is left in an equation or a condition, and it is known whether the domain is
-//! periodic.
+//! The stage at which no measure is left in an equation or a condition, no constraint ties fields that evolve, and
+//! it is known whether the domain is periodic.
 
+mod index;
 mod nonlocal;
 mod periodic;
 mod potentials;
@@ -11,6 +12,7 @@ use super::context::Context;
 use super::definitions::{Definition, expanded};
 use super::lost_jumps::Expansions;
 use super::placed::Placed;
+use crate::model::Relation;
 use crate::model::algebra::{Partial, solve_for, space_order};
 use crate::model::residual::{Constraint, Residual};
 use crate::model::unknowns::{Datum, Unknowns};
@@ -24,6 +26,7 @@ pub struct Local {
     constraints: Vec<Constraint>,
     is_periodic: bool,
     curvatures: Vec<Curvature>,
+    reduction: index::Reduction,
 }
 
 impl Local {
@@ -32,12 +35,13 @@ impl Local {
         let (mut equations, mut constraints) = (placed.equations().to_vec(), placed.constraints().to_vec());
         let curvatures = potentials::name(cx, &mut unknowns, &mut equations, &mut measures);
         nonlocal::remove(cx, &measures, &mut unknowns, &mut equations, &mut constraints, expansions)?;
+        let reduction = index::reduce(cx, &unknowns, &mut equations, &mut constraints, expansions);
         derive_missing_data(cx, &mut unknowns, &equations);
         eliminate_named_fluxes(cx, &mut unknowns, &mut equations, &mut constraints);
         let is_periodic = periodic::join_ends(cx, &unknowns, &equations, &mut constraints)?;
         nonlocal::hoist_end_values(cx, is_periodic, &mut unknowns, &mut equations, &mut constraints);
         expand_inner_derivatives(&mut cx.graph, &mut equations, expansions);
-        Some(Self { unknowns, equations, constraints, is_periodic, curvatures })
+        Some(Self { unknowns, equations, constraints, is_periodic, curvatures, reduction })
     }
 
     pub fn unknowns(&self) -> &Unknowns {
@@ -58,6 +62,16 @@ impl Local {
 
     pub fn curvatures(&self) -> &[Curvature] {
         &self.curvatures
+    }
+
+    /// The conditions that a constraint makes follow from the others. They are not among the constraints.
+    pub fn implied(&self) -> &[Relation] {
+        &self.reduction.implied
+    }
+
+    /// The fields that an equation in space fixes, while another holds their rate.
+    pub fn bound(&self) -> &[usize] {
+        &self.reduction.bound
     }
 }
 

@@ -3,7 +3,7 @@
 mod ends;
 mod moving;
 
-use super::closed::Closed;
+use super::closed::{Closed, Unused};
 use super::context::Context;
 use crate::model::domain::Domain;
 use crate::model::unknowns::Unknowns;
@@ -17,7 +17,7 @@ pub struct Mapped {
     unknowns: Unknowns,
     equations: Vec<Equation>,
     relations: Vec<Relation>,
-    ignored: Vec<Relation>,
+    unused: Unused,
     end_fluxes: [Vec<Expr>; 2],
 }
 
@@ -50,15 +50,15 @@ impl Mapped {
             periodic: closed.is_periodic(),
             span: fixed.span,
         };
-        Some(Self { space, unknowns, equations, relations, ignored: closed.ignored().to_vec(), end_fluxes })
+        Some(Self { space, unknowns, equations, relations, unused: closed.unused().clone(), end_fluxes })
     }
 
     pub fn unknowns(&self) -> &Unknowns {
         &self.unknowns
     }
 
-    pub fn ignored(&self) -> &[Relation] {
-        &self.ignored
+    pub fn unused(&self) -> &Unused {
+        &self.unused
     }
 
     pub fn into_parts(self) -> (Space, Unknowns, Vec<Equation>, Vec<Relation>, [Vec<Expr>; 2]) {

@@ -25,19 +25,20 @@ pub enum EquationKind {
 }
 
 pub struct Paired<'a> {
-    unknowns: &'a Unknowns,
+    unknowns: Unknowns,
     equations: Vec<Equation>,
     kinds: Vec<EquationKind>,
     sloped: Vec<Option<usize>>,
+    bound: Vec<usize>,
     constraints: &'a [Constraint],
     is_periodic: bool,
 }
 
 impl<'a> Paired<'a> {
     pub fn new(cx: &mut Context, first_order: &'a FirstOrder, expansions: &mut Expansions) -> Option<Self> {
-        let unknowns = first_order.unknowns();
-        let pairing = matching::pair(&mut cx.graph, unknowns, first_order.balances());
-        let Pairing { balances, kinds, mut sloped } = cx.findings.accept(pairing)?;
+        let mut unknowns = first_order.unknowns().clone();
+        let pairing = matching::pair(cx, &mut unknowns, first_order.balances());
+        let Pairing { balances, kinds, mut sloped, bound } = cx.findings.accept(pairing)?;
         let has_added = unknowns.fields().iter().any(Field::is_added);
         for (field, balance) in balances.iter().enumerate() {
             match kinds[field] {
@@ -51,7 +52,7 @@ impl<'a> Paired<'a> {
             }
         }
         let collect = |field: usize| {
-            storage::collect(cx, balances[field], field, kinds[field], sloped[field], expansions)
+            storage::collect(cx, &unknowns, balances[field], field, kinds[field], sloped[field], expansions)
         };
         let mut equations: Vec<Equation> = (0..balances.len()).map(collect).collect();
         for field in (0..kinds.len()).filter(|&field| kinds[field] == EquationKind::FirstOrder) {
@@ -62,11 +63,11 @@ impl<'a> Paired<'a> {
             }
         }
         let (constraints, is_periodic) = (first_order.constraints(), first_order.is_periodic());
-        Some(Self { unknowns, equations, kinds, sloped, constraints, is_periodic })
+        Some(Self { unknowns, equations, kinds, sloped, bound, constraints, is_periodic })
     }
 
     pub fn unknowns(&self) -> &Unknowns {
-        self.unknowns
+        &self.unknowns
     }
 
     pub fn equations(&self) -> &[Equation] {
@@ -86,6 +87,16 @@ impl<'a> Paired<'a> {
     /// twice: of two fluxes that hold only the same slope, as in drift without diffusion, one has none.
     pub fn sloped(&self) -> &[Option<usize>] {
         &self.sloped
+    }
+
+    /// Whether an equation of first order has become the flux of [`least_squares_form`].
+    pub fn is_least_squares(&self, field: usize) -> bool {
+        self.kinds[field] == EquationKind::FirstOrder && self.sloped[field] == Some(field)
+    }
+
+    /// The fields that have a rate in some equation, though their own is one in space.
+    pub fn bound(&self) -> &[usize] {
+        &self.bound
     }
 
     pub fn constraints(&self) -> &[Constraint] {

@@ -7,12 +7,14 @@ use crate::model::reduce::first_order::Balance;
 use crate::model::reduce::lost_jumps::Expansions;
 use crate::model::reduce::product::Product;
 use crate::model::residual::Rewrite;
-use crate::model::{Equation, FeatureKind};
-use crate::symbolic::{Axis, Expr, Graph, Holds, Var};
+use crate::model::unknowns::Unknowns;
+use crate::model::{Equation, FeatureKind, SAMPLES};
+use crate::symbolic::{Axis, Expr, Holds, Var};
 
 /// The standard form of the balance that determines `field`.
 pub fn collect(
     cx: &mut Context,
+    unknowns: &Unknowns,
     balance: Balance,
     field: usize,
     kind: EquationKind,
@@ -21,12 +23,22 @@ pub fn collect(
 ) -> Equation {
     let (mut equation, own_factor) = store_rates(cx, balance, field, expansions);
     let graph = &mut cx.graph;
-    let is_reversed = match (own_factor, kind) {
-        (Some(factor), EquationKind::Evolving) => !looks_negative(graph, factor),
-        _ => is_reversed(graph, equation, field, kind, sloped),
+    // It should read `c*u_t = ...`, `0 = (D*u_x)_x + ...`, `0 = u_x + ...` or `0 = ... - k*u`, with these positive.
+    let leading = match (kind, sloped) {
+        (EquationKind::Evolving, _) => equation.capacity(graph, field),
+        (_, Some(sloped)) => graph.derivative(equation.flux, Var::slope(sloped)),
+        (EquationKind::FirstOrder, None) => graph.derivative(equation.source, Var::slope(field)),
+        (_, None) => {
+            let factor = graph.derivative(equation.source, Var::value(field));
+            graph.neg(factor)
+        }
     };
-    if is_reversed {
-        equation.rewrite(|part, _| graph.neg(part));
+    let looks_reversed = match (own_factor, kind, sloped) {
+        (Some(factor), EquationKind::Evolving, _) => !looks_negative(graph, factor),
+        _ => looks_negative(graph, leading),
+    };
+    if is_negative(cx, unknowns, leading, looks_reversed) {
+        equation.rewrite(|part, _| cx.graph.neg(part));
     }
     equation
 }
@@ -66,20 +78,13 @@ fn store_rates(
     (Equation { storage, flux, source: cx.graph.expand(source), span }, own_factor)
 }
 
-/// Without a rate, an equation should read `0 = (D*u_x)_x + ...`, `0 = u_x + ...` or `0 = ... - u`.
-fn is_reversed(
-    graph: &mut Graph,
-    equation: Equation,
-    field: usize,
-    kind: EquationKind,
-    sloped: Option<usize>,
-) -> bool {
-    let (part, var, wants_negative) = match (sloped, kind) {
-        (Some(sloped), _) => (equation.flux, Var::slope(sloped), false),
-        (None, EquationKind::FirstOrder) => (equation.source, Var::slope(field), false),
-        (None, EquationKind::Evolving) => (equation.source, Var::rate(field), true),
-        (None, _) => (equation.source, Var::value(field), true),
-    };
-    let coefficient = graph.derivative(part, var);
-    looks_negative(graph, coefficient) != wants_negative
+/// The sign at the start, wherever the minus stands; or, if the data do not tell, that which it `looks` to have.
+fn is_negative(cx: &mut Context, unknowns: &Unknowns, factor: Expr, looks: bool) -> bool {
+    let is_guessed = cx.domain.time.is_none() && cx.graph.holds(factor, Holds::UNKNOWN);
+    let Some(factor) = cx.at_start(unknowns, factor).filter(|_| !is_guessed) else { return looks };
+    let ends = cx.domain.ends;
+    let judge = move |value: f64| if value.abs() > 0.0 { value < 0.0 } else { looks };
+    cx.graph.as_number(factor).map(judge).unwrap_or_else(|| {
+        cx.decide(move |params| judge(params.across(factor, ends, [SAMPLES[SAMPLES.len() / 2]])[0]))
+    })
 }

@@ -2,9 +2,11 @@
 
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Measure;
-use crate::model::algebra::replace;
+use crate::model::algebra::{partials, replace};
+use crate::model::limits::check_size;
 use crate::model::measures::{self, Measures};
 use crate::model::reduce::context::Context;
+use crate::model::reduce::definitions::expanded;
 use crate::model::residual::{Constraint, Residual};
 use crate::model::unknowns::Unknowns;
 use crate::model::values::{Values, agree, differ};
@@ -23,6 +25,7 @@ struct Point {
 pub fn place(
     cx: &mut Context,
     unknowns: &Unknowns,
+    equations: &[Residual],
     stated: &[Residual],
     measures: &mut Measures,
 ) -> Vec<Constraint> {
@@ -31,7 +34,7 @@ pub fn place(
     if cx.domain.ends[0] != cx.domain.ends[1] {
         let has_free_scalar = has_free_scalar(&cx.graph, unknowns, stated, measures);
         for constraint in &mut constraints {
-            if place_one(cx, unknowns, constraint, measures, has_free_scalar).is_none() {
+            if place_one(cx, unknowns, equations, constraint, measures, has_free_scalar).is_none() {
                 cx.findings.note_gap();
             }
         }
@@ -59,6 +62,7 @@ fn has_free_scalar(graph: &Graph, unknowns: &Unknowns, stated: &[Residual], meas
 fn place_one(
     cx: &mut Context,
     unknowns: &Unknowns,
+    equations: &[Residual],
     constraint: &mut Constraint,
     measures: &mut Measures,
     has_free_scalar: bool,
@@ -89,6 +93,9 @@ fn place_one(
         (!differ(at, end, length)).then_some(side)
     });
     let Some(side) = undefined_end else {
+        if may_hold_inside(cx, unknowns, equations, point) {
+            return Some(());
+        }
         let words = cx.words(unknowns);
         let message = format!("{} = {} is not an end of the domain", words.space(), words.constant(place));
         let help = format!("a boundary condition holds at an end, and {}", words.both_ends());
@@ -96,6 +103,23 @@ fn place_one(
     };
     move_to_end(cx, constraint, measures, point, side);
     Some(())
+}
+
+/// Without a time derivative, a value inside may stand for one at an end, or fix a free constant.
+fn may_hold_inside(cx: &mut Context, unknowns: &Unknowns, equations: &[Residual], point: Point) -> bool {
+    if cx.ends_move() || cx.check_inside(unknowns, point.place, || point.span).is_err() {
+        return false;
+    }
+    if check_size(&mut cx.graph, equations.iter().map(|equation| equation.value)).is_err() {
+        return false;
+    }
+    let (_, held) = expanded(&mut cx.graph, equations);
+    let is_static = |field: usize| {
+        let mut without_rates = held.iter().filter(|own| own.iter().all(|p| p.dt == 0)).flatten();
+        without_rates.any(|p| p.field == field && p.dx > 0)
+            && held.iter().flatten().all(|p| p.field != field || p.dt == 0)
+    };
+    cx.domain.time.is_none() || partials(&cx.graph, &[point.of]).iter().all(|p| is_static(p.field))
 }
 
 /// The point values in a statement, in the order of the text.

@@ -32,7 +32,7 @@ impl<'a> Placed<'a> {
             check_start(cx, unknowns, time, span);
         }
         let mut measures = resolved.expressions().measures.clone();
-        let constraints = ends::place(cx, unknowns, resolved.constraints(), &mut measures);
+        let constraints = ends::place(cx, unknowns, equations, resolved.constraints(), &mut measures);
         if cx.findings.has_gaps() {
             return None;
         }

@@ -33,6 +33,8 @@ struct Condition {
 enum Doubt {
     /// The reduction left it out.
     Ignored,
+    /// It was left out because the others, with the equations, fix the same values.
+    Implied,
     /// The diffusivity of each of its fields may vanish at the end.
     Degenerate(Vec<Transport>),
     /// It may have been met only by an unknown that ran away.
@@ -51,6 +53,9 @@ struct Transport {
 pub fn suspect_ignored(system: &System, graph: &Graph, suspects: &mut Suspects) {
     for &relation in &system.model().ignored {
         suspects.extend(Condition::boxed(graph, relation, Doubt::Ignored));
+    }
+    for &relation in &system.model().implied {
+        suspects.extend(Condition::boxed(graph, relation, Doubt::Implied));
     }
 }
 
@@ -211,7 +216,7 @@ impl Condition {
         let mut since = None;
         record.solved().find_map(|snapshot| {
             let mismatch = match &self.doubt {
-                Doubt::Ignored => self.mismatch(record, snapshot, 0.0, record.precision()),
+                Doubt::Ignored | Doubt::Implied => self.mismatch(record, snapshot, 0.0, record.precision()),
                 Doubt::Degenerate(transports) => self.mismatch_inside(record, snapshot, transports),
                 Doubt::Unreachable => self.mismatch(record, snapshot, 0.0, 1.0),
             };
@@ -235,6 +240,10 @@ impl Suspect for Condition {
             Doubt::Unreachable => {
                 (String::new(), "there may be no solution; if there is, a nearer `guess` will help")
             }
+            Doubt::Implied => (
+                ", which contradicts the others".to_owned(),
+                "the equations and the other conditions already fix this value; make them agree, or remove this one",
+            ),
             _ if self.needs_steps() => (
                 format!(", as the flow does not carry it in from {end}"),
                 "without diffusion, a condition acts only while its wave enters; give one that the flow can meet, \

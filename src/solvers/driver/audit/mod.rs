@@ -4,6 +4,7 @@
 //! first picks out the statements that could be at fault, which in a plain problem are none, and then evaluates
 //! those on snapshots of the run.
 
+mod balance;
 mod conditions;
 mod initial_data;
 mod jumps;
@@ -60,6 +61,7 @@ impl Audit {
         // The other methods are checked against `auto`, and take few of the problems that these concern.
         if let (Class::General, Some(tol)) = (options.method.class, options.tol()) {
             precision = (CLEARLY * tol).min(tol.sqrt()).max(LEAST_MISMATCH);
+            balance::suspect(system, graph, &mut suspects);
             conditions::suspect(system, graph, &mut suspects);
             initial_data::suspect(system, graph, &mut suspects);
             jumps::suspect(system, graph, &mut suspects);
