@@ -2,8 +2,13 @@
 //!
 //! Far from zero, times are far apart: 2e-7 in Unix seconds. The steps after a jump may have to be much shorter.
 
+use super::diagnose::reads_clock;
+use crate::system::System;
+
 /// A step that ends within this fraction of its length from a reading is made to end there.
 const NEAR_A_READING: f64 = 0.01;
+/// The tolerance is no less than this share of a tick, as a fraction of the span, if the data depend on the time.
+const OF_A_TICK: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Clock {
@@ -56,4 +61,10 @@ impl Clock {
 /// The distance from this time to the next that a number can hold.
 pub fn spacing(time: f64) -> f64 {
     time.abs().next_up() - time.abs()
+}
+
+/// Data change by a jump at each tick, and a tighter tolerance than this would have the steps follow every one.
+pub fn least_tol(system: &System) -> f64 {
+    let span = system.binding.span.filter(|_| reads_clock(system));
+    span.map_or(0.0, |[start, end]| OF_A_TICK * spacing(start) / (end - start))
 }

@@ -105,7 +105,7 @@ struct Settings {
 
 impl Settings {
     fn new(system: &System, options: &Options, variant: Variant) -> Self {
-        let tol = options.number("tol") * variant.factor;
+        let tol = options.number("tol").max(clock::least_tol(system)) * variant.factor;
         let count = |name| options.given(name).map(|count| count as usize);
         Self {
             variant,

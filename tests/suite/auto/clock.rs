@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::solve_to;
+use super::{attempts, solve_once, solve_to};
 use crate::support::{assert_near, last_scalar, solve};
 
 #[test]
@@ -38,4 +38,13 @@ fn a_pulse_that_the_clock_cannot_measure_gets_a_warning() {
         solve(&text).warnings().concat()
     };
     assert!(warnings(1.7e9).contains("are rounded to 2e-7") && warnings(0.0).is_empty());
+}
+
+#[test]
+fn steps_do_not_chase_the_ticks_of_the_clock() {
+    let text = "x in [0, 1]; t in [1.7e9, 1.7e9 + 1]; u_t = u_xx + 2*(t - 1.7e9); u(x, 1.7e9) = 0
+         u_x(0, t) = u_x(1, t) = 0; report got = u(0.5, t)";
+    let solution = solve_once(text, 1e-12);
+    assert_near(last_scalar(&solution, "got"), 1.0, 1e-6);
+    assert!(attempts(&solution) < 2000 && solution.warnings().concat().contains("are rounded"));
 }

@@ -24,6 +24,8 @@ const WORST_WIGGLES: f64 = 30.0;
 /// elements to twice their number; or this often on one that resolves it.
 const SPARE_ELEMENTS: usize = 100;
 const MOST_STALLS: usize = 4;
+/// An error of this fraction of the tolerance is not what stalls it.
+const FAINTEST: f64 = 0.01;
 /// A homotopy is given up after iterations on this many elements in all, which take about a second.
 const MOST_WORK: usize = 1_000_000;
 
@@ -161,11 +163,18 @@ impl<'r, 'a> AdaptiveNewton<'r, 'a> {
                 Outcome::Stalled if stalls == MOST_STALLS || state.mesh().elements() > most_elements => {
                     return Err(StepFailure::Diverged);
                 }
-                Outcome::Stalled if worst <= 1.0 => stalls += 1,
-                _ => {
-                    self.refine(state, &mut iterate, worst)?;
-                    guess.copy(&iterate);
+                Outcome::Stalled if worst <= 1.0 => {
+                    // A corner may be too slight for the tolerance, and still too sharp for the iteration.
+                    let limit = (0.5 * worst).max(FAINTEST);
+                    if needs_resolving {
+                        self.adapter.refine(state, self.control.in_space(), limit, Some(&mut iterate))?;
+                    }
+                    stalls += 1;
                 }
+                _ => self.refine(state, &mut iterate, worst)?,
+            }
+            if guess.shape() != iterate.shape() {
+                guess.copy(&iterate);
             }
         }
     }

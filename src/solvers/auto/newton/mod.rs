@@ -78,10 +78,6 @@ impl<'a> NewtonSystem<'a> {
         self.viscosities = viscosities;
     }
 
-    pub fn has_own_viscosities(&self) -> bool {
-        !self.viscosities.is_empty()
-    }
-
     /// Finds a new Jacobian, with the regularization that the stages as they stand call for.
     pub fn linearize(&mut self, state: &mut RunState, stages: &Stages, norm: &mut ErrorNorm) {
         norm.observe(state.path(stages));

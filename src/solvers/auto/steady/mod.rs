@@ -5,6 +5,7 @@ mod guess;
 mod newton;
 mod pseudo_transient;
 mod viscosity;
+mod widening;
 
 use super::Settings;
 use super::diagnose::StepFailure;
@@ -14,6 +15,7 @@ use crate::system::System;
 use newton::{Answer, Newton};
 use pseudo_transient::PseudoTransient;
 use viscosity::VanishingViscosity;
+use widening::Widening;
 
 /// An approach is given up after iterations on this many elements in all, which take a second or two.
 const MOST_WORK: usize = 2_000_000;
@@ -27,8 +29,8 @@ struct Approach {
     poles: bool,
     /// Whether the fields whose guess is singular start from a parabola.
     parabolic: bool,
-    /// Whether to widen the layers if they hold pseudo-time back.
-    viscous: bool,
+    /// How to widen the layers, if they hold pseudo-time back.
+    widening: Option<Widening>,
 }
 
 pub struct Steady<'a> {
@@ -62,14 +64,14 @@ impl<'a> Steady<'a> {
                     continuation,
                     poles,
                     parabolic,
-                    viscous: true,
+                    widening: Some(Widening::Viscosity),
                 })
             })
             .collect();
         if !singular.is_empty() {
             newton = Newton::new(system, &settings, &singular)?;
         }
-        let (continuation, spent) = ((!is_trusted).then(PseudoTransient::new), Stats::default());
+        let (continuation, spent) = ((!is_trusted).then(|| PseudoTransient::new(&newton)), Stats::default());
         Ok(Box::new(Self {
             system,
             settings,
@@ -89,7 +91,7 @@ impl<'a> Steady<'a> {
         let fresh =
             Newton::new(self.system, &self.settings, if approach.parabolic { &self.singular } else { &[] })?;
         (self.spent, self.newton) = (self.stats(), fresh);
-        self.continuation = approach.continuation.then(PseudoTransient::new);
+        self.continuation = approach.continuation.then(|| PseudoTransient::new(&self.newton));
         self.viscosity = None;
         Ok(())
     }
@@ -97,35 +99,35 @@ impl<'a> Steady<'a> {
     /// One step of an approach. Returns the answer, once it has one.
     fn advance(
         &mut self,
-        Approach { poles, parabolic, viscous, .. }: Approach,
+        Approach { poles, parabolic, widening, .. }: Approach,
     ) -> Result<Option<Answer>, StepFailure> {
         let length = self.continuation.as_ref().and_then(PseudoTransient::length);
         let outcome = self.newton.solve(length, poles);
         if outcome.is_ok() && length.is_none() && !self.newton.has_wide_layers() {
             return self.newton.conclude(poles, parabolic).map(Some);
         }
-        match (&mut self.continuation, &mut self.viscosity) {
-            (_, Some(viscosity)) if outcome.is_ok() && length.is_none() => {
+        match (&mut self.continuation, widening.zip(self.viscosity.as_mut())) {
+            (_, Some((widening, viscosity))) if outcome.is_ok() && length.is_none() => {
                 self.newton.accept()?;
                 viscosity.accept();
-                self.newton.widen_layers(viscosity.width());
+                self.newton.widen_layers(widening, viscosity.width());
                 self.continuation = None;
             }
-            (Some(continuation), viscosity) => {
+            (Some(continuation), widened) => {
                 continuation.judge(&mut self.newton, outcome)?;
-                if viscous && viscosity.is_none() && continuation.is_held_back_by_a_layer() {
-                    let widest = VanishingViscosity::new();
-                    self.newton.widen_layers(widest.width());
-                    if self.newton.has_wide_layers() {
-                        (*continuation, *viscosity) = (PseudoTransient::new(), Some(widest));
+                match (widening.filter(|_| continuation.is_held_back_by_a_layer()), widened) {
+                    (Some(widening), None) => self.widen(widening),
+                    (Some(_), Some((_, viscosity))) if viscosity.has_folded() => {
+                        return Err(StepFailure::Diverged);
                     }
+                    _ => {}
                 }
             }
-            (None, Some(viscosity)) => {
+            (None, Some((widening, viscosity))) => {
                 self.newton.reject();
                 // Past a fold, pseudo-time finds another branch.
-                self.continuation = viscosity.reject()?.then(PseudoTransient::new);
-                self.newton.widen_layers(viscosity.width());
+                self.continuation = viscosity.reject()?.then(|| PseudoTransient::new(&self.newton));
+                self.newton.widen_layers(widening, viscosity.width());
             }
             (None, None) => {
                 self.newton.reject();
@@ -135,13 +137,26 @@ impl<'a> Steady<'a> {
         if self.newton.work() > MOST_WORK { Err(StepFailure::Diverged) } else { Ok(None) }
     }
 
+    /// Starts pseudo-time anew with wide layers, if this makes them so.
+    fn widen(&mut self, widening: Widening) {
+        let widest = VanishingViscosity::new();
+        self.newton.widen_layers(widening, widest.width());
+        if self.newton.has_wide_layers() {
+            (self.continuation, self.viscosity) = (Some(PseudoTransient::new(&self.newton)), Some(widest));
+        }
+    }
+
     /// Goes on to the next approach, if there is one.
     fn give_up(&mut self, approach: Approach, failure: StepFailure) -> Result<(), Failure> {
         if approach.continuation && self.viscosity.is_none() && self.failure.is_none() {
             self.failure = Some(self.newton.explain(failure));
         }
         self.approaches.pop();
-        self.approaches.extend(self.viscosity.as_ref().map(|_| Approach { viscous: false, ..approach }));
+        self.approaches.extend(
+            self.viscosity
+                .as_ref()
+                .map(|_| Approach { widening: approach.widening.and_then(Widening::next), ..approach }),
+        );
         match (self.approaches.last(), self.system.model().floating_field()) {
             (Some(&next), _) => self.begin(next),
             (None, Some(name)) => Err(Failure::new(

@@ -2,7 +2,8 @@
 
 use super::error_estimate::{FAR_OFF, Finding, estimate_error};
 use super::guess;
-use crate::discretization::{DofVector, FieldBounds, Stages};
+use super::widening::Widening;
+use crate::discretization::{DofVector, Stages};
 use crate::numerics::radau::Radau;
 use crate::solution::{Snapshot, Stats};
 use crate::solvers::Failure;
@@ -17,6 +18,7 @@ use crate::system::System;
 
 /// A solution whose error estimate is in doubt is solved again on a halved mesh, at most this often.
 const MOST_HALVINGS: usize = 3;
+const CUTS_BEFORE_HOMOTOPY: usize = 3;
 
 pub struct Answer {
     snapshot: Snapshot,
@@ -43,6 +45,9 @@ pub struct Newton<'a> {
     /// What was last solved for.
     stages: Stages,
     rejected: usize,
+    /// The model's, and then the pseudo-masses.
+    params: Vec<f64>,
+    has_wide_layers: bool,
 }
 
 impl<'a> Newton<'a> {
@@ -59,6 +64,8 @@ impl<'a> Newton<'a> {
             adapter,
             stages: Stages::instant(0.0),
             rejected: 0,
+            params: Vec::new(),
+            has_wide_layers: false,
         });
         let Self { state, linear, control, adapter, .. } = &mut *newton;
         if let Err(failure) = resolve_data(system, state, linear, control, adapter) {
@@ -77,7 +84,19 @@ impl<'a> Newton<'a> {
             *pseudo_mass = if bounds.reversed { -1.0 } else { 1.0 } * bounds.stiffness(extent);
         }
         linear.rebind(&params, state.space());
+        newton.params = params;
         Ok(newton)
+    }
+
+    /// The time that the fastest reaction at the guess takes, in pseudo-time.
+    pub fn reaction_time(&self) -> f64 {
+        let (bounds, mesh) = (self.linear.jacobian().bounds(), self.state.mesh());
+        let times = bounds.fields().iter().enumerate().flat_map(|(field, own)| {
+            let per_square = own.stiffness(mesh.extent()) / own.diffusivity;
+            (0..mesh.elements())
+                .map(move |e| per_square * bounds.diffusion_length(e, field, 0, f64::INFINITY).powi(2))
+        });
+        times.filter(|&time| time > 0.0).fold(f64::INFINITY, f64::min)
     }
 
     pub fn singular_fields(&mut self) -> Vec<usize> {
@@ -93,40 +112,22 @@ impl<'a> Newton<'a> {
         let guess = DofVector::zeros(self.state.space().shape());
         let mut solver = AdaptiveNewton::new(&mut self.linear, &mut self.control, &mut self.adapter);
         let (state, stages, purpose) = (&mut self.state, &mut self.stages, Purpose::Relax { poles });
-        // Only the first step has to meet the conditions from afar.
-        match state.steps() + self.rejected {
-            0 => solver.solve(state, stages, guess, purpose)?,
-            _ => solver.solve_nearby(state, stages, guess, purpose)?,
+        // Only the first step has to meet the conditions from afar, and a shorter one is the cheaper cure.
+        match state.steps() == 0 && (length.is_none() || self.rejected == CUTS_BEFORE_HOMOTOPY) {
+            true => solver.solve(state, stages, guess, purpose)?,
+            false => solver.solve_nearby(state, stages, guess, purpose)?,
         }
         self.control.check_domain(&self.state, &self.stages, poles)
     }
 
-    /// Adds the diffusion that makes the layers of each flow at least this fraction of the domain wide, if any.
-    pub fn widen_layers(&mut self, width: f64) {
-        let width = width * self.state.mesh().extent();
-        let lacking = |bounds: &FieldBounds| {
-            let size = if bounds.diffusivity > 0.0 {
-                (width * bounds.transport - bounds.diffusivity).max(0.0)
-            } else {
-                0.0
-            };
-            if bounds.reversed { -size } else { size }
-        };
-        let mut added: Vec<f64> = self
-            .linear
-            .assemble(&mut self.state, &Stages::instant(0.0))
-            .fields()
-            .iter()
-            .map(lacking)
-            .collect();
-        if added.iter().all(|&viscosity| viscosity == 0.0) {
-            added.clear();
-        }
-        self.linear.set_viscosities(added);
+    /// Makes the layers at least this fraction of the domain wide, if they are not.
+    pub fn widen_layers(&mut self, widening: Widening, width: f64) {
+        let params = (&self.params[..], self.system.binding.params.len());
+        self.has_wide_layers = widening.apply(width, &mut self.state, &mut self.linear, params);
     }
 
     pub fn has_wide_layers(&self) -> bool {
-        self.linear.has_own_viscosities()
+        self.has_wide_layers
     }
 
     pub fn work(&self) -> usize {

@@ -6,6 +6,9 @@ use crate::solvers::auto::diagnose::StepFailure;
 
 /// Steps are in units of the time that diffusion or transport takes to cross the domain.
 const FIRST_STEP: f64 = 1e-4;
+/// Or this fraction of a reaction's time, if that is less; down to the second figure.
+const OF_REACTION: f64 = 0.5;
+const LEAST_FIRST_STEP: f64 = 1e-10;
 const SHORTEST_STEP: f64 = 1e-18;
 /// A step should change each unknown by about this fraction of its size.
 const STRIDE: f64 = 0.25;
@@ -26,8 +29,9 @@ pub struct PseudoTransient {
 }
 
 impl PseudoTransient {
-    pub fn new() -> Self {
-        Self { length: Some(FIRST_STEP), tries: 0, has_moved: false, moves_a_layer: false, held_back: 0 }
+    pub fn new(newton: &Newton) -> Self {
+        let first = (OF_REACTION * newton.reaction_time()).clamp(LEAST_FIRST_STEP, FIRST_STEP);
+        Self { length: Some(first), tries: 0, has_moved: false, moves_a_layer: false, held_back: 0 }
     }
 
     /// That of the next step; or none, if the steady equations themselves are to be tried.

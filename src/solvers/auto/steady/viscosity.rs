@@ -30,6 +30,10 @@ impl VanishingViscosity {
         self.width
     }
 
+    pub fn has_folded(&self) -> bool {
+        self.folds > 0
+    }
+
     /// This width has a solution.
     pub fn accept(&mut self) {
         self.ratio = if self.ratio == 1.0 { FIRST_RATIO } else { self.ratio.powf(1.3).min(GREATEST_RATIO) };
