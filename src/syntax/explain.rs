@@ -235,7 +235,7 @@ impl Site<'_> {
                 "it goes at the end of each statement that it repeats: `c[j](x, 0) = 0 for j in 1:n`",
             ));
         }
-        let start = self.before.rfind(" for ").map_or(self.before.len(), |at| at + 1);
+        let start = format!("{} ", self.before).rfind(" for ").map_or(self.before.len(), |at| at + 1);
         let (word, rest) = first_word(self.source[start..].trim_start_matches(is_blank));
         let is_over = self.before[start..].matches([')', ']']).count()
             > self.before[start..].matches(['(', '[']).count();
