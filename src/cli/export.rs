@@ -10,8 +10,16 @@ use crate::output::{csv, json, npz, page};
 use crate::problem::Problem;
 use crate::solution::Places;
 
-pub const FORMATS: &[Format] =
-    &[Format::Csv, Format::Json, Format::Npz, Format::Svg, Format::Png, Format::Gif, Format::Html];
+pub const FORMATS: &[Format] = &[
+    Format::Csv,
+    Format::Json,
+    Format::Npz,
+    Format::Svg,
+    Format::Png,
+    Format::Gif,
+    Format::Html,
+    Format::State,
+];
 
 /// Five seconds of a GIF.
 const GIF_FRAMES: usize = 101;
@@ -48,6 +56,10 @@ impl Export<'_> {
                 picture(&chart, format, out)
             }
             Format::Gif => write_gif(self.view.animation(GIF_FRAMES).into_iter(), out),
+            Format::State => {
+                let state = solution.state().ok_or_else(|| io::Error::other("nothing was computed"))?;
+                writeln!(out, "{}", state.to_json())
+            }
             Format::Html => out.write_all(page::html(self.problem, solution).as_bytes()),
         }
     }

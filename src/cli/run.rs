@@ -34,7 +34,7 @@ pub struct Run {
     /// Sample the fields at this many equally spaced places, both ends included
     #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u32).range(2..=MAX_LIST as i64))]
     grid: Option<u32>,
-    /// Write a .csv, .json, .npz, .svg, .png, .gif or .html file; - puts the CSV on standard output; repeatable
+    /// Write a .csv, .json, .npz, .svg, .png, .gif, .html or .state file; - puts the CSV on standard output; repeatable
     #[arg(long, short, value_name = "PATH", value_hint = ValueHint::FilePath)]
     out: Vec<PathBuf>,
     /// Print the summary as one JSON object

@@ -8,7 +8,8 @@ use clap::{Args, ValueHint};
 use super::numbers::{Numbers, split};
 use super::{examples, messages};
 use crate::diagnostic::{Diagnostic, did_you_mean};
-use crate::problem::{Changes, Draft, Error, Problem, Source};
+use crate::problem::{Changes, Draft, Error, Problem, Source, read_file};
+use crate::system::SavedState;
 
 #[derive(Clone, Debug, Args)]
 pub struct Setup {
@@ -20,6 +21,9 @@ pub struct Setup {
     /// Replace the file's method line, as in 'mfe(nodes=10, dt=5e-4)'
     #[arg(long)]
     method: Option<String>,
+    /// Start from a state that `--out end.state` saved, in place of the initial data
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
+    from: Option<PathBuf>,
 }
 
 #[derive(Clone, Debug, Args)]
@@ -38,7 +42,8 @@ pub struct Settings {
 impl Setup {
     /// Reads, compiles and binds the problem, and shows its warnings.
     pub fn problem(&self) -> Result<Problem, Error> {
-        let draft = compile(&self.file)?;
+        let draft =
+            Draft::compile_from(source(&self.file)?, self.from.as_deref().map(saved_state).transpose()?)?;
         let changes = self.settings.changes(&draft)?;
         messages::warnings(&draft.source, &draft.compiled(&changes)?.model.warnings);
         draft.bind(Changes { method: self.method.clone(), ..changes })
@@ -47,8 +52,21 @@ impl Setup {
 
 /// Reads a file, or standard input for `-`.
 pub fn compile(file: &Path) -> Result<Draft, Error> {
-    let source = if file == "-" { Source::read("<stdin>", io::stdin()) } else { load(file) };
-    Draft::compile(source?)
+    Draft::compile(source(file)?)
+}
+
+fn source(file: &Path) -> Result<Source, Error> {
+    if file == "-" { Source::read("<stdin>", io::stdin()) } else { load(file) }
+}
+
+fn saved_state(path: &Path) -> Result<SavedState, Diagnostic> {
+    let state = read_file(path)
+        .map_err(|why| Diagnostic::new(why.to_string()))
+        .and_then(|bytes| SavedState::from_json(&bytes));
+    state.map_err(|why| Diagnostic {
+        message: format!("cannot start from `{}`: {}", path.display(), why.message),
+        ..why
+    })
 }
 
 fn load(file: &Path) -> Result<Source, Error> {

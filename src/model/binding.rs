@@ -1,5 +1,6 @@
 //! What the values of the params decide.
 
+use super::limits::{MAX_ACTIONS, too_many};
 use super::params::check_finite;
 use super::values::{Values, agree};
 use super::wording::{self, Vocabulary, number};
@@ -45,6 +46,10 @@ impl Model {
         if !mistakes.is_empty() {
             return Err(mistakes);
         }
+        for (period, place) in self.events.iter().filter_map(|event| Some((value(event.period?), event.span)))
+        {
+            mistakes.extend(span.and_then(|span| judge_period(period, span, place).err()));
+        }
         let times = match (span, times) {
             (Some(span), Some(times)) => listed_times(span, times.iter().copied()).map(Some),
             (None, Some(_)) => Err(Diagnostic::new("a steady problem has no output times")),
@@ -86,6 +91,17 @@ impl Model {
             Output::Times(times, span) => listed_times([start, end], times.iter().map(|&time| value(time)))
                 .map_err(|mistake| Diagnostic { span: Some(*span), ..mistake }),
         }
+    }
+}
+
+fn judge_period(period: f64, [start, end]: [f64; 2], span: Span) -> Result<(), Diagnostic> {
+    if period.is_nan() || period <= 0.0 {
+        return Err(Diagnostic::at(span, format!("a period must be positive, not {}", number(period))));
+    }
+    match (end - start) / period > MAX_ACTIONS as f64 + 0.5 {
+        true => Err(too_many(span, "periods in the time span", MAX_ACTIONS)
+            .with_help("so frequent an action is better written as a rate")),
+        false => Ok(()),
     }
 }
 

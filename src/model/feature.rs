@@ -30,4 +30,10 @@ pub enum FeatureKind {
     DynamicCondition,
     MovingEnd,
     Steady,
+    /// A `when` or an `every`.
+    Action,
+    /// A result over time, or an `output when`.
+    OverTime,
+    /// A saved or a steady state in place of initial data.
+    StartingState,
 }

@@ -20,6 +20,8 @@ pub const MAX_NODES: usize = 1_000_000;
 /// The most statements that lists and `for`s may come to, and the most terms in them.
 pub const MAX_COPIES: usize = 100_000;
 pub const MAX_COPIED_TERMS: usize = 1_000_000;
+/// The most periods of an `every` in the time span.
+pub const MAX_ACTIONS: usize = 100_000;
 
 pub fn too_many(span: Span, what: &str, limit: usize) -> Diagnostic {
     Diagnostic::at(span, format!("there are more {what} than the limit of {limit}"))

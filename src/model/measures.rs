@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Measure;
 use super::algebra::replace;
+use super::{Measure, Running};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::symbolic::{Axis, Expr, Graph, Holds, Node, Var};
 
@@ -25,6 +25,8 @@ impl Measure {
             Self::Maximum(of) => Self::Maximum(f(of)),
             Self::Minimum(of) => Self::Minimum(f(of)),
             Self::Position(of) => Self::Position(f(of)),
+            Self::Argmax(of) => Self::Argmax(f(of)),
+            Self::OverTime { of, kind } => Self::OverTime { of: f(of), kind },
             Self::Point { of, place } => Self::Point { of: f(of), place: f(place) },
         }
     }
@@ -77,8 +79,13 @@ impl Measures {
 
     pub fn add(&mut self, graph: &mut Graph, measure: Measure) -> Expr {
         let index = self.indices.get(&measure).copied().unwrap_or_else(|| {
-            let limits = if let Measure::Integral { limits, .. } = measure { limits } else { None };
-            self.varies.push(limits.iter().flatten().any(|&limit| self.varies(graph, limit)));
+            self.varies.push(match measure {
+                Measure::Integral { limits, .. } => {
+                    limits.iter().flatten().any(|&limit| self.varies(graph, limit))
+                }
+                Measure::OverTime { of, .. } => self.varies(graph, of),
+                _ => false,
+            });
             self.indices.insert(measure, self.list.len());
             self.list.push(measure);
             self.list.len() - 1
@@ -193,7 +200,12 @@ impl Calculus {
                 let ratio = self.at(graph, ratio, place);
                 graph.neg(ratio)
             }
-            Measure::Maximum(_) | Measure::Minimum(_) => {
+            Measure::OverTime { of, kind: Running::Integral } if axis == Axis::Time => of,
+            Measure::OverTime { of, kind: kind @ Running::Integral } => {
+                let of = self.derivative(graph, of, axis);
+                self.kept.add(graph, Measure::OverTime { of, kind })
+            }
+            Measure::Maximum(_) | Measure::Minimum(_) | Measure::Argmax(_) | Measure::OverTime { .. } => {
                 self.failed = true;
                 Expr::ZERO
             }

@@ -31,6 +31,7 @@ mod residual;
 mod source_map;
 #[cfg(test)]
 mod tests;
+mod triggers;
 mod unknowns;
 mod values;
 mod wording;
@@ -42,13 +43,17 @@ pub use binding::Binding;
 pub use families::{Expansion, family_of, is_same_param};
 pub use feature::{Feature, FeatureKind};
 pub use form::{Equation, Field, Global, GlobalKind, Model, Origin, Probe, Relation, RelationKind, Space};
+pub use limits::MAX_ACTIONS;
 #[cfg_attr(not(feature = "cli"), allow(unused_imports))]
 pub use names::{Mention, Site, SymbolTable, built_in_functions};
 pub use params::Param;
 pub use query::Query;
-pub use read::Resolved;
+pub use read::{Resolved, Supplied, TALLY};
 pub use reduce::reduce;
-pub use requests::{Event, Exact, Measure, MethodChoice, MethodOption, Output, Report, Setting};
+pub use requests::{
+    Assignment, Effect, Event, Exact, Measure, MethodChoice, MethodOption, Output, Report, Running, Setting,
+    Trigger,
+};
 pub use values::{SAMPLES, Values, irregular};
 
 /// Gives the bytes of the file that a `table(...)` names.

@@ -3,10 +3,12 @@
 //! These are evaluated on snapshots, so they may hold params, the true place `X`, `T`, any space
 //! derivative of a field or of its rate, scalar unknowns and their rates, and measures.
 
+use super::values::Values;
+use super::{Model, Origin, measures};
 use crate::diagnostic::Span;
-use crate::symbolic::{Expr, Tape};
+use crate::symbolic::{Expr, Graph, Holds, Node, Tape, Var};
 
-/// A quantity taken over the domain. It is the value of a `Var::Measure`.
+/// A quantity taken over the domain, or over the run so far. It is the value of a `Var::Measure`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Measure {
     /// Over the whole domain if there are no limits. It varies in space if a limit holds `X`.
@@ -22,14 +24,32 @@ pub enum Measure {
         of: Expr,
         place: Expr,
     },
+    /// The leftmost place of the maximum.
+    Argmax(Expr),
+    /// It varies in space if `of` does.
+    OverTime {
+        of: Expr,
+        kind: Running,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Running {
+    Integral,
+    Maximum,
+    Minimum,
+    /// The first time of the maximum.
+    Argmax,
+    /// The first time that a test held.
+    FirstTime,
 }
 
 impl Measure {
     /// The expression that it is taken of.
     pub fn subject(self) -> Expr {
         match self {
-            Self::Integral { of, .. } | Self::Point { of, .. } => of,
-            Self::Maximum(of) | Self::Minimum(of) | Self::Position(of) => of,
+            Self::Integral { of, .. } | Self::Point { of, .. } | Self::OverTime { of, .. } => of,
+            Self::Maximum(of) | Self::Minimum(of) | Self::Position(of) | Self::Argmax(of) => of,
         }
     }
 }
@@ -47,16 +67,115 @@ pub struct Report {
 #[derive(Clone, Copy, Debug)]
 pub struct Exact {
     /// A `Var::Field` or a `Var::Global`.
-    pub unknown: crate::symbolic::Var,
+    pub unknown: Var,
     pub value: Expr,
     pub slope: Expr,
 }
 
-/// `stop when`: the run ends when `test` first holds. It does not vary in space, and its comparisons are strict.
-#[derive(Clone, Copy, Debug)]
+/// What happens each time that a test turns true, or that a period is over.
+#[derive(Clone, Debug)]
 pub struct Event {
+    /// It does not vary in space. The event comes at the start if it holds there.
     pub test: Expr,
+    /// After the start, it comes when any of these fires.
+    pub triggers: Vec<Trigger>,
+    /// In params.
+    pub period: Option<Expr>,
+    pub effect: Effect,
     pub span: Span,
+}
+
+/// It fires when its test turns true; or, if it has a guard, when that test changes either way while the guard holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Trigger {
+    pub test: Expr,
+    pub guard: Option<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Effect {
+    Stop,
+    Output,
+    Act(Vec<Assignment>),
+    /// Initial data that use a saved or a steady state, and so must wait for it.
+    Start(Vec<Assignment>),
+    /// The time becomes the value of this measure, once.
+    Note(usize),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Assignment {
+    pub of: Var,
+    pub value: Expr,
+    /// Whether it is of a scalar that nothing but actions changes.
+    pub is_held: bool,
+    pub span: Span,
+}
+
+impl Event {
+    pub(super) fn new(test: Expr, effect: Effect, span: Span) -> Self {
+        Self { test, triggers: Vec::new(), period: None, effect, span }
+    }
+
+    /// The scalars that nothing but these changes.
+    pub fn held(events: &[Self]) -> Vec<Var> {
+        events.iter().flat_map(Self::assignments).filter(|own| own.is_held).map(|own| own.of).collect()
+    }
+
+    pub fn assignments(&self) -> &[Assignment] {
+        if let Effect::Act(all) | Effect::Start(all) = &self.effect { all } else { &[] }
+    }
+
+    pub(super) fn start_assignments(&self) -> &[Assignment] {
+        if let Effect::Start(all) = &self.effect { all } else { &[] }
+    }
+
+    pub(super) fn assignments_mut(&mut self) -> &mut [Assignment] {
+        if let Effect::Act(all) | Effect::Start(all) = &mut self.effect { all } else { &mut [] }
+    }
+
+    /// The test, and then the values.
+    pub fn roots(&self) -> impl Iterator<Item = Expr> {
+        [self.test].into_iter().chain(self.assignments().iter().map(|own| own.value))
+    }
+
+    /// Replaces each of those, in that order.
+    pub(super) fn rewrite(&mut self, mut f: impl FnMut(Expr) -> Expr) {
+        self.test = f(self.test);
+        self.assignments_mut().iter_mut().for_each(|own| own.value = f(own.value));
+    }
+}
+
+impl Model {
+    /// Whether an expression of a report or an event varies in space.
+    pub fn varies(&self, expr: Expr) -> bool {
+        let varies = |index: usize| match self.measures[index] {
+            Measure::Integral { limits, .. } => limits.iter().flatten().any(|&limit| self.varies(limit)),
+            Measure::OverTime { of, .. } => self.varies(of),
+            _ => false,
+        };
+        self.graph.holds(expr, Holds::X | Holds::FIELD) || measures::held(&self.graph, &[expr]).any(varies)
+    }
+
+    /// The value of an expression in params.
+    pub fn constant(&self, expr: Expr, params: &[f64]) -> f64 {
+        Values::new(&self.graph, params).constant(expr)
+    }
+}
+
+impl Origin {
+    /// The derivative in space of another field, if that is all that an added field stands for.
+    pub fn derivative(self, graph: &Graph) -> Option<Var> {
+        match self {
+            Self::Slope(field) => Some(Var::slope(field)),
+            Self::StandIn(expr)
+                if let Node::Var(var @ Var::Field { dx: 1.., dt: 0, .. }) = graph.node(expr) =>
+            {
+                Some(var)
+            }
+            _ => None,
+        }
+    }
 }
 
 /// The expressions are in params.

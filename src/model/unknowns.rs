@@ -100,6 +100,17 @@ impl Unknowns {
         self.data.push(datum);
     }
 
+    pub fn forget_datum(&mut self, of: Var) {
+        self.data.retain(|datum| datum.of != of);
+        match of {
+            Var::Field { index, .. } => self.fields[usize::from(index)].initial = None,
+            Var::Global { index, .. } => {
+                self.globals[usize::from(index)].kind = GlobalKind::Scalar { initial: None }
+            }
+            _ => {}
+        }
+    }
+
     /// Replaces each datum, or drops it. Only that of a rate may be dropped.
     pub fn replace_data(&mut self, f: impl FnMut(Datum) -> Option<Datum>) {
         std::mem::take(&mut self.data).into_iter().filter_map(f).for_each(|datum| self.add_datum(datum));

@@ -1,8 +1,8 @@
 //! A model's expressions as text, simplified and in the user's own names.
 
-use crate::model::{Measure, Model, Query};
+use crate::model::{Measure, Model, Query, Running};
 use crate::symbolic::print::{Names, Printer, Style, function, symbol};
-use crate::symbolic::{Expr, Graph};
+use crate::symbolic::{Expr, Graph, Var};
 
 /// A bare expression, simplified. Long parts that it shares follow, a line each.
 pub fn query(query: &Query) -> String {
@@ -14,10 +14,7 @@ pub fn query(query: &Query) -> String {
         ..Names::default()
     };
     let mut notation = Notation::new(&query.graph, names, Style::Plain);
-    for &measure in &query.measures {
-        let text = notation.measure(measure);
-        notation.printer.names.measures.push(text);
-    }
+    notation.name_measures(&query.measures);
     let value = notation.text(query.value);
     notation
         .printer
@@ -80,12 +77,30 @@ impl Notation {
         format!("{}({})", function(name, self.printer.style), arguments.join(", "))
     }
 
+    pub fn name_measures(&mut self, measures: &[Measure]) {
+        for &measure in measures {
+            let text = self.measure(measure);
+            self.printer.names.measures.push(text);
+        }
+    }
+
     fn measure(&mut self, measure: Measure) -> String {
         match measure {
             Measure::Integral { of, limits: None } => self.call("integral", &[of]),
             Measure::Integral { of, limits: Some([from, to]) } => self.call("integral", &[of, from, to]),
             Measure::Maximum(of) => self.call("maximum", &[of]),
             Measure::Minimum(of) => self.call("minimum", &[of]),
+            Measure::Argmax(of) => self.call("argmax", &[of]),
+            Measure::OverTime { of, kind } => {
+                let arguments = [of, self.graph.var(Var::T)];
+                match kind {
+                    Running::Integral => self.call("integral", &arguments),
+                    Running::Maximum => self.call("maximum", &arguments),
+                    Running::Minimum => self.call("minimum", &arguments),
+                    Running::Argmax => self.call("argmax", &arguments),
+                    Running::FirstTime => self.call("time", &[of]),
+                }
+            }
             Measure::Position(of) => format!("position({} = 0)", self.text(of)),
             Measure::Point { of, place } => {
                 let of = self.text(of);

@@ -11,7 +11,7 @@ use crate::diagnostic::{Diagnostic, suggestion};
 use crate::model::{Expansion, MethodChoice, Model, Resolved, family_of, is_same_param};
 use crate::solvers::{METHODS, Options};
 use crate::syntax::{self, ast::Ast};
-use crate::system::{Compiled, System};
+use crate::system::{Compiled, SavedState, Start, System};
 
 /// A message lists no more params than this.
 const MOST_SUGGESTED: usize = 200;
@@ -53,18 +53,30 @@ pub struct Draft {
 impl Draft {
     /// Reads tables from files.
     pub fn compile(source: Source) -> Result<Self, Error> {
+        Self::compile_from(source, None)
+    }
+
+    /// The same, to start from a saved state if there is one.
+    pub fn compile_from(source: Source, saved: Option<SavedState>) -> Result<Self, Error> {
         let source = Arc::new(source);
-        Self::compile_with(source.clone(), &mut |table| read_file(&source.beside(table)))
+        Self::read(source.clone(), saved, &mut |table| read_file(&source.beside(table)))
     }
 
     pub fn compile_with(
         source: impl Into<Arc<Source>>,
         read: &mut dyn FnMut(&str) -> io::Result<Vec<u8>>,
     ) -> Result<Self, Error> {
+        Self::read(source.into(), None, read)
+    }
+
+    fn read(
+        source: Arc<Source>,
+        saved: Option<SavedState>,
+        read: &mut dyn FnMut(&str) -> io::Result<Vec<u8>>,
+    ) -> Result<Self, Error> {
         let stopwatch = Stopwatch::start();
-        let source = source.into();
         let (ast, mut mistakes) = syntax::parse(&source.text);
-        let (readings, reading) = Readings::new(&ast, read);
+        let (readings, reading) = Readings::new(&ast, saved.map(Arc::new), read);
         if !mistakes.is_empty() || reading.expansion().is_fixed() && reading.has_mistakes() {
             mistakes.extend(reading.mistakes(&[]));
             return Err(in_order(source, mistakes));
@@ -109,7 +121,13 @@ impl Draft {
         let options =
             draft.options_for(&changes, &params).and_then(|options| suitable(options, &compiled.model));
         let binding = compiled.model.bind_at(&params, changes.times.as_deref());
-        match (binding.and_then(|binding| System::new(compiled, binding)), options) {
+        let system = binding.and_then(|binding| {
+            let mut system = System::new(compiled, binding)?;
+            system.start =
+                Start { saved: self.readings.saved().cloned(), steady: forms.steady_start(&params)? };
+            Ok(system)
+        });
+        match (system, options) {
             (Ok(system), Ok(options)) => {
                 let seconds = self.seconds + earlier + stopwatch.seconds();
                 Ok(Problem { draft, changes, system, options, seconds })

@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 use super::clock::Stopwatch;
 use crate::diagnostic::Diagnostic;
 use crate::model::{Resolved, reduce};
-use crate::system::Compiled;
+use crate::system::{Compiled, SteadyStart, System};
 
 /// More forms than this arise only where a warning quotes a param, and are then unlikely to serve twice.
 const MOST_KEPT: usize = 16;
@@ -20,17 +20,38 @@ pub struct Form {
 #[derive(Debug)]
 pub struct Forms {
     resolved: Resolved,
+    /// Those of the problem behind any data that are `steady`.
+    steady: Option<Box<Forms>>,
     /// The oldest first.
     kept: RwLock<Vec<Form>>,
 }
 
 impl Forms {
     pub fn new(resolved: Resolved) -> Self {
-        Self { resolved, kept: RwLock::default() }
+        let steady = resolved
+            .steady_start()
+            .filter(|_| !resolved.has_mistakes())
+            .map(|steady| Box::new(Self::new(steady)));
+        Self { resolved, steady, kept: RwLock::default() }
     }
 
     pub fn resolved(&self) -> &Resolved {
         &self.resolved
+    }
+
+    /// The steady problem whose solution starts some unknowns, with those.
+    pub fn steady_start(&self, params: &[f64]) -> Result<Option<SteadyStart>, Vec<Diagnostic>> {
+        let Some(forms) = &self.steady else { return Ok(None) };
+        let form = forms.find(params).map_or_else(|| forms.make(params), Ok);
+        let system = form.and_then(|Form { compiled, .. }| {
+            System::new(compiled.clone(), compiled.model.bind_at(params, None)?)
+        });
+        let placed = |mistake: Diagnostic| Diagnostic {
+            message: format!("in the steady starting state: {}", mistake.message),
+            ..mistake
+        };
+        let system = system.map_err(|mistakes| mistakes.into_iter().map(placed).collect::<Vec<_>>())?;
+        Ok(Some((Arc::new(system), self.resolved.steady_unknowns())))
     }
 
     /// One that was made before, if it holds for these values of the params.

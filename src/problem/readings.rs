@@ -8,6 +8,7 @@ use super::forms::Forms;
 use crate::diagnostic::Diagnostic;
 use crate::model::{Expansion, Resolved, reduce};
 use crate::syntax::ast::Ast;
+use crate::system::SavedState;
 
 /// A sweep over a size comes back to each of a few, or to none.
 const MOST_KEPT: usize = 8;
@@ -24,13 +25,19 @@ pub struct Reading {
 pub struct Readings {
     /// Each file that a table names, with its bytes or why there are none, if another reading may need them.
     tables: BTreeMap<String, Result<Vec<u8>, String>>,
+    saved: Option<Arc<SavedState>>,
     /// The oldest first.
     kept: Mutex<Vec<Arc<Reading>>>,
 }
 
 impl Reading {
-    fn new(expansion: Expansion, read: ReadFile) -> Arc<Self> {
-        Arc::new(Self { forms: Forms::new(Resolved::new(expansion.ast(), read)), expansion })
+    fn new(expansion: Expansion, saved: Option<&SavedState>, read: ReadFile) -> Arc<Self> {
+        let resolved = Resolved::starting_from(
+            expansion.ast(),
+            read,
+            &saved.map(SavedState::outline).unwrap_or_default(),
+        );
+        Arc::new(Self { forms: Forms::new(resolved), expansion })
     }
 
     pub fn expansion(&self) -> &Expansion {
@@ -57,16 +64,20 @@ impl Reading {
 
 impl Readings {
     /// With the reading for the text's own values.
-    pub fn new(ast: &Ast, read: ReadFile) -> (Self, Arc<Reading>) {
+    pub fn new(ast: &Ast, saved: Option<Arc<SavedState>>, read: ReadFile) -> (Self, Arc<Reading>) {
         let (expansion, mut tables) = (Expansion::new(ast, &[]), BTreeMap::new());
         let is_fixed = expansion.is_fixed();
-        let own = Reading::new(expansion, &mut |table| {
+        let own = Reading::new(expansion, saved.as_deref(), &mut |table| {
             let bytes = read(table);
             let kept = bytes.as_ref().map(|bytes| if is_fixed { Vec::new() } else { bytes.clone() });
             tables.insert(table.to_owned(), kept.map_err(ToString::to_string));
             bytes
         });
-        (Self { tables, kept: Mutex::new(vec![own.clone()]) }, own)
+        (Self { tables, saved, kept: Mutex::new(vec![own.clone()]) }, own)
+    }
+
+    pub fn saved(&self) -> Option<&Arc<SavedState>> {
+        self.saved.as_ref()
     }
 
     pub fn tables(&self) -> impl Iterator<Item = String> {
@@ -79,7 +90,7 @@ impl Readings {
         if let Some(found) = kept().iter().find(|reading| reading.expansion.holds_for(params)) {
             return found.clone();
         }
-        let reading = Reading::new(Expansion::new(ast, params), &mut |table| {
+        let reading = Reading::new(Expansion::new(ast, params), self.saved.as_deref(), &mut |table| {
             let unread = || Err("the file's own values of the params do not use it".to_owned());
             self.tables.get(table).cloned().unwrap_or_else(unread).map_err(io::Error::other)
         });

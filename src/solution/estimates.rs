@@ -1,6 +1,7 @@
 //! The estimated error of every unknown and report.
 
-use super::{Column, Snapshot, Solution, Status};
+use super::{Column, Formula, Snapshot, Solution, Status};
+use crate::model::Event;
 use crate::symbolic::Var;
 
 /// The rounding that a run may leave in a value, and in an element's last coefficient, as fractions of the value.
@@ -49,6 +50,16 @@ impl Measured {
     pub fn new(results: Vec<Estimate>, event: Option<Estimate>, is_conclusive: bool) -> Self {
         Self { results, event, is_conclusive }
     }
+
+    /// With those of a run that went on from this one's end.
+    pub(super) fn followed_by(&self, mut later: Self) -> Self {
+        for (earlier, later) in self.results.iter().zip(&mut later.results) {
+            later.errors.splice(..0, earlier.errors.iter().copied());
+            later.beside_fronts.splice(..0, earlier.beside_fronts.iter().copied());
+            later.allowed.splice(..0, earlier.allowed.iter().copied());
+        }
+        later
+    }
 }
 
 impl Solution {
@@ -82,7 +93,7 @@ impl Solution {
                     .get(snapshot.index_of(unknown))
                     .map(|&error| if error > most { most } else { error }),
                 None if snapshot.tolerances.is_empty() => None,
-                None => Some(match column.response(snapshot, true) {
+                None => Some(match column.formula.response(snapshot, column.is_field, true) {
                     error if error > most => most.max(column.rounding(snapshot)),
                     error => error,
                 }),
@@ -111,14 +122,20 @@ impl Solution {
 impl Column<'_> {
     /// How far rounding in the unknowns could move this result.
     pub fn rounding(&self, snapshot: &Snapshot) -> f64 {
-        self.response(snapshot, false)
+        self.formula.response(snapshot, self.is_field, false)
     }
+}
 
+impl Formula<'_> {
     /// How far it moves if the unknowns are disturbed by their rounding and, if `by_errors`, their estimated errors.
-    fn response(&self, snapshot: &Snapshot, by_errors: bool) -> f64 {
-        let disturbed = snapshot.disturbed(by_errors);
-        let [plain, disturbed] = [snapshot, &disturbed].map(|snapshot| self.formula.on(snapshot));
-        if !self.is_field {
+    pub fn response(&self, snapshot: &Snapshot, is_field: bool, by_errors: bool) -> f64 {
+        let mut disturbed = snapshot.disturbed(by_errors);
+        for var in Event::held(&self.system().model().events) {
+            let index = snapshot.index_of(var) - snapshot.fields.fields();
+            disturbed.globals[index] = snapshot.globals[index];
+        }
+        let [plain, disturbed] = [snapshot, &disturbed].map(|snapshot| self.on(snapshot));
+        if !is_field {
             return (plain.scalar() - disturbed.scalar()).abs();
         }
         snapshot.mesh.iter().map(|&x| (plain.at(x) - disturbed.at(x)).abs()).fold(f64::NAN, f64::max)
@@ -171,6 +188,16 @@ impl Snapshot {
         }
         for (unknown, value) in (fields..).zip(&mut disturbed.globals) {
             *value += share(unknown) * (error(unknown) + ROUNDING[0] * value.abs());
+        }
+        if !self.tallies.is_empty() {
+            let relative = self
+                .sizes()
+                .iter()
+                .enumerate()
+                .map(|(field, size)| error(field) / size)
+                .filter(|share| *share < 1.0)
+                .fold(0.0, f64::max);
+            disturbed.tallies.iter_mut().for_each(|tally| tally.scale(1.0 + relative + ROUNDING[0]));
         }
         disturbed
     }

@@ -4,11 +4,14 @@ mod column;
 mod distance;
 mod doubts;
 mod estimates;
+mod fitting;
 mod formula;
+mod history;
 mod nodal;
 mod norms;
 mod sampling;
 mod snapshot;
+mod state;
 mod stats;
 mod summary;
 mod trace;
@@ -17,7 +20,9 @@ pub use column::Column;
 pub use distance::Distance;
 pub use doubts::Doubts;
 pub use estimates::{Estimate, Measured};
-pub use formula::{Condition, Formula, Reading};
+pub use fitting::Fitter;
+pub use formula::{Condition, Formula, Landscape, Profile, Reading};
+pub use history::{Occurrence, Tally};
 pub use norms::Norms;
 pub use sampling::{Places, Samples, increasing, spaced};
 pub use snapshot::{Piecewise, Snapshot};
@@ -74,6 +79,10 @@ pub struct Solution {
     /// Those of the snapshots. A steady solution has one, which is 0.
     pub(crate) times: Vec<f64>,
     pub(crate) snapshots: Vec<Snapshot>,
+    /// The solution at `t_end`, if that is no output time.
+    pub(crate) at_end: Option<Snapshot>,
+    /// In order.
+    pub(crate) events: Vec<Occurrence>,
     /// The errors that a comparison with another pass showed, if there was one.
     pub(crate) measured: Option<Measured>,
     pub(crate) stats: Stats,

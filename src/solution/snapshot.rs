@@ -1,5 +1,6 @@
 //! The solution at one time, in the one form that every method returns.
 
+use super::Tally;
 use crate::numerics::basis;
 use crate::symbolic::Var;
 
@@ -18,6 +19,8 @@ pub struct Snapshot {
     pub estimates: Vec<f64>,
     /// The error that the tolerance allows in each of them; empty unless that is for the maximum norm.
     pub tolerances: Vec<f64>,
+    /// The results over time, by the indices of the model's measures. The driver adds them.
+    pub tallies: Vec<Tally>,
 }
 
 /// A polynomial on each element for each field, in the basis of `numerics::basis`: the value at the left
@@ -33,7 +36,17 @@ impl Snapshot {
     /// One that holds nothing but the fields.
     pub fn of_fields(time: f64, mesh: Vec<f64>, fields: Piecewise) -> Self {
         let [globals, global_rates, estimates, tolerances] = Default::default();
-        Self { time, mesh, fields, rates: None, globals, global_rates, estimates, tolerances }
+        Self {
+            time,
+            mesh,
+            fields,
+            rates: None,
+            globals,
+            global_rates,
+            estimates,
+            tolerances,
+            tallies: Vec::new(),
+        }
     }
 
     pub fn ends(&self) -> [f64; 2] {
@@ -86,7 +99,12 @@ impl Snapshot {
     pub fn numbers(&self) -> usize {
         let rates = self.rates.as_ref().map_or(0, |rates| rates.coefficients.len());
         let own = size_of::<Self>() / size_of::<f64>();
-        own + self.mesh.len()
+        let curves = self
+            .tallies
+            .iter()
+            .map(|tally| if let Tally::Curve(curve) = tally { curve.numbers() } else { 3 });
+        own + curves.sum::<usize>()
+            + self.mesh.len()
             + self.fields.coefficients.len()
             + rates
             + 2 * (self.globals.len() + self.estimates.len())

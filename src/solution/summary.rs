@@ -26,6 +26,10 @@ impl Solution {
             ("errors", Some(errors.collect())),
             ("estimates", Some(self.all_estimates().into_iter().collect())),
             ("event_error", self.event_error().map(Value::from)),
+            (
+                "events",
+                Some(self.actions().map(|own| json!({ "time": own.time, "line": own.line })).collect()),
+            ),
             ("settings", Some(self.settings())),
             ("stats", Some(self.stats.to_json())),
             ("warnings", Some(self.warnings().into())),

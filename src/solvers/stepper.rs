@@ -19,16 +19,31 @@ pub trait Stepper {
     /// The step that ended here reached a jump or a kink of the data in time.
     fn restart(&mut self) {}
 
-    /// An event seems to end the run at this time, within the last step. A method that had counted on reaching the
+    /// An event seems to come at this time, within the last step. A method that had counted on reaching the
     /// output time may go back, and then returns the time from which it goes on.
     fn expect_end(&mut self, _time: f64) -> Option<f64> {
         None
     }
 
-    /// Takes the last step again, to end at this time within it, where an event seems to lie. A method
-    /// whose snapshots are as accurate inside a step as at its end need do nothing.
-    fn retake(&mut self, _time: f64) -> Result<(), Failure> {
-        Ok(())
+    /// Takes the last step again, towards this time within it, where an event seems to lie, and returns its new end.
+    /// A method whose snapshots are as accurate inside a step as at its end need do nothing.
+    fn retake(&mut self, time: f64) -> Result<f64, Failure> {
+        Ok(time)
+    }
+
+    /// Whether later steps may go back to the time reached, and to none before it.
+    fn is_at_checkpoint(&self) -> bool {
+        false
+    }
+
+    /// Gives unknowns new values at this time, within the last step, and goes on from there.
+    fn act(&mut self, time: f64, _values: &NewValues) -> Result<(), Failure> {
+        Err(Failure::bare(time, None, "this method cannot take an action"))
+    }
+
+    /// The relative error that it aims at, if it has such a tolerance.
+    fn tol(&self) -> f64 {
+        0.0
     }
 
     fn stats(&self) -> Stats;
@@ -43,6 +58,18 @@ pub trait Stepper {
         Magnification::default()
     }
 }
+
+/// By the indices of the model's fields and globals.
+#[derive(Default)]
+pub struct NewValues<'a> {
+    pub fields: Vec<(usize, Sampled<'a>)>,
+    /// Increasing places, between which those are smooth and hide nothing narrow.
+    pub cuts: Vec<f64>,
+    pub scalars: Vec<(usize, f64)>,
+}
+
+/// A function of the true place.
+type Sampled<'a> = Box<dyn Fn(f64) -> f64 + 'a>;
 
 /// The largest estimated error that matters, as a fraction of the solution's size, and its time.
 #[derive(Clone, Copy, Debug, Default)]

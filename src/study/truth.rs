@@ -3,7 +3,7 @@
 use super::{Halt, Watch};
 use crate::diagnostic::brief;
 use crate::problem::Problem;
-use crate::solution::{Column, Distance, Formula, Snapshot, Solution, Status};
+use crate::solution::{Column, Distance, Formula, Solution, Status};
 use crate::solvers::DEFAULT_METHOD;
 
 /// A reference's `tol` is this fraction of that of the runs that it judges...
@@ -113,13 +113,10 @@ impl Reference {
 
     /// A column's error at each of the solution's times. The last is missing if only one run has that time.
     pub fn errors(&self, solution: &Solution, column: &Column) -> Vec<Distance> {
-        let both_stopped = [solution, &self.solution].iter().all(|run| run.status() == Status::Stopped);
-        let partner = |snapshot: &Snapshot| match both_stopped && snapshot.time == solution.t_end {
-            true => self.solution.snapshots.last(),
-            false => self.solution.snapshot_at(snapshot.time),
+        let error = |(ours, partner): (_, Option<_>)| {
+            partner.map_or(Distance::MISSING, |theirs| column.distance(ours, theirs))
         };
-        let error = |ours| partner(ours).map_or(Distance::MISSING, |theirs| column.distance(ours, theirs));
-        solution.snapshots.iter().map(error).collect()
+        solution.snapshots.iter().zip(solution.partners(&self.solution)).map(error).collect()
     }
 }
 

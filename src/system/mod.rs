@@ -2,6 +2,7 @@
 
 pub mod classic;
 pub mod landmarks;
+mod start;
 
 use std::sync::{Arc, OnceLock};
 
@@ -9,6 +10,7 @@ use crate::diagnostic::Diagnostic;
 use crate::discretization::WeakForm;
 use crate::model::{Binding, Model};
 use landmarks::Landmarks;
+pub use start::{SavedState, Start, SteadyStart};
 
 /// A model, and each form of it that a solver has asked for. A sweep shares it.
 #[derive(Debug)]
@@ -29,6 +31,7 @@ pub struct System {
     compiled: Arc<Compiled>,
     pub binding: Binding,
     pub landmarks: Landmarks,
+    pub start: Start,
     /// For params that the shared one does not hold for.
     own_weak: OnceLock<Arc<WeakForm>>,
 }
@@ -36,7 +39,7 @@ pub struct System {
 impl System {
     pub fn new(compiled: Arc<Compiled>, binding: Binding) -> Result<Self, Vec<Diagnostic>> {
         let landmarks = Landmarks::survey(&compiled.model, &binding)?;
-        Ok(Self { compiled, binding, landmarks, own_weak: OnceLock::new() })
+        Ok(Self { compiled, binding, landmarks, start: Start::default(), own_weak: OnceLock::new() })
     }
 
     pub fn weak_form(&self) -> &WeakForm {

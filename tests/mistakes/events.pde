@@ -5,4 +5,4 @@ u(x, 0) = sin(pi*x)
 u(0, t) = 0
 u(1, t) = 0
 stop when u > 1
-stop when maximum(u) == 2
+stop when maximum(u)

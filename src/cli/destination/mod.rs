@@ -22,6 +22,7 @@ pub enum Format {
     Png,
     Gif,
     Html,
+    State,
 }
 
 impl Format {
@@ -42,6 +43,7 @@ impl Format {
             Self::Png => "png",
             Self::Gif => "gif",
             Self::Html => "html",
+            Self::State => "state",
         }
     }
 }

@@ -4,7 +4,7 @@ use super::document::Document;
 use super::run::Run;
 use crate::cli::numbers::split;
 use crate::diagnostic::{Diagnostic, closest, did_you_mean};
-use crate::model::Query;
+use crate::model::{Measure, Query};
 use crate::problem::{Error, Source, read_file};
 use crate::solution::{Column, Formula};
 use crate::symbolic::{Expr, Holds, Var};
@@ -87,6 +87,12 @@ impl<'a> Solved<'a> {
         let expression = Expression::read(text, &run.statements_with(document), &run.document)?;
         if let Some(name) = expression.symbol() {
             return Err(expression.undefined(name).into());
+        }
+        let is_over_time =
+            expression.query.measures.iter().any(|measure| matches!(measure, Measure::OverTime { .. }));
+        if is_over_time && run.solution.column(text).is_none() {
+            let mistake = Diagnostic::new("a result over time is gathered during a run");
+            return Err(mistake.with_help(format!("enter `report name = {text}`, and `run` again")).into());
         }
         let mut system = run.solution.system.clone();
         system.binding.params.clone_from(&expression.params);

@@ -5,7 +5,8 @@ use super::document::Document;
 use crate::cli::numbers::Numbers;
 use crate::cli::progress;
 use crate::diagnostic::{Diagnostic, brief};
-use crate::problem::{Error, Problem};
+use crate::model::FeatureKind;
+use crate::problem::{Changes, Draft, Error, Problem};
 use crate::solution::{Snapshot, Solution};
 use crate::syntax::ast::{Ast, Statement};
 
@@ -20,6 +21,34 @@ impl Run {
         let problem = document.problem()?;
         let solution = progress::solve(&problem, true, |_| false)?;
         Ok(Self { document: document.clone(), problem, solution })
+    }
+
+    /// The run of a document with a later end, which goes on from this one's last state. If the problem is the same,
+    /// it holds this run too.
+    pub fn continued(&self, document: &Document, end: &str, is_same: bool) -> Result<Self, Error> {
+        let (whole, now) = (document.problem()?, self.solution.t_end);
+        let model = whole.model();
+        let is_whole = is_same && self.solution.system.start.saved.is_none();
+        // A state holds neither the standing of the events nor the results over time.
+        let has_history =
+            !model.events.is_empty() || model.features.iter().any(|own| own.kind == FeatureKind::OverTime);
+        if is_whole && (has_history || whole.options.method.is_nodal()) {
+            return Self::solve(document);
+        }
+        let later = whole.system.binding.times.iter().copied().filter(|&time| time > now);
+        let times = later.chain([whole.system.span()[1]]).collect();
+        let stage = document.with(&format!("t in [{now:?}, {end}]"))?.document;
+        let problem = Draft::compile_from(stage.source, self.solution.state())?
+            .bind(Changes { times: Some(times), ..Changes::default() })?;
+        let (document, solution) = (document.clone(), progress::solve(&problem, true, |_| false)?);
+        Ok(match is_whole {
+            true => Self {
+                document,
+                solution: self.solution.followed_by(solution, whole.system.clone()),
+                problem: whole,
+            },
+            false => Self { document, problem, solution },
+        })
     }
 
     /// Whether the document is the problem that was solved, but for names that were added to explore it.

@@ -3,6 +3,7 @@
 mod boundary;
 mod growth;
 mod guards;
+mod held;
 mod regularize;
 mod structure;
 
@@ -105,8 +106,9 @@ impl WeakForm {
         }
         let guards = Guards::new(graph, &written, diffusivities, params, model.time.is_none());
         let rows = (0..fields).map(Unknown::Field).chain(integrals.iter().copied().map(Unknown::Global));
-        let (couplings, derivatives) = couple(graph, rows.zip(&equations));
-        let boundary = BoundarySystem::new(model, graph, params);
+        let (mut couplings, derivatives) = couple(graph, rows.zip(&equations));
+        let mut boundary = BoundarySystem::new(model, graph, params);
+        held::drop_columns(model, &mut couplings, &mut boundary);
         let storage: Vec<Expr> = equations[..fields].iter().map(|equation| equation.storage).collect();
         let capacities: Vec<Expr> =
             (0..fields).map(|field| graph.derivative(storage[field], Var::value(field))).collect();

@@ -19,7 +19,7 @@ pub const CONSTANTS: [&str; 2] = ["pi", "e"];
 const OPERATORS: [&str; 6] = ["if", "integral", "maximum", "minimum", "position", "table"];
 
 /// Functions that any name of a file's own hides, even a report's.
-const YIELDING: [&str; 2] = ["sum", "product"];
+const YIELDING: [&str; 5] = ["sum", "product", "time", "argmax", "argmin"];
 
 pub fn built_in_functions() -> impl Iterator<Item = &'static str> {
     firm_functions().chain(YIELDING)

@@ -3,9 +3,9 @@
 use super::lower::{Halt, Lowered, sound};
 use super::tables;
 use crate::diagnostic::{Diagnostic, Span, counted};
-use crate::model::Measure;
 use crate::model::measures::Measures;
-use crate::symbolic::{Binary, Expr, Graph, Node, Unary};
+use crate::model::{Measure, Running};
+use crate::symbolic::{Binary, Expr, Graph, Node, Unary, Var};
 use crate::syntax::ast::{Name, Term};
 
 /// A call whose arguments have been lowered.
@@ -70,7 +70,10 @@ impl<'a, 'v> Call<'a, 'v> {
             "maximum" | "minimum" if given == 2 => format!("of two values, write `{}(a, b)`", &name[..3]),
             "atan" if given == 2 => "write `atan2(y, x)`".to_owned(),
             "log" if given == 2 => "for another base, write `log(a)/log(base)`".to_owned(),
-            "integral" => "write `integral(e)`, or `integral(e, a, b)` with limits".to_owned(),
+            "integral" => {
+                "write `integral(e)`, `integral(e, a, b)` with limits, or `integral(e, t)` over time"
+                    .to_owned()
+            }
             _ => format!("write `{name}({usage})`"),
         };
         Err(Diagnostic::at(self.span, message).with_help(help))
@@ -93,9 +96,14 @@ impl<'a, 'v> Call<'a, 'v> {
                 let [test, a, b] = self.exactly("condition, then, otherwise")?;
                 Value::Plain(graph.choose(test, a, b))
             }
-            "integral" => Value::Measure(self.integral(graph, measures)?),
-            "maximum" => Value::Measure(Measure::Maximum(self.exactly::<1>("e")?[0])),
-            "minimum" => Value::Measure(Measure::Minimum(self.exactly::<1>("e")?[0])),
+            "integral" if self.values.len() > 1 && self.variable(graph).is_none() => {
+                Value::Measure(self.integral(graph, measures)?)
+            }
+            "integral" | "maximum" | "minimum" | "argmax" | "argmin" => Value::Measure(self.over(graph)?),
+            "time" => Value::Measure(Measure::OverTime {
+                of: self.exactly::<1>("test")?[0],
+                kind: Running::FirstTime,
+            }),
             "position" => Value::Measure(Measure::Position(self.crossing(graph)?)),
             name @ ("sum" | "product") => {
                 Err(Diagnostic::at(self.span, format!("`{name}` takes one argument, with a `for`"))
@@ -108,10 +116,28 @@ impl<'a, 'v> Call<'a, 'v> {
         }))
     }
 
+    fn variable(&self, graph: &Graph) -> Option<Var> {
+        let &[_, Some(over)] = self.values else { return None };
+        if let Node::Var(over @ (Var::X | Var::T)) = graph.node(over) { Some(over) } else { None }
+    }
+
+    /// Over the domain, or over the variable that a second argument names.
+    fn over(&self, graph: &mut Graph) -> Result<Measure, Halt> {
+        let (of, is_over_time) = match self.variable(graph) {
+            Some(over) => (sound(self.values[0])?, over == Var::T),
+            None => (self.exactly::<1>("e")?[0], false),
+        };
+        let of = if self.name == "argmin" { graph.neg(of) } else { of };
+        let (in_space, kind) = match self.name {
+            "integral" => (Measure::Integral { of, limits: None }, Running::Integral),
+            "maximum" => (Measure::Maximum(of), Running::Maximum),
+            "minimum" => (Measure::Minimum(of), Running::Minimum),
+            _ => (Measure::Argmax(of), Running::Argmax),
+        };
+        Ok(if is_over_time { Measure::OverTime { of, kind } } else { in_space })
+    }
+
     fn integral(&self, graph: &Graph, measures: &Measures) -> Result<Measure, Halt> {
-        if self.values.len() == 1 {
-            return Ok(Measure::Integral { of: sound(self.values[0])?, limits: None });
-        }
         let [of, from, to] = self.exactly("e, a, b")?;
         for (limit, term) in [from, to].into_iter().zip(&self.terms[1..]) {
             if measures.holds_bare_field(graph, limit) {

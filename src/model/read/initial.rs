@@ -1,18 +1,23 @@
 //! Initial data and guesses.
 
+use std::iter::successors;
+
+use super::rates::{Rates, unknown_in, with_measures};
+use super::relations::Relations;
 use super::{Expressions, Lowerer};
 use crate::diagnostic::{Diagnostic, Span, listed};
 use crate::model::algebra::replace;
 use crate::model::domain::Domain;
 use crate::model::findings::Findings;
 use crate::model::integrals::DataIntegral;
-use crate::model::limits::{MAX_DATA_INTEGRALS, too_many};
+use crate::model::limits::{MAX_DATA_INTEGRALS, MAX_ORDER, too_many};
 use crate::model::names::{Meaning, Orders, Reference, SymbolTable};
 use crate::model::params::Rule;
 use crate::model::unknowns::{Datum, Unknowns};
-use crate::model::{Measure, Param, measures};
-use crate::symbolic::{Expr, Holds, Tape, Var};
+use crate::model::{Assignment, Effect, Event, FeatureKind, Measure, Param, measures};
+use crate::symbolic::{Axis, Binary, Expr, Graph, Holds, Node, Tape, Var};
 use crate::syntax::ast::{Name, Term, TermKind};
+use crate::table::Interpolant;
 
 /// Data as the text gives them: they may use other unknowns, and measures.
 #[derive(Default)]
@@ -22,9 +27,93 @@ pub struct StatedData {
     times: Vec<(Expr, Span)>,
     /// Those that are not guesses.
     given: Vec<(Var, Span)>,
+    steady: Vec<Steady>,
+    /// The names of the unknowns that a saved state has, and those of them that have been given its values.
+    saved: Vec<String>,
+    supplied: Vec<Var>,
+}
+
+/// An unknown whose data are `steady`. Its guess, or else zero, stands in for them.
+#[derive(Clone, Copy, Debug)]
+pub struct Steady {
+    pub of: Var,
+    pub has_guess: bool,
+}
+
+/// What a saved state has for an unknown: for a field, some places with the values there. The solver takes the
+/// whole state, so these only stand in for it while the problem is judged; but they are all of a guess.
+#[derive(Clone, Debug)]
+pub enum Supplied {
+    Field(Vec<[f64; 2]>),
+    Scalar(f64),
+}
+
+/// What is left once the unknowns have their data.
+pub struct Settled {
+    /// Those that the text gives data at.
+    pub times: Vec<(Expr, Span)>,
+    pub steady: Vec<Steady>,
+    /// The data that use a saved or a steady state, each after those that it uses.
+    pub late: Vec<Event>,
 }
 
 impl StatedData {
+    pub fn new(saved: &[(String, Supplied)]) -> Self {
+        Self { saved: saved.iter().map(|own| own.0.clone()).collect(), ..Self::default() }
+    }
+
+    /// Gives each unknown that a saved state has, and that needs data or a guess, those of that state.
+    pub fn supply(
+        &mut self,
+        lowerer: &mut Lowerer,
+        saved: &[(String, Supplied)],
+        relations: &Relations,
+        span: Span,
+    ) {
+        if saved.is_empty() {
+            return;
+        }
+        let names = lowerer.names();
+        let rates =
+            [relations.equations(), relations.constraints()].map(|own| Rates::of(lowerer.built(), own));
+        let unknowns =
+            (0..names.fields().len()).map(Var::value).chain((0..names.scalars().len()).map(Var::global));
+        for of in unknowns
+            .flat_map(|of| successors(Some(of), |of| of.differentiated(Axis::Time)).take(MAX_ORDER.into()))
+        {
+            let name = lowerer.name_of(of);
+            let Some((_, supplied)) = saved.iter().find(|own| own.0 == name) else { continue };
+            let is_given = self.given.iter().any(|own| own.0 == of);
+            let is_needed = rates.iter().any(|rates| rates.holds_rate_of(of))
+                || unknown_in(of).1 == 0 && (is_given || names.is_steady() || of.kind().any(Holds::GLOBAL));
+            let value = match (of, supplied) {
+                (Var::Field { .. }, Supplied::Field(points)) => lines_through(lowerer.graph(), points),
+                (Var::Global { .. }, Supplied::Scalar(value)) => lowerer.graph().number(*value),
+                _ => {
+                    let message =
+                        format!("`{name}` varies in space in only one of this problem and the saved state");
+                    return lowerer.findings().lose(Diagnostic::new(message));
+                }
+            };
+            self.supplied.push(of);
+            self.data.extend(is_needed.then_some(Datum { of, value, span }));
+        }
+        let mistake =
+            match self.steady.first().and_then(|steady| self.given.iter().find(|own| own.0 == steady.of)) {
+                _ if self.supplied.is_empty() => Diagnostic::new(
+                    "the saved state has none of this problem's unknowns",
+                )
+                .with_help(format!("they are matched by name, and it has {}", listed(&self.saved, "and"))),
+                Some(&(_, span)) => Diagnostic::at(
+                    span,
+                    "a run cannot start partly from a saved state and partly from a steady one",
+                ),
+                None if names.is_steady() => return,
+                None => return lowerer.findings().note(FeatureKind::StartingState, span),
+            };
+        lowerer.findings().lose(mistake);
+    }
+
     /// `subject` takes the unknown `of` at a fixed time.
     pub fn read<'a>(
         &mut self,
@@ -33,7 +122,16 @@ impl StatedData {
         [subject, value]: [&'a Term; 2],
         span: Span,
     ) {
-        let (taken, value) = (lowerer.lower(subject), lowerer.lower(value));
+        if self.saved.contains(&lowerer.name_of(of)) {
+            return self.given.push((of, span));
+        }
+        let is_steady = value.is_name("steady") && lowerer.names().meaning("steady").is_none();
+        if is_steady && unknown_in(of).1 == 0 {
+            self.steady.push(Steady { of, has_guess: false });
+            lowerer.findings().note(FeatureKind::StartingState, span);
+        }
+        let (taken, value) =
+            (lowerer.lower(subject), if is_steady { Some(Expr::ZERO) } else { lowerer.lower(value) });
         self.times.extend(lowerer.take_fixed_times());
         let (of, value) = match of {
             Var::Field { index, dx: 1.., dt } => {
@@ -67,9 +165,15 @@ impl StatedData {
 
     pub fn read_guess<'a>(&mut self, lowerer: &mut Lowerer<'a>, name: &Name, term: &'a Term, span: Span) {
         let value = lowerer.restricted(term, "a guess", Holds::T);
-        if let Some(of) = unknown_named(lowerer, name, "a guess") {
-            self.add(lowerer, of, value, span);
+        let Some(of) = unknown_named(lowerer, name, "a guess").filter(|_| !self.saved.contains(&name.text))
+        else {
+            return;
+        };
+        if let Some(steady) = self.steady.iter_mut().find(|steady| steady.of == of && !steady.has_guess) {
+            steady.has_guess = true;
+            self.data.retain(|datum| datum.of != of);
         }
+        self.add(lowerer, of, value, span);
     }
 
     /// NaN stands for data that hold a mistake, so that they are not reported missing as well.
@@ -83,20 +187,45 @@ impl StatedData {
         self.data.push(Datum { of, value, span });
     }
 
-    /// Gives the unknowns their data, in params and `x` alone, and returns the times that the text gives them at.
+    /// Gives the unknowns their data, in params and `x` alone.
     pub fn settle(
         self,
         built: &mut Expressions,
         domain: &Domain,
         unknowns: &mut Unknowns,
         findings: &mut Findings,
-    ) -> Vec<(Expr, Span)> {
-        let mut waiting = self.data;
+    ) -> Settled {
+        let (mut waiting, mut late) = (self.data, Vec::new());
+        let mut awaited: Vec<Var> = self.steady.iter().map(|steady| steady.of).chain(self.supplied).collect();
         loop {
             let before = waiting.len();
             waiting.retain(|&datum| {
                 let value = without_measures(built, domain, unknowns, findings, datum)
                     .and_then(|value| unknowns.at_start(&mut built.graph, domain, value));
+                if value.is_some()
+                    && !awaited.is_empty()
+                    && !awaited.contains(&datum.of)
+                    && domain.time.is_some()
+                {
+                    // A field's places are known only once the ends are.
+                    let ends = domain.ends.into_iter().filter(|_| datum.of.kind().any(Holds::FIELD));
+                    let roots: Vec<Expr> =
+                        with_measures(built, datum.value).into_iter().chain(ends).collect();
+                    if built
+                        .graph
+                        .variables(&roots, Holds::UNKNOWN)
+                        .into_iter()
+                        .any(|var| awaited.contains(&unknown_in(var).0))
+                    {
+                        let Datum { of, value, span } = datum;
+                        late.push(Event::new(
+                            Expr::ONE,
+                            Effect::Start(vec![Assignment { of, value, is_held: false, span }]),
+                            span,
+                        ));
+                        awaited.push(of);
+                    }
+                }
                 value.map(|value| unknowns.add_datum(Datum { value, ..datum })).is_none()
             });
             if waiting.is_empty() || waiting.len() == before {
@@ -116,8 +245,19 @@ impl StatedData {
                 findings.lose(Diagnostic::at(span, message).with_help(help));
             }
         }
-        self.times
+        Settled { times: self.times, steady: self.steady, late }
     }
+}
+
+/// Beyond the points it keeps their end values.
+fn lines_through(graph: &mut Graph, points: &[[f64; 2]]) -> Expr {
+    let &[[first, _], .., [last, _]] = points else { return graph.number(points[0][1]) };
+    let (knots, values): (Vec<f64>, Vec<f64>) = points.iter().map(|point| (point[0], point[1])).unzip();
+    let table = graph.add_table(Interpolant::linear(knots, &values));
+    let (x, first, last) = (graph.var(Var::X), graph.number(first), graph.number(last));
+    let above = graph.binary(Binary::Max, x, first);
+    let at = graph.binary(Binary::Min, above, last);
+    graph.build(Node::Lookup { table, order: 0, at })
 }
 
 /// The unknown, or derivative of one, that a term such as `u(x, 0)` takes at a fixed time.

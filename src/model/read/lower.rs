@@ -55,7 +55,7 @@ pub fn sound(value: Option<Expr>) -> Lowered {
 }
 
 /// A graph, with what its params and measures stand for and where its terms are in the text.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Expressions {
     pub graph: Graph,
     pub params: Vec<Param>,

@@ -2,19 +2,25 @@
 
 mod calls;
 mod definitions;
+mod events;
 mod hints;
 mod initial;
 mod intervals;
 mod lower;
+mod memory;
 mod operators;
 mod points;
+mod rates;
 mod relations;
 mod requests;
+mod steady;
 mod tables;
 mod unsupported;
 
+pub use initial::Supplied;
 pub use intervals::read_domain;
 pub use lower::{Differentiated, Expressions, Lowerer};
+pub use memory::TALLY;
 pub use requests::Requests;
 
 use super::domain::Domain;
@@ -27,11 +33,11 @@ use super::{MethodChoice, Param, ReadFile, params};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::symbolic::{Expr, Var};
 use crate::syntax::ast::{Ast, Method};
-use initial::StatedData;
+use initial::{Settled, StatedData, Steady};
 use relations::Relations;
 
 /// All that a text says, as far as its mistakes let it be read. It is the same for any values of the params.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Resolved {
     expressions: Expressions,
     domain: Domain,
@@ -39,6 +45,7 @@ pub struct Resolved {
     relations: Relations,
     data_times: Vec<(Expr, Span)>,
     given: Vec<(Var, Span)>,
+    steady: Vec<Steady>,
     requests: Requests,
     suspects: Vec<Suspect>,
     findings: Findings,
@@ -47,7 +54,7 @@ pub struct Resolved {
 }
 
 /// What the names tell of whether a field is only a slip of the pen.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Suspect {
     pub is_only_differentiated: bool,
     /// The name that it may be a misspelling of.
@@ -56,7 +63,13 @@ pub struct Suspect {
 
 impl Resolved {
     /// The families in `ast` have been [written out](super::Expansion).
+    #[cfg_attr(not(test), allow(dead_code))]
     pub fn new(ast: &Ast, read: ReadFile) -> Self {
+        Self::starting_from(ast, read, &[])
+    }
+
+    /// The same, where a saved state replaces the data of the unknowns that it names.
+    pub fn starting_from(ast: &Ast, read: ReadFile, saved: &[(String, Supplied)]) -> Self {
         let names = SymbolTable::new(ast);
         let mut lowerer = Lowerer::new(&names, read);
         if ast.broken.iter().any(|broken| broken.defines.is_none()) {
@@ -69,10 +82,11 @@ impl Resolved {
             lowerer.give_up(mistake);
         }
         lowerer.read_lets();
-        let (domain, mut data) = (read_domain(&mut lowerer, ast), StatedData::default());
-        let relations = Relations::read(&mut lowerer, ast, &mut data);
+        let (domain, mut data) = (read_domain(&mut lowerer, ast), StatedData::new(saved));
+        let mut relations = Relations::read(&mut lowerer, ast, &mut data);
+        data.supply(&mut lowerer, saved, &relations, domain.time_span);
         let in_relations = lowerer.built().differentiated.len();
-        let requests = Requests::read(&mut lowerer, ast, &mut data);
+        let mut requests = Requests::read(&mut lowerer, ast, &mut data);
         lowerer.read_uncalled_functions();
         intervals::check_time_span(&mut lowerer, ast, &domain);
 
@@ -80,7 +94,8 @@ impl Resolved {
         expressions.differentiated.truncate(in_relations);
         let mut unknowns = Unknowns::declared(&names);
         let given = data.given().to_vec();
-        let data_times = data.settle(&mut expressions, &domain, &mut unknowns, &mut findings);
+        let Settled { times: data_times, steady, late } =
+            data.settle(&mut expressions, &domain, &mut unknowns, &mut findings);
         hints::members_out_of_range(&names, relations.equations().len(), &mut findings);
         let suspect = |field: &Unknown| Suspect {
             is_only_differentiated: field.is_only_differentiated,
@@ -88,6 +103,16 @@ impl Resolved {
         };
         let lacks_equations = !findings.has_gaps() && relations.equations().len() < names.fields().len();
         let suspects = names.fields().iter().filter(|_| lacks_equations).map(suspect).collect();
+        events::hold_scalars(
+            &mut expressions,
+            &unknowns,
+            &given,
+            &mut relations,
+            requests.events_mut(),
+            &mut findings,
+        );
+        requests.events_mut().splice(..0, late);
+        memory::add_unknowns(&mut expressions, &mut unknowns, &mut relations, &mut requests, &mut findings);
         let is_broken = !ast.broken.is_empty();
         Self {
             expressions,
@@ -96,6 +121,7 @@ impl Resolved {
             relations,
             data_times,
             given,
+            steady,
             requests,
             suspects,
             findings,
@@ -116,6 +142,11 @@ impl Resolved {
     /// The value of every param, finite or not. `overrides` are by index, and the params that use them follow.
     pub fn param_values(&self, overrides: &[(usize, f64)]) -> Vec<f64> {
         params::values(&self.expressions.graph, self.params(), overrides)
+    }
+
+    /// The unknowns whose data are `steady`.
+    pub fn steady_unknowns(&self) -> Vec<Var> {
+        self.steady.iter().map(|steady| steady.of).collect()
     }
 
     /// The `method` line.

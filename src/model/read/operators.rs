@@ -22,7 +22,7 @@ pub fn chain(graph: &mut Graph, rest: &[(Operator, Term)], operands: &[Option<Ex
             Operator::LessOrEqual => (Binary::LessOrEqual, left, right),
             Operator::Greater => (Binary::Less, right, left),
             Operator::GreaterOrEqual => (Binary::LessOrEqual, right, left),
-            Operator::Equal | Operator::NotEqual => (Binary::Equal, left, right),
+            Operator::Equal | Operator::NotEqual | Operator::Crosses => (Binary::Equal, left, right),
             _ => {
                 value = graph.binary(accumulating(*operator), value, right);
                 continue;
@@ -43,7 +43,6 @@ fn accumulating(operator: Operator) -> Binary {
         Operator::Divide => Binary::Divide,
         Operator::And => Binary::And,
         Operator::Or => Binary::Or,
-        // `position(u = 0.5)` looks for a zero of the difference.
         _ => Binary::Subtract,
     }
 }

@@ -12,7 +12,7 @@ use crate::syntax::ast::{Ast, Place, StatementKind, Term, TermKind};
 /// Options of the default solver. A param of such a name would be accepted, and set nothing.
 const SOLVER_OPTIONS: [&str; 5] = ["tol", "atol", "max_dt", "max_steps", "max_elements"];
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Relations {
     equations: Vec<Residual>,
     constraints: Vec<Residual>,
@@ -52,6 +52,26 @@ impl Relations {
 
     pub fn constraints(&self) -> &[Residual] {
         &self.constraints
+    }
+
+    pub fn add_equation(&mut self, residual: Residual) {
+        self.equations.push(residual);
+    }
+
+    pub fn add_constraint(&mut self, residual: Residual) {
+        self.constraints.push(residual);
+    }
+
+    pub fn rewrite(&mut self, mut f: impl FnMut(Expr) -> Expr) {
+        self.equations.iter_mut().chain(&mut self.constraints).for_each(|own| own.value = f(own.value));
+    }
+
+    /// Removes those that are marked.
+    pub fn remove(&mut self, equations: &[bool], constraints: &[bool]) {
+        for (list, marks) in [(&mut self.equations, equations), (&mut self.constraints, constraints)] {
+            let mut marks = marks.iter();
+            list.retain(|_| marks.next() != Some(&true));
+        }
     }
 
     fn add(&mut self, lowerer: &Lowerer, residual: Residual) {

@@ -1,16 +1,16 @@
 //! Reports, exact solutions, events, output times and the method.
 
 use super::initial::{StatedData, unknown_named};
-use super::{Expressions, Lowerer};
+use super::{Lowerer, events};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::limits::{MAX_STATEMENTS, too_many};
 use crate::model::names::{Meaning, SymbolTable};
 use crate::model::{Event, Exact, MethodChoice, MethodOption, Output, Param, Setting};
-use crate::symbolic::{Binary, Expr, Graph, Holds, Node, Tape, Unary, Var};
+use crate::symbolic::{Expr, Holds, Tape, Var};
 use crate::syntax::ast::{Ast, Method, Name, Statement, StatementKind, Term, TermKind};
 
 /// What the user asks of a run. Reports and events still hold pending derivatives, and the measures of the text.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Requests {
     reports: Vec<StatedReport>,
     exact: Vec<Exact>,
@@ -19,7 +19,7 @@ pub struct Requests {
     method: Option<MethodChoice>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct StatedReport {
     pub name: String,
     pub value: Expr,
@@ -57,6 +57,26 @@ impl Requests {
         &self.events
     }
 
+    pub fn events_mut(&mut self) -> &mut Vec<Event> {
+        &mut self.events
+    }
+
+    /// Each expression of the reports and then of the events, with the span of its statement.
+    pub fn statements(&self) -> Vec<(Expr, Span)> {
+        let events = self.events.iter().flat_map(|event| event.roots().map(|root| (root, event.span)));
+        self.reports.iter().map(|report| (report.value, report.span)).chain(events).collect()
+    }
+
+    pub fn roots(&self) -> Vec<Expr> {
+        self.statements().into_iter().map(|statement| statement.0).collect()
+    }
+
+    /// Replaces each of those, in that order.
+    pub fn rewrite(&mut self, mut f: impl FnMut(Expr) -> Expr) {
+        self.reports.iter_mut().for_each(|report| report.value = f(report.value));
+        self.events.iter_mut().for_each(|event| event.rewrite(&mut f));
+    }
+
     pub fn output(&self) -> &Output {
         &self.output
     }
@@ -69,7 +89,6 @@ impl Requests {
         match statement {
             StatementKind::Report { name, value } => self.add_report(lowerer, name, value, span)?,
             StatementKind::Exact { name, value } => self.add_exact(lowerer, name, value)?,
-            StatementKind::StopWhen(test) => self.events.push(event(lowerer, test, span)?),
             StatementKind::OutputTimes(terms) => {
                 let times: Vec<Option<Expr>> =
                     terms.iter().map(|term| constant(lowerer, term, "an output time")).collect();
@@ -90,7 +109,7 @@ impl Requests {
                     .add(mistake.with_help("keep one `method` line; `escarp compare` runs several"));
             }
             StatementKind::Method(own) => self.method = method(lowerer, own, Some(span)),
-            _ => {}
+            _ => self.events.push(events::read(lowerer, statement, span)?),
         }
         Some(())
     }
@@ -149,55 +168,12 @@ impl Requests {
     }
 }
 
-fn constant<'a>(lowerer: &mut Lowerer<'a>, term: &'a Term, what: &str) -> Option<Expr> {
+pub fn constant<'a>(lowerer: &mut Lowerer<'a>, term: &'a Term, what: &str) -> Option<Expr> {
     let value = lowerer.restricted(term, what, Holds::X | Holds::T | Holds::UNKNOWN)?;
     (!lowerer.has_placeholder(value)).then_some(value)
 }
 
-fn event<'a>(lowerer: &mut Lowerer<'a>, term: &'a Term, span: Span) -> Option<Event> {
-    let test = lowerer.restricted(term, "an event", Holds::NOTHING)?;
-    needs_time(lowerer, span, "an event")?;
-    let Some(test) = strict(lowerer.graph(), test) else {
-        let mistake =
-            Diagnostic::at(term.span, "an event must compare quantities that change, with `<` or `>`");
-        return lowerer
-            .findings()
-            .fail(mistake.with_help("write, for example, `stop when maximum(u) > 100`"));
-    };
-    let Expressions { graph, measures, source_map, .. } = lowerer.built();
-    if measures.varies(graph, test) {
-        let place = source_map.term(term.span, |value| measures.varies(graph, value));
-        let mistake =
-            Diagnostic::at(place, "this varies in space, but an event needs one number at each time");
-        let help = "take its `maximum(...)`, its `minimum(...)`, or its value at a place";
-        return lowerer.findings().fail(mistake.with_help(help));
-    }
-    Some(Event { test, span })
-}
-
-/// The test with every comparison made strict, so that one which starts on its threshold has not yet come true.
-fn strict(graph: &mut Graph, test: Expr) -> Option<Expr> {
-    let parts = graph.subexpressions(&[test], Holds::SWITCH);
-    // Of each part: where it is strictly true, and where it is strictly false.
-    let mut sides: Vec<Option<[Expr; 2]>> = Vec::with_capacity(parts.len());
-    for &part in &parts {
-        let of = |a: Expr| sides[parts.binary_search(&a).ok()?];
-        sides.push(match graph.node(part) {
-            Node::Binary(Binary::Less | Binary::LessOrEqual, a, b) => {
-                Some([(a, b), (b, a)].map(|(low, high)| graph.binary(Binary::Less, low, high)))
-            }
-            Node::Binary(op @ (Binary::And | Binary::Or), a, b) => of(a).zip(of(b)).map(|(a, b)| {
-                let dual = if op == Binary::And { Binary::Or } else { Binary::And };
-                [graph.binary(op, a[0], b[0]), graph.binary(dual, a[1], b[1])]
-            }),
-            Node::Unary(Unary::Not, a) => of(a).map(|[holds, fails]| [fails, holds]),
-            _ => None,
-        });
-    }
-    Some(sides.pop()??[0])
-}
-
-fn needs_time(lowerer: &mut Lowerer, span: Span, what: &str) -> Option<()> {
+pub fn needs_time(lowerer: &mut Lowerer, span: Span, what: &str) -> Option<()> {
     if !lowerer.names().is_steady() || lowerer.findings().has_gaps() {
         return Some(());
     }

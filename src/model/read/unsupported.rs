@@ -9,9 +9,6 @@ pub fn refusal(statement: &Statement) -> Option<Diagnostic> {
         StatementKind::InnerInterval { .. } => ("inner coordinates", statement.span),
         StatementKind::Eigenvalues { .. } => ("spectra", statement.span),
         StatementKind::Label { .. } => ("labels", statement.span),
-        StatementKind::When { .. } | StatementKind::Every { .. } | StatementKind::OutputWhen(_) => {
-            ("events other than `stop when`", statement.span)
-        }
         _ => return None,
     };
     Some(Diagnostic::at(span, format!("{what} are not supported")))

@@ -1,11 +1,11 @@
 //! What the page says above its plots.
 
 use crate::diagnostic::rounded;
-use crate::model::Event;
+use crate::model::Effect;
 use crate::output::chart::extent;
 use crate::output::summary::outcome;
 use crate::problem::Problem;
-use crate::solution::{Condition, Snapshot, Solution, Status};
+use crate::solution::Solution;
 
 /// A page is for passing on, so it does not name the file's folder.
 pub fn title(problem: &Problem) -> String {
@@ -29,12 +29,8 @@ pub fn notes(solution: &Solution, frames: usize) -> Vec<String> {
 
 /// The `stop when` that came true.
 fn event<'a>(problem: &'a Problem, solution: &Solution) -> Option<&'a str> {
-    let last = solution.snapshots.last().filter(|_| solution.status() == Status::Stopped)?;
-    // One that came true within rounding after a step's end is dated at that end.
-    let just_after = Snapshot { time: last.time + 16.0 * f64::EPSILON * last.time.abs(), ..last.clone() };
-    let events = &solution.system.model().events;
-    let holds = |event: &&Event| Condition::new(&solution.system, event.test).holds(&just_after);
-    let span = events.iter().find(holds).or(events.first().filter(|_| events.len() == 1))?.span;
+    let mut events = solution.events.iter().map(|own| &solution.system.model().events[own.event]);
+    let span = events.find(|event| matches!(event.effect, Effect::Stop))?.span;
     let statement = problem.draft.ast.statements.iter().find(|statement| statement.span.end >= span.end)?;
     Some(&problem.draft.source.text[statement.span.start..statement.span.end])
 }

@@ -122,7 +122,13 @@ fn list(items: Vec<String>) -> String {
 fn treatment(kind: FeatureKind) -> Option<&'static str> {
     use FeatureKind::*;
     Some(match kind {
-        System | DynamicCondition => return None,
+        System | DynamicCondition | OverTime => return None,
+        Action => {
+            "The solver starts afresh after each action. A scalar that only actions change has a rate of zero."
+        }
+        StartingState => {
+            "Some unknowns start from a saved or a steady state; their data above only stand in for it."
+        }
         NoDiffusion => {
             "A field without diffusion takes a condition only where it is carried into the domain."
         }

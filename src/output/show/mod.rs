@@ -1,6 +1,7 @@
 //! What the solver sees: the standard form, its Jacobians, and what each extra was turned into.
 
 mod equations;
+mod events;
 mod extras;
 mod relations;
 
@@ -53,6 +54,7 @@ impl StandardForm {
                 if model.time.is_some() { "Initial data" } else { "First guess" },
                 relations::initial(model, notation),
             ),
+            ("Events", events::lines(model, notation)),
             ("Params", extras::params(system, notation)),
             ("Treatment", extras::remarks(system)),
         ];

@@ -1,6 +1,6 @@
 //! A test on snapshots, with the signals by which a root finder can follow it through time.
 
-use super::{Formula, Operation};
+use super::{Formula, Operation, Reading};
 use crate::solution::{Snapshot, spaced};
 use crate::symbolic::{Expr, Holds, Var};
 use crate::system::System;
@@ -30,6 +30,15 @@ impl<'a> Condition<'a> {
         Self { signals, places: places.collect(), test }
     }
 
+    pub fn formula(&self) -> &Formula<'a> {
+        &self.test
+    }
+
+    /// How many of the signals, the last, are those of its own operations. The outermost is last of all.
+    pub fn own_signals(&self) -> usize {
+        self.signals.responses().len()
+    }
+
     pub fn holds(&self, snapshot: &Snapshot) -> bool {
         self.test.scalar(snapshot) > 0.0
     }
@@ -38,7 +47,8 @@ impl<'a> Condition<'a> {
     pub fn responses(&self) -> Vec<Response> {
         let watched =
             self.places.len() + self.operations().map(|measure| measure.places().len()).sum::<usize>();
-        let inner = self.operations().flat_map(|measure| measure.subject().signals.responses());
+        let inner =
+            self.operations().filter_map(Operation::subject).flat_map(|subject| subject.signals.responses());
         std::iter::repeat_n(&Response::Phase, watched)
             .chain(inner)
             .chain(self.signals.responses())
@@ -56,6 +66,17 @@ impl<'a> Condition<'a> {
         mesh_coordinate: impl Fn(f64) -> f64,
         signals: &mut Vec<f64>,
     ) -> bool {
+        self.read_at(snapshot, snapshot.mesh[0], mesh_coordinate, signals).scalar() > 0.0
+    }
+
+    /// The same for any expression, which may vary in space.
+    pub fn read_at<'s>(
+        &'s self,
+        snapshot: &'s Snapshot,
+        x: f64,
+        mesh_coordinate: impl Fn(f64) -> f64,
+        signals: &mut Vec<f64>,
+    ) -> Reading<'s> {
         let (reading, [left, right]) = (self.test.on(snapshot), snapshot.ends());
         let own_places = self.operations().flat_map(Operation::places).map(|place| reading.constant(place));
         let watched = self.places.iter().copied().chain(own_places);
@@ -63,10 +84,10 @@ impl<'a> Condition<'a> {
         for measure in self.operations() {
             let place = measure.places().first().and_then(|place| reading.inside(reading.constant(place)));
             let place = place.unwrap_or(left + WITNESS * (right - left));
-            measure.subject().signals.read(reading.input(place, 0.0), signals);
+            measure.subject().inspect(|subject| subject.signals.read(reading.input(place, 0.0), signals));
         }
-        self.signals.read(reading.input(left, 0.0), signals);
-        reading.scalar() > 0.0
+        self.signals.read(reading.input(x, 0.0), signals);
+        reading
     }
 
     fn operations(&self) -> impl Iterator<Item = &Operation> {

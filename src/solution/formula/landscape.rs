@@ -40,6 +40,30 @@ impl<F: Fn(f64) -> f64> Landscape<F> {
         })
     }
 
+    /// The place and the height of the highest hill of `sign * f`, or of the leftmost of those that are as high but for
+    /// the errors of a solution. Where `f` is missing it is passed over.
+    pub fn summit(&self, sign: f64) -> Point {
+        /// As a fraction of the spread.
+        const TIE: f64 = 1e-8;
+        let height = |i: usize| sign * self.samples[i].1;
+        let [low, high] =
+            [f64::min, f64::max].map(|pick| (0..self.samples.len()).map(height).fold(f64::NAN, pick));
+        let (tie, rounding) = (TIE * (high - low), ROUNDING * high.abs());
+        let top = |i: usize| {
+            let (place, own) = (self.samples[i].0, height(i));
+            let is_peak = [i.saturating_sub(1), i + 1]
+                .iter()
+                .all(|&k| k == self.samples.len() || height(k).is_nan() || height(k) <= own);
+            let between = self.hilltop(i, sign, high - tie).filter(|top| top.1 > own + rounding);
+            between.or((is_peak && own >= high - tie).then_some((place, own)))
+        };
+        let tops: Vec<Point> = (0..self.samples.len()).filter_map(top).collect();
+        let highest = tops.iter().map(|top| top.1).fold(f64::NAN, f64::max);
+        tops.into_iter()
+            .find(|top| top.1 >= highest - tie)
+            .map_or((f64::NAN, f64::NAN), |top| (top.0, highest))
+    }
+
     /// The greatest magnitude.
     pub fn magnitude(&self) -> f64 {
         self.highest(1.0).max(self.highest(-1.0)).abs()

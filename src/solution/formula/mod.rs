@@ -51,6 +51,9 @@ enum Operation {
         sign: f64,
     },
     Position(Part),
+    Argmax(Part),
+    /// The snapshot's tally with this index. A measure from another graph has none.
+    Tally(Option<usize>),
     Point {
         of: Part,
         place: Part,
@@ -70,11 +73,13 @@ impl<'a> Formula<'a> {
         let mut needed: BTreeSet<u32> = root.measures().collect();
         let mut compiled = Vec::new();
         while let Some(index) = needed.pop_last() {
-            let operation = Operation::new(measures[index as usize], |expr| {
-                let part = Part::new(system, graph, expr);
-                needed.extend(part.measures());
-                part
-            });
+            let is_own = std::ptr::eq(graph, &system.model().graph);
+            let operation =
+                Operation::new(measures[index as usize], is_own.then_some(index as usize), |expr| {
+                    let part = Part::new(system, graph, expr);
+                    needed.extend(part.measures());
+                    part
+                });
             compiled.push((index, operation));
         }
         compiled.reverse();
@@ -86,6 +91,21 @@ impl<'a> Formula<'a> {
         let mut graph = Graph::default();
         let expr = graph.var(var);
         Self::in_graph(system, &graph, &[], expr)
+    }
+
+    pub(super) fn system(&self) -> &'a System {
+        self.system
+    }
+
+    /// Whether it needs the measure with this index.
+    pub fn uses(&self, measure: usize) -> bool {
+        self.measures.iter().any(|own| own.0 as usize == measure)
+    }
+
+    /// Whether it, or a measure of it, holds this variable.
+    pub fn holds(&self, var: Var) -> bool {
+        let mut parts = self.measures.iter().filter_map(|own| own.1.subject()).chain([&self.root]);
+        parts.any(|part| part.variables().any(|own| own == var))
     }
 
     /// Takes the measures on a snapshot, once for any number of places.
@@ -134,7 +154,7 @@ impl Part {
 }
 
 impl Operation {
-    fn new(measure: Measure, mut part: impl FnMut(Expr) -> Part) -> Self {
+    fn new(measure: Measure, tally: Option<usize>, mut part: impl FnMut(Expr) -> Part) -> Self {
         match measure {
             Measure::Integral { of, limits } => {
                 Self::Integral { of: part(of), limits: limits.map(|limits| limits.map(part)) }
@@ -142,16 +162,20 @@ impl Operation {
             Measure::Maximum(of) => Self::Extremum { of: part(of), sign: 1.0 },
             Measure::Minimum(of) => Self::Extremum { of: part(of), sign: -1.0 },
             Measure::Position(of) => Self::Position(part(of)),
+            Measure::Argmax(of) => Self::Argmax(part(of)),
+            Measure::OverTime { .. } => Self::Tally(tally),
             Measure::Point { of, place } => Self::Point { of: part(of), place: part(place) },
         }
     }
 
-    fn subject(&self) -> &Part {
+    fn subject(&self) -> Option<&Part> {
         match self {
             Self::Integral { of, .. }
             | Self::Extremum { of, .. }
             | Self::Position(of)
-            | Self::Point { of, .. } => of,
+            | Self::Argmax(of)
+            | Self::Point { of, .. } => Some(of),
+            Self::Tally(_) => None,
         }
     }
 

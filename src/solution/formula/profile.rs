@@ -87,6 +87,14 @@ impl<const K: usize> Profile<K> {
         self.sums[self.panels.len()]
     }
 
+    /// The first function, by its series.
+    pub fn at(&self, x: f64) -> f64 {
+        let index = self.panels.partition_point(|panel| panel.ends[1] < x);
+        let Some(panel) = self.panels.get(index) else { return f64::NAN };
+        let p: [f64; POINTS] = polynomials(2.0 * (x - panel.ends[0]) / panel.width() - 1.0);
+        p.iter().zip(&panel.series[0]).map(|(p, c)| p * c).sum()
+    }
+
     /// The integral of the first function from the first cut to `x`.
     pub fn integral_to(&self, x: f64) -> f64 {
         let index = self.panels.partition_point(|panel| panel.ends[1] <= x);

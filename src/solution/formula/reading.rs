@@ -1,10 +1,11 @@
 //! A formula on one snapshot: its measures, and its value at any place.
 
+use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
 
 use super::{Formula, Landscape, Operation, Part, Profile};
 use crate::numerics::search::rise;
-use crate::solution::{Snapshot, increasing};
+use crate::solution::{Snapshot, Tally, increasing};
 use crate::symbolic::Var;
 use crate::system::landmarks::roots;
 
@@ -29,6 +30,8 @@ pub struct Reading<'a> {
 
 enum Taken<'a> {
     Number(f64),
+    /// A result over time that varies in space.
+    Curve(&'a Tally, &'a [f64]),
     /// An integral over the whole domain, whose limits are looked up in it.
     Running(Profile, &'a [Part; 2]),
     /// A point value whose place varies in space.
@@ -66,9 +69,14 @@ impl<'a> Reading<'a> {
 
     /// The nodes, the places where the part jumps or has a kink, and enough in each narrow peak to show it.
     fn cuts_of(&self, part: &Part) -> Vec<f64> {
-        let mesh = &self.snapshot.mesh;
+        let mut mesh = Cow::Borrowed(&self.snapshot.mesh[..]);
+        for taken in &self.taken {
+            if let Taken::Curve(_, nodes) = taken {
+                mesh = increasing(mesh.iter().chain(*nodes).copied()).into();
+            }
+        }
         if part.signals.is_empty() {
-            return mesh.clone();
+            return mesh.into_owned();
         }
         let inner = mesh.windows(2).map(|ends| ends[0] + OFF_CENTRE * (ends[1] - ends[0]));
         let places = increasing(mesh.iter().copied().chain(inner));
@@ -103,6 +111,11 @@ impl<'a> Reading<'a> {
             },
             Operation::Extremum { of, sign } => sign * landscape(of).highest(*sign),
             Operation::Position(of) => landscape(of).first_crossing(),
+            Operation::Argmax(of) => landscape(of).summit(1.0).0,
+            Operation::Tally(index) => match index.and_then(|index| self.snapshot.tallies.get(index)) {
+                Some(tally @ Tally::Curve(curve)) => return Taken::Curve(tally, &curve.mesh),
+                tally => tally.map_or(f64::NAN, |tally| tally.at(left)),
+            },
             Operation::Point { of, place } if self.varies(place) => return Taken::Shifted { of, place },
             Operation::Point { of, place } => self.point_value(of, self.constant(place)),
         })
@@ -137,6 +150,7 @@ impl<'a> Reading<'a> {
     fn measure_at(&self, index: u32, x: f64) -> f64 {
         match self.measure(index) {
             Taken::Number(value) => *value,
+            Taken::Curve(tally, _) => tally.at(x),
             Taken::Shifted { of, place } => self.point_value(of, self.value(place, x, 0.0)),
             Taken::Running(profile, limits) => {
                 let [left, right] = self.snapshot.ends();

@@ -9,6 +9,8 @@ use super::state::RunState;
 const EARLY: f64 = 0.5;
 /// The interval is then solved for an output this fraction later, so that the event most likely stays within it.
 const MARGIN: f64 = 0.1;
+/// After an action, the next is expected within this many times the mean interval between those so far.
+const PATIENCE: f64 = 4.0;
 const MOST_RETURNS: usize = 16;
 
 #[derive(Default)]
@@ -18,12 +20,19 @@ pub struct EarlyEnd {
     /// A time that counts as an output time, since an event is expected just before it.
     expected: Option<f64>,
     returns: usize,
+    actions: usize,
 }
 
 impl EarlyEnd {
     /// Call at the start of an interval.
     pub fn open(&mut self, state: &RunState) {
         self.checkpoint = Some(state.clone());
+    }
+
+    /// Actions come in trains, and what each leaves rough must be made good before the next.
+    pub fn pass_action(&mut self, state: &RunState) {
+        self.actions += 1;
+        self.expected = Some(state.time() + PATIENCE * state.run_so_far() / self.actions as f64);
     }
 
     /// The output time for a step from `time`, if the next true one is `output`.

@@ -70,6 +70,7 @@ fn of_values(
         globals,
         estimates: Vec::new(),
         tolerances: Vec::new(),
+        tallies: Vec::new(),
     }
 }
 

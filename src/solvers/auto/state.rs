@@ -233,13 +233,26 @@ impl RunState {
 
     /// Moves on to the end of these stages, which is at `time`.
     pub fn commit_step(&mut self, stages: &Stages, time: f64) {
-        stages.whole_change().into_iter().for_each(|change| self.solution.add(1.0, change));
+        self.commit_part(stages.whole_change(), Stride { length: stages.length(), end: time });
+    }
+
+    /// Moves on by a change of the solution, which may be part of a step's.
+    pub fn commit_part(&mut self, change: Option<&DofVector>, stride: Stride) {
+        change.into_iter().for_each(|change| self.solution.add(1.0, change));
         if self.mesh().is_moving() {
-            self.mesh_mut().advance(stages.length());
+            self.mesh_mut().advance(stride.length);
         }
-        self.clock.advance(Stride { length: stages.length(), end: time });
+        self.clock.advance(stride);
         self.is_initial = false;
         self.steps += 1;
+    }
+
+    /// Takes another solution on another mesh, with its error so far.
+    pub fn replace(&mut self, space: Space, solution: DofVector, error: Option<DofVector>) {
+        self.predictor = Predictor::new(space.shape(), self.predictor.terms_mut().len());
+        self.growth = GrowthWatch::default();
+        self.global_error.vector_mut().into_iter().zip(error).for_each(|(own, new)| *own = new);
+        (self.space, self.solution, self.is_initial) = (space, solution, false);
     }
 
     /// Sets the viscosities for a step that ends this long after the state's time. `scales` are the fields'.

@@ -1,5 +1,7 @@
 //! A run in time: Radau IIA steps, between which the nodes get new paths and the mesh is adapted.
 
+mod assign;
+
 use super::clock::Stride;
 use super::diagnose::{self, StepFailure};
 use super::early_end::EarlyEnd;
@@ -14,7 +16,7 @@ use super::state::{Phase, RunState};
 use super::stepping::{Budget, OVERREACH, RadauStep, Step, end_of_step};
 use super::{Settings, periodic_cut, set_up, snapshot};
 use crate::solution::{Snapshot, Stats};
-use crate::solvers::{Failure, Goal, Magnification, Stepper};
+use crate::solvers::{Failure, Goal, Magnification, NewValues, Setback, Stepper};
 use crate::system::System;
 
 /// The order of a step. Each part has an owner of its own, and this only calls them.
@@ -55,7 +57,7 @@ struct Accepted {
 }
 
 impl<'a> Transient<'a> {
-    pub fn start(system: &'a System, settings: Settings) -> Result<Box<Self>, Failure> {
+    pub fn start(system: &'a System, settings: Settings) -> Result<Box<Self>, Setback> {
         let (state, newton, control, adapter) = set_up(system, &settings, &system.binding.params);
         let mut run = Box::new(Self {
             system,
@@ -81,13 +83,14 @@ impl<'a> Transient<'a> {
             warning_at_start: None,
         });
         run.initialize().map_err(|failure| run.explain(failure))?;
+        run.take_start()?;
         Ok(run)
     }
 
     fn initialize(&mut self) -> Result<(), StepFailure> {
         resolve_data(self.system, &mut self.state, &mut self.newton, &mut self.control, &mut self.adapter)?;
         self.state.begin_history(self.settings.stages);
-        self.reinitialize()
+        if self.system.start.is_given() { Ok(()) } else { self.reinitialize() }
     }
 
     /// Starts afresh from the state's solution, whatever changed it or its equations.
@@ -308,13 +311,6 @@ impl<'a> Transient<'a> {
         self.accepted.is_some_and(|accepted| !accepted.is_smoothing)
     }
 
-    fn retake_until(&mut self, time: f64) -> Result<(), StepFailure> {
-        while self.take_step(time)? < time {
-            self.commit()?;
-        }
-        Ok(())
-    }
-
     fn explain(&self, failure: StepFailure) -> Failure {
         diagnose::explain(failure, self.system, &self.state, &self.newton, self.current_step().stages())
     }
@@ -392,10 +388,10 @@ impl Stepper for Transient<'_> {
         }
     }
 
-    fn retake(&mut self, time: f64) -> Result<(), Failure> {
+    fn retake(&mut self, time: f64) -> Result<f64, Failure> {
         let start = self.state.time();
         let Some(accepted) = self.accepted.take_if(|accepted| start < time && time < accepted.end) else {
-            return Ok(());
+            return Ok(self.accepted.map_or(start, |accepted| accepted.end));
         };
         if !accepted.is_smoothing {
             self.state.predictor_mut().update_at_start(self.radau.step());
@@ -404,7 +400,19 @@ impl Stepper for Transient<'_> {
         self.state.controller_mut().propose(time - start);
         (self.output, self.at_output) = (time, false);
         self.steps -= 1;
-        self.retake_until(time).map_err(|failure| self.explain(failure))
+        self.take_step(time).map_err(|failure| self.explain(failure))
+    }
+
+    fn is_at_checkpoint(&self) -> bool {
+        self.at_output
+    }
+
+    fn act(&mut self, time: f64, values: &NewValues) -> Result<(), Failure> {
+        self.act_at(time, values)
+    }
+
+    fn tol(&self) -> f64 {
+        self.settings.tol
     }
 
     fn warnings(&self) -> Vec<String> {

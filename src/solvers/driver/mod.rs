@@ -1,12 +1,16 @@
 //! Runs any method over the time span, and checks its result.
 
+mod actions;
 mod audit;
 mod check;
+mod course;
+mod curve;
 mod events;
 mod pass;
 mod progress;
 mod recheck;
 mod recorder;
+mod trigger;
 mod watcher;
 
 pub use progress::Progress;

@@ -1,12 +1,15 @@
 //! One pass of a method over the time span: output times, breaks in the data, events and interruption.
 
+use super::actions;
 use super::audit::Audit;
-use super::events::{Events, Verdict};
+use super::course::Course;
+use super::events::{Due, Events, Verdict};
 use super::recorder::Recorder;
 use super::watcher::Watcher;
 use crate::diagnostic::{Diagnostic, brief};
-use crate::solution::{Doubts, Snapshot, Solution, Stats, Status, Trace};
-use crate::solvers::{Failure, Goal, Magnification, Options, Setback, Started, Stepper};
+use crate::model::Effect;
+use crate::solution::{Doubts, Occurrence, Snapshot, Solution, Stats, Status, Trace};
+use crate::solvers::{Failure, Goal, Magnification, Options, Setback, Started};
 use crate::system::System;
 
 /// The most numbers that a run keeps for its output times: 400 MB.
@@ -77,6 +80,8 @@ impl<'a, 'w> Runner<'a, 'w> {
             t_end: system.span()[0],
             times: Vec::new(),
             snapshots: Vec::new(),
+            at_end: None,
+            events: Vec::new(),
             measured: None,
             stats: Stats::default(),
             warnings: Vec::new(),
@@ -91,7 +96,7 @@ impl<'a, 'w> Runner<'a, 'w> {
                 let (recorder, solution) = (span.filter(|_| trace).map(Recorder::new), &mut solution);
                 let run = Run {
                     system,
-                    stepper: &mut *stepper,
+                    course: Course::new(system, &mut *stepper),
                     watcher,
                     most_work,
                     recorder,
@@ -131,9 +136,20 @@ fn explain(system: &System, failure: &Failure) -> String {
     format!("failed{}{place}: {}{advice}", when(system, failure.time), failure.cause)
 }
 
+/// What comes of a step, or of the events in it.
+#[derive(Clone, Copy, PartialEq)]
+enum Sequel {
+    GoOn,
+    /// An action has ended the step.
+    Restart,
+    /// The stepper has gone back to its checkpoint, at this time.
+    Back(f64),
+    Stop,
+}
+
 struct Run<'a, 'w> {
     system: &'a System,
-    stepper: &'a mut dyn Stepper,
+    course: Course<'a>,
     watcher: &'a Watcher<'w>,
     most_work: usize,
     recorder: Option<Recorder>,
@@ -153,14 +169,14 @@ impl Run<'_, '_> {
         if self.system.binding.span.is_some() {
             self.conclude(&outcome);
         }
-        self.solution.stats = self.stepper.stats();
-        self.solution.warnings = self.stepper.warnings();
+        self.solution.stats = self.course.stepper().stats();
+        self.solution.warnings = self.course.stepper().warnings();
         outcome
     }
 
     fn settle(&mut self) -> Result<Status, Failure> {
         loop {
-            let fraction = self.stepper.step(Goal { limit: 1.0, output: 1.0 })?;
+            let fraction = self.course.stepper().step(Goal { limit: 1.0, output: 1.0 })?;
             if fraction >= 1.0 {
                 self.keep(1.0)?;
                 self.solution.snapshots[0].time = 0.0;
@@ -173,23 +189,29 @@ impl Run<'_, '_> {
     }
 
     fn march(&mut self, [start, end]: [f64; 2]) -> Result<Status, Failure> {
-        let events = Events::new(self.system);
-        self.advance(start)?;
-        if events.hold_at(self.stepper, start) {
+        let mut events = Events::new(self.system);
+        let due = events.at_start(&self.course);
+        if self.happen(&mut events, start, due)? == Sequel::Stop {
             return Ok(Status::Stopped);
         }
+        let mut checkpoint =
+            (events.standing().clone(), self.course.ledger().clone(), self.solution.events.len());
         while self.solution.t_end < end {
-            let from = self.solution.t_end;
-            let limit = next_break(self.system, from).unwrap_or(end);
-            let reached = self.stepper.step(Goal { limit, output: self.next_output().unwrap_or(end) })?;
-            let reached = match events.judge(self.stepper, from, reached)? {
-                Verdict::Stop(time) => return self.advance(time).map(|()| Status::Stopped),
-                Verdict::GoOn(time) => time,
-            };
-            self.advance(reached)?;
-            if reached >= limit && limit < end {
-                self.stepper.restart();
+            if self.course.stepper().is_at_checkpoint() {
+                checkpoint =
+                    (events.standing().clone(), self.course.ledger().clone(), self.solution.events.len());
             }
+            match self.step(&mut events)? {
+                Sequel::Stop => return Ok(Status::Stopped),
+                Sequel::Back(time) => {
+                    events.restore(checkpoint.0.clone());
+                    self.course.restore(checkpoint.1.clone());
+                    self.solution.events.truncate(checkpoint.2);
+                    self.advance(time)?;
+                }
+                Sequel::GoOn | Sequel::Restart => {}
+            }
+            let reached = self.solution.t_end;
             if self.must_stop(reached, (reached - start) / (end - start)) && reached < end {
                 return Ok(Status::Interrupted);
             }
@@ -197,13 +219,93 @@ impl Run<'_, '_> {
         Ok(Status::Done)
     }
 
-    fn must_stop(&self, time: f64, fraction: f64) -> bool {
+    /// Takes one step, and follows it to its end or to the first event that cuts it short.
+    fn step(&mut self, events: &mut Events) -> Result<Sequel, Failure> {
+        let (from, end, scheduled) = (self.solution.t_end, self.system.span()[1], events.next_scheduled());
+        let limit = next_break(self.system, from).unwrap_or(end);
+        let goal =
+            Goal { limit: limit.min(scheduled), output: self.next_output().unwrap_or(end).min(scheduled) };
+        let mut reached = self.course.stepper().step(goal)?;
+        if reached < from {
+            return Ok(Sequel::Back(reached));
+        }
+        loop {
+            let (time, mut due) =
+                match events.judge(&mut self.course, [from, reached], self.solution.t_end)? {
+                    Verdict::Back(time) => return Ok(Sequel::Back(time)),
+                    Verdict::Reached { time, due, end } => {
+                        reached = end;
+                        (time, due)
+                    }
+                };
+            if time >= scheduled {
+                due.extend(events.take_scheduled(time));
+            }
+            match self.happen(events, time, due)? {
+                Sequel::GoOn if time < reached => {}
+                Sequel::GoOn => break,
+                sequel => return Ok(sequel),
+            }
+        }
+        if reached >= limit && limit < end {
+            self.course.stepper().restart();
+        }
+        Ok(Sequel::GoOn)
+    }
+
+    /// Moves on to this time, and lets the events that are due happen, with any that those bring on.
+    fn happen(&mut self, events: &mut Events, time: f64, mut due: Due) -> Result<Sequel, Failure> {
+        // What is there before the actions at the start is no part of the run.
+        let is_start = time == self.system.span()[0] && self.solution.events.is_empty();
+        if due.is_empty() || !is_start {
+            self.advance(time)?;
+        }
+        if due.is_empty() {
+            return Ok(Sequel::GoOn);
+        }
+        let (mut sequel, mut is_output) = (Sequel::GoOn, false);
+        while let Some(index) = due.pop_first() {
+            let (event, mut is_idle) = (&self.system.model().events[index], false);
+            match event.effect {
+                Effect::Stop => sequel = Sequel::Stop,
+                Effect::Output => is_output = true,
+                Effect::Note(measure) => self.course.note(measure, time),
+                Effect::Act(_) | Effect::Start(_) => {
+                    is_idle = !actions::apply(self.system, &mut self.course, event, time)?;
+                    if sequel == Sequel::GoOn && !is_idle {
+                        sequel = Sequel::Restart;
+                    }
+                }
+            }
+            self.solution.events.push(Occurrence { time, event: index, line: 0, is_idle });
+            if !is_idle && !matches!(event.effect, Effect::Stop | Effect::Output) {
+                actions::check_pile(self.system, &self.solution.events)?;
+                due.extend(events.after_action(&self.course, time, event));
+            }
+        }
+        if let Some(outdated) = self.solution.snapshots.pop_if(|snapshot| snapshot.time == time) {
+            (self.kept, is_output) = (self.kept - outdated.numbers(), true);
+        }
+        if is_output {
+            self.keep(time)?;
+        }
+        if is_start {
+            self.advance(time)?
+        } else {
+            self.course.settle(time)
+        }
+        Ok(sequel)
+    }
+
+    fn must_stop(&mut self, time: f64, fraction: f64) -> bool {
         self.watcher.after_step(time, fraction).is_break()
-            || self.most_work < usize::MAX && work(self.system, &self.stepper.stats()) > self.most_work
+            || self.most_work < usize::MAX
+                && work(self.system, &self.course.stepper().stats()) > self.most_work
     }
 
     fn next_output(&self) -> Option<f64> {
-        self.system.binding.times.get(self.solution.snapshots.len()).copied()
+        let (times, last) = (&self.system.binding.times, self.solution.snapshots.last());
+        times.get(last.map_or(0, |last| times.partition_point(|&time| time <= last.time))).copied()
     }
 
     /// Moves on, or back, to the end of the last step, and keeps the output times up to it.
@@ -215,15 +317,16 @@ impl Run<'_, '_> {
             self.keep(time)?;
         }
         if let Some(recorder) = &mut self.recorder {
-            recorder.record(self.stepper, self.solution.t_end, reached);
+            recorder.record(&self.course, self.solution.t_end, reached);
         }
-        self.audit.observe(self.stepper, reached);
+        self.audit.observe(self.course.stepper(), reached);
+        self.course.settle(reached);
         self.solution.t_end = reached;
         Ok(())
     }
 
     fn keep(&mut self, time: f64) -> Result<(), Failure> {
-        let snapshot = Snapshot { time, ..self.stepper.snapshot(time) };
+        let snapshot = Snapshot { time, ..self.course.snapshot(time) };
         let failure = |cause: &str, advice: Option<&str>| Failure {
             time: self.solution.snapshots.last().map_or(self.solution.t_end, |last| last.time),
             place: None,
@@ -255,10 +358,11 @@ impl Run<'_, '_> {
             // If this fails too, the first cause is the one to tell.
             let _ = self.keep(end);
         }
+        let kept = self.solution.snapshots.last().filter(|snapshot| snapshot.time == end);
+        self.solution.at_end =
+            (kept.is_none() && outcome.is_ok()).then(|| Snapshot { time: end, ..self.course.snapshot(end) });
         if let Some(recorder) = self.recorder.take() {
-            let kept = self.solution.snapshots.last().filter(|snapshot| snapshot.time == end).cloned();
-            let last = kept.or_else(|| outcome.is_ok().then(|| self.stepper.snapshot(end)));
-            self.solution.trace = recorder.finish(end, last);
+            self.solution.trace = recorder.finish(end, kept.or(self.solution.at_end.as_ref()).cloned());
         }
     }
 }

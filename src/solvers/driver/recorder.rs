@@ -1,7 +1,7 @@
 //! Records a [`Trace`] of bounded size, however long the run turns out to be.
 
+use super::course::Course;
 use crate::solution::{Snapshot, StepRecord, Trace};
-use crate::solvers::Stepper;
 
 /// The gaps between the frames of a run that covers its span.
 const FRAMES: usize = 200;
@@ -28,12 +28,12 @@ impl Recorder {
     }
 
     /// Records the step just taken. One that went back in time undoes what lies after it.
-    pub fn record(&mut self, stepper: &mut dyn Stepper, from: f64, to: f64) {
+    pub fn record(&mut self, course: &Course, from: f64, to: f64) {
         if to < from {
             return self.forget_after(to);
         }
         if self.steps.is_multiple_of(self.stride) {
-            let mesh = stepper.snapshot(to).mesh;
+            let mesh = course.snapshot_for(to, &|_| false).mesh;
             let room = MOST_STEPS.min(MOST_NUMBERS / mesh.len());
             self.trace.steps.push(StepRecord { time: to, size: to - from, mesh });
             if self.trace.steps.len() > room {
@@ -49,7 +49,7 @@ impl Recorder {
             self.spacing *= 2.0;
         }
         while self.frame_time(self.trace.frames.len()) <= to {
-            self.trace.frames.push(stepper.snapshot(self.frame_time(self.trace.frames.len()).max(from)));
+            self.trace.frames.push(course.snapshot(self.frame_time(self.trace.frames.len()).max(from)));
         }
     }
 

@@ -41,5 +41,8 @@ fn obstacle(kind: FeatureKind) -> &'static str {
         FeatureKind::DynamicCondition => "a boundary condition that holds a time derivative",
         FeatureKind::MovingEnd => "a moving end",
         FeatureKind::Steady => "a steady problem",
+        FeatureKind::Action => "an event that acts",
+        FeatureKind::OverTime => "a result over time, or an `output when`",
+        FeatureKind::StartingState => "a saved or a steady starting state",
     }
 }

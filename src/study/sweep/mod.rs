@@ -155,7 +155,23 @@ impl Sweep {
     fn rows(&self, solution: &Solution) -> Vec<(f64, Vec<f64>)> {
         let own = result_names(solution.system.model());
         let places: Vec<_> = self.results.iter().map(|name| own.iter().position(|own| own == name)).collect();
-        let rows = solution.snapshots.iter().take(self.rows_per_solve()).map(|at| row(solution, at));
+        // An `output when` adds no row, but the last that it keeps may be the last output time.
+        let asked = &solution.system.binding.times;
+        let is_row = |(k, at): &(usize, &Snapshot)| {
+            let is_last = k + 1 == solution.snapshots.len();
+            if self.changes.times.is_some() {
+                asked.contains(&at.time) || is_last && solution.status() != Status::Done
+            } else {
+                is_last
+            }
+        };
+        let rows = solution
+            .snapshots
+            .iter()
+            .enumerate()
+            .filter(is_row)
+            .take(self.rows_per_solve())
+            .map(|(_, at)| row(solution, at));
         let arranged =
             |values: Vec<f64>| places.iter().map(|place| place.map_or(f64::NAN, |k| values[k])).collect();
         rows.map(|(time, values)| (time, arranged(values))).collect()

@@ -1,3 +1,6 @@
 //! What `docs/devices.md` describes.
 
+mod events;
 mod families;
+mod over_time;
+mod starts;

@@ -9,7 +9,7 @@ use super::dice::Dice;
 
 type Kind = fn(&mut Dice) -> Case;
 
-pub const KINDS: [(&str, Kind); 7] = [
+pub const KINDS: [(&str, Kind); 8] = [
     ("Waves", wave),
     ("Steady", steady),
     ("Moving ends", moving_end),
@@ -17,6 +17,7 @@ pub const KINDS: [(&str, Kind); 7] = [
     ("Events", event),
     ("Rough data", rough_data),
     ("Small reports", small_report),
+    ("Devices", device),
 ];
 
 /// A problem whose unknown is `u`, with its right results at the last output time.
@@ -188,4 +189,43 @@ fn small_report(dice: &mut Dice) -> Case {
     let k = dice.between(3.0, 14.0);
     let text = format!("x in [0, 1]; u_xx = {k:e}^2*u; u(0) = 1; u(1) = 0; report leak = -u_x(1)");
     Case::new(text, [0.0, 1.0], 1.0, |x| (k * (1.0 - x)).sinh() / k.sinh()).with("leak", k / k.sinh())
+}
+
+/// One mode, whose height is followed by hand, with one or two of: a family, actions, results over time, a steady start.
+fn device(dice: &mut Dice) -> Case {
+    let chosen = [dice.below(4), dice.below(4)];
+    let [has_family, acts, tallies, is_steady] = [0, 1, 2, 3].map(|part| chosen.contains(&part));
+    let (rate, first) = (log_uniform(dice, -2.0, 2.0), log_uniform(dice, -3.0, 3.0));
+    let (end, dose) = (dice.between(1.0, 4.0) / rate, first * dice.between(0.5, 2.0));
+    let (load, start) =
+        if is_steady { (first, "steady".to_owned()) } else { (0.0, format!("{first:e}*sin(x)")) };
+    let mut text = format!(
+        "x in [0, pi]; t in [0, {end:e}]; u_t = {rate:e}*(u_xx + if(t > 0, 0, {load:e})*sin(x))
+         u(x, 0) = {start}; u(0, t) = u(pi, t) = 0\n"
+    );
+    let (gap, is_timed) = (end / (dice.between(0.2, 0.8) + (1 + dice.below(5)) as f64), dice.below(2) == 0);
+    let low = first * (-rate * gap).exp();
+    let added = if is_timed { dose } else { first - low };
+    if acts {
+        let event = if is_timed { format!("every {gap:e}") } else { format!("when u(pi/2, t) < {low:e}") };
+        text += &format!("{event}: u = u + {added:e}*sin(x)\n");
+    }
+    let doses = (1..).map(|k| (f64::from(k) * gap, added)).take_while(|dose| acts && dose.0 < end);
+    let doses: Vec<(f64, f64)> = [(0.0, first)].into_iter().chain(doses).collect();
+    let so_far = |t: f64| doses.iter().filter(move |dose| dose.0 <= t);
+    let height = |t: f64| so_far(t).map(|(at, size)| size * (rate * (at - t)).exp()).sum::<f64>();
+    let peak = doses.iter().map(|dose| height(dose.0)).fold(0.0, f64::max);
+    let area = (so_far(end).map(|dose| dose.1).sum::<f64>() - height(end)) / rate;
+    let mut reports = Vec::new();
+    if tallies {
+        text += "report area = integral(u(pi/2, t), t); report peak = maximum(u(pi/2, t), t)\n";
+        reports.extend([("area", area), ("peak", peak)]);
+    }
+    if has_family {
+        let n = 2 + dice.below(4);
+        text += &format!("c[j]_t = j*u for j in 1:{n}; c[j](x, 0) = 0 for j in 1:{n}\n");
+        text += &format!("report stored = sum(c[j](pi/2, t) for j in 1:{n})");
+        reports.push(("stored", area * (n * (n + 1) / 2) as f64));
+    }
+    Case { reports, ..Case::new(text, [0.0, PI], peak, |x| height(end) * x.sin()) }
 }

@@ -54,7 +54,7 @@ pub const CONTINUE: Command = Command {
     name: "continue",
     usage: "[TIME]",
     help: "Take the last run on to a later time
-It extends the time span and solves from the start, so that a saved file gives the same result.
+It extends the time span, and goes on from the last state, with any changes made since.
 After Ctrl-C, it needs no time.
 ",
     operand: Operand::Expression,
@@ -147,12 +147,7 @@ fn constant(document: &Document, text: &str) -> Result<f64, Error> {
 
 fn extend(session: &mut Session, arguments: &str) -> Outcome {
     let document = &session.document;
-    if session.last.as_ref().is_some_and(|run| !run.is_of(document)) {
-        let help =
-            "`run` solves it from the start; a value that switches on the way is `let a = if(t < 1, 2, 3)`";
-        return Err(Diagnostic::new("the problem has changed since the last run").with_help(help).into());
-    }
-    let run = session.last_run()?;
+    let run = session.last.clone().map_or_else(|| session.last_run(), Ok)?;
     let (Some(StatementKind::Interval { ends, .. }), Some([_, end])) =
         (document.find("time", "").map(|span| &span.kind), run.solution.system.binding.span)
     else {
@@ -160,7 +155,8 @@ fn extend(session: &mut Session, arguments: &str) -> Outcome {
     };
     let time = without_name(arguments.trim_start_matches("to ").trim_start_matches("until "), "t");
     if time.is_empty() && run.solution.status() == Status::Interrupted {
-        return Ok(adopt(session, Run::solve(document)?));
+        let continued = run.continued(document, document.quote(ends[1].span), run.is_of(document))?;
+        return Ok(adopt(session, continued));
     }
     if time.is_empty() {
         return Err(CONTINUE.misuse("to what time?").into());
@@ -177,7 +173,7 @@ fn extend(session: &mut Session, arguments: &str) -> Outcome {
         statements += &format!("\n{}, {time}", document.quote(output.span));
     }
     let extended = document.with(&statements)?.document;
-    let run = Run::solve(&extended)?;
+    let run = run.continued(&extended, time, run.is_of(document))?;
     session.change_to(extended);
     Ok(adopt(session, run))
 }

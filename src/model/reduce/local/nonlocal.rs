@@ -88,6 +88,12 @@ impl Localiser<'_, '_> {
             Measure::Integral { of, limits } => self.integral(of, limits.unwrap_or(self.cx.domain.ends)),
             Measure::Maximum(of) => Some(self.extreme(of, Probe::Highest)),
             Measure::Minimum(of) => Some(self.extreme(of, Probe::Lowest)),
+            Measure::Argmax(_) | Measure::OverTime { .. } => {
+                let message =
+                    "this can be reported or tested, but cannot stand in an equation or a condition";
+                let help = "of the results over time, only `integral(e, t)` can; a `when` can keep a time or a value in a scalar";
+                self.cx.findings.fail(Diagnostic::at(self.span, message).with_help(help))
+            }
             Measure::Position(_) => {
                 let message = "`position` can be reported or stop a run, but cannot stand in an equation or a condition";
                 let help =

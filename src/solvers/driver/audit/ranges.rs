@@ -55,9 +55,11 @@ pub fn suspect(system: &System, graph: &Graph, suspects: &mut Suspects) {
                 _ if std::mem::replace(&mut is_seen[index as usize], true) => continue,
                 Measure::Point { of, place } => (of, Place::At(place)),
                 Measure::Integral { of, limits } => (of, limits.map_or(Place::Everywhere, Place::Between)),
-                Measure::Maximum(of) | Measure::Minimum(of) | Measure::Position(of) => {
-                    (of, Place::Everywhere)
-                }
+                Measure::Maximum(of)
+                | Measure::Minimum(of)
+                | Measure::Position(of)
+                | Measure::Argmax(of)
+                | Measure::OverTime { of, .. } => (of, Place::Everywhere),
             };
             waiting.push((of, place, span));
         }

@@ -2,8 +2,7 @@
 
 use super::difference::{self, Difference};
 use crate::numerics::bdf::Sizes;
-use crate::solution::{Snapshot, Solution, Status};
-use crate::solvers::driver::events::Events;
+use crate::solution::{Condition, Snapshot, Solution, Status};
 use crate::solvers::driver::next_break;
 use crate::solvers::{Goal, Interrupt, Norm, Options, auto};
 
@@ -75,7 +74,7 @@ impl Comparison {
         let mut stepper =
             (auto::METHOD.start)(system, &options, interrupt).map_err(|_| Shortfall::Failed(start))?;
         self.observe(&stepper.snapshot(start));
-        let (events, mut now, mut compared) = (Events::new(system), start, 0);
+        let (events, mut now, mut compared) = (&system.model().events, start, 0);
         for _ in 0..SPARE_STEPS + solution.stats.steps {
             let limit = next_break(system, now).unwrap_or(end);
             let output = results.get(compared).map_or(end, |result| result.time);
@@ -88,11 +87,12 @@ impl Comparison {
                 self.differences.extend(difference::between(system, [result, &reference], norm));
                 interrupt.poll(now, result.numbers()).map_err(|_| Shortfall::Interrupted)?;
             }
-            if now >= last || has_failed && reached == results.len() && events.hold_at(&mut *stepper, now) {
+            let latest = stepper.snapshot(now);
+            let has_stopped = || events.iter().any(|event| Condition::new(system, event.test).holds(&latest));
+            if now >= last || has_failed && reached == results.len() && has_stopped() {
                 self.has_warned = !stepper.warnings().is_empty();
                 return Ok(());
             }
-            let latest = stepper.snapshot(now);
             self.observe(&latest);
             interrupt.poll(now, latest.numbers()).map_err(|_| Shortfall::Interrupted)?;
             if now >= limit {

@@ -26,7 +26,7 @@ pub enum Standing {
 pub struct Comparison {
     /// By column.
     results: Vec<Finding>,
-    /// If either pass was stopped.
+    /// The times of the events, first that of any stop.
     event: Option<Finding>,
     tol: f64,
 }
@@ -75,13 +75,13 @@ impl Comparison {
                 _ => pairs.of_report(column, relative.unwrap_or(f64::INFINITY), tol, share, earlier),
             }
         };
-        let event = [coarse, fine].iter().any(|pass| pass.status == Status::Stopped).then(|| {
-            let allowed = relative.unwrap_or(f64::INFINITY) * (end - start);
-            let gaps = Gaps {
-                gaps: vec![Gap::of_scalars(coarse.t_end, fine.t_end)],
-                allowed: vec![allowed],
-                first: 0,
-            };
+        let is_stopped = [coarse, fine].iter().any(|pass| pass.status == Status::Stopped);
+        let times =
+            is_stopped.then_some([coarse.t_end, fine.t_end]).into_iter().chain(coarse.event_times(fine));
+        let gaps: Vec<Gap> = times.map(|[coarse, fine]| Gap::of_scalars(coarse, fine)).collect();
+        let event = (!gaps.is_empty()).then(|| {
+            let allowed = vec![relative.unwrap_or(f64::INFINITY) * (end - start); gaps.len()];
+            let gaps = Gaps { gaps, allowed, first: 0 };
             gaps.judged(share, earlier.and_then(|earlier| earlier.event.as_ref()))
         });
         Self { results: fine.columns().iter().enumerate().map(of).collect(), event, tol }
@@ -199,12 +199,7 @@ struct Pairs<'a> {
 
 impl<'a> Pairs<'a> {
     fn new([coarse, fine]: [&'a Solution; 2]) -> Self {
-        let both_stopped = coarse.status == Status::Stopped && fine.status == Status::Stopped;
-        let partner = |snapshot: &Snapshot| match both_stopped && snapshot.time == fine.t_end {
-            true => coarse.snapshots.last(),
-            false => coarse.snapshot_at(snapshot.time),
-        };
-        let pairs = fine.snapshots.iter().map(|snapshot| (partner(snapshot), snapshot)).collect();
+        let pairs = fine.partners(coarse).into_iter().zip(&fine.snapshots).collect();
         Self { pairs, start: fine.system.binding.span.map(|span| span[0]) }
     }
 
@@ -255,7 +250,15 @@ impl<'a> Pairs<'a> {
             let gap = |(&(partner, _), &[fine, coarse]): (&(Option<_>, _), &[f64; 2])| {
                 partner.map_or(Gap::MISSING, |_| Gap::of_scalars(coarse, fine))
             };
-            self.with_allowed(self.pairs.iter().zip(&values).map(gap).collect(), |_| relative * now)
+            let allowed = |snapshot: &Snapshot| {
+                let ends = [0, self.pairs.len() - 1].map(|i| self.pairs[i].1);
+                if snapshot.is_before_rise(&column.formula, ends, tol) {
+                    f64::INFINITY
+                } else {
+                    relative * now
+                }
+            };
+            self.with_allowed(self.pairs.iter().zip(&values).map(gap).collect(), allowed)
         };
         let finding = gaps.judged(share, earlier);
         let is_rounding = finding.first_off.is_some()

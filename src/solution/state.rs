@@ -1,0 +1,134 @@
+//! The state at the end of a run, by the names of its unknowns, and the `.state` file that stores it.
+
+use serde_json::{Value, json};
+
+use super::{Piecewise, Snapshot, Solution};
+use crate::diagnostic::Diagnostic;
+use crate::model::{Supplied, TALLY};
+use crate::numerics::basis::MAX_DEGREE;
+use crate::symbolic::Var;
+use crate::system::SavedState;
+
+const FORMAT: &str = "escarp state";
+const VERSION: u64 = 1;
+/// The model sees each field as straight lines between at most about this many places.
+const OUTLINE: usize = 64;
+
+impl Solution {
+    /// None if nothing was computed.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub(crate) fn state(&self) -> Option<SavedState> {
+        let (model, last) = (self.system.model(), self.last_state()?);
+        let modes = |field: usize| {
+            (0..last.mesh.len() - 1).map(|element| last.fields.on(element, field).to_vec()).collect()
+        };
+        let fields = model
+            .fields
+            .iter()
+            .take(last.fields.fields())
+            .enumerate()
+            .map(|(k, field)| (field.name.clone(), modes(k)));
+        let scalars = model.globals.iter().zip(&last.globals).filter(|(global, _)| global.name != TALLY);
+        Some(SavedState {
+            time: last.time,
+            mesh: last.mesh.clone(),
+            fields: fields.collect(),
+            scalars: scalars.map(|(global, &value)| (global.name.clone(), value)).collect(),
+        })
+    }
+}
+
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+impl SavedState {
+    pub fn to_json(&self) -> Value {
+        let fields = self.fields.iter().map(|(name, modes)| json!({ "name": name, "coefficients": modes }));
+        let scalars = self.scalars.iter().map(|(name, value)| json!({ "name": name, "value": value }));
+        let [fields, scalars]: [Value; 2] = [fields.collect(), scalars.collect()];
+        json!({ "format": FORMAT, "version": VERSION, "t": self.time, "mesh": self.mesh, "fields": fields, "scalars": scalars })
+    }
+
+    /// Reads the bytes of a file. A mistake says what the file is.
+    pub fn from_json(bytes: &[u8]) -> Result<Self, Diagnostic> {
+        let damaged = |why: &dyn std::fmt::Display| {
+            Diagnostic::new(format!("it is damaged: {why}"))
+                .with_help("save it again, with `--out end.state`")
+        };
+        let foreign = || {
+            Diagnostic::new("it is no saved state").with_help("`escarp run FILE --out end.state` saves one")
+        };
+        let is_ours = String::from_utf8_lossy(&bytes[..bytes.len().min(100)]).contains(FORMAT);
+        let json: Value =
+            serde_json::from_slice(bytes).map_err(|why| if is_ours { damaged(&why) } else { foreign() })?;
+        match json["version"].as_u64() {
+            _ if json["format"] != FORMAT => Err(foreign()),
+            Some(VERSION) => {
+                Self::from_parts(&json).map_err(|part| damaged(&format!("`{part}` is missing or unsound")))
+            }
+            Some(version @ VERSION..) => Err(Diagnostic::new(format!(
+                "it has version {version} of the format, and this escarp reads up to version {VERSION}"
+            ))
+            .with_help("use the newer release that wrote it")),
+            _ => Err(damaged(&"it has no version")),
+        }
+    }
+
+    fn from_parts(json: &Value) -> Result<Self, &'static str> {
+        let mesh = list(&json["mesh"], Value::as_f64)
+            .filter(|mesh| mesh.len() > 1 && mesh.is_sorted())
+            .ok_or("mesh")?;
+        let name = |entry: &Value| Some(entry["name"].as_str()?.to_owned());
+        let fields = list(&json["fields"], |entry| {
+            name(entry).zip(list(&entry["coefficients"], |modes| list(modes, Value::as_f64)))
+        });
+        let is_sound = |fields: &Vec<(String, Vec<Vec<f64>>)>| {
+            let count = fields.first().and_then(|field| field.1.first()).map_or(0, Vec::len);
+            let is_whole = |field: &[Vec<f64>]| {
+                field.len() == mesh.len() - 1 && field.iter().all(|modes| modes.len() == count)
+            };
+            (2..=MAX_DEGREE + 1).contains(&count) && fields.iter().all(|field| is_whole(&field.1))
+        };
+        Ok(Self {
+            time: json["t"].as_f64().ok_or("t")?,
+            fields: fields.filter(is_sound).ok_or("fields")?,
+            scalars: list(&json["scalars"], |entry| name(entry).zip(entry["value"].as_f64()))
+                .ok_or("scalars")?,
+            mesh,
+        })
+    }
+}
+
+impl SavedState {
+    /// Its fields, in its own order.
+    pub fn snapshot(&self) -> Snapshot {
+        let mut fields =
+            Piecewise::zeros(self.mesh.len() - 1, self.fields.len(), self.fields[0].1[0].len() - 1);
+        for (field, (_, elements)) in self.fields.iter().enumerate() {
+            elements
+                .iter()
+                .enumerate()
+                .for_each(|(element, modes)| fields.on_mut(element, field).copy_from_slice(modes));
+        }
+        Snapshot::of_fields(self.time, self.mesh.clone(), fields)
+    }
+
+    /// As much of it as a model needs.
+    pub fn outline(&self) -> Vec<(String, Supplied)> {
+        let (snapshot, mesh) = (self.snapshot(), &self.mesh);
+        let all = mesh.windows(2).flat_map(|ends| [ends[0], ends[0].midpoint(ends[1])]);
+        let mut places: Vec<f64> =
+            all.step_by((2 * mesh.len()).div_ceil(OUTLINE)).chain([mesh[mesh.len() - 1]]).collect();
+        places.dedup();
+        let points = |field| {
+            places.iter().map(|&x| [x, snapshot.unknown(Var::value(field), snapshot.locate(x))]).collect()
+        };
+        let fields =
+            self.fields.iter().enumerate().map(|(k, (name, _))| (name.clone(), Supplied::Field(points(k))));
+        fields
+            .chain(self.scalars.iter().map(|(name, value)| (name.clone(), Supplied::Scalar(*value))))
+            .collect()
+    }
+}
+
+fn list<T>(json: &Value, item: impl Fn(&Value) -> Option<T>) -> Option<Vec<T>> {
+    json.as_array()?.iter().map(item).collect()
+}
