@@ -46,6 +46,7 @@ pub struct CoefficientBounds {
     /// By block, field and side of the element: the diffusivity, the capacity, and the source's derivative.
     at_sides: Vec<[[Lanes; 3]; 2]>,
     sources: Vec<f64>,
+    flows: Vec<f64>,
 }
 
 impl CoefficientBounds {
@@ -56,6 +57,11 @@ impl CoefficientBounds {
     /// For each coupling, the largest derivative of its source. With only one unknown there are none.
     pub fn sources(&self) -> &[f64] {
         &self.sources
+    }
+
+    /// The same for the terms by which one field carries another.
+    pub fn flows(&self) -> &[f64] {
+        &self.flows
     }
 
     /// How far a field diffuses from one side of an element before a time `age` has passed, or its reaction has
@@ -75,6 +81,7 @@ impl CoefficientBounds {
         self.at_sides.resize(shape.blocks() * shape.fields, Default::default());
         self.sources.clear();
         self.sources.resize(if form.roles.len() > 1 { form.couplings.len() } else { 0 }, 0.0);
+        self.flows.clone_from(&self.sources);
     }
 
     /// Takes in the sources' derivatives on a block where `derivatives` has just been evaluated.
@@ -83,6 +90,12 @@ impl CoefficientBounds {
         for (largest, coupling) in self.sources.iter_mut().zip(&form.couplings) {
             *largest =
                 derivatives.range(simd, [coupling.source_by_value, None])[1].reduce_max().max(*largest);
+        }
+        for (largest, coupling) in self.flows.iter_mut().zip(&form.couplings) {
+            let carrying = [coupling.flux_by_value, coupling.source_by_slope];
+            if coupling.row != coupling.column && carrying != [None; 2] {
+                *largest = derivatives.range(simd, carrying)[1].reduce_max().max(*largest);
+            }
         }
     }
 

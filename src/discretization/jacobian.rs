@@ -1,7 +1,7 @@
 //! The derivatives of the residual at one solution: `-M` by the rates, and `J` by the values.
 
 use super::border::BorderJacobian;
-use super::{CoefficientBounds, Damping, DofVector, Mesh, Node, Shape, Stabilization, WeakForm};
+use super::{CoefficientBounds, Damping, DofVector, Mesh, Node, Shape, Speeds, Stabilization, WeakForm};
 use crate::numerics::batch::add_product;
 use crate::numerics::lanes::*;
 use crate::symbolic::Side;
@@ -14,6 +14,7 @@ pub struct Jacobian {
     pub(super) elements: Vec<Lanes>,
     pub(super) border: BorderJacobian,
     pub(super) bounds: CoefficientBounds,
+    pub(super) speeds: Speeds,
     pub(super) damping: Damping,
     pub(super) entering: [usize; 2],
     pub(super) origin: Origin,
@@ -24,16 +25,21 @@ pub struct Jacobian {
 pub(super) struct Origin {
     nodes: Vec<Node>,
     viscosities: Vec<f64>,
+    /// A local viscosity changes from step to step.
+    has_local_viscosity: bool,
 }
 
 impl Origin {
-    pub fn set(&mut self, nodes: &[Node], viscosities: &[f64]) {
+    pub fn set(&mut self, nodes: &[Node], stabilization: &Stabilization) {
         nodes.clone_into(&mut self.nodes);
-        viscosities.clone_into(&mut self.viscosities);
+        stabilization.viscosities.clone_into(&mut self.viscosities);
+        self.has_local_viscosity = stabilization.local.acts();
     }
 
     pub fn copy(&mut self, other: &Self) {
-        self.set(&other.nodes, &other.viscosities);
+        self.nodes.clone_from(&other.nodes);
+        self.viscosities.clone_from(&other.viscosities);
+        self.has_local_viscosity = other.has_local_viscosity;
     }
 
     pub fn nodes(&self) -> &[Node] {
@@ -41,13 +47,20 @@ impl Origin {
     }
 
     pub fn is(&self, mesh: &Mesh, stabilization: &Stabilization) -> bool {
-        self.nodes == mesh.nodes() && self.viscosities == stabilization.viscosities
+        self.nodes == mesh.nodes()
+            && self.viscosities == stabilization.viscosities
+            && !self.has_local_viscosity
+            && !stabilization.local.acts()
     }
 }
 
 impl Jacobian {
     pub fn bounds(&self) -> &CoefficientBounds {
         &self.bounds
+    }
+
+    pub fn speeds(&self) -> &Speeds {
+        &self.speeds
     }
 
     /// The damping that `J` holds. The residual that goes with it takes the same.

@@ -13,10 +13,12 @@ mod projection;
 mod sample;
 mod shifted;
 mod space;
+mod speeds;
+mod viscosity;
 
 pub use bounds::{CoefficientBounds, FieldBounds};
 pub use dofs::{DofVector, Shape, bound};
-pub use form::{Dof, Guard, MovingEnds, Role, Unknown, WeakForm};
+pub use form::{Dof, Guard, MovingEnds, Role, Threshold, Unknown, WeakForm};
 pub use jacobian::Jacobian;
 pub use mesh::{Mesh, Node};
 pub use operator::{Damping, Operator, Stabilization};
@@ -25,6 +27,8 @@ pub use projection::Projection;
 pub use sample::{Evaluator, Sample};
 pub use shifted::ShiftedSolver;
 pub use space::{Fate, Space, Transfer};
+pub use speeds::Speeds;
+pub use viscosity::LocalViscosity;
 
 #[cfg(test)]
 mod tests;

@@ -10,7 +10,7 @@ use crate::symbolic::Var;
 
 pub struct Sample<'a, S: Simd> {
     path: Path<'a>,
-    widths: &'a [f64],
+    stabilization: &'a Stabilization<'a>,
     element: &'a Element,
     block: usize,
     stage: usize,
@@ -20,10 +20,10 @@ pub struct Sample<'a, S: Simd> {
 
 impl<'a, S: Simd> Sample<'a, S> {
     #[inline(always)]
-    pub fn new(simd: S, path: Path<'a>, by: &Stabilization<'a>, block: usize, stage: usize) -> Self {
+    pub fn new(simd: S, path: Path<'a>, by: &'a Stabilization<'a>, block: usize, stage: usize) -> Self {
         let (stages, element) = (path.stages(), &**path.space().element());
         let placed = path.mesh().placed(simd, block, stages.elapsed(stage));
-        Self { path, widths: by.widths, element, block, stage, time: stages.time(stage), placed }
+        Self { path, stabilization: by, element, block, stage, time: stages.time(stage), placed }
     }
 
     /// The same, with the data of another time.
@@ -78,7 +78,7 @@ impl<'a, S: Simd> Sample<'a, S> {
             Var::Field { index, .. } => return write_rates(simd, self, index.into(), column),
             Var::Global { index, dt: 0 } => self.path.value(self.stage, Dof::Boundary(index.into())),
             Var::Global { index, .. } => self.path.rate(self.stage, Dof::Boundary(index.into())),
-            Var::Measure(field) => self.widths[field as usize],
+            Var::Measure(index) => self.stabilization.input(index as usize),
             _ => self.time,
         };
         column[0] = Vector::splat(simd, uniform).into();
@@ -177,7 +177,7 @@ impl<'a> Evaluator<'a> {
 
     /// The least and greatest size, on each element, of such a sum.
     #[simd]
-    pub(super) fn range<S: Simd>(&self, simd: S, outputs: [Option<usize>; 2]) -> [Vector<S>; 2] {
+    pub fn range<S: Simd>(&self, simd: S, outputs: [Option<usize>; 2]) -> [Vector<S>; 2] {
         let varies = outputs.iter().flatten().any(|&output| self.varies(output));
         let (mut least, mut most) = (Vector::splat(simd, f64::INFINITY), Vector::splat(simd, 0.0));
         for q in 0..if varies { self.workspace.vectors() } else { 1 } {

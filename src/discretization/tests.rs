@@ -56,6 +56,8 @@ impl Case {
             widths: &self.widths,
             sharpens: &self.sharpens,
             shock_width: 1e-6,
+            local: LocalViscosity::NONE,
+            stiffnesses: &[],
         }
     }
 

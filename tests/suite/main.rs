@@ -8,6 +8,7 @@ mod devices;
 mod examples;
 mod forms;
 mod generated;
+mod laws;
 mod layers;
 mod library;
 mod manual;

@@ -2,6 +2,7 @@
 //! unknowns that they determine.
 
 use super::regularize::regularize;
+use super::vacuum::Vacuum;
 use crate::kernel::Kernel;
 use crate::model::{GlobalKind, Model, Probe, RelationKind};
 use crate::symbolic::{Axis, Binary, Expr, Graph, Holds, Node, Side, Unary, Var};
@@ -61,6 +62,10 @@ pub struct End {
     pub inflows: usize,
     /// The equations that have no slope in their flux.
     pub transported: Vec<usize>,
+    /// If the flow may reverse: the rows of the conditions that lapse while it does not enter.
+    pub lapsing: Vec<Dof>,
+    /// The transported fields whose values the conditions hold.
+    pub held: Vec<usize>,
 }
 
 #[derive(Debug)]
@@ -84,13 +89,14 @@ pub struct BoundarySystem {
 }
 
 impl BoundarySystem {
-    pub fn new(model: &Model, graph: &mut Graph, params: &[f64]) -> Self {
+    pub fn new(model: &Model, graph: &mut Graph, vacuum: &Vacuum, params: &[f64]) -> Self {
         let globals = model.globals.len();
         let mut relations: Vec<Expr> = model.relations.iter().map(|relation| relation.residual).collect();
         let of_kind = |kind| (0..model.relations.len()).filter(move |&k| model.relations[k].kind == kind);
         let (mut unknowns, mut ends) = (vec![BoundaryUnknown::Global; globals], <[End; 2]>::default());
         let mut terms: Vec<(Dof, Expr)> = Vec::new();
         let mut conditions: Vec<(Dof, usize)> = Vec::new();
+        let mut lapsing = Vec::new();
         for side in Side::BOTH {
             let (first, end) = (unknowns.len(), &mut ends[side as usize]);
             let mut fluxes = model.end_fluxes[side as usize].clone();
@@ -101,7 +107,15 @@ impl BoundarySystem {
                 of_kind(RelationKind::Condition(side)).count().saturating_sub(unknowns.len() - first);
             unknowns.extend((0..end.inflows).map(|k| BoundaryUnknown::Inflow(side, k)));
             end.unknowns = unknowns.len() - first;
-            if end.inflows >= end.transported.len() {
+            let mut on_inflow: Vec<usize> = of_kind(RelationKind::Condition(side)).collect();
+            on_inflow.retain(|&k| holds_value_of(graph, relations[k], side, &end.transported));
+            let is_held = |field: &usize| {
+                on_inflow.iter().any(|&k| holds_value_of(graph, relations[k], side, &[*field]))
+            };
+            end.held = end.transported.iter().copied().filter(is_held).collect();
+            if on_inflow.len() == end.inflows && may_reverse(model, graph, &end.transported) {
+                lapsing.extend(on_inflow.into_iter().map(|relation| (side, relation)));
+            } else if end.inflows >= end.transported.len() {
                 // Conditions displace all these equations, whose flux may not even be defined at an axis.
                 end.transported.iter().for_each(|&row| fluxes[row] = Expr::ZERO);
             }
@@ -114,7 +128,7 @@ impl BoundarySystem {
         let mut border = globals;
         for k in 0..at_ends.len().min(unknowns.len() - globals) {
             // Such a row would be empty within the band, so it leaves, with an unknown of its end.
-            if !graph.holds(relations[at_ends[k]], Holds::END) {
+            if may_leave_end(graph, relations[at_ends[k]]) {
                 ends[usize::from(globals + k >= border + ends[0].unknowns)].unknowns -= 1;
                 unknowns[border..=globals + k].rotate_right(1);
                 at_ends[border - globals..=k].rotate_right(1);
@@ -122,6 +136,11 @@ impl BoundarySystem {
             }
         }
         conditions.extend((globals..unknowns.len()).map(Dof::Boundary).zip(at_ends));
+        for (side, relation) in lapsing {
+            ends[side as usize]
+                .lapsing
+                .extend(conditions.iter().filter(|own| own.1 == relation).map(|own| own.0));
+        }
         let scalars = (0..globals).filter(|&k| matches!(model.globals[k].kind, GlobalKind::Scalar { .. }));
         conditions.extend(scalars.map(Dof::Boundary).zip(of_kind(RelationKind::Scalar)));
         terms.extend(conditions.into_iter().map(|(row, relation)| (row, relations[relation])));
@@ -140,6 +159,7 @@ impl BoundarySystem {
         }
         let (rows, mut outputs): (Vec<Dof>, Vec<Expr>) =
             terms.into_iter().map(|(row, term)| (row, regularize(graph, term, params))).unzip();
+        outputs.iter_mut().for_each(|term| *term = vacuum.regularize(graph, *term));
         let data: Vec<Expr> = outputs.iter_mut().map(|term| take_data(graph, term)).collect();
         let has_data = data.iter().any(|&term| term != Expr::ZERO);
         let data = has_data.then(|| Kernel::compile(graph, &data, Holds::ANYTHING));
@@ -182,6 +202,39 @@ fn source(unknowns: &[BoundaryUnknown], var: Var) -> Option<(Dof, bool)> {
         )),
         _ => None,
     }
+}
+
+/// Whether a relation holds nothing at an end; or, like `min(s_t, T_melt - T) = 0`, at times does not.
+fn may_leave_end(graph: &Graph, relation: Expr) -> bool {
+    match graph.node(relation) {
+        Node::Unary(Unary::Negate, a) => may_leave_end(graph, a),
+        Node::Binary(Binary::Min | Binary::Max, a, b) => may_leave_end(graph, a) || may_leave_end(graph, b),
+        _ => !graph.holds(relation, Holds::END),
+    }
+}
+
+fn holds_value_of(graph: &Graph, relation: Expr, side: Side, fields: &[usize]) -> bool {
+    let held = graph.variables(&[relation], Holds::END);
+    fields.iter().any(|&field| held.contains(&Var::End { side, index: field as u16, dx: 0, dt: 0 }))
+}
+
+/// Whether the speeds of these transported fields change in time, but not with the fields themselves. If they did,
+/// a condition could send a shock in against the flow.
+fn may_reverse(model: &Model, graph: &mut Graph, transported: &[usize]) -> bool {
+    let mut speeds = Vec::new();
+    for &row in transported {
+        let equation = model.equations[row];
+        if model.fields[row].is_added() || equation.capacity(graph, row) == Expr::ZERO {
+            return false;
+        }
+        for &column in transported {
+            speeds.push(graph.derivative(equation.flux, Var::value(column)));
+            speeds.push(graph.derivative(equation.source, Var::slope(column)));
+        }
+    }
+    let is_own = |var: &Var| matches!(var, &Var::Field { index, .. } if transported.contains(&index.into()));
+    speeds.iter().any(|&speed| graph.holds(speed, Holds::T | Holds::UNKNOWN))
+        && !graph.variables(&speeds, Holds::FIELD).iter().any(is_own)
 }
 
 /// Takes out of a sum its outermost term of time alone, which Newton's method need not evaluate again.

@@ -4,8 +4,12 @@ mod boundary;
 mod growth;
 mod guards;
 mod held;
+mod penalties;
 mod regularize;
 mod structure;
+mod switches;
+mod thresholds;
+mod vacuum;
 
 use crate::kernel::Kernel;
 use crate::model::{Equation, GlobalKind, Model};
@@ -13,8 +17,11 @@ use crate::symbolic::{Axis, Expr, Graph, Holds, Side, Tape, Var};
 pub use boundary::{BoundaryEntry, BoundarySystem, BoundaryUnknown, Dof, PointGlobal};
 pub use growth::Growth;
 pub use guards::{Guard, Guards};
+pub use penalties::Penalties;
 pub use structure::{Coupling, Role, Unknown};
 use structure::{Wave, couple, roles, waves};
+pub use thresholds::{Threshold, Thresholds};
+use vacuum::Vacuum;
 
 /// The kinds of variable that differ from point to point.
 const POINTWISE: Holds = Holds::X.with(Holds::FIELD);
@@ -69,6 +76,9 @@ pub struct WeakForm {
     pub(super) initial: Kernel,
     growth: Growth,
     guards: Guards,
+    thresholds: Thresholds,
+    penalties: Penalties,
+    switches: Option<Kernel>,
     /// The true ends and their speeds, if they move.
     moving_ends: Option<Tape>,
     /// The params whose values are built in, with those values.
@@ -90,7 +100,10 @@ impl WeakForm {
             }
         }
         let written: Vec<Expr> = equations.iter().flat_map(|e| [e.storage, e.flux, e.source]).collect();
-        let mut diffusivities = Vec::new();
+        let penalties = Penalties::limit(graph, &mut equations, fields, params);
+        let sources: Vec<Expr> = equations[..fields].iter().map(|equation| equation.source).collect();
+        let switches = model.time.and_then(|_| switches::kernel(graph, &sources, params));
+        let (vacuum, mut diffusivities) = (Vacuum::new(model, graph), Vec::new());
         for (field, equation) in equations.iter_mut().enumerate() {
             if model.time.is_none() && field < fields {
                 let pseudo_mass = graph.var(Var::Param((model.params.len() + field) as u32));
@@ -99,6 +112,7 @@ impl WeakForm {
             }
             for term in [&mut equation.storage, &mut equation.flux, &mut equation.source] {
                 *term = regularize::regularize(graph, *term, params);
+                *term = vacuum.regularize(graph, *term);
             }
             if model.time.is_some() && field < fields {
                 diffusivities.extend(regularize::cut_off_diffusivity(graph, field, equation));
@@ -107,7 +121,7 @@ impl WeakForm {
         let guards = Guards::new(graph, &written, diffusivities, params, model.time.is_none());
         let rows = (0..fields).map(Unknown::Field).chain(integrals.iter().copied().map(Unknown::Global));
         let (mut couplings, derivatives) = couple(graph, rows.zip(&equations));
-        let mut boundary = BoundarySystem::new(model, graph, params);
+        let mut boundary = BoundarySystem::new(model, graph, &vacuum, params);
         held::drop_columns(model, &mut couplings, &mut boundary);
         let storage: Vec<Expr> = equations[..fields].iter().map(|equation| equation.storage).collect();
         let capacities: Vec<Expr> =
@@ -131,6 +145,9 @@ impl WeakForm {
             initial: Kernel::compile(graph, &initial, POINTWISE),
             growth: Growth::new(graph, &equations[..fields], model.time.is_some()),
             guards,
+            thresholds: Thresholds::new(model, graph, &vacuum, params),
+            penalties,
+            switches,
             moving_ends: model.space.moving.map(|ends| {
                 let speeds = ends.map(|end| graph.total_derivative(end, Axis::Time));
                 Tape::new(graph, &[ends[0], ends[1], speeds[0], speeds[1]])
@@ -174,6 +191,31 @@ impl WeakForm {
 
     pub fn guards(&self) -> &Guards {
         &self.guards
+    }
+
+    pub fn thresholds(&self) -> &Thresholds {
+        &self.thresholds
+    }
+
+    pub fn penalties(&self) -> &Penalties {
+        &self.penalties
+    }
+
+    /// For each switch in a source: a margin that changes sign where it is thrown, its width, and its level's speed.
+    pub fn switches(&self) -> Option<&Kernel> {
+        self.switches.as_ref()
+    }
+
+    /// Whether the field's flux holds no slope.
+    pub fn is_transported(&self, field: usize) -> bool {
+        self.field_couplings().all(|(row, _, coupling)| row != field || coupling.flux_by_slope.is_none())
+    }
+
+    /// The field itself, and those that it steepens with.
+    pub fn group(&self, field: usize) -> impl Iterator<Item = usize> {
+        let Role { group, steepens, .. } = self.roles[field];
+        (group..if steepens { self.fields } else { field + 1 })
+            .filter(move |&other| self.roles[other].group == group)
     }
 
     pub fn has_roving_switches(&self) -> bool {

@@ -31,11 +31,29 @@ pub fn regularize(graph: &mut Graph, root: Expr, params: &[f64]) -> Expr {
             let test = graph.binary(Binary::LessOrEqual, Expr::ZERO, a);
             Some(degree_of_truth(graph, test))
         }
+        Node::Unary(Unary::Sign, a) => {
+            let [up, down] = [(a, Expr::ZERO), (Expr::ZERO, a)].map(|(high, low)| ramp(graph, high, low));
+            Some(graph.sub(up, down))
+        }
+        // A test that is used as a number.
+        Node::Binary(op @ (Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide), a, b)
+            if is_test(graph, a) || is_test(graph, b) =>
+        {
+            let [a, b] =
+                [a, b].map(|part| if is_test(graph, part) { degree_of_truth(graph, part) } else { part });
+            Some(graph.binary(op, a, b))
+        }
         Node::If(test, a, b) if graph.holds(test, Holds::FIELD | Holds::END) => {
             Some(blend(graph, test, [a, b]))
         }
         _ => None,
     })
+}
+
+fn is_test(graph: &Graph, expr: Expr) -> bool {
+    use Binary::{And, Less, LessOrEqual, Or};
+    graph.holds(expr, Holds::FIELD | Holds::END)
+        && matches!(graph.node(expr), Node::Binary(Less | LessOrEqual | And | Or, ..))
 }
 
 /// The params that occur in the exponent of an unknown.
@@ -61,7 +79,7 @@ pub fn is_whole(graph: &mut Graph, exponent: Expr) -> Expr {
 }
 
 /// The width of an expression: how much it changes when each field changes by its own width.
-fn width_of(graph: &mut Graph, expr: Expr) -> Expr {
+pub fn width_of(graph: &mut Graph, expr: Expr) -> Expr {
     let error = graph.chain_rule(expr, Holds::FIELD | Holds::END, |graph, var| match var {
         Var::Field { index, dx: 0, dt: 0 } | Var::End { index, dx: 0, dt: 0, .. } => {
             graph.var(Var::Measure(index.into()))
@@ -152,7 +170,12 @@ fn ramp(graph: &mut Graph, high: Expr, low: Expr) -> Expr {
     let ratio = graph.div(margin, width);
     let [begun, unfinished] =
         [(Expr::ZERO, ratio), (ratio, Expr::ONE)].map(|(a, b)| graph.binary(Binary::Less, a, b));
-    let risen = graph.choose(unfinished, ratio, Expr::ONE);
+    // `(r (2 - r))²` has no kinks, which the mesh would have to resolve.
+    let two = graph.number(2.0);
+    let rest = graph.sub(two, ratio);
+    let parabola = graph.mul(ratio, rest);
+    let rising = graph.mul(parabola, parabola);
+    let risen = graph.choose(unfinished, rising, Expr::ONE);
     graph.choose(begun, risen, Expr::ZERO)
 }
 

@@ -30,6 +30,13 @@ pub struct Coupling {
     pub source_by_rate: Option<usize>,
 }
 
+impl Coupling {
+    /// Whether the unknown's slope moves the equation's own, as a flow does.
+    pub fn carries(&self) -> bool {
+        self.flux_by_value.or(self.source_by_slope).is_some()
+    }
+}
+
 /// What kind of unknown a field or a global is.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Role {
@@ -41,8 +48,12 @@ pub struct Role {
     pub may_degenerate: bool,
     /// Whether that, or a speed that depends on the unknowns, can make a smooth profile sheer.
     pub steepens: bool,
-    /// Whether its speed depends on a slope, as in a Hamilton-Jacobi equation.
+    /// Whether its speed depends on its slope, as in a Hamilton-Jacobi equation.
     pub is_carried_by_slope: bool,
+    /// Fields that steepen and carry each other, as those of a gas do, form a group. This is the first of its own.
+    pub(in crate::discretization) group: usize,
+    /// The output of the Jacobian that is its capacity.
+    pub(in crate::discretization) capacity: Option<usize>,
 }
 
 /// Two fields that carry a wave between them, as pressure and velocity do.
@@ -151,12 +162,15 @@ pub fn roles(
         .iter()
         .map(|field| field.is_added())
         .chain(model.globals.iter().map(|global| global.is_added()));
-    let mut roles: Vec<Role> = added.map(|added| Role { added, ..Role::default() }).collect();
+    let mut roles: Vec<Role> =
+        added.enumerate().map(|(group, added)| Role { added, group, ..Role::default() }).collect();
     for coupling in couplings.iter().filter(|coupling| coupling.row == coupling.column) {
         if let Unknown::Field(field) = coupling.row {
             roles[field].evolves = coupling.capacity.is_some();
-            roles[field].is_carried_by_slope =
-                coupling.source_by_slope.is_some_and(|k| graph.holds(derivatives[k], Holds::SLOPE));
+            roles[field].capacity = coupling.capacity;
+            roles[field].is_carried_by_slope = coupling.source_by_slope.is_some_and(|k| {
+                graph.variables(&[derivatives[k]], Holds::SLOPE).contains(&Var::slope(field))
+            });
             roles[field].may_degenerate =
                 coupling.flux_by_slope.is_some_and(|k| graph.holds(derivatives[k], Holds::FIELD));
         }
@@ -168,6 +182,16 @@ pub fn roles(
             // What is carried along with a shock must share its viscosity.
             for field in [row, column] {
                 roles[field].steepens |= nonlinear || roles[field].may_degenerate;
+            }
+        }
+    }
+    for coupling in couplings.iter().filter(|coupling| coupling.carries()) {
+        if let (Unknown::Field(row), Unknown::Field(column)) = (coupling.row, coupling.column)
+            && [row, column].iter().all(|&field| roles[field].steepens && roles[field].evolves)
+        {
+            let groups = [roles[row].group, roles[column].group];
+            for role in roles.iter_mut().filter(|role| groups.contains(&role.group)) {
+                role.group = groups[0].min(groups[1]);
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::Stabilization;
 use super::inflow::{End, Inflow};
 use crate::discretization::form::Coupling;
-use crate::discretization::{Evaluator, Jacobian, Path, Sample, Unknown, WeakForm};
+use crate::discretization::{Dof, Evaluator, Jacobian, Path, Sample, Threshold, Unknown, WeakForm};
 use crate::numerics::batch::{add_scaled, add_weighted};
 use crate::numerics::lanes::*;
 use crate::symbolic::Side;
@@ -32,13 +32,16 @@ pub struct Assembly<'a> {
     column: Vec<Lanes>,
     /// The two element matrices of a coupling that involves a global.
     spare: Vec<Lanes>,
+    /// For each field: the flow through each element of a block, the capacity, and the damping that diffusion gives.
+    flows: Vec<[Lanes; 3]>,
     inflows: Vec<Inflow>,
 }
 
 impl<'a> Assembly<'a> {
     pub fn new(form: &'a WeakForm, params: &[f64], points: usize) -> Self {
         let derivatives = Evaluator::new(&form.jacobian, params, points);
-        Self { form, derivatives, column: vec![Lanes::ZERO; points], spare: Vec::new(), inflows: Vec::new() }
+        let (column, flows) = (vec![Lanes::ZERO; points], vec![[Lanes::ZERO; 3]; form.fields]);
+        Self { form, derivatives, column, spare: Vec::new(), flows, inflows: Vec::new() }
     }
 
     /// Fills all of `jacobian` but the boundary system's entries, and returns what those need to know of inflow.
@@ -52,7 +55,8 @@ impl<'a> Assembly<'a> {
         let (form, shape) = (self.form, path.shape());
         let (size, among_fields) = (2 * shape.modes.pow(2), form.field_couplings().count());
         jacobian.shape = shape;
-        jacobian.origin.set(path.mesh().nodes(), stabilization.viscosities);
+        jacobian.origin.set(path.mesh().nodes(), stabilization);
+        jacobian.speeds.clear();
         jacobian.elements.resize(shape.blocks() * among_fields * size, Lanes::ZERO);
         jacobian.border.reset(shape, form.boundary.border);
         jacobian.bounds.reset(form, shape, stabilization);
@@ -64,7 +68,11 @@ impl<'a> Assembly<'a> {
             for side in Side::BOTH.into_iter().filter(|&side| shape.end_element(side) / LANES == block) {
                 let end = End::new(form, &self.derivatives, side, shape);
                 jacobian.entering[side as usize] = end.count_entering(jacobian.bounds.fields());
-                end.add_inflows(&mut self.inflows);
+                let is_empty = form.thresholds().list.iter().any(|&(threshold, field)| {
+                    threshold == Threshold::Vacuum
+                        && path.value(stage, Dof::End(side, field)) <= stabilization.widths[field]
+                });
+                end.add_inflows(is_empty, &mut self.inflows);
             }
         }
         &self.inflows
@@ -77,13 +85,14 @@ impl<'a> Assembly<'a> {
         stabilization: &Stabilization,
         jacobian: &mut Jacobian,
     ) {
-        let Self { form, derivatives, column, spare, .. } = self;
+        let Self { form, derivatives, column, spare, flows, .. } = self;
         let (n, length) = (column.len(), jacobian.elements.len() / path.shape().blocks());
-        let mut kept = jacobian.elements[block * length..][..length].chunks_exact_mut(2 * n * n);
         vectorized!(simd => {
+            let mut kept = jacobian.elements[block * length..][..length].chunks_exact_mut(2 * n * n);
             let sample = Sample::new(simd, path, stabilization, block, stage);
             derivatives.run(simd, &sample);
             jacobian.bounds.add_sources(simd, form, derivatives);
+            jacobian.speeds.add(simd, form, derivatives, path.shape());
             for coupling in &form.couplings {
                 let pair = kept.next();
                 let is_border = pair.is_none();
@@ -94,16 +103,36 @@ impl<'a> Assembly<'a> {
                 } else if let Unknown::Field(field) = coupling.row && coupling.row == coupling.column {
                     let (scope, own) = ((*form, stabilization.shock_width), (block, field, coupling));
                     let [flow, diffusivity] = jacobian.bounds.add_field(simd, scope, (derivatives, &sample), own, column);
-                    jacobian.damping.set(block, field, flow, diffusivity * (4 * n - 6) as f64 / sample.half());
-                    rest[n * n - 1] = (rest[n * n - 1].load(simd) - jacobian.damping.rate(block, field).load(simd)).into();
-                    if stabilization.viscosities[field] > 0.0 {
-                        let factor = Vector::splat(simd, -1.0) / sample.half() * stabilization.viscosities[field];
-                        add_scaled(simd, factor, &sample.element().stiffness, rest);
+                    let capacity = derivatives.sum(simd, [coupling.capacity, None], n / 2).abs();
+                    flows[field] = [flow.into(), capacity.into(), (diffusivity * (4 * n - 6) as f64 / sample.half()).into()];
+                    if stabilization.is_viscous(field) {
+                        let ([mean, rise], element) = (stabilization.viscosity(simd, path, (block, stage), field), sample.element());
+                        for (cell, &s) in column.iter_mut().zip(&element.rule.points) {
+                            *cell = (-rise.mul_add(s, mean) / sample.half()).into();
+                        }
+                        add_weighted(simd, &element.slope.test, column, &element.slope.trial, rest);
                     }
                 }
             }
+            let kept = jacobian.elements[block * length..][..length].chunks_exact_mut(2 * n * n);
+            for ((field, _, _), pair) in form.field_couplings().zip(kept).filter(|((row, column, _), _)| row == column) {
+                jacobian.damping.set(block, field, shared_flow(simd, form, flows, field), flows[field][2].load(simd));
+                let last = &mut pair[2 * n * n - 1];
+                *last = (last.load(simd) - jacobian.damping.rate(block, field).load(simd)).into();
+            }
         });
     }
+}
+
+/// The fields of a group are damped alike, since otherwise one wave would shed the others.
+#[inline(always)]
+fn shared_flow<S: Simd>(simd: S, form: &WeakForm, flows: &[[Lanes; 3]], field: usize) -> Vector<S> {
+    let (mut flow, capacity) = (flows[field][0].load(simd), flows[field][1].load(simd));
+    for member in form.group(field).filter(|&member| member != field) {
+        let other = flows[member][0].load(simd) / flows[member][1].load(simd) * capacity;
+        flow = other.is_finite().select(flow.max(other), flow);
+    }
+    flow
 }
 
 /// Sets a coupling's element matrices.

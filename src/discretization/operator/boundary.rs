@@ -30,7 +30,7 @@ impl<'a> Boundary<'a> {
             column[0] = match (var, self.system.source(var)) {
                 (_, Some((dof, false))) => by_stage(stages, |stage| path.value(stage, dof)),
                 (_, Some((dof, true))) => by_stage(stages, |stage| path.rate(stage, dof)),
-                (Var::Measure(field), _) => Lanes::splat(stabilization.widths[field as usize]),
+                (Var::Measure(index), _) => Lanes::splat(stabilization.input(index as usize)),
                 _ => times,
             }
         });

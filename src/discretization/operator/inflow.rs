@@ -1,6 +1,6 @@
 //! Conditions on transported fields. Each one displaces the equation of a characteristic that enters, and
 //! leaves those of the outgoing ones intact, which is what makes it stable (Gottlieb, Gunzburger and
-//! Turkel 1982).
+//! Turkel 1982). If the flow reverses, they lapse until it enters again.
 
 use nalgebra::DMatrix;
 
@@ -12,6 +12,9 @@ use crate::symbolic::Side;
 /// A speed at an end is clearly not zero if it passes these fractions of that at the element's other end,
 /// and of the greatest anywhere.
 const CLEARLY: [f64; 2] = [0.2, 1e-3];
+
+/// A speed of this fraction of another may be zero.
+const ROUNDING: f64 = 1e-12;
 
 /// The weight with which the multiplier of an inflow condition corrects one row.
 pub struct Inflow {
@@ -66,7 +69,8 @@ impl<'a> End<'a> {
         self.form.field_couplings().filter(enters).count()
     }
 
-    pub fn add_inflows(&self, inflows: &mut Vec<Inflow>) {
+    /// An end that `is_empty` has no waves to tell apart, so there each condition displaces its own field's equation.
+    pub fn add_inflows(&self, is_empty: bool, inflows: &mut Vec<Inflow>) {
         let (boundary, side) = (&self.form.boundary, self.side);
         let end = &boundary.ends[side as usize];
         if end.inflows == 0 || end.transported.is_empty() {
@@ -85,14 +89,49 @@ impl<'a> End<'a> {
         };
         let (mass, transport) =
             (matrix(&|c| [c.capacity, None]), matrix(&|c| [c.flux_by_value, c.source_by_slope]));
-        let directions = entering(&mass, transport * side.outward(), end.inflows);
-        for (k, direction) in directions.column_iter().enumerate() {
-            let is_own = |&unknown: &BoundaryUnknown| unknown == BoundaryUnknown::Inflow(side, k);
-            let Some(multiplier) = boundary.unknowns.iter().position(is_own) else { continue };
+        let transport = transport * side.outward();
+        let multipliers = (0..end.inflows).filter_map(|k| {
+            boundary.unknowns.iter().position(|&unknown| unknown == BoundaryUnknown::Inflow(side, k))
+        });
+        if !end.lapsing.is_empty() && nothing_enters(&mass, &transport) {
+            // Each multiplier takes up what its condition lacks, and leaves the fields alone.
+            inflows.extend(multipliers.zip(&end.lapsing).map(|(multiplier, &row)| Inflow {
+                multiplier,
+                row,
+                weight: 1.0,
+            }));
+            return;
+        }
+        if is_empty && end.held.len() == end.inflows {
+            let own = |(multiplier, &field)| Inflow { multiplier, row: Dof::End(side, field), weight: 1.0 };
+            inflows.extend(multipliers.zip(&end.held).map(own));
+            return;
+        }
+        for (multiplier, direction) in multipliers.zip(entering(&mass, transport, end.inflows).column_iter())
+        {
             let inflow = |(&row, &weight)| Inflow { multiplier, row: Dof::End(side, row), weight };
             inflows.extend(rows.iter().zip(&direction).map(inflow));
         }
     }
+}
+
+/// The real parts of the eigenvalues, in rising order.
+fn wave_speeds(speeds: DMatrix<f64>) -> Option<Vec<f64>> {
+    let iterations = 100 * speeds.nrows();
+    let mut found: Vec<f64> = speeds
+        .try_schur(f64::EPSILON, iterations)?
+        .complex_eigenvalues()
+        .iter()
+        .map(|value| value.re)
+        .collect();
+    found.sort_by(f64::total_cmp);
+    Some(found)
+}
+
+fn nothing_enters(mass: &DMatrix<f64>, transport: &DMatrix<f64>) -> bool {
+    let speeds = mass.clone().try_inverse().and_then(|inverse| wave_speeds(transport * inverse));
+    transport.amax() == 0.0
+        || speeds.is_some_and(|speeds| speeds.iter().all(|&speed| speed <= -ROUNDING * speeds[0]))
 }
 
 /// For `mass u_t = transport u_n` along the outward normal, the `count` directions among the equations
@@ -101,12 +140,9 @@ fn entering(mass: &DMatrix<f64>, transport: DMatrix<f64>, count: usize) -> DMatr
     let size = mass.nrows();
     let identity = DMatrix::identity(size, size);
     let speeds = mass.clone().try_inverse().map(|inverse| transport * inverse).filter(|_| count < size);
-    let Some(schur) = speeds.clone().and_then(|speeds| speeds.try_schur(f64::EPSILON, 100 * size)) else {
+    let Some(mut eigenvalues) = speeds.clone().and_then(wave_speeds) else {
         return identity.columns(0, count.min(size)).into();
     };
-    let mut eigenvalues: Vec<f64> =
-        schur.complex_eigenvalues().iter().map(|eigenvalue| eigenvalue.re).collect();
-    eigenvalues.sort_by(f64::total_cmp);
     eigenvalues.truncate(size - count);
     eigenvalues.dedup();
     // Each factor wipes out one of the other waves.

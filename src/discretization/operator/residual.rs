@@ -115,14 +115,13 @@ impl<'a> Interior<'a> {
             }
         });
         let Some(residual) = residual else { return };
-        for (field, &viscosity) in
-            stabilization.viscosities.iter().enumerate().filter(|(_, value)| **value > 0.0)
-        {
+        for field in (0..shape.fields).filter(|&field| stabilization.is_viscous(field)) {
             let (slopes, gathered) = self.scratch.split_at_mut(n);
             sample.write_slopes(simd, field, slopes);
+            let [mean, rise] = stabilization.viscosity(simd, path, (block, stage), field);
             let fluxes = &mut gathered[((field * (stages + 1) + stage) * COLUMNS + 2) * n..];
-            for (flux, slope) in fluxes.iter_mut().zip(&*slopes) {
-                *flux = slope.load(simd).mul_add(-viscosity, flux.load(simd)).into();
+            for ((flux, slope), &s) in fluxes.iter_mut().zip(&*slopes).zip(&sample.element().rule.points) {
+                *flux = slope.load(simd).mul_add(-rise.mul_add(s, mean), flux.load(simd)).into();
             }
         }
         for (k, &global) in self.form.integrals.iter().enumerate() {

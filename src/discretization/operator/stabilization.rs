@@ -1,6 +1,6 @@
 //! What is added to the equations as written, so that continuous elements and Newton's method can cope with them.
 
-use crate::discretization::Shape;
+use crate::discretization::{LocalViscosity, Path, Shape};
 use crate::numerics::lanes::*;
 
 /// The damping, over the speed of the flow through the element.
@@ -11,12 +11,48 @@ const DAMPING: f64 = 2.0;
 pub struct Stabilization<'a> {
     /// Artificial diffusivities, the same everywhere.
     pub viscosities: &'a [f64],
+    /// And those that act only in places.
+    pub local: &'a LocalViscosity,
+    /// The greatest stiffness that a penalty in the field's equation may have.
+    pub stiffnesses: &'a [f64],
     /// The widths over which cusps and switches are regularized.
     pub widths: &'a [f64],
     /// The fields that are already known to lack diffusion somewhere.
     pub sharpens: &'a [bool],
     /// The width of a shock, against which diffusion counts as weak.
     pub shock_width: f64,
+}
+
+impl Stabilization<'_> {
+    /// A kernel's `Var::Measure`: the widths, and after them the stiffnesses.
+    #[inline(always)]
+    pub(in crate::discretization) fn input(&self, index: usize) -> f64 {
+        match index.checked_sub(self.widths.len()) {
+            Some(field) => self.stiffnesses.get(field).copied().unwrap_or(f64::MAX),
+            None => self.widths[index],
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_viscous(&self, field: usize) -> bool {
+        self.viscosities[field] != 0.0 || self.local.acts_on(field)
+    }
+
+    /// A field's whole viscosity: the mean over each element of a block, and half the rise.
+    #[inline(always)]
+    pub(super) fn viscosity<S: Simd>(
+        &self,
+        simd: S,
+        path: Path,
+        (block, stage): (usize, usize),
+        field: usize,
+    ) -> [Vector<S>; 2] {
+        let [mean, rise] = match self.local.acts_on(field) {
+            true => self.local.on(simd, path.shape(), (block, field), path.stages().elapsed(stage)),
+            false => [Vector::splat(simd, 0.0); 2],
+        };
+        [mean + self.viscosities[field], rise]
+    }
 }
 
 /// Local projection stabilization (Matthies, Skrzypacz and Tobiska 2007): each element's last coefficient is

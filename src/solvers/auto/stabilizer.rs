@@ -1,49 +1,69 @@
-//! The choice of artificial viscosity, and of the widths over which cusps and switches are regularized.
+//! The choice of artificial viscosity, of the widths over which cusps and switches are regularized, and of the
+//! stiffness of penalties.
 //!
-//! Viscosity turns a shock, or the sheer edge of a dry region, into a very thin front that the mesh can
-//! resolve and follow. It is on only while the mesh shows such a place. It is the same everywhere: one that
-//! varied with the elements would change under every merge, and one that varied with the slope would
-//! hamper Newton's method.
+//! Viscosity turns a shock, a kink or the edge of a dry region into a very thin front that the mesh can resolve and
+//! follow. It is the front's width times the change of speed across it, as in von Neumann and Richtmyer (1950). So it
+//! leaves contacts and fans alone. It is level over each front, and fixed before each step, since one that varied with
+//! the slope would hamper Newton's method.
 
 use super::Settings;
-use crate::discretization::{FieldBounds, Mesh, Stabilization, WeakForm};
+use crate::discretization::{
+    DofVector, FieldBounds, LocalViscosity, Mesh, Speeds, Stabilization, Threshold, WeakForm,
+};
 
-/// A shock is given this fraction of the width by which `tol` lets a front be misplaced.
-const SHOCK_WIDTH: f64 = 0.1;
-/// But it is never wider than for this `tol`, so that no smooth feature is taken for one.
+/// A shock is given this fraction of the width by which `tol` lets a front be misplaced. A contact or a fan that is
+/// born with it is rounded over dozens of its widths.
+const SHOCK_WIDTH: f64 = 0.01;
+/// A dry edge and a vacuum are costlier to follow, so once there is one, fronts are wider by a factor in this range:
+/// the most at a vacuum, and at a dry edge if the tolerance leaves room.
+const WIDER_WHEN_DRY: [f64; 2] = [2.0, 10.0];
+/// No front is wider than for this `tol`, so that no smooth feature is taken for one.
 const LOOSEST_SHOCK: f64 = 1e-5;
-/// An element shorter than this many widths shows that a shock has formed.
-const SHARP: f64 = 15.0;
-/// The viscosity then falls while all elements are longer than the second of these, as in a weak shock or a
-/// fan, and rises again while one is shorter than the first.
-const COMFORTABLE: [f64; 2] = [5.0, 30.0];
+/// A front's viscosity is level for this many widths to either side, and fades over twice as many more.
+const REACH: f64 = 8.0;
 /// A diffusivity or a viscosity that has fallen to this fraction counts as none.
 const VANISHED: f64 = 1e-3;
 /// Diffusion that leaves a front this fraction of the domain is too weak to smooth anything.
 const UNDAMPED: f64 = 1e-6;
-/// The greatest flux may pass far from a dry edge. If the edge were so fast as to have crossed the domain this many
-/// times by now, it does.
-const MOST_CROSSINGS: f64 = 10.0;
-/// Any change in a viscosity or a width disturbs the solution, so they change only by at least this factor.
+/// Any sudden change in a viscosity or a width disturbs the solution, so it is by at least this factor.
 const HYSTERESIS: f64 = 2.0;
 /// A cusp is rounded off over this fraction of the error allowed.
 const ROUNDING_OF_CUSPS: f64 = 0.5;
+/// Where data jump past a jump in a diffusivity, that is spread over this fraction of the scale in the first step.
+/// It then narrows as one over the time, so the error that it leaves is no more than that step's own.
+const FIRST_WIDTH: f64 = 0.03;
+/// A steady problem has no steps to find a penalty's stiffness by, and takes this many times the first guess.
+const STEADY_PENALTY: f64 = 100.0;
 
 /// Each list is by field.
 #[derive(Clone, Debug)]
 pub struct Stabilizer {
+    tol: f64,
+    /// That over the one which sets the width.
+    looseness: f64,
     shock_width: f64,
+    extent: f64,
+    has_been_dry: bool,
+    /// One over the time span, or zero.
+    pace: f64,
     /// As of the last Jacobian.
     bounds: Vec<FieldBounds>,
     sharpens: Vec<bool>,
-    /// The whole, and the part that is there for shocks.
-    viscosities: Vec<f64>,
-    for_shocks: Vec<f64>,
+    /// The viscosity that the strongest front could need.
+    greatest: Vec<f64>,
+    /// A single stage may form a front anywhere, so it has a uniform viscosity. Radau steps have a local one.
+    uniform: Vec<f64>,
+    local: LocalViscosity,
     widths: Vec<f64>,
+    /// What is left of the first width, and the time since that was set.
+    least_widths: Vec<f64>,
+    age: f64,
+    /// The limit on a penalty's stiffness, and that over its first guess.
+    stiffnesses: Vec<f64>,
+    stiffening: Vec<f64>,
     /// Which unknowns jumped at the last start, and one over the length of the step that is smoothing them.
     jumps: Vec<bool>,
     smoothing_rate: f64,
-    has_been_dry: bool,
     is_undamped: bool,
 }
 
@@ -53,23 +73,45 @@ impl Stabilizer {
         let pinned = || mesh.nodes().iter().filter(|node| node.pinned).map(|node| node.x);
         let thinnest_layer = pinned().zip(pinned().skip(1)).map(|(a, b)| b - a).fold(f64::INFINITY, f64::min);
         Self {
+            tol: settings.tol,
+            looseness: settings.tol / settings.tol_within(LOOSEST_SHOCK),
             shock_width: (SHOCK_WIDTH * settings.tol_within(LOOSEST_SHOCK) * thinnest_layer)
                 .max(1e-12 * mesh.extent()),
+            extent: mesh.extent(),
+            has_been_dry: false,
+            pace: 0.0,
             bounds: vec![FieldBounds::EMPTY; fields],
             sharpens: vec![false; fields],
-            viscosities: vec![0.0; fields],
-            for_shocks: vec![0.0; fields],
+            greatest: vec![0.0; fields],
+            uniform: vec![0.0; fields],
+            local: LocalViscosity::NONE.clone(),
             widths: vec![0.0; fields],
+            least_widths: vec![0.0; fields],
+            age: 0.0,
+            stiffnesses: vec![0.0; fields],
+            stiffening: vec![STEADY_PENALTY; fields],
             jumps: Vec::new(),
             smoothing_rate: 0.0,
-            has_been_dry: false,
             is_undamped: false,
         }
     }
 
+    /// Makes it that of a run in time.
+    pub fn set_duration(&mut self, duration: f64) {
+        self.pace = duration.recip();
+        self.stiffening.fill(1.0);
+    }
+
     pub fn stabilization(&self) -> Stabilization<'_> {
-        let Self { viscosities, widths, sharpens, shock_width, .. } = self;
-        Stabilization { viscosities, widths, sharpens, shock_width: *shock_width }
+        let Self { uniform, local, stiffnesses, widths, sharpens, shock_width, .. } = self;
+        Stabilization {
+            viscosities: uniform,
+            local,
+            stiffnesses,
+            widths,
+            sharpens,
+            shock_width: *shock_width,
+        }
     }
 
     /// As of the last Jacobian.
@@ -78,7 +120,20 @@ impl Stabilizer {
     }
 
     pub fn is_viscous(&self) -> bool {
-        self.viscosities.iter().any(|&viscosity| viscosity != 0.0)
+        self.local.acts() || self.uniform.iter().any(|&viscosity| viscosity != 0.0)
+    }
+
+    /// A dry edge is resolved to its width, however loose the tolerance. This is the factor by which that is finer.
+    pub fn excess_resolution(&self) -> f64 {
+        if self.has_been_dry { self.looseness } else { 1.0 }
+    }
+
+    pub fn greatest_viscosity(&self, field: usize) -> f64 {
+        self.greatest[field]
+    }
+
+    pub fn local_viscosity_mut(&mut self) -> &mut LocalViscosity {
+        &mut self.local
     }
 
     /// Whether small, fast waves last.
@@ -86,14 +141,9 @@ impl Stabilizer {
         self.is_undamped
     }
 
-    /// Whether a diffusivity that depends on the solution has ever all but vanished somewhere.
-    pub fn has_been_dry(&self) -> bool {
-        self.has_been_dry
-    }
-
     /// Whether an element is small enough to lie inside a shock, where a little overshoot means nothing.
     pub fn is_inside_shock(&self, length: f64) -> bool {
-        self.sharpens.contains(&true) && length < 2.0 * COMFORTABLE[1] * self.shock_width
+        self.sharpens.contains(&true) && self.nearness(length) > 0.0
     }
 
     /// Takes in the bounds of a new Jacobian.
@@ -112,15 +162,35 @@ impl Stabilizer {
                 || evolving.all(|bounds| bounds.diffusivity == 0.0);
     }
 
-    /// Sets each field's width from the error allowed in it.
+    /// Sets each field's width from the error allowed in it. The first guess at a penalty's stiffness is that which
+    /// holds the field to the tolerance against changes of its own size, over the domain and the span.
     pub fn regularize(&mut self, allowed: impl Fn(usize) -> f64) {
-        for (field, width) in self.widths.iter_mut().enumerate() {
-            follow(width, ROUNDING_OF_CUSPS * allowed(field));
+        for (field, bounds) in self.bounds.iter().enumerate() {
+            follow(
+                &mut self.widths[field],
+                (ROUNDING_OF_CUSPS * allowed(field)).max(self.least_widths[field]),
+            );
+            let guess = (bounds.capacity * self.pace + bounds.stiffness(self.extent)) / self.tol;
+            self.stiffnesses[field] = self.stiffening[field] * guess;
         }
+    }
+
+    /// Multiplies the limit on the stiffness of a field's penalties, though never to less than `tol` times the guess.
+    pub fn stiffen(&mut self, field: usize, factor: f64) {
+        self.stiffening[field] = (factor * self.stiffening[field]).max(self.tol);
     }
 
     pub fn has_jumped(&self, unknown: usize) -> bool {
         self.jumps.get(unknown) == Some(&true)
+    }
+
+    /// The fraction of its usual length that the smoothing step may take. Without diffusion nothing forgets how far it
+    /// spreads a jump, so the waves may travel only about a shock's width.
+    pub fn share_of_smoothing(&self) -> f64 {
+        let breaks_up = |field: usize| {
+            self.has_jumped(field) && self.greatest[field] > 0.0 && self.bounds[field].diffusivity == 0.0
+        };
+        if (0..self.bounds.len()).any(breaks_up) { 10.0 * SHOCK_WIDTH } else { 1.0 }
     }
 
     pub fn set_jumps(&mut self, jumps: Vec<bool>) {
@@ -132,34 +202,132 @@ impl Stabilizer {
         self.smoothing_rate = length.map_or(0.0, f64::recip);
     }
 
-    /// Sets the viscosities from the last Jacobian, which must not be that of a wild try. `scales` are the fields'.
-    /// `age` is the time since the start or the last switch.
-    pub fn adjust(&mut self, form: &WeakForm, mesh: &Mesh, scales: &[f64], age: f64) {
-        if !self.sharpens.contains(&true) {
+    /// Sets the viscosities for a single stage, from the last Jacobian. `scales` are the fields'.
+    pub fn adjust(&mut self, form: &WeakForm, mesh: &Mesh, scales: &[f64]) {
+        self.find_greatest(form, scales);
+        let is_steady = self.pace == 0.0;
+        if !self.sharpens.contains(&true) || !is_steady && self.smoothing_rate == 0.0 {
             return;
         }
-        let (width, fastest) = (self.shock_width, MOST_CROSSINGS * mesh.extent() / age);
-        let shortest =
-            (0..mesh.elements()).map(|element| mesh.length(element) / width).fold(f64::INFINITY, f64::min);
-        for (field, (bounds, role)) in self.bounds.iter().zip(form.roles()).enumerate() {
-            self.has_been_dry |= role.may_degenerate && is_nearly_dry(bounds);
-            if !self.sharpens[field] {
-                continue;
+        for &(threshold, field) in &form.thresholds().list {
+            if threshold == Threshold::Jump && self.has_jumped(field) {
+                (self.least_widths[field], self.age) = (FIRST_WIDTH * scales[field], 0.0);
             }
-            // A front's speed is the flux through it over its height. At this viscosity it moves by its width.
-            let full = bounds.unchecked_flow * width + at_dry_edge(bounds, width, scales[field], fastest);
-            let wanted = match self.for_shocks[field] {
-                _ if !role.steepens || bounds.least_diffusivity >= full => 0.0,
-                // The edge of a dry region needs it however gently it slopes.
-                _ if role.may_degenerate && bounds.least_diffusivity < VANISHED * full => full,
-                now if now < VANISHED * full => f64::from(shortest < SHARP) * full,
-                now if shortest < COMFORTABLE[0] => full.min(2.0 * HYSTERESIS * now),
-                now if shortest > COMFORTABLE[1] => now / (2.0 * HYSTERESIS),
-                now => now.min(full),
-            };
-            follow(&mut self.for_shocks[field], wanted);
-            let smoothing = if self.has_jumped(field) { self.smoothing_rate } else { 0.0 };
-            self.viscosities[field] = self.for_shocks[field] + bounds.capacity * width * width * smoothing;
+        }
+        let has_front = (0..mesh.elements()).any(|element| self.nearness(mesh.length(element)) == 1.0);
+        for (field, bounds) in self.bounds.iter().enumerate().filter(|(_, bounds)| bounds.sharpens) {
+            let is_needed = has_front || self.uniform[field] > 0.0 || form.roles()[field].may_degenerate;
+            let has_jumped = form.group(field).any(|member| self.has_jumped(member));
+            let smoothing =
+                f64::from(has_jumped) * bounds.capacity * self.shock_width.powi(2) * self.smoothing_rate;
+            let wanted = f64::from(is_needed) * self.greatest[field] + smoothing;
+            follow(&mut self.uniform[field], wanted);
+        }
+        // Hysteresis must not set the fields of a group apart.
+        for field in 0..form.fields() {
+            if self.uniform[field] > 0.0 {
+                self.uniform[field] = self.shared(form, field, |member| self.uniform[member]);
+            }
+        }
+    }
+
+    /// Aims the viscosities at the fronts of `solution`, given the speeds on the same mesh. They follow with this lag.
+    pub fn plan(
+        &mut self,
+        (form, speeds): (&WeakForm, &Speeds),
+        (mesh, solution): (&Mesh, &DofVector),
+        scales: &[f64],
+        lag: f64,
+    ) {
+        if !self.has_been_dry
+            && let Some(threshold) = self.reached(form, solution, scales)
+        {
+            let [least, most] = WIDER_WHEN_DRY;
+            self.shock_width *=
+                if threshold == Threshold::Vacuum { most } else { (least * self.looseness).min(most) };
+            self.has_been_dry = true;
+        }
+        self.find_greatest(form, scales);
+        if self.age > 0.0 {
+            self.least_widths.iter_mut().for_each(|width| *width *= self.age / (self.age + lag));
+        }
+        self.age += lag;
+        if !self.is_viscous() && self.greatest.iter().all(|&viscosity| viscosity == 0.0) {
+            return;
+        }
+        let mut targets = vec![vec![0.0; mesh.nodes().len()]; form.fields()];
+        for element in (0..mesh.elements()).filter(|&element| self.is_inside_shock(mesh.length(element))) {
+            let rise = |field| solution.get(element, field, 1) - solution.get(element, field, 0);
+            let changes = speeds.steepening((form, mesh, element), rise, scales);
+            let width = 0.5 * self.shock_width * self.nearness(mesh.length(element));
+            self.visit_nearby(mesh, element, |node, nearness| {
+                targets
+                    .iter_mut()
+                    .zip(&changes)
+                    .for_each(|(own, change)| own[node] += width * change * nearness);
+            });
+        }
+        self.local.set_lag(lag);
+        for (field, targets) in targets.iter_mut().enumerate() {
+            let (greatest, uniform) = (self.greatest[field], std::mem::take(&mut self.uniform[field]));
+            targets.iter_mut().for_each(|target| *target = target.min(greatest));
+            // So little would not spread a jump by a width in the whole span.
+            let negligible = self.bounds[field].capacity * self.shock_width.powi(2) * self.pace;
+            self.local.aim(field, targets, uniform, negligible);
+        }
+    }
+
+    /// That of a diffusivity, or of a field that divides a flux, if it has all but vanished somewhere.
+    fn reached(&self, form: &WeakForm, solution: &DofVector, scales: &[f64]) -> Option<Threshold> {
+        let has_vanished = |field: usize| {
+            (0..solution.shape().elements)
+                .any(|element| solution.get(element, field, 0) < VANISHED * scales[field])
+        };
+        let is_reached = |&&(threshold, field): &&(Threshold, usize)| match threshold {
+            Threshold::Dry(own) => is_nearly_dry(&self.bounds[own]),
+            Threshold::Vacuum => has_vanished(field),
+            Threshold::Jump => false,
+        };
+        form.thresholds().list.iter().find(is_reached).map(|found| found.0)
+    }
+
+    /// A front's speed is the flux through it over its height. At this viscosity it moves by its width.
+    fn find_greatest(&mut self, form: &WeakForm, scales: &[f64]) {
+        let own = |field: usize| {
+            let bounds = &self.bounds[field];
+            bounds.unchecked_flow * self.shock_width + at_dry_edge(bounds, self.shock_width, scales[field])
+        };
+        let greatest = |field: usize| {
+            let (bounds, shared) = (&self.bounds[field], self.shared(form, field, own));
+            let is_needed =
+                bounds.sharpens && form.roles()[field].steepens && bounds.least_diffusivity < shared;
+            if is_needed { shared } else { 0.0 }
+        };
+        self.greatest = (0..form.fields()).map(greatest).collect();
+    }
+
+    /// The fields of a group diffuse alike, which keeps a density, a depth and a pressure positive.
+    fn shared(&self, form: &WeakForm, field: usize, viscosity: impl Fn(usize) -> f64) -> f64 {
+        let scaled =
+            |member: usize| viscosity(member) * (self.bounds[field].capacity / self.bounds[member].capacity);
+        form.group(field).map(scaled).filter(|value| value.is_finite()).fold(viscosity(field), f64::max)
+    }
+
+    /// From 1 within reach of a front, to 0 at three times that distance.
+    fn nearness(&self, distance: f64) -> f64 {
+        let s = (1.5 - 0.5 * distance / (REACH * self.shock_width)).clamp(0.0, 1.0);
+        s * s * (3.0 - 2.0 * s)
+    }
+
+    /// Visits each node that is near an element, with its nearness.
+    fn visit_nearby(&self, mesh: &Mesh, element: usize, mut visit: impl FnMut(usize, f64)) {
+        let turns: &[f64] = if mesh.is_periodic() { &[-1.0, 0.0, 1.0] } else { &[0.0] };
+        for centre in turns.iter().map(|turn| mesh.centre(element) + turn * mesh.extent()) {
+            let nearness = |x: f64| self.nearness((x - centre).abs());
+            let first = mesh.nodes().partition_point(|node| node.x < centre && nearness(node.x) == 0.0);
+            let near =
+                mesh.nodes()[first..].iter().map(|node| nearness(node.x)).take_while(|&share| share > 0.0);
+            (first..).zip(near).for_each(|(node, share)| visit(node, share));
         }
     }
 }
@@ -174,9 +342,8 @@ fn is_nearly_dry(bounds: &FieldBounds) -> bool {
     bounds.least_diffusivity < VANISHED * bounds.diffusivity
 }
 
-/// The viscosity that gives this width to the edge of a dry region, whose speed is at most `fastest`. A field
-/// that is still uniform has no scale to divide by, hence the last bound.
-fn at_dry_edge(bounds: &FieldBounds, width: f64, scale: f64, fastest: f64) -> f64 {
-    let flow = (bounds.diffusive_flux / scale).min(bounds.capacity * fastest);
-    if is_nearly_dry(bounds) { (flow * width).min(bounds.diffusivity) } else { 0.0 }
+/// The viscosity that gives this width to the edge of a dry region. A field that is still uniform has no scale to
+/// divide by, hence the bound.
+fn at_dry_edge(bounds: &FieldBounds, width: f64, scale: f64) -> f64 {
+    if is_nearly_dry(bounds) { (bounds.diffusive_flux / scale * width).min(bounds.diffusivity) } else { 0.0 }
 }

@@ -5,7 +5,8 @@ use super::error::{ErrorScale, GlobalError, GrowthWatch};
 use super::stabilizer::Stabilizer;
 use super::stepping::{Predictor, StepController, shortest_step};
 use crate::discretization::{
-    Dof, DofVector, Fate, Mesh, MovingEnds, Path, Space, Stabilization, Stages, Transfer, WeakForm,
+    Dof, DofVector, Fate, LocalViscosity, Mesh, MovingEnds, Path, Space, Speeds, Stabilization, Stages,
+    Transfer, WeakForm,
 };
 use crate::system::System;
 
@@ -242,6 +243,7 @@ impl RunState {
         if self.mesh().is_moving() {
             self.mesh_mut().advance(stride.length);
         }
+        self.stabilizer.local_viscosity_mut().advance(stride.length);
         self.clock.advance(stride);
         self.is_initial = false;
         self.steps += 1;
@@ -250,16 +252,20 @@ impl RunState {
     /// Takes another solution on another mesh, with its error so far.
     pub fn replace(&mut self, space: Space, solution: DofVector, error: Option<DofVector>) {
         self.predictor = Predictor::new(space.shape(), self.predictor.terms_mut().len());
+        self.stabilizer.local_viscosity_mut().clone_from(LocalViscosity::NONE);
         self.growth = GrowthWatch::default();
         self.global_error.vector_mut().into_iter().zip(error).for_each(|(own, new)| *own = new);
         (self.space, self.solution, self.is_initial) = (space, solution, false);
     }
 
-    /// Sets the viscosities for a step that ends this long after the state's time. `scales` are the fields'.
-    pub fn adjust_viscosity(&mut self, form: &WeakForm, scales: &[f64], ahead: f64) {
-        // Pseudo-time is no measure of how far a front has come.
-        let age = if self.predictor.rate().is_some() { self.age() + ahead } else { 0.0 };
-        self.stabilizer.adjust(form, self.space.mesh(), scales, age);
+    /// Sets the viscosities for a single stage. `scales` are the fields'.
+    pub fn adjust_viscosity(&mut self, form: &WeakForm, scales: &[f64], _: f64) {
+        self.stabilizer.adjust(form, self.space.mesh(), scales);
+    }
+
+    /// The same for Radau steps, from the speeds on the present mesh. They follow with this lag.
+    pub fn plan_viscosity(&mut self, speeds: (&WeakForm, &Speeds), scales: &[f64], lag: f64) {
+        self.stabilizer.plan(speeds, (self.space.mesh(), &self.solution), scales, lag);
     }
 
     /// Splits and merges elements, and brings over all that lives on them.
@@ -269,6 +275,7 @@ impl RunState {
             self.global_error.add_truncation(&self.solution, fates);
         }
         self.space.remesh(fates, transfer);
+        self.stabilizer.local_viscosity_mut().remesh(fates);
         let history = self.predictor.terms_mut().iter_mut().chain(self.global_error.vector_mut());
         for vector in history.chain(self.growth.probe_mut()).chain([&mut self.solution]) {
             transfer.carry(&self.space, vector);

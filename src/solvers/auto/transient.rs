@@ -9,7 +9,7 @@ use super::error::{
     Demand, ErrorControl, ErrorScale, GlobalError, Horizon, ScaleCheck, Target, Verdict,
     is_cut_short_in_a_pulse, latest_end,
 };
-use super::mesh::{MeshAdapter, MeshMotion, longest_step};
+use super::mesh::{Guide, GuideFinder, MeshAdapter, MeshMotion, longest_step};
 use super::newton::{AdaptiveNewton, NewtonSystem};
 use super::start::{Initializer, resolve_data};
 use super::state::{Phase, RunState};
@@ -29,6 +29,7 @@ pub struct Transient<'a> {
     control: ErrorControl<'a>,
     adapter: MeshAdapter<'a>,
     motion: MeshMotion,
+    guides: GuideFinder<'a>,
     initializer: Initializer<'a>,
     scale_check: ScaleCheck,
     /// Only a problem with events keeps its checkpoints.
@@ -45,7 +46,6 @@ pub struct Transient<'a> {
     at_output: bool,
     steps: usize,
     rejected: usize,
-    warning_at_start: Option<String>,
 }
 
 #[derive(Clone, Copy)]
@@ -63,6 +63,7 @@ impl<'a> Transient<'a> {
             system,
             settings,
             motion: MeshMotion::new(state.space(), system.weak_form().is_translation_invariant()),
+            guides: GuideFinder::new(system, settings.degree + 1),
             state,
             newton,
             radau: RadauStep::new(settings.stages),
@@ -80,7 +81,6 @@ impl<'a> Transient<'a> {
             at_output: true,
             steps: 0,
             rejected: 0,
-            warning_at_start: None,
         });
         run.initialize().map_err(|failure| run.explain(failure))?;
         run.take_start()?;
@@ -88,6 +88,8 @@ impl<'a> Transient<'a> {
     }
 
     fn initialize(&mut self) -> Result<(), StepFailure> {
+        let [start, end] = self.system.span();
+        self.state.stabilizer_mut().set_duration(end - start);
         resolve_data(self.system, &mut self.state, &mut self.newton, &mut self.control, &mut self.adapter)?;
         self.state.begin_history(self.settings.stages);
         if self.system.start.is_given() { Ok(()) } else { self.reinitialize() }
@@ -98,7 +100,10 @@ impl<'a> Transient<'a> {
         let solver = &mut AdaptiveNewton::new(&mut self.newton, &mut self.control, &mut self.adapter);
         self.initializer.reinitialize(&mut self.state, solver)?;
         if self.state.phase() == Phase::First {
-            self.plan_motion(0.0);
+            self.plan_motion(&[], 0.0);
+            if !self.state.stabilizer().is_viscous() {
+                self.plan_viscosity(0.0);
+            }
         }
         Ok(())
     }
@@ -114,7 +119,7 @@ impl<'a> Transient<'a> {
         let Some(Accepted { end, is_smoothing, switches }) = self.accepted.take() else { return Ok(()) };
         let (state, step) =
             (&mut self.state, if is_smoothing { self.initializer.step() } else { self.radau.step() });
-        let length = step.length();
+        let (length, guides) = (step.length(), self.guides.find(state, step.stages()));
         state.commit_step(step.stages(), end);
         state.set_phase(Phase::Regular);
         if is_smoothing {
@@ -127,20 +132,26 @@ impl<'a> Transient<'a> {
             state.predictor_mut().reset(0..);
             state.mesh_mut().halt();
         } else {
-            self.plan_motion(length);
+            self.plan_motion(&guides, length);
         }
+        self.plan_viscosity(length);
         let ahead = self.state.controller().proposal().min(2.0 * length);
         self.adapter.adapt(&mut self.state, self.control.in_space(), ahead)?;
-        self.state.adjust_viscosity(self.newton.form(), self.control.norm().scales(), length);
         if switches { self.reinitialize() } else { Ok(()) }
     }
 
-    fn plan_motion(&mut self, since: f64) {
+    fn plan_viscosity(&mut self, lag: f64) {
+        let speeds = (self.newton.form(), self.newton.jacobian().speeds());
+        self.state.plan_viscosity(speeds, self.control.norm().scales(), lag);
+    }
+
+    fn plan_motion(&mut self, guides: &[Guide], since: f64) {
         if self.settings.motion {
             self.motion.plan(
                 &mut self.state,
                 self.newton.form().roles(),
                 self.control.norm().scales(),
+                guides,
                 since,
             );
         }
@@ -165,9 +176,6 @@ impl<'a> Transient<'a> {
         let steps_so_far = (self.state.run_so_far() + step.length()) / step.length();
         self.control.norm().record_accepted(&mut self.state, step.stages(), steps_so_far, error);
         self.steps += 1;
-        if self.steps == 1 {
-            self.warning_at_start = diagnose::warn_of_kinks(self.system, &self.state);
-        }
         Ok(end)
     }
 
@@ -175,6 +183,8 @@ impl<'a> Transient<'a> {
         self.state.set_phase(Phase::Smoothing);
         self.state.mesh_mut().halt();
         self.look_ahead(stop);
+        let (time, share) = (self.state.time(), self.state.stabilizer().share_of_smoothing());
+        let stop = if share < 1.0 { (time + share * (stop - time)).max(time.next_up()) } else { stop };
         let solver = &mut AdaptiveNewton::new(&mut self.newton, &mut self.control, &mut self.adapter);
         self.initializer.smooth(&mut self.state, solver, stop)
     }
@@ -249,6 +259,9 @@ impl<'a> Transient<'a> {
             .judge(state, radau, newton, target)
             .inspect_err(|_| state.controller_mut().reject_invalid(length))?;
         let verdict = match verdict {
+            Verdict::Accept { .. } if !control.penalties_hold(state, radau) => {
+                Verdict::Shorten { longest: length }
+            }
             Verdict::Accept { .. } => match control.follow_growth(state, radau, newton) {
                 Some(longest) => Verdict::Shorten { longest },
                 None => verdict,
@@ -417,8 +430,7 @@ impl Stepper for Transient<'_> {
 
     fn warnings(&self) -> Vec<String> {
         let tol = self.settings.tol / self.settings.variant.factor;
-        let of_clock = diagnose::warn_of_clock(self.system, tol, self.initializer.lost_to_rounding());
-        self.warning_at_start.iter().cloned().chain(of_clock).collect()
+        diagnose::warn_of_clock(self.system, tol, self.initializer.lost_to_rounding()).into_iter().collect()
     }
 
     fn magnification(&self) -> Magnification {

@@ -20,7 +20,7 @@ fn the_corner_of_a_fan_beside_a_shock_is_not_silently_rounded() {
     let text =
         "x in [-0.5, 2]; t in [0, 1]; u_t + (u^2/2)_x = 0; u(x, 0) = if(0 < x < 1, 1, 0); u(-0.5, t) = 0
          output t = 1; report got = u(1, t)";
-    assert!((last_scalar(&solve_once(text, 1e-4), "got") - 1.0).abs() > 1e-3);
+    assert!((last_scalar(&solve_once(text, 1e-4), "got") - 1.0).abs() < 1e-3);
     assert!(silent_error(text, 1e-4, 1.0).is_none_or(|error| error < 3e-4));
 }
 

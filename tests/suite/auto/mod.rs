@@ -13,7 +13,6 @@ mod recheck;
 mod rough_data;
 mod starts;
 mod switches;
-mod warnings;
 
 use escarp::{Problem, Solution};
 use serde_json::Value;

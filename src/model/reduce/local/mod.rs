@@ -3,6 +3,7 @@
 
 mod index;
 mod nonlocal;
+mod obstacles;
 mod periodic;
 mod potentials;
 
@@ -33,6 +34,7 @@ impl Local {
     pub fn new(cx: &mut Context, placed: &Placed, expansions: &mut Expansions) -> Option<Self> {
         let (mut unknowns, mut measures) = (placed.unknowns().clone(), placed.measures().clone());
         let (mut equations, mut constraints) = (placed.equations().to_vec(), placed.constraints().to_vec());
+        obstacles::penalize(cx, &mut equations);
         let curvatures = potentials::name(cx, &mut unknowns, &mut equations, &mut measures);
         nonlocal::remove(cx, &measures, &mut unknowns, &mut equations, &mut constraints, expansions)?;
         let reduction = index::reduce(cx, &unknowns, &mut equations, &mut constraints, expansions);

@@ -3,7 +3,6 @@
 mod collapse;
 mod culprit;
 mod rounding;
-mod warnings;
 
 use super::newton::NewtonSystem;
 use super::state::RunState;
@@ -14,7 +13,6 @@ use crate::symbolic::Side;
 use crate::system::System;
 use culprit::{Culprit, named};
 pub use rounding::{reads_clock, warn_of_clock};
-pub use warnings::warn_of_kinks;
 
 /// A search for a steady state shows a trend once it has taken this many steps.
 const ENOUGH_FOR_A_TREND: usize = 10;

@@ -30,6 +30,7 @@ impl Cancellation {
         length: f64,
         state: &mut RunState,
     ) {
+        note_waves(form, bounds, state);
         if bounds.sources().is_empty() || !state.scales().iter().any(ErrorScale::started_uniform) {
             return;
         }
@@ -63,6 +64,22 @@ impl Cancellation {
         {
             let held = held + if unknown < form.fields() { resistance(unknown, run) } else { 0.0 };
             scale.note_inputs(if held > 0.0 { felt.max(fed / held) } else { felt });
+        }
+    }
+}
+
+/// A wave turns the rounding of one field into noise in another, in the ratio of its impedance. So a velocity is known
+/// no better than the pressure, however small it is beside that.
+fn note_waves(form: &WeakForm, bounds: &CoefficientBounds, state: &mut RunState) {
+    let mut flows = form.field_couplings().zip(bounds.flows()).filter(|&(_, &flow)| flow > 0.0).peekable();
+    while let Some(&((row, ..), _)) = flows.peek() {
+        let (own, mut flux) = (bounds.fields()[row], 0.0);
+        while let Some(((_, column, _), flow)) = flows.next_if(|((next, ..), _)| *next == row) {
+            flux += flow * state.scales()[column].range().magnitude();
+        }
+        if own.transport > 0.0 {
+            let impedance = own.transport + own.diffusivity / state.mesh().extent();
+            state.scales_mut()[row].note_partners(flux / impedance);
         }
     }
 }

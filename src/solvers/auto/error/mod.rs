@@ -1,6 +1,7 @@
 //! What `tol` allows, what a step's errors are, and whether the step stands.
 
 mod cancellation;
+mod clearance;
 mod defect;
 mod domain;
 mod global;
@@ -17,6 +18,7 @@ mod tests;
 mod time;
 mod trajectory;
 mod unstable;
+mod violation;
 
 use std::iter::repeat;
 
@@ -38,6 +40,7 @@ pub use scale::{ErrorScale, Horizon};
 pub use scale_check::ScaleCheck;
 pub use space::{Demand, SpaceError, tail};
 use time::TimeError;
+use violation::ViolationCheck;
 
 /// A step whose error in space passes this many times the tolerance is taken again on a finer mesh.
 const REDO_ABOVE: f64 = 3.0;
@@ -84,6 +87,7 @@ pub struct ErrorControl<'a> {
     in_space: SpaceError<'a>,
     defect: DefectCheck<'a>,
     domain: DomainCheck<'a>,
+    violation: ViolationCheck<'a>,
     e_folds_per_step: f64,
 }
 
@@ -95,6 +99,7 @@ impl<'a> ErrorControl<'a> {
             in_space: SpaceError::new(system, settings.tol),
             defect: DefectCheck::new(system, settings.tol),
             domain: DomainCheck::new(system, settings.degree),
+            violation: ViolationCheck::new(system, settings.degree + 1),
             e_folds_per_step: growth::e_folds_per_step(settings),
         }
     }
@@ -158,6 +163,11 @@ impl<'a> ErrorControl<'a> {
         } else {
             Ok(Verdict::Reject { in_time, element })
         }
+    }
+
+    /// Adjusts the penalties after a step that is accurate. If they were too weak, it must be taken again.
+    pub fn penalties_hold(&mut self, state: &mut RunState, radau: &RadauStep) -> bool {
+        self.violation.holds(state, radau.step().stages(), &self.norm)
     }
 
     /// Looks for growing modes in a step that is accurate. If it was too long to show them, returns a length that will.

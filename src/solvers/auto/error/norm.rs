@@ -1,12 +1,14 @@
 //! What `tol` allows on each element, and the weighted norms that follow from it.
 
+use super::clearance::Clearance;
 use super::scale::{ErrorScale, Horizon, Range};
 use super::unstable::Unstable;
-use crate::discretization::{DofVector, Path, Role, Stages, bound};
+use crate::discretization::{DofVector, MovingEnds, Path, Role, Stages, bound};
 use crate::numerics::lanes::*;
 use crate::numerics::special::rough_power;
 use crate::solvers::auto::Settings;
 use crate::solvers::auto::state::RunState;
+use crate::symbolic::{Holds, Var};
 use crate::system::System;
 
 /// No error smaller than this fraction of a value is asked for.
@@ -23,9 +25,10 @@ const MOST_EMBEDDED_IF_UNDAMPED: f64 = 15.0;
 /// An added field is a derivative, so its errors count in proportion to the element's length; in full on
 /// one of this fraction of the domain.
 const FULL_WEIGHT_LENGTH: f64 = 0.1;
-/// A diffusivity that spans orders of magnitude does so over a sliver of its field's range, which a looser
-/// tolerance than this would let the solution overshoot.
-const LOOSEST_WHEN_DRY: f64 = 1e-4;
+/// No error may pass this fraction of the distance from a threshold.
+const OF_CLEARANCE: f64 = 0.05;
+/// Nor, where slopes carry a field, this fraction of their rise over an element. They then err by about a hundredth.
+const OF_RISE: f64 = 2e-4;
 
 /// Which unknowns a norm covers, and how strictly.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,22 +47,21 @@ pub struct ErrorNorm<'a> {
     atol: Option<f64>,
     /// What has multiplied them in this pass.
     factor: f64,
-    share_when_dry: f64,
     /// The fields whose scales follow a decay all the way.
     followed: &'a [usize],
+    system: &'a System,
     roles: &'a [Role],
     fields: usize,
     /// The embedded factor is a power of the tolerance: that power, and the factor before any limit.
     embedded: (f64, f64),
     most_embedded: f64,
-    /// The fraction of the tolerance that is allowed for now.
-    share: f64,
     /// Of the fields, then of the globals: the values at the step's end, and the scales for the step.
     ranges: Vec<Range>,
     scales: Vec<f64>,
     /// One over the error allowed, by block and field.
     weights: Vec<Lanes>,
     unstable: Unstable<'a>,
+    clearance: Clearance<'a>,
 }
 
 impl<'a> ErrorNorm<'a> {
@@ -71,17 +73,17 @@ impl<'a> ErrorNorm<'a> {
             tol,
             atol,
             factor: settings.variant.factor,
-            share_when_dry: settings.tol_within(LOOSEST_WHEN_DRY) / tol,
             followed: if settings.variant.follows_decay { &form.growth().fields } else { &[] },
+            system,
             roles: form.roles(),
             fields: form.fields(),
             embedded: (exponent, EMBEDDED * rough_power(tol, exponent)),
             most_embedded: MOST_EMBEDDED,
-            share: 1.0,
             ranges: vec![Range::EMPTY; form.roles().len()],
             scales: vec![0.0; form.roles().len()],
             weights: Vec::new(),
             unstable: Unstable::new(system, degree + 1),
+            clearance: Clearance::new(system, degree + 1),
         }
     }
 
@@ -93,15 +95,20 @@ impl<'a> ErrorNorm<'a> {
         &self.scales
     }
 
+    /// The size of a field's slopes, if they carry it.
+    pub fn carrying_slope(&self, field: usize, extent: f64) -> Option<f64> {
+        self.clearance.slope(field, self.scales[field] / extent)
+    }
+
     /// By block and field.
     pub fn weights(&self) -> &[Lanes] {
         &self.weights
     }
 
-    /// The error allowed in an unknown, unless an instability asks for less.
+    /// The error allowed in an unknown, unless an instability or a threshold asks for less.
     #[inline(always)]
     pub fn allowed(&self, unknown: usize) -> f64 {
-        self.atol.unwrap_or(self.tol * self.scales[unknown]) * self.share
+        self.atol.unwrap_or(self.tol * self.scales[unknown])
     }
 
     /// The error that the user's own tolerance allows in each unknown, by the scales that the state has seen.
@@ -126,6 +133,14 @@ impl<'a> ErrorNorm<'a> {
             scale => scale,
         };
         *state.scales_mut() = self.ranges.iter().enumerate().map(scale).collect();
+        // The place of an end is known no better than the domain's length.
+        let (model, length) =
+            (self.system.model(), state.moving_ends(self.system).map_or(0.0, MovingEnds::length));
+        for var in model.space.moving.iter().flat_map(|ends| model.graph.variables(ends, Holds::GLOBAL)) {
+            if let Var::Global { index, .. } = var {
+                state.scales_mut()[self.fields + usize::from(index)].note_partners(length);
+            }
+        }
     }
 
     /// Takes the ranges at the path's end, judged by node values and means.
@@ -151,19 +166,32 @@ impl<'a> ErrorNorm<'a> {
         }
     }
 
-    /// Finds where the start lies near an unstable state. Call it once for each mesh and start, before weighing.
+    /// Finds where the start lies near an unstable state or a threshold. Call it once for each mesh and start, before weighing.
     pub fn find_tails(&mut self, state: &RunState, stages: &Stages) {
         self.unstable.find_tails(state, stages);
+        self.clearance.measure(state, stages);
     }
 
     /// Sets the scales from the ranges.
     pub fn rescale(&mut self, state: &RunState, horizon: Horizon) {
         let stabilizer = state.stabilizer();
-        self.share = if stabilizer.has_been_dry() { self.share_when_dry } else { 1.0 };
         self.most_embedded = if stabilizer.is_undamped() { MOST_EMBEDDED_IF_UNDAMPED } else { MOST_EMBEDDED };
-        for ((scale, kept), &range) in self.scales.iter_mut().zip(state.scales()).zip(&self.ranges) {
-            *scale = kept.during(range, horizon);
+        for (unknown, kept) in state.scales().iter().enumerate() {
+            let horizon = if self.shares_a_jump(state, unknown) { Horizon::NONE } else { horizon };
+            self.scales[unknown] = kept.during(self.ranges[unknown], horizon);
         }
+    }
+
+    /// Such a field takes its whole spread at once, as its jump breaks up into waves, and needs no forecast.
+    fn shares_a_jump(&self, state: &RunState, unknown: usize) -> bool {
+        let stabilizer = state.stabilizer();
+        unknown < self.fields
+            && stabilizer.greatest_viscosity(unknown) > 0.0
+            && self
+                .system
+                .weak_form()
+                .group(unknown)
+                .any(|other| other != unknown && stabilizer.has_jumped(other))
     }
 
     /// Sets the ranges, the scales and the weights for the stages as they now stand.
@@ -182,12 +210,17 @@ impl<'a> ErrorNorm<'a> {
             for block in 0..shape.blocks() {
                 let placed = mesh.placed(simd, block, 0.0);
                 let blur = placed.centre.abs() * ROUNDING_OF_PLACES / placed.half;
+                let clearance = self.clearance.of_block(simd, block, &self.scales);
                 for field in 0..shape.fields {
                     let [left, right] = [0, 1].map(|side| &start.on(block, field)[side]);
                     let (left, right) = (left.load(simd), right.load(simd));
                     let noise = (right - left).abs().mul_add(blur, left.abs().max(right.abs()) * ROUNDING);
                     let share = self.unstable.share(simd, stages, (block, field), self.scales[field], self.tol);
-                    let weight = Vector::splat(simd, 1.0) / (share * self.allowed(field)).max(noise);
+                    let mut allowed = (share * self.allowed(field)).min(clearance * (OF_CLEARANCE * self.scales[field]));
+                    if let Some(slope) = self.carrying_slope(field, mesh.extent()) {
+                        allowed = allowed.min(placed.half * (2.0 * OF_RISE * slope));
+                    }
+                    let weight = Vector::splat(simd, 1.0) / allowed.max(noise);
                     self.weights[block * shape.fields + field] = match self.roles[field] {
                         Role { added: false, .. } => weight,
                         Role { evolves: true, .. } => weight * (placed.half * per_full_length).min(1.0),
@@ -278,7 +311,7 @@ impl<'a> ErrorNorm<'a> {
                     let modes = state.solution().on(block, field);
                     let shifted = (modes[1].load(simd) - modes[0].load(simd)).abs() * steepness;
                     let undecayed = self.atol.unwrap_or(self.tol * state.scales()[field].undecayed());
-                    let allowed = shifted.max(undecayed.max(self.allowed(field) / self.share));
+                    let allowed = shifted.max(undecayed.max(self.allowed(field)));
                     worst = (bound(simd, errors.on(block, field)) / allowed).reduce_max().max(worst);
                 }
             }
@@ -293,11 +326,11 @@ impl<'a> ErrorNorm<'a> {
 
     /// Tells the state's scales of a step that was solved but rejected.
     pub fn record_rejected(&self, state: &mut RunState) {
-        state
-            .scales_mut()
-            .iter_mut()
-            .zip(&self.ranges)
-            .for_each(|(scale, &range)| scale.observe_rejected(range));
+        for (unknown, &range) in self.ranges.iter().enumerate() {
+            if !self.shares_a_jump(state, unknown) {
+                state.scales_mut()[unknown].observe_rejected(range);
+            }
+        }
     }
 
     /// Tells them of an accepted step, whose errors came to this fraction of what was allowed. `steps_so_far` is the

@@ -130,6 +130,8 @@ impl<'a> Quadrature<'a> {
     fn note_missed(&mut self, term: Term, mean: f64, (element, length): (usize, f64), norm: &ErrorNorm) {
         let (field, hats) = match term {
             Term::Flux(field) => (field, [mean, -mean]),
+            // A penalty is not as stiff as it was written.
+            Term::Source(field) if self.system.weak_form().penalties().fields.contains(&field) => return,
             Term::Source(field) => (field, [0.5 * length * mean; 2]),
             Term::Integrand(global) => {
                 let unknown = self.defects.shape().fields + global;

@@ -77,6 +77,8 @@ pub struct ErrorScale {
     roundoff_floor: f64,
     /// A magnitude whose rounding blurs it: that of the terms which feed it, or which it is told from.
     inputs: f64,
+    /// The same, of the fields that share a wave with it, or of the domain whose end it moves.
+    partners: f64,
     /// Whether it stood clear of that blur after the last step.
     is_clear: bool,
     /// Its magnitude now, and whether the scale follows that down without limit.
@@ -100,6 +102,7 @@ impl ErrorScale {
             tol,
             roundoff_floor,
             inputs: 0.0,
+            partners: 0.0,
             is_clear: false,
             magnitude: range.magnitude(),
             follows_decay: false,
@@ -135,7 +138,7 @@ impl ErrorScale {
     }
 
     fn floor(&self, range: Range) -> f64 {
-        (self.roundoff_floor * range.magnitude().max(self.inputs)).max(NOTHING)
+        (self.roundoff_floor * range.magnitude().max(self.inputs).max(self.partners)).max(NOTHING)
     }
 
     /// They come from an iterate, and a wild one must not excuse its own errors. So within one step they
@@ -143,6 +146,10 @@ impl ErrorScale {
     pub fn note_inputs(&mut self, inputs: f64) {
         let most = if self.is_clear { self.range.spread() / self.roundoff_floor } else { f64::INFINITY };
         self.inputs = if self.started_uniform { inputs.min(most) } else { 0.0 };
+    }
+
+    pub fn note_partners(&mut self, partners: f64) {
+        self.partners = partners;
     }
 
     pub fn current(&self) -> f64 {

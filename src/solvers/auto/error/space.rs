@@ -4,7 +4,8 @@
 use super::layers::Layers;
 use super::quadrature::Quadrature;
 use super::{ErrorNorm, could_hide};
-use crate::discretization::{DofVector, Mesh, Stages};
+use crate::discretization::{DofVector, Mesh, Shape, Stages};
+use crate::numerics::basis;
 use crate::numerics::lanes::*;
 use crate::solvers::auto::newton::NewtonSystem;
 use crate::solvers::auto::state::RunState;
@@ -134,6 +135,9 @@ impl<'a> SpaceError<'a> {
         // Data that have not been through the equations have no error of integration.
         let is_integrated = last > 0 && self.quadrature.measure(state, stages, first..=last, newton, norm);
         self.judge_tails(state, is_integrated);
+        if last == 0 {
+            self.judge_kinks(state, norm);
+        }
         for (element, ends) in mesh.nodes().windows(2).enumerate().filter(|_| has_pulses) {
             if self.could_hide_pulse(ends[0].place(stages.elapsed(last)), ends[1].place(stages.elapsed(last)))
             {
@@ -165,7 +169,8 @@ impl<'a> SpaceError<'a> {
                     if with_quadrature {
                         error = error.max_precise(self.quadrature.errors()[block].load(simd));
                     }
-                    let floor = f64::from(stabilization.sharpens[field]) * FINEST_IN_A_SHOCK * stabilization.shock_width;
+                    let lacks_diffusion = state.stabilizer().bounds()[field].least_diffusivity <= state.stabilizer().greatest_viscosity(field);
+                    let floor = f64::from(lacks_diffusion) * FINEST_IN_A_SHOCK * stabilization.shock_width;
                     let can_split = (placed.half * 2.0).simd_gt(finest.max(floor));
                     worst = worst.max(can_split.select(error, error.min(1.0)));
                     too_small |= !can_split.to_bitmask();
@@ -174,6 +179,27 @@ impl<'a> SpaceError<'a> {
                 self.finest.push(too_small);
             }
         });
+    }
+
+    /// A kink in the data of a field that its slopes carry may have to open into a fan, yet staying as it is also
+    /// meets the equation. Only viscosity can choose, so the elements beside it are made as thin as a shock.
+    fn judge_kinks(&mut self, state: &RunState, norm: &ErrorNorm) {
+        let (mesh, Shape { elements, fields, modes, .. }) = (state.mesh(), self.end.shape());
+        let kinks = (1..elements).filter(|&node| mesh.nodes()[node].kinked);
+        for (node, field) in kinks.flat_map(|node| (0..fields).map(move |field| (node, field))) {
+            let slope = |element: usize, s: f64| {
+                basis::evaluate(&self.end.modes(element, field)[..modes], 1, s) * 2.0 / mesh.length(element)
+            };
+            let is_carried = norm.carrying_slope(field, mesh.extent()).is_some();
+            if is_carried
+                && (slope(node, -1.0) - slope(node - 1, 1.0)).abs() * mesh.extent() > norm.allowed(field)
+            {
+                let thin = 4.0 * state.stabilization().shock_width;
+                for element in [node - 1, node].into_iter().filter(|&element| mesh.length(element) > thin) {
+                    self.errors[element] = f64::INFINITY;
+                }
+            }
+        }
     }
 
     /// Holds the error in a derivative to the tolerance, as a fraction of that derivative's own size.

@@ -5,10 +5,13 @@
 //! mean((u_t + v u_x)² / scale²) + (SPRING (v_right - v_left) / h)²,
 //! ```
 //!
-//! which has no units. The paths are fixed before a step, so a poor choice costs steps, never accuracy.
+//! which has no units. Kinks and switches move no values, so `details` and `guides` add terms for them. The
+//! paths are fixed before a step, so a poor choice costs steps, never accuracy.
 
 use std::sync::Arc;
 
+use super::details::Details;
+use super::guides::Guide;
 use crate::discretization::{DofVector, Mesh, Role, Space};
 use crate::numerics::batch::{add_transform, transform};
 use crate::numerics::element::Element;
@@ -38,6 +41,7 @@ pub struct MeshMotion {
     weights: Vec<f64>,
     /// At the Gauss points, by block and field: the slopes, then the rates along the old paths.
     samples: Vec<Lanes>,
+    details: Details,
     /// For each node: the diagonal, the entry that joins it to the next, and the right side.
     equations: Vec<[f64; 3]>,
     /// For each node, its new speed less its old one.
@@ -56,6 +60,7 @@ impl MeshMotion {
             frees_cut,
             weights,
             samples,
+            details: Details::default(),
             equations,
             turns,
             response,
@@ -66,14 +71,27 @@ impl MeshMotion {
 
     /// Gives the nodes paths that follow the fields which evolve, and turns the predictor's rate along them. The old
     /// paths were chosen a time `since` ago.
-    pub fn plan(&mut self, state: &mut RunState, roles: &[Role], scales: &[f64], since: f64) {
+    pub fn plan(
+        &mut self,
+        state: &mut RunState,
+        roles: &[Role],
+        scales: &[f64],
+        guides: &[Guide],
+        since: f64,
+    ) {
         let (mesh, fields) = (state.mesh(), state.space().shape().fields);
         self.weights.clear();
         self.weights.extend((0..fields).map(|field| f64::from(roles[field].evolves) / scales[field]));
         self.sample(mesh, state.solution(), &state.predictor().terms()[0]);
-        self.assemble(mesh);
-        self.solve(mesh);
-        let (was_moving, moves, is_periodic) = (mesh.is_moving(), self.pays(mesh), mesh.is_periodic());
+        self.details.weigh(state, roles, &self.weights, &self.samples);
+        let mut moves = self.choose(mesh, guides);
+        if !moves && roles.iter().any(|role| role.is_carried_by_slope) {
+            let plain = self.take_slopes(mesh, roles);
+            self.details = Details::default();
+            moves = self.choose(mesh, guides);
+            self.samples = plain;
+        }
+        let (was_moving, is_periodic) = (mesh.is_moving(), mesh.is_periodic());
         if !moves && !was_moving {
             return;
         }
@@ -123,6 +141,46 @@ impl MeshMotion {
         });
     }
 
+    /// Finds the turns, and returns whether they are worth making.
+    fn choose(&mut self, mesh: &Mesh, guides: &[Guide]) -> bool {
+        self.assemble(mesh);
+        guides.iter().for_each(|guide| self.follow(mesh, guide));
+        self.solve(mesh);
+        (!guides.is_empty() || self.pays(mesh)) && self.turns.iter().all(|turn| turn.is_finite())
+    }
+
+    /// In a fan of a field that its slopes carry, only the slope is steady along a path. This puts it in the field's
+    /// place in the samples and the weights, and returns the samples as they were.
+    fn take_slopes(&mut self, mesh: &Mesh, roles: &[Role]) -> Vec<Lanes> {
+        let (plain, element, n, fields) =
+            (self.samples.clone(), &*self.element, self.element.modes, self.weights.len());
+        self.scratch.resize(n, Lanes::ZERO);
+        vectorized!(simd => {
+            for field in (0..fields).filter(|&field| roles[field].is_carried_by_slope && roles[field].evolves) {
+                let mut steepest = (self.weights[field] * mesh.extent()).recip();
+                let pairs = self.samples.chunks_exact_mut(2 * n).zip(plain.chunks_exact(2 * n));
+                for (block, (own, plain)) in pairs.skip(field).step_by(fields).enumerate() {
+                    for column in own.chunks_exact_mut(n) {
+                        transform(simd, &element.interpolation, column, &mut self.scratch);
+                        transform(simd, &element.slope.trial, &self.scratch, column);
+                    }
+                    // An element that stretches flattens its slope.
+                    let stretching = across(simd, block, mesh.elements() - 1, |node| mesh.nodes()[node].speed)[1];
+                    for (rate, slope) in own[n..].iter_mut().zip(plain) {
+                        *rate = slope.load(simd).mul_add(-stretching, rate.load(simd)).into();
+                        steepest = slope.load(simd).abs().reduce_max().max(steepest);
+                    }
+                    let half = lengths(mesh, block).load(simd) * 0.5;
+                    for cell in own {
+                        *cell = (cell.load(simd) / half).into();
+                    }
+                }
+                self.weights[field] = steepest.recip();
+            }
+        });
+        plain
+    }
+
     /// The normal equations for the change in each node's speed.
     fn assemble(&mut self, mesh: &Mesh) {
         let (element, n, weights) = (&*self.element, self.element.modes, &self.weights);
@@ -132,14 +190,23 @@ impl MeshMotion {
             for (block, samples) in self.samples.chunks_exact(2 * n * weights.len()).enumerate() {
                 let zero = Vector::splat(simd, 0.0);
                 let ([mut left, mut both, mut right], [mut left_load, mut right_load]) = ([zero; 3], [zero; 2]);
+                let detail = self.details.on(block).load(simd);
+                let (detail, whole) = (detail * detail, detail.mul_add(detail, 1.0));
                 for (samples, &weight) in samples.chunks_exact(2 * n).zip(weights).filter(|(_, weight)| **weight > 0.0) {
+                    let mut means = [zero; 3];
                     for (q, (&s, &share)) in element.rule.points.iter().zip(&element.rule.weights).enumerate() {
                         let (slope, rate) = (samples[q].load(simd) * weight, samples[n + q].load(simd) * weight);
-                        let (stiffness, load) = (slope * slope * (0.5 * share), slope * rate * (-0.5 * share));
+                        let (weighted, share) = (slope * whole * (0.5 * share), 0.5 * share);
+                        let (stiffness, load) = (weighted * slope, -weighted * rate);
                         let (a, b) = (0.5 - 0.5 * s, 0.5 + 0.5 * s);
                         (left, both, right) = (stiffness.mul_add(a * a, left), stiffness.mul_add(a * b, both), stiffness.mul_add(b * b, right));
                         (left_load, right_load) = (load.mul_add(a, left_load), load.mul_add(b, right_load));
+                        means = [slope.mul_add(share * a, means[0]), slope.mul_add(share * b, means[1]), rate.mul_add(share, means[2])];
                     }
+                    // A variance is the mean square less the square of the mean.
+                    let [a, b, rate] = means;
+                    (left, both, right) = (left - detail * a * a, both - detail * a * b, right - detail * b * b);
+                    (left_load, right_load) = (left_load + detail * a * rate, right_load + detail * b * rate);
                 }
                 let spring = Vector::splat(simd, SPRING) / lengths(mesh, block).load(simd);
                 let spring = spring * spring;
@@ -152,6 +219,16 @@ impl MeshMotion {
                 }
             }
         });
+    }
+
+    /// Adds the square of the mesh's speed past a guide.
+    fn follow(&mut self, mesh: &Mesh, &Guide { element, place, speed, weight }: &Guide) {
+        let ([a, b], ends) = ([0.5 - 0.5 * place, 0.5 + 0.5 * place], &mesh.nodes()[element..]);
+        let (lack, stiffness) = (speed - a * ends[0].speed - b * ends[1].speed, weight * weight);
+        let terms = [[a * a, a * b, a * lack], [b * b, 0.0, b * lack]];
+        for (equation, terms) in self.equations[element..].iter_mut().zip(terms) {
+            equation.iter_mut().zip(terms).for_each(|(sum, term)| *sum += stiffness * term);
+        }
     }
 
     /// The matrix is tridiagonal and positive definite, but for the row and column of a free cut.
@@ -175,28 +252,32 @@ impl MeshMotion {
     fn pays(&self, mesh: &Mesh) -> bool {
         let (element, n, last, weights) =
             (&*self.element, self.element.modes, mesh.elements() - 1, &self.weights);
-        // The fastest change at rest and under way: in all, and for each element's length.
-        let mut fastest = [[0.0; 2]; 2];
+        // The fastest change at rest and under way: in all, for each element's length, and in its details.
+        let mut fastest = [[0.0; 2]; 3];
         vectorized!(simd => {
             for (block, samples) in self.samples.chunks_exact(2 * n * weights.len()).enumerate() {
                 let per_length = Vector::splat(simd, 1.0) / lengths(mesh, block).load(simd);
                 let old = across(simd, block, last, |node| mesh.nodes()[node].speed);
                 let turn = across(simd, block, last, |node| self.turns[node]);
                 for (samples, &weight) in samples.chunks_exact(2 * n).zip(weights) {
-                    let (mut resting, mut moving) = (Vector::splat(simd, 0.0), Vector::splat(simd, 0.0));
+                    let [mut low, mut high] = [f64::INFINITY, f64::NEG_INFINITY].map(|bound| [Vector::splat(simd, bound); 2]);
                     for (q, &s) in element.rule.points.iter().enumerate() {
                         let (slope, rate) = (samples[q].load(simd), samples[n + q].load(simd));
-                        resting = resting.max((rate - old[1].mul_add(s, old[0]) * slope).abs());
-                        moving = moving.max(turn[1].mul_add(s, turn[0]).mul_add(slope, rate).abs());
+                        let rates = [rate - old[1].mul_add(s, old[0]) * slope, turn[1].mul_add(s, turn[0]).mul_add(slope, rate)];
+                        for k in 0..2 {
+                            (low[k], high[k]) = (low[k].min(rates[k]), high[k].max(rates[k]));
+                        }
                     }
-                    for (fastest, scale) in fastest.iter_mut().zip([Vector::splat(simd, weight), per_length * weight]) {
-                        *fastest = [(resting * scale).reduce_max().max(fastest[0]), (moving * scale).reduce_max().max(fastest[1])];
+                    for k in 0..2 {
+                        let (size, detail) = (high[k].max(-low[k]), (high[k] - low[k]) * self.details.on(block).load(simd));
+                        for (fastest, rate) in fastest.iter_mut().zip([size, size * per_length, detail]) {
+                            fastest[k] = (rate * weight).reduce_max().max(fastest[k]);
+                        }
                     }
                 }
             }
         });
         fastest.iter().any(|&[at_rest, under_way]| at_rest > GAIN * under_way)
-            && self.turns.iter().all(|turn| turn.is_finite())
     }
 
     /// Adds `turn * u_x` to the rate.

@@ -10,7 +10,7 @@ fn nodes_in_a_travelling_front_take_its_speed() {
     let plan = |case: &Case| {
         let mut parts = case.start();
         let (roles, scales) = (parts.newton.form().roles(), parts.control.norm().scales());
-        MeshMotion::new(parts.state.space(), false).plan(&mut parts.state, roles, scales, 0.0);
+        MeshMotion::new(parts.state.space(), false).plan(&mut parts.state, roles, scales, &[], 0.0);
         parts.state.mesh().clone()
     };
     let mesh = plan(&Case::new(WAVE));

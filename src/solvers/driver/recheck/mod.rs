@@ -7,7 +7,7 @@ mod warning;
 
 use super::pass::{Pass, Runner};
 use crate::diagnostic::rounded;
-use crate::solution::{Solution, Status};
+use crate::solution::{Snapshot, Solution, Status};
 use crate::solvers::auto::{self, LEAST_TOL, Variant};
 use comparison::{Comparison, Standing};
 use warning::Obstacle;
@@ -16,11 +16,17 @@ use warning::Obstacle;
 const STRIDES: [f64; 2] = [10.0, 100.0];
 /// An estimate of this many times the tolerance is far off.
 const FAR: f64 = 10.0;
+/// An error that falls with the tolerance is met by the shorter stride, up to this many times the tolerance.
+const PAST_ONE_STRIDE: f64 = 30.0;
 /// No pass is looser than this, since its errors would say little of another's.
 const LOOSEST_TOL: f64 = 1e-2;
 /// The later passes together may do this many times the work of the first, and about half a second's more.
 const WORK_OVER_FIRST: usize = 8;
 const SPARE_WORK: usize = 250_000;
+/// With shocks in a fluid, or an obstacle, a digit multiplies the work by more than the trend of looser passes shows.
+const DEAR_DIGIT: f64 = 60.0;
+/// An element of this fraction of the domain shows a shock.
+const THIN: f64 = 1e-4;
 /// A result that is zero within its error is sought through this many tighter passes.
 const PASSES_FOR_A_ZERO: usize = 2;
 
@@ -102,7 +108,9 @@ impl<'a, 'w> Recheck<'a, 'w> {
         let is_doubted =
             magnified.is_lasting() || self.tighter_passes == 0 && magnified.error() > FAR * self.tol;
         match comparison.standing() {
-            Standing::Off { excess } => Some(STRIDES[usize::from(excess > FAR || self.tighter_passes > 0)]),
+            Standing::Off { excess } => {
+                Some(STRIDES[usize::from(excess > PAST_ONE_STRIDE || self.tighter_passes > 0)])
+            }
             Standing::Zero if self.tighter_passes < PASSES_FOR_A_ZERO => Some(STRIDES[1]),
             _ => is_doubted.then_some(STRIDES[1]),
         }
@@ -122,7 +130,26 @@ impl<'a, 'w> Recheck<'a, 'w> {
             self.comparison.as_ref(),
         );
         let [before, after] = passes.map(|pass| pass.work().max(1) as f64);
-        (Some(comparison), (after / before).powf(stride.log10().recip()).max(1.0))
+        (
+            Some(comparison),
+            (after / before).powf(stride.log10().recip()).max(self.least_work_per_digit(passes[1])),
+        )
+    }
+
+    fn least_work_per_digit(&self, pass: &Pass) -> f64 {
+        let form = self.runner.system().weak_form();
+        let has_shock = |snapshot: &Snapshot| {
+            let [left, right] = snapshot.ends();
+            snapshot.mesh.windows(2).any(|ends| ends[1] - ends[0] < THIN * (right - left))
+        };
+        let is_fluid =
+            (0..form.fields()).any(|field| form.group(field).count() > 1 && form.is_transported(field));
+        let (system, stats) = (self.runner.system(), &pass.solution().stats);
+        let has_penalty = system.binding.span.is_some() && !form.penalties().fields.is_empty();
+        // The edge of an obstacle that travels has every other step refused.
+        let is_dear = is_fluid && pass.solution().snapshots.iter().any(has_shock)
+            || has_penalty && 3 * stats.rejected > stats.steps;
+        if is_dear { DEAR_DIGIT } else { 1.0 }
     }
 
     fn run(&mut self, factor: f64, trace: bool) -> Result<Pass, Obstacle> {
