@@ -18,7 +18,7 @@ const SHOCK_WIDTH: f64 = 0.01;
 /// the most at a vacuum, and at a dry edge if the tolerance leaves room.
 const WIDER_WHEN_DRY: [f64; 2] = [2.0, 10.0];
 /// No front is wider than for this `tol`, so that no smooth feature is taken for one.
-const LOOSEST_SHOCK: f64 = 1e-5;
+const LOOSEST_SHOCK: f64 = 1e-4;
 /// A front's viscosity is level for this many widths to either side, and fades over twice as many more.
 const REACH: f64 = 8.0;
 /// A diffusivity or a viscosity that has fallen to this fraction counts as none.
@@ -123,9 +123,10 @@ impl Stabilizer {
         self.local.acts() || self.uniform.iter().any(|&viscosity| viscosity != 0.0)
     }
 
-    /// A dry edge is resolved to its width, however loose the tolerance. This is the factor by which that is finer.
-    pub fn excess_resolution(&self) -> f64 {
-        if self.has_been_dry { self.looseness } else { 1.0 }
+    /// A dry edge, and a kink that its slopes carry, are resolved to their widths however loose the tolerance. This is
+    /// the factor by which that is finer.
+    pub fn excess_resolution(&self, has_kinks: bool) -> f64 {
+        if self.has_been_dry || has_kinks { self.looseness } else { 1.0 }
     }
 
     pub fn greatest_viscosity(&self, field: usize) -> f64 {

@@ -32,7 +32,8 @@ impl Details {
         let (mesh, rule, stabilization) =
             (state.mesh(), &state.space().element().rule, state.stabilization());
         self.weights.clear();
-        if !stabilization.sharpens.contains(&true) && !roles.iter().any(|role| role.is_carried_by_slope) {
+        let has_kinks = roles.iter().any(|role| role.is_carried_by_slope);
+        if !stabilization.sharpens.contains(&true) && !has_kinks {
             return;
         }
         let n = rule.points.len();
@@ -50,7 +51,7 @@ impl Details {
         });
         let widths = stabilization.widths.iter().zip(weights).map(|(width, weight)| width * weight);
         let (least, mut last) =
-            (LEAST_RISE * widths.fold(0.0, f64::max) / state.stabilizer().excess_resolution(), 0.0);
+            (LEAST_RISE * widths.fold(0.0, f64::max) / state.stabilizer().excess_resolution(has_kinks), 0.0);
         for element in (0..mesh.elements()).chain((0..mesh.elements()).rev()) {
             let rise = &mut self.weights[element / LANES].0[element % LANES];
             *rise = rise.max(least).max(DOMINANCE * last);
