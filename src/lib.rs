@@ -48,6 +48,12 @@ mod solution;
 
 mod solvers;
 
+#[cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "only the command calls all of it")
+)]
+mod analysis;
+
 mod problem;
 
 #[cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "only the command calls it"))]

@@ -1,5 +1,7 @@
 //! `auto` on large problems: many elements, many steps, many fronts, many species.
 
+mod analysis;
+
 use crate::process::Run;
 use crate::timing::begin_table;
 
@@ -33,6 +35,7 @@ pub fn print() {
             run.memory()
         );
     }
+    analysis::print();
 }
 
 fn ripples(count: usize, steps: usize) -> String {

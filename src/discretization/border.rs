@@ -74,6 +74,19 @@ impl BorderJacobian {
         }
     }
 
+    /// Its part of [`super::Jacobian::take_slope_as_mass`].
+    pub fn take_slope_as_mass(&mut self, other: &Self, change: f64) {
+        for ((.., own), (.., [_, beyond])) in self.entries.iter_mut().zip(&other.entries) {
+            own[0] = (beyond - own[1]) / change;
+        }
+        let pairs = self.columns.iter_mut().chain(&mut self.rows);
+        for ([mass, rest], [_, beyond]) in pairs.zip(other.columns.iter().chain(&other.rows)) {
+            mass.reset(rest.shape());
+            mass.add(change.recip(), beyond);
+            mass.add(-change.recip(), rest);
+        }
+    }
+
     /// Adds its part of `M vector` to `product`.
     pub fn add_mass_product(&self, vector: &DofVector, product: &mut DofVector) {
         for &(row, column, [mass, _]) in &self.entries {

@@ -9,6 +9,7 @@ mod jacobian;
 mod mesh;
 mod operator;
 mod path;
+mod pencil;
 mod projection;
 mod sample;
 mod shifted;

@@ -33,6 +33,8 @@ pub struct Model {
     pub ignored: Vec<Relation>,
     /// Nor are the conditions that the equations should make follow from the others.
     pub implied: Vec<Relation>,
+    /// The index of each relation that is the rate of a condition on values, with that condition.
+    pub(super) held_values: Vec<(usize, Expr)>,
     /// The unknowns that have initial data, and not just a guess, each with its statement.
     pub given: Vec<(Var, Span)>,
     /// Each equation's flux at each end, in the variables of a [`Relation`]. Empty on a periodic domain.

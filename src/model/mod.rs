@@ -40,7 +40,7 @@ use std::io;
 
 pub use algebra::{Partial, jumping_parts, partials, replace, solve_for};
 pub use binding::Binding;
-pub use families::{Expansion, family_of, is_same_param};
+pub use families::{Expansion, Spectrum, family_of, is_same_param};
 pub use feature::{Feature, FeatureKind};
 pub use form::{Equation, Field, Global, GlobalKind, Model, Origin, Probe, Relation, RelationKind, Space};
 pub use limits::MAX_ACTIONS;

@@ -113,6 +113,7 @@ impl Draft {
         let stopwatch = Stopwatch::start();
         let draft = self.sized(&changes);
         let (forms, params) = (draft.reading.forms(), draft.param_values(&changes)?);
+        let spectral = draft.reading.spectral(&changes).map_err(|mistakes| self.error(mistakes))?;
         // A form that was made earlier still counts in the time.
         let (Form { compiled, .. }, earlier) = match forms.find(&params) {
             Some(form @ Form { seconds, .. }) => (form, seconds),
@@ -130,7 +131,7 @@ impl Draft {
         match (system, options) {
             (Ok(system), Ok(options)) => {
                 let seconds = self.seconds + earlier + stopwatch.seconds();
-                Ok(Problem { draft, changes, system, options, seconds })
+                Ok(Problem { draft, changes, system, options, spectral, seconds })
             }
             (system, options) => {
                 Err(self.error([system.err(), options.err()].into_iter().flatten().flatten().collect()))

@@ -6,6 +6,7 @@ mod error;
 mod forms;
 mod readings;
 mod source;
+mod spectrum;
 
 use std::collections::HashMap;
 use std::io;
@@ -56,6 +57,8 @@ pub struct Problem {
     pub(crate) changes: Changes,
     pub(crate) system: System,
     pub(crate) options: Options,
+    /// With an `eigenvalues` statement, `system` only names the results.
+    pub(crate) spectral: Option<spectrum::Spectral>,
     /// The time that it took to compile and to bind.
     seconds: f64,
 }
@@ -147,6 +150,11 @@ impl Problem {
         watch: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Solution, Error> {
         let stopwatch = Stopwatch::start();
+        if let Some(spectral) = &self.spectral {
+            let mut solution = spectral.solve(self, watch)?;
+            solution.stats.seconds = self.seconds + stopwatch.seconds();
+            return Ok(solution);
+        }
         let context = Context { clock: &|| self.seconds + stopwatch.seconds(), watch, trace };
         let solved = driver::solve(&self.system, &self.options, context);
         let mut solution = solved.map_err(|mistake| self.draft.error(vec![mistake]))?;
@@ -159,7 +167,7 @@ impl Problem {
 
     /// Finds, without taking a step, the mistakes that only the method can see.
     pub(crate) fn check_start(&self) -> Result<(), Error> {
-        match (self.options.method.start)(&self.system, &self.options, Interrupt::AT_ONCE) {
+        match (self.options.method.start)(self.equations(), &self.options, Interrupt::AT_ONCE) {
             Err(Setback::Mistake(mistake)) => Err(self.draft.error(vec![mistake])),
             Ok(_) | Err(Setback::Failed(_)) => Ok(()),
         }
@@ -170,6 +178,11 @@ impl Problem {
         let mut changes = self.changes.clone();
         edit(&mut changes);
         self.draft.bind(changes)
+    }
+
+    /// The system that holds the equations of the text.
+    pub(crate) fn equations(&self) -> &System {
+        self.spectral.as_ref().map_or(&self.system, spectrum::Spectral::operator)
     }
 
     pub(crate) fn model(&self) -> &Model {

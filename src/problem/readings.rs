@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::io;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::Changes;
 use super::forms::Forms;
+use super::spectrum::Spectral;
 use crate::diagnostic::Diagnostic;
 use crate::model::{Expansion, Resolved, reduce};
 use crate::syntax::ast::Ast;
@@ -19,6 +21,8 @@ type ReadFile<'a> = &'a mut dyn FnMut(&str) -> io::Result<Vec<u8>>;
 pub struct Reading {
     expansion: Expansion,
     forms: Forms,
+    /// Those of the operator, if there is an `eigenvalues` statement.
+    operator: Option<Forms>,
 }
 
 #[derive(Debug)]
@@ -37,7 +41,8 @@ impl Reading {
             read,
             &saved.map(SavedState::outline).unwrap_or_default(),
         );
-        Arc::new(Self { forms: Forms::new(resolved), expansion })
+        let operator = expansion.spectrum().map(|own| Forms::new(Resolved::new(own.operator(), read)));
+        Arc::new(Self { forms: Forms::new(resolved), operator, expansion })
     }
 
     pub fn expansion(&self) -> &Expansion {
@@ -46,6 +51,11 @@ impl Reading {
 
     pub fn forms(&self) -> &Forms {
         &self.forms
+    }
+
+    pub fn spectral(&self, changes: &Changes) -> Result<Option<Spectral>, Vec<Diagnostic>> {
+        let parts = self.expansion.spectrum().zip(self.operator.as_ref());
+        parts.map(|(spectrum, forms)| Spectral::new(spectrum, forms, changes)).transpose()
     }
 
     pub fn has_mistakes(&self) -> bool {

@@ -2,6 +2,7 @@
 
 pub mod compare;
 pub mod converge;
+pub mod dynamics;
 pub mod fit;
 pub mod sweep;
 mod threads;

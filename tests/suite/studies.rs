@@ -1,5 +1,7 @@
 //! `compare`, `converge`, `sweep`, `fit` and `--verify`.
 
+mod analysis;
+
 use std::f64::consts::TAU;
 use std::fmt::Write;
 

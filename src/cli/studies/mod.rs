@@ -1,5 +1,6 @@
 //! The commands that solve many times. The command line names a file; the REPL has its own problem.
 
+mod dynamics;
 mod fit;
 mod results;
 mod sweep;
@@ -30,6 +31,12 @@ pub enum Study<F: Args> {
     Fit(Request<F, fit::Fit>),
     /// Measure the error of every field and report, by solving again much more tightly
     Verify(Request<F, trials::Verify>),
+    /// Find the steady state, and the growth rates of its small disturbances
+    Stability(Request<F, dynamics::Stability>),
+    /// Follow the steady state as a param changes, and find its folds, branch points and Hopf points
+    Branch(Request<F, dynamics::Branch>),
+    /// Find how the steady state answers a small wave in a param
+    Response(Request<F, dynamics::Response>),
 }
 
 #[derive(Debug, Args)]
@@ -78,6 +85,9 @@ impl<F: Args> Study<F> {
             Self::Sweep(request) => request.execute(problem),
             Self::Fit(request) => request.execute(problem),
             Self::Verify(request) => request.execute(problem),
+            Self::Stability(request) => request.execute(problem),
+            Self::Branch(request) => request.execute(problem),
+            Self::Response(request) => request.execute(problem),
         }
     }
 }

@@ -3,13 +3,16 @@
 //! Indices need the values of some params, so an [`Expansion`] holds only while those are not set otherwise.
 
 mod constants;
+mod spectrum;
 mod terms;
 
 use std::fmt::Write;
+use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::ast::{Ast, Clause, Extent, Name, Statement, StatementKind, Term, TermKind};
 use constants::{Instance, Scope};
+pub use spectrum::Spectrum;
 use terms::Writer;
 
 use super::limits::{MAX_COPIES, too_many};
@@ -49,6 +52,8 @@ pub struct Expansion {
     consulted: Vec<(String, Option<f64>)>,
     /// For each copy of a param that a `for` made, its place in `ast` and the test on the indices that picks it.
     tests: Vec<(usize, String)>,
+    /// If there is one, `ast` is that of its results.
+    spectrum: Option<Arc<Spectrum>>,
 }
 
 impl Expansion {
@@ -62,12 +67,36 @@ impl Expansion {
         let mut writer = Writer::new(ast, params);
         expansion.add_all(&mut writer, ast);
         expansion.consulted = writer.constants().consulted();
+        if expansion.mistakes.is_empty() {
+            let outcome = expansion.take_spectrum(None);
+            expansion.mistakes.extend(outcome.err());
+        }
         expansion
+    }
+
+    /// Replaces the statements by those of the results of any `eigenvalues` line, and a query by one on those.
+    fn take_spectrum(&mut self, query: Option<&Term>) -> Result<Option<Term>, Diagnostic> {
+        let Some(spectrum) = Spectrum::new(&self.ast)? else { return Ok(None) };
+        let (mut results, query) = spectrum.results(!spectrum.seems_real(), query)?;
+        let place = |old: &Statement| {
+            let is_it = |new: &Statement| {
+                new.kind.definition().map(|own| own.0) == old.kind.definition().map(|own| own.0)
+            };
+            results.statements.iter().position(is_it).unwrap_or_default()
+        };
+        self.tests.iter_mut().for_each(|test| test.0 = place(&self.ast.statements[test.0]));
+        std::mem::swap(&mut self.ast, &mut results);
+        self.spectrum = Some(Arc::new(spectrum));
+        Ok(query)
+    }
+
+    pub fn spectrum(&self) -> Option<&Arc<Spectrum>> {
+        self.spectrum.as_ref()
     }
 
     fn empty(typed: &Ast) -> Self {
         let ast = Ast { statements: Vec::new(), broken: typed.broken.clone() };
-        Self { ast, mistakes: Vec::new(), consulted: Vec::new(), tests: Vec::new() }
+        Self { ast, mistakes: Vec::new(), consulted: Vec::new(), tests: Vec::new(), spectrum: None }
     }
 
     pub fn ast(&self) -> &Ast {
@@ -168,6 +197,7 @@ pub fn expand_with_term(ast: &Ast, term: &Term) -> Result<(Ast, Term), Diagnosti
     let (mut expansion, mut writer) = (Expansion::empty(ast), Writer::new(ast, &[]));
     let term = writer.term(term, &Scope::default())?;
     expansion.add_all(&mut writer, ast);
+    let term = expansion.take_spectrum(Some(&term))?.unwrap_or(term);
     Ok((expansion.ast, term))
 }
 

@@ -7,6 +7,7 @@ mod closed;
 mod context;
 mod definitions;
 mod first_order;
+mod held_values;
 mod independence;
 mod local;
 mod lost_jumps;
@@ -24,6 +25,7 @@ use crate::diagnostic::Diagnostic;
 use closed::{Closed, Unused};
 use context::Context;
 use first_order::FirstOrder;
+use held_values::HeldValues;
 use local::Local;
 use lost_jumps::Expansions;
 use mapped::Mapped;
@@ -37,8 +39,8 @@ pub fn reduce(resolved: &Resolved, params: &[f64]) -> Result<Model, Vec<Diagnost
     let mut cx = Context::new(resolved, params);
     let stages = run_stages(&mut cx, resolved);
     let mut mistakes = cx.findings.take_mistakes();
-    if let Some((mapped, observed, checks)) = stages {
-        let model = assemble(cx, resolved, mapped, observed, checks);
+    if let Some((mapped, observed, checks, held_values)) = stages {
+        let model = Model { held_values, ..assemble(cx, resolved, mapped, observed, checks) };
         if mistakes.is_empty() && !resolved.has_mistakes() {
             return Ok(model);
         }
@@ -48,7 +50,7 @@ pub fn reduce(resolved: &Resolved, params: &[f64]) -> Result<Model, Vec<Diagnost
 }
 
 /// It stops at a mistake that leaves nothing to go on with; others are only recorded.
-fn run_stages(cx: &mut Context, resolved: &Resolved) -> Option<(Mapped, Observed, Checks)> {
+fn run_stages(cx: &mut Context, resolved: &Resolved) -> Option<(Mapped, Observed, Checks, HeldValues)> {
     let mut expansions = Expansions::default();
     let placed = Placed::new(cx, resolved)?;
     let observed = Observed::new(cx, resolved.requests(), &placed);
@@ -62,7 +64,7 @@ fn run_stages(cx: &mut Context, resolved: &Resolved) -> Option<(Mapped, Observed
     let (observed, reported_order) = observed.on_snapshots(cx, mapped.unknowns());
     let checks =
         Checks { time_span: cx.domain.time_span, start, inflow: closed.inflow().clone(), reported_order };
-    Some((mapped, observed, checks))
+    Some((mapped, observed, checks, held_values::find(cx, &paired, closed.relations())))
 }
 
 fn assemble(cx: Context, resolved: &Resolved, mapped: Mapped, observed: Observed, checks: Checks) -> Model {
@@ -83,6 +85,7 @@ fn assemble(cx: Context, resolved: &Resolved, mapped: Mapped, observed: Observed
         relations,
         ignored,
         implied,
+        held_values: Vec::new(),
         given: resolved.given().to_vec(),
         end_fluxes,
         features,

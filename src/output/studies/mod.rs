@@ -1,6 +1,9 @@
 //! The results of each study as a table, a JSON object and a chart.
 
+mod branch;
 mod fit;
+mod response;
+mod stability;
 mod sweep;
 mod trials;
 mod verify;
@@ -11,6 +14,7 @@ pub use sweep::SweepTable;
 
 use super::chart::Chart;
 use super::table::Table;
+use crate::analysis::Stop;
 
 pub struct Presentation {
     /// What a person reads.
@@ -35,5 +39,14 @@ impl Presentation {
         facts["rows"] = json!(table.json());
         let text = format!("{heading}\n\n{}", table.without_empty_columns().text(usize::MAX));
         Self { text, table, json: facts, chart, warnings: Vec::new() }
+    }
+}
+
+/// The JSON of an analysis begins with how it ended.
+fn outcome(stop: Option<&Stop>) -> Value {
+    match stop {
+        None => json!({ "status": "done" }),
+        Some(stop @ Stop::Interrupted) => json!({ "status": "interrupted", "message": stop.message() }),
+        Some(stop) => json!({ "status": "failed", "message": stop.message() }),
     }
 }

@@ -1,7 +1,7 @@
 //! What a caller is told after each step.
 
 /// How far a run has come.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Progress {
     pub(super) time: f64,
     pub(super) fraction: f64,

@@ -63,6 +63,9 @@ pub const COMMANDS: &[Command] = &[
     studies::SWEEP,
     studies::FIT,
     studies::VERIFY,
+    studies::STABILITY,
+    studies::BRANCH,
+    studies::RESPONSE,
     HELP,
     QUIT,
 ];

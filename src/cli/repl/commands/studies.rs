@@ -60,6 +60,38 @@ pub const VERIFY: Command = Command {
     action: |session, text| study(session, "verify", text, |_| "--method"),
 };
 
+pub const STABILITY: Command = Command {
+    name: "stability",
+    usage: "[COUNT] [OPTION]...",
+    help: "Find the steady state, and the growth rates of its small disturbances
+As in `stability`, or `stability 10`. `stability --help` lists the options.
+",
+    operand: Operand::Path,
+    action: |session, text| study(session, "stability", text, |_| "--count"),
+};
+
+pub const BRANCH: Command = Command {
+    name: "branch",
+    usage: "NAME=FIRST:LAST [OPTION]...",
+    help: "Follow the steady state as a param changes, and find its special points
+As in `branch lam=0:4`, or `branch B=2:6 --switch 1`. `branch --help` lists the options.
+",
+    operand: Operand::Path,
+    action: |session, text| study(session, "branch", text, |_| "--vary"),
+};
+
+pub const RESPONSE: Command = Command {
+    name: "response",
+    usage: "NAME FREQUENCIES [OPTION]...",
+    help: "Find how the steady state answers a small wave in a param
+As in `response V logspace(-2, 4, 61)`. `response --help` lists the options.
+",
+    operand: Operand::Path,
+    action: |session, text| {
+        study(session, "response", text, |k| if k == 0 { "--input" } else { "--frequencies" })
+    },
+};
+
 #[derive(Parser)]
 #[command(no_binary_name = true, bin_name = "")]
 struct Line {

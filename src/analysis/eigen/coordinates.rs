@@ -1,0 +1,153 @@
+//! The inner product of Arnoldi's method. Its errors are small only in that norm, so the norm must not depend on the
+//! fields' units, nor overlook the side of the domain from which a flow carries every mode away.
+
+use nalgebra::ComplexField;
+
+use super::arnoldi::Vector;
+use crate::analysis::greatest;
+use crate::analysis::pencil::Pencil;
+use crate::analysis::resolution::Resolution;
+use crate::analysis::state::{Wave, cells};
+use crate::discretization::{DofVector, Shape};
+use crate::model::GlobalKind;
+use crate::numerics::banded::Complex;
+
+/// The weight of the unknowns that the fields determine, such as integrals. They are carried, but do not count.
+const CARRIED: f64 = 1e-30;
+
+pub struct Coordinates {
+    shape: Shape,
+    /// By element, by field and by boundary unknown.
+    envelope: Vec<f64>,
+    fields: Vec<f64>,
+    boundary: Vec<f64>,
+    /// The root of each element's share of the domain.
+    lengths: Vec<f64>,
+}
+
+impl Coordinates {
+    /// Those in which `sample`, times the `envelope`, has about the same size in every unknown.
+    pub fn new(pencil: &Pencil, envelope: &[f64], sample: &Wave) -> Self {
+        let (shape, mesh, globals) =
+            (sample.shape(), pencil.state().mesh(), &pencil.system().model().globals);
+        let weight = |size: f64| if size.is_normal() { size.recip() } else { 1.0 };
+        let field =
+            |field| weight(greatest((0..shape.elements).map(|e| envelope[e] * size_on(sample, e, field))));
+        let boundary = |index: usize| match globals.get(index).map(|global| global.kind) {
+            Some(GlobalKind::Scalar { .. }) => weight(sample.boundary(index).modulus()),
+            _ => CARRIED * field(0),
+        };
+        Self {
+            shape,
+            envelope: envelope.to_vec(),
+            fields: (0..shape.fields).map(field).collect(),
+            boundary: (0..shape.boundary).map(boundary).collect(),
+            lengths: (0..shape.elements).map(|e| (mesh.length(e) / mesh.extent()).sqrt()).collect(),
+        }
+    }
+
+    fn weight(&self, element: usize, field: usize) -> f64 {
+        self.envelope[element] * self.lengths[element] * self.fields[field]
+    }
+
+    pub fn of(&self, wave: &Wave) -> Vector {
+        let mut vector =
+            Vec::with_capacity(self.shape.elements * self.shape.block_size() + self.shape.boundary);
+        for (element, field) in cells(self.shape) {
+            let weight = self.weight(element, field);
+            vector.extend((0..self.shape.modes).map(|mode| wave.get(element, field, mode) * weight));
+        }
+        vector.extend(self.boundary.iter().enumerate().map(|(index, weight)| wave.boundary(index) * weight));
+        vector
+    }
+
+    pub fn wave(&self, vector: &[Complex]) -> Wave {
+        let Wave([mut real, mut imaginary]) = Wave::zeros(self.shape);
+        for ((element, field), modes) in cells(self.shape).zip(vector.chunks_exact(self.shape.modes)) {
+            let scale = self.weight(element, field).recip();
+            for (mode, value) in modes.iter().enumerate() {
+                real.set(element, field, mode, value.re * scale);
+                imaginary.set(element, field, mode, value.im * scale);
+            }
+        }
+        let boundary = vector[vector.len() - self.shape.boundary..].iter().zip(&self.boundary);
+        for (index, (value, weight)) in boundary.enumerate() {
+            (real.boundary_mut()[index], imaginary.boundary_mut()[index]) =
+                (value.re / weight, value.im / weight);
+        }
+        real.pad();
+        imaginary.pad();
+        Wave([real, imaginary])
+    }
+
+    /// A real vector with something of every mode in it.
+    pub fn random(&self, dice: &mut Dice, pencil: &Pencil) -> Wave {
+        dice.vector(
+            pencil,
+            |element, field| 1.0 / (self.envelope[element] * self.fields[field]),
+            |index| self.boundary[index].recip(),
+        )
+        .into()
+    }
+
+    /// The last coefficients of a mode, as fractions of its size, both as it is and times the envelope.
+    pub fn roughness(&self, pencil: &Pencil, mode: &Wave) -> Resolution {
+        let mut roughness = Resolution::new(pencil.state());
+        for power in [0, 1] {
+            let weight =
+                |element: usize, field: usize| self.envelope[element].powi(power) * self.fields[field];
+            let of_fields = cells(self.shape).map(|(e, field)| weight(e, field) * size_on(mode, e, field));
+            let of_scalars =
+                self.boundary.iter().enumerate().map(|(k, weight)| weight * mode.boundary(k).modulus());
+            let size = greatest(of_fields.chain(of_scalars));
+            roughness.add_wave(mode, |element, field| size / weight(element, field));
+        }
+        roughness
+    }
+
+    /// The user's first field that has a fair share in a mode.
+    pub fn leading_field(&self, pencil: &Pencil, mode: &Wave) -> usize {
+        let own = (0..self.shape.fields).filter(|&field| !pencil.system().model().fields[field].is_added());
+        let size = |field: usize| self.fields[field] * mode.largest(field);
+        let most = greatest(own.clone().map(size));
+        own.clone().find(|&field| size(field) > 1e-7 * most).unwrap_or(0)
+    }
+}
+
+fn size_on(wave: &Wave, element: usize, field: usize) -> f64 {
+    greatest((0..wave.shape().modes).map(|mode| wave.get(element, field, mode).norm_sqr())).sqrt()
+}
+
+/// The same numbers in every run, from a linear congruential generator.
+#[derive(Default)]
+pub struct Dice(u64);
+
+impl Dice {
+    /// From -0.5 to 1.5, so that the smoothest mode has a large share.
+    fn throw(&mut self) -> f64 {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 11) as f64 / (1u64 << 52) as f64 - 0.5
+    }
+
+    /// Continuous fields, and scalar unknowns, of these sizes.
+    pub fn vector(
+        &mut self,
+        pencil: &Pencil,
+        of_field: impl Fn(usize, usize) -> f64,
+        of_scalar: impl Fn(usize) -> f64,
+    ) -> DofVector {
+        let shape = pencil.state().shape();
+        let mut vector = DofVector::zeros(shape);
+        for (element, field) in cells(shape) {
+            (0..shape.modes)
+                .for_each(|mode| vector.set(element, field, mode, self.throw() * of_field(element, field)));
+        }
+        vector.join(pencil.state().mesh().is_periodic());
+        for (index, global) in pencil.system().model().globals.iter().enumerate() {
+            if matches!(global.kind, GlobalKind::Scalar { .. }) {
+                vector.boundary_mut()[index] = self.throw() * of_scalar(index);
+            }
+        }
+        vector
+    }
+}

@@ -1,0 +1,14 @@
+//! Eigenvalues of a pencil, by Arnoldi's method on its shifted systems.
+
+mod arnoldi;
+mod coordinates;
+mod demands;
+mod hessenberg;
+mod search;
+mod singular;
+mod spectrum;
+
+pub use demands::Demands;
+pub use search::{Eigenpair, Found, Wanted, search, slowest_rate};
+pub use singular::{Crossing, crossings, is_singular};
+pub use spectrum::Spectrum;

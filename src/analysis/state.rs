@@ -1,0 +1,290 @@
+//! A solution on a mesh, and a complex disturbance of one.
+
+use nalgebra::ComplexField;
+
+use super::greatest;
+use crate::discretization::{DofVector, Fate, Mesh, Node, Shape, Space, Transfer};
+use crate::numerics::banded::Complex;
+use crate::numerics::basis;
+use crate::solution::{Piecewise, Snapshot};
+use crate::system::System;
+
+/// A field's size is its spread, but at least this share of its magnitude.
+const LEAST_SPREAD: f64 = 1e-4;
+
+#[derive(Clone)]
+pub struct State {
+    space: Space,
+    values: DofVector,
+    /// For each field, then each global: a size below which its values mean nothing.
+    floors: Vec<f64>,
+    /// Which of them follow from the user's, and so need no watching.
+    added: Vec<bool>,
+}
+
+impl State {
+    pub fn from_snapshot(system: &System, snapshot: &Snapshot) -> Self {
+        let (form, [from, to], [left, right]) = (system.weak_form(), snapshot.ends(), system.binding.ends);
+        let (breaks, last) = (&system.landmarks.space.breaks, snapshot.mesh.len() - 1);
+        let node = |(index, &x): (usize, &f64)| {
+            let x = if [from, to] == [left, right] {
+                x
+            } else {
+                left + (right - left) * (x - from) / (to - from)
+            };
+            let pinned = index % last == 0 || breaks.iter().any(|mark| mark.at == x);
+            Node { x, pinned, ..Node::default() }
+        };
+        let mesh =
+            Mesh::new(snapshot.mesh.iter().enumerate().map(node).collect(), system.model().space.periodic);
+        let space = Space::new(form, mesh, snapshot.fields.degree());
+        let (shape, mut values) = (space.shape(), DofVector::zeros(space.shape()));
+        for (element, field) in cells(shape) {
+            let modes = snapshot.fields.on(element, field).iter().enumerate();
+            modes.for_each(|(mode, &value)| values.set(element, field, mode, value));
+        }
+        values.join(space.mesh().is_periodic());
+        values.boundary_mut()[..snapshot.globals.len()].copy_from_slice(&snapshot.globals);
+        for (index, side, field) in form.end_slopes() {
+            let element = shape.end_element(side);
+            let slope = basis::evaluate(snapshot.fields.on(element, field), 1, side.outward());
+            values.boundary_mut()[index] = 2.0 * slope / space.mesh().length(element);
+        }
+        Self {
+            space,
+            values,
+            floors: vec![0.0; form.roles().len()],
+            added: form.roles().iter().map(|role| role.added).collect(),
+        }
+    }
+
+    /// As the reports read it. Without `rates` it is at rest.
+    pub fn snapshot(&self, system: &System, rates: Option<&DofVector>) -> Snapshot {
+        let (form, time, at_rest) = (system.weak_form(), system.span()[0], DofVector::zeros(self.shape()));
+        let rates = rates.unwrap_or(&at_rest);
+        let [globals, global_rates] =
+            [&self.values, rates].map(|of| of.boundary()[..form.globals()].to_vec());
+        let ends = form.moving_ends(&system.binding.params, time, [&globals, &global_rates]);
+        let mesh: Vec<f64> =
+            self.mesh().nodes().iter().map(|node| ends.map_or(node.x, |ends| ends.place(node.x))).collect();
+        let mut at_fixed_places = piecewise(rates);
+        if let Some(ends) = ends {
+            // A point of the mesh moves with the ends: u_t = du/dt - v u_x.
+            let (rule, shape) = (self.space.element(), self.shape());
+            for (element, field) in cells(shape) {
+                let (modes, length) = (self.values.modes(element, field), self.mesh().length(element));
+                for (&s, column) in rule.rule.points.iter().zip(rule.interpolation.chunks_exact(shape.modes))
+                {
+                    let speed =
+                        ends.speeds[0] + (self.mesh().centre(element) + 0.5 * s * length) * ends.growth();
+                    let slope = 2.0 * basis::evaluate(&modes[..shape.modes], 1, s) / (length * ends.length());
+                    let rates = at_fixed_places.on_mut(element, field).iter_mut();
+                    rates.zip(column).for_each(|(rate, weight)| *rate -= weight * speed * slope);
+                }
+            }
+        }
+        let plain = Snapshot::of_fields(time, mesh, piecewise(&self.values));
+        Snapshot { rates: Some(at_fixed_places), globals, global_rates, ..plain }
+    }
+
+    pub fn space(&self) -> &Space {
+        &self.space
+    }
+
+    pub fn mesh(&self) -> &Mesh {
+        self.space.mesh()
+    }
+
+    pub fn shape(&self) -> Shape {
+        self.space.shape()
+    }
+
+    pub fn values(&self) -> &DofVector {
+        &self.values
+    }
+
+    pub fn with_values(&self, values: DofVector) -> Self {
+        Self { space: self.space.clone(), values, floors: self.floors.clone(), added: self.added.clone() }
+    }
+
+    pub fn moved(&self, factor: f64, change: &DofVector) -> Self {
+        let mut moved = self.clone();
+        moved.values.add(factor, change);
+        moved
+    }
+
+    pub fn is_added(&self, unknown: usize) -> bool {
+        self.added[unknown]
+    }
+
+    /// How many fields and globals there are.
+    pub fn unknowns(&self) -> usize {
+        self.floors.len()
+    }
+
+    /// About the least and the greatest value of a field or a global.
+    pub fn range(&self, unknown: usize) -> [f64; 2] {
+        let shape = self.shape();
+        if let Some(global) = unknown.checked_sub(shape.fields) {
+            return [self.values.boundary()[global]; 2];
+        }
+        (0..shape.elements).fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], element| {
+            let modes = &self.values.modes(element, unknown)[..shape.modes];
+            let middle = basis::evaluate(modes, 0, 0.0);
+            [low.min(modes[0]).min(modes[1]).min(middle), high.max(modes[0]).max(modes[1]).max(middle)]
+        })
+    }
+
+    /// For each unknown, what `tol` is a fraction of. It is zero for one that has never been anything else.
+    pub fn sizes(&self) -> Vec<f64> {
+        let size = |(unknown, &floor): (usize, &f64)| {
+            let [low, high] = self.range(unknown);
+            (high - low).max(LEAST_SPREAD * low.abs().max(high.abs())).max(floor)
+        };
+        self.floors.iter().enumerate().map(size).collect()
+    }
+
+    /// The greatest change in any unknown, as a fraction of the greater of its magnitudes before and after.
+    pub fn relative(&self, change: &DofVector) -> f64 {
+        greatest(self.floors.iter().enumerate().filter(|&(unknown, _)| !self.added[unknown]).map(
+            |(unknown, &floor)| {
+                let change = change.largest(unknown);
+                change / self.values.largest(unknown).max(change).max(floor).max(f64::MIN_POSITIVE)
+            },
+        ))
+    }
+
+    pub fn raise_floors(&mut self, floor: impl Fn(usize) -> f64) {
+        self.floors.iter_mut().enumerate().for_each(|(unknown, own)| *own = own.max(floor(unknown)));
+    }
+
+    /// Splits and merges elements. Other vectors may be `carried` to the new mesh too.
+    pub fn remesh<'v>(&mut self, fates: &[Fate], carried: impl IntoIterator<Item = &'v mut DofVector>) {
+        let mut transfer = Transfer::default();
+        self.space.remesh(fates, &mut transfer);
+        transfer.carry(&self.space, &mut self.values);
+        carried.into_iter().for_each(|vector| transfer.carry(&self.space, vector));
+    }
+
+    /// Moves the nodes so that each of the places `from`, which begin and end with the domain, comes to that in `to`.
+    pub fn stretch(&mut self, from: &[f64], to: &[f64]) {
+        if from == to {
+            return;
+        }
+        let moved = |node: &Node| {
+            let k = from[1..from.len() - 1].partition_point(|&place| place <= node.x);
+            let share = (node.x - from[k]) / (from[k + 1] - from[k]);
+            Node { x: if share == 1.0 { to[k + 1] } else { to[k] + share * (to[k + 1] - to[k]) }, ..*node }
+        };
+        *self.space.mesh_mut() =
+            Mesh::new(self.mesh().nodes().iter().map(moved).collect(), self.mesh().is_periodic());
+    }
+}
+
+/// Every element with every field.
+pub fn cells(shape: Shape) -> impl Iterator<Item = (usize, usize)> {
+    (0..shape.elements).flat_map(move |element| (0..shape.fields).map(move |field| (element, field)))
+}
+
+fn piecewise(vector: &DofVector) -> Piecewise {
+    let shape = vector.shape();
+    let mut polynomials = Piecewise::zeros(shape.elements, shape.fields, shape.modes - 1);
+    for (element, field) in cells(shape) {
+        polynomials.on_mut(element, field).copy_from_slice(&vector.modes(element, field)[..shape.modes]);
+    }
+    polynomials
+}
+
+/// A complex vector, as its real and its imaginary part.
+#[derive(Clone, Debug)]
+pub struct Wave(pub [DofVector; 2]);
+
+impl From<DofVector> for Wave {
+    fn from(real: DofVector) -> Self {
+        let imaginary = DofVector::zeros(real.shape());
+        Self([real, imaginary])
+    }
+}
+
+impl Wave {
+    pub fn zeros(shape: Shape) -> Self {
+        DofVector::zeros(shape).into()
+    }
+
+    pub fn shape(&self) -> Shape {
+        self.0[0].shape()
+    }
+
+    pub fn get(&self, element: usize, field: usize, mode: usize) -> Complex {
+        Complex::new(self.0[0].get(element, field, mode), self.0[1].get(element, field, mode))
+    }
+
+    pub fn boundary(&self, index: usize) -> Complex {
+        Complex::new(self.0[0].boundary()[index], self.0[1].boundary()[index])
+    }
+
+    /// A field at a place from -1 to 1 in an element.
+    pub fn at(&self, element: usize, field: usize, s: f64) -> Complex {
+        let part = |of: &DofVector| basis::evaluate(&of.modes(element, field)[..self.shape().modes], 0, s);
+        Complex::new(part(&self.0[0]), part(&self.0[1]))
+    }
+
+    pub fn largest(&self, unknown: usize) -> f64 {
+        self.0[0].largest(unknown).max(self.0[1].largest(unknown))
+    }
+
+    /// `self += factor*other`
+    pub fn add(&mut self, factor: Complex, Self([real, imaginary]): &Self) {
+        self.0[0].add(factor.re, real);
+        self.0[1].add(factor.re, imaginary);
+        if factor.im != 0.0 {
+            self.0[0].add(-factor.im, imaginary);
+            self.0[1].add(factor.im, real);
+        }
+    }
+
+    pub fn times(&self, factor: Complex) -> Self {
+        let mut product = Self::zeros(self.shape());
+        product.add(factor, self);
+        product
+    }
+
+    /// The sum of its conjugated entries times those of `other`.
+    pub fn dot(&self, other: &Self) -> Complex {
+        let sum = |a: usize, b: usize| {
+            self.0[a].entries().zip(other.0[b].entries()).map(|(a, b)| a * b).sum::<f64>()
+        };
+        Complex::new(sum(0, 0) + sum(1, 1), sum(0, 1) - sum(1, 0))
+    }
+
+    /// A field's value at the leftmost of its peaks of greatest modulus.
+    pub fn peak(&self, field: usize) -> Complex {
+        /// Peaks that differ by less than this fraction are equal but for their errors.
+        const LEVEL: f64 = 1e-3;
+        const SAMPLES: usize = 16;
+        let bound = |element: usize| {
+            let size = |mode: usize| self.get(element, field, mode).norm_sqr().sqrt();
+            size(0).max(size(1)) + 2.0 * (2..self.shape().modes).map(size).sum::<f64>()
+        };
+        let least = greatest((0..self.shape().elements).map(|element| self.get(element, field, 0).modulus()));
+        let summit = |element: usize| {
+            if bound(element) < (1.0 - LEVEL) * least {
+                return Complex::ZERO;
+            }
+            let height = |s: f64| self.at(element, field, s).modulus();
+            let samples = (0..=SAMPLES).map(|k| 2.0 * k as f64 / SAMPLES as f64 - 1.0);
+            let best = samples.max_by(|&a, &b| height(a).total_cmp(&height(b))).unwrap_or(0.0);
+            let reach = 2.0 / SAMPLES as f64;
+            let (s, _) =
+                crate::numerics::search::peak((best - reach).max(-1.0), (best + reach).min(1.0), height);
+            self.at(element, field, s)
+        };
+        let summits: Vec<Complex> = (0..self.shape().elements).map(summit).collect();
+        let high = (1.0 - LEVEL) * greatest(summits.iter().map(|summit| summit.modulus()));
+        let first = summits.iter().position(|summit| summit.modulus() >= high).unwrap_or(0);
+        let climbs = |pair: &&[Complex]| {
+            pair[1].modulus() > pair[0].modulus() && (pair[1] - pair[0]).modulus() < 0.5 * pair[0].modulus()
+        };
+        summits[first + summits[first..].windows(2).take_while(climbs).count()]
+    }
+}
