@@ -10,10 +10,10 @@ import { pathToFileURL } from "node:url";
 
 import { chromium } from "playwright-core";
 
-const escarp = resolve(process.env.ESCARP ?? "target/debug/escarp");
+export const escarp = resolve(process.env.ESCARP ?? "target/debug/escarp");
 const onPath = (name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name));
 const folder = mkdtempSync(join(tmpdir(), "escarp-page-"));
-const browser = await chromium.launch({
+export const browser = await chromium.launch({
   executablePath: process.env.CHROMIUM ?? onPath("chromium").find(existsSync),
   args: ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"],
 });
@@ -22,7 +22,7 @@ after(async () => {
   rmSync(folder, { recursive: true });
 });
 
-const DESKTOP = { viewport: { width: 1200, height: 900 } };
+export const DESKTOP = { viewport: { width: 1200, height: 900 } };
 export const PHONE = { viewport: { width: 375, height: 667 }, hasTouch: true, isMobile: true };
 
 /** Solves a problem, and returns what the command printed. */

@@ -1,4 +1,5 @@
-//! The `.html` viewer: one page that holds its script, its style and the run, and fetches nothing.
+//! The `.html` page: one file that holds the viewer and the run, and fetches nothing. The playground imports the
+//! same viewer.
 
 mod heading;
 mod level;
@@ -14,54 +15,71 @@ use crate::solution::{Column, Snapshot, Solution};
 use crate::symbolic::Var;
 
 const TEMPLATE: &str = include_str!("page.html");
-const STYLE: &str = include_str!("page.css");
-const SCRIPT: &str = concat!(
+const VIEWER: &str = include_str!("viewer.html");
+const STYLE: &str = concat!(include_str!("viewer.css"), include_str!("page.css"));
+/// Each follows those that it imports, so that together they are one module with no imports.
+const MODULES: &str = concat!(
     include_str!("profile.js"),
     include_str!("scale.js"),
     include_str!("plot.js"),
     include_str!("gestures.js"),
+    include_str!("run.js"),
+    include_str!("viewer.js"),
     include_str!("page.js"),
 );
 
 /// A large run shows fewer times, so that the page stays near 20 MB.
 const MOST_NUMBERS: usize = 2_000_000;
+/// Of the output times that are drawn faintly behind each profile.
+const MOST_BEHIND: usize = 11;
 
 pub fn html(problem: &Problem, solution: &Solution) -> String {
-    let (view, frames) = (View::of(solution), frames(solution, MOST_NUMBERS));
+    // No `<` is left that could end the script element. The data go in last, so that nothing in them is
+    // taken for a slot of the template.
+    let data = data(problem, solution, usize::MAX).to_string().replace('<', "\\u003c");
+    let script: String = MODULES.split_inclusive('\n').filter(|line| !line.starts_with("import ")).collect();
+    let slots = [("{{style}}", STYLE), ("{{viewer}}", VIEWER), ("{{script}}", &script), ("{{data}}", &data)];
+    slots.into_iter().fold(TEMPLATE.to_owned(), |page, (slot, text)| page.replacen(slot, text, 1))
+}
+
+/// A run as the viewer takes it: the output times, and at most `most_frames` of its trace.
+pub fn data(problem: &Problem, solution: &Solution, most_frames: usize) -> Value {
+    let (view, frames) = (View::of(solution), frames(solution, most_frames, MOST_NUMBERS));
     let field = |column: &Column| {
         let profiles: Value = frames.iter().map(|frame| profile(column, frame)).collect();
-        json!({ "name": column.name, "profiles": profiles })
+        json!({ "name": column.name, "label": column.name, "profiles": profiles })
     };
     let scalar = |column: &Column| {
         let values: Vec<f64> = frames.iter().map(|frame| column.formula.scalar(frame)).collect();
         let is_level = level::is_level(&column.formula, &frames, &values);
-        json!({ "name": column.name, "values": encode(values), "isLevel": is_level })
+        json!({ "name": column.name, "label": column.name, "values": encode(values), "isLevel": is_level })
     };
+    let is_output = |&frame: &usize| solution.snapshot_at(frames[frame].time).is_some();
+    let outputs: Vec<usize> = (0..frames.len()).filter(is_output).collect();
     let space = &solution.system.model().space;
-    let data = json!({
+    json!({
         "title": heading::title(problem),
         "summary": heading::summary(problem, solution),
         "notes": heading::notes(solution, frames.len()),
         "problem": restated::text(problem),
         "space": space.name,
+        "labels": [space.name, "t"],
         "periodic": space.periodic,
         "times": encode(frames.iter().map(|frame| frame.time)),
+        "outputs": evenly(&outputs, MOST_BEHIND).copied().collect::<Value>(),
         "meshes": frames.iter().map(|frame| encode(frame.mesh.iter().copied())).collect::<Value>(),
         "fields": view.fields().map(field).collect::<Value>(),
         "scalars": view.scalars().map(scalar).collect::<Value>(),
         "trajectories": encode(paths(solution)),
-    });
-    // No `<` is left that could end the script element. The data go in last, so that nothing in them is
-    // taken for a slot of the template.
-    let data = data.to_string().replace('<', "\\u003c");
-    TEMPLATE.replacen("{{style}}", STYLE, 1).replacen("{{script}}", SCRIPT, 1).replacen("{{data}}", &data, 1)
+    })
 }
 
 /// The output times, and as many times between them as `most_numbers` leaves room for.
-fn frames(solution: &Solution, most_numbers: usize) -> Vec<&Snapshot> {
+fn frames(solution: &Solution, most_frames: usize, most_numbers: usize) -> Vec<&Snapshot> {
     let outputs = &solution.snapshots;
-    let between: Vec<&Snapshot> =
-        solution.trace.frames.iter().filter(|frame| solution.snapshot_at(frame.time).is_none()).collect();
+    let between: Vec<&Snapshot> = evenly(&solution.trace.frames, most_frames)
+        .filter(|frame| solution.snapshot_at(frame.time).is_none())
+        .collect();
     let room = |snapshots: &mut dyn Iterator<Item = &Snapshot>, numbers: usize| {
         numbers / snapshots.map(Snapshot::numbers).max().unwrap_or(1)
     };
@@ -113,7 +131,7 @@ mod tests {
         let solution = Problem::parse(text).unwrap().run(true, &mut |_| ControlFlow::Continue(())).unwrap();
         let largest = solution.course().into_iter().map(Snapshot::numbers).max().unwrap();
         for room in [5, 8, 50, 1000] {
-            let frames = frames(&solution, room * largest);
+            let frames = frames(&solution, usize::MAX, room * largest);
             let times: Vec<f64> = frames.iter().map(|frame| frame.time).collect();
             assert!(solution.times().iter().all(|time| times.contains(time)), "{times:?}");
             assert!(times.len() >= room.min(201) && times.is_sorted_by(|a, b| b - a > 1e-9));

@@ -1,26 +1,49 @@
 // Axes and lines on a canvas.
-/* exported Plot */
+import { Scale } from "./scale.js";
 
 const FONT = "12px system-ui, sans-serif";
+/** A distance in pixels that cannot be seen. */
+const UNSEEN = 0.4;
 const DOT_RADIUS = 3.5;
 const MARGINS = { left: 72, right: 36, top: 26, bottom: 40 };
 
-class Plot {
+/** @typedef {[value: number, label: string][]} Ticks */
+
+export class Plot {
+  xScale = new Scale([0, 1]);
+  yScale = new Scale([0, 1]);
+  left = 0;
+  right = 0;
+  top = 0;
+  bottom = 0;
+
+  /** @param {HTMLCanvasElement} canvas @param {string} xLabel @param {string} yLabel */
   constructor(canvas, xLabel, yLabel, hasGrid = true) {
-    Object.assign(this, { canvas, xLabel, yLabel, hasGrid, pen: canvas.getContext("2d") });
+    this.canvas = canvas;
+    this.xLabel = xLabel;
+    this.yLabel = yLabel;
+    this.hasGrid = hasGrid;
+    this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   }
 
+  /** @param {string} name */
   colour(name) {
     return getComputedStyle(this.canvas).getPropertyValue(`--${name}`);
   }
 
-  /** Clears the canvas and draws axes with these scales. What follows is clipped to them. */
+  /**
+   * Clears the canvas and draws axes with these scales. What follows is clipped to them.
+   * @param {Scale} xScale @param {Scale} yScale
+   */
   begin(xScale, yScale) {
     const { canvas, pen } = this;
     const [width, height] = [canvas.clientWidth, canvas.clientHeight];
-    [canvas.width, canvas.height] = [width, height].map((side) => side * devicePixelRatio);
+    const [across, down] = [width, height].map((side) => Math.round(side * devicePixelRatio));
+    if (canvas.width === across && canvas.height === down) pen.reset();
+    else [canvas.width, canvas.height] = [across, down];
     pen.scale(devicePixelRatio, devicePixelRatio);
     pen.font = FONT;
+    /** @param {Ticks} marks */
     const widest = (marks) => Math.max(0, ...marks.map(([, label]) => pen.measureText(label).width));
 
     const [top, bottom, right] = [MARGINS.top, height - MARGINS.bottom, width - MARGINS.right];
@@ -35,8 +58,10 @@ class Plot {
     pen.clip();
   }
 
+  /** @param {Ticks} xTicks @param {Ticks} yTicks */
   drawAxes(xTicks, yTicks) {
     const { pen, left, right, top, bottom } = this;
+    /** @param {string} text @param {number} x @param {number} y @param {CanvasTextAlign} align */
     const write = (text, x, y, align) => {
       Object.assign(pen, { fillStyle: this.colour("ink"), textAlign: align, textBaseline: "middle" });
       pen.fillText(text, x, y);
@@ -56,6 +81,7 @@ class Plot {
     write(this.yLabel, left, top - 11, "left");
   }
 
+  /** @param {Pair} point @returns {[number, number]} */
   toPixel([x, y]) {
     return [
       this.left + this.xScale.share(x) * (this.right - this.left),
@@ -63,9 +89,10 @@ class Plot {
     ];
   }
 
-  /** The point of the data under a pointer event, or the nearest in the frame. */
+  /** The point of the data under a pointer event, or the nearest in the frame. @param {MouseEvent} event */
   under(event) {
     const box = this.canvas.getBoundingClientRect();
+    /** @param {number} share @param {Scale} scale */
     const along = (share, scale) => scale.at(Math.min(Math.max(share, 0), 1));
     return [
       along((event.clientX - box.left - this.left) / (this.right - this.left), this.xScale),
@@ -73,26 +100,33 @@ class Plot {
     ];
   }
 
-  /** A point that is not finite, or not positive on a logarithmic axis, breaks the line. */
+  /**
+   * A point that is not finite, or not positive on a logarithmic axis, breaks the line.
+   * @param {Pair[]} points @param {string} colour
+   */
   line(points, colour, width = 1) {
     const { pen } = this;
-    Object.assign(pen, { strokeStyle: this.colour(colour), lineWidth: width, lineJoin: "round" });
+    Object.assign(pen, { strokeStyle: this.colour(colour), lineWidth: width, lineJoin: width > 1 ? "round" : "bevel" });
     pen.beginPath();
-    let joined = false;
+    let [lastX, lastY] = [NaN, NaN];
     for (const point of points) {
       const [x, y] = this.toPixel(point);
-      const finite = Number.isFinite(x + y);
-      if (finite && joined) pen.lineTo(x, y);
-      else if (finite) pen.moveTo(x, y);
-      joined = finite;
+      // A thin layer crowds many points into a pixel, and each costs a join.
+      if (Math.abs(x - lastX) + Math.abs(y - lastY) < UNSEEN) continue;
+      if (Number.isFinite(x + y + lastX + lastY)) pen.lineTo(x, y);
+      else if (Number.isFinite(x + y)) pen.moveTo(x, y);
+      lastX = x;
+      lastY = y;
     }
     pen.stroke();
   }
 
+  /** @param {number} x @param {string} colour */
   upright(x, colour) {
     this.line(this.yScale.range.map((y) => [x, y]), colour);
   }
 
+  /** @param {Pair} point */
   dot(point) {
     this.pen.fillStyle = this.colour("accent");
     this.pen.beginPath();
@@ -100,12 +134,13 @@ class Plot {
     this.pen.fill();
   }
 
-  /** Short marks on the x axis. */
+  /** Short marks on the x axis. @param {Numbers} places */
   rug(places) {
     this.pen.fillStyle = this.colour("ink");
     for (const x of places) this.pen.fillRect(this.toPixel([x, 0])[0] - 0.5, this.bottom - 7, 1, 7);
   }
 
+  /** @param {Pair} ends */
   shade(ends) {
     const [from, to] = ends.map((x) => this.toPixel([x, 0])[0]);
     Object.assign(this.pen, { fillStyle: this.colour("curve"), globalAlpha: 0.15 });

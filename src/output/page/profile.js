@@ -1,27 +1,24 @@
 // A quantity at one time: a polynomial on each element, in the basis of `numerics/basis.rs`.
-/* exported Profile, decode, extent, indexAt, wrapped */
 
 /** A change within this fraction of the domain is a jump: a zoom would show no shape in it. */
 const JUMP = 1e-10;
 /** The width that is given to a jump, as a fraction of the domain. */
 const AROUND_JUMP = 0.005;
 
-/** The little-endian doubles that a base64 text holds. */
-function decode(text) {
-  return new Float64Array(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
-}
-
-/** The least and the greatest of the finite values. */
-function extent(values) {
+/** The least and the greatest of the finite values that are above `floor`. @param {Numbers} values */
+export function extent(values, floor = -Infinity) {
   let [low, high] = [Infinity, -Infinity];
-  for (const value of values) {
-    if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
+  for (let k = 0; k < values.length; k++) {
+    const value = values[k];
+    if (!(floor < value && value < Infinity)) continue;
+    if (value < low) low = value;
+    if (value > high) high = value;
   }
   return [low, high];
 }
 
-/** The last of the increasing values that is not above `x`, or else the first. */
-function indexAt(values, x) {
+/** The last of the increasing values that is not above `x`, or else the first. @param {Numbers} values @param {number} x */
+export function indexAt(values, x) {
   let [low, high] = [0, values.length - 1];
   while (low < high) {
     const middle = Math.ceil((low + high) / 2);
@@ -31,35 +28,39 @@ function indexAt(values, x) {
   return low;
 }
 
-/** The place on a ring that `x` stands for. */
-function wrapped(x, [left, right]) {
+/** The place on a ring that `x` stands for. @param {number} x @param {Pair} ends */
+export function wrapped(x, [left, right]) {
   return left <= x && x <= right ? x : x - (right - left) * Math.floor((x - left) / (right - left));
 }
 
-class Profile {
+export class Profile {
+  /** @param {Float64Array} nodes @param {Float64Array} coefficients @param {boolean} isRing */
   constructor(nodes, coefficients, isRing) {
     this.isRing = isRing;
-    this.ends = [nodes[0], nodes.at(-1)];
+    this.ends = [nodes[0], nodes[nodes.length - 1]];
     this.nodes = nodes;
     this.coefficients = coefficients;
     this.elements = nodes.length - 1;
     this.modes = coefficients.length / this.elements;
+    /** Between this many points of an element, lines show its extremes. */
+    this.leastSteps = this.modes > 3 ? 4 * this.modes : this.modes > 2 ? 4 : 1;
   }
 
-  /** The value at `s` in [-1, 1]: two hats, then the bubbles P(k) - P(k - 2). */
+  /** The value at `s` in [-1, 1]: two hats, then the bubbles P(k) - P(k - 2). @param {number} element @param {number} s */
   on(element, s) {
-    const c = this.coefficients.subarray(element * this.modes);
-    let value = c[0] + ((c[1] - c[0]) * (1 + s)) / 2;
-    let [older, old] = [1, s];
-    for (let k = 2; k < this.modes; k++) {
+    const c = this.coefficients;
+    const first = element * this.modes;
+    let value = c[first] + ((c[first + 1] - c[first]) * (1 + s)) / 2;
+    for (let k = 2, older = 1, old = s; k < this.modes; k++) {
       const legendre = ((2 * k - 1) * s * old - (k - 1) * older) / k;
-      value += c[k] * (legendre - older);
-      [older, old] = [old, legendre];
+      value += c[first + k] * (legendre - older);
+      older = old;
+      old = legendre;
     }
     return value;
   }
 
-  /** NaN outside the domain. */
+  /** NaN outside the domain. @param {number} place */
   at(place) {
     const x = this.isRing ? wrapped(place, this.ends) : place;
     if (x < this.ends[0] || x > this.ends[1]) return NaN;
@@ -74,22 +75,26 @@ class Profile {
     return this.isRing ? [-length, 0, length] : [0];
   }
 
-  /** Pairs of place and value: about `count` of them in the window, and more in every thin element. */
+  /**
+   * Pairs of place and value: about `count` of them in the window, and more in every thin element.
+   * @param {Pair} window @param {number} count
+   */
   points([from, to], count) {
     return this.laps().flatMap((lap) =>
       this.pointsWithin([from - lap, to - lap], count).map(([x, value]) => [x + lap, value]),
     );
   }
 
+  /** @param {Pair} window @param {number} count */
   pointsWithin([from, to], count) {
-    const [points, least] = [[], this.modes > 3 ? 4 * this.modes : 4];
+    const points = [];
     for (let element = indexAt(this.nodes, from); element < this.elements; element++) {
       const [left, right] = this.nodes.subarray(element);
       const [start, end] = [Math.max(left, from), Math.min(right, to)];
       if (left > to) break;
       if (!(end > start)) continue;
-      const wanted = Math.max(least, Math.ceil((count * (end - start)) / (to - from)));
-      const steps = this.modes > 2 ? wanted : 1;
+      const wanted = this.modes > 2 ? Math.ceil((count * (end - start)) / (to - from)) : 0;
+      const steps = Math.max(this.leastSteps, wanted);
       for (let step = 0; step <= steps; step++) {
         const x = start + ((end - start) * step) / steps;
         points.push([x, this.on(element, (2 * (x - left)) / (right - left) - 1)]);
@@ -98,8 +103,14 @@ class Profile {
     return points;
   }
 
+  /** Those of `pointsWithin`, without their places: every frame of a run is asked, each time that a slider moves. */
   values() {
-    return this.pointsWithin(this.ends, 0).map(([, value]) => value);
+    const steps = this.leastSteps;
+    const values = new Float64Array(this.elements * (steps + 1));
+    for (let element = 0, k = 0; element < this.elements; element++) {
+      for (let step = 0; step <= steps; step++) values[k++] = this.on(element, (2 * step) / steps - 1);
+    }
+    return values;
   }
 
   /** The steepest place, and the distance over which that slope would cross all the values. */
