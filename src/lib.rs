@@ -62,6 +62,10 @@ mod study;
 #[cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "only the command calls it"))]
 mod output;
 
+// Public for the playground, which is built with the library. It may change in any release.
+#[doc(hidden)]
+pub mod ide;
+
 #[cfg(feature = "cli")]
 mod cli;
 

@@ -4,6 +4,7 @@
 mod closed_forms;
 #[path = "../../tests/suite/generated/dice.rs"]
 mod dice;
+mod editor;
 mod linear_cost;
 #[path = "../../tests/suite/generated/manufactured.rs"]
 mod manufactured;
@@ -28,6 +29,7 @@ const PARTS: &[(&str, fn())] = &[
     ("reliability", reliability::print),
     ("methods", methods::print),
     ("sweep", sweep::print),
+    ("editor", editor::print),
 ];
 
 fn main() -> ExitCode {

@@ -7,6 +7,7 @@ mod examples;
 mod export;
 mod figure;
 mod interrupt;
+mod lsp;
 mod messages;
 mod numbers;
 mod progress;
@@ -53,6 +54,8 @@ enum Command {
     Repl(repl::Repl),
     /// List the built-in examples, or print one
     Examples(examples::Examples),
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp(lsp::Lsp),
     /// Print a script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -101,6 +104,7 @@ impl Command {
             Self::Study(study) => study.execute(),
             Self::Repl(repl) => repl.execute(),
             Self::Examples(examples) => examples.execute(),
+            Self::Lsp(lsp) => Ok(lsp.execute()),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Arguments::command(), "escarp", &mut script);

@@ -10,7 +10,8 @@ const METHODS: [&str; 7] =
 
 fn modules() -> Vec<String> {
     let lib = fs::read_to_string(repository("src/lib.rs")).unwrap();
-    lib.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).map(str::to_owned).collect()
+    let lines = lib.lines().map(|line| line.trim_start_matches("pub "));
+    lines.filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).map(str::to_owned).collect()
 }
 
 /// The files of the module at this path, which has no extension.

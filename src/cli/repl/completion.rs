@@ -4,17 +4,16 @@ use super::arguments::leading_path;
 use super::commands::{COMMANDS, Operand};
 use super::line::{self, Item};
 use super::session::Session;
-use crate::model::{SymbolTable, built_in_functions};
+use crate::ide::{Completion, Context, Index, Kind};
+use crate::model::SymbolTable;
 use crate::output::figures::Figure;
-use crate::solvers::METHODS;
-use crate::syntax::words::{KEYWORDS, first_word, last_word};
+use crate::syntax::words::last_word;
 
 /// The names that a session knows.
-#[derive(Default)]
 pub struct Vocabulary {
+    index: Index,
+    /// With each member of a list, since `set` takes those.
     params: Vec<String>,
-    /// Definitions, reports and unknowns.
-    names: Vec<String>,
     runs: Vec<String>,
 }
 
@@ -31,10 +30,9 @@ pub enum Offer {
 impl Vocabulary {
     pub fn of(session: &Session) -> Self {
         let expansion = session.document.expansion();
-        let names = SymbolTable::new(expansion.ast());
         Self {
-            params: names.params().map(str::to_owned).collect(),
-            names: names.names().map(str::to_owned).collect(),
+            index: Index::new(&session.document.source.text),
+            params: SymbolTable::new(expansion.ast()).params().map(str::to_owned).collect(),
             runs: session.kept.iter().map(|(name, _)| name.clone()).collect(),
         }
     }
@@ -43,7 +41,7 @@ impl Vocabulary {
     pub fn offer(&self, typed: &str) -> Offer {
         let item = typed.rsplit([';', '\n']).next().unwrap_or(typed);
         let prefix = last_word(item);
-        let Some(mut words) = self.after(item[..item.len() - prefix.len()].trim_start()) else {
+        let Some(mut words) = self.after(item[..item.len() - prefix.len()].trim_start(), prefix) else {
             return Offer::Paths;
         };
         // The many functions would bury the problem's own names.
@@ -56,21 +54,27 @@ impl Vocabulary {
     }
 
     /// The words that may follow this text, unless a path does.
-    fn after(&self, before: &str) -> Option<Vec<String>> {
+    fn after(&self, before: &str, prefix: &str) -> Option<Vec<String>> {
         let commands = || COMMANDS.iter().map(|command| command.name.to_owned());
-        let names = || self.names.iter().cloned().chain(built_in_functions().map(|name| format!("{name}(")));
+        let words = |context| {
+            self.index.offers(context, prefix, None).into_iter().map(|Completion { word, kind }| {
+                if matches!(kind, Kind::Function | Kind::Table) { word + "(" } else { word }
+            })
+        };
+        let names = || words(Context::Expression);
         let figures = || Figure::ALL.iter().map(|figure| figure.name().to_owned());
         if before.matches('"').count() % 2 == 1 {
             return None;
         }
-        if let Some(words) = method_words(before) {
-            return Some(words);
+        // `set method` takes what the statement does.
+        if let Some(at) = before.find("method ")
+            && matches!(before[..at].trim_matches([':', ' ']), "" | "set")
+        {
+            return Some(words(Context::after(&before[at..])).collect());
         }
         Some(match line::command(before) {
             _ if before == ":" => commands().collect(),
-            _ if before.is_empty() => {
-                commands().chain(KEYWORDS.map(|(word, _)| word.to_owned())).chain(names()).collect()
-            }
+            _ if before.is_empty() => commands().chain(words(Context::Statement)).collect(),
             Some(Item::Command { command, arguments }) => match command.operand {
                 Operand::Path if leading_path(arguments).1.is_empty() && !ends_a_path(before, arguments) => {
                     return None;
@@ -84,25 +88,13 @@ impl Vocabulary {
                 Operand::Nothing => Vec::new(),
                 Operand::Expression | Operand::Setting | Operand::Run => names().collect(),
             },
-            _ => names().collect(),
+            _ => words(Context::after(before)).collect(),
         })
     }
 }
 
 fn ends_a_path(before: &str, arguments: &str) -> bool {
     !arguments.is_empty() && before.ends_with(' ') && !before.ends_with("\\ ")
-}
-
-/// After the word `method`: the methods, or the options of the one named.
-fn method_words(before: &str) -> Option<Vec<String>> {
-    let (head, rest) = before.split_once("method ")?;
-    if !matches!(head.trim_matches([':', ' ']), "" | "set") {
-        return None;
-    }
-    Some(match METHODS.iter().find(|method| method.name == first_word(rest.trim_start()).0) {
-        Some(method) => method.options.iter().map(|option| option.name.to_owned()).collect(),
-        None => METHODS.iter().map(|method| method.name.to_owned()).collect(),
-    })
 }
 
 #[cfg(test)]
@@ -113,14 +105,15 @@ mod tests {
     fn the_offer_depends_on_what_comes_before() {
         let strings = |words: &[&str]| words.iter().map(ToString::to_string).collect();
         let vocabulary = Vocabulary {
+            index: Index::new("param eps = 1; u_t = u_xx; report mass = integral(u)"),
             params: strings(&["eps"]),
-            names: strings(&["eps", "mass"]),
             runs: strings(&["coarse"]),
         };
         for (typed, words) in [
             ("rel", &["reload"][..]),
             ("run; set e", &["eps"]),
             ("2*ma", &["mass", "max(", "maximum("]),
+            ("plot u_x", &["u_x", "u_xx"]),
             ("plot me", &["mesh"]),
             ("export a.svg me", &["mesh"]),
             ("diff c", &["coarse"]),
