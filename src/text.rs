@@ -1,4 +1,4 @@
-//! Bytes to text, in the encodings that editors, spreadsheets and loggers save.
+//! Bytes to text, in the encodings that editors, spreadsheets and loggers save; and lists to their items.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -40,6 +40,23 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
 fn without_lone_returns(text: &str) -> String {
     let is_lone = |at: usize| !text[at..].starts_with("\r\n");
     text.char_indices().map(|(at, c)| if c == '\r' && is_lone(at) { '\n' } else { c }).collect()
+}
+
+/// The trimmed parts between the separators that are outside all brackets.
+#[cfg_attr(not(feature = "pictures"), allow(dead_code))]
+pub fn split(text: &str, separator: char) -> Vec<&str> {
+    let mut depth = 0;
+    let is_cut = |c: char| {
+        depth += i64::from(c == '(' || c == '[') - i64::from(c == ')' || c == ']');
+        c == separator && depth == 0
+    };
+    text.split(is_cut).map(str::trim).collect()
+}
+
+/// The items of several lists, each of which has commas between them.
+#[cfg_attr(not(feature = "pictures"), allow(dead_code))]
+pub fn items(lists: &[impl AsRef<str>]) -> Vec<&str> {
+    lists.iter().flat_map(|list| split(list.as_ref(), ',')).collect()
 }
 
 #[cfg(test)]

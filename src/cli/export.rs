@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::destination::{Destination, Format};
-use super::{Exit, console};
-use crate::output::chart::{Chart, write_gif};
-use crate::output::figures::{Figure, View, evenly};
+use super::{Exit, console, messages};
+use crate::output::chart::{Appearance, Chart, write_gif};
+use crate::output::figures::{Plots, View, evenly};
 use crate::output::{csv, json, npz, page};
 use crate::problem::Problem;
 use crate::solution::Places;
@@ -15,6 +15,7 @@ pub const FORMATS: &[Format] = &[
     Format::Json,
     Format::Npz,
     Format::Svg,
+    Format::Pdf,
     Format::Png,
     Format::Gif,
     Format::Html,
@@ -36,7 +37,8 @@ pub struct Export<'a> {
     pub problem: &'a Problem,
     pub places: &'a Places,
     /// What a still picture shows.
-    pub figures: &'a [Figure],
+    pub plots: &'a Plots,
+    pub appearance: &'a Appearance,
 }
 
 impl Export<'_> {
@@ -50,12 +52,12 @@ impl Export<'_> {
             Format::Csv => csv::write(solution, self.places, out),
             Format::Json => json::write(solution, self.places, out),
             Format::Npz => npz::write(solution, self.places, out),
-            Format::Svg | Format::Png => {
+            Format::Svg | Format::Pdf | Format::Png => {
                 let chart =
-                    self.view.chart(self.figures).map_err(|mistake| io::Error::other(mistake.message))?;
-                picture(&chart, format, out)
+                    self.plots.chart(self.view).map_err(|mistake| io::Error::other(mistake.message))?;
+                picture(&dressed(chart, self.appearance), format, out)
             }
-            Format::Gif => write_gif(self.view.animation(GIF_FRAMES).into_iter(), out),
+            Format::Gif => write_gif(self.view.animation(GIF_FRAMES, self.appearance).into_iter(), out),
             Format::State => {
                 let state = solution.state().ok_or_else(|| io::Error::other("nothing was computed"))?;
                 writeln!(out, "{}", state.to_json())
@@ -65,9 +67,22 @@ impl Export<'_> {
     }
 }
 
+/// The chart as it was asked to look, with a warning if that hides something.
+pub fn dressed(chart: Chart, appearance: &Appearance) -> Chart {
+    let chart = appearance.apply(chart);
+    if chart.hides_negative_values() {
+        messages::warning("negative values are left out of a logarithmic axis");
+    }
+    chart
+}
+
 /// Writes a chart in a format of still pictures.
 pub fn picture(chart: &Chart, format: Format, out: &mut dyn Write) -> io::Result<()> {
-    out.write_all(&if format == Format::Png { chart.png()? } else { chart.svg().into_bytes() })
+    out.write_all(&match format {
+        Format::Png => chart.png()?,
+        Format::Pdf => chart.pdf()?,
+        _ => chart.svg().into_bytes(),
+    })
 }
 
 /// Keeps as many of the view's times as a terminal can tell apart.

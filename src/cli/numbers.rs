@@ -9,6 +9,7 @@ use crate::solution::spaced;
 use crate::symbolic::{Holds, Var};
 use crate::syntax::ast::{Ast, Name, Statement, StatementKind, Term, TermKind};
 use crate::syntax::parse_term;
+pub use crate::text::{items, split};
 
 /// The longest list that a range may make.
 pub const MAX_LIST: usize = 1_000_000;
@@ -154,16 +155,6 @@ fn tidy(value: f64, scale: f64) -> f64 {
     let noise = 4.0 * f64::EPSILON * scale.max(value.abs());
     let short = if value.abs() <= noise { 0.0 } else { format!("{value:.11e}").parse().unwrap_or(value) };
     if (short - value).abs() <= noise { short } else { value }
-}
-
-/// The trimmed parts between the separators that are outside all brackets.
-pub fn split(text: &str, separator: char) -> Vec<&str> {
-    let mut depth = 0;
-    let is_cut = |c: char| {
-        depth += i64::from(c == '(' || c == '[') - i64::from(c == ')' || c == ']');
-        c == separator && depth == 0
-    };
-    text.split(is_cut).map(str::trim).collect()
 }
 
 #[cfg(test)]

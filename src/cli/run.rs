@@ -7,12 +7,14 @@ use clap::ValueHint;
 
 use super::destination::{self, Destination};
 use super::export::{self, Export, FORMATS};
-use super::numbers::{MAX_LIST, points, window};
+use super::figure::Look;
+use super::numbers::{MAX_LIST, Numbers, items, points, window};
 use super::setup::{Setup, argument};
 use super::watch::{self, Watch};
 use super::{Exit, console, interrupt, messages, progress, studies};
 use crate::diagnostic::Diagnostic;
-use crate::output::figures::{Figure, View};
+use crate::output::chart::Appearance;
+use crate::output::figures::{Plots, View};
 use crate::output::studies::Presentation;
 use crate::output::summary;
 use crate::problem::{Error, Problem};
@@ -34,15 +36,18 @@ pub struct Run {
     /// Sample the fields at this many equally spaced places, both ends included
     #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u32).range(2..=MAX_LIST as i64))]
     grid: Option<u32>,
-    /// Write a .csv, .json, .npz, .svg, .png, .gif, .html or .state file; - puts the CSV on standard output; repeatable
+    /// Write a .csv, .json, .npz, .svg, .pdf, .png, .gif, .html or .state file; - puts the CSV on standard output; repeatable
     #[arg(long, short, value_name = "PATH", value_hint = ValueHint::FilePath)]
     out: Vec<PathBuf>,
     /// Print the summary as one JSON object
     #[arg(long)]
     json: bool,
-    /// What an .svg or .png file, or else the terminal, shows; several stand one below another
-    #[arg(long, value_name = "FIGURE", value_delimiter = ',', ignore_case = true)]
-    plot: Vec<Figure>,
+    /// What a picture, or else the terminal, shows: profiles, spacetime, mesh, series, error, steps, an
+    /// expression, 'spacetime u_x' or 'i vs E'; several stand one below another
+    #[arg(long, allow_hyphen_values = true, value_name = "FIGURE")]
+    plot: Vec<String>,
+    #[command(flatten)]
+    look: Look,
     /// Plot only this part of the domain, as in 0.49,0.51
     #[arg(long, allow_hyphen_values = true, value_name = "FROM,TO")]
     zoom: Option<String>,
@@ -66,28 +71,37 @@ impl Run {
     fn once(&self, watch: Option<&Watch>) -> Result<Exit, Error> {
         let problem = self.setup.problem()?;
         let places = self.places(&problem)?;
-        let window = self
-            .zoom
-            .as_ref()
-            .map(|text| argument("--zoom", text, |text| window(&problem, text)))
-            .transpose()?;
-        self.plot
-            .iter()
-            .try_for_each(|figure| figure.check(&problem.system, &Column::all(&problem.system)))?;
+        let plots = Plots::of(&problem, &items(&self.plot))?;
+        let appearance = self.look.read(&Numbers::of(&problem))?;
+        let window = match (&self.zoom, appearance.axes[0].limits) {
+            (Some(text), _) => Some(argument("--zoom", text, |text| window(&problem, text))?),
+            (None, [Some(from), Some(to)]) if plots.are_along_space() => Some([from, to]),
+            (None, _) => None,
+        };
         let inputs = destination::inputs(&problem.draft);
         let destinations = Destination::claim_all(&self.out, FORMATS, &inputs, self.json)?;
         if let Some(watch) = watch {
             inputs.into_iter().for_each(|file| watch.add(file));
         }
 
-        let trace = self.plot.iter().any(|figure| figure.needs_trace())
-            || destinations.iter().any(|destination| destination.format.shows_motion());
+        let trace =
+            plots.needs_trace() || destinations.iter().any(|destination| destination.format.shows_motion());
         let solution = progress::solve(&problem, trace, |_| watch.is_some_and(Watch::is_overtaken))?;
         if solution.status() == Status::Interrupted && !interrupt::is_pressed() {
             // The file was saved again, so these results are of no use.
             return Ok(Exit::Interrupted);
         }
-        let exit = self.deliver(&problem, View { window, ..View::of(&solution) }, &places, &destinations);
+        let close_up = plots.close_up(&problem, &solution, |again| progress::solve(again, false, |_| false));
+        let view =
+            View { window, is_bent: appearance.bends_lines(), close_up: &close_up, ..View::of(&solution) };
+        let export = Export {
+            view: &view,
+            problem: &problem,
+            places: &places,
+            plots: &plots,
+            appearance: &appearance,
+        };
+        let exit = self.deliver(&export, &destinations);
         let told = self.conclude(&problem, &solution, destinations.iter().all(|to| to.path.is_some()));
         messages::remarks(&problem.draft.source, &solution);
         Ok(exit.max(told?).max(solution.status().into()))
@@ -113,9 +127,9 @@ impl Run {
         Ok(exit.max(verified.map_or_else(studies::halted, |_| Ok(Exit::Success))?))
     }
 
-    fn deliver(&self, problem: &Problem, view: View, places: &Places, destinations: &[Destination]) -> Exit {
+    fn deliver(&self, export: &Export, destinations: &[Destination]) -> Exit {
+        let Export { view, places, plots, appearance, .. } = *export;
         let solution = view.solution;
-        let export = Export { view: &view, problem, places, figures: self.figures() };
         // A run that computed nothing leaves earlier results alone.
         let has_results = !solution.times().is_empty();
         let written = destinations.iter().filter(|_| has_results).map(|destination| export.to(destination));
@@ -125,20 +139,8 @@ impl Run {
         }
         let is_in_a_file = destinations.iter().any(|destination| destination.format.is_still_picture());
         let is_drawn = has_results && !is_in_a_file && (io::stdout().is_terminal() || !self.plot.is_empty());
-        let drawn = if is_drawn { self.draw(view) } else { Exit::Success };
+        let drawn = if is_drawn { draw(view, plots, appearance) } else { Exit::Success };
         exit.max(drawn).max(console::print(&self.summary(solution, places)))
-    }
-
-    fn figures(&self) -> &[Figure] {
-        if self.plot.is_empty() { &[Figure::Profiles] } else { &self.plot }
-    }
-
-    fn draw(&self, mut view: View) -> Exit {
-        export::thin_for_screen(&mut view);
-        match view.chart(self.figures()) {
-            Ok(chart) => console::print(&(export::drawing(chart) + "\n")),
-            Err(mistake) => messages::failure(&Error::from(mistake).to_string()),
-        }
     }
 
     fn places(&self, problem: &Problem) -> Result<Places, Error> {
@@ -167,5 +169,14 @@ impl Run {
                 format!("{text}\nfor the {rows} rows of values, add `--out FILE.csv` or `--out -`\n")
             }
         }
+    }
+}
+
+fn draw(view: &View, plots: &Plots, appearance: &Appearance) -> Exit {
+    let mut view = view.showing(view.solution.columns());
+    export::thin_for_screen(&mut view);
+    match plots.chart(&view) {
+        Ok(chart) => console::print(&(export::drawing(export::dressed(chart, appearance)) + "\n")),
+        Err(mistake) => messages::failure(&Error::from(mistake).to_string()),
     }
 }

@@ -1,8 +1,15 @@
 //! A problem's text with its changes written in, so that the text alone gives the same run.
 
 use crate::diagnostic::exactly;
-use crate::problem::Problem;
+use crate::problem::{Error, Expression, Problem, Solved};
 use crate::syntax::ast::StatementKind;
+use crate::syntax::parse;
+
+/// An expression in the names of the problem as it is after its changes.
+pub fn expression(problem: &Problem, typed: &str) -> Result<Solved, Error> {
+    let (ast, _) = parse(&text(problem));
+    Solved::new(Expression::read(typed, &ast, &mut |table| problem.draft.table(table))?, &problem.system)
+}
 
 /// Comments, and the statements that nothing changed, stay as they were typed.
 pub fn text(problem: &Problem) -> String {

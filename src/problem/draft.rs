@@ -93,6 +93,11 @@ impl Draft {
         }
     }
 
+    /// The bytes that one of its [tables](Self::tables) had when it was read.
+    pub fn table(&self, name: &str) -> io::Result<Vec<u8>> {
+        self.readings.table(name)
+    }
+
     pub fn expansion(&self) -> &Expansion {
         self.reading.expansion()
     }

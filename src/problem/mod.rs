@@ -3,6 +3,8 @@
 mod clock;
 mod draft;
 mod error;
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+mod expression;
 mod forms;
 mod readings;
 mod source;
@@ -16,6 +18,7 @@ use std::path::Path;
 pub(crate) use clock::Stopwatch;
 pub(crate) use draft::{Changes, Draft};
 pub use error::Error;
+pub(crate) use expression::{Expression, Solved};
 pub(crate) use source::{Source, read_file};
 
 use crate::diagnostic::Diagnostic;

@@ -27,7 +27,7 @@ pub struct Reading {
 
 #[derive(Debug)]
 pub struct Readings {
-    /// Each file that a table names, with its bytes or why there are none, if another reading may need them.
+    /// Each file that a table names, with its bytes or why there are none.
     tables: BTreeMap<String, Result<Vec<u8>, String>>,
     saved: Option<Arc<SavedState>>,
     /// The oldest first.
@@ -76,11 +76,9 @@ impl Readings {
     /// With the reading for the text's own values.
     pub fn new(ast: &Ast, saved: Option<Arc<SavedState>>, read: ReadFile) -> (Self, Arc<Reading>) {
         let (expansion, mut tables) = (Expansion::new(ast, &[]), BTreeMap::new());
-        let is_fixed = expansion.is_fixed();
         let own = Reading::new(expansion, saved.as_deref(), &mut |table| {
             let bytes = read(table);
-            let kept = bytes.as_ref().map(|bytes| if is_fixed { Vec::new() } else { bytes.clone() });
-            tables.insert(table.to_owned(), kept.map_err(ToString::to_string));
+            tables.insert(table.to_owned(), bytes.as_ref().cloned().map_err(ToString::to_string));
             bytes
         });
         (Self { tables, saved, kept: Mutex::new(vec![own.clone()]) }, own)
@@ -94,16 +92,19 @@ impl Readings {
         self.tables.keys().cloned()
     }
 
+    pub fn table(&self, name: &str) -> io::Result<Vec<u8>> {
+        let unread = || Err("the file's own values of the params do not use it".to_owned());
+        self.tables.get(name).cloned().unwrap_or_else(unread).map_err(io::Error::other)
+    }
+
     /// The reading of `ast`, which is that of [`Readings::new`], with these params set.
     pub fn find(&self, ast: &Ast, params: &[(String, f64)]) -> Arc<Reading> {
         let kept = || self.kept.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(found) = kept().iter().find(|reading| reading.expansion.holds_for(params)) {
             return found.clone();
         }
-        let reading = Reading::new(Expansion::new(ast, params), self.saved.as_deref(), &mut |table| {
-            let unread = || Err("the file's own values of the params do not use it".to_owned());
-            self.tables.get(table).cloned().unwrap_or_else(unread).map_err(io::Error::other)
-        });
+        let reading =
+            Reading::new(Expansion::new(ast, params), self.saved.as_deref(), &mut |table| self.table(table));
         let mut kept = kept();
         if kept.len() == MOST_KEPT {
             kept.remove(0);

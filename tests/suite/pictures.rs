@@ -97,3 +97,125 @@ fn a_figure_or_a_path_that_cannot_be_is_refused_before_the_solve() {
     folder.escarp("run problem.pde -o a.png --zoom 5,6").exits(2).says("outside the domain");
     assert!(!folder.path("a.png").exists());
 }
+
+/// `a` and `b` go four times round the unit circle.
+const ROTOR: &str = "x in [0, 1]; t in [0, 8*pi]; u_t = u_xx; u(x, 0) = 0; u(0, t) = u(1, t) = a
+                     a_t = -b; b_t = a; a(0) = 1; b(0) = 0\n";
+
+#[test]
+fn one_result_against_another_is_a_smooth_curve() {
+    let folder = Folder::with_problem(ROTOR);
+    let options = "run problem.pde -o a.svg --xlim -2,2 --ylim -1,3 --plot";
+    assert!(folder.command(options).arg("b + 1 vs a").output().unwrap().status.success());
+    let curve = &curves(&folder.read("a.svg"))[0];
+    let radius = |[x, y]: [f64; 2]| (4.0 * x - 2.0).hypot(4.0 * y - 2.0);
+    assert!(curve.len() > 100);
+    for ends in curve.windows(2) {
+        assert_near(radius([0, 1].map(|k| ends[0][k].midpoint(ends[1][k]))), 1.0, 1.5e-3);
+    }
+
+    let folder = Folder::with_problem("x in [0, pi]; u_xx = -sin(x); u(0) = u(pi) = 0");
+    assert!(folder.command(options).arg("u_x + 1 vs u").output().unwrap().status.success());
+    curves(&folder.read("a.svg"))[0].iter().for_each(|&point| assert_near(radius(point), 1.0, 1e-3));
+}
+
+#[test]
+fn an_exponential_is_straight_on_a_logarithmic_axis() {
+    let folder = Folder::with_problem(HEAT);
+    folder.escarp("run problem.pde -o a.svg --plot maximum(u) --log y --xlim 0,1 --ylim exp(-1),1").exits(0);
+    let line = &curves(&folder.read("a.svg"))[0];
+    assert!(line[0][0] < 0.01 && line[line.len() - 1][0] > 0.99);
+    line.iter().for_each(|[x, y]| assert_near(x + y, 1.0, 1e-3));
+    folder.escarp("run problem.pde -o a.svg --plot u_x --log y").exits(0).says("negative values");
+}
+
+#[test]
+fn labels_and_titles_stay_text_and_other_names_become_symbols() {
+    let labelled =
+        "param eta = 1; report rho = eta*integral(u); label u = \"<T> rho_x\"; label t = \"Time (s)\"";
+    let folder = Folder::with_problem(&format!("{HEAT}{labelled}"));
+    folder.escarp("run problem.pde -o a.svg --times 0.5,1 --plot profiles,series --title=pi&mu").exits(0);
+    let svg = folder.read("a.svg");
+    assert!(["&lt;T&gt; rho_x", "pi&amp;mu", "ρ"].iter().all(|label| labels(&svg).contains(label)), "{svg}");
+    assert!(labels(&svg).ends_with(&["Time (s)", "0.5", "1"]), "{svg}");
+
+    folder.write("problem.pde", format!("{HEAT}{labelled}; label rho = \"Mass\"; report twice = 2*rho"));
+    folder.escarp("sweep problem.pde --vary eta=1,2 -o a.svg").exits(0);
+    assert!(["Mass", "η"].iter().all(|label| labels(&folder.read("a.svg")).contains(label)));
+    assert!(
+        folder
+            .command("sweep problem.pde --vary eta=1,2 -o a.svg --plot")
+            .arg("twice vs rho")
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
+    assert_eq!(labels(&folder.read("a.svg")).last(), Some(&"Mass"));
+
+    folder.write("problem.pde", format!("{HEAT}{labelled}; label rhoo = \"Mass\""));
+    folder.escarp("check problem.pde").exits(2).says("did you mean `rho`");
+    folder.write("problem.pde", format!("{HEAT}{labelled}; label u = \"Again\""));
+    folder.escarp("check problem.pde").exits(2).says("already has a label");
+}
+
+#[test]
+fn a_picture_has_the_size_that_was_asked_for() {
+    let folder = Folder::with_problem(HEAT);
+    folder
+        .escarp("run problem.pde -o a.svg -o a.png -o a.pdf --plot profiles,mesh --size 12.7x5.08cm")
+        .exits(0);
+    assert!(folder.read("a.svg").contains("width=\"360pt\" height=\"144pt\""));
+    let [png, pdf] = ["a.png", "a.pdf"].map(|name| fs::read(folder.path(name)).unwrap());
+    assert_eq!(png[16..24], [1500_u32, 600].map(u32::to_be_bytes).concat());
+    assert!(String::from_utf8_lossy(&pdf).contains("/MediaBox[0 0 360.000 144.000]"));
+}
+
+#[test]
+fn a_legend_stands_beside_its_own_panel() {
+    let folder = Folder::with_problem(ROTOR);
+    folder.escarp("run problem.pde -o a.svg --times 1,2 --plot profiles,series").exits(0);
+    let svg = folder.read("a.svg");
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let height = |label: &str| -> f64 {
+        let text =
+            document.descendants().find(|node| node.has_tag_name("text") && node.text() == Some(label));
+        text.unwrap().attribute("y").unwrap().parse().unwrap()
+    };
+    assert!(height("t = 2") < height("x") && height("x") < height("a") && height("b") < height("t"));
+}
+
+#[test]
+fn options_of_a_figure_that_cannot_be_are_refused() {
+    let folder = Folder::with_problem(HEAT);
+    for (options, words) in [
+        ("--size 800x600", "inches"),
+        ("--log z", "no axis `z`"),
+        ("--log y --ylim 0,1", "above 0"),
+        ("--xlim 2,1", "lesser first"),
+        ("--plot spactime", "did you mean `spacetime`"),
+        ("--plot v", "`v` is not defined"),
+        ("--plot u(x,0.5)", "names a time"),
+    ] {
+        folder.escarp(&format!("run problem.pde -o a.svg {options}")).exits(2).says(words);
+    }
+}
+
+#[test]
+fn latex_begins_with_the_equations_as_they_were_written() {
+    let folder = Folder::with_problem(
+        "param rho_0 = 2e-5; r in [0, 1]; t in [0, 1]
+         rho_0*c[j]_t = j*(r^2*c[j]_r)_r/r^2 - (1 - c[j])*c[j]_r^2 + if(t < 1/2, integral(c[1]), 0)  for j in 1:2
+         c[j](r, 0) = 1 for j in 1:2; at r = 1: c[j]_r = -c[j]/2 for j in 1:2",
+    );
+    let shown = folder.escarp("show problem.pde --latex --set rho_0=1e-4").exits(0).stdout;
+    for part in [
+        r"\rho_{0} &= 10^{-4} \\",
+        r"\rho_{0}\,\frac{\partial c_{j}}{\partial t} &= \frac{j}{r^{2}}\,\frac{\partial }{\partial r} \left(r^{2}\,",
+        r" - (1 - c_{j})\,\left(\frac{\partial c_{j}}{\partial r}\right)^{2} + ",
+        r"\int c_{1} \,\mathrm{d}r & \text{if } t < \frac{1}{2} \\ 0 & \text{otherwise}",
+        r"&= -\frac{c_{j}}{2} \quad \text{at } r = 1, \quad j = 1, \dots, 2",
+    ] {
+        assert!(shown.contains(part), "no {part} in\n{shown}");
+    }
+}

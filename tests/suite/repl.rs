@@ -127,7 +127,7 @@ fn a_saved_file_runs_to_the_same_result_from_another_folder() {
     folder.write("wall.csv", "time,level\n0,0\n9,1\n");
     fs::create_dir(folder.path("my work")).unwrap();
     let lines = "let wall = table(\"wall.csv\", \"time\", \"level\")\nu_x(0, t) = wall(t)
-        set D = 0.3, tol = 1e-7; set times 0.5, 1\nrun; continue 2\nexport typed.csv\nsave my work/saved.pde";
+        set D = 0.3, tol = 1e-7; set times 0.5, 1\nrun; continue 2; run\nexport typed.csv\nsave my work/saved.pde";
     script(&folder, "repl problem.pde", lines).exits(0);
     Outcome::from(folder.command("run --out saved.csv").arg("my work/saved.pde").output().unwrap()).exits(0);
     assert_eq!(folder.read("saved.csv"), folder.read("typed.csv"));
@@ -175,6 +175,7 @@ fn every_plot_is_drawn_and_exported() {
         ("mesh", "t"),
         ("error", "u − exact"),
         ("steps", "step size"),
+        ("heat vs 2*t title \"in a log\" log x, y size 3", "in a log"),
     ] {
         let outcome = script(&folder, "repl problem.pde", format!("run\nplot {plot}\nexport a.svg")).exits(0);
         assert!(outcome.stdout.contains(label) && outcome.stdout.contains('┬'), "{}", outcome.stdout);

@@ -19,6 +19,7 @@ pub enum Format {
     Json,
     Npz,
     Svg,
+    Pdf,
     Png,
     Gif,
     Html,
@@ -27,7 +28,7 @@ pub enum Format {
 
 impl Format {
     pub fn is_still_picture(self) -> bool {
-        matches!(self, Self::Svg | Self::Png)
+        matches!(self, Self::Svg | Self::Pdf | Self::Png)
     }
 
     pub fn shows_motion(self) -> bool {
@@ -40,6 +41,7 @@ impl Format {
             Self::Json => "json",
             Self::Npz => "npz",
             Self::Svg => "svg",
+            Self::Pdf => "pdf",
             Self::Png => "png",
             Self::Gif => "gif",
             Self::Html => "html",

@@ -74,14 +74,16 @@ pub struct Clauses<'a> {
 }
 
 impl<'a> Clauses<'a> {
-    /// A keyword counts where it is a whole word outside all brackets.
+    /// A keyword counts where it is a whole word outside all brackets and quotes.
     pub fn split(text: &'a str, keywords: &[&str]) -> Self {
         let (mut depth, mut at, mut cuts) = (0_isize, 0, Vec::new());
+        let mut is_quoted = false;
         for piece in text.split_inclusive(char::is_whitespace) {
-            if depth == 0 && keywords.contains(&piece.trim_end()) {
+            if depth == 0 && !is_quoted && keywords.contains(&piece.trim_end()) {
                 cuts.push(at);
             }
             depth += piece.matches(['(', '[']).count() as isize - piece.matches([')', ']']).count() as isize;
+            is_quoted ^= piece.matches('"').count() % 2 == 1;
             at += piece.len();
         }
         cuts.push(text.len());

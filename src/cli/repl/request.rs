@@ -6,9 +6,10 @@ use super::arguments::{Clauses, without_name};
 use super::document::Document;
 use super::expression::Solved;
 use super::run::Run;
-use crate::cli::numbers::{MAX_LIST, points, window};
+use crate::cli::figure::Look;
+use crate::cli::numbers::{MAX_LIST, Numbers, points, window};
 use crate::diagnostic::{Diagnostic, brief};
-use crate::output::chart::{Axis, Chart, Point};
+use crate::output::chart::{Appearance, Axis, Chart, Labels, Point};
 use crate::output::figures::{Figure, View, panels_by_scale};
 use crate::problem::Error;
 use crate::solution::{Places, Snapshot, Solution};
@@ -16,18 +17,18 @@ use crate::solution::{Places, Snapshot, Solution};
 pub struct Request<'a> {
     run: &'a Run,
     /// None stands for every unknown and report.
-    expressions: Vec<Solved<'a>>,
+    expressions: Vec<Solved>,
     /// The solution at the times that were asked for, if any were.
     pub snapshots: Option<Vec<Snapshot>>,
     pub places: Places,
     window: Option<[f64; 2]>,
-    is_logarithmic: bool,
+    pub appearance: Appearance,
 }
 
 impl<'a> Request<'a> {
-    /// Reads those of the clauses `at`, `in`, `points`, `grid` and `log` that the command split off.
+    /// Reads those of the clauses `at`, `in`, `points`, `grid` and the options of a [`Look`] that the command split off.
     pub fn read(
-        expressions: &'a str,
+        expressions: &str,
         clauses: &Clauses,
         run: &'a Run,
         document: &Document,
@@ -52,12 +53,9 @@ impl<'a> Request<'a> {
             (None, None) => Places::Natural,
             (Some(_), Some(_)) => return Err(Error::new("give places or a grid, not both")),
         };
-        if let Some(extra) = clauses.get("log").filter(|extra| !extra.is_empty()) {
-            return Err(Error::new(format!("`{extra}` is not expected after `log`")));
-        }
         Ok(Self {
             window: clauses.get("in").map(|text| window(&run.problem, text)).transpose()?,
-            is_logarithmic: clauses.get("log").is_some(),
+            appearance: appearance(clauses, run.numbers(), document)?,
             snapshots: times.map(|times| run.at(&times)).transpose()?,
             run,
             expressions,
@@ -71,7 +69,11 @@ impl<'a> Request<'a> {
     }
 
     pub fn view(&self) -> View<'_> {
-        let mut view = View { window: self.window, ..View::of(&self.run.solution) };
+        let mut view = View {
+            window: self.window,
+            is_bent: self.appearance.bends_lines(),
+            ..View::of(&self.run.solution)
+        };
         if !self.expressions.is_empty() {
             view.columns = self.expressions.iter().map(Solved::column).collect();
         }
@@ -91,7 +93,7 @@ impl<'a> Request<'a> {
     /// Without a figure, what suits the expressions.
     pub fn chart(&self, view: &View, figure: Option<Figure>) -> Result<Chart, Diagnostic> {
         let (has_fields, has_scalars) = (view.fields().next().is_some(), view.scalars().next().is_some());
-        let chart = match (figure, &self.places) {
+        Ok(match (figure, &self.places) {
             (None, _) if self.has_own_times() => self.at_own_times(view)?,
             (None, Places::Points(places)) => self.at_places(view, places)?,
             (Some(figure), Places::Natural) if !self.has_own_times() => view.chart(&[figure])?,
@@ -101,16 +103,7 @@ impl<'a> Request<'a> {
                 view.chart(&[Figure::Profiles, Figure::Series])?
             }
             (None, _) => view.chart(&[Figure::Profiles])?,
-        };
-        Ok(self.scaled(chart))
-    }
-
-    pub fn scaled(&self, mut chart: Chart) -> Chart {
-        for panel in chart.panels.iter_mut().filter(|_| self.is_logarithmic) {
-            let values = panel.colour_bar.as_mut().filter(|_| !panel.map.is_empty()).unwrap_or(&mut panel.y);
-            values.logarithmic = true;
-        }
-        chart
+        })
     }
 
     fn at_own_times(&self, view: &View) -> Result<Chart, Diagnostic> {
@@ -138,6 +131,27 @@ impl<'a> Request<'a> {
         }
         let curves = curves.iter().map(|(name, points)| (name.as_str(), points.clone()));
         Ok(Chart::new(panels_by_scale(&Axis::linear("t"), curves.collect())))
+    }
+}
+
+/// These keywords, and those of the options of a [`Look`] that are not the document's own names.
+pub fn with_look<'k>(keywords: &[&'k str], document: &Document) -> Vec<&'k str> {
+    keywords
+        .iter()
+        .copied()
+        .chain(Look::OPTIONS.into_iter().filter(|option| !document.defines(option)))
+        .collect()
+}
+
+/// The labels are the document's, which may have come after the run.
+pub fn appearance(clauses: &Clauses, numbers: Numbers, document: &Document) -> Result<Appearance, Error> {
+    let look = Look::new(|option| clauses.get(option).map(|text| text.trim_matches('"')));
+    Ok(Appearance { labels: Some(Labels::of(document.expansion().ast())), ..look.read(&numbers)? })
+}
+
+impl Document {
+    pub fn defines(&self, name: &str) -> bool {
+        ["definition", "report"].iter().any(|kind| self.find(kind, name).is_some())
     }
 }
 

@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, brief};
 use crate::model::FeatureKind;
 use crate::problem::{Changes, Draft, Error, Problem};
 use crate::solution::{Snapshot, Solution};
-use crate::syntax::ast::{Ast, Statement};
+use crate::syntax::ast::{Ast, Statement, StatementKind};
 
 pub struct Run {
     pub document: Document,
@@ -51,10 +51,17 @@ impl Run {
         })
     }
 
-    /// Whether the document is the problem that was solved, but for names that were added to explore it.
+    /// Whether the document is the problem that was solved, but for labels, and names that were added to explore it.
     pub fn is_of(&self, document: &Document) -> bool {
-        let theirs = document.ast.statements.iter().filter(|statement| !self.lacks(statement));
-        let ours = self.document.ast.statements.iter().map(|statement| self.document.quote(statement.span));
+        let counts = |statement: &&Statement| !matches!(statement.kind, StatementKind::Label { .. });
+        let theirs = document.ast.statements.iter().filter(counts).filter(|statement| !self.lacks(statement));
+        let ours = self
+            .document
+            .ast
+            .statements
+            .iter()
+            .filter(counts)
+            .map(|statement| self.document.quote(statement.span));
         ours.eq(theirs.map(|statement| document.quote(statement.span)))
     }
 

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use super::{Context, Delivery, OneMethod, Perform};
-use crate::cli::destination::inputs;
 use crate::cli::numbers::{Numbers, split};
 use crate::cli::setup::argument;
 use crate::cli::{Exit, messages};
@@ -44,7 +43,7 @@ impl Perform for Fit {
             read_file(&self.data).map_err(|why| Error::new(format!("cannot read `{name}`: {why}")))?;
         let data = Data::read(&name, &bytes, &problem)?;
         data.warnings.iter().for_each(|warning| messages::warning(warning));
-        let outlets = context.results.claim(&[inputs(context.draft), vec![self.data.clone()]].concat())?;
+        let outlets = context.outlets_beside(std::slice::from_ref(&self.data))?;
         let study = fit(&problem, &free, data, Threads::one_for_each_core(), context.watch)?;
         let delivery = outlets.deliver((&study).into()).at_least(context.exit(study.converged));
         if !study.converged {

@@ -10,7 +10,6 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand, ValueHint};
 
-use super::destination::inputs;
 use super::setup::{self, Settings};
 use super::{Exit, interrupt, messages};
 use crate::problem::{Changes, Draft, Error};
@@ -132,7 +131,7 @@ impl Context<'_> {
     }
 
     fn outlets(&self) -> Result<Outlets, Error> {
-        self.results.claim(&inputs(self.draft))
+        self.outlets_beside(&[])
     }
 
     fn exit(&self, is_success: bool) -> Exit {

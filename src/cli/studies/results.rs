@@ -5,22 +5,31 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use crate::cli::destination::{Destination, Format};
+use super::Context;
+use crate::cli::destination::{Destination, Format, inputs};
+use crate::cli::figure::Look;
+use crate::cli::numbers::{Numbers, items};
 use crate::cli::{Exit, console, export, messages};
-use crate::output::chart::Chart;
+use crate::output::chart::{Appearance, Chart};
+use crate::output::figures::chosen_panels;
 use crate::output::studies::Presentation;
 use crate::problem::Error;
 
-const FORMATS: &[Format] = &[Format::Csv, Format::Json, Format::Svg, Format::Png];
+const FORMATS: &[Format] = &[Format::Csv, Format::Json, Format::Svg, Format::Pdf, Format::Png];
 
 #[derive(Debug, Args)]
 pub struct Results {
-    /// Write the table as .csv or .json, or the plot as .svg or .png; - puts the CSV on standard output; repeatable
+    /// Write the table as .csv or .json, or the plot as .svg, .pdf or .png; - puts the CSV on standard output; repeatable
     #[arg(long, short, value_name = "PATH", value_hint = ValueHint::FilePath)]
     out: Vec<PathBuf>,
     /// Print the results as one JSON object
     #[arg(long)]
     json: bool,
+    /// Plot only this result, or one against another as in 'J vs V'; repeatable
+    #[arg(long, allow_hyphen_values = true, value_name = "NAME")]
+    plot: Vec<String>,
+    #[command(flatten)]
+    look: Look,
 }
 
 /// Results whose destinations have been checked.
@@ -29,6 +38,8 @@ pub struct Outlets {
     pub json: bool,
     /// Whether standard output is free for a person to read.
     pub is_for_reader: bool,
+    plot: Vec<String>,
+    appearance: Appearance,
 }
 
 /// What remains of a study once its results are out.
@@ -49,26 +60,48 @@ impl From<Exit> for Delivery {
     }
 }
 
-impl Results {
-    pub fn claim(&self, inputs: &[PathBuf]) -> Result<Outlets, Error> {
-        let destinations = Destination::claim_all(&self.out, FORMATS, inputs, self.json)?;
-        let is_for_reader = !self.json && destinations.iter().all(|destination| destination.path.is_some());
-        Ok(Outlets { destinations, json: self.json, is_for_reader })
+impl Context<'_> {
+    /// `data` are the files that the study reads besides the problem's own.
+    pub(super) fn outlets_beside(&self, data: &[PathBuf]) -> Result<Outlets, Error> {
+        let Results { out, json, plot, look } = self.results;
+        let destinations =
+            Destination::claim_all(out, FORMATS, &[&inputs(self.draft), data].concat(), *json)?;
+        let is_for_reader = !json && destinations.iter().all(|destination| destination.path.is_some());
+        let appearance = look.read(&Numbers { draft: self.draft, changes: &self.changes })?;
+        Ok(Outlets { destinations, json: *json, is_for_reader, plot: plot.clone(), appearance })
     }
 }
 
 impl Outlets {
-    pub fn deliver(&self, presentation: Presentation) -> Delivery {
+    pub fn is_plot_chosen(&self) -> bool {
+        !self.plot.is_empty()
+    }
+
+    pub fn deliver(&self, mut presentation: Presentation) -> Delivery {
+        // A slip in `--plot` costs none of the work: the usual panels are drawn.
+        let mut exit = Exit::Success;
+        match chosen_panels(&presentation.chart, &items(&self.plot)) {
+            Ok(panels) => presentation.chart.panels = panels,
+            Err(mistake) => {
+                messages::mistakes(&mistake.into());
+                presentation.chart.panels = chosen_panels(&presentation.chart, &[]).unwrap_or_default();
+                exit = Exit::Mistake;
+            }
+        }
+        presentation.chart = export::dressed(presentation.chart, &self.appearance);
         let write = |destination: &Destination| {
             destination.write(|out| write(&presentation, destination.format, out))
         };
-        let mut exit = self.destinations.iter().map(write).max().unwrap_or(Exit::Success);
+        exit = self.destinations.iter().map(write).fold(exit, Exit::max);
         if self.json {
             exit = exit.max(console::print(&format!("{}\n", presentation.json)));
         } else if self.is_for_reader {
             let is_in_a_file =
                 self.destinations.iter().any(|destination| destination.format.is_still_picture());
-            if io::stdout().is_terminal() && !is_in_a_file && presentation.has_picture() {
+            if (io::stdout().is_terminal() || !self.plot.is_empty())
+                && !is_in_a_file
+                && presentation.has_picture()
+            {
                 exit = exit.max(console::print(&(export::drawing(presentation.chart.clone()) + "\n")));
             }
             exit = exit.max(console::print(&presentation.text));
@@ -81,7 +114,7 @@ impl Outlets {
 fn write(presentation: &Presentation, format: Format, out: &mut dyn Write) -> io::Result<()> {
     match format {
         Format::Json => writeln!(out, "{}", presentation.json),
-        Format::Svg | Format::Png => export::picture(&presentation.chart, format, out),
+        _ if format.is_still_picture() => export::picture(&presentation.chart, format, out),
         _ => presentation.table.write_csv(out),
     }
 }

@@ -6,6 +6,7 @@ mod events;
 mod hints;
 mod initial;
 mod intervals;
+mod labels;
 mod lower;
 mod memory;
 mod operators;
@@ -89,6 +90,7 @@ impl Resolved {
         let mut requests = Requests::read(&mut lowerer, ast, &mut data);
         lowerer.read_uncalled_functions();
         intervals::check_time_span(&mut lowerer, ast, &domain);
+        labels::check(&mut lowerer, ast);
 
         let (mut expressions, mut findings) = lowerer.finish();
         expressions.differentiated.truncate(in_relations);

@@ -7,7 +7,6 @@ pub fn refusal(statement: &Statement) -> Option<Diagnostic> {
     let (what, span) = match statement.kind {
         _ if let Some(region) = statement.clauses.first() => ("regions", region.span),
         StatementKind::InnerInterval { .. } => ("inner coordinates", statement.span),
-        StatementKind::Label { .. } => ("labels", statement.span),
         _ => return None,
     };
     Some(Diagnostic::at(span, format!("{what} are not supported")))

@@ -3,24 +3,59 @@
 use std::sync::LazyLock;
 
 use tiny_skia::{Path, PathBuilder};
-use ttf_parser::{Face, OutlineBuilder};
+use ttf_parser::{Face, GlyphId, OutlineBuilder, Tag};
 
 static FACE: LazyLock<Face> =
     LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the embedded font is valid"));
 
-/// The width of some text, in ems. A letter that the font lacks is given a whole one.
+/// Within a text, this starts a subscript and ends it. Unicode sets it aside for a program's own use.
+pub const SUBSCRIPT: char = '\u{fdd0}';
+
+/// A stretch of text at one level.
+pub struct Run<'a> {
+    pub text: &'a str,
+    /// In ems, as is how far it lies below the baseline.
+    pub size: f64,
+    pub drop: f64,
+}
+
+pub fn runs(text: &str) -> impl Iterator<Item = Run<'_>> {
+    let levels = [(1.0, 0.0), (0.72, 0.2)].into_iter().cycle();
+    let runs = text.split(SUBSCRIPT).zip(levels).map(|(text, (size, drop))| Run { text, size, drop });
+    runs.filter(|run| !run.text.is_empty())
+}
+
+/// The width of some text, in ems.
 pub fn width(text: &str) -> f64 {
-    let advance = |letter| FACE.glyph_index(letter).and_then(|glyph| FACE.glyph_hor_advance(glyph));
-    let em = FACE.units_per_em();
-    text.chars().map(|letter| f64::from(advance(letter).unwrap_or(em))).sum::<f64>() / f64::from(em)
+    runs(text)
+        .map(|run| run.size * run.text.chars().map(advance).sum::<f64>())
+        .fold(0.0, |sum, run| sum + run)
+}
+
+/// A letter that the font lacks is given a whole em.
+fn advance(letter: char) -> f64 {
+    let advance = FACE.glyph_index(letter).and_then(|glyph| FACE.glyph_hor_advance(glyph));
+    advance.map_or(1.0, |advance| f64::from(advance) / f64::from(FACE.units_per_em()))
+}
+
+pub fn glyph(letter: char) -> u16 {
+    FACE.glyph_index(letter).unwrap_or_default().0
+}
+
+/// A table of the font's file.
+pub fn table(tag: &[u8; 4]) -> &'static [u8] {
+    FACE.raw_face().table(Tag::from_bytes(tag)).expect("the embedded font has this table")
 }
 
 /// The outline of some text, in ems from the start of its baseline, with `y` downwards. Blanks have none.
 pub fn outline(text: &str) -> Option<Path> {
-    let mut pen = Pen { path: PathBuilder::new(), start: 0.0 };
-    for letter in text.chars() {
-        FACE.outline_glyph(FACE.glyph_index(letter).unwrap_or_default(), &mut pen);
-        pen.start += width(letter.encode_utf8(&mut [0; 4])) as f32;
+    let mut pen = Pen { path: PathBuilder::new(), start: [0.0; 2], size: 1.0 };
+    for run in runs(text) {
+        (pen.start[1], pen.size) = (run.drop as f32, run.size as f32);
+        for letter in run.text.chars() {
+            FACE.outline_glyph(GlyphId(glyph(letter)), &mut pen);
+            pen.start[0] += (run.size * advance(letter)) as f32;
+        }
     }
     pen.path.finish()
 }
@@ -28,13 +63,14 @@ pub fn outline(text: &str) -> Option<Path> {
 struct Pen {
     path: PathBuilder,
     /// Of the letter that is being drawn.
-    start: f32,
+    start: [f32; 2],
+    size: f32,
 }
 
 impl Pen {
     fn place(&self, x: f32, y: f32) -> [f32; 2] {
-        let em = f32::from(FACE.units_per_em());
-        [self.start + x / em, -y / em]
+        let unit = self.size / f32::from(FACE.units_per_em());
+        [self.start[0] + x * unit, self.start[1] - y * unit]
     }
 }
 

@@ -1,23 +1,32 @@
-//! The legend: beside the panels where it is narrow and short enough, and below them otherwise.
+//! The legend of one panel.
 
 use super::medium::Medium;
 use super::scene::{Align, Mark, Pen, Scene, Stroke};
-use super::{Chart, Ink, Point, Series, Style};
+use super::{Ink, Panel, Point, Series, Style};
 
-/// The greatest share of the page's width that a legend beside the panels may take.
-const MOST_BESIDE: f64 = 0.27;
+/// The greatest share of the page's width that a legend beside its panel may take.
+const MOST_BESIDE: f64 = 0.3;
 
 pub struct Legend<'a> {
+    heading: &'a str,
+    /// Each label once.
     entries: Vec<&'a Series>,
     medium: &'a Medium,
     sample_length: f64,
     entry_width: f64,
 }
 
+impl PartialEq for Legend<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        let look = |entry: &&Series| (entry.label.clone(), entry.style, entry.ink);
+        self.heading == other.heading && self.entries.iter().map(look).eq(other.entries.iter().map(look))
+    }
+}
+
 impl<'a> Legend<'a> {
-    pub fn new(chart: &'a Chart, medium: &'a Medium) -> Self {
+    pub fn new(panel: &'a Panel, medium: &'a Medium) -> Self {
         let mut entries: Vec<&Series> = Vec::new();
-        for series in chart.panels.iter().flat_map(|panel| &panel.series) {
+        for series in &panel.series {
             if !series.label.is_empty() && entries.iter().all(|entry| entry.label != series.label) {
                 entries.push(series);
             }
@@ -25,20 +34,37 @@ impl<'a> Legend<'a> {
         let sample_length = medium.snap(1.3 * medium.line_height);
         let text = medium.widest(entries.iter().map(|entry| entry.label.as_str()));
         let entry_width = medium.snap(sample_length + 2.0 * medium.gap[0] + text).min(medium.width);
-        Self { entries, medium, sample_length, entry_width }
+        Self { heading: &panel.legend_heading, entries, medium, sample_length, entry_width }
     }
 
-    /// The width and the height that the legend takes beside panels of this height, if it stands there.
-    pub fn size_beside(&self, room: f64) -> Option<[f64; 2]> {
-        let height = self.entries.len() as f64 * self.medium.line_height;
-        let narrow = self.entry_width <= MOST_BESIDE * self.medium.width;
-        (height <= room && narrow && !self.entries.is_empty()).then_some([self.entry_width, height])
+    /// The width and the height of one column of its entries, if it has any.
+    pub fn size(&self) -> Option<[f64; 2]> {
+        let heading = self.medium.snap(self.medium.text_width(self.heading) + self.medium.gap[0]);
+        (!self.entries.is_empty()).then(|| [self.entry_width.max(heading), self.height(0.0)])
     }
 
-    /// Draws as many entries to a row as `width` holds, or else one, and returns the height taken.
-    pub fn draw(&self, scene: &mut Scene, [left, top]: Point, width: f64) -> f64 {
+    pub fn is_narrow(&self) -> bool {
+        self.size().is_some_and(|[width, _]| width <= MOST_BESIDE * self.medium.width)
+    }
+
+    /// As many entries stand in a row as `width` holds, or else one.
+    fn columns(&self, width: f64) -> usize {
+        ((width / self.entry_width) as usize).max(1)
+    }
+
+    pub fn height(&self, width: f64) -> f64 {
+        let rows = self.entries.len().div_ceil(self.columns(width)) + usize::from(!self.heading.is_empty());
+        rows as f64 * self.medium.line_height
+    }
+
+    pub fn draw(&self, scene: &mut Scene, [left, mut top]: Point, width: f64) {
         let Medium { line_height, gap: [gap, _], .. } = *self.medium;
-        let columns = ((width / self.entry_width) as usize).max(1);
+        if !self.heading.is_empty() {
+            let heading = self.medium.fitted(self.heading, self.medium.width - 2.0 * gap);
+            scene.write([left, top + line_height / 2.0], &heading, Align::Start);
+            top += line_height;
+        }
+        let columns = self.columns(width);
         for (index, entry) in self.entries.iter().enumerate() {
             let x = left + (index % columns) as f64 * self.entry_width;
             let y = top + ((index / columns) as f64 + 0.5) * line_height;
@@ -54,20 +80,26 @@ impl<'a> Legend<'a> {
             let label = self.medium.fitted(&entry.label, self.entry_width - self.sample_length - gap);
             scene.write([x + self.sample_length + self.medium.snap(0.6 * gap), y], &label, Align::Start);
         }
-        self.entries.len().div_ceil(columns) as f64 * line_height
     }
 
     pub fn pen(&self, series: &Series) -> Pen {
-        let shape = if let Ink::Category(index) = series.ink { index } else { 0 };
-        let (stroke, marker) = match series.style {
-            Style::Line => (Some(Stroke::Solid), None),
-            Style::Dashed => (Some(Stroke::Dashed), None),
-            Style::Hairline => (Some(Stroke::Hairline), None),
-            Style::Markers => (None, Some(shape)),
-            Style::LineAndMarkers => (Some(Stroke::Solid), Some(shape)),
-        };
-        let row = self.entries.iter().position(|entry| entry.label == series.label);
-        let key = row.filter(|_| self.entries.len() > 1 && marker.is_none());
-        Pen { colour: series.ink.colour(self.medium.ramp), stroke, marker, key }
+        let (pen, row) = (
+            pen(series, self.medium.ramp),
+            self.entries.iter().position(|entry| entry.label == series.label),
+        );
+        Pen { key: row.filter(|_| self.entries.len() > 1 && pen.marker.is_none()), ..pen }
     }
+}
+
+/// `ramp` is the part of the colour ramp that shows on the medium.
+pub fn pen(series: &Series, ramp: [f64; 2]) -> Pen {
+    let shape = if let Ink::Category(index) = series.ink { index } else { 0 };
+    let (stroke, marker) = match series.style {
+        Style::Line => (Some(Stroke::Solid), None),
+        Style::Dashed => (Some(Stroke::Dashed), None),
+        Style::Hairline => (Some(Stroke::Hairline), None),
+        Style::Markers => (None, Some(shape)),
+        Style::LineAndMarkers => (Some(Stroke::Solid), Some(shape)),
+    };
+    Pen { colour: series.ink.colour(ramp), stroke, marker, key: None }
 }

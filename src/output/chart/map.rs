@@ -10,7 +10,7 @@ pub fn paint(
     [x, y, colour]: [Scale; 3],
     [columns, rows]: [usize; 2],
 ) -> Image {
-    let edges: Vec<f64> = (0..=columns).map(|i| x.value(i as f64 / columns as f64)).collect();
+    let edges = x.edges(columns);
     let strips: Vec<Vec<f64>> = profiles.iter().map(|(_, profile)| strip(profile, &edges)).collect();
     let mut fractions = Vec::with_capacity(columns * rows);
     for row in 0..rows {
@@ -33,6 +33,47 @@ pub fn paint(
         fractions.extend(values.map(|value| colour.fraction(value)));
     }
     Image { columns, fractions }
+}
+
+/// Bounds on the colours that leave out a spike, if one would take most of them: first one that is brief, and then
+/// one that is thin. A bound is infinite where there is none.
+pub fn without_spikes(profiles: &[&[Point]], x: Scale) -> Option<[f64; 2]> {
+    const PLACES: usize = 200;
+    /// The share of the times, and of the area, that a spike may have.
+    const SHARES: [f64; 2] = [0.04, 0.01];
+    /// What lies beside it must vary by this much of it, or else may be only the solver's error.
+    const NOISE: [f64; 2] = [1e-6, 1e-4];
+    let edges = x.edges(PLACES);
+    let rows: Vec<Vec<f64>> = profiles.iter().map(|profile| strip(profile, &edges)).collect();
+    let ranges: Vec<[f64; 2]> = rows.iter().filter_map(|row| extent(row.iter().copied())).collect();
+    let width = |[low, high]: [f64; 2]| high - low;
+    let whole = extent(ranges.as_flattened().iter().copied())?;
+    // An error comes from what went before, so a blow-up at the end leaves none.
+    let early = extent(ranges[..ranges.len().div_ceil(2)].as_flattened().iter().copied())?;
+    let lasting = quantiles([0, 1].map(|end| ranges.iter().map(|range| range[end]).collect()), SHARES[0]);
+    let range = narrowed(whole, lasting, NOISE[0] * width(early));
+    let values: Vec<f64> = rows.concat().into_iter().filter(|value| value.is_finite()).collect();
+    let range = narrowed(range, quantiles([values.clone(), values], SHARES[1]), NOISE[1] * width(range));
+    Some([0, 1].map(|end| {
+        if range[end] == whole[end] { [f64::NEG_INFINITY, f64::INFINITY][end] } else { range[end] }
+    }))
+}
+
+/// What this share of the first values lie below, and of the second above.
+fn quantiles([mut lows, mut highs]: [Vec<f64>; 2], share: f64) -> [f64; 2] {
+    let rank = (share * lows.len() as f64) as usize;
+    [
+        *lows.select_nth_unstable_by(rank, f64::total_cmp).1,
+        *highs.select_nth_unstable_by(rank, |a, b| b.total_cmp(a)).1,
+    ]
+}
+
+/// Each end of the range that lies far beyond the bulk of the values is drawn in to that.
+fn narrowed(range: [f64; 2], bulk: [f64; 2], least_width: f64) -> [f64; 2] {
+    const FAR: f64 = 4.0;
+    let width = bulk[1] - bulk[0];
+    let gaps = [bulk[0] - range[0], range[1] - bulk[1]];
+    [0, 1].map(|end| if width > least_width && gaps[end] > FAR * width { bulk[end] } else { range[end] })
 }
 
 fn ends(profile: &[Point]) -> [f64; 2] {
@@ -70,7 +111,27 @@ fn crossing(profile: &[Point], x: f64, next: usize) -> Option<Point> {
 
 #[cfg(test)]
 mod tests {
-    use super::strip;
+    use super::*;
+
+    fn bounds(value: impl Fn(f64, f64) -> f64) -> [f64; 2] {
+        let profile = |t: f64| (0..=2000).map(|i| f64::from(i) / 2000.0).map(|x| [x, value(x, t)]).collect();
+        let profiles: Vec<Vec<Point>> = (0..=100).map(|k| profile(f64::from(k) / 100.0)).collect();
+        let profiles: Vec<&[Point]> = profiles.iter().map(Vec::as_slice).collect();
+        without_spikes(&profiles, Scale { low: 0.0, high: 1.0, logarithmic: false }).unwrap()
+    }
+
+    #[test]
+    fn a_spike_loses_its_colours_only_if_there_is_more_to_see() {
+        let peak = |x: f64| (-(x / 1e-3).powi(2)).exp();
+        let [low, high] = bounds(|x, t| x + if t == 1.0 { 1e12 * x } else { 0.0 });
+        assert!(low.is_infinite() && (0.9..=1.0).contains(&high), "a blow-up: {high}");
+        let [low, high] = bounds(|x, _| x - 500.0 * peak(x - 0.5025));
+        assert!((0.0..0.1).contains(&low) && high.is_infinite(), "a thin layer: {low}");
+        assert!(
+            bounds(|x, t| peak(x - 0.5025) + 1e-6 * (99.0 * x * t).sin()).iter().all(|end| end.is_infinite())
+        );
+        assert!(bounds(|x, t| (-5.0 * t).exp() * x).iter().all(|end| end.is_infinite()));
+    }
 
     #[test]
     fn a_pixel_shows_a_spike_at_its_height_and_a_front_by_its_share() {

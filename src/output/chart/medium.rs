@@ -18,8 +18,11 @@ const WIDEST_SCREEN: usize = 110;
 const SPARE_ROWS: [usize; 2] = [6, 4];
 const PANEL_ROWS: [usize; 2] = [5, 16];
 
+#[derive(Clone, Copy)]
 pub struct Medium {
     pub width: f64,
+    /// Of panels. If it is open, the page may grow wider for more of them.
+    pub columns: Option<usize>,
     /// The height of a lone panel's frame, and of one among several.
     pub frame_heights: [f64; 2],
     pub line_height: f64,
@@ -35,7 +38,7 @@ pub struct Medium {
     pub resolution: f64,
     pub ramp: [f64; 2],
     pub notation: Notation,
-    /// Paper can turn text on its side, and grow wider for more columns of panels.
+    /// Paper can turn text on its side.
     pub is_paper: bool,
 }
 
@@ -43,6 +46,7 @@ impl Medium {
     pub fn paper() -> Self {
         Self {
             width: PAPER_WIDTH,
+            columns: None,
             frame_heights: [240.0, 150.0],
             line_height: 1.4 * FONT_SIZE,
             clearance: [TICK_LENGTH + 3.0, TICK_LENGTH + 1.0],
@@ -63,6 +67,7 @@ impl Medium {
         Self {
             // Some terminals wrap a line that fills the last column.
             width: across * screen.columns.saturating_sub(1).min(WIDEST_SCREEN) as f64,
+            columns: Some(1),
             frame_heights: [down * rows as f64; 2],
             line_height: down,
             clearance: [2.0 * across, down],
@@ -98,6 +103,21 @@ impl Medium {
             left >= 0.0
         });
         kept.chain(['…']).collect()
+    }
+
+    /// The text in one line, or else in two of about the same width. An empty one has none.
+    pub fn wrapped(&self, text: &str, room: f64) -> Vec<String> {
+        const LONGEST: usize = 400;
+        let breaks = text.match_indices(' ').take(LONGEST).map(|(at, _)| [&text[..at], &text[at + 1..]]);
+        // A list is better broken after a comma.
+        let cost = |lines: &[&str; 2]| match self.widest(*lines) {
+            widest if widest <= room && lines[0].ends_with(',') => widest - room,
+            widest => widest,
+        };
+        let is_long = self.text_width(text) > room;
+        let halves = breaks.filter(|_| is_long).min_by(|a, b| cost(a).total_cmp(&cost(b)));
+        let lines = halves.unwrap_or([text, ""]).into_iter().filter(|line| !line.is_empty());
+        lines.map(|line| self.fitted(line, room)).collect()
     }
 
     /// Rounds a horizontal measure up to the grid.

@@ -1,14 +1,18 @@
 //! Charts. A [`Chart`] says what to show; `layout` turns it into a `Scene` for a medium; and `svg`,
-//! `raster` and `braille` draw the scene, so that every format shows the same picture. Only drawing
+//! `pdf`, `raster` and `braille` draw the scene, so that every format shows the same picture. Only drawing
 //! needs the feature `pictures`.
 
+mod appearance;
 #[cfg(feature = "pictures")]
 mod braille;
 mod colour;
 #[cfg(feature = "pictures")]
 mod curve;
 #[cfg(feature = "pictures")]
+mod description;
+#[cfg(feature = "pictures")]
 mod font;
+mod labels;
 #[cfg(feature = "pictures")]
 mod layout;
 #[cfg(feature = "pictures")]
@@ -20,6 +24,10 @@ mod medium;
 #[cfg(feature = "pictures")]
 mod paint;
 #[cfg(feature = "pictures")]
+mod paper;
+#[cfg(feature = "pictures")]
+mod pdf;
+#[cfg(feature = "pictures")]
 mod plot;
 #[cfg(feature = "pictures")]
 mod raster;
@@ -30,13 +38,19 @@ mod scene;
 #[cfg(feature = "pictures")]
 mod shape;
 #[cfg(feature = "pictures")]
+mod subset;
+#[cfg(feature = "pictures")]
 mod svg;
 #[cfg(all(test, feature = "pictures"))]
 mod tests;
 #[cfg(feature = "pictures")]
 mod ticks;
+#[cfg(feature = "pictures")]
+mod wording;
 
+pub use appearance::{Appearance, Size};
 pub use colour::Ink;
+pub use labels::Labels;
 #[cfg(feature = "pictures")]
 pub use {braille::Screen, raster::write_gif};
 
@@ -45,11 +59,13 @@ use {layout::lay_out, medium::Medium, std::io};
 
 pub type Point = [f64; 2];
 
-/// Panels under one title, with one legend that lists each series' label once.
+/// Panels under one title. Their texts hold the problem's names, for which `labels` stand when they are drawn.
 #[derive(Clone, Debug, Default)]
 pub struct Chart {
     pub title: String,
     pub panels: Vec<Panel>,
+    pub labels: Labels,
+    pub size: Option<Size>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -61,13 +77,14 @@ pub struct Panel {
     pub map: Vec<(f64, Vec<Point>)>,
     /// What the colours of the map, or of series in [`Ink::Ramp`], stand for.
     pub colour_bar: Option<Axis>,
+    pub legend_heading: String,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub struct Axis {
     pub label: String,
     pub logarithmic: bool,
-    /// Without one, the range fits the data.
+    /// Without one, or at an end that is NaN, the range fits the data.
     pub range: Option<[f64; 2]>,
 }
 
@@ -92,23 +109,52 @@ pub enum Style {
 
 impl Chart {
     pub fn new(panels: Vec<Panel>) -> Self {
-        Self { title: String::new(), panels }
+        Self { panels, ..Self::default() }
+    }
+
+    /// Whether a logarithmic axis leaves out values that are more than rounding below zero.
+    pub fn hides_negative_values(&self) -> bool {
+        const NOISE: f64 = 1e-4;
+        let hides = |axis: Option<&Axis>, values: &mut dyn Iterator<Item = f64>| {
+            axis.is_some_and(|axis| axis.logarithmic)
+                && extent(values).is_some_and(|[low, high]| low < -NOISE * high.abs())
+        };
+        self.panels.iter().any(|panel| {
+            let drawn = |part: usize| {
+                panel.series.iter().flat_map(|series| &series.points).map(move |point| point[part])
+            };
+            let mut mapped = panel.map.iter().flat_map(|(_, profile)| profile).map(|point| point[1]);
+            hides(Some(&panel.x), &mut drawn(0))
+                || hides(Some(&panel.y), &mut drawn(1))
+                || hides(panel.colour_bar.as_ref(), &mut mapped)
+        })
     }
 }
 
 #[cfg(feature = "pictures")]
 impl Chart {
     pub fn svg(&self) -> String {
-        svg::document(&lay_out(self, &Medium::paper()))
+        svg::document(&paper::scene(self))
+    }
+
+    pub fn pdf(&self) -> io::Result<Vec<u8>> {
+        pdf::document(&paper::scene(self))
+    }
+
+    pub fn json(&self) -> serde_json::Value {
+        description::json(self)
     }
 
     pub fn png(&self) -> io::Result<Vec<u8>> {
-        raster::png(&lay_out(self, &Medium::paper()))
+        raster::png(&paper::scene(self))
     }
 
     /// Lines of Braille characters that fit the screen's width.
     pub fn text(&self, screen: Screen) -> String {
-        braille::draw(&lay_out(self, &Medium::terminal(screen, self.panels.len())), screen.colour)
+        braille::draw(
+            &lay_out(&self.worded(false), &Medium::terminal(screen, self.panels.len())),
+            screen.colour,
+        )
     }
 }
 

@@ -9,7 +9,7 @@ use tiny_skia::{
 use super::colour::{Rgb, viridis};
 use super::font;
 use super::medium::FONT_SIZE;
-use super::scene::{Align, Image, Mark};
+use super::scene::{Image, Mark};
 use super::shape::{self, Line, Shape};
 use super::svg::BASELINE;
 
@@ -30,15 +30,13 @@ pub fn paint(mark: &Mark, page: Transform, canvas: &mut Pixmap) {
         }
         Mark::Text { at: [x, y], text, align, turned } => {
             let Some(outline) = font::outline(text) else { return };
-            let share_before = match align {
-                Align::Start => 0.0,
-                Align::Middle => 0.5,
-                Align::End => 1.0,
-            };
             let placed = page
                 .pre_translate(*x as f32, *y as f32)
                 .pre_rotate(if *turned { -90.0 } else { 0.0 })
-                .pre_translate((-share_before * FONT_SIZE * font::width(text)) as f32, BASELINE as f32)
+                .pre_translate(
+                    (-align.share_before() * FONT_SIZE * font::width(text)) as f32,
+                    BASELINE as f32,
+                )
                 .pre_scale(FONT_SIZE as f32, FONT_SIZE as f32);
             canvas.fill_path(&outline, &ink(Rgb::default()), FillRule::Winding, placed, None);
         }
@@ -72,7 +70,7 @@ fn ink([red, green, blue]: Rgb) -> Paint<'static> {
     paint
 }
 
-fn parse(data: &str) -> Option<Path> {
+pub fn parse(data: &str) -> Option<Path> {
     let mut path = PathBuilder::new();
     for segment in SimplifyingPathParser::from(data) {
         match segment.ok()? {

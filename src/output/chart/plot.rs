@@ -1,14 +1,12 @@
 //! One panel: its scales, its ticks, and its marks within a given frame.
 
+use super::colour::viridis;
 use super::legend::Legend;
 use super::medium::Medium;
-use super::scale::Scale;
+use super::scale::{MARGIN, Scale, Scales};
 use super::scene::{Align, Edge, Image, Mark, Pen, Rect, Scene, TickMark};
 use super::ticks::{self, Tick};
-use super::{Axis, Panel, Point, Series, Style, curve, map};
-
-/// The room between the data and a frame, as a fraction of their range.
-const MARGIN: f64 = 0.05;
+use super::{Axis, Panel, Point, Series, curve, map};
 
 /// More labels than this clutter an axis however long it is.
 const MOST_LABELS: usize = 8;
@@ -20,6 +18,9 @@ pub struct Plot<'a> {
     x: Scale,
     y: Upright<'a>,
     colour: Option<Upright<'a>>,
+    /// Whether the map has values below the range of its colours, and above it.
+    beyond: [bool; 2],
+    legend: Legend<'a>,
 }
 
 /// An axis that runs upwards. Its ticks do not depend on the frame's width, so they can decide it.
@@ -36,7 +37,8 @@ impl<'a> Upright<'a> {
         let most = (height / (2.0 * medium.line_height)) as usize + 1;
         let ticks = ticks::choose(scale, most.min(MOST_LABELS), medium.notation);
         let numbers = medium.clearance[0] + medium.widest(ticks.iter().map(|tick| tick.label.as_str()));
-        let turned_label = if medium.is_paper { medium.line_height + medium.gap[0] } else { 0.0 };
+        let lines = medium.wrapped(&axis.label, height + medium.gap[1]).len().max(1) as f64;
+        let turned_label = if medium.is_paper { lines * medium.line_height + medium.gap[0] } else { 0.0 };
         Self { label: &axis.label, scale, ticks, reach: [numbers, medium.snap(numbers + turned_label)] }
     }
 
@@ -47,9 +49,12 @@ impl<'a> Upright<'a> {
             _ => (rect.left, -1.0, Align::End),
         };
         if medium.is_paper {
-            let x = side + outwards * (self.reach[0] + 0.75 * medium.line_height);
-            scene
-                .write_turned([x, rect.top + rect.height() / 2.0], &medium.fitted(self.label, rect.height()));
+            let lines = medium.wrapped(self.label, rect.height() + medium.gap[1]);
+            for (k, line) in lines.iter().enumerate() {
+                let out = if edge == Edge::Right { k } else { lines.len() - 1 - k } as f64;
+                let x = side + outwards * (self.reach[0] + (0.75 + out) * medium.line_height);
+                scene.write_turned([x, rect.top + rect.height() / 2.0], line);
+            }
         } else {
             let label = medium.fitted(self.label, medium.width / 2.0);
             let (x, align) =
@@ -70,20 +75,14 @@ impl<'a> Upright<'a> {
 impl<'a> Plot<'a> {
     /// Lines stop short of the frame's sides by `line_margin` of their range.
     pub fn new(panel: &'a Panel, medium: &'a Medium, height: f64, line_margin: f64) -> Self {
-        let mapped = || panel.map.iter().flat_map(|(_, profile)| profile);
-        let drawn = || panel.series.iter().flat_map(|series| &series.points);
-        let has = |styles: &[Style]| panel.series.iter().any(|series| styles.contains(&series.style));
-        let x_margin = if has(&[Style::Markers, Style::LineAndMarkers]) { MARGIN } else { line_margin };
-        let x = Scale::fit(&panel.x, drawn().chain(mapped()).map(|point| point[0]), x_margin);
+        let Scales { x, y, colour, beyond } = Scales::of(panel, line_margin);
+        let upright = |(axis, scale)| Upright::new(axis, scale, medium, height);
+        let (y, colour) = (upright((&panel.y, y)), panel.colour_bar.as_ref().zip(colour).map(upright));
+        Self { panel, medium, x, y, colour, beyond, legend: Legend::new(panel, medium) }
+    }
 
-        let in_view = |point: &&Point| curve::is_inside([x.fraction(point[0]), 0.0]);
-        let heights = drawn().filter(in_view).map(|point| point[1]).chain(panel.map.iter().map(|row| row.0));
-        let y = Scale::fit(&panel.y, heights, if panel.map.is_empty() { MARGIN } else { 0.0 });
-        let colour = panel.colour_bar.as_ref().map(|axis| {
-            let scale = Scale::fit(axis, mapped().filter(in_view).map(|point| point[1]), 0.0);
-            Upright::new(axis, scale, medium, height)
-        });
-        Self { panel, medium, x, y: Upright::new(&panel.y, y, medium, height), colour }
+    pub fn legend(&self) -> &Legend<'a> {
+        &self.legend
     }
 
     /// The room needed to the left of the frame, and to the right.
@@ -126,7 +125,7 @@ impl<'a> Plot<'a> {
             .unwrap_or_else(|| choose(2).into_iter().take(1).collect())
     }
 
-    pub fn draw(&self, scene: &mut Scene, rect: Rect, legend: &Legend) {
+    pub fn draw(&self, scene: &mut Scene, rect: Rect) {
         let medium = self.medium;
         if let Some(colour) = &self.colour {
             self.draw_colour_bar(scene, rect, colour);
@@ -147,7 +146,7 @@ impl<'a> Plot<'a> {
         }
         scene.marks.push(Mark::Frame { rect, ticks });
         for series in &self.panel.series {
-            self.draw_series(scene, rect, series, legend.pen(series));
+            self.draw_series(scene, rect, series, self.legend.pen(series));
         }
     }
 
@@ -197,6 +196,13 @@ impl<'a> Plot<'a> {
         });
         let ticks = axis.label(scene, self.medium, rect, Edge::Right);
         scene.marks.push(Mark::Frame { rect, ticks });
+        // A triangle at an end says that values lie beyond it.
+        let (middle, gap) = (left.midpoint(right), if self.medium.is_paper { 3.0 } else { 0.5 });
+        let ends = [(rect.bottom + gap, 4, first), (rect.top - gap, 2, last)];
+        for ((y, shape, shade), _) in ends.into_iter().zip(self.beyond).filter(|(_, is_passed)| *is_passed) {
+            let pen = Pen { colour: Some(viridis(shade)), stroke: None, marker: Some(shape), key: None };
+            scene.marks.push(Mark::Curve { pieces: vec![vec![[middle, y]]], pen });
+        }
     }
 }
 

@@ -5,12 +5,10 @@ use std::io::{self, Write};
 use rustc_hash::FxHashMap;
 use tiny_skia::{Color, Pixmap, Transform};
 
-use super::Chart;
 use super::colour::{CATEGORIES, Rgb, blend};
-use super::layout::lay_out;
-use super::medium::Medium;
 use super::paint::paint;
 use super::scene::Scene;
+use super::{Chart, paper};
 
 const POINTS_PER_INCH: f64 = 72.0;
 const METRES_PER_INCH: f64 = 0.0254;
@@ -43,8 +41,8 @@ pub fn png(scene: &Scene) -> io::Result<Vec<u8>> {
 
 /// Writes an animation that repeats. The charts must be alike in all but their points and titles.
 pub fn write_gif(charts: impl ExactSizeIterator<Item = Chart>, out: impl Write) -> io::Result<()> {
-    let (medium, count) = (Medium::paper(), charts.len());
-    let mut pixmaps = charts.map(|chart| render(&lay_out(&chart, &medium), SCREEN_DPI)).peekable();
+    let count = charts.len();
+    let mut pixmaps = charts.map(|chart| render(&paper::scene(&chart), SCREEN_DPI)).peekable();
     let size = match pixmaps.peek() {
         Some(Ok((first, _))) => [first.width(), first.height()].map(|side| side as u16),
         _ => return Err(io::Error::other("there is nothing to animate")),
@@ -69,12 +67,12 @@ pub fn write_gif(charts: impl ExactSizeIterator<Item = Chart>, out: impl Write) 
 
 /// The picture, and the resolution that it was given.
 fn render(scene: &Scene, dpi: f64) -> io::Result<(Pixmap, f64)> {
-    let [width, height] = scene.size;
+    let [width, height] = scene.size.map(|side| side * scene.zoom);
     let zoom = dpi / POINTS_PER_INCH * (LARGEST_AREA / (width * height)).sqrt().min(1.0);
-    let mut canvas = Pixmap::new((zoom * width).ceil() as u32, (zoom * height).ceil() as u32)
+    let mut canvas = Pixmap::new((zoom * width).round() as u32, (zoom * height).round() as u32)
         .ok_or_else(|| io::Error::other("the picture has no area"))?;
     canvas.fill(Color::WHITE);
-    let page = Transform::from_scale(zoom as f32, zoom as f32);
+    let page = Transform::from_scale((zoom * scene.zoom) as f32, (zoom * scene.zoom) as f32);
     scene.marks.iter().for_each(|mark| paint(mark, page, &mut canvas));
     Ok((canvas, zoom * POINTS_PER_INCH))
 }

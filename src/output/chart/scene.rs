@@ -3,9 +3,11 @@
 use super::Point;
 use super::colour::Rgb;
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Scene {
     pub size: [f64; 2],
+    /// On paper, the points that one unit of the scene takes.
+    pub zoom: f64,
     /// Later marks cover earlier ones.
     pub marks: Vec<Mark>,
 }
@@ -103,6 +105,23 @@ pub enum Align {
     Start,
     Middle,
     End,
+}
+
+impl Align {
+    /// The share of a text's width that lies before its place.
+    pub fn share_before(self) -> f64 {
+        match self {
+            Self::Start => 0.0,
+            Self::Middle => 0.5,
+            Self::End => 1.0,
+        }
+    }
+}
+
+impl Default for Scene {
+    fn default() -> Self {
+        Self { size: [0.0; 2], zoom: 1.0, marks: Vec::new() }
+    }
 }
 
 impl Scene {

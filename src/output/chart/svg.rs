@@ -2,20 +2,20 @@
 
 use base64::Engine;
 
-use super::Point;
 use super::medium::FONT_SIZE;
-use super::paint;
 use super::scene::{Align, Image, Mark, Rect, Scene};
 use super::shape::{self, Line, Shape};
+use super::{Point, font, paint};
 
 /// How far the baseline lies below the middle of a digit. Many programs ignore `dominant-baseline`.
 pub const BASELINE: f64 = 0.36 * FONT_SIZE;
 
 pub fn document(scene: &Scene) -> String {
-    let [width, height] = scene.size;
+    let [[width, height], [across, down]] =
+        [1.0, scene.zoom].map(|zoom| scene.size.map(|side| (100.0 * zoom * side).round() / 100.0));
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" \
-         width=\"{width}pt\" height=\"{height}pt\" viewBox=\"0 0 {width} {height}\" \
+         width=\"{across}pt\" height=\"{down}pt\" viewBox=\"0 0 {width} {height}\" \
          font-family=\"'DejaVu Sans', Verdana, sans-serif\" font-size=\"{FONT_SIZE}\" \
          stroke-linejoin=\"round\">\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{}</svg>\n",
         scene.marks.iter().map(element).collect::<String>()
@@ -64,6 +64,20 @@ fn label([x, y]: Point, text: &str, align: Align, turned: bool) -> String {
     } else {
         format!("x=\"{x:.2}\" y=\"{:.2}\"", y + BASELINE)
     };
-    let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-    format!("<text {place} text-anchor=\"{anchor}\">{text}</text>\n")
+    let mut level = 0.0;
+    let span = |font::Run { text, size, drop }| {
+        let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+        match drop - std::mem::replace(&mut level, drop) {
+            0.0 => text,
+            fall => format!(
+                "<tspan dy=\"{:.2}\" font-size=\"{:.2}\">{text}</tspan>",
+                fall * FONT_SIZE,
+                size * FONT_SIZE
+            ),
+        }
+    };
+    format!(
+        "<text {place} text-anchor=\"{anchor}\">{}</text>\n",
+        font::runs(text).map(span).collect::<String>()
+    )
 }

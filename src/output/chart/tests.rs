@@ -44,7 +44,7 @@ fn a_spike_thinner_than_a_pixel_has_its_full_height() {
 
 #[test]
 fn painted_text_lies_where_the_layout_puts_it() {
-    let mut scene = scene::Scene { size: [72.0, 72.0], marks: Vec::new() };
+    let mut scene = scene::Scene { size: [72.0, 72.0], ..Default::default() };
     scene.write([60.0, 20.0], "EEEE", scene::Align::End);
     let picture = Pixmap::decode_png(&raster::png(&scene).unwrap()).unwrap();
     let (side, pixels) = (picture.width() as usize, picture.pixels());

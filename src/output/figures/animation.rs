@@ -2,7 +2,7 @@
 
 use super::grouping::{group_sizes, named_line};
 use super::{View, evenly, time_labels};
-use crate::output::chart::{Axis, Chart, Panel, extent};
+use crate::output::chart::{Appearance, Axis, Chart, Panel, extent};
 use crate::solution::Snapshot;
 
 /// The room beside the curves of an animation, and above and below them, as fractions of their ranges.
@@ -10,7 +10,7 @@ const MARGINS: [f64; 2] = [0.02, 0.05];
 
 impl View<'_> {
     /// About `count` charts of the profiles in the course of the run, on axes that stay still.
-    pub fn animation(&self, count: usize) -> Vec<Chart> {
+    pub fn animation(&self, count: usize, appearance: &Appearance) -> Vec<Chart> {
         let frames = if self.solution.trace.frames.is_empty() {
             &self.solution.snapshots
         } else {
@@ -45,12 +45,14 @@ impl View<'_> {
             sizes.iter().map(panel).collect()
         };
         let titles = time_labels(&frames.iter().map(|frame| frame.time).collect::<Vec<_>>());
-        let title = |label| if self.solution.is_steady() { String::new() } else { label };
-        titles
-            .into_iter()
-            .enumerate()
-            .map(|(frame, label)| Chart { title: title(label), panels: panels(frame) })
-            .collect()
+        let chart = |(frame, time): (usize, String)| {
+            let parts = appearance.title.iter().cloned().chain((!self.solution.is_steady()).then_some(time));
+            Chart {
+                title: parts.collect::<Vec<_>>().join(", "),
+                ..appearance.apply(Chart::new(panels(frame)))
+            }
+        };
+        titles.into_iter().enumerate().map(chart).collect()
     }
 }
 

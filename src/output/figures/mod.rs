@@ -1,22 +1,28 @@
 //! The figures of a run, as charts.
 
+mod against;
 mod animation;
 mod grouping;
 mod history;
+mod plots;
 mod profiles;
 mod trajectories;
 
 use super::chart::{Axis, Chart, Panel, Point, extent};
 use crate::diagnostic::Diagnostic;
-use crate::solution::{Column, Snapshot, Solution, spaced};
+use crate::solution::{Column, Snapshot, Solution, increasing, spaced};
 use crate::system::System;
 
+pub use against::{chosen_panels, sides};
 pub use grouping::panels_by_scale;
+pub use plots::Plots;
 pub use profiles::time_labels;
 pub use trajectories::trajectories;
 
 /// Places across a window, since what was straight at full scale need not be under a zoom.
 const WINDOW_PLACES: usize = 300;
+/// Into this many parts a straight piece is cut for axes on which it bends.
+const BENT_PARTS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Figure {
@@ -40,6 +46,18 @@ impl Figure {
             Self::Series => "series",
             Self::Error => "error",
             Self::Steps => "steps",
+        }
+    }
+
+    /// The figure with this name, or with another that people use for it.
+    pub fn named(word: &str) -> Option<Self> {
+        match word {
+            "profile" => Some(Self::Profiles),
+            "map" | "space-time" => Some(Self::Spacetime),
+            "trajectories" => Some(Self::Mesh),
+            "reports" => Some(Self::Series),
+            "errors" => Some(Self::Error),
+            _ => Self::ALL.into_iter().find(|figure| figure.name() == word),
         }
     }
 
@@ -76,6 +94,10 @@ pub struct View<'a> {
     pub snapshots: Vec<&'a Snapshot>,
     /// The part of the domain to show.
     pub window: Option<[f64; 2]>,
+    /// Whether the axes bend what is straight, as logarithmic ones do.
+    pub is_bent: bool,
+    /// The solution at closely spaced times, if it was [solved again](Plots::close_up) for them.
+    pub close_up: &'a [Snapshot],
 }
 
 impl<'a> View<'a> {
@@ -86,7 +108,14 @@ impl<'a> View<'a> {
             columns: solution.columns(),
             snapshots: solution.snapshots.iter().collect(),
             window: None,
+            is_bent: false,
+            close_up: &[],
         }
+    }
+
+    /// The same view of other results.
+    pub fn showing<'b>(&'b self, columns: Vec<Column<'b>>) -> View<'b> {
+        View { columns, snapshots: self.snapshots.clone(), ..*self }
     }
 
     /// The panels of these figures, one after another.
@@ -131,6 +160,10 @@ impl<'a> View<'a> {
             places.extend(spaced([from, to], WINDOW_PLACES));
             places.retain(|x| (from.max(left)..=to.min(right)).contains(x));
             places.sort_by(f64::total_cmp);
+        }
+        if self.is_bent {
+            let parts = places.windows(2).flat_map(|ends| spaced([ends[0], ends[1]], BENT_PARTS + 1));
+            return increasing(parts);
         }
         places
     }

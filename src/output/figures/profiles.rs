@@ -28,7 +28,7 @@ impl View<'_> {
     }
 
     /// One curve for each time.
-    fn family(&self, label: &str, curve: impl Fn(&Snapshot) -> Vec<Point>) -> Panel {
+    pub(super) fn family(&self, label: &str, curve: impl Fn(&Snapshot) -> Vec<Point>) -> Panel {
         let snapshots: Vec<&Snapshot> = evenly(&self.snapshots, MOST_CURVES).copied().collect();
         let times: Vec<f64> = snapshots.iter().map(|snapshot| snapshot.time).collect();
         let (count, [first, last]) = (times.len(), extent(times.iter().copied()).unwrap_or_default());

@@ -6,11 +6,13 @@ use serde_json::json;
 
 use super::Presentation;
 use crate::diagnostic::{brief, counted, exactly};
-use crate::output::chart::{Axis, Chart, Ink, Panel, Series, Style, extent};
+use crate::output::chart::{Axis, Chart, Ink, Panel, Series, Style};
 use crate::output::table::{Cell, Table};
+use crate::solution::increasing;
 use crate::study::sweep::{Outcome, STATUSES, Sweep};
 
-const MOST_PANELS: usize = 6;
+/// A logarithmic axis spans at least this factor: that of a param, and that of a result.
+const LEAST_SPANS: [f64; 2] = [8.0, 100.0];
 /// With more curves than this, colours run along a ramp and the legend leaves them out.
 const MOST_LABELS: usize = 7;
 const MOST_MARKERS: usize = 30;
@@ -149,23 +151,41 @@ impl<'a> SweepTable<'a> {
         };
         let panel = |column: usize| {
             let series: Vec<_> = curves.iter().enumerate().map(|(k, rows)| series(column, k, rows)).collect();
-            let [x, y] = [(across, 0), (column, 1)].map(|(k, part)| {
-                axis(
-                    &self.header[k],
-                    series.iter().flat_map(|series| &series.points).map(|point| point[part]),
-                )
-            });
-            Panel::new(x, y, series)
+            let results = series.iter().flat_map(|series| &series.points).map(|point| point[1]);
+            let y = axis(&self.header[column], results, LEAST_SPANS[1]);
+            Panel::new(axis(&self.header[across], axes[across].1.iter().copied(), LEAST_SPANS[0]), y, series)
         };
-        Chart::new(self.results().take(MOST_PANELS).map(panel).collect())
+        Chart::new(self.results().map(panel).collect())
     }
 }
 
-/// Logarithmic if the values span decades and crowd towards the least.
-fn axis(label: &str, values: impl Iterator<Item = f64> + Clone) -> Axis {
-    let Some([low, high]) = extent(values.clone()) else { return Axis::linear(label) };
-    let crowded = values.clone().filter(|&value| value < 0.2 * high).count();
-    let logarithmic =
-        low > 0.0 && high >= 100.0 * low && 2 * crowded >= values.filter(|value| value.is_finite()).count();
+/// Logarithmic if the values are spaced more evenly so: if the widest gap then takes less of the axis.
+fn axis(label: &str, values: impl Iterator<Item = f64>, least_span: f64) -> Axis {
+    let values = increasing(values.filter(|value| value.is_finite()));
+    let [low, _, .., high] = values[..] else { return Axis::linear(label) };
+    let widest = |warp: fn(f64) -> f64| {
+        values.windows(2).map(|pair| warp(pair[1]) - warp(pair[0])).fold(0.0, f64::max)
+            / (warp(high) - warp(low))
+    };
+    let logarithmic = low > 0.0 && high >= least_span * low && widest(f64::ln) < widest(|value| value);
     Axis { logarithmic, ..Axis::linear(label) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_axis_is_logarithmic_only_for_values_spaced_that_way() {
+        let is_logarithmic = |values: &[f64]| axis("", values.iter().copied(), LEAST_SPANS[0]).logarithmic;
+        let squares: Vec<f64> = (1..=100).map(|k| f64::from(k * k)).collect();
+        for values in [&[1e-5, 1e-4, 1e-2][..], &[1.0, 2.0, 5.0, 10.0, 20.0], &[8.0, 4.0, 2.0, 1.0]] {
+            assert!(is_logarithmic(values), "{values:?}");
+        }
+        for values in
+            [&[0.001, 0.5, 1.0][..], &[0.0, 1.0, 10.0, 100.0], &[1e-3, 1.0], &[1.0, 1.1, 1.21], &squares]
+        {
+            assert!(!is_logarithmic(values), "{values:?}");
+        }
+    }
 }

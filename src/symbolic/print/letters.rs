@@ -4,7 +4,7 @@
 const GREEK: &str = "alpha α beta β gamma γ delta δ epsilon ϵ varepsilon ε zeta ζ eta η theta θ vartheta ϑ \
     iota ι kappa κ lambda λ mu μ mu µ nu ν xi ξ pi π varpi ϖ rho ρ varrho ϱ sigma σ varsigma ς tau τ upsilon υ \
     phi ϕ varphi φ chi χ psi ψ omega ω Gamma Γ Delta Δ Theta Θ Lambda Λ Xi Ξ Pi Π Sigma Σ Upsilon Υ Phi Φ Psi Ψ \
-    Omega Ω Omega \u{2126} varepsilon eps infty inf ell ℓ hbar ħ hbar ℏ aleph ℵ";
+    Omega Ω Omega \u{2126} varepsilon eps infty ∞ infty inf ell ℓ hbar ħ hbar ℏ aleph ℵ";
 /// Letters that look like Latin ones, and those.
 const TWINS: [&str; 2] = ["ΑΒΕΖΗΙΚΜΝΟΡΤΧοℎ\u{212a}", "ABEZHIKMNOPTXohK"];
 /// An accent's command and its combining mark; the letters that have it built in, and those without it.
@@ -39,6 +39,13 @@ pub fn word(text: &str) -> String {
         }
         word => format!(r"\mathrm{{{word}}}"),
     }
+}
+
+/// The letter that a word such as `rho` spells.
+#[cfg_attr(not(feature = "pictures"), allow(dead_code))]
+pub fn letter_named(word: &str) -> Option<char> {
+    let [command, _] = commands().find(|pair| pair.contains(&word))?;
+    commands().find(|pair| pair[0] == command)?[1].chars().next()
 }
 
 /// A character in running text.

@@ -8,6 +8,8 @@ mod phrase;
 use rustc_hash::FxHashMap;
 
 use super::{Axis, Binary, Expr, Graph, Holds, Node, Unary};
+#[cfg_attr(not(feature = "pictures"), allow(unused_imports))]
+pub use letters::letter_named;
 pub use names::{Names, function, symbol, verbatim};
 use phrase::{Binding, Phrase};
 

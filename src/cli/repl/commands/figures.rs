@@ -3,18 +3,19 @@
 use std::io::{self, IsTerminal};
 use std::time::Duration;
 
-use clap::ValueEnum;
-
 use super::{Command, Operand};
 use crate::cli::destination::{self, Destination, Format};
 use crate::cli::export::{self, Export, FORMATS};
+use crate::cli::numbers::{Numbers, split};
 use crate::cli::repl::arguments::{Clauses, from_home, leading_path};
-use crate::cli::repl::request::Request;
+use crate::cli::repl::expression::Solved;
+use crate::cli::repl::request::{Request, appearance, with_look};
 use crate::cli::repl::session::{Outcome, Session, say};
-use crate::cli::{Exit, console, interrupt, messages};
+use crate::cli::{Exit, console, interrupt, progress};
 use crate::output::chart::Chart;
-use crate::output::figures::{Figure, View};
-use crate::problem::Error;
+use crate::output::figures::{Figure, Plots, View, sides};
+use crate::problem::{Changes, Draft, Error};
+use crate::solution::Places;
 
 const FRAME_TIME: Duration = Duration::from_millis(50);
 /// The frames of an animation on a terminal, and where they can only follow one another.
@@ -22,18 +23,20 @@ const FRAMES: [usize; 2] = [101, 3];
 
 pub const PLOT: Command = Command {
     name: "plot",
-    usage: "[FIGURE] [EXPRESSION, ...] [at TIME, ...] [in [FROM, TO]] [log]",
+    usage: "[FIGURE] [EXPRESSION, ...] [at TIME, ...] [in [FROM, TO]] [OPTION]...",
     help: "Draw profiles, time series, the mesh, the error and more
   plot                          every field at the output times
   plot u_x, u^2 at 0.3, 0.75    any expressions, at any times
   plot u in [0.99, 1]           a part of the domain
   plot integral(u), u(0.5, t)   time series; so is `plot u_x at x = 0, 1`
+  plot u_x(0, t) vs u(0, t)     one result against another
   plot series                   every scalar report
   plot spacetime u              a colour map over space and time
   plot mesh                     the paths of the mesh nodes
   plot error                    against the `exact` line, or else the method's estimate
   plot steps                    the step size and the number of elements
-`log` makes the axis of the values logarithmic. `export FILE.svg` saves the last plot.
+The options are `title \"TEXT\"`, `size 8.6x6cm`, `log x, y`, and the limits `xlim 0, 1`, `ylim` and `clim`.
+`log` alone is for the axis of the values. `export FILE.svg` saves the last plot.
 ",
     operand: Operand::Figure,
     action: plot,
@@ -51,7 +54,8 @@ pub const EXPORT: Command = Command {
     name: "export",
     usage: "FILE [ARGUMENTS]",
     help: "Write the last run or plot to a file
-  export a.svg                        the last plot; also .png
+  export a.svg                        the last plot; also .pdf and .png
+  export a.pdf size 3.4               the same, with options of `plot`
   export a.png spacetime u            with the arguments of `plot`
   export a.gif u_x                    with the arguments of `animate`
   export a.csv at 0.5, 1 grid 101     also .json and .npz; or `points 0.1, 0.5`
@@ -64,31 +68,58 @@ pub const EXPORT: Command = Command {
 /// The figure that the arguments start with, unless the problem uses that name itself.
 fn figure<'a>(session: &Session, arguments: &'a str) -> (Option<Figure>, &'a str) {
     let (word, rest) = arguments.split_once(char::is_whitespace).unwrap_or((arguments, ""));
-    let is_taken = ["definition", "report"].iter().any(|kind| session.document.find(kind, word).is_some());
-    match Figure::from_str(word, false) {
-        Ok(figure) if !is_taken => (Some(figure), rest.trim()),
+    match Figure::named(word) {
+        Some(figure) if !session.document.defines(word) && !rest.starts_with("vs ") => {
+            (Some(figure), rest.trim())
+        }
         _ => (None, arguments),
     }
 }
 
 /// The chart for a file, and that for the screen.
 fn charts(session: &Session, arguments: &str) -> Result<[Chart; 2], Error> {
-    let (figure, arguments) = figure(session, arguments);
-    let clauses = Clauses::split(arguments, &["at", "in", "log"]);
+    let ((figure, arguments), document) = (figure(session, arguments), &session.document);
+    let clauses = Clauses::split(arguments, &with_look(&["at", "in"], document));
     let run = session.last_run()?;
-    let request = Request::read(clauses.head, &clauses, &run, &session.document)?;
-    let mut view = request.view();
-    let full = request.chart(&view, figure)?;
-    if full.panels.iter().any(|panel| {
-        panel.y.logarithmic
-            && panel.series.iter().flat_map(|series| &series.points).any(|point| point[1] < 0.0)
-    }) {
-        messages::warning("negative values are left out of a logarithmic axis");
+    let pairs = sides(clauses.head).filter(|_| figure.is_none()).map(|_| {
+        Plots::read(&split(clauses.head, ','), &run.solution.system, &|text| {
+            Solved::read(text, &run, document)
+        })
+    });
+    let pairs = pairs.transpose()?;
+    let request = Request::read(if pairs.is_some() { "" } else { clauses.head }, &clauses, &run, document)?;
+    if pairs.is_some() && !matches!(request.places, Places::Natural) {
+        return Err(PLOT.misuse("with `vs`, name the place in each result, as in `u(0, t)`").into());
     }
+    let solve = |again: &_| progress::solve(again, false, |_| false);
+    let close_up =
+        pairs.as_ref().map(|pairs| pairs.close_up(&run.problem, &run.solution, solve)).unwrap_or_default();
+    let chart =
+        |view: &View| pairs.as_ref().map_or_else(|| request.chart(view, figure), |pairs| pairs.chart(view));
+    let mut view = View { close_up: &close_up, ..request.view() };
+    let full = export::dressed(chart(&view)?, &request.appearance);
     if clauses.get("at").is_none() {
         export::thin_for_screen(&mut view);
     }
-    Ok([full, request.chart(&view, figure)?])
+    Ok([full, request.appearance.apply(chart(&view)?)])
+}
+
+/// The last plot if the arguments only say how it should look, and else the one that they ask for.
+fn picture(session: &Session, arguments: &str) -> Result<Chart, Error> {
+    let clauses = Clauses::split(arguments, &with_look(&[], &session.document));
+    match &session.chart {
+        Some(chart) if arguments.is_empty() => Ok(chart.clone()),
+        Some(chart)
+            if clauses.head.is_empty() && Clauses::split(arguments, &["at", "in"]).head == arguments =>
+        {
+            let (draft, changes) = (&Draft::compile(session.document.source.clone())?, &Changes::default());
+            Ok(export::dressed(
+                chart.clone(),
+                &appearance(&clauses, Numbers { draft, changes }, &session.document)?,
+            ))
+        }
+        _ => charts(session, arguments).map(|[full, _]| full),
+    }
 }
 
 fn plot(session: &mut Session, arguments: &str) -> Outcome {
@@ -98,13 +129,14 @@ fn plot(session: &mut Session, arguments: &str) -> Outcome {
 }
 
 fn animate(session: &mut Session, arguments: &str) -> Outcome {
-    let (run, clauses) = (session.last_run()?, Clauses::split(arguments, &["in"]));
+    let (run, clauses) =
+        (session.last_run()?, Clauses::split(arguments, &with_look(&["in"], &session.document)));
     let request = Request::read(clauses.head, &clauses, &run, &session.document)?;
     let view = request.view();
     Figure::Spacetime.check(&run.solution.system, &view.columns)?;
     let is_live = io::stdout().is_terminal();
     let mut rewind = String::new();
-    for chart in view.animation(FRAMES[usize::from(!is_live)]) {
+    for chart in view.animation(FRAMES[usize::from(!is_live)], &request.appearance) {
         let mut drawing = export::drawing(chart);
         if is_live {
             // Each line clears what is left of the one that it covers. What has scrolled off cannot be covered.
@@ -128,10 +160,7 @@ fn write(session: &mut Session, arguments: &str) -> Outcome {
     let inputs = session.last.as_ref().map(|run| destination::inputs(&run.problem.draft)).unwrap_or_default();
     let destination = Destination::claim(&from_home(&path), FORMATS, &inputs)?;
     let exit = if destination.format.is_still_picture() {
-        let chart = match &session.chart {
-            Some(chart) if arguments.is_empty() => chart.clone(),
-            _ => charts(session, arguments).map(|[full, _]| full)?,
-        };
+        let chart = picture(session, arguments)?;
         destination.write(|out| export::picture(&chart, destination.format, out))
     } else {
         write_run(session, &destination, arguments)?
@@ -144,12 +173,12 @@ fn write(session: &mut Session, arguments: &str) -> Outcome {
 }
 
 fn write_run(session: &Session, destination: &Destination, arguments: &str) -> Outcome {
-    let keywords: &[&str] = match destination.format {
-        Format::Gif => &["in"],
-        Format::Html => &[],
-        _ => &["at", "points", "grid"],
+    let keywords = match destination.format {
+        Format::Gif => with_look(&["in"], &session.document),
+        Format::Html => Vec::new(),
+        _ => vec!["at", "points", "grid"],
     };
-    let (run, clauses) = (session.last_run()?, Clauses::split(arguments, keywords));
+    let (run, clauses) = (session.last_run()?, Clauses::split(arguments, &keywords));
     if destination.format != Format::Gif {
         EXPORT.takes_nothing(clauses.head)?;
     }
@@ -157,6 +186,7 @@ fn write_run(session: &Session, destination: &Destination, arguments: &str) -> O
     let (solution, asked) = (request.solution(), request.view());
     Figure::Profiles.check(&solution.system, &asked.columns)?;
     let view = View { solution: &solution, ..asked };
-    let export = Export { view: &view, problem: &run.problem, places: &request.places, figures: &[] };
+    let (places, appearance) = (&request.places, &request.appearance);
+    let export = Export { view: &view, problem: &run.problem, places, plots: &Plots::default(), appearance };
     Ok(export.to(destination))
 }

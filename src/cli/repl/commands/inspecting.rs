@@ -49,11 +49,11 @@ pub const SHOW: Command = Command {
 };
 
 fn show(session: &mut Session, entry: &str) -> Outcome {
-    let style = if entry == "latex" { Style::Latex } else { Style::Plain };
-    let form = StandardForm::new(&session.document.problem()?.system, style);
+    let problem = session.document.problem()?;
     if matches!(entry, "" | "form" | "latex") {
-        return Ok(say(&form.text()));
+        return Ok(say(&crate::cli::show::text(&problem, entry == "latex")));
     }
+    let form = StandardForm::new(problem.equations(), Style::Plain);
     let name = entry.replace(' ', "");
     let (_, value) = form.entries().find(|(known, _)| *known == name).ok_or_else(|| {
         let names: Vec<&str> = form.entries().map(|(known, _)| known).collect();

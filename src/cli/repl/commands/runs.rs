@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use super::{Command, Operand};
+use crate::cli::export;
 use crate::cli::repl::arguments::{Clauses, without_name};
 use crate::cli::repl::expression::Solved;
-use crate::cli::repl::request::Request;
+use crate::cli::repl::request::{Request, appearance, with_look};
 use crate::cli::repl::run::Run;
 use crate::cli::repl::session::{Outcome, Session, say};
 use crate::diagnostic::{Diagnostic, suggestion};
@@ -38,11 +39,12 @@ pub const RUNS: Command = Command {
 
 pub const OVERLAY: Command = Command {
     name: "overlay",
-    usage: "[RUN ...] [of EXPRESSION, ...] [at TIME] [in [FROM, TO]] [log]",
+    usage: "[RUN ...] [of EXPRESSION, ...] [at TIME] [in [FROM, TO]] [OPTION]...",
     help: "Draw several runs together
   overlay                            every kept run and the last, at the latest time that all reached
   overlay coarse fine of u_x at 0.5
   overlay of integral(u)             time series
+The options are those of `plot`.
 ",
     operand: Operand::Run,
     action: overlay,
@@ -149,7 +151,7 @@ fn snapshots(run: &Run, times: &[f64]) -> Result<Vec<Snapshot>, Error> {
 }
 
 fn overlay(session: &mut Session, arguments: &str) -> Outcome {
-    let clauses = Clauses::split(arguments, &KEYWORDS);
+    let clauses = Clauses::split(arguments, &with_look(&["of", "at", "in"], &session.document));
     let runs = named(session, clauses.head)?;
     let (subjects, end) = (subjects(&clauses, &runs)?, common_end(&runs));
     let mut chart = Chart::default();
@@ -178,9 +180,9 @@ fn overlay(session: &mut Session, arguments: &str) -> Outcome {
             let style = if index % 2 == 0 { Style::Line } else { Style::Dashed };
             chart.panels[k].series.push(Series::new(name, points, style, Ink::Category(index)));
         }
-        chart = request.scaled(chart);
     }
-    Ok(session.show(chart))
+    let appearance = appearance(&clauses, runs[0].1.numbers(), &session.document)?;
+    Ok(session.show(export::dressed(chart, &appearance)))
 }
 
 fn diff(session: &mut Session, arguments: &str) -> Outcome {

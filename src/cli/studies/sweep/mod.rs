@@ -163,7 +163,9 @@ impl Sweep {
 }
 
 fn keeps_rows(outlets: &Outlets, rows: usize) -> Result<bool, Error> {
-    let is_needed = outlets.json || outlets.destinations.iter().any(|to| to.format != Format::Csv);
+    let is_needed = outlets.json
+        || outlets.is_plot_chosen()
+        || outlets.destinations.iter().any(|to| to.format != Format::Csv);
     if is_needed && rows > MAX_KEPT_ROWS {
         return Err(Error::new(format!(
             "JSON and plots take at most {MAX_KEPT_ROWS} rows; write these {rows} as CSV"

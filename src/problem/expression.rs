@@ -1,0 +1,134 @@
+//! An expression that is typed apart from a problem, in its names.
+
+use std::io;
+
+use super::{Error, Source};
+use crate::diagnostic::{Diagnostic, closest, did_you_mean, listed};
+use crate::model::{Measure, Query};
+use crate::solution::{Column, Formula, Solution};
+use crate::symbolic::{Expr, Holds, Var};
+use crate::syntax::ast::Ast;
+use crate::syntax::parse_term;
+use crate::system::System;
+
+/// An expression in the names of a problem.
+pub struct Expression {
+    text: String,
+    pub query: Query,
+    params: Vec<f64>,
+}
+
+/// An expression that a run has all the names of.
+pub struct Solved {
+    pub expression: Expression,
+    /// The run's system, with any params that were added since.
+    system: System,
+}
+
+impl Expression {
+    /// `read` gives the bytes of a table.
+    pub fn read(
+        text: &str,
+        ast: &Ast,
+        read: &mut dyn FnMut(&str) -> io::Result<Vec<u8>>,
+    ) -> Result<Self, Error> {
+        let term = parse_term(text).map_err(|mistake| Error {
+            diagnostics: vec![mistake],
+            source: Source::new("input", text).into(),
+        })?;
+        // A mistake may lie in the term or in a definition, so its span is of no one text.
+        let query = Query::resolve(ast, &term, read).map_err(|mistakes| {
+            mistakes
+                .into_iter()
+                .next()
+                .map_or_else(|| Error::new("this uses a statement that has a mistake"), Error::from)
+        })?;
+        Ok(Self { text: text.to_owned(), params: query.param_values(), query })
+    }
+
+    fn number(&self, expr: Expr) -> f64 {
+        self.query
+            .graph
+            .evaluate(expr, |var| if let Var::Param(k) = var { self.params[k as usize] } else { f64::NAN })
+    }
+
+    pub fn holds(&self, kinds: Holds) -> bool {
+        self.query.graph.holds(self.query.value, kinds)
+    }
+
+    /// Its value, if params alone decide that.
+    pub fn constant(&self) -> Option<f64> {
+        (!self.holds(Holds::UNKNOWN | Holds::X | Holds::T)).then(|| self.number(self.query.value))
+    }
+
+    /// The first name that nothing defines.
+    pub fn symbol(&self) -> Option<&str> {
+        self.query.fields.get(self.query.declared_fields).map(String::as_str)
+    }
+
+    fn undefined(&self, name: &str, system: &System) -> Diagnostic {
+        let query = &self.query;
+        let known = query.fields[..query.declared_fields]
+            .iter()
+            .chain(&query.scalars)
+            .chain(query.params.iter().map(|param| &param.name))
+            .chain(system.model().reports.iter().map(|report| &report.name));
+        let mistake = Diagnostic::new(format!("`{name}` is not defined"));
+        match closest(name, known.map(String::as_str)) {
+            Some(near) => mistake.with_help(did_you_mean(near)),
+            None => mistake,
+        }
+    }
+}
+
+impl Solved {
+    pub fn new(expression: Expression, system: &System) -> Result<Self, Error> {
+        if let Some(name) = expression.symbol() {
+            return Err(expression.undefined(name, system).into());
+        }
+        let (text, measures) = (&expression.text, &expression.query.measures);
+        let is_over_time = measures.iter().any(|measure| matches!(measure, Measure::OverTime { .. }));
+        if is_over_time && Column::all(system).iter().all(|column| column.name != text) {
+            let mistake = Diagnostic::new("a result over time is gathered during a run");
+            return Err(mistake.with_help(format!("add `report name = {text}`, and run it again")).into());
+        }
+        let mut system = system.clone();
+        system.binding.params.clone_from(&expression.params);
+        Ok(Self { expression, system })
+    }
+
+    /// Refuses a solution that has other results than its problem foresaw, as a spectrum that proves complex does.
+    pub fn check_on(&self, solution: &Solution) -> Result<(), Diagnostic> {
+        if solution.has_results_of(&self.system) {
+            return Ok(());
+        }
+        let message = format!("`{}` cannot be taken of this run", self.expression.text);
+        Err(Diagnostic::new(message).with_help(format!("it has {}", listed(solution.names(), "and"))))
+    }
+
+    pub fn is_field(&self) -> bool {
+        self.expression.query.is_field
+    }
+
+    /// The time that it names, as `u(0.5, 1)` does.
+    pub fn time(&self) -> Option<f64> {
+        self.expression.query.time.map(|time| self.expression.number(time))
+    }
+
+    pub fn column(&self) -> Column<'_> {
+        let Expression { text, query, .. } = &self.expression;
+        let named = Column::all(&self.system).into_iter().find(|column| column.name == *text);
+        named.unwrap_or_else(|| Column {
+            name: text,
+            unknown: None,
+            is_field: query.is_field,
+            formula: Formula::in_graph(&self.system, &query.graph, &query.measures, query.value),
+        })
+    }
+}
+
+impl Solution {
+    pub(crate) fn has_results_of(&self, system: &System) -> bool {
+        Column::all(system).iter().map(|column| column.name).eq(self.names())
+    }
+}
