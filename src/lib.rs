@@ -20,7 +20,8 @@
 //! # Ok::<(), escarp::Error>(())
 //! ```
 //!
-//! The default feature `cli` builds the `escarp` command. Without it the crate uses no terminal.
+//! The default feature `cli` builds the `escarp` command, and gives its studies as `Problem::study`. Without it
+//! the crate uses no terminal.
 #![forbid(unsafe_code)]
 
 // A module may use only those above it; `tests/suite/layers.rs` checks this.
@@ -66,6 +67,8 @@ mod output;
 #[doc(hidden)]
 pub mod ide;
 
+mod api;
+
 #[cfg(feature = "cli")]
 mod cli;
 
@@ -75,9 +78,14 @@ mod editors;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 
+#[cfg(feature = "pictures")]
+pub use api::Figure;
+pub use api::{Run, Settings};
+#[cfg(feature = "cli")]
+pub use cli::Study;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::main;
+pub use cli::{main, main_with};
 pub use diagnostic::Diagnostic;
 pub use problem::{Error, Problem};
 pub use solution::{Solution, Stats, Status};

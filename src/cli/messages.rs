@@ -1,5 +1,6 @@
 //! Mistakes, warnings and failures on standard error, with the line of text that each is about.
 
+use std::cell::RefCell;
 use std::{fmt, io};
 
 use miette::{
@@ -18,6 +19,30 @@ const FROM_START: usize = 70;
 /// A message that quotes an enormous name or argument is cut here.
 const LONGEST_MESSAGE: usize = 600;
 const MOST_SHOWN: usize = 60;
+
+thread_local! {
+    /// Within [`collect`].
+    static SAID: RefCell<Option<Said>> = const { RefCell::new(None) };
+}
+
+#[derive(Default)]
+pub struct Said {
+    pub errors: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+/// Keeps the messages that the work gives on this thread, and shows none.
+pub fn collect<T>(work: impl FnOnce() -> T) -> (T, Said) {
+    SAID.set(Some(Said::default()));
+    (work(), SAID.take().unwrap_or_default())
+}
+
+impl Error {
+    /// The mistakes as the `escarp` command shows them, each with its line of the text, without colour.
+    pub fn report(&self) -> String {
+        rendered(&self.source, &self.diagnostics, Severity::Error, false).trim_end().to_owned()
+    }
+}
 
 pub fn mistakes(error: &Error) {
     show(&error.source, &error.diagnostics, Severity::Error);
@@ -46,10 +71,17 @@ pub fn remarks(source: &Source, solution: &Solution) {
 }
 
 fn show(source: &Source, diagnostics: &[Diagnostic], severity: Severity) {
-    if diagnostics.is_empty() {
-        return;
-    }
-    let has_colour = console::has_colour(&io::stderr());
+    SAID.with_borrow_mut(|said| match said {
+        _ if diagnostics.is_empty() => {}
+        Some(Said { errors, warnings }) => {
+            let kept = if severity == Severity::Error { errors } else { warnings };
+            kept.extend(diagnostics.iter().map(|diagnostic| diagnostic.message.clone()));
+        }
+        None => console::tell(&rendered(source, diagnostics, severity, console::has_colour(&io::stderr()))),
+    });
+}
+
+fn rendered(source: &Source, diagnostics: &[Diagnostic], severity: Severity, has_colour: bool) -> String {
     let mut theme = if has_colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
     (theme.characters.error, theme.characters.warning) = ("error:".into(), "warning:".into());
     let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false);
@@ -65,7 +97,7 @@ fn show(source: &Source, diagnostics: &[Diagnostic], severity: Severity) {
     if diagnostics.len() > MOST_SHOWN {
         text += &format!("\nand {} more\n", diagnostics.len() - MOST_SHOWN);
     }
-    console::tell(&text);
+    text
 }
 
 #[derive(Debug)]

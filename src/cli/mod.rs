@@ -20,7 +20,9 @@ mod watch;
 
 #[cfg(fuzzing)]
 pub use repl::fuzzing;
+pub use studies::hosted::Study;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -82,7 +84,11 @@ impl From<Status> for Exit {
 
 /// Runs the command that the process's arguments ask for.
 pub fn main() -> ExitCode {
-    let mut words: Vec<_> = std::env::args_os().collect();
+    main_with(std::env::args_os().collect()).into()
+}
+
+/// The same for these words, of which the first is the command's name. It returns the exit status.
+pub fn main_with(mut words: Vec<OsString>) -> u8 {
     if words.get(1).is_some_and(|word| word.as_encoded_bytes().ends_with(b".pde")) {
         words.insert(1, "run".into());
     }
@@ -92,7 +98,7 @@ pub fn main() -> ExitCode {
         messages::mistakes(&error);
         Exit::Mistake
     });
-    ExitCode::from(exit as u8)
+    exit as u8
 }
 
 impl Command {

@@ -12,7 +12,6 @@ use super::numbers::{MAX_LIST, Numbers, items, points, window};
 use super::setup::{Setup, argument};
 use super::watch::{self, Watch};
 use super::{Exit, console, interrupt, messages, progress, studies};
-use crate::diagnostic::Diagnostic;
 use crate::output::chart::Appearance;
 use crate::output::figures::{Plots, View};
 use crate::output::studies::Presentation;
@@ -21,8 +20,6 @@ use crate::problem::{Error, Problem};
 use crate::solution::{Column, Places, Solution, Status};
 use crate::study::verify::verify;
 
-/// The most values that `--points` or `--grid` may ask for: a CSV file of about 2 GB.
-const MAX_VALUES: usize = 100_000_000;
 /// Values that go to no file are shown in the summary, if they make at most this many rows.
 const MOST_ROWS_SHOWN: usize = 1000;
 
@@ -150,11 +147,7 @@ impl Run {
             (None, None) => return Ok(Places::Natural),
         };
         let rows = problem.system.binding.times.len().max(1) * places.count().unwrap_or(0);
-        let values = rows * (2 + Column::all(&problem.system).len());
-        if values > MAX_VALUES {
-            let message = format!("the output would hold {values} values, and the limit is {MAX_VALUES}");
-            return Err(Diagnostic::new(message).with_help("ask for fewer places or fewer times").into());
-        }
+        Places::check_count(rows * (2 + Column::all(&problem.system).len()))?;
         Ok(places)
     }
 

@@ -7,6 +7,7 @@ mod error;
 mod expression;
 mod forms;
 mod readings;
+mod recall;
 mod source;
 mod spectrum;
 

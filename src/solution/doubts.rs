@@ -32,3 +32,5 @@ impl Doubts {
         &self.cited
     }
 }
+
+super::packed::packed!(Doubts: of_run, cited);

@@ -202,3 +202,6 @@ impl Snapshot {
         disturbed
     }
 }
+
+super::packed::packed!(Estimate: errors, beside_fronts, allowed);
+super::packed::packed!(Measured: results, event, is_conclusive);

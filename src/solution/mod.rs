@@ -9,6 +9,7 @@ mod formula;
 mod history;
 mod nodal;
 mod norms;
+mod packed;
 mod sampling;
 mod snapshot;
 mod state;

@@ -2,6 +2,10 @@
 
 use super::formula::outline;
 use super::{Column, Snapshot, Solution};
+use crate::diagnostic::Diagnostic;
+
+/// The most values that may be asked for at once: a CSV file of about 2 GB.
+const MAX_VALUES: usize = 100_000_000;
 
 /// Where fields are sampled.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +20,14 @@ pub enum Places {
 }
 
 impl Places {
+    pub fn check_count(values: usize) -> Result<(), Diagnostic> {
+        if values <= MAX_VALUES {
+            return Ok(());
+        }
+        let message = format!("the output would hold {values} values, and the limit is {MAX_VALUES}");
+        Err(Diagnostic::new(message).with_help("ask for fewer places or fewer times"))
+    }
+
     /// How many there are at each time, unless the solution decides that.
     #[cfg(feature = "cli")]
     pub fn count(&self) -> Option<usize> {

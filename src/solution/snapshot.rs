@@ -132,3 +132,6 @@ impl Piecewise {
         &mut self.coefficients[(element * self.fields + field) * (self.degree + 1)..][..=self.degree]
     }
 }
+
+super::packed::packed!(Snapshot: time, mesh, fields, rates, globals, global_rates, estimates, tolerances, tallies);
+super::packed::packed!(Piecewise: degree, fields, coefficients);

@@ -4,7 +4,6 @@ use super::counterpart::topic;
 use super::document::Document;
 use crate::cli::numbers::Numbers;
 use crate::cli::progress;
-use crate::diagnostic::{Diagnostic, brief};
 use crate::model::FeatureKind;
 use crate::problem::{Changes, Draft, Error, Problem};
 use crate::solution::{Snapshot, Solution};
@@ -87,42 +86,17 @@ impl Run {
         self.solution.course().pop().expect("a run that computed nothing is not kept")
     }
 
-    /// The solution at these times. It is solved again for those that it did not keep, since an interpolation
-    /// between output times would smear a moving front.
+    /// The solution at these times.
     pub fn at(&self, times: &[f64]) -> Result<Vec<Snapshot>, Error> {
-        let times: Vec<f64> = times.iter().map(|&time| self.covered(time)).collect::<Result<_, _>>()?;
-        let kept = |time: f64| {
-            self.solution.snapshot_at(time).or(Some(self.last()).filter(|last| last.time == time))
-        };
-        let missing: Vec<f64> = times.iter().copied().filter(|&time| kept(time).is_none()).collect();
-        let again = missing.iter().copied().reduce(f64::max).map(|latest| {
-            let problem = self.problem.changed(|changes| changes.times = Some(missing))?;
-            progress::solve(&problem, false, |progress| progress.time() >= latest)
-        });
-        let again = again.transpose()?;
-        let find = |&time: &f64| {
-            kept(time).or_else(|| again.as_ref()?.snapshot_at(time)).cloned().ok_or_else(|| {
-                let why = again.as_ref().and_then(Solution::message).unwrap_or("stopped before it");
-                Error::new(format!("a second solve, for t = {}, {why}", brief(time)))
-            })
-        };
-        times.iter().map(find).collect()
-    }
-
-    fn covered(&self, time: f64) -> Result<f64, Diagnostic> {
-        let [start, _] = self
-            .solution
-            .system
-            .binding
-            .span
-            .ok_or_else(|| Diagnostic::new("a steady problem has no time"))?;
-        let end = self.last().time;
-        // The time of an event may be typed as it was shown.
-        if (start..=end).contains(&time) || time == brief(end).parse().unwrap_or(end) {
-            return Ok(time.min(end));
+        if let Some(beyond) = times
+            .iter()
+            .find_map(|&time| self.solution.covered(time).err())
+            .filter(|_| !self.solution.is_steady())
+        {
+            return Err(beyond.with_help("`continue` takes a run to a later time").into());
         }
-        let [time, start, end] = [time, start, end].map(brief);
-        Err(Diagnostic::new(format!("t = {time} is outside the run, which went from {start} to {end}"))
-            .with_help("`continue` takes a run to a later time"))
+        self.problem.recall(&self.solution, times, |again, latest| {
+            progress::solve(again, false, |progress| progress.time() >= latest)
+        })
     }
 }

@@ -9,7 +9,7 @@ use crate::cli::numbers::{Numbers, split};
 use crate::cli::setup::argument;
 use crate::cli::{Exit, messages};
 use crate::diagnostic::Diagnostic;
-use crate::problem::{Changes, Draft, Error, read_file};
+use crate::problem::{Changes, Draft, Error};
 use crate::study::fit::{Data, Free, fit};
 use crate::study::{Halt, Threads};
 
@@ -40,7 +40,7 @@ impl Perform for Fit {
         let problem = context.draft.bind(changes)?;
         let name = self.data.display().to_string();
         let bytes =
-            read_file(&self.data).map_err(|why| Error::new(format!("cannot read `{name}`: {why}")))?;
+            context.read(&self.data).map_err(|why| Error::new(format!("cannot read `{name}`: {why}")))?;
         let data = Data::read(&name, &bytes, &problem)?;
         data.warnings.iter().for_each(|warning| messages::warning(warning));
         let outlets = context.outlets_beside(std::slice::from_ref(&self.data))?;

@@ -2,18 +2,21 @@
 
 mod dynamics;
 mod fit;
+pub mod hosted;
 mod results;
 mod sweep;
 mod trials;
 
-use std::path::PathBuf;
+use std::io;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand, ValueHint};
 
 use super::setup::{self, Settings};
 use super::{Exit, interrupt, messages};
-use crate::problem::{Changes, Draft, Error};
+use crate::problem::{Changes, Draft, Error, read_file};
 use crate::study::Halt;
+use hosted::Host;
 pub use results::Delivery;
 use results::{Outlets, Results};
 
@@ -57,12 +60,25 @@ pub struct Request<F: Args, S: Args> {
     results: Results,
 }
 
+/// The problem of a study, and the program that it is for, if it is not for a person.
+pub struct Subject<'a> {
+    draft: Draft,
+    host: Option<Host<'a>>,
+}
+
+impl From<Draft> for Subject<'_> {
+    fn from(draft: Draft) -> Self {
+        Self { draft, host: None }
+    }
+}
+
 /// What every study starts from.
 struct Context<'a> {
     draft: &'a Draft,
     changes: Changes,
     results: &'a Results,
     watch: crate::study::Watch<'a>,
+    host: Option<Host<'a>>,
 }
 
 trait Perform: Args {
@@ -71,13 +87,16 @@ trait Perform: Args {
 
 impl Study<File> {
     pub fn execute(&self) -> Result<Exit, Error> {
-        self.execute_on(|File { file }| setup::compile(file)).map(|delivery| delivery.exit)
+        self.execute_on(|File { file }| setup::compile(file).map(Subject::from)).map(|delivery| delivery.exit)
     }
 }
 
 impl<F: Args> Study<F> {
     /// `problem` compiles the problem that the arguments name.
-    pub fn execute_on(&self, problem: impl FnOnce(&F) -> Result<Draft, Error>) -> Result<Delivery, Error> {
+    pub fn execute_on<'a>(
+        &self,
+        problem: impl FnOnce(&F) -> Result<Subject<'a>, Error>,
+    ) -> Result<Delivery, Error> {
         match self {
             Self::Compare(request) => request.execute(problem),
             Self::Converge(request) => request.execute(problem),
@@ -92,18 +111,19 @@ impl<F: Args> Study<F> {
 }
 
 impl<F: Args, S: Args> Request<F, S> {
-    fn execute(&self, problem: impl FnOnce(&F) -> Result<Draft, Error>) -> Result<Delivery, Error>
+    fn execute<'a>(&self, problem: impl FnOnce(&F) -> Result<Subject<'a>, Error>) -> Result<Delivery, Error>
     where
         S: Perform,
     {
-        let draft = problem(&self.problem)?;
+        let Subject { draft, host } = problem(&self.problem)?;
         let changes = self.settings.changes(&draft)?;
         // A study may still mend a mistake, by varying a param.
         if let Ok(compiled) = draft.compiled(&changes) {
             messages::warnings(&draft.source, &compiled.model.warnings);
         }
-        let context =
-            Context { draft: &draft, changes, results: &self.results, watch: &interrupt::watcher() };
+        let signals = interrupt::watcher();
+        let watch = host.map_or(&signals as crate::study::Watch, |host| host.watch);
+        let context = Context { draft: &draft, changes, results: &self.results, watch, host };
         self.study.perform(context).or_else(|halt| halted(halt).map(Delivery::from))
     }
 }
@@ -132,6 +152,10 @@ impl Context<'_> {
 
     fn outlets(&self) -> Result<Outlets, Error> {
         self.outlets_beside(&[])
+    }
+
+    fn read(&self, file: &Path) -> io::Result<Vec<u8>> {
+        self.host.and_then(|host| (host.given)(file)).map_or_else(|| read_file(file), Ok)
     }
 
     fn exit(&self, is_success: bool) -> Exit {

@@ -38,6 +38,8 @@ pub struct Outlets {
     pub json: bool,
     /// Whether standard output is free for a person to read.
     pub is_for_reader: bool,
+    /// Whether the results go back to another program, and nowhere else.
+    pub is_hosted: bool,
     plot: Vec<String>,
     appearance: Appearance,
 }
@@ -46,6 +48,8 @@ pub struct Outlets {
 pub struct Delivery {
     pub exit: Exit,
     pub chart: Option<Chart>,
+    /// For another program.
+    pub kept: Option<Presentation>,
 }
 
 impl Delivery {
@@ -56,7 +60,7 @@ impl Delivery {
 
 impl From<Exit> for Delivery {
     fn from(exit: Exit) -> Self {
-        Self { exit, chart: None }
+        Self { exit, chart: None, kept: None }
     }
 }
 
@@ -64,20 +68,32 @@ impl Context<'_> {
     /// `data` are the files that the study reads besides the problem's own.
     pub(super) fn outlets_beside(&self, data: &[PathBuf]) -> Result<Outlets, Error> {
         let Results { out, json, plot, look } = self.results;
+        let is_hosted = self.host.is_some();
+        if is_hosted && !out.is_empty() {
+            return Err(Error::new("only the command takes `--out`"));
+        }
         let destinations =
             Destination::claim_all(out, FORMATS, &[&inputs(self.draft), data].concat(), *json)?;
-        let is_for_reader = !json && destinations.iter().all(|destination| destination.path.is_some());
+        let is_for_reader =
+            !json && !is_hosted && destinations.iter().all(|destination| destination.path.is_some());
         let appearance = look.read(&Numbers { draft: self.draft, changes: &self.changes })?;
-        Ok(Outlets { destinations, json: *json, is_for_reader, plot: plot.clone(), appearance })
+        Ok(Outlets { destinations, json: *json, is_for_reader, is_hosted, plot: plot.clone(), appearance })
     }
 }
 
 impl Outlets {
-    pub fn is_plot_chosen(&self) -> bool {
-        !self.plot.is_empty()
+    /// Whether some of them need the whole table at once.
+    pub fn need_all_rows(&self) -> bool {
+        let is_written_whole = self.destinations.iter().any(|to| to.format != Format::Csv);
+        self.json || self.is_hosted || !self.plot.is_empty() || is_written_whole
     }
 
     pub fn deliver(&self, mut presentation: Presentation) -> Delivery {
+        if self.is_hosted {
+            presentation.warnings.iter().for_each(|warning| messages::warning(warning));
+            presentation.chart = self.appearance.apply(presentation.chart);
+            return Delivery { kept: Some(presentation), ..Exit::Success.into() };
+        }
         // A slip in `--plot` costs none of the work: the usual panels are drawn.
         let mut exit = Exit::Success;
         match chosen_panels(&presentation.chart, &items(&self.plot)) {
@@ -107,7 +123,7 @@ impl Outlets {
             exit = exit.max(console::print(&presentation.text));
         }
         presentation.warnings.iter().for_each(|warning| messages::warning(warning));
-        Delivery { exit, chart: presentation.has_picture().then_some(presentation.chart) }
+        Delivery { exit, chart: presentation.has_picture().then_some(presentation.chart), kept: None }
     }
 }
 

@@ -1,13 +1,9 @@
 //! The studies, on the current problem, with the options that they have on the command line.
 
-use clap::error::ErrorKind;
-use clap::{Args, Parser};
-
 use super::{Command, Operand};
 use crate::cli::repl::arguments::words;
 use crate::cli::repl::session::{Outcome, Session, say};
-use crate::cli::studies::Study;
-use crate::diagnostic::Diagnostic;
+use crate::cli::studies::hosted::{Line, NoFile};
 use crate::problem::Draft;
 
 pub const COMPARE: Command = Command {
@@ -92,33 +88,19 @@ As in `response V logspace(-2, 4, 61)`. `response --help` lists the options.
     },
 };
 
-#[derive(Parser)]
-#[command(no_binary_name = true, bin_name = "")]
-struct Line {
-    #[command(subcommand)]
-    study: Study<NoFile>,
-}
-
-#[derive(Args)]
-struct NoFile;
-
 /// The words before the first option need none: `implied` gives it, from the word's place.
 fn study(session: &mut Session, name: &str, text: &str, implied: fn(usize) -> &'static str) -> Outcome {
     let mut words = words(text);
     for (k, word) in words.iter_mut().take_while(|word| !word.starts_with('-')).enumerate() {
         *word = format!("{}={word}", implied(k));
     }
-    let line = match Line::try_parse_from([name.to_owned()].into_iter().chain(words)) {
+    let line = Line::read([name].into_iter().chain(words.iter().map(String::as_str)));
+    let line = match line.map_err(|mistake| mistake.with_help(format!("`help {name}` explains it")))? {
         Ok(line) => line,
-        Err(help) if help.kind() == ErrorKind::DisplayHelp => return Ok(say(&help.to_string())),
-        Err(mistake) => {
-            let text = mistake.to_string();
-            let cause = text.trim_start_matches("error:").split("\n\n").next().unwrap_or_default();
-            let cause = cause.split_whitespace().collect::<Vec<_>>().join(" ");
-            return Err(Diagnostic::new(cause).with_help(format!("`help {name}` explains it")).into());
-        }
+        Err(help) => return Ok(say(&help)),
     };
-    let delivery = line.study.execute_on(|NoFile| Draft::compile(session.document.source.clone()))?;
+    let delivery =
+        line.study.execute_on(|NoFile| Draft::compile(session.document.source.clone()).map(Into::into))?;
     session.chart = delivery.chart.or(session.chart.take());
     Ok(delivery.exit)
 }

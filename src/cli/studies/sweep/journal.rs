@@ -24,6 +24,7 @@ pub struct Journal {
     kept: u64,
     screen: Screen,
     bar: ProgressBar,
+    is_quiet: bool,
 }
 
 /// What standard output gets.
@@ -60,6 +61,7 @@ impl Journal {
             kept: 0,
             screen,
             bar: ProgressBar::hidden(),
+            is_quiet: outlets.is_hosted,
         })
     }
 
@@ -88,6 +90,9 @@ impl Journal {
             }
         }
         self.show(std::slice::from_ref(&self.header))?;
+        if self.is_quiet {
+            return Ok(());
+        }
         let style =
             ProgressStyle::with_template("{pos}/{len} {wide_bar} {eta} left").map_err(io::Error::other)?;
         self.bar = ProgressBar::new(count as u64).with_style(style).with_position(done as u64);

@@ -11,7 +11,6 @@ use clap::Args;
 
 use super::results::Outlets;
 use super::{Context, Delivery, OneMethod, Perform};
-use crate::cli::destination::Format;
 use crate::cli::numbers::Numbers;
 use crate::cli::setup::argument;
 use crate::cli::{Exit, messages};
@@ -163,9 +162,7 @@ impl Sweep {
 }
 
 fn keeps_rows(outlets: &Outlets, rows: usize) -> Result<bool, Error> {
-    let is_needed = outlets.json
-        || outlets.is_plot_chosen()
-        || outlets.destinations.iter().any(|to| to.format != Format::Csv);
+    let is_needed = outlets.need_all_rows();
     if is_needed && rows > MAX_KEPT_ROWS {
         return Err(Error::new(format!(
             "JSON and plots take at most {MAX_KEPT_ROWS} rows; write these {rows} as CSV"

@@ -1,0 +1,134 @@
+"""A solution, as a function of place and time."""
+
+import csv
+import io
+import json
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._convert import Array, doubles, real
+
+
+class Run:
+    """What `Problem.solve` computed.
+
+    `run["loss"]` is a scalar result at the output times, and `run("u_x", x, t)` any expression anywhere.
+    """
+
+    __module__ = "escarp"
+
+    status: str
+    """`done`, `stopped` by a `stop when`, or `failed`."""
+    message: str | None
+    """Why it failed."""
+    warnings: list[str]
+    """Every reason to doubt the results."""
+
+    def __init__(self, native: _native.Run) -> None:
+        self._native = native
+        self.status, self.message, self.warnings = native.outcome()
+
+    @property
+    def times(self) -> Array:
+        """The output times that were reached. A steady problem has one, which is 0."""
+        return np.frombuffer(self._native.times())
+
+    @property
+    def names(self) -> list[str]:
+        """The unknowns and the reports."""
+        return self._native.names()
+
+    @property
+    def params(self) -> dict[str, float]:
+        """The value that each param had."""
+        return dict(self._native.problem().params())
+
+    @property
+    def estimates(self) -> dict[str, Array]:
+        """The estimated error in each unknown and report at the output times, in its own units."""
+        return {name: np.array(errors, dtype=float) for name, errors in self.summary["estimates"].items()}
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """What `escarp run --json` prints, with `t_end`, `stats` and the `errors` against `exact` lines."""
+        return dict(json.loads(self._native.json()))
+
+    def __getitem__(self, expression: str) -> Array:
+        """A scalar result, or any expression that does not vary in space, at each of the output times."""
+        return np.frombuffer(self._native.evaluate(expression, None, None))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.names
+
+    def __call__(self, expression: str, x: ArrayLike | None = None, t: ArrayLike | None = None) -> Array:
+        """Any expression that a report could hold, at every one of the places `x` at each of the times `t`.
+
+        The shape is that of `t` followed by that of `x`. Without `t`, there is a row for each output time.
+        Any other time takes a second solve, so ask for all of them at once. What does not vary in space needs
+        no `x`. A place outside the domain gives NaN.
+        """
+        values = np.frombuffer(self._native.evaluate(expression, doubles(t), doubles(x)))
+        across = () if x is None else real(x).shape
+        rows = real(t).shape if t is not None else (-1 if values.size else len(self.times),)
+        return values.reshape(rows + across)[()]
+
+    def to_pandas(self, x: ArrayLike | None = None) -> Any:
+        """The CSV file of `escarp run` as a data frame, with a row for each output time and place.
+
+        Without `x`, the places are close enough to show every layer, and differ from time to time.
+        """
+        import pandas as pd
+
+        # Not every version of pandas reads each digit back.
+        header, *rows = csv.reader(io.TextIOWrapper(self._file("csv", x), encoding="utf-8"))
+        return pd.DataFrame([[float(cell or "nan") for cell in row] for row in rows], columns=header)
+
+    def to_xarray(self, x: ArrayLike | None = None) -> Any:
+        """Every unknown and report as a dataset over `t` and the space variable, at the places `x`.
+
+        Without `x`, places that differ from time to time lie along the dimension `place`.
+        """
+        import xarray as xr
+
+        with np.load(self._file("npz", x)) as file:
+            arrays = dict(file)
+        time = ("t",) if "t" in arrays else ()
+        space = list(arrays)[len(time)]
+        dims = (*time, space if arrays[space].ndim == 1 else "place")
+        coords = {
+            name: (dims[-arrays[name].ndim :] if name == space else time, arrays.pop(name))
+            for name in (*time, space)
+        }
+        results = {name: (dims[: values.ndim], values) for name, values in arrays.items()}
+        return xr.Dataset(results, coords, attrs=self.params)
+
+    def plot(self, *plots: str, ax: Any = None) -> Any:
+        """Draws with matplotlib what `--plot` would, such as `"spacetime"`, `"u_x"` or `"i vs E"`.
+
+        By default these are the profiles. It returns the axes, or an array of them for several panels, and
+        draws in `ax` if that is given.
+        """
+        from ._drawing import draw
+
+        return draw(self._native.figure(list(plots)).json(), ax)
+
+    def _file(self, extension: str, x: ArrayLike | None) -> io.BytesIO:
+        return io.BytesIO(self._native.write(extension, doubles(x)))
+
+    def __repr__(self) -> str:
+        return self._native.text().rstrip()
+
+    def _repr_svg_(self) -> str | None:
+        return self._native.figure([]).svg() if self.times.size else None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        problem = self._native.problem()
+        return _restore, (problem.text(), dict(problem.tables()), self._native.store())
+
+
+def _restore(text: str, tables: dict[str, bytes], stored: bytes) -> Run:
+    return Run(_native.Problem.parse(text, tables).restore(stored))

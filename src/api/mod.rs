@@ -1,0 +1,89 @@
+//! What a program that embeds the library needs beyond [`Problem`] and [`crate::Solution`]: any expression at any
+//! place and time, figures, files, and runs that can be stored.
+
+#[cfg(feature = "pictures")]
+mod figure;
+mod run;
+
+use std::io;
+use std::path::Path;
+
+#[cfg(feature = "pictures")]
+pub use figure::Figure;
+pub use run::Run;
+
+use crate::output::{restated, written};
+use crate::problem::{Changes, Draft, Error, Problem, Source, read_file};
+
+/// Changes to a problem that are judged together. See [`Problem::with`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// As for [`Problem::set`].
+    pub params: Vec<(String, f64)>,
+    /// As for [`Problem::set_method`].
+    pub method: Option<String>,
+    /// The method's tolerance.
+    pub tol: Option<f64>,
+    /// As for [`Problem::set_times`].
+    pub times: Option<Vec<f64>>,
+}
+
+impl Problem {
+    /// Like [`Problem::load`], but a table for which `given` has bytes is not read from its file.
+    pub fn load_with(path: impl AsRef<Path>, given: impl Fn(&str) -> Option<Vec<u8>>) -> Result<Self, Error> {
+        Self::beside(Source::load(path.as_ref())?, given)
+    }
+
+    /// The same for a text. Its other tables are found from the current folder.
+    pub fn parse_beside(text: &str, given: impl Fn(&str) -> Option<Vec<u8>>) -> Result<Self, Error> {
+        Self::beside(Source::new("", text), given)
+    }
+
+    fn beside(source: Source, given: impl Fn(&str) -> Option<Vec<u8>>) -> Result<Self, Error> {
+        let mut read =
+            |table: &str| given(table).map_or_else(|| read_file(&source.beside(table)), io::Result::Ok);
+        Draft::compile_with(source.clone(), &mut read)?.bind(Changes::default())
+    }
+
+    /// The problem with several changes at once, of which some alone might be a mistake.
+    ///
+    /// ```
+    /// let text = "param a = 0; param b = 1; x in [a, b]; u_xx = 0; u(a) = 0; u(b) = 1";
+    /// let mut settings = escarp::Settings::default();
+    /// settings.params = vec![("a".into(), 2.0), ("b".into(), 3.0)];
+    /// let moved = escarp::Problem::parse(text)?.with(settings)?;
+    /// assert!(moved.text().starts_with("param a = 2; param b = 3"));
+    /// # Ok::<(), escarp::Error>(())
+    /// ```
+    pub fn with(&self, Settings { params, method, tol, times }: Settings) -> Result<Self, Error> {
+        if params.is_empty() && method.is_none() && tol.is_none() && times.is_none() {
+            return Ok(self.clone());
+        }
+        self.changed(|changes| {
+            params.iter().for_each(|(name, value)| changes.set(name, *value));
+            changes.method = method.or(changes.method.take());
+            changes.options.extend(tol.map(|tol| ("tol", tol)));
+            changes.times = times.or(changes.times.take());
+        })
+    }
+
+    /// The text with any changes written in. With the [tables](Problem::tables), it gives the same problem again.
+    pub fn text(&self) -> String {
+        restated::text(self)
+    }
+
+    /// Each file that a `table` names, with the bytes that it had.
+    pub fn tables(&self) -> Vec<(&str, Vec<u8>)> {
+        self.draft
+            .tables
+            .iter()
+            .filter_map(|name| Some((name.as_str(), self.draft.table(name).ok()?)))
+            .collect()
+    }
+
+    /// The equations as they were written, in an `align*` block of LaTeX.
+    pub fn latex(&self) -> String {
+        written::latex(self)
+    }
+}
