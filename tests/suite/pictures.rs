@@ -139,6 +139,9 @@ fn labels_and_titles_stay_text_and_other_names_become_symbols() {
     assert!(["&lt;T&gt; rho_x", "pi&amp;mu", "ρ"].iter().all(|label| labels(&svg).contains(label)), "{svg}");
     assert!(labels(&svg).ends_with(&["Time (s)", "0.5", "1"]), "{svg}");
 
+    folder.escarp("run problem.pde -o a.html").exits(0);
+    assert!(folder.read("a.html").contains(r#""labels":["x","Time (s)"]"#));
+
     folder.write("problem.pde", format!("{HEAT}{labelled}; label rho = \"Mass\"; report twice = 2*rho"));
     folder.escarp("sweep problem.pde --vary eta=1,2 -o a.svg").exits(0);
     assert!(["Mass", "η"].iter().all(|label| labels(&folder.read("a.svg")).contains(label)));

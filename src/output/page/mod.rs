@@ -8,6 +8,7 @@ mod parabolas;
 use base64::Engine;
 use serde_json::{Value, json};
 
+use super::chart::Labels;
 use super::figures::{View, evenly, trajectories};
 use super::restated;
 use crate::problem::Problem;
@@ -45,14 +46,16 @@ pub fn html(problem: &Problem, solution: &Solution) -> String {
 /// A run as the viewer takes it: the output times, and at most `most_frames` of its trace.
 pub fn data(problem: &Problem, solution: &Solution, most_frames: usize) -> Value {
     let (view, frames) = (View::of(solution), frames(solution, most_frames, MOST_NUMBERS));
+    let labels = Labels::of(problem.draft.expansion().ast());
+    let label = |name: &str| labels.get(name).unwrap_or_else(|| name.to_owned());
     let field = |column: &Column| {
         let profiles: Value = frames.iter().map(|frame| profile(column, frame)).collect();
-        json!({ "name": column.name, "label": column.name, "profiles": profiles })
+        json!({ "name": column.name, "label": label(column.name), "profiles": profiles })
     };
     let scalar = |column: &Column| {
         let values: Vec<f64> = frames.iter().map(|frame| column.formula.scalar(frame)).collect();
         let is_level = level::is_level(&column.formula, &frames, &values);
-        json!({ "name": column.name, "label": column.name, "values": encode(values), "isLevel": is_level })
+        json!({ "name": column.name, "label": label(column.name), "values": encode(values), "isLevel": is_level })
     };
     let is_output = |&frame: &usize| solution.snapshot_at(frames[frame].time).is_some();
     let outputs: Vec<usize> = (0..frames.len()).filter(is_output).collect();
@@ -63,7 +66,7 @@ pub fn data(problem: &Problem, solution: &Solution, most_frames: usize) -> Value
         "notes": heading::notes(solution, frames.len()),
         "problem": restated::text(problem),
         "space": space.name,
-        "labels": [space.name, "t"],
+        "labels": [label(&space.name), label("t")],
         "periodic": space.periodic,
         "times": encode(frames.iter().map(|frame| frame.time)),
         "outputs": evenly(&outputs, MOST_BEHIND).copied().collect::<Value>(),
