@@ -41,6 +41,8 @@ pub fn without_spikes(profiles: &[&[Point]], x: Scale) -> Option<[f64; 2]> {
     const PLACES: usize = 200;
     /// The share of the times, and of the area, that a spike may have.
     const SHARES: [f64; 2] = [0.04, 0.01];
+    /// The share of the area that its flanks may have, which are nothing more to see.
+    const FLANKS: f64 = 0.05;
     /// What lies beside it must vary by this much of it, or else may be only the solver's error.
     const NOISE: [f64; 2] = [1e-6, 1e-4];
     let edges = x.edges(PLACES);
@@ -53,7 +55,8 @@ pub fn without_spikes(profiles: &[&[Point]], x: Scale) -> Option<[f64; 2]> {
     let lasting = quantiles([0, 1].map(|end| ranges.iter().map(|range| range[end]).collect()), SHARES[0]);
     let range = narrowed(whole, lasting, NOISE[0] * width(early));
     let values: Vec<f64> = rows.concat().into_iter().filter(|value| value.is_finite()).collect();
-    let range = narrowed(range, quantiles([values.clone(), values], SHARES[1]), NOISE[1] * width(range));
+    let [bulk, core] = [SHARES[1], FLANKS].map(|share| quantiles([values.clone(), values.clone()], share));
+    let range = if width(core) > NOISE[1] * width(range) { narrowed(range, bulk, 0.0) } else { range };
     Some([0, 1].map(|end| {
         if range[end] == whole[end] { [f64::NEG_INFINITY, f64::INFINITY][end] } else { range[end] }
     }))
