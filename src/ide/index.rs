@@ -99,7 +99,9 @@ impl Index {
     }
 
     pub(super) fn occurrence_at(&self, at: usize) -> Option<&Occurrence> {
-        self.occurrences.iter().find(|found| found.word.as_ref().is_some_and(|word| touches(word, at)))
+        let begun = &self.occurrences[..self.occurrences.partition_point(|found| found.name.start <= at)];
+        let (last, word) = begun.iter().rev().find_map(|found| Some((found, found.word.as_ref()?)))?;
+        touches(word, at).then_some(last)
     }
 
     /// It may be one that does not parse.

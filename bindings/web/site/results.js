@@ -13,6 +13,8 @@ export class Results {
   /** Counts the problems that were opened. A new one's picture starts from the whole domain and the last time. */
   #opened = 0;
   #shown = -1;
+  /** Whether the text has changed since it was last sent to be solved. */
+  #isBehind = false;
 
   constructor() {
     byId("stop").onclick = () => this.#solver.stop();
@@ -29,13 +31,15 @@ export class Results {
 
   /** The text has changed, and will be solved when the typing pauses. */
   expect() {
+    this.#isBehind = true;
     this.#say("solving", "");
   }
 
   /** @param {string} text */
   solve(text) {
     const opened = this.#opened;
-    this.expect();
+    this.#isBehind = false;
+    this.#say("solving", "");
     this.#solver.solve(text, {
       onProgress: ({ fraction, time }) => {
         byId("running").hidden = false;
@@ -60,7 +64,7 @@ export class Results {
   /** @param {State} state @param {string} message */
   #end(state, message) {
     byId("running").hidden = true;
-    this.#say(state, message);
+    if (!this.#isBehind) this.#say(state, message);
   }
 
   /** @param {State} state @param {string} message */

@@ -24,10 +24,9 @@ export class Solver {
 
   /** @param {string} text @param {Listener} listener */
   solve(text, listener) {
-    const isFirstToWait = this.#next === null;
     this.#next = { text, listener };
     if (!this.#running) this.#work();
-    else if (isFirstToWait) this.#abandonIn(this.#running.since + PATIENCE_MILLISECONDS - performance.now(), SUPERSEDED);
+    else this.#abandonIn(this.#running.since + PATIENCE_MILLISECONDS - performance.now(), SUPERSEDED);
   }
 
   /** The run ends with what it has computed. */
