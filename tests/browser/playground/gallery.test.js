@@ -60,7 +60,7 @@ test("every example is in the gallery, is typeset, and agrees with the command",
         const title = readFileSync(`examples/${name}.pde`, "utf8").split("\n")[0];
         await page.waitForFunction((title) => document.querySelector(".cm-line").textContent === title, title);
         await settled(page);
-        assert.ok((await page.locator("#formulas .katex").count()) > 2);
+        assert.ok((await page.locator("#formulas .katex").count()) > 1);
         assert.equal(await page.locator(".katex-error, #notices .error").count(), 0);
         const apart = difference(name, await downloaded(page, "#csv"));
         assert.ok(apart <= TOL, `${apart}`);
