@@ -2,9 +2,10 @@
 
 pub use crate::cli::fuzzing::repl;
 use crate::output::show::StandardForm;
+use crate::problem::Problem;
 use crate::symbolic::print::Style;
+use crate::syntax;
 use crate::table::{self, Sheet};
-use crate::{Problem, syntax};
 
 /// Everything from a `.pde` file's bytes to a problem that is ready to solve, and its standard form.
 pub fn problem(bytes: &[u8]) {
