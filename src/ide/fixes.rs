@@ -25,7 +25,7 @@ impl Index {
                 Some(self.appended(quoted))
             }
             (_, quoted) if quoted.ends_with(" = ...") => self.declared(diagnostic.range()?, quoted),
-            (lead, quoted) if quoted.contains('*') && lead.contains("product") => {
+            (_, quoted) if quoted.contains('*') && parts.iter().any(|part| part.contains("product")) => {
                 self.multiplied(diagnostic.range()?, quoted)
             }
             (lead, quoted) if RESPELLINGS.iter().any(|phrase| lead.ends_with(phrase)) => {
