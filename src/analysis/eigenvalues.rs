@@ -71,8 +71,10 @@ pub fn eigenvalues(
                 wave = rest;
             }
         }
-        let (wave, error) =
-            (normalized(state, &wave, pair.field), [error, pair.roughness.worst().max(1e-10)]);
+        let (wave, error) = (
+            normalized(state, &wave, &state.along(system, pair.field)),
+            [error, pair.roughness.worst().max(1e-10)],
+        );
         let parts = wave.0.clone().map(|part| state.with_values(part).snapshot(system, None));
         waves.push(wave);
         modes.push(Mode { value, errors: error, parts });
@@ -100,13 +102,12 @@ fn weighted(pencil: &Pencil, a: &Wave, b: &Wave) -> Complex {
     cells(shape).map(on).sum()
 }
 
-fn normalized(state: &State, wave: &Wave, field: usize) -> Wave {
-    let (mesh, rule, peak) = (state.mesh(), &state.space().element().rule, wave.peak(field));
-    let on = |e: usize| {
-        0.5 * mesh.length(e)
-            * rule.on(-1.0, 1.0).map(|(s, w)| w * wave.at(e, field, s).norm_sqr()).sum::<f64>()
+fn normalized(state: &State, wave: &Wave, along: &[(usize, usize, f64)]) -> Wave {
+    let (rule, peak) = (&state.space().element().rule, wave.peak(along));
+    let on = |&(e, field, length): &(usize, usize, f64)| {
+        0.5 * length * rule.on(-1.0, 1.0).map(|(s, w)| w * wave.at(e, field, s).norm_sqr()).sum::<f64>()
     };
-    wave.times(peak.conj() / (peak.modulus() * (0..mesh.elements()).map(on).sum::<f64>().sqrt()))
+    wave.times(peak.conj() / (peak.modulus() * along.iter().map(on).sum::<f64>().sqrt()))
 }
 
 /// The first reason why the model is no eigenvalue problem in this param. `span` is the statement that asks for one.

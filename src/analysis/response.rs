@@ -15,6 +15,7 @@ use super::steady::{Newton, Point, fixed_places, steady_state};
 use super::{Control, FAR_OFF, Family, Stop, greatest, results};
 use crate::diagnostic::{Diagnostic, brief, rounded};
 use crate::discretization::DofVector;
+use crate::model::Regions;
 use crate::numerics::banded::Complex;
 use crate::solution::{Column, Snapshot};
 use crate::system::System;
@@ -130,8 +131,15 @@ impl Input<'_> {
 
     /// A moving place would bring terms in its speed, which the equations of a fixed one lack.
     fn check_places(&self) -> Result<(), Stop> {
-        let moved = self.changed_by(self.first_step).map(|beside| fixed_places(&beside.system, false));
-        if moved.is_none_or(|moved| moved == fixed_places(&self.point.system, false)) {
+        let places = |system: &System| {
+            let (model, scalars) = (system.model(), self.point.state.values().boundary());
+            let of_regions = |own: &Regions| {
+                own.places_at(&model.graph, &system.binding.params, system.span()[0], scalars)
+            };
+            (fixed_places(system, false), model.regions.as_ref().map(of_regions))
+        };
+        let moved = self.changed_by(self.first_step).map(|beside| places(&beside.system));
+        if moved.is_none_or(|moved| moved == places(&self.point.system)) {
             return Ok(());
         }
         let message = format!("the input `{}` moves an end of the domain, or a jump in it", self.name);

@@ -5,6 +5,7 @@ use super::equations::Equations;
 use super::state::State;
 use super::steady::{Point, steady_state};
 use super::{Control, Stop, results};
+use crate::discretization::DofVector;
 use crate::numerics::banded::Complex;
 use crate::solution::{Formula, Snapshot};
 use crate::symbolic::Var;
@@ -47,13 +48,13 @@ pub fn stability(system: &System, count: usize, control: Control) -> Result<Stab
         Ok(Equations::new(system, state, control.tol()).pencil(state))
     })?;
     let (state, mut rates) = (spectrum.state(), Vec::new());
-    let steady = state.snapshot(system, None);
     // An estimate may be small by chance, so a sign is trusted only well beyond it.
     let side = |value: Complex, error: f64| value.re / (3.0 * error).max(1e-4 * spectrum.allowed());
     for (pair, &error) in spectrum.pairs().iter().zip(spectrum.errors()) {
-        let mode = pair.mode.times(pair.mode.peak(pair.field).inv());
-        let [real, imaginary] = mode.0.map(|part| on_mesh_of(&steady, system, &state.with_values(part)));
-        let field = Formula::unknown(system, Var::value(pair.field));
+        let mode = pair.mode.times(pair.mode.peak(&state.along(system, pair.field)).inv());
+        let [real, imaginary] = mode.0.map(|part| on_mesh_of(state, system, part));
+        let whole = system.model().regions.as_ref().and_then(|regions| regions.whole_of(pair.field));
+        let field = Formula::unknown(system, Var::value(whole.unwrap_or(pair.field)));
         let places = field.outline(&real);
         let parts = field.sample(&real, &places).into_iter().zip(field.sample(&imaginary, &places));
         let mode = places.into_iter().zip(parts.map(|(re, im)| Complex::new(re, im))).collect();
@@ -77,6 +78,7 @@ pub fn stability(system: &System, count: usize, control: Control) -> Result<Stab
 }
 
 /// A disturbance's own scalars say nothing of where the ends are.
-fn on_mesh_of(steady: &Snapshot, system: &System, disturbance: &State) -> Snapshot {
-    Snapshot { mesh: steady.mesh.clone(), ..disturbance.snapshot(system, None) }
+fn on_mesh_of(steady: &State, system: &System, mut disturbance: DofVector) -> Snapshot {
+    disturbance.boundary_mut().copy_from_slice(steady.values().boundary());
+    steady.with_values(disturbance).snapshot(system, None)
 }

@@ -84,7 +84,27 @@ impl State {
             }
         }
         let plain = Snapshot::of_fields(time, mesh, piecewise(&self.values));
-        Snapshot { rates: Some(at_fixed_places), globals, global_rates, ..plain }
+        Snapshot { rates: Some(at_fixed_places), globals, global_rates, ..plain }.unfolded(system)
+    }
+
+    /// From left to right, the elements of the whole field that this one is a piece of: each with its piece, and its length.
+    pub fn along(&self, system: &System, field: usize) -> Vec<(usize, usize, f64)> {
+        let (model, mesh, count) = (system.model(), self.mesh(), self.mesh().elements());
+        let Some((regions, whole)) = model.regions.as_ref().and_then(|own| Some((own, own.whole_of(field)?)))
+        else {
+            return (0..count).map(|element| (element, field, mesh.length(element))).collect();
+        };
+        let places =
+            regions.places_at(&model.graph, &system.binding.params, system.span()[0], self.values.boundary());
+        let of_piece = |piece: usize| {
+            let region = regions.of_field[piece];
+            let (length, elements) = (
+                places[region + 1] - places[region],
+                (0..count).map(move |k| [k, count - 1 - k][region % 2]),
+            );
+            elements.map(move |element| (element, piece, length * mesh.length(element)))
+        };
+        model.pieces(whole).into_iter().flat_map(of_piece).collect()
     }
 
     pub fn space(&self) -> &Space {
@@ -257,18 +277,18 @@ impl Wave {
         Complex::new(sum(0, 0) + sum(1, 1), sum(0, 1) - sum(1, 0))
     }
 
-    /// A field's value at the leftmost of its peaks of greatest modulus.
-    pub fn peak(&self, field: usize) -> Complex {
+    /// The value, [along](State::along) a field, at the leftmost of its peaks of greatest modulus.
+    pub fn peak(&self, along: &[(usize, usize, f64)]) -> Complex {
         /// Peaks that differ by less than this fraction are equal but for their errors.
         const LEVEL: f64 = 1e-3;
         const SAMPLES: usize = 16;
-        let bound = |element: usize| {
+        let bound = |element: usize, field: usize| {
             let size = |mode: usize| self.get(element, field, mode).norm_sqr().sqrt();
             size(0).max(size(1)) + 2.0 * (2..self.shape().modes).map(size).sum::<f64>()
         };
-        let least = greatest((0..self.shape().elements).map(|element| self.get(element, field, 0).modulus()));
-        let summit = |element: usize| {
-            if bound(element) < (1.0 - LEVEL) * least {
+        let least = greatest(along.iter().map(|&(element, field, _)| self.get(element, field, 0).modulus()));
+        let summit = |&(element, field, _): &(usize, usize, f64)| {
+            if bound(element, field) < (1.0 - LEVEL) * least {
                 return Complex::ZERO;
             }
             let height = |s: f64| self.at(element, field, s).modulus();
@@ -279,7 +299,7 @@ impl Wave {
                 crate::numerics::search::peak((best - reach).max(-1.0), (best + reach).min(1.0), height);
             self.at(element, field, s)
         };
-        let summits: Vec<Complex> = (0..self.shape().elements).map(summit).collect();
+        let summits: Vec<Complex> = along.iter().map(summit).collect();
         let high = (1.0 - LEVEL) * greatest(summits.iter().map(|summit| summit.modulus()));
         let first = summits.iter().position(|summit| summit.modulus() >= high).unwrap_or(0);
         let climbs = |pair: &&[Complex]| {

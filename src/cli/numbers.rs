@@ -105,10 +105,11 @@ pub fn points(problem: &Problem, text: &str) -> Result<Vec<f64>, Diagnostic> {
     /// Allows for an end typed with fewer digits than it has.
     const ROUNDING: f64 = 1e-12;
     let points = Numbers::of(problem).list(text)?;
-    let (space, [left, right]) = (&problem.model().space, problem.system.binding.ends);
+    let space = &problem.model().space;
+    let Some([left, right]) = problem.system.fixed_ends() else { return Ok(points) };
     let slack = ROUNDING * left.abs().max(right.abs());
     match points.iter().find(|x| !(left - slack..=right + slack).contains(x)) {
-        Some(&outside) if space.moving.is_none() && !space.periodic => {
+        Some(&outside) if !problem.model().is_ring() => {
             let [outside, left, right] = [outside, left, right].map(brief);
             Err(Diagnostic::new(format!(
                 "{} = {outside} is outside the domain [{left}, {right}]",
@@ -121,10 +122,9 @@ pub fn points(problem: &Problem, text: &str) -> Result<Vec<f64>, Diagnostic> {
 
 /// The two ends of a part of the domain.
 pub fn window(problem: &Problem, text: &str) -> Result<[f64; 2], Diagnostic> {
-    let [left, right] = problem.system.binding.ends;
-    let is_fixed = problem.model().space.moving.is_none();
+    let [left, right] = problem.system.fixed_ends().unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
     match Numbers::of(problem).list(text)?[..] {
-        [from, to] if from < to && is_fixed && (to <= left || from >= right) => {
+        [from, to] if from < to && (to <= left || from >= right) => {
             Err(Diagnostic::new(format!("this is outside the domain [{}, {}]", brief(left), brief(right))))
         }
         [from, to] if from < to => Ok([from, to]),

@@ -23,6 +23,11 @@ impl Domain {
         self.ends.iter().any(|&end| graph.holds(end, Holds::T | Holds::GLOBAL))
     }
 
+    /// The interval onto which regions are folded.
+    pub fn folded(&self) -> Self {
+        Self { ends: [Expr::ZERO, Expr::ONE], is_declared_periodic: false, ..self.clone() }
+    }
+
     /// The end that is written just as `place` is.
     pub fn end_named(&self, place: Expr) -> Option<Side> {
         Side::BOTH.into_iter().find(|&side| self.ends[side as usize] == place)

@@ -29,6 +29,8 @@ pub enum FeatureKind {
     /// A condition that holds a time derivative.
     DynamicCondition,
     MovingEnd,
+    /// The domain is cut into regions; the span is what first cuts it.
+    Regions,
     Steady,
     /// A `when` or an `every`.
     Action,

@@ -8,7 +8,7 @@
 
 use super::assumptions::Assumptions;
 use super::check::Checks;
-use super::{Event, Exact, Feature, Measure, Output, Param, Report};
+use super::{Event, Exact, Feature, Measure, Output, Param, Regions, Report};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::symbolic::{Expr, Graph, Side, Var};
 
@@ -18,6 +18,8 @@ pub struct Model {
     /// A param's value uses only params before it. After the user's come the integrals in initial data.
     pub params: Vec<Param>,
     pub space: Space,
+    /// If there are any, the fields are pieces, and the domain is mapped as one whose ends move is.
+    pub regions: Option<Regions>,
     /// The time span, in params. A steady problem has none.
     pub time: Option<[Expr; 2]>,
     /// The user's fields in the order of their first appearance, then those that the reduction added.

@@ -5,6 +5,9 @@ use crate::symbolic::{Expr, Graph, Holds, Node};
 
 /// The most fields, and the most scalars. Added ones may come on top.
 pub const MAX_UNKNOWNS: usize = 256;
+pub const MAX_REGIONS: usize = 200;
+/// The most fields, if each counts once for each region where it lives.
+pub const MAX_PIECES: usize = 400;
 /// The most integrals, extremes and point values in equations and conditions, not counting values at an end.
 pub const MAX_NON_LOCAL: usize = 256;
 /// The most integrals in all the initial data.

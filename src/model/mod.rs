@@ -26,6 +26,7 @@ mod params;
 mod query;
 mod read;
 mod reduce;
+mod regions;
 mod requests;
 mod residual;
 mod source_map;
@@ -50,6 +51,7 @@ pub use params::Param;
 pub use query::Query;
 pub use read::{Resolved, Supplied, TALLY};
 pub use reduce::reduce;
+pub use regions::{Regions, WholeOrigin, oriented};
 pub use requests::{
     Assignment, Effect, Event, Exact, Measure, MethodChoice, MethodOption, Output, Report, Running, Setting,
     Trigger,

@@ -17,7 +17,28 @@ pub struct Constraint {
     pub residual: Expr,
     /// The end that it names first.
     pub side: Option<Side>,
+    pub source: Source,
     pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Source {
+    /// The text has it, or needs it.
+    Stated,
+    /// One of those that interfaces have by default. Unless its rank is 0 it yields to those of the text, and the
+    /// sooner the higher that is.
+    Continuity { index: usize, rank: u8 },
+}
+
+impl Constraint {
+    pub fn new(residual: Expr, side: Option<Side>, span: Span) -> Self {
+        Self { residual, side, source: Source::Stated, span }
+    }
+
+    /// The index of a continuity that may yield.
+    pub fn yielding(&self) -> Option<usize> {
+        if let Source::Continuity { index, rank: 1.. } = self.source { Some(index) } else { None }
+    }
 }
 
 /// A statement in any of its forms.

@@ -2,6 +2,7 @@
 
 use super::algebra::Partial;
 use super::assumptions::Oracle;
+use super::check::Extent;
 use super::values::Values;
 use super::{Global, Param};
 use crate::diagnostic::Diagnostic;
@@ -87,6 +88,7 @@ impl Constants for Oracle {
 }
 
 /// What it takes to name a place or a time.
+#[derive(Clone, Copy)]
 pub struct Vocabulary<'a> {
     graph: &'a Graph,
     params: &'a [Param],
@@ -94,6 +96,7 @@ pub struct Vocabulary<'a> {
     space: &'a str,
     /// The true ends.
     ends: [Expr; 2],
+    is_of_a_region: bool,
     constants: &'a dyn Constants,
 }
 
@@ -106,7 +109,16 @@ impl<'a> Vocabulary<'a> {
         ends: [Expr; 2],
         constants: &'a dyn Constants,
     ) -> Self {
-        Self { graph, params, globals, space, ends, constants }
+        Self { graph, params, globals, space, ends, is_of_a_region: false, constants }
+    }
+
+    /// The same for one region, if that is given.
+    pub fn within(self, extent: Option<Extent>) -> Self {
+        Self {
+            ends: extent.map_or(self.ends, |extent| extent.ends),
+            is_of_a_region: extent.is_some(),
+            ..self
+        }
     }
 
     pub fn space(&self) -> &str {
@@ -138,6 +150,7 @@ impl<'a> Vocabulary<'a> {
     /// `x = L`
     pub fn end(&self, side: Side) -> String {
         match (self.place(side).as_str(), side) {
+            ("...", _) if self.is_of_a_region => "an end of its region".to_owned(),
             ("...", Side::Left) => "the left end".to_owned(),
             ("...", Side::Right) => "the right end".to_owned(),
             (place, _) => format!("{} = {place}", self.space),

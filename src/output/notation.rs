@@ -1,6 +1,6 @@
 //! A model's expressions as text, simplified and in the user's own names.
 
-use crate::model::{Measure, Model, Query, Running};
+use crate::model::{Measure, Model, Query, Running, family_of};
 use crate::symbolic::print::{Names, Printer, Style, function, symbol};
 use crate::symbolic::{Expr, Graph, Var};
 
@@ -52,6 +52,18 @@ impl Notation {
             (1..).zip((0..model.globals.len()).filter(|&index| model.globals[index].is_added()))
         {
             names.globals[index] = names.fresh("g", number);
+        }
+        for whole in
+            model.regions.iter().flat_map(|regions| &regions.wholes).filter(|whole| whole.pieces.len() > 1)
+        {
+            for (number, &piece) in (1..).zip(&whole.pieces).filter(|own| !model.fields[*own.1].is_added()) {
+                let (family, indices) =
+                    model.fields[piece].name.split_at(family_of(&model.fields[piece].name).len());
+                names.fields[piece] = match indices {
+                    "" => names.fresh(family, number),
+                    _ => format!("{family}{number}{indices}"),
+                };
+            }
         }
         if model.space.moving.is_some() {
             let free = ["y", "z"].into_iter().find(|letter| !names.is_taken(letter));

@@ -122,7 +122,8 @@ impl Spectral {
             let sizes = mode.parts.each_ref().map(Snapshot::sizes);
             for (part, own) in mode.parts.iter().enumerate().take(1 + usize::from(is_complex)) {
                 let member = |name: &str| Spectrum::member(name, k, is_complex.then_some(part));
-                for (from, name) in operator.fields.iter().map(|field| member(&field.name)).enumerate() {
+                for (from, name) in operator.wholes().into_iter().map(|field| member(&field.name)).enumerate()
+                {
                     let Some(to) = model.fields.iter().position(|field| field.name == name) else { continue };
                     elements
                         .clone()
@@ -142,7 +143,7 @@ impl Spectral {
                 }
             }
         }
-        snapshot
+        Snapshot { unfolding: sample.unfolding.clone(), ..snapshot }
     }
 }
 

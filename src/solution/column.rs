@@ -25,7 +25,7 @@ impl<'a> Column<'a> {
             is_field: matches!(var, Var::Field { .. }),
             formula: Formula::unknown(system, var),
         };
-        let fields = model.fields.iter().enumerate().filter(|(_, field)| !field.is_added());
+        let fields = model.wholes().into_iter().enumerate().filter(|(_, field)| !field.is_added());
         let scalars = model.globals.iter().enumerate().filter(|(_, global)| !global.is_added());
         let mut columns: Vec<Self> = fields.map(|(k, field)| unknown(&field.name, Var::value(k))).collect();
         columns.extend(scalars.map(|(k, global)| unknown(&global.name, Var::global(k))));
@@ -50,7 +50,7 @@ impl<'a> Column<'a> {
     /// The name of a field or of a scalar unknown.
     pub fn name_of(model: &Model, unknown: Var) -> &str {
         match unknown {
-            Var::Field { index, .. } => &model.fields[usize::from(index)].name,
+            Var::Field { index, .. } => &model.wholes()[usize::from(index)].name,
             Var::Global { index, .. } => &model.globals[usize::from(index)].name,
             _ => "",
         }

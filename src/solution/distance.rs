@@ -48,7 +48,14 @@ impl Column<'_> {
             return Distance::MISSING;
         }
         let noise = ROUNDING * cuts.iter().map(|&x| first.at(x).abs()).fold(0.0, f64::max);
-        let gap = |x: f64| first.at(x) - second.at(x);
+        // Between the two places of an interface that moves, the two are not of one region.
+        let is_apart =
+            |x: f64| a.interfaces().len() == b.interfaces().len() && a.region_at(x) != b.region_at(x);
+        let is_near = |x: f64| a.interface_at(x).or(b.interface_at(x)).is_some();
+        let gap = |x: f64| match first.at(x) - second.at(x) {
+            gap if is_apart(x) || is_near(x) || gap.is_nan() && first.lacks(x) => 0.0,
+            gap => gap,
+        };
         let profile = Profile::resolve(&cuts, TOLERANCE, [noise], |x| [gap(x)]);
         Distance { max: Landscape::from_profile(&profile, &cuts, gap).magnitude(), l2: profile.norm(0) }
     }

@@ -2,7 +2,7 @@
 
 use super::{Column, Formula, Snapshot, Solution, Status};
 use crate::model::Event;
-use crate::symbolic::Var;
+use crate::symbolic::{Holds, Var};
 
 /// The rounding that a run may leave in a value, and in an element's last coefficient, as fractions of the value.
 const ROUNDING: [f64; 2] = [500.0 * f64::EPSILON, 16.0 * f64::EPSILON];
@@ -130,7 +130,11 @@ impl Formula<'_> {
     /// How far it moves if the unknowns are disturbed by their rounding and, if `by_errors`, their estimated errors.
     pub fn response(&self, snapshot: &Snapshot, is_field: bool, by_errors: bool) -> f64 {
         let mut disturbed = snapshot.disturbed(by_errors);
-        for var in Event::held(&self.system().model().events) {
+        // An interface that moved without its mesh would change the side of what is read there.
+        let model = self.system().model();
+        let placing =
+            model.regions.iter().flat_map(|regions| model.graph.variables(&regions.places, Holds::GLOBAL));
+        for var in Event::held(&model.events).into_iter().chain(placing) {
             let index = snapshot.index_of(var) - snapshot.fields.fields();
             disturbed.globals[index] = snapshot.globals[index];
         }

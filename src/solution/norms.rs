@@ -1,7 +1,7 @@
 //! The error of a solution against the file's `exact` lines.
 
 use super::formula::{Landscape, Profile};
-use super::{Column, Formula, Snapshot, Solution};
+use super::{Column, Formula, Reading, Snapshot, Solution};
 use crate::model::Exact;
 use crate::symbolic::{Axis, Var};
 use crate::system::System;
@@ -33,7 +33,11 @@ impl Norms {
     pub fn of(system: &System, exact: &Exact, snapshot: &Snapshot) -> Self {
         let formulas = [exact.value, exact.slope].map(|expr| Formula::new(system, expr));
         let [value, slope] = formulas.each_ref().map(|formula| formula.on(snapshot));
-        let error = |x: f64| snapshot.unknown(exact.unknown, snapshot.locate(x)) - value.at(x);
+        let gap = |var: Var, exact: &Reading, x: f64| {
+            let x = snapshot.interface_at(x).unwrap_or(x);
+            if snapshot.lacks(var, x) { 0.0 } else { snapshot.unknown(var, snapshot.locate(x)) - exact.at(x) }
+        };
+        let error = |x: f64| gap(exact.unknown, &value, x);
         let mesh = &snapshot.mesh;
         let (Var::Field { index, .. }, Some(own_slope)) =
             (exact.unknown, exact.unknown.differentiated(Axis::Space))
@@ -41,7 +45,7 @@ impl Norms {
             let all = error(mesh[0]).abs();
             return Self { max: all, l2: all, h1: 0.0, nodal_max: all, nodal_l2: all };
         };
-        let slope_error = |x: f64| snapshot.unknown(own_slope, snapshot.locate(x)) - slope.at(x);
+        let slope_error = |x: f64| gap(own_slope, &slope, x);
         let [left, right] = snapshot.ends();
         let noise = ROUNDING * snapshot.sizes()[usize::from(index)];
         let noises = [noise, noise * mesh.len() as f64 / (right - left)];

@@ -1,6 +1,7 @@
 //! The solution at one time, in the one form that every method returns.
 
 use super::Tally;
+use super::regions::Unfolding;
 use crate::numerics::basis;
 use crate::symbolic::Var;
 
@@ -9,7 +10,7 @@ pub struct Snapshot {
     pub time: f64,
     /// The true places of the nodes, increasing, both ends included.
     pub mesh: Vec<f64>,
-    /// Every field of the model, added ones too.
+    /// Every field of the model, added ones too; or, if it has regions, its whole fields.
     pub fields: Piecewise,
     /// The fields' time derivatives at fixed places, if the method has them.
     pub rates: Option<Piecewise>,
@@ -21,6 +22,8 @@ pub struct Snapshot {
     pub tolerances: Vec<f64>,
     /// The results over time, by the indices of the model's measures. The driver adds them.
     pub tallies: Vec<Tally>,
+    /// If the problem has regions.
+    pub unfolding: Option<Box<Unfolding>>,
 }
 
 /// A polynomial on each element for each field, in the basis of `numerics::basis`: the value at the left
@@ -46,6 +49,7 @@ impl Snapshot {
             estimates,
             tolerances,
             tallies: Vec::new(),
+            unfolding: None,
         }
     }
 
@@ -92,7 +96,11 @@ impl Snapshot {
     }
 
     pub fn is_finite(&self) -> bool {
-        self.mesh.iter().chain(&self.fields.coefficients).chain(&self.globals).all(|value| value.is_finite())
+        self.mesh
+            .iter()
+            .chain(&self.as_solved().fields.coefficients)
+            .chain(&self.globals)
+            .all(|value| value.is_finite())
     }
 
     /// The memory that it takes, counted in numbers.
@@ -107,6 +115,7 @@ impl Snapshot {
             + self.mesh.len()
             + self.fields.coefficients.len()
             + rates
+            + self.unfolding.as_ref().map_or(0, |_| self.as_solved().numbers())
             + 2 * (self.globals.len() + self.estimates.len())
     }
 }
@@ -114,6 +123,10 @@ impl Snapshot {
 impl Piecewise {
     pub fn zeros(elements: usize, fields: usize, degree: usize) -> Self {
         Self { degree, fields, coefficients: vec![0.0; elements * fields * (degree + 1)] }
+    }
+
+    pub fn missing(elements: usize, fields: usize, degree: usize) -> Self {
+        Self { degree, fields, coefficients: vec![f64::NAN; elements * fields * (degree + 1)] }
     }
 
     pub fn fields(&self) -> usize {
@@ -133,5 +146,5 @@ impl Piecewise {
     }
 }
 
-super::packed::packed!(Snapshot: time, mesh, fields, rates, globals, global_rates, estimates, tolerances, tallies);
+super::packed::packed!(Snapshot: time, mesh, fields, rates, globals, global_rates, estimates, tolerances, tallies, unfolding);
 super::packed::packed!(Piecewise: degree, fields, coefficients);

@@ -23,8 +23,8 @@ impl Solution {
             (0..last.mesh.len() - 1).map(|element| last.fields.on(element, field).to_vec()).collect()
         };
         let fields = model
-            .fields
-            .iter()
+            .wholes()
+            .into_iter()
             .take(last.fields.fields())
             .enumerate()
             .map(|(k, field)| (field.name.clone(), modes(k)));
@@ -77,13 +77,14 @@ impl SavedState {
             .filter(|mesh| mesh.len() > 1 && mesh.is_sorted())
             .ok_or("mesh")?;
         let name = |entry: &Value| Some(entry["name"].as_str()?.to_owned());
-        let fields = list(&json["fields"], |entry| {
-            name(entry).zip(list(&entry["coefficients"], |modes| list(modes, Value::as_f64)))
-        });
+        let fields =
+            list(&json["fields"], |entry| name(entry).zip(list(&entry["coefficients"], Self::modes)));
         let is_sound = |fields: &Vec<(String, Vec<Vec<f64>>)>| {
             let count = fields.first().and_then(|field| field.1.first()).map_or(0, Vec::len);
             let is_whole = |field: &[Vec<f64>]| {
-                field.len() == mesh.len() - 1 && field.iter().all(|modes| modes.len() == count)
+                field.len() == mesh.len() - 1
+                    && field.iter().all(|modes| modes.len() == count)
+                    && field.iter().flatten().any(|mode| !mode.is_nan())
             };
             (2..=MAX_DEGREE + 1).contains(&count) && fields.iter().all(|field| is_whole(&field.1))
         };
@@ -94,6 +95,11 @@ impl SavedState {
                 .ok_or("scalars")?,
             mesh,
         })
+    }
+
+    /// Those of one element. All are null outside a field's regions.
+    fn modes(json: &Value) -> Option<Vec<f64>> {
+        list(json, Value::as_f64).or_else(|| list(json, |mode| mode.as_null().map(|()| f64::NAN)))
     }
 }
 
@@ -119,7 +125,17 @@ impl SavedState {
             all.step_by((2 * mesh.len()).div_ceil(OUTLINE)).chain([mesh[mesh.len() - 1]]).collect();
         places.dedup();
         let points = |field| {
-            places.iter().map(|&x| [x, snapshot.unknown(Var::value(field), snapshot.locate(x))]).collect()
+            let point = |&x: &f64| {
+                Some([x, snapshot.unknown(Var::value(field), snapshot.locate(x))])
+                    .filter(|point| !point[1].is_nan())
+            };
+            let points: Vec<[f64; 2]> = places.iter().filter_map(point).collect();
+            // A narrow region may hold none of them.
+            if points.is_empty() {
+                vec![mesh.iter().find_map(point).unwrap_or([mesh[0], 0.0])]
+            } else {
+                points
+            }
         };
         let fields =
             self.fields.iter().enumerate().map(|(k, (name, _))| (name.clone(), Supplied::Field(points(k))));

@@ -23,7 +23,7 @@ impl Graph {
     }
 
     pub fn unary(&mut self, op: Unary, a: Expr) -> Expr {
-        if let Some(a) = self.as_number(a) {
+        if let Some(a) = self.as_number(a).filter(|_| !matches!(op, Unary::Beside(_))) {
             // What overflows or underflows stays unfolded: a wider exponent may yet see through it.
             let value = op.apply(a);
             if value.is_normal() || (value.is_finite() && !matches!(op, Unary::Exp | Unary::Sech)) {

@@ -77,6 +77,7 @@ impl Graph {
     fn unary_derivative(&mut self, f: Unary, a: Expr, value: Expr) -> Expr {
         match f {
             Unary::Negate => self.number(-1.0),
+            Unary::Beside(_) => Expr::ONE,
             Unary::Not | Unary::Sign | Unary::Floor | Unary::Step => Expr::ZERO,
             Unary::Sin => self.unary(Unary::Cos, a),
             Unary::Cos => self.scaled_call(-1.0, Unary::Sin, a),

@@ -3,7 +3,7 @@
 //! Truth is 1 or 0. A NaN passes through every operation, so that no undefined value is lost.
 //! The functions are `libm`'s, whose digits are the same on every system.
 
-use super::Integrand;
+use super::{Integrand, Side};
 use crate::numerics::special::polygamma;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,6 +41,8 @@ pub enum Unary {
     Bessel(u8),
     /// `∫ s^m f(s z) ds` over [0, 1], with this `m`. It stands for a quotient such as `sin(z)/z`.
     Moment(Integrand, u8),
+    /// A side of a place, `a-` or `a+`: a number some roundings from it.
+    Beside(Side),
 }
 
 impl Unary {
@@ -108,6 +110,7 @@ impl Unary {
             Self::Polygamma(order) => polygamma(order, a),
             Self::Bessel(order) => libm::jn(order.into(), a),
             Self::Moment(of, power) => of.moment(power, a),
+            Self::Beside(side) => a + side.outward() * (64.0 * f64::EPSILON * a.abs()).max(1e-300),
         }
     }
 

@@ -156,7 +156,7 @@ impl Number for Interval {
             Tan if a.passes(FRAC_PI_2, PI) => Self::ALL,
             Gamma | Polygamma(_) if a.low <= 0.0 => Self::ALL,
             Gamma => Self::hull([a.low, GAMMA_TURNS.max(a.low).min(a.high), a.high].map(|at| op.apply(at))),
-            Tan | Polygamma(_) => a.monotone(op),
+            Tan | Polygamma(_) | Beside(_) => a.monotone(op),
             Moment(Integrand::Exp, _) => a.monotone(op),
             Moment(Integrand::Bell, _) => a.abs().monotone(op),
             Bessel(_) | Moment(..) => a.bessel(op),

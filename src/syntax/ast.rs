@@ -2,6 +2,9 @@
 
 use crate::diagnostic::Span;
 
+/// The function that a bracket taken at a place is a call of. Its arguments are the bracket, the place and any time.
+pub const AT_A_PLACE: &str = "(...)";
+
 #[derive(Clone, Debug, Default)]
 pub struct Ast {
     pub statements: Vec<Statement>,

@@ -1,7 +1,8 @@
 //! Builds the tree from what the grammar matched, and orders operators by precedence.
 
 use super::ast::{
-    Action, Clause, Extent, Member, Method, Name, Operator, Place, Statement, StatementKind, Term, TermKind,
+    AT_A_PLACE, Action, Clause, Extent, Member, Method, Name, Operator, Place, Statement, StatementKind,
+    Term, TermKind,
 };
 use super::{MAX_NESTING, Rule, explain};
 use crate::diagnostic::{Diagnostic, Span};
@@ -299,6 +300,35 @@ impl Builder {
             }
             _ => self.named(self.name(&token), tokens)?,
         };
+        let term = self.differentiated(term, tokens)?;
+        match tokens.next_if(|next| next.as_rule() == Rule::arguments) {
+            Some(arguments) => self.at_a_place(term, arguments),
+            None => Ok(term),
+        }
+    }
+
+    /// `(D*c_x)(a-, t)`. A lone argument that looks like a factor is likelier to be one.
+    fn at_a_place(&mut self, bracket: Term, list: Pair) -> Built<Term> {
+        let (after, own) = (self.span(&list), bracket.span);
+        let mut arguments = self.nested(after, |inner| inner.within(false, |inner| inner.items(list)))?;
+        let is_place = |term: &Term| {
+            let term = if let TermKind::Negate(of) = &term.kind { of } else { term };
+            matches!(term.kind, TermKind::Number(_) | TermKind::Name(_) | TermKind::Sided { .. })
+        };
+        if arguments.len() != 2 && !matches!(&arguments[..], [only] if is_place(only)) {
+            let mistake = Diagnostic::at(
+                Span::new(after.start, after.start + 1),
+                "an operator is missing between `)` and `(`",
+            );
+            return Err(mistake.with_help("a product needs its `*`: write `)*(`"));
+        }
+        arguments.insert(0, bracket);
+        let function = Name { text: AT_A_PLACE.to_owned(), span: own };
+        Ok(Term { kind: TermKind::Call { function, arguments }, span: own.join(after) })
+    }
+
+    /// The term with the suffix that comes next, if one does.
+    fn differentiated(&self, term: Term, tokens: &mut Tokens) -> Built<Term> {
         let Some(suffix) = tokens.next_if(|next| next.as_rule() == Rule::suffix) else { return Ok(term) };
         let letters = Name { text: suffix.as_str().replace('_', ""), span: self.span(&suffix) };
         if letters.text.is_empty() {

@@ -52,6 +52,11 @@ impl System {
         }
     }
 
+    /// The true ends of the domain, unless they move.
+    pub fn fixed_ends(&self) -> Option<[f64; 2]> {
+        Some(self.model().fixed_ends()?.map(|end| self.model().constant(end, &self.binding.params)))
+    }
+
     /// The time span, or zeros for a steady problem.
     pub fn span(&self) -> [f64; 2] {
         self.binding.span.unwrap_or_default()

@@ -37,8 +37,8 @@ pub fn from_start(corrector: &mut Corrector, point: &Point) -> Result<Direction,
 pub fn from_junction(corrector: &mut Corrector, junction: &Junction, sign: f64) -> Result<Point, Stop> {
     let Junction { point, chord, null } = junction;
     let width = (corrector.range[1] - corrector.range[0]).abs();
-    let mode =
-        Direction { values: null.mode.0[0].clone(), param: 0.0 }.times(sign / null.mode.peak(null.field).re);
+    let mode = Direction { values: null.mode.0[0].clone(), param: 0.0 }
+        .times(sign / null.mode.peak(&point.state.along(&point.system, null.field)).re);
     let stem = Direction { param: 1.0, ..chord.times(0.0) };
     let span = FIRST_STEPS[1] * width / LONGEST;
     let along = chord.times((span / chord.param.abs()).min(LONGEST.recip()));

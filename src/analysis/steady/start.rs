@@ -50,7 +50,7 @@ pub fn steady_state<'a>(
     control: Control<'a>,
 ) -> Result<(Point, Newton<'a>), Stop> {
     let model = system.model();
-    if model.space.moving.is_some_and(|ends| ends.iter().any(|&end| model.graph.holds(end, Holds::T))) {
+    if model.mapped_places().iter().any(|&end| model.graph.holds(end, Holds::T)) {
         let mistake = Diagnostic::at(model.space.span, "an end moves with `t`, so there is no steady state");
         return Err(Stop::Mistake(mistake));
     }

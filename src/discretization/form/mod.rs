@@ -79,8 +79,10 @@ pub struct WeakForm {
     thresholds: Thresholds,
     penalties: Penalties,
     switches: Option<Kernel>,
-    /// The true ends and their speeds, if they move.
-    moving_ends: Option<Tape>,
+    /// Each true end or interface and its speed, if the domain is mapped to [0, 1].
+    places: Option<Tape>,
+    /// The region of each field, if there are regions.
+    pub(super) regions: Vec<usize>,
     /// The params whose values are built in, with those values.
     built_in: Vec<(usize, f64)>,
 }
@@ -148,10 +150,12 @@ impl WeakForm {
             thresholds: Thresholds::new(model, graph, &vacuum, params),
             penalties,
             switches,
-            moving_ends: model.space.moving.map(|ends| {
-                let speeds = ends.map(|end| graph.total_derivative(end, Axis::Time));
-                Tape::new(graph, &[ends[0], ends[1], speeds[0], speeds[1]])
+            places: model.space.moving.map(|_| {
+                let with_speed = |&place: &Expr| [place, graph.total_derivative(place, Axis::Time)];
+                let roots: Vec<Expr> = model.mapped_places().iter().flat_map(with_speed).collect();
+                Tape::new(graph, &roots)
             }),
+            regions: model.regions.as_ref().map_or(Vec::new(), |regions| regions.of_field.clone()),
             built_in: regularize::exponent_params(&model.graph)
                 .into_iter()
                 .map(|index| (index, params[index]))
@@ -264,14 +268,29 @@ impl WeakForm {
         (0..self.boundary.unknowns.len()).filter(|&index| self.boundary.unknowns[index].is_multiplier())
     }
 
-    /// The true ends, if they move; given the globals and their rates.
+    /// The true ends, if they move and there are no regions; given the globals and their rates.
     pub fn moving_ends(&self, params: &[f64], time: f64, globals: [&[f64]; 2]) -> Option<MovingEnds> {
-        let values = self.moving_ends.as_ref()?.values(|var| match var {
+        self.regions.is_empty().then(|| self.stretches(params, time, globals).pop())?
+    }
+
+    /// Those, or the ends of each region.
+    pub fn stretches(&self, params: &[f64], time: f64, globals: [&[f64]; 2]) -> Vec<MovingEnds> {
+        let Some(places) = &self.places else { return Vec::new() };
+        let values = places.values(|var| match var {
             Var::Param(index) => params[index as usize],
             Var::Global { index, dt } => globals[usize::from(dt)][usize::from(index)],
             _ => time,
         });
-        Some(MovingEnds { places: [values[0], values[1]], speeds: [values[2], values[3]] })
+        values
+            .windows(4)
+            .step_by(2)
+            .map(|own| MovingEnds { places: [own[0], own[2]], speeds: [own[1], own[3]] })
+            .collect()
+    }
+
+    /// The shortest of them.
+    pub fn narrowest(&self, params: &[f64], time: f64, globals: [&[f64]; 2]) -> Option<MovingEnds> {
+        self.stretches(params, time, globals).into_iter().min_by(|a, b| a.length().total_cmp(&b.length()))
     }
 
     /// An unknown's place among the roles.

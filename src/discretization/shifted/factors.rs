@@ -27,6 +27,7 @@ pub struct Factors<C: Cell> {
     corner: Banded<C::Entry>,
     nodal: Vec<C::Entry>,
     hats: Vec<C>,
+    gathered: Vec<C>,
 }
 
 impl<C: Cell> Factors<C> {
@@ -36,36 +37,40 @@ impl<C: Cell> Factors<C> {
 
     /// Eliminates the bubbles, and puts what is left in the band.
     fn condense(&mut self, layout: &Layout, jacobian: &Jacobian) {
-        let (Layout { pattern, ordering }, shift) = (layout, self.shift);
-        let (m, blocks) = (self.shape.fields, self.shape.blocks());
-        self.matrices.resize_with(self.matrices.len().max(blocks), || vec![C::default(); pattern.size()]);
+        let (Layout { links, couplings, size, ordering, .. }, shift) = (layout, self.shift);
+        let blocks = self.shape.blocks();
+        self.matrices.resize_with(self.matrices.len().max(blocks), || vec![C::default(); *size]);
         let eliminate = |first: usize, matrices: &mut [Vec<C>]| {
             vectorized!(simd => {
                 for (block, matrix) in (first..).zip(matrices) {
-                    pattern.clear(matrix);
-                    for (coupling, pair) in jacobian.on(block).enumerate() {
-                        pattern.set(simd, matrix, coupling, shift, pair);
+                    links.iter().for_each(|link| link.pattern.clear(&mut matrix[link.cells.clone()]));
+                    for (&(link, coupling), pair) in couplings.iter().zip(jacobian.on(block)) {
+                        links[link].pattern.set(simd, &mut matrix[links[link].cells.clone()], coupling, shift, pair);
                     }
-                    pattern.condense(simd, matrix);
+                    for link in links {
+                        link.pattern.condense(simd, &mut matrix[link.cells.clone()]);
+                    }
                 }
             });
         };
-        let (half, numbers) =
-            (blocks.div_ceil(2), blocks * pattern.size() * size_of::<C>() / size_of::<f64>());
+        let (half, numbers) = (blocks.div_ceil(2), blocks * size * size_of::<C>() / size_of::<f64>());
         let (first, second) = self.matrices[..blocks].split_at_mut(half);
         both(if second.is_empty() { 0 } else { numbers }, || eliminate(0, first), || eliminate(half, second));
         self.band.reset(ordering.size(), ordering.bandwidth(), ordering.bandwidth());
-        for (block, (matrix, corners)) in self.matrices.iter().zip(ordering.corners()).enumerate() {
-            unrolled!(m in [1, 2] => {
-                let hats = &pattern.among_hats(matrix)[..4 * m * m];
-                for (lane, (left, right)) in corners[0].iter().zip(&corners[1]).take(self.shape.filled(block)).enumerate() {
-                    let place = |hat: usize| if hat < m { left + hat } else { right + hat - m };
-                    for (row, cells) in hats.chunks_exact(2 * m).enumerate() {
-                        let (first, entries) = self.band.row_mut(place(row));
-                        (0..2 * m).for_each(|column| entries[place(column) - first] += cells[column].lane(lane));
+        for (index, link) in links.iter().enumerate().filter(|own| !own.1.fields.is_empty()) {
+            let m = link.fields.len();
+            for (block, (matrix, corners)) in self.matrices.iter().zip(ordering.corners(index)).enumerate() {
+                unrolled!(m in [1, 2] => {
+                    let hats = &link.pattern.among_hats(&matrix[link.cells.clone()])[..4 * m * m];
+                    for (lane, (left, right)) in corners[0].iter().zip(&corners[1]).take(self.shape.filled(block)).enumerate() {
+                        let place = |hat: usize| if hat < m { left + hat } else { right + hat - m };
+                        for (row, cells) in hats.chunks_exact(2 * m).enumerate() {
+                            let (first, entries) = self.band.row_mut(place(row));
+                            (0..2 * m).for_each(|column| entries[place(column) - first] += cells[column].lane(lane));
+                        }
                     }
-                }
-            });
+                });
+            }
         }
     }
 
@@ -76,11 +81,11 @@ impl<C: Cell> Factors<C> {
         self.condense(layout, jacobian);
         let (ordering, border) = (&layout.ordering, &jacobian.border);
         for &(row, column, [mass, rest]) in border.entries() {
-            self.band.add(ordering.place(row), ordering.place(column), self.shift * mass - rest.into());
+            self.band.add(ordering.row(row), ordering.column(column), self.shift * mass - rest.into());
         }
         if border.globals().len() > 0 {
             (0..self.shape.fields)
-                .for_each(|field| self.band.scale(ordering.place(Dof::End(Side::Left, field)), 1.0 + NUDGE));
+                .for_each(|field| self.band.scale(ordering.column(Dof::End(Side::Left, field)), 1.0 + NUDGE));
         }
         let _ = self.band.factor_scaled(|place| ordering.size_at(place));
         if border.globals().len() > 0 {
@@ -145,37 +150,74 @@ impl<C: Cell> Factors<C> {
 
     /// Solves for everything but the globals, as if they were zero.
     fn solve_within_band(&mut self, layout: &Layout, globals: usize, vector: &mut DofVector<C>) {
-        let (Layout { pattern, ordering }, shape) = (layout, self.shape);
-        let (m, n) = (shape.fields, shape.modes);
+        let (Layout { links, ordering, .. }, shape) = (layout, self.shape);
+        let (all, n) = (shape.fields * shape.modes, shape.modes);
         self.nodal.clear();
         self.nodal.resize(ordering.size(), C::Entry::default());
         let nodal = self.nodal.as_mut_slice();
-        let (matrices, (cells, boundary)) = (&self.matrices, vector.parts_mut());
+        let (matrices, gathered, (cells, boundary)) =
+            (&self.matrices, &mut self.gathered, vector.parts_mut());
         vectorized!(simd => {
-            for (block, corners) in ordering.corners().iter().enumerate() {
-                let cells = &mut cells[block * m * n..][..m * n];
-                pattern.reduce(simd, &matrices[block], cells);
-                for field in 0..m {
-                    let (hats, mut from_left) = (&cells[field * n..][..2], C::Entry::default());
-                    for lane in 0..shape.filled(block) {
-                        nodal[corners[0][lane] + field] += from_left + hats[0].lane(lane);
-                        from_left = hats[1].lane(lane);
+            for (index, link) in links.iter().enumerate() {
+                for (block, corners) in ordering.corners(index).iter().enumerate() {
+                    let cells = &mut cells[block * all..][..all];
+                    let own = gather(cells, &link.fields, n, gathered);
+                    link.pattern.reduce(simd, &matrices[block][link.cells.clone()], own);
+                    for field in 0..link.fields.len() {
+                        let (hats, mut from_left) = (&own[field * n..][..2], C::Entry::default());
+                        for lane in 0..shape.filled(block) {
+                            nodal[corners[0][lane] + field] += from_left + hats[0].lane(lane);
+                            from_left = hats[1].lane(lane);
+                        }
+                        nodal[corners[1][LANES - 1] + field] += from_left;
                     }
-                    nodal[corners[1][LANES - 1] + field] += from_left;
+                    scatter(cells, &link.fields, n, gathered);
                 }
             }
-            let (values, places) = (&mut boundary[globals..], &ordering.boundary()[globals..]);
-            values.iter().zip(places).for_each(|(&value, &place)| nodal[place] = value);
+            let (values, [columns, rows]) = (&mut boundary[globals..], ordering.boundary());
+            values.iter().zip(&rows[globals..]).for_each(|(&value, &place)| nodal[place] = value);
             self.band.solve(nodal);
-            values.iter_mut().zip(places).for_each(|(value, &place)| *value = nodal[place]);
-            for (block, corners) in ordering.corners().iter().enumerate() {
-                for (side, places) in corners.iter().enumerate() {
-                    for (field, hat) in self.hats[side * m..][..m].iter_mut().enumerate() {
-                        *hat = C::gather(|lane| nodal[places[lane] + field]);
+            values.iter_mut().zip(&columns[globals..]).for_each(|(value, &place)| *value = nodal[place]);
+            for (index, link) in links.iter().enumerate() {
+                let (m, hats) = (link.fields.len(), &mut self.hats[..2 * link.fields.len()]);
+                for (block, corners) in ordering.corners(index).iter().enumerate() {
+                    for (side, places) in corners.iter().enumerate() {
+                        for (field, hat) in hats[side * m..][..m].iter_mut().enumerate() {
+                            *hat = C::gather(|lane| nodal[places[lane] + field]);
+                        }
                     }
+                    let cells = &mut cells[block * all..][..all];
+                    let own = gather(cells, &link.fields, n, gathered);
+                    link.pattern.recover(simd, &matrices[block][link.cells.clone()], hats, own);
+                    scatter(cells, &link.fields, n, gathered);
                 }
-                pattern.recover(simd, &matrices[block], &self.hats, &mut cells[block * m * n..][..m * n]);
             }
         });
+    }
+}
+
+/// The modes of some fields of a block, side by side. They are a copy unless that is all of the fields.
+#[inline(always)]
+fn gather<'a, C: Cell>(
+    cells: &'a mut [C],
+    fields: &[usize],
+    modes: usize,
+    copy: &'a mut Vec<C>,
+) -> &'a mut [C] {
+    if fields.len() * modes == cells.len() {
+        return cells;
+    }
+    copy.clear();
+    fields.iter().for_each(|field| copy.extend_from_slice(&cells[field * modes..][..modes]));
+    copy
+}
+
+/// Puts such a copy back.
+#[inline(always)]
+fn scatter<C: Cell>(cells: &mut [C], fields: &[usize], modes: usize, copy: &[C]) {
+    if fields.len() * modes < cells.len() {
+        for (field, own) in fields.iter().zip(copy.chunks_exact(modes)) {
+            cells[field * modes..][..modes].copy_from_slice(own);
+        }
     }
 }

@@ -3,8 +3,11 @@
 //! The bubbles are condensed out of every element, which leaves a banded matrix in the node values, with a
 //! border for the globals. So the cost is linear in the number of elements.
 
+mod chain;
 mod factors;
 mod ordering;
+
+use std::ops::Range;
 
 use super::jacobian::Origin;
 use super::{DofVector, Jacobian, Mesh, Space, Stabilization, WeakForm};
@@ -13,13 +16,50 @@ use crate::numerics::cell::ComplexLanes;
 use crate::numerics::condensation::Pattern;
 use crate::numerics::lanes::Lanes;
 use crate::numerics::parallel::both;
+use chain::Chain;
 use factors::Factors;
 use ordering::Ordering;
 
 /// What the systems of all shifts have in common.
 struct Layout {
-    pattern: Pattern,
+    chain: Chain,
+    links: Vec<Link>,
+    /// For each coupling among fields: its link, and its number there.
+    couplings: Vec<(usize, usize)>,
+    /// The number of cells in the matrices of one block.
+    size: usize,
     ordering: Ordering,
+}
+
+/// The fields that are condensed together.
+struct Link {
+    fields: Vec<usize>,
+    pattern: Pattern,
+    /// Among the matrices of a block.
+    cells: Range<usize>,
+}
+
+impl Layout {
+    fn new(form: &WeakForm, modes: usize) -> Self {
+        let chain = Chain::new(form);
+        let fields: Vec<Vec<usize>> = (0..chain.links()).map(|link| chain.fields(link)).collect();
+        let (mut coupled, mut couplings) = (vec![Vec::new(); fields.len()], Vec::new());
+        for (row, column, _) in form.field_couplings() {
+            let link = chain.link_of(row);
+            let [row, column] =
+                [row, column].map(|field| fields[link].partition_point(|&other| other < field));
+            couplings.push((link, coupled[link].len()));
+            coupled[link].push((row, column));
+        }
+        let (mut links, mut size) = (Vec::new(), 0);
+        for (fields, coupled) in fields.into_iter().zip(coupled) {
+            let pattern = Pattern::new(fields.len(), modes, coupled.into_iter());
+            let cells = size..size + pattern.size();
+            size = cells.end;
+            links.push(Link { fields, pattern, cells });
+        }
+        Self { chain, links, couplings, size, ordering: Ordering::default() }
+    }
 }
 
 pub struct ShiftedSolver<'a> {
@@ -37,12 +77,10 @@ pub struct ShiftedSolver<'a> {
 impl<'a> ShiftedSolver<'a> {
     /// It serves for every mesh that `space` may come to have.
     pub fn new(form: &'a WeakForm, space: &Space) -> Self {
-        let couplings = form.field_couplings().map(|(row, column, _)| (row, column));
-        let pattern = Pattern::new(form.fields, space.shape().modes, couplings);
         Self {
             form,
             is_periodic: space.mesh().is_periodic(),
-            layout: Layout { pattern, ordering: Ordering::default() },
+            layout: Layout::new(form, space.shape().modes),
             origin: Origin::default(),
             real: Factors::default(),
             complex: Vec::new(),
@@ -52,21 +90,23 @@ impl<'a> ShiftedSolver<'a> {
 
     /// The memory that the factors take for each element and real shift. A complex shift takes twice that.
     pub fn bytes_per_element(&self) -> usize {
-        let band = 6 * self.form.fields.pow(2) * if self.form.boundary.joined { 2 } else { 1 };
-        (self.layout.pattern.size() + band) * size_of::<f64>()
+        let band = 6
+            * self.layout.links.iter().map(|link| link.fields.len().pow(2)).sum::<usize>()
+            * if self.form.boundary.joined { 2 } else { 1 };
+        (self.layout.size + band) * size_of::<f64>()
     }
 
     /// `scales` are the sizes of the fields, by which pivots are chosen.
     pub fn factor(&mut self, jacobian: &Jacobian, shift: f64, complex_shifts: &[Complex], scales: &[f64]) {
         let (boundary, ordering) = (&self.form.boundary, &mut self.layout.ordering);
         self.origin.copy(&jacobian.origin);
-        ordering.arrange(boundary, jacobian.shape, self.is_periodic);
+        ordering.arrange(boundary, &self.layout.chain, jacobian.shape, self.is_periodic);
         ordering.weigh(boundary, self.origin.nodes(), &scales[..self.form.fields]);
         self.in_use = complex_shifts.len();
         self.complex.resize_with(self.complex.len().max(self.in_use), Default::default);
         let (layout, mut complex) = (&self.layout, self.complex.iter_mut().zip(complex_shifts));
         both(
-            layout.pattern.size() * jacobian.shape.elements * self.in_use,
+            layout.size * jacobian.shape.elements * self.in_use,
             || complex.by_ref().for_each(|(factors, &shift)| factors.factor(layout, jacobian, shift)),
             || self.real.factor(layout, jacobian, shift),
         );
@@ -94,7 +134,7 @@ impl<'a> ShiftedSolver<'a> {
     pub fn solve_all(&mut self, real: &mut DofVector, complex: &mut [DofVector<ComplexLanes>]) {
         let (layout, mut systems) = (&self.layout, self.complex[..self.in_use].iter_mut().zip(complex));
         both(
-            layout.pattern.size() * real.shape().elements * self.in_use,
+            layout.size * real.shape().elements * self.in_use,
             || systems.by_ref().for_each(|(factors, right)| factors.solve(layout, right)),
             || self.real.solve(layout, real),
         );

@@ -1,5 +1,6 @@
 //! Where each node value and each boundary unknown stands in the banded matrix.
 
+use super::Chain;
 use crate::discretization::form::{BoundarySystem, BoundaryUnknown, Dof};
 use crate::discretization::{Node, Shape};
 use crate::numerics::lanes::LANES;
@@ -7,12 +8,14 @@ use crate::symbolic::Side;
 
 #[derive(Default)]
 pub struct Ordering {
-    /// The place of each node's first field.
-    nodes: Vec<usize>,
-    /// The same by block, for the left and the right node of each lane.
-    corners: Vec<[[usize; LANES]; 2]>,
-    /// The place of each boundary unknown; those of the globals mean nothing.
-    boundary: Vec<usize>,
+    /// By link: the place of each node's first field.
+    nodes: Vec<Vec<usize>>,
+    /// The same by link and block, for the left and the right node of each lane.
+    corners: Vec<Vec<[[usize; LANES]; 2]>>,
+    /// The link of each field, and its rank there.
+    fields: Vec<(usize, usize)>,
+    /// The place of each boundary unknown, and that of the row with its index; those of the border mean nothing.
+    boundary: [Vec<usize>; 2],
     size: usize,
     bandwidth: usize,
     /// The size of the unknown in each place.
@@ -20,42 +23,66 @@ pub struct Ordering {
 }
 
 impl Ordering {
-    pub fn arrange(&mut self, boundary: &BoundarySystem, shape: Shape, periodic: bool) {
-        let Shape { elements, fields, .. } = shape;
-        if self.nodes.len() == elements + 1 {
+    pub fn arrange(&mut self, boundary: &BoundarySystem, chain: &Chain, shape: Shape, periodic: bool) {
+        let elements = shape.elements;
+        if self.nodes.first().is_some_and(|nodes| nodes.len() == elements + 1) {
             return;
         }
-        let [left, right] = [boundary.ends[0].unknowns, boundary.ends[1].unknowns];
         let distinct = elements + usize::from(!periodic);
-        self.size = left + right + distinct * fields;
-        self.nodes.clear();
-        self.boundary.clear();
-        self.boundary.resize(boundary.border, 0);
+        (self.size, self.bandwidth) = (0, 0);
+        self.nodes.resize_with(chain.links(), Vec::new);
+        self.corners.resize_with(chain.links(), Vec::new);
+        self.fields.resize(shape.fields, (0, 0));
+        self.boundary.iter_mut().for_each(|places| places.resize(boundary.unknowns.len(), 0));
+        self.add_joint(chain, 0);
         if boundary.joined {
-            // Folded in half, first node beside last, a cycle is a band of twice the width.
-            let rank = |node: usize| (2 * node).min(2 * (distinct - 1 - node) + 1);
-            self.nodes.extend((0..=elements).map(|node| left + right + rank(node % distinct) * fields));
-            self.boundary.extend(0..left + right);
-            self.bandwidth = fields.max(left + right) + 2 * fields - 1;
-        } else {
-            self.nodes.extend((0..=elements).map(|node| left + node * fields));
-            self.boundary.extend((0..left).chain(self.size - right..self.size));
-            self.bandwidth = fields.max(left).max(right) + fields - 1;
+            self.add_joint(chain, 1);
         }
-        let corners = |block| {
-            [0, 1].map(|side| std::array::from_fn(|lane| self.nodes[shape.element(block, lane) + side]))
-        };
-        self.corners.clear();
-        self.corners.extend((0..shape.blocks()).map(corners));
+        for link in 0..chain.links() {
+            let fields = chain.fields(link);
+            fields.iter().enumerate().for_each(|(rank, &field)| self.fields[field] = (link, rank));
+            let (first, count) = (self.size, fields.len());
+            let rank = |node: usize| match link % 2 {
+                // Folded in half, first node beside last, a cycle is a band of twice the width.
+                _ if boundary.joined => (2 * node).min(2 * (distinct - 1 - node) + 1),
+                0 => node,
+                _ => elements - node,
+            };
+            let (nodes, corners) = (&mut self.nodes[link], &mut self.corners[link]);
+            nodes.clear();
+            nodes.extend((0..=elements).map(|node| first + rank(node % distinct) * count));
+            corners.clear();
+            corners.extend((0..shape.blocks()).map(|block| {
+                [0, 1].map(|side| std::array::from_fn(|lane| nodes[shape.element(block, lane) + side]))
+            }));
+            self.size += distinct * count;
+            if boundary.joined {
+                self.bandwidth = count.max(first) + 2 * count - 1;
+            } else {
+                let joints = [link, link + 1].map(|joint| chain.joint(joint)[0].len());
+                // An end's row may hold the values beyond its joint too.
+                let beyond = if link == 0 { 0 } else { chain.fields(link - 1).len() };
+                let reach = count.max(joints[0] + beyond).max(joints[1]) + count;
+                self.bandwidth = self.bandwidth.max(reach.saturating_sub(1));
+                self.add_joint(chain, link + 1);
+            }
+        }
+    }
+
+    fn add_joint(&mut self, chain: &Chain, joint: usize) {
+        for (places, indices) in self.boundary.iter_mut().zip(chain.joint(joint)) {
+            indices.iter().zip(self.size..).for_each(|(&index, place)| places[index] = place);
+        }
+        self.size += chain.joint(joint)[0].len();
     }
 
     pub fn weigh(&mut self, boundary: &BoundarySystem, nodes: &[Node], field_sizes: &[f64]) {
         self.sizes.clear();
         self.sizes.resize(self.size, 0.0);
-        for (field, &size) in field_sizes.iter().enumerate() {
-            self.nodes.iter().for_each(|node| self.sizes[node + field] = size);
+        for (&(link, rank), &size) in self.fields.iter().zip(field_sizes) {
+            self.nodes[link].iter().for_each(|node| self.sizes[node + rank] = size);
         }
-        for (&unknown, &place) in boundary.unknowns.iter().zip(&self.boundary).skip(boundary.border) {
+        for (&unknown, &place) in boundary.unknowns.iter().zip(&self.boundary[0]).skip(boundary.border) {
             if let BoundaryUnknown::Slope(side, field) = unknown {
                 let element = side as usize * (nodes.len() - 2);
                 self.sizes[place] = field_sizes[field] / (nodes[element + 1].x - nodes[element].x);
@@ -71,11 +98,12 @@ impl Ordering {
         self.bandwidth
     }
 
-    pub fn corners(&self) -> &[[[usize; LANES]; 2]] {
-        &self.corners
+    pub fn corners(&self, link: usize) -> &[[[usize; LANES]; 2]] {
+        &self.corners[link]
     }
 
-    pub fn boundary(&self) -> &[usize] {
+    /// The places of the boundary unknowns, and those of their rows.
+    pub fn boundary(&self) -> &[Vec<usize>; 2] {
         &self.boundary
     }
 
@@ -83,11 +111,17 @@ impl Ordering {
         self.sizes[place]
     }
 
-    pub fn place(&self, dof: Dof) -> usize {
+    pub fn column(&self, dof: Dof) -> usize {
         match dof {
-            Dof::End(Side::Left, field) => self.nodes[0] + field,
-            Dof::End(Side::Right, field) => self.nodes[self.nodes.len() - 1] + field,
-            Dof::Boundary(index) | Dof::Place(index) => self.boundary[index],
+            Dof::End(side, field) => {
+                let (nodes, rank) = (&self.nodes[self.fields[field].0], self.fields[field].1);
+                rank + if side == Side::Left { nodes[0] } else { nodes[nodes.len() - 1] }
+            }
+            Dof::Boundary(index) | Dof::Place(index) => self.boundary[0][index],
         }
+    }
+
+    pub fn row(&self, dof: Dof) -> usize {
+        if let Dof::Boundary(index) = dof { self.boundary[1][index] } else { self.column(dof) }
     }
 }

@@ -38,7 +38,10 @@ pub(super) fn judge(
 }
 
 fn surplus(blocks: &[Block], words: &Vocabulary, side: Side, span: Span) -> Diagnostic {
-    let end = words.end(side);
+    let holds_it = |block: &&Block| {
+        block.passages.as_ref().is_some_and(|both| both[side as usize].conditions.contains(&span))
+    };
+    let end = words.within(blocks.iter().find(holds_it).and_then(|block| block.extent)).end(side);
     let concerns =
         |block: &&Block| block.passages.as_ref().is_some_and(|both| both[side as usize].conditions == [span]);
     match blocks.iter().find(concerns) {

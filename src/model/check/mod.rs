@@ -23,13 +23,24 @@ pub struct Checks {
     pub reported_order: Vec<u8>,
 }
 
+/// The true places that 0 and 1 stand for in one region of a folded problem.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    pub ends: [Expr; 2],
+    /// At the start, in params.
+    pub starts: [Expr; 2],
+}
+
+/// Where a datum is in the text, and in the domain.
+type Whereabouts = (Span, Option<Extent>);
+
 /// Whether the state at the start is finite and the problem well posed there.
 #[derive(Clone, Debug)]
 pub struct StartChecks {
     /// The true ends at the start, in params, if the data tell.
     ends: Option<[Expr; 2]>,
     /// The user's initial data, in params and the true place, each with its span.
-    data: Arc<(Tape, Vec<Span>)>,
+    data: Arc<(Tape, Vec<Whereabouts>)>,
     blocks: Arc<[Block]>,
     /// How many more inflow conditions each end may take for equations that are in no block.
     unjudged: usize,
@@ -38,7 +49,7 @@ pub struct StartChecks {
 impl StartChecks {
     pub fn new(
         ends: Option<[Expr; 2]>,
-        data: (Tape, Vec<Span>),
+        data: (Tape, Vec<Whereabouts>),
         blocks: Vec<Block>,
         unjudged: usize,
     ) -> Self {
@@ -65,6 +76,11 @@ impl StartChecks {
         mistakes
     }
 
+    /// Whether any field may take a condition on what flows in.
+    pub fn has_flows(&self) -> bool {
+        self.unjudged > 0 || self.blocks.iter().any(|block| block.passages.is_some())
+    }
+
     /// How many characteristics surely enter at this end.
     pub fn entering(&self, values: Values, side: Side) -> usize {
         let count =
@@ -77,7 +93,7 @@ impl StartChecks {
         let (mut values, mut reported) = (Vec::new(), Vec::new());
         for fraction in SAMPLES.into_iter().chain(start.pole(tape)) {
             start.evaluate(tape, fraction, &mut values);
-            for (&span, value) in spans.iter().zip(&values) {
+            for (&(span, extent), value) in spans.iter().zip(&values) {
                 if !value.is_finite() && !reported.contains(&span) {
                     reported.push(span);
                     let (kind, help) = match value.is_nan() {
@@ -87,7 +103,8 @@ impl StartChecks {
                         ),
                         false => ("infinite", "look for a division by zero, or a number that is too large"),
                     };
-                    let message = format!("this initial value is {kind} at {}", start.place(space, fraction));
+                    let message =
+                        format!("this initial value is {kind} at {}", start.place(space, fraction, extent));
                     mistakes.push(Diagnostic::at(span, message).with_help(help));
                 }
             }
@@ -107,10 +124,12 @@ impl Start<'_> {
     }
 
     /// `x = 0.62`
-    fn place(&self, space: &str, fraction: f64) -> String {
-        let rounded = format!("{:.2e}", self.x(fraction) - self.ends[0]).parse().unwrap_or(0.0);
+    fn place(&self, space: &str, fraction: f64, extent: Option<Extent>) -> String {
+        let [from, to] =
+            extent.map_or(self.ends, |extent| extent.starts.map(|end| self.values.constant(end)));
+        let rounded = format!("{:.2e}", fraction * (to - from)).parse().unwrap_or(0.0);
         let offset = if fraction == SAMPLES[0] { 0.0 } else { rounded };
-        format!("{space} = {}", wording::number(self.ends[0] + offset))
+        format!("{space} = {}", wording::number(from + offset))
     }
 
     /// A fraction at which a root of the tape is infinite. Bounds lead the search, as samples would miss it.

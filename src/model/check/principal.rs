@@ -1,7 +1,7 @@
 //! What the highest-order terms say: whether short waves grow, and where characteristics enter.
 
-use super::Start;
 use super::spectrum::Spectrum;
+use super::{Extent, Start};
 use crate::diagnostic::{Diagnostic, Span, listed};
 use crate::model::values::SAMPLES;
 use crate::model::wording::{self, Vocabulary};
@@ -17,6 +17,7 @@ pub struct Block {
     /// For an odd order, unless the domain is periodic.
     pub passages: Option<[Passage; 2]>,
     pub names: Vec<String>,
+    pub extent: Option<Extent>,
     pub span: Span,
 }
 
@@ -66,7 +67,8 @@ impl Block {
     pub(super) fn instability(&self, start: &Start, space: &str) -> Option<Diagnostic> {
         let (fraction, fields) = (self.unstable_at(start)?, self.fields());
         let varies = self.matrices.nodes().contains(&Node::Var(Var::X));
-        let place = if varies { format!(" at {}", start.place(space, fraction)) } else { String::new() };
+        let place =
+            if varies { format!(" at {}", start.place(space, fraction, self.extent)) } else { String::new() };
         let highest = wording::derivative("u", space, self.order, 0);
         let lowest = wording::derivative("u", space, 0, self.time_order);
         let sign = if self.sign() < 0.0 { "" } else { "-" };
@@ -116,6 +118,7 @@ impl Block {
     }
 
     pub(super) fn lacking(&self, words: &Vocabulary, side: Side) -> Diagnostic {
+        let words = words.within(self.extent);
         let (end, fields) = (words.end(side), self.fields());
         let help = match self.order {
             1 => format!("the flow enters there, so add a line such as `{}({}, t) = 0`", self.names[0], words.place(side)),

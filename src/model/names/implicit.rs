@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::{Site, SymbolTable, mentions};
 use crate::model::limits::{MAX_NODES, MAX_UNKNOWNS};
 use crate::model::matching::Matching;
-use crate::syntax::ast::{Ast, StatementKind};
+use crate::syntax::ast::{Ast, Clause, Extent, StatementKind, Term, TermKind};
 
 /// What a name is, unless an equation is left over for it. The first kinds are the likelier to take one.
 #[derive(Clone, Copy, PartialEq)]
@@ -90,7 +90,7 @@ fn relations<'a>(
 ) -> Option<Vec<Relation>> {
     let places: FxHashMap<&str, usize> = names.iter().map(|name| name.0).zip(0..).collect();
     let shared: usize = table.definitions().iter().map(|own| own.value.walk().count()).sum();
-    let (mut found, mut work) = (Vec::new(), 0);
+    let (mut found, mut work, mut confined) = (Vec::new(), 0, Vec::new());
     for statement in &ast.statements {
         let StatementKind::Relation { at: None, members } = &statement.kind else { continue };
         let (last, others) = members.split_last()?;
@@ -101,14 +101,35 @@ fn relations<'a>(
             }
             let held = mentions::search(table, None, [member, last], false);
             let bare = held.iter().filter(|mention| matches!(mention.site, Site::Everywhere));
-            let names = bare
+            let held_bare: Vec<(usize, u8)> = bare
                 .filter_map(|own| Some((*places.get(own.name)?, own.orders.dx + 2 * own.orders.dt)))
                 .collect();
+            // A field's equations in different regions count as one.
+            if let Some(Clause { extent: Extent::Region(ends), .. }) = statement.clauses.first() {
+                let strength =
+                    |&&(name, order): &&(usize, u8)| (order, names[name].1 != Standing::Field, name);
+                let leading = held_bare.iter().max_by_key(strength).map(|own| own.0);
+                let region = ends.each_ref().map(spelled);
+                if confined.iter().any(|(own, other)| *own == leading && *other != region) {
+                    continue;
+                }
+                confined.push((leading, region));
+            }
             let has_place = held.iter().any(|mention| matches!(mention.site, Site::At(_)));
             if !held.iter().any(|mention| matches!(mention.site, Site::Start)) {
-                found.push(Relation { names, has_place });
+                found.push(Relation { names: held_bare, has_place });
             }
         }
     }
     Some(found)
+}
+
+/// The names and numbers in a term.
+fn spelled(term: &Term) -> Vec<String> {
+    let word = |part: &Term| match &part.kind {
+        TermKind::Name(name) => Some(name.clone()),
+        TermKind::Number(number) => Some(number.to_string()),
+        _ => None,
+    };
+    term.walk().filter_map(word).collect()
 }

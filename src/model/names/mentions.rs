@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::{DefinitionKind, Meaning, Orders, Reference, SymbolTable, is_built_in};
 use crate::model::limits::MAX_ORDER;
-use crate::syntax::ast::{Name, Term, TermKind};
+use crate::syntax::ast::{AT_A_PLACE, Name, Term, TermKind};
 
 #[derive(Clone, Copy)]
 pub enum Site<'a> {
@@ -97,6 +97,11 @@ fn visit<'a>(
 ) -> Option<(Option<Meaning>, Mention<'a>)> {
     let (word, arguments) = match &item.term.kind {
         TermKind::Name(word) => (word, &[][..]),
+        TermKind::Call { function, arguments } if function.text == AT_A_PLACE => {
+            let site = if arguments[1].is_name(table.space()) { item.site } else { Site::At(&arguments[1]) };
+            pending.push(Pending { term: &arguments[0], site, ..item });
+            return None;
+        }
         TermKind::Call { function, arguments } => (&function.text, &arguments[..]),
         TermKind::Derivative { of, letters } => {
             let orders = table.count_letters(&letters.text, item.orders).unwrap_or(item.orders);

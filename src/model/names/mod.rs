@@ -12,7 +12,7 @@ pub use mentions::{Mention, Site};
 
 use crate::diagnostic::{Diagnostic, Span};
 use crate::symbolic::{Binary, Unary};
-use crate::syntax::ast::{Ast, Name, StatementKind, Term, TermKind};
+use crate::syntax::ast::{AT_A_PLACE, Ast, Name, StatementKind, Term, TermKind};
 
 /// Built-in names other than the functions of numbers.
 pub const CONSTANTS: [&str; 2] = ["pi", "e"];
@@ -31,7 +31,7 @@ fn firm_functions() -> impl Iterator<Item = &'static str> {
 
 /// Whether it is a function that only a definition or a derivative can hide.
 pub fn is_built_in(function: &str) -> bool {
-    firm_functions().any(|own| own == function)
+    function == AT_A_PLACE || firm_functions().any(|own| own == function)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,16 +3,18 @@
 use std::iter::successors;
 
 use super::rates::{Rates, unknown_in, with_measures};
+use super::regions::{ConfinedData, confine, misplaced};
 use super::relations::Relations;
 use super::{Expressions, Lowerer};
 use crate::diagnostic::{Diagnostic, Span, listed};
-use crate::model::algebra::replace;
+use crate::model::algebra::{partials, replace};
 use crate::model::domain::Domain;
 use crate::model::findings::Findings;
 use crate::model::integrals::DataIntegral;
 use crate::model::limits::{MAX_DATA_INTEGRALS, MAX_ORDER, too_many};
 use crate::model::names::{Meaning, Orders, Reference, SymbolTable};
 use crate::model::params::Rule;
+use crate::model::regions::Region;
 use crate::model::unknowns::{Datum, Unknowns};
 use crate::model::{Assignment, Effect, Event, FeatureKind, Measure, Param, measures};
 use crate::symbolic::{Axis, Binary, Expr, Graph, Holds, Node, Tape, Var};
@@ -31,6 +33,7 @@ pub struct StatedData {
     /// The names of the unknowns that a saved state has, and those of them that have been given its values.
     saved: Vec<String>,
     supplied: Vec<Var>,
+    confined: Vec<ConfinedData>,
 }
 
 /// An unknown whose data are `steady`. Its guess, or else zero, stands in for them.
@@ -55,6 +58,9 @@ pub struct Settled {
     pub steady: Vec<Steady>,
     /// The data that use a saved or a steady state, each after those that it uses.
     pub late: Vec<Event>,
+    pub confined: Vec<ConfinedData>,
+    /// The fields whose data are integrated over the whole domain.
+    pub integrated: Vec<(usize, Span)>,
 }
 
 impl StatedData {
@@ -120,12 +126,18 @@ impl StatedData {
         lowerer: &mut Lowerer<'a>,
         of: Var,
         [subject, value]: [&'a Term; 2],
+        region: Option<Region>,
         span: Span,
     ) {
         if self.saved.contains(&lowerer.name_of(of)) {
             return self.given.push((of, span));
         }
         let is_steady = value.is_name("steady") && lowerer.names().meaning("steady").is_none();
+        if let Some(region) = region.filter(|_| is_steady) {
+            let mistake =
+                Diagnostic::at(region.span, "a field cannot start from a steady state in one region alone");
+            lowerer.findings().add(mistake.with_help("leave out the `for`"));
+        }
         if is_steady && unknown_in(of).1 == 0 {
             self.steady.push(Steady { of, has_guess: false });
             lowerer.findings().note(FeatureKind::StartingState, span);
@@ -154,7 +166,13 @@ impl StatedData {
         };
         self.given.push((of, span));
         match taken {
-            Some(_) => self.add(lowerer, of, value, span),
+            Some(_) => self.add(
+                lowerer,
+                of,
+                value,
+                region.map(|region| ConfinedData { of, region, is_guess: false }),
+                span,
+            ),
             None => lowerer.findings().note_gap(),
         }
     }
@@ -163,7 +181,14 @@ impl StatedData {
         &self.given
     }
 
-    pub fn read_guess<'a>(&mut self, lowerer: &mut Lowerer<'a>, name: &Name, term: &'a Term, span: Span) {
+    pub fn read_guess<'a>(
+        &mut self,
+        lowerer: &mut Lowerer<'a>,
+        name: &Name,
+        term: &'a Term,
+        region: Option<Region>,
+        span: Span,
+    ) {
         let value = lowerer.restricted(term, "a guess", Holds::T);
         let Some(of) = unknown_named(lowerer, name, "a guess").filter(|_| !self.saved.contains(&name.text))
         else {
@@ -173,17 +198,36 @@ impl StatedData {
             steady.has_guess = true;
             self.data.retain(|datum| datum.of != of);
         }
-        self.add(lowerer, of, value, span);
+        self.add(lowerer, of, value, region.map(|region| ConfinedData { of, region, is_guess: true }), span);
     }
 
     /// NaN stands for data that hold a mistake, so that they are not reported missing as well.
-    fn add(&mut self, lowerer: &mut Lowerer, of: Var, value: Option<Expr>, span: Span) {
-        if self.data.iter().any(|datum| datum.of == of) {
+    fn add(
+        &mut self,
+        lowerer: &mut Lowerer,
+        of: Var,
+        value: Option<Expr>,
+        confined: Option<ConfinedData>,
+        span: Span,
+    ) {
+        if let (Some(own), Var::Global { .. }) = (confined, of) {
+            let mistake = misplaced(own.region.span, lowerer.names().space());
+            return lowerer.findings().lose(mistake);
+        }
+        let earlier = self.data.iter().position(|datum| datum.of == of);
+        if earlier.is_some() && !(confined.is_some() && self.confined.iter().any(|own| own.of == of)) {
             let message = format!("`{}` already has initial data or a guess", lowerer.name_of(of));
             let help = "keep one; data in pieces are written with `if(condition, a, b)`";
             return lowerer.findings().add(Diagnostic::at(span, message).with_help(help));
         }
         let value = value.unwrap_or_else(|| lowerer.graph().number(f64::NAN));
+        // Beyond their region the first data go on, though they hold nowhere there.
+        let outside = earlier.map(|index| self.data.remove(index).value);
+        let value = confined.map_or(value, |own| {
+            let outside = outside.unwrap_or(if own.is_guess { Expr::ZERO } else { value });
+            confine(lowerer.graph(), own.region, value, outside)
+        });
+        self.confined.extend(confined);
         self.data.push(Datum { of, value, span });
     }
 
@@ -195,6 +239,7 @@ impl StatedData {
         unknowns: &mut Unknowns,
         findings: &mut Findings,
     ) -> Settled {
+        let integrated = self.data.iter().flat_map(|&datum| integrated_by(built, datum)).collect();
         let (mut waiting, mut late) = (self.data, Vec::new());
         let mut awaited: Vec<Var> = self.steady.iter().map(|steady| steady.of).chain(self.supplied).collect();
         loop {
@@ -245,8 +290,17 @@ impl StatedData {
                 findings.lose(Diagnostic::at(span, message).with_help(help));
             }
         }
-        Settled { times: self.times, steady: self.steady, late }
+        Settled { times: self.times, steady: self.steady, late, confined: self.confined, integrated }
     }
+}
+
+fn integrated_by(built: &Expressions, datum: Datum) -> Vec<(usize, Span)> {
+    let subject = |index: usize| match built.measures.list()[index] {
+        Measure::Integral { of, limits: None } => Some(of),
+        _ => None,
+    };
+    let subjects: Vec<Expr> = measures::held(&built.graph, &[datum.value]).filter_map(subject).collect();
+    partials(&built.graph, &subjects).iter().map(|partial| (partial.field, datum.span)).collect()
 }
 
 /// Beyond the points it keeps their end values.

@@ -48,7 +48,7 @@ pub fn read_domain<'a>(lowerer: &mut Lowerer<'a>, ast: &'a Ast) -> Domain {
     domain
 }
 
-fn read_ends<'a>(
+pub fn read_ends<'a>(
     lowerer: &mut Lowerer<'a>,
     terms: &'a [Term; 2],
     what: &str,

@@ -18,8 +18,8 @@ use crate::model::names::{Definition, DefinitionKind, Meaning, Orders, Reference
 use crate::model::params::Rule;
 use crate::model::source_map::SourceMap;
 use crate::model::{Measure, Param, ReadFile, wording};
-use crate::symbolic::{Axis, Expr, Graph, Holds, Node, Unary, Var};
-use crate::syntax::ast::{Name, Term, TermKind};
+use crate::symbolic::{Axis, Expr, Graph, Holds, Node, Side, Unary, Var};
+use crate::syntax::ast::{AT_A_PLACE, Name, Term, TermKind};
 
 /// The most steps for one file: enough for the longest text, and done within a second.
 const MAX_WORK: usize = 6_000_000;
@@ -336,14 +336,26 @@ impl<'a> Lowerer<'a> {
                 return Ok(self.with_limits(value));
             }
             TermKind::Text(_) => Err(tables::misplaced(span))?,
-            TermKind::Sided { .. } => Err(Diagnostic::at(span, "the sides of a place are not supported"))?,
+            &TermKind::Sided { is_right, .. } => {
+                let place = sound(operands[0])?;
+                if graph.holds(place, Holds::X | Holds::FIELD) {
+                    Err(Diagnostic::at(span, "only a place has sides")
+                        .with_help("for one, write `u(a-, t)` or `u(a+, t)`"))?;
+                }
+                return Ok(graph.unary(Unary::Beside(Side::BOTH[usize::from(is_right)]), place));
+            }
             TermKind::Member(_) | TermKind::List(_) | TermKind::Repeated { .. } => {
                 Err(Diagnostic::at(span, "an index or a `for` cannot stand here"))?
             }
             TermKind::Name(word) => self.name(word, span)?,
             TermKind::Call { function, arguments } => {
-                let call = Call::new(&function.text, arguments, operands, span);
-                match self.call(&call, function.span)? {
+                let skipped = usize::from(function.text == AT_A_PLACE);
+                let call = Call::new(&function.text, &arguments[skipped..], &operands[skipped..], span);
+                let value = match operands[..skipped] {
+                    [bracket] => self.bracket_at_a_place(&call, sound(bracket)?),
+                    _ => self.call(&call, function.span),
+                };
+                match value? {
                     Value::Plain(value) => value,
                     Value::Measure(measure) => self.measure(measure, span)?,
                 }
@@ -466,6 +478,15 @@ impl<'a> Lowerer<'a> {
                 Ok(Value::Plain(of))
             }
         }
+    }
+
+    fn bracket_at_a_place(&mut self, call: &Call, bracket: Expr) -> Result<Value, Halt> {
+        self.charge_for(bracket);
+        let Expressions { graph, measures, .. } = &mut self.built;
+        if call.all()?.len() == 1 && !(self.names.is_steady() && graph.holds(bracket, Holds::FIELD)) {
+            Err(hints::not_a_function(call, "a bracket"))?;
+        }
+        self.points.of_let(graph, measures, call, bracket)
     }
 
     fn call_definition(&mut self, call: &Call<'a, '_>, index: usize, orders: Orders) -> Result<Value, Halt> {

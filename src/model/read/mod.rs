@@ -12,6 +12,7 @@ mod memory;
 mod operators;
 mod points;
 mod rates;
+mod regions;
 mod relations;
 mod requests;
 mod steady;
@@ -22,12 +23,14 @@ pub use initial::Supplied;
 pub use intervals::read_domain;
 pub use lower::{Differentiated, Expressions, Lowerer};
 pub use memory::TALLY;
+pub use regions::ConfinedData;
 pub use requests::Requests;
 
 use super::domain::Domain;
 use super::findings::Findings;
 use super::limits::{MAX_UNKNOWNS, too_many};
 use super::names::{SymbolTable, Unknown, spelling};
+use super::regions::Region;
 use super::residual::Residual;
 use super::unknowns::Unknowns;
 use super::{MethodChoice, Param, ReadFile, params};
@@ -46,6 +49,8 @@ pub struct Resolved {
     relations: Relations,
     data_times: Vec<(Expr, Span)>,
     given: Vec<(Var, Span)>,
+    confined_data: Vec<ConfinedData>,
+    integrated_data: Vec<(usize, Span)>,
     steady: Vec<Steady>,
     requests: Requests,
     suspects: Vec<Suspect>,
@@ -96,7 +101,7 @@ impl Resolved {
         expressions.differentiated.truncate(in_relations);
         let mut unknowns = Unknowns::declared(&names);
         let given = data.given().to_vec();
-        let Settled { times: data_times, steady, late } =
+        let Settled { times: data_times, steady, late, confined: confined_data, integrated: integrated_data } =
             data.settle(&mut expressions, &domain, &mut unknowns, &mut findings);
         hints::members_out_of_range(&names, relations.equations().len(), &mut findings);
         let suspect = |field: &Unknown| Suspect {
@@ -123,6 +128,8 @@ impl Resolved {
             relations,
             data_times,
             given,
+            confined_data,
+            integrated_data,
             steady,
             requests,
             suspects,
@@ -176,6 +183,20 @@ impl Resolved {
     /// The relations that hold a field outside any measure.
     pub(super) fn equations(&self) -> &[Residual] {
         self.relations.equations()
+    }
+
+    /// For each of those, its region, unless it holds everywhere.
+    pub(super) fn equation_regions(&self) -> &[Option<Region>] {
+        self.relations.regions()
+    }
+
+    pub(super) fn confined_data(&self) -> &[ConfinedData] {
+        &self.confined_data
+    }
+
+    /// The fields whose data other data integrate over the whole domain.
+    pub(super) fn integrated_data(&self) -> &[(usize, Span)] {
+        &self.integrated_data
     }
 
     /// The other relations, but for initial data.

@@ -60,7 +60,7 @@ impl Rates {
         Matching::cheapest(unknowns.len(), self.0.len(), cost).column_of
     }
 
-    fn holds(&self, relation: usize, var: Var) -> bool {
+    pub fn holds(&self, relation: usize, var: Var) -> bool {
         let (unknown, order) = unknown_in(var);
         self.0[relation].iter().map(|&rate| unknown_in(rate)).any(|rate| rate.0 == unknown && rate.1 > order)
     }

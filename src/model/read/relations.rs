@@ -1,10 +1,11 @@
 //! Which statements with `=` are equations, which are conditions, and which are initial data.
 
-use super::Lowerer;
 use super::initial::{StatedData, subject_of_data};
+use super::{Lowerer, regions};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::limits::{MAX_STATEMENTS, too_many};
 use crate::model::names::{Meaning, Reference, SymbolTable};
+use crate::model::regions::Region;
 use crate::model::residual::Residual;
 use crate::symbolic::{Expr, Holds};
 use crate::syntax::ast::{Ast, Place, StatementKind, Term, TermKind};
@@ -15,6 +16,8 @@ const SOLVER_OPTIONS: [&str; 5] = ["tol", "atol", "max_dt", "max_steps", "max_el
 #[derive(Clone, Debug, Default)]
 pub struct Relations {
     equations: Vec<Residual>,
+    /// One for each equation.
+    regions: Vec<Option<Region>>,
     constraints: Vec<Residual>,
 }
 
@@ -25,14 +28,15 @@ impl Relations {
         for statement in &ast.statements {
             let StatementKind::Relation { at, members } = &statement.kind else { continue };
             let (Some((last, others)), span) = (members.split_last(), statement.span) else { continue };
+            let region = regions::read(lowerer, statement);
             // Each member equals the last.
             for member in others {
                 match (subject_of_data(names, member), subject_of_data(names, last)) {
                     _ if lowerer.is_exhausted() => return relations,
-                    (Some(of), _) if at.is_none() => data.read(lowerer, of, [member, last], span),
-                    (None, Some(of)) if at.is_none() => data.read(lowerer, of, [last, member], span),
+                    (Some(of), _) if at.is_none() => data.read(lowerer, of, [member, last], region, span),
+                    (None, Some(of)) if at.is_none() => data.read(lowerer, of, [last, member], region, span),
                     _ => match equality(lowerer, at.as_ref(), [member, last], span) {
-                        Some(value) => relations.add(lowerer, Residual { value, span }),
+                        Some(value) => relations.add(lowerer, Residual { value, span }, region),
                         None => lowerer.findings().note_gap(),
                     },
                 }
@@ -50,12 +54,17 @@ impl Relations {
         &self.equations
     }
 
+    pub fn regions(&self) -> &[Option<Region>] {
+        &self.regions
+    }
+
     pub fn constraints(&self) -> &[Residual] {
         &self.constraints
     }
 
     pub fn add_equation(&mut self, residual: Residual) {
         self.equations.push(residual);
+        self.regions.push(None);
     }
 
     pub fn add_constraint(&mut self, residual: Residual) {
@@ -64,6 +73,7 @@ impl Relations {
 
     pub fn rewrite(&mut self, mut f: impl FnMut(Expr) -> Expr) {
         self.equations.iter_mut().chain(&mut self.constraints).for_each(|own| own.value = f(own.value));
+        self.regions.iter_mut().flatten().for_each(|region| region.ends = region.ends.map(&mut f));
     }
 
     /// Removes those that are marked.
@@ -72,12 +82,21 @@ impl Relations {
             let mut marks = marks.iter();
             list.retain(|_| marks.next() != Some(&true));
         }
+        let mut marks = equations.iter();
+        self.regions.retain(|_| marks.next() != Some(&true));
     }
 
-    fn add(&mut self, lowerer: &Lowerer, residual: Residual) {
+    fn add(&mut self, lowerer: &mut Lowerer, residual: Residual, region: Option<Region>) {
         let built = lowerer.built();
-        let is_equation = built.measures.holds_bare_field(&built.graph, residual.value);
-        if is_equation { &mut self.equations } else { &mut self.constraints }.push(residual);
+        if built.measures.holds_bare_field(&built.graph, residual.value) {
+            self.equations.push(residual);
+            return self.regions.push(region);
+        }
+        self.constraints.push(residual);
+        if let Some(region) = region {
+            let mistake = regions::misplaced(region.span, lowerer.names().space());
+            lowerer.findings().add(mistake);
+        }
     }
 }
 

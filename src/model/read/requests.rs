@@ -1,7 +1,7 @@
 //! Reports, exact solutions, events, output times and the method.
 
 use super::initial::{StatedData, unknown_named};
-use super::{Lowerer, events};
+use super::{Lowerer, events, regions};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::limits::{MAX_STATEMENTS, too_many};
 use crate::model::names::{Meaning, SymbolTable};
@@ -30,10 +30,18 @@ impl Requests {
     /// Guesses go to `data`.
     pub fn read<'a>(lowerer: &mut Lowerer<'a>, ast: &'a Ast, data: &mut StatedData) -> Self {
         let mut requests = Self::default();
-        for Statement { kind, span, .. } in &ast.statements {
+        for statement @ Statement { kind, span, .. } in &ast.statements {
             match kind {
                 _ if lowerer.is_exhausted() => break,
-                StatementKind::Guess { name, value } => data.read_guess(lowerer, name, value, *span),
+                StatementKind::Relation { .. } => {}
+                StatementKind::Guess { name, value } => {
+                    let region = regions::read(lowerer, statement);
+                    data.read_guess(lowerer, name, value, region, *span);
+                }
+                _ if let Some(clause) = statement.clauses.first() => {
+                    let mistake = regions::misplaced(clause.span, lowerer.names().space());
+                    lowerer.findings().lose(mistake);
+                }
                 _ => _ = requests.add(lowerer, kind, *span),
             }
             for (count, what) in [(requests.reports.len(), "reports"), (requests.events.len(), "events")] {

@@ -44,6 +44,7 @@ impl Resolved {
             unknowns.forget_datum(of);
         }
         differentiated.clear();
+        variant.confined_data.retain(|own| own.is_guess);
         variant.unknowns.replace_data(|datum| (unknown_in(datum.of).1 == 0).then_some(datum));
         for own in std::mem::take(&mut variant.steady).into_iter().filter(|own| !own.has_guess) {
             variant.unknowns.forget_datum(own.of);
@@ -77,10 +78,18 @@ impl Resolved {
             }
             is_idle
         };
-        let equations =
+        let mut equations =
             idle(self.relations.equations(), (0..unknowns.fields().len()).map(Var::value).collect());
         let mut constraints =
             idle(self.relations.constraints(), (0..unknowns.globals().len()).map(Var::global).collect());
+        // A field may have an equation in each of several regions.
+        let rates = Rates::of(built, self.relations.equations());
+        for (index, _) in self.relations.regions().iter().enumerate().filter(|own| own.1.is_some()) {
+            let mut evolving =
+                (0..unknowns.fields().len()).map(Var::value).filter(|&of| rates.holds(index, of)).peekable();
+            equations[index] |=
+                evolving.peek().is_some() && evolving.all(|of| frozen.iter().any(|datum| datum.of == of));
+        }
         for (is_idle, constraint) in constraints.iter_mut().zip(self.relations.constraints()) {
             *is_idle |= is_condition_of(built, constraint.value, &frozen);
         }

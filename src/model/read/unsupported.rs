@@ -5,7 +5,6 @@ use crate::syntax::ast::{Statement, StatementKind};
 
 pub fn refusal(statement: &Statement) -> Option<Diagnostic> {
     let (what, span) = match statement.kind {
-        _ if let Some(region) = statement.clauses.first() => ("regions", region.span),
         StatementKind::InnerInterval { .. } => ("inner coordinates", statement.span),
         _ => return None,
     };

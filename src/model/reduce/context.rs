@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 
+use super::regions::Atlas;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::assumptions::{Assumptions, Oracle, Shared};
+use crate::model::check::Extent;
 use crate::model::continuity::Pieces;
 use crate::model::domain::Domain;
 use crate::model::findings::Findings;
@@ -18,10 +20,24 @@ use crate::symbolic::{Axis, Expr, Graph, Holds, Node, Side, Var};
 pub struct Context<'a> {
     pub graph: Graph,
     pub findings: Findings,
+    /// That of the text; or [0, 1], while the problem is folded.
     pub domain: &'a Domain,
+    stated_domain: &'a Domain,
+    /// Where the pieces lie, while it is.
+    atlas: Option<Atlas>,
+    pub loose_ends: LooseEnds,
     params: &'a [Param],
     source_map: Cow<'a, SourceMap>,
     oracle: Oracle,
+}
+
+/// What a reduction leaves over, and one with more interfaces may not.
+#[derive(Default)]
+pub struct LooseEnds {
+    /// The conditions at inner places that nothing needs.
+    pub inner: Vec<Span>,
+    /// The fields of the text that lack a condition at an end of their own.
+    pub open: Vec<usize>,
 }
 
 impl<'a> Context<'a> {
@@ -30,6 +46,9 @@ impl<'a> Context<'a> {
             graph: resolved.expressions().graph.clone(),
             findings: resolved.findings().clone(),
             domain: resolved.domain(),
+            stated_domain: resolved.domain(),
+            atlas: None,
+            loose_ends: LooseEnds::default(),
             params: resolved.params(),
             source_map: Cow::Borrowed(&resolved.expressions().source_map),
             oracle: Oracle::new(params),
@@ -38,6 +57,30 @@ impl<'a> Context<'a> {
 
     pub fn finish(self) -> (Graph, Findings, Assumptions) {
         (self.graph, self.findings, self.oracle.into_assumptions())
+    }
+
+    /// Folds the problem onto an interval, or unfolds it.
+    pub fn fold(&mut self, onto: Option<(&'a Domain, Atlas)>) {
+        let (domain, atlas) = onto.unzip();
+        (self.domain, self.atlas) = (domain.unwrap_or(self.stated_domain), atlas);
+    }
+
+    /// Does something on the domain of the text.
+    pub fn unfolded<T>(&mut self, f: impl FnOnce(&mut Self) -> T) -> T {
+        let folded = self.atlas.take().map(|atlas| (self.domain, atlas));
+        self.fold(None);
+        let outcome = f(self);
+        self.fold(folded);
+        outcome
+    }
+
+    pub fn atlas(&self) -> Option<&Atlas> {
+        self.atlas.as_ref()
+    }
+
+    /// Where a field truly lies, if the problem is folded.
+    pub fn extent_of(&self, unknowns: &Unknowns, field: usize) -> Option<Extent> {
+        self.atlas.as_ref()?.extent_of(&self.graph, unknowns.fields(), field)
     }
 
     /// The only way to learn anything from the values of the params. The model will hold for just those values
@@ -108,8 +151,13 @@ impl<'a> Context<'a> {
 
     /// For messages. Each number that it quotes is a decision.
     pub fn words<'w>(&'w self, unknowns: &'w Unknowns) -> Vocabulary<'w> {
-        let Domain { space, ends, .. } = self.domain;
+        let Domain { space, ends, .. } = self.stated_domain;
         Vocabulary::new(&self.graph, self.params, unknowns.globals(), space, *ends, &self.oracle)
+    }
+
+    /// The same, where the ends are those of a field's own region.
+    pub fn words_for<'w>(&'w self, unknowns: &'w Unknowns, field: usize) -> Vocabulary<'w> {
+        self.words(unknowns).within(self.extent_of(unknowns, field))
     }
 
     /// For the names of added unknowns, which must suit any values of the params.

@@ -4,9 +4,11 @@
 use super::context::Context;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::algebra::{partials, pending_terms};
+use crate::model::check::Extent;
 use crate::model::continuity::Pieces;
 use crate::model::read::Differentiated;
 use crate::model::unknowns::Unknowns;
+use crate::model::values::Values;
 use crate::model::wording::on_axis;
 use crate::symbolic::{Axis, Expr, Graph, Holds, Node};
 
@@ -59,7 +61,8 @@ impl Expansions {
             }
             let Some(pieces) = Pieces::new(&mut cx.graph, cx.domain, unknowns, of, axis) else { continue };
             searches += 1;
-            let Some(place) = find_jump(cx, pieces, axis) else { continue };
+            let extent = partials(&cx.graph, &[of]).first().and_then(|own| cx.extent_of(unknowns, own.field));
+            let Some(place) = find_jump(cx, pieces, axis, extent) else { continue };
             let is_derivative = |&part: &Expr| cx.graph.node(part) == Node::Pending(axis, written);
             let term = cx.source_map().term(span, |value| {
                 cx.graph.subexpressions(&[value], Holds::PENDING).iter().any(is_derivative)
@@ -85,7 +88,7 @@ impl Expansions {
 pub fn warn_of_differentiated_data(cx: &mut Context, unknowns: &Unknowns, data: &[Differentiated]) {
     for &Differentiated { of, axis, span } in data.iter().take(MAX_SEARCHES) {
         let pieces = Pieces::new(&mut cx.graph, cx.domain, unknowns, of, axis);
-        let Some(place) = pieces.and_then(|pieces| find_jump(cx, pieces, axis)) else { continue };
+        let Some(place) = pieces.and_then(|pieces| find_jump(cx, pieces, axis, None)) else { continue };
         let form = match (axis, &cx.domain.space) {
             (Axis::Space, x) => {
                 format!("keep the coefficient inside a diffusive flux, as in `(k*u_{x})_{x}`")
@@ -97,8 +100,14 @@ pub fn warn_of_differentiated_data(cx: &mut Context, unknowns: &Unknowns, data: 
 }
 
 /// Its place, such as `x = 0.5`.
-fn find_jump(cx: &Context, pieces: Pieces, axis: Axis) -> Option<String> {
-    cx.decide(move |params| pieces.jump(params)).map(|at| on_axis(axis, &cx.domain.space, at))
+fn find_jump(cx: &Context, pieces: Pieces, axis: Axis, extent: Option<Extent>) -> Option<String> {
+    let jump = move |params: Values| {
+        let ends = extent
+            .filter(|_| axis == Axis::Space)
+            .map(|extent| extent.starts.map(|end| params.constant(end)));
+        pieces.jump(params).map(|at| ends.map_or(at, |[from, to]| from + at * (to - from)))
+    };
+    cx.decide(jump).map(|at| on_axis(axis, &cx.domain.space, at))
 }
 
 fn warn(cx: &mut Context, place: &str, span: Span, help: &str) {

@@ -15,6 +15,7 @@ mod mapped;
 mod paired;
 mod placed;
 mod product;
+mod regions;
 mod requests;
 mod survey;
 mod velocity;
@@ -31,13 +32,15 @@ use lost_jumps::Expansions;
 use mapped::Mapped;
 use paired::Paired;
 use placed::Placed;
+use regions::Folded;
 use requests::Observed;
 
 /// The standard form for these values of the params, or all the mistakes. If some statement did not parse, it
 /// fails with those of the rest, which may be none.
 pub fn reduce(resolved: &Resolved, params: &[f64]) -> Result<Model, Vec<Diagnostic>> {
+    let unit = resolved.domain().folded();
     let mut cx = Context::new(resolved, params);
-    let stages = run_stages(&mut cx, resolved);
+    let stages = regions::reduce(&mut cx, resolved, &unit, |cx, folded| run_stages(cx, resolved, folded));
     let mut mistakes = cx.findings.take_mistakes();
     if let Some((mapped, observed, checks, held_values)) = stages {
         let model = Model { held_values, ..assemble(cx, resolved, mapped, observed, checks) };
@@ -50,16 +53,21 @@ pub fn reduce(resolved: &Resolved, params: &[f64]) -> Result<Model, Vec<Diagnost
 }
 
 /// It stops at a mistake that leaves nothing to go on with; others are only recorded.
-fn run_stages(cx: &mut Context, resolved: &Resolved) -> Option<(Mapped, Observed, Checks, HeldValues)> {
+fn run_stages(
+    cx: &mut Context,
+    resolved: &Resolved,
+    folded: Option<&Folded>,
+) -> Option<(Mapped, Observed, Checks, HeldValues)> {
     let mut expansions = Expansions::default();
-    let placed = Placed::new(cx, resolved)?;
-    let observed = Observed::new(cx, resolved.requests(), &placed);
+    let placed = Placed::new(cx, resolved, folded)?;
+    let observed = cx.unfolded(|cx| Observed::new(cx, resolved.requests(), &placed));
     let local = Local::new(cx, &placed, &mut expansions)?;
     let start = survey::start_checks(cx, &local);
     let first_order = FirstOrder::new(cx, &local, &mut expansions);
     let paired = Paired::new(cx, &first_order, &mut expansions)?;
     expansions.judge(cx, paired.unknowns());
     let closed = Closed::new(cx, &paired, &start, local.implied());
+    folded.inspect(|folded| folded.judge_sides(cx, resolved, closed.lapsed()));
     let mapped = Mapped::new(cx, &closed)?;
     let (observed, reported_order) = observed.on_snapshots(cx, mapped.unknowns());
     let checks =
@@ -68,16 +76,18 @@ fn run_stages(cx: &mut Context, resolved: &Resolved) -> Option<(Mapped, Observed
 }
 
 fn assemble(cx: Context, resolved: &Resolved, mapped: Mapped, observed: Observed, checks: Checks) -> Model {
+    let atlas = cx.atlas().cloned();
     let (graph, findings, assumptions) = cx.finish();
     let (warnings, features) = findings.into_warnings_and_features();
     let Unused { ignored, implied } = mapped.unused().clone();
     let (space, unknowns, equations, relations, end_fluxes) = mapped.into_parts();
     let (fields, globals) = unknowns.into_fields_and_globals();
     let (measures, reports, events) = observed.into_parts();
-    Model {
+    let mut model = Model {
         graph,
         params: resolved.params().to_vec(),
         space,
+        regions: None,
         time: resolved.domain().time,
         fields,
         equations,
@@ -97,5 +107,7 @@ fn assemble(cx: Context, resolved: &Resolved, mapped: Mapped, observed: Observed
         warnings,
         checks,
         assumptions,
-    }
+    };
+    atlas.inspect(|atlas| atlas.complete(&mut model));
+    model
 }

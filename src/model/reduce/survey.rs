@@ -37,8 +37,13 @@ pub fn start_checks(cx: &mut Context, local: &Local) -> StartChecks {
     let ends = cx.at_start(unknowns, left).zip(cx.at_start(unknowns, right)).map(Into::into);
     let is_judged =
         |datum: &&Datum| !unknowns.is_added(datum.of) && !cx.findings.has_placeholder(&cx.graph, datum.value);
-    let (values, spans): (Vec<Expr>, _) =
-        unknowns.data().iter().filter(is_judged).map(|datum| (datum.value, datum.span)).unzip();
+    let extent = |datum: &Datum| cx.extent_of(unknowns, Partial::of(datum.of)?.field);
+    let (values, spans): (Vec<Expr>, _) = unknowns
+        .data()
+        .iter()
+        .filter(is_judged)
+        .map(|datum| (datum.value, (datum.span, extent(datum))))
+        .unzip();
     let data = (Tape::new(&cx.graph, &values), spans);
     let (laws, implicit) = laws(cx, local);
     let (blocks, unjudged) = find_blocks(cx, local, &laws, &implicit);
@@ -130,6 +135,7 @@ fn block(cx: &mut Context, local: &Local, laws: &[&Law], order: u8, evolving: &[
         passages: has_ends
             .then(|| Side::BOTH.map(|side| passage(cx, local, &entries, [&fields, evolving], order, side))),
         names: fields.iter().map(|&field| local.unknowns().fields()[field].name.clone()).collect(),
+        extent: cx.extent_of(local.unknowns(), fields[0]),
         span: local.equations()[laws[0].equation].span,
     }
 }

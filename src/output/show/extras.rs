@@ -2,7 +2,7 @@
 
 use super::{Line, Link, Notation};
 use crate::diagnostic::brief;
-use crate::model::{FeatureKind, GlobalKind, Model, Param, Probe};
+use crate::model::{FeatureKind, GlobalKind, Model, Param, Probe, oriented};
 use crate::symbolic::print::{Style, symbol, verbatim};
 use crate::symbolic::{Expr, Var};
 use crate::system::System;
@@ -21,13 +21,38 @@ pub fn domain(model: &Model, notation: &mut Notation) -> Vec<Line> {
     };
     let mut lines = vec![interval(&model.space.name, model.space.moving.unwrap_or(model.space.ends))];
     lines.extend(model.time.map(|span| interval("t", span)));
-    if let Some([left, right]) = model.space.moving {
+    if model.regions.is_some() {
+        let fraction = notation.graph.var(Var::X);
+        lines.push(Line::Formula(notation.text(fraction), Link::In, "[0, 1]".to_owned()));
+    } else if let Some([left, right]) = model.space.moving {
         let graph = &mut notation.graph;
         let (length, fraction) = (graph.sub(right, left), graph.var(Var::X));
         let along = graph.mul(length, fraction);
         let place = graph.add(left, along);
         lines.push(Line::equation(notation.symbol(&model.space.name), notation.text(place)));
         lines.push(Line::Formula(notation.text(fraction), Link::In, "[0, 1]".to_owned()));
+    }
+    lines
+}
+
+/// How each region is mapped to [0, 1], and what the pieces in it are called.
+pub fn regions(model: &Model, notation: &mut Notation) -> Vec<Line> {
+    let (Some(regions), mut lines) = (&model.regions, Vec::new()) else { return Vec::new() };
+    for region in 0..regions.count() {
+        let (graph, [from, to]) = (&mut notation.graph, oriented(&regions.places, region));
+        let (length, fraction) = (graph.sub(to, from), graph.var(Var::X));
+        let along = graph.mul(length, fraction);
+        let place = graph.add(from, along);
+        let [left, right] = [region, region + 1].map(|cut| notation.text(regions.places[cut]));
+        let (names, space) = (&notation.printer.names, &model.space.name);
+        let pieces =
+            (0..model.fields.len()).filter(|&k| regions.of_field[k] == region && !model.fields[k].is_added());
+        let piece = |k: usize| match &model.fields[k].name {
+            name if *name == names.fields[k] => format!("{name} lives"),
+            name => format!("{} is {name}", names.fields[k]),
+        };
+        lines.extend(pieces.map(|k| Line::Remark(format!("{} for {space} in [{left}, {right}]", piece(k)))));
+        lines.push(Line::equation(notation.symbol(space), notation.text(place)));
     }
     lines
 }
@@ -141,6 +166,9 @@ fn treatment(kind: FeatureKind) -> Option<&'static str> {
         ScalarUnknown => "Scalar unknowns are solved for together with the fields.",
         NonLocal => "Values from other places are solved for together with the fields.",
         MovingEnd => "The equations are written for the fraction of the way between the moving ends.",
+        Regions => {
+            "Each region is mapped to [0, 1], every other one backwards, so an interface's conditions are at one end."
+        }
         Steady => "The problem is steady, so it has no time derivatives.",
     })
 }

@@ -48,6 +48,7 @@ impl StandardForm {
             ("Jacobians", jacobians),
             ("Added unknowns", extras::added(model, notation)),
             ("Domain", extras::domain(model, notation)),
+            ("Regions", extras::regions(model, notation)),
             ("Boundary conditions", relations::conditions(model, notation)),
             ("Equations of scalars", relations::scalars(model, notation)),
             (

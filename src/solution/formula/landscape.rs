@@ -17,8 +17,12 @@ impl<F: Fn(f64) -> f64> Landscape<F> {
     const TOLERANCE: f64 = 1e-6;
 
     /// Surveys `f`, which may jump at the increasing `cuts`, from the first of them to the last.
-    pub fn survey(cuts: &[f64], f: F) -> Self {
-        Self::from_profile(&Profile::resolve(cuts, Self::TOLERANCE, [0.0], |x| [f(x)]), cuts, f)
+    /// The places that it `lacks` are left out.
+    pub fn survey(cuts: &[f64], f: F, lacks: impl Fn(f64) -> bool) -> Self {
+        let profile = Profile::resolve(cuts, Self::TOLERANCE, [0.0], |x| [if lacks(x) { 0.0 } else { f(x) }]);
+        let mut landscape = Self::from_profile(&profile, cuts, f);
+        landscape.samples.retain(|sample| !lacks(sample.0));
+        landscape
     }
 
     /// The same, given a profile whose first function is `f`.
@@ -107,16 +111,16 @@ mod tests {
 
     #[test]
     fn finds_extremes_between_samples() {
-        let hills = Landscape::survey(&[0.0, 1.0], |x| (40.0 * x).sin() * (1.0 + 1e-6 * x));
+        let hills = Landscape::survey(&[0.0, 1.0], |x| (40.0 * x).sin() * (1.0 + 1e-6 * x), |_| false);
         let top = 12.5 * std::f64::consts::PI / 40.0;
         assert!((hills.highest(1.0) - (1.0 + 1e-6 * top)).abs() < 1e-13);
-        assert_eq!(Landscape::survey(&[0.0, 1.0], |x| x).highest(-1.0), 0.0);
+        assert_eq!(Landscape::survey(&[0.0, 1.0], |x| x, |_| false).highest(-1.0), 0.0);
     }
 
     #[test]
     fn finds_a_shallow_crossing_but_not_a_zero_at_an_end() {
-        let dip = Landscape::survey(&[0.0, 1.0], |x| (x - 0.4).powi(2) - 1e-8);
+        let dip = Landscape::survey(&[0.0, 1.0], |x| (x - 0.4).powi(2) - 1e-8, |_| false);
         assert!((dip.first_crossing() - 0.3999).abs() < 1e-11);
-        assert!(Landscape::survey(&[0.0, 1.0], |x| x * (1.0 - x)).first_crossing().is_nan());
+        assert!(Landscape::survey(&[0.0, 1.0], |x| x * (1.0 - x), |_| false).first_crossing().is_nan());
     }
 }

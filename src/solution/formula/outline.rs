@@ -10,12 +10,15 @@ const LEVEL: f64 = 1e-9;
 const PIECES_PER_ELEMENT: usize = 4;
 /// Bounds the work on jumps, and on noise.
 const MOST_HALVINGS: usize = 8;
+/// The value on the left of an interface is shown this fraction of the domain before it.
+const BEFORE_A_JUMP: f64 = 1e-9;
 
 /// Increasing places, the nodes of `mesh` among them, that serve all the readings.
 pub fn outline<'a>(mesh: &[f64], readings: impl IntoIterator<Item = &'a Reading<'a>>) -> Vec<f64> {
     let mut places = pieces(mesh);
     for reading in readings {
-        let coarse = pieces(&reading.cuts());
+        let coarse =
+            increasing(pieces(&reading.cuts()).into_iter().chain(reading.before_interfaces(BEFORE_A_JUMP)));
         let points: Vec<_> = coarse.iter().map(|&x| (x, reading.at(x))).collect();
         let [low, high] = [f64::min, f64::max].map(|pick| points.iter().map(|p| p.1).fold(f64::NAN, pick));
         let allowed = STRAY * (high - low).max(LEVEL * low.abs().max(high.abs()));
@@ -46,7 +49,8 @@ fn halve(
     let strays = |s: f64| {
         (reading.at(left.0 + s * (right.0 - left.0)) - (left.1 + s * (right.1 - left.1))).abs() > allowed
     };
-    if depth > 0 && (strays(1.0 / 3.0) || strays(2.0 / 3.0)) {
+    if depth > 0 && !reading.crosses_interface([left.0, right.0]) && (strays(1.0 / 3.0) || strays(2.0 / 3.0))
+    {
         let x = 0.5 * (left.0 + right.0);
         let middle = (x, reading.at(x));
         places.push(x);

@@ -5,8 +5,9 @@ use std::cell::{Cell, OnceCell};
 
 use super::{Formula, Landscape, Operation, Part, Profile};
 use crate::numerics::search::rise;
+use crate::solution::regions::margin;
 use crate::solution::{Snapshot, Tally, increasing};
-use crate::symbolic::Var;
+use crate::symbolic::{Node, Unary, Var};
 use crate::system::landmarks::roots;
 
 /// The relative accuracy of integrals, below that of any field.
@@ -67,6 +68,64 @@ impl<'a> Reading<'a> {
         self.cuts_of(&self.formula.root)
     }
 
+    /// Whether it has no value at `x` since that is outside the regions of a field.
+    pub fn lacks(&self, x: f64) -> bool {
+        self.is_absent(&self.formula.root, self.beside_interface(&self.formula.root, x))
+    }
+
+    /// A place this fraction of the domain to the left of each interface, or at least clearly on that side.
+    pub fn before_interfaces(&self, fraction: f64) -> impl Iterator<Item = f64> {
+        let ends @ [left, right] = self.snapshot.ends();
+        let distance = margin(ends).max(fraction * (right - left));
+        self.snapshot.interfaces().iter().map(move |place| place - distance).filter(move |&x| x > left)
+    }
+
+    pub fn crosses_interface(&self, [from, to]: [f64; 2]) -> bool {
+        self.snapshot.region_at(from) != self.snapshot.region_at(to)
+    }
+
+    fn is_absent(&self, part: &Part, x: f64) -> bool {
+        let is_lacking = |var| match var {
+            Var::Measure(index) => {
+                matches!(self.measure(index), Taken::Curve(tally, _) if tally.at(x).is_nan())
+            }
+            _ => self.snapshot.lacks(var, x),
+        };
+        self.snapshot.unfolding.is_some()
+            && part.variables().any(is_lacking)
+            && self.value(part, x, 0.0).is_nan()
+    }
+
+    /// At an interface it is the right side, unless the part lives only on the left.
+    fn beside_interface(&self, part: &Part, x: f64) -> f64 {
+        let Some(place) = self.snapshot.interface_at(x) else { return x };
+        let ([left, right], margin) = (self.snapshot.ends(), margin(self.snapshot.ends()));
+        let [before, after] = [place - margin, place + margin].map(|x| x.clamp(left, right));
+        if self.is_absent(part, after) { before } else { after }
+    }
+
+    /// Over where the part lives, and up to both sides of each interface.
+    fn landscape(&self, of: &Part) -> Landscape<impl Fn(f64) -> f64> {
+        let cuts = increasing(self.cuts_of(of).into_iter().chain(self.before_interfaces(0.0)));
+        Landscape::survey(
+            &cuts,
+            move |x| self.point_value(of, x),
+            |x| self.is_absent(of, self.beside_interface(of, x)),
+        )
+    }
+
+    /// The place of a point value. If it names a side, it is clear of any jump there.
+    fn place(&self, place: &Part) -> f64 {
+        let (x, ends) = (self.constant(place), self.snapshot.ends());
+        let Some(&Node::Unary(Unary::Beside(side), _)) = place.tape.nodes().last() else { return x };
+        let x = x + side.outward() * margin(ends);
+        if self.formula.system.model().is_ring() {
+            ends[0] + (x - ends[0]).rem_euclid(ends[1] - ends[0])
+        } else {
+            x
+        }
+    }
+
     /// The nodes, the places where the part jumps or has a kink, and enough in each narrow peak to show it.
     fn cuts_of(&self, part: &Part) -> Vec<f64> {
         let mut mesh = Cow::Borrowed(&self.snapshot.mesh[..]);
@@ -89,7 +148,7 @@ impl<'a> Reading<'a> {
     /// The least value and the greatest, unless a value is missing somewhere. A pole at an end is infinite.
     pub fn range(&self) -> Option<[f64; 2]> {
         let ends = self.snapshot.ends();
-        let landscape = Landscape::survey(&self.cuts(), |x| self.at(x));
+        let landscape = self.landscape(&self.formula.root);
         let has_pole = |sign: f64| {
             let is_infinite = |end| self.defined_value(&self.formula.root, end) == sign * f64::INFINITY;
             ends.into_iter().any(|end| self.at(end).is_nan() && is_infinite(end))
@@ -100,7 +159,7 @@ impl<'a> Reading<'a> {
 
     fn take(&self, operation: &'a Operation) -> Taken<'a> {
         let [left, right] = self.snapshot.ends();
-        let landscape = |of: &'a Part| Landscape::survey(&self.cuts_of(of), move |x| self.point_value(of, x));
+        let landscape = |of: &'a Part| self.landscape(of);
         Taken::Number(match operation {
             Operation::Integral { of, limits: None } => self.profile(of, left, right).integral(),
             Operation::Integral { of, limits: Some(limits) } => match self.fixed_limits(limits) {
@@ -117,14 +176,16 @@ impl<'a> Reading<'a> {
                 tally => tally.map_or(f64::NAN, |tally| tally.at(left)),
             },
             Operation::Point { of, place } if self.varies(place) => return Taken::Shifted { of, place },
-            Operation::Point { of, place } => self.point_value(of, self.constant(place)),
+            Operation::Point { of, place } => self.point_value(of, self.place(place)),
         })
     }
 
     fn profile(&self, of: &Part, from: f64, to: f64) -> Profile {
         let inner = self.cuts_of(of).into_iter().filter(|&cut| from < cut && cut < to);
         let cuts: Vec<f64> = [from].into_iter().chain(inner).chain([to]).collect();
-        Profile::resolve(&cuts, INTEGRAL_TOLERANCE, [0.0], |x| [self.defined_value(of, x)])
+        Profile::resolve(&cuts, INTEGRAL_TOLERANCE, [0.0], |x| {
+            [if self.is_absent(of, x) { 0.0 } else { self.defined_value(of, x) }]
+        })
     }
 
     /// The limits, if they are the same everywhere and within the domain.
@@ -172,8 +233,8 @@ impl<'a> Reading<'a> {
         if (left - slack..=right + slack).contains(&x) {
             return Some(x.clamp(left, right));
         }
-        let is_ring = self.formula.system.model().space.periodic;
-        (is_ring && x.is_finite()).then(|| left + (x - left).rem_euclid(right - left))
+        (self.formula.system.model().is_ring() && x.is_finite())
+            .then(|| left + (x - left).rem_euclid(right - left))
     }
 
     pub(super) fn constant(&self, part: &Part) -> f64 {
@@ -182,7 +243,10 @@ impl<'a> Reading<'a> {
 
     fn point_value(&self, part: &Part, x: f64) -> f64 {
         let Some(x) = self.inside(x) else { return f64::NAN };
-        let x = if part.switches { self.beside_jump(x) } else { x };
+        let x = self.beside_interface(part, if part.switches { self.beside_jump(x) } else { x });
+        if self.is_absent(part, x) {
+            return f64::NAN;
+        }
         if let Some(value) = self.singular_end_near(part, x).and_then(|end| self.continued(part, end, x)) {
             return value;
         }
@@ -197,6 +261,15 @@ impl<'a> Reading<'a> {
     fn beside_jump(&self, x: f64) -> f64 {
         let system = self.formula.system;
         let breaks = &system.landmarks.space.breaks;
+        if self.snapshot.unfolding.is_some() {
+            // Such a jump is at a node, to which the map from [0, 1] has added its rounding.
+            let (margin, mesh) = (margin(self.snapshot.ends()), &self.snapshot.mesh);
+            let node =
+                mesh[1..mesh.len() - 1].get(mesh[1..].partition_point(|&node| node < x - 0.25 * margin));
+            let is_at_a_jump =
+                |&&node: &&f64| node < x + 0.25 * margin && self.snapshot.interface_at(node).is_none();
+            return node.filter(is_at_a_jump).map_or(x, |node| node + 0.5 * margin);
+        }
         match breaks.get(breaks.partition_point(|jump| jump.sides[1] < x)) {
             Some(jump) if jump.sides[0] < x && system.model().space.moving.is_none() => jump.sides[1],
             _ => x,

@@ -68,6 +68,7 @@ pub const METHOD: Method = Method {
         NonLocal,
         DynamicCondition,
         MovingEnd,
+        Regions,
         Steady,
         FeatureKind::Action,
         FeatureKind::OverTime,

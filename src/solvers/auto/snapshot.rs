@@ -50,7 +50,12 @@ pub fn in_time(
 
 /// The state's solution, as a steady one.
 pub fn steady(system: &System, state: &RunState) -> Snapshot {
-    of_values(system, state.time(), state.mesh(), state.moving_ends(system), state.solution())
+    let ends = system.weak_form().moving_ends(
+        &system.binding.params,
+        state.time(),
+        [state.solution().boundary(); 2],
+    );
+    of_values(system, state.time(), state.mesh(), ends, state.solution())
 }
 
 fn of_values(
@@ -71,6 +76,7 @@ fn of_values(
         estimates: Vec::new(),
         tolerances: Vec::new(),
         tallies: Vec::new(),
+        unfolding: None,
     }
 }
 

@@ -191,19 +191,19 @@ impl RunState {
         self.is_smoothed
     }
 
-    /// The true ends of the domain, if they move.
+    /// The true ends of the domain, if they move; or those of its shortest region.
     pub fn moving_ends(&self, system: &System) -> Option<MovingEnds> {
         let (values, at_rest) = (self.solution.boundary(), vec![0.0; system.weak_form().globals()]);
         let rates = self.predictor.rate().map_or(&at_rest[..], DofVector::boundary);
-        system.weak_form().moving_ends(&system.binding.params, self.time(), [values, rates])
+        system.weak_form().narrowest(&system.binding.params, self.time(), [values, rates])
     }
 
-    /// The domain's length at one of these stages, if its ends move.
+    /// The length between those at one of these stages.
     pub fn length_at(&self, system: &System, stages: &Stages, stage: usize) -> Option<f64> {
         let (form, path) = (system.weak_form(), self.path(stages));
         let globals: Vec<f64> = (0..form.globals()).map(|k| path.value(stage, Dof::Boundary(k))).collect();
         // The rates are not needed.
-        form.moving_ends(&system.binding.params, stages.time(stage), [&globals; 2]).map(MovingEnds::length)
+        form.narrowest(&system.binding.params, stages.time(stage), [&globals; 2]).map(MovingEnds::length)
     }
 
     /// The solution, continued through these stages.

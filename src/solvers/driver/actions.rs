@@ -16,12 +16,14 @@ const PILE: usize = 3;
 pub fn apply(system: &System, course: &mut Course, event: &Event, time: f64) -> Result<bool, Failure> {
     let (form, model) = (system.weak_form(), system.model());
     let evolves = |of: Var| match of {
-        Var::Field { index, .. } => form.roles()[usize::from(index)].evolves,
+        Var::Field { index, .. } => {
+            model.pieces(index.into()).into_iter().any(|piece| form.roles()[piece].evolves)
+        }
         Var::Global { index, .. } => form.roles()[form.fields() + usize::from(index)].evolves,
         _ => false,
     };
     let is_declared =
-        |of: Var| !matches!(of, Var::Field { index, .. } if model.fields[usize::from(index)].is_added());
+        |of: Var| !matches!(of, Var::Field { index, .. } if model.wholes()[usize::from(index)].is_added());
     let stuck = event.assignments().iter().find(|own| !evolves(own.of) && is_declared(own.of));
     if let (Some(stuck), Effect::Act(_)) = (stuck, &event.effect) {
         let cause = format!("an action sets `{}`, which does not evolve", Column::name_of(model, stuck.of));

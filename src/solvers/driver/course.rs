@@ -107,7 +107,7 @@ impl<'a> Course<'a> {
 
     /// One in which only the measures that are `needed` are up to date.
     pub fn snapshot_for(&self, time: f64, needed: &dyn Fn(usize) -> bool) -> Snapshot {
-        let mut snapshot = self.stepper.borrow_mut().snapshot(time);
+        let mut snapshot = self.stepper.borrow_mut().snapshot(time).unfolded(self.system);
         snapshot.tallies.clone_from(&self.ledger.tallies);
         for tracked in self.tracked.iter().filter(|tracked| needed(tracked.index)) {
             let span = [self.ledger.time.min(time), time];

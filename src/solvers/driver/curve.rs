@@ -2,7 +2,7 @@
 //! solver's.
 
 use crate::numerics::basis::evaluate;
-use crate::solution::{Fitter, Piecewise, Snapshot, Tally};
+use crate::solution::{Fitter, Piecewise, Snapshot, Tally, increasing};
 use crate::system::System;
 
 const DEGREE: usize = 6;
@@ -23,14 +23,18 @@ pub fn fit(
     [accuracy, size]: [f64; 2],
     f: impl Fn(f64) -> f64,
 ) -> Snapshot {
-    let [left, right] = system.binding.ends;
+    let [left, right] = system.fixed_ends().unwrap_or(system.binding.ends);
+    let model = system.model();
+    // Where it may jump. An interface that moves has no such place.
+    let breaks: Vec<f64> = match &model.regions {
+        Some(regions) => {
+            regions.places.iter().map(|&place| model.constant(place, &system.binding.params)).collect()
+        }
+        None => system.landmarks.space.breaks.iter().map(|mark| mark.at).collect(),
+    };
     let nodes = match before {
         Tally::Curve(curve) => curve.mesh.clone(),
-        _ => [left]
-            .into_iter()
-            .chain(system.landmarks.space.breaks.iter().map(|mark| mark.at))
-            .chain([right])
-            .collect(),
+        _ => increasing(breaks.iter().copied().filter(|x| !x.is_nan()).chain([left, right])),
     };
     let fitter = Fitter::new(DEGREE, [left, right]);
     let shortest = (accuracy * (right - left)).max(1e3 * fitter.resolution());
@@ -56,7 +60,7 @@ pub fn fit(
         }
         let union = done
             .last()
-            .filter(|last| !hides([last.0[0], b]))
+            .filter(|last| !hides([last.0[0], b]) && (model.regions.is_none() || !breaks.contains(&a)))
             .and_then(|last| merged(&fitter, [last, &element], allowed));
         done.pop_if(|_| union.is_some());
         done.push(union.unwrap_or(element));

@@ -15,7 +15,10 @@ impl Method {
     pub fn refusals(&self, model: &Model) -> Vec<Diagnostic> {
         let (mut seen, mut refusals) = (Vec::new(), Vec::new());
         for feature in model.features.iter().filter(|feature| !self.accepts.contains(&feature.kind)) {
-            if !seen.contains(&feature.kind) {
+            // Regions bring other features of their own making.
+            if !seen.contains(&feature.kind)
+                && (model.regions.is_none() || feature.kind == FeatureKind::Regions)
+            {
                 seen.push(feature.kind);
                 refusals.push(refusal(self.name, feature.span, obstacle(feature.kind)));
             }
@@ -40,6 +43,7 @@ fn obstacle(kind: FeatureKind) -> &'static str {
         }
         FeatureKind::DynamicCondition => "a boundary condition that holds a time derivative",
         FeatureKind::MovingEnd => "a moving end",
+        FeatureKind::Regions => "regions or interfaces",
         FeatureKind::Steady => "a steady problem",
         FeatureKind::Action => "an event that acts",
         FeatureKind::OverTime => "a result over time, or an `output when`",

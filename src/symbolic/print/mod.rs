@@ -7,7 +7,7 @@ mod phrase;
 
 use rustc_hash::FxHashMap;
 
-use super::{Axis, Binary, Expr, Graph, Holds, Node, Unary};
+use super::{Axis, Binary, Expr, Graph, Holds, Node, Side, Unary};
 #[cfg_attr(not(feature = "pictures"), allow(unused_imports))]
 pub use letters::letter_named;
 pub use names::{Names, function, symbol, verbatim};
@@ -106,6 +106,9 @@ impl Printer {
 fn unary(op: Unary, a: &Phrase, style: Style) -> Phrase {
     let name = match (op, style) {
         (Unary::Negate, _) => return a.negated(),
+        (Unary::Beside(side), _) => {
+            return Phrase::symbol(a.text(style) + if side == Side::Left { "-" } else { "+" });
+        }
         (Unary::Sqrt, Style::Latex) => return Phrase::symbol(format!(r"\sqrt{{{}}}", a.text(style))),
         (Unary::Abs, Style::Latex) => return Phrase::symbol(format!(r"\left|{}\right|", a.text(style))),
         (Unary::Gamma, Style::Latex) => return Phrase::call(r"\Gamma", &[a], style),

@@ -3,4 +3,5 @@
 mod events;
 mod families;
 mod over_time;
+mod regions;
 mod starts;

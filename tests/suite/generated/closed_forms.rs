@@ -9,7 +9,7 @@ use super::dice::Dice;
 
 type Kind = fn(&mut Dice) -> Case;
 
-pub const KINDS: [(&str, Kind); 8] = [
+pub const KINDS: [(&str, Kind); 10] = [
     ("Waves", wave),
     ("Steady", steady),
     ("Moving ends", moving_end),
@@ -18,6 +18,8 @@ pub const KINDS: [(&str, Kind); 8] = [
     ("Rough data", rough_data),
     ("Small reports", small_report),
     ("Devices", device),
+    ("Layers", layers),
+    ("Moving interfaces", moving_interface),
 ];
 
 /// A problem whose unknown is `u`, with its right results at the last output time.
@@ -228,4 +230,72 @@ fn device(dice: &mut Dice) -> Case {
         reports.push(("stored", area * (n * (n + 1) / 2) as f64));
     }
     Case { reports, ..Case::new(text, [0.0, PI], peak, |x| height(end) * x.sin()) }
+}
+
+/// One mode of a wall whose layers are each half a wave thick, with partitions between them. It may be dosed, and may
+/// feed a field that lives in one layer.
+fn layers(dice: &mut Dice) -> Case {
+    let (count, rate, first) =
+        (2 + dice.below(7), log_uniform(dice, -2.0, 2.0), log_uniform(dice, -3.0, 3.0));
+    let (end, unit) = (dice.between(0.3, 3.0) / rate, log_uniform(dice, -6.0, 2.0));
+    let (mut places, mut heights, mut text) = (vec![0.0], vec![first], String::new());
+    for layer in 0..count {
+        let (from, width) = (places[layer], unit * log_uniform(dice, -1.5, 0.0));
+        let (to, height) = (from + width, heights[layer]);
+        text += &format!(
+            "u_t = ({:e}*u_x)_x for x in [{from:e}, {to:e}]
+             u(x, 0) = {height:e}*cos(pi*(x - {from:e})/{width:e}) for x in [{from:e}, {to:e}]\n",
+            rate * (width / PI).powi(2)
+        );
+        let partition = if dice.below(3) == 0 { 1.0 } else { log_uniform(dice, -0.5, 0.5) };
+        if partition != 1.0 && layer + 1 < count {
+            text += &format!("u({to:e}+, t) = {partition:e}*u({to:e}-, t)\n");
+        }
+        places.push(to);
+        heights.push(-partition * height);
+    }
+    let (length, is_dosed) = (places[count], dice.below(2) == 0);
+    text += &format!("x in [0, {length:e}]; t in [0, {end:e}]; u_x(0, t) = u_x({length:e}, t) = 0\n");
+    text += &format!("report inner = u({:e}-, t)\n", places[1]);
+    let (half, boost) = ((-0.5 * rate * end).exp(), if is_dosed { 2.0 } else { 1.0 });
+    if is_dosed {
+        text += &format!("when t = {:e}: u = 2*u\n", 0.5 * end);
+    }
+    let (left, area) = (boost * half * half, (1.0 - half) * (1.0 + boost * half) / rate);
+    let mut reports = vec![("inner", -first * left)];
+    if dice.below(2) == 0 {
+        text += &format!("b_t = u for x in [0, {:e}]; b(x, 0) = 0; report most = maximum(b)", places[1]);
+        reports.push(("most", first * area));
+    }
+    let exact = |x: f64| {
+        let layer = places[1..count].partition_point(|&place| place <= x);
+        left * heights[layer] * (PI * (x - places[layer]) / (places[layer + 1] - places[layer])).cos()
+    };
+    let size = 2.0
+        * heights[..count].iter().fold(0.0, |most: f64, height| most.max(height.abs()))
+        * (boost * half).max(1.0);
+    Case { reports, ..Case::new(text, [0.0, length], size, exact) }
+}
+
+/// Neumann's solution for two phases, which may differ in their solubility at the interface.
+fn moving_interface(dice: &mut Dice) -> Case {
+    let (k, ratio) = (log_uniform(dice, -1.3, 0.0), log_uniform(dice, -0.5, 0.7));
+    let (d, end, jump) =
+        (log_uniform(dice, -9.0, 2.0), log_uniform(dice, -1.0, 4.0), [0.0, 0.3][dice.below(2)]);
+    let (reach, bell) = (2.0 * (d * end).sqrt(), |z: f64| (-z * z).exp() / PI.sqrt());
+    let [melting, cooling] = [bell(k) / erf(k), ratio * bell(k / ratio) / erfc(k / ratio)];
+    let (cold, length) = (dice.between(0.0, 0.7) * melting / cooling, reach * (k + 6.0 * ratio));
+    let text = format!(
+        "x in [0, {length:e}]; t in [0, {end:e}]; let D = {d:e}*if(x < s, 1, {ratio:e}^2); u_t = (D*u_x)_x
+         u(x, 0) = {0:e}; s(0) = 0; u(0, t) = 1; u_x({length:e}, t) = 0; u(s-, t) = 0; u(s+, t) = {1:e}
+         {2:e}*s_t = (D*u_x)(s+, t) - (D*u_x)(s-, t)",
+        -jump - cold,
+        -jump,
+        (melting - cold * cooling) / k
+    );
+    let exact = |x: f64| match x / reach {
+        z if z < k => 1.0 - erf(z) / erf(k),
+        z => -jump - cold * (1.0 - erfc(z / ratio) / erfc(k / ratio)),
+    };
+    Case::new(text, [0.0, 2.345 * k * reach], 1.0 + jump + cold, exact).with("s", k * reach)
 }

@@ -11,7 +11,7 @@ use crate::model::matching::Matching;
 use crate::model::reduce::context::Context;
 use crate::model::reduce::independence;
 use crate::model::reduce::paired::Paired;
-use crate::model::residual::Constraint;
+use crate::model::residual::{Constraint, Source};
 use crate::model::{Equation, FeatureKind, Relation, RelationKind};
 use crate::symbolic::{Expr, Holds, Side, Var};
 
@@ -23,20 +23,38 @@ pub struct Assignment {
     implied: Vec<Relation>,
 }
 
+/// What the constraints have become.
+#[derive(Default)]
+pub struct Parts {
+    pub relations: Vec<Relation>,
+    /// At each end, those of them that are inflow conditions.
+    pub inflow: [Vec<Span>; 2],
+    /// The indices of the continuities that are not among them.
+    pub lapsed: Vec<usize>,
+}
+
 impl Assignment {
     /// Axes are looked for only if a need is left over, and free constants only if an offer is.
     pub fn new(cx: &mut Context, paired: &Paired, constraints: &[Constraint]) -> Self {
         let (fits, mut offers) = (Fits::new(cx, paired), Offer::all(&cx.graph, paired, constraints));
         let (mut needs, mut implied) = (Need::all(paired, &offers), Vec::new());
         let mut matching = fits.best_matching(&needs, &offers);
-        if matching.size() < needs.len() {
+        let yields = |offer: &Offer| offer.constraint().is_some_and(|own| own.yielding().is_some());
+        if matching.size() < needs.len() || offers.iter().any(yields) {
             let axes =
                 needs.iter().filter(|&&need| missing::is_implied_at_axis(cx, paired, constraints, need));
             offers.extend(axes.map(|&need| Offer::Axis(need)));
             matching = fits.best_matching(&needs, &offers);
         }
-        let spare = offers.iter().zip(&matching.row_of).filter(|(_, need)| need.is_none());
+        let spare =
+            offers.iter().zip(&matching.row_of).filter(|(offer, need)| need.is_none() && !yields(offer));
         let gauges = spare.filter(|(offer, _)| fits.static_fields(offer).next().is_some()).count();
+        let in_force = |offers: &[Offer], matching: &Matching| -> Vec<Constraint> {
+            let kept =
+                offers.iter().zip(&matching.row_of).filter(|(offer, need)| need.is_some() || !yields(offer));
+            kept.filter_map(|(offer, _)| offer.constraint()).collect()
+        };
+        let constraints = &in_force(&offers, &matching);
         if gauges > 0 {
             for equation in solvability::redundant_equations(cx, paired, constraints, gauges) {
                 match take_second_condition(paired, &mut offers, equation) {
@@ -65,14 +83,13 @@ impl Assignment {
         })
     }
 
-    /// The relations and, at each end, those of them that are inflow conditions.
     pub fn relations(
         &self,
         cx: &mut Context,
         paired: &Paired,
         equations: &[Equation],
         start: &StartChecks,
-    ) -> (Vec<Relation>, [Vec<Span>; 2]) {
+    ) -> Parts {
         let (mut relations, mut spare) = (Vec::new(), Vec::new());
         for (offer, need) in self.offers.iter().zip(&self.matching.row_of) {
             match (offer, need.map(|need| self.needs[need])) {
@@ -81,12 +98,13 @@ impl Assignment {
                 (_, None) => {}
             }
         }
-        let inflow = accept_inflow_conditions(cx, paired, spare, start, &mut relations);
+        let mut parts = Parts { relations, ..Parts::default() };
+        accept_inflow_conditions(cx, paired, spare, start, &mut parts);
         for (&need, _) in self.needs.iter().zip(&self.matching.column_of).filter(|(_, offer)| offer.is_none())
         {
             missing::report(cx, paired, need);
         }
-        (relations, inflow)
+        parts
     }
 }
 
@@ -153,11 +171,10 @@ fn accept_inflow_conditions(
     paired: &Paired,
     mut spare: Vec<(Constraint, &[Partial])>,
     start: &StartChecks,
-    relations: &mut Vec<Relation>,
-) -> [Vec<Span>; 2] {
-    let mut inflow: [Vec<Span>; 2] = Default::default();
-    spare.sort_by_key(|&(_, ends)| only_side(ends).is_none());
-    for (Constraint { residual, side: named, span }, ends) in spare {
+    Parts { relations, inflow, lapsed }: &mut Parts,
+) {
+    spare.sort_by_key(|&(own, ends)| (own.yielding().is_some(), only_side(ends).is_none()));
+    for (constraint @ Constraint { residual, side: named, span, .. }, ends) in spare {
         if let Some(side) = named.filter(|_| !cx.graph.holds(residual, Holds::UNKNOWN)) {
             cx.findings.add(condition_on_axis(cx, paired, span, side));
             continue;
@@ -166,16 +183,55 @@ fn accept_inflow_conditions(
             let (start, given) = (start.clone(), inflow[side as usize].len());
             cx.decide(move |params| given < start.entering(params, side))
         };
+        if let Some(index) =
+            constraint.yielding().filter(|_| !only_side(ends).is_some_and(|side| lacks_inflow(&side)))
+        {
+            lapsed.push(index);
+            continue;
+        }
+        if let Some(&end) = ends.first().filter(|_| cx.atlas().is_some() && !start.has_flows()) {
+            cx.findings.add(surplus(cx, paired, constraint, end));
+            continue;
+        }
         let short = || named.into_iter().chain(Side::BOTH).find(lacks_inflow);
         match only_side(ends).or_else(short).or(named) {
             Some(side) if !paired.is_periodic() => {
                 relations.push(condition(cx, residual, side, span));
                 inflow[side as usize].push(span);
             }
-            side => cx.findings.add(unwanted(span, side.is_some())),
+            side => {
+                cx.loose_ends.inner.extend(side.is_none().then_some(span));
+                cx.findings.add(unwanted(span, side.is_some()));
+            }
         }
     }
-    inflow
+}
+
+/// In a problem with regions, and with no flow that could take it.
+fn surplus(
+    cx: &Context,
+    paired: &Paired,
+    Constraint { source, span, .. }: Constraint,
+    end: Partial,
+) -> Diagnostic {
+    let (fields, side) = (paired.unknowns().fields(), end.side.unwrap_or(Side::Left));
+    let place = cx.words_for(paired.unknowns(), end.field).end(side);
+    let (message, help) = match cx.atlas().and_then(|atlas| atlas.ending(&cx.graph, fields, end.field, side))
+    {
+        Some(_) => (
+            format!("this is one boundary condition too many at {place}"),
+            "a field that diffuses takes one at each end of its region",
+        ),
+        None if source == Source::Stated => (
+            format!("this is one condition too many at the interface {place}"),
+            "a field that diffuses takes two there at most, for its value and its flux; an interface that moves takes one more",
+        ),
+        None => (
+            format!("the equations cannot keep all of this one's flux and values continuous at {place}"),
+            "give each side a field of its own name, and write the conditions that join them",
+        ),
+    };
+    Diagnostic::at(span, message).with_help(help)
 }
 
 /// As `r*u_r = 1` at `r = 0`.

@@ -4,8 +4,8 @@ use crate::model::algebra::{Partial, partials};
 use crate::model::matching::Matching;
 use crate::model::reduce::context::Context;
 use crate::model::reduce::paired::{EquationKind, Paired};
-use crate::model::residual::Constraint;
-use crate::model::{Equation, GlobalKind};
+use crate::model::residual::{Constraint, Source};
+use crate::model::{Equation, GlobalKind, Probe};
 use crate::symbolic::{Expr, Graph, Holds, Side, Var};
 
 /// Something that takes one relation.
@@ -27,6 +27,8 @@ pub enum Offer {
         globals: Vec<Var>,
         /// The fields of its integrals and point values.
         inner: Vec<usize>,
+        /// The scalars in the places of those.
+        placing: Vec<Var>,
     },
     /// The first-order equation of this field, taken at either end.
     Itself(usize),
@@ -50,6 +52,8 @@ enum Fit {
     CarriedField = 40,
     /// No stated condition is left over for its sake.
     Axis = 100,
+    /// Nor for that of a continuity which yields.
+    Continuity = 200,
     /// No other need goes without for its sake.
     Gauge = 1000,
 }
@@ -76,6 +80,10 @@ impl Need {
 }
 
 impl Offer {
+    pub fn constraint(&self) -> Option<Constraint> {
+        if let Self::Stated { constraint, .. } = self { Some(*constraint) } else { None }
+    }
+
     /// But for axes.
     pub fn all(graph: &Graph, paired: &Paired, constraints: &[Constraint]) -> Vec<Self> {
         let fields_behind = |&global: &Var| {
@@ -88,10 +96,25 @@ impl Offer {
                 GlobalKind::Point { field, .. } => vec![field],
             }
         };
+        let place_of = |&global: &Var| match global {
+            Var::Global { index, .. } => match paired.unknowns().globals()[usize::from(index)].kind {
+                GlobalKind::Point { place: Probe::At(place), .. } => Some(place),
+                _ => None,
+            },
+            _ => None,
+        };
         let stated = constraints.iter().map(|&constraint| {
             let globals = graph.variables(&[constraint.residual], Holds::GLOBAL);
             let inner = globals.iter().flat_map(fields_behind).collect();
-            Self::Stated { constraint, ends: partials(graph, &[constraint.residual]), globals, inner }
+            let places: Vec<Expr> = globals.iter().filter_map(place_of).collect();
+            let placing = graph.variables(&places, Holds::GLOBAL);
+            Self::Stated {
+                constraint,
+                ends: partials(graph, &[constraint.residual]),
+                globals,
+                inner,
+                placing,
+            }
         });
         let first_order = (0..paired.equations().len()).filter(|&field| paired.is_least_squares(field));
         first_order.map(Self::Itself).chain(stated).collect()
@@ -147,7 +170,16 @@ impl<'a> Fits<'a> {
     /// Rows are needs, and columns are offers. Of equal offers, the later is left over.
     pub fn best_matching(&self, needs: &[Need], offers: &[Offer]) -> Matching {
         Matching::cheapest(needs.len(), offers.len(), |need, offer| {
-            Some(((self.fit(&offers[offer], needs[need])? as u32) << 20) + offer as u32)
+            let fit = self.fit(&offers[offer], needs[need])?;
+            let cost = match offers[offer].constraint().map(|own| own.source) {
+                Some(Source::Continuity { .. }) if !matches!(needs[need], Need::End { .. }) => return None,
+                Some(Source::Continuity { rank: 0, .. }) if fit <= Fit::CoupledField => Fit::Made as u32,
+                Some(Source::Continuity { rank: rank @ 1.., .. }) => {
+                    Fit::Continuity as u32 + 16 * u32::from(rank) + fit as u32
+                }
+                _ => fit as u32,
+            };
+            Some((cost << 20) + offer as u32)
         })
     }
 
@@ -162,9 +194,9 @@ impl<'a> Fits<'a> {
     }
 
     fn fit(&self, offer: &Offer, need: Need) -> Option<Fit> {
-        let (constraint, ends, globals, inner) = match *offer {
-            Offer::Stated { constraint, ref ends, ref globals, ref inner } => {
-                (constraint, ends, globals, inner)
+        let (constraint, ends, globals, inner, placing) = match *offer {
+            Offer::Stated { constraint, ref ends, ref globals, ref inner, ref placing } => {
+                (constraint, ends, globals, inner, placing)
             }
             Offer::Itself(own) => {
                 return matches!(need, Need::End { equation, .. } if equation == own).then_some(Fit::Made);
@@ -177,7 +209,10 @@ impl<'a> Fits<'a> {
                 match (evolves, self.paired.unknowns().globals()[index].is_added()) {
                     (true, _) => holds(1).then_some(Fit::Made),
                     (false, true) => holds(0).then_some(Fit::Made),
-                    (false, false) => Some(if holds(0) { Fit::ScalarHeld } else { Fit::AnyFreeScalar }),
+                    (false, false) if holds(0) || placing.contains(&Var::global(index)) => {
+                        Some(Fit::ScalarHeld)
+                    }
+                    (false, false) => Some(Fit::AnyFreeScalar),
                 }
             }
             Need::End { field, side, .. } => {

@@ -27,7 +27,12 @@ pub fn is_implied_at_axis(cx: &mut Context, paired: &Paired, constraints: &[Cons
 /// The mistake of a need that nothing meets.
 pub fn report(cx: &mut Context, paired: &Paired, need: Need) {
     let mistake = match need {
-        Need::End { equation, field, side } => condition(cx, paired, equation, field, side),
+        Need::End { equation, field, side } => {
+            let ending =
+                cx.atlas().and_then(|atlas| atlas.ending(&cx.graph, paired.unknowns().fields(), field, side));
+            cx.loose_ends.open.extend(ending);
+            condition(cx, paired, equation, field, side)
+        }
         Need::Scalar { index, .. } => {
             let Global { name, span, .. } = &paired.unknowns().globals()[index];
             Diagnostic::at(*span, format!("the scalar unknown `{name}` has no equation")).with_help(
@@ -60,7 +65,7 @@ pub fn is_axis(cx: &mut Context, Equation { flux, source, .. }: Equation, field:
 
 fn condition(cx: &Context, paired: &Paired, equation: usize, field: usize, side: Side) -> Diagnostic {
     let (unknowns, span) = (paired.unknowns(), paired.equations()[equation].span);
-    let (words, own @ Field { name, .. }) = (cx.words(unknowns), &unknowns.fields()[field]);
+    let (words, own @ Field { name, .. }) = (cx.words_for(unknowns, field), &unknowns.fields()[field]);
     let [value, slope] =
         [Var::value(field), Var::slope(field)].map(|var| cx.name_at(unknowns, var, &words.place(side)));
     if paired.kind(equation) == EquationKind::FirstOrder && !own.is_added() {

@@ -11,13 +11,15 @@ mod still;
 mod unreachable;
 mod waves;
 
+pub use missing::initial_value;
+
 use super::context::Context;
 use super::paired::{EquationKind, Paired};
 use crate::diagnostic::Span;
 use crate::model::check::StartChecks;
 use crate::model::unknowns::Unknowns;
 use crate::model::{Equation, Relation};
-use assignment::Assignment;
+use assignment::{Assignment, Parts};
 
 /// Conditions that the solver is not given. Each list is as in a [`Model`](crate::model::Model).
 #[derive(Clone)]
@@ -33,6 +35,7 @@ pub struct Closed {
     relations: Vec<Relation>,
     unused: Unused,
     inflow: [Vec<Span>; 2],
+    lapsed: Vec<usize>,
     is_periodic: bool,
 }
 
@@ -45,7 +48,7 @@ impl Closed {
         for balance in assignment.balances() {
             solvability::add_multiplier(cx, paired, &mut unknowns, &mut equations, balance);
         }
-        let (mut relations, inflow) = assignment.relations(cx, paired, &equations, start);
+        let Parts { mut relations, inflow, lapsed } = assignment.relations(cx, paired, &equations, start);
         missing::check_data(cx, paired);
         levels::check(cx, paired, &relations);
         let ignored = unreachable::set_aside(cx, paired, &mut relations);
@@ -59,7 +62,7 @@ impl Closed {
                 wave.lower(cx, &mut unknowns, &mut equations, &mut sloped, &mut relations);
             }
         }
-        Self { unknowns, equations, sloped, relations, unused, inflow, is_periodic }
+        Self { unknowns, equations, sloped, relations, unused, inflow, lapsed, is_periodic }
     }
 
     pub fn unknowns(&self) -> &Unknowns {
@@ -86,6 +89,11 @@ impl Closed {
     /// At each end, the conditions beyond those that slopes need.
     pub fn inflow(&self) -> &[Vec<Span>; 2] {
         &self.inflow
+    }
+
+    /// The indices of the continuities that do not hold.
+    pub fn lapsed(&self) -> &[usize] {
+        &self.lapsed
     }
 
     pub fn is_periodic(&self) -> bool {

@@ -47,7 +47,7 @@ pub fn lower(
         } else {
             let kind = GlobalKind::Scalar { initial };
             let value = graph.var(unknowns.add_global(Global { name, origin, kind, span }));
-            constraints.push(Constraint { residual: graph.sub(rate, value), side: None, span });
+            constraints.push(Constraint::new(graph.sub(rate, value), None, span));
         }
     }
 }

@@ -7,6 +7,7 @@ use crate::model::measures::{self, Measures};
 use crate::model::reduce::added::{probe, probe_any, stand_in};
 use crate::model::reduce::context::Context;
 use crate::model::reduce::lost_jumps::Expansions;
+use crate::model::regions::sided;
 use crate::model::residual::{Constraint, Residual};
 use crate::model::unknowns::Unknowns;
 use crate::model::{FeatureKind, Field, Global, GlobalKind, Measure, Origin, Probe};
@@ -45,7 +46,7 @@ pub fn remove(
     for equation in equations {
         equation.value = measures::substitute(&mut cx.graph, equation.value, &values);
     }
-    for Constraint { residual, side, span } in constraints {
+    for Constraint { residual, side, span, .. } in constraints {
         let value = measures::substitute(&mut cx.graph, *residual, &values);
         expansions.note_pending(&cx.graph, value, Axis::Time, *span);
         let value = cx.domain.expand_at_ends(&mut cx.graph, value);
@@ -78,7 +79,7 @@ impl Localiser<'_, '_> {
     fn form(&mut self, measure: Measure) -> Option<Expr> {
         if let Measure::Point { of, place } = measure {
             self.expansions.note_pending(&self.cx.graph, of, Axis::Time, self.span);
-            if let Some(side) = self.cx.domain.end_named(place) {
+            if let Some(side) = self.cx.domain.end_named(sided(&self.cx.graph, place).0) {
                 return Some(self.cx.at_end(of, side));
             }
         }
@@ -192,7 +193,7 @@ impl Localiser<'_, '_> {
         let field = self.unknowns.add_field(Field { name, origin: Origin::NonLocal, initial: None, span });
         let (value, slope) = (cx.graph.var(Var::value(field)), cx.graph.var(Var::slope(field)));
         self.equations.push(Residual { value: cx.graph.sub(slope, of), span });
-        self.constraints.push(Constraint { residual: cx.at_end(value, zero_at), side: Some(zero_at), span });
+        self.constraints.push(Constraint::new(cx.at_end(value, zero_at), Some(zero_at), span));
         let [from, to] = limits.map(|limit| match domain.end_named(limit) {
             _ if limit == x => Some(value),
             Some(side) if side == zero_at => Some(Expr::ZERO),
@@ -247,6 +248,6 @@ fn scalar_for_end(
     let end_value = cx.graph.var(var);
     let kind = GlobalKind::Scalar { initial: cx.at_start(unknowns, end_value) };
     let scalar = cx.graph.var(unknowns.add_global(Global { name, origin: Origin::NonLocal, kind, span }));
-    constraints.push(Constraint { residual: cx.graph.sub(scalar, end_value), side: Some(side), span });
+    constraints.push(Constraint::new(cx.graph.sub(scalar, end_value), Some(side), span));
     scalar
 }

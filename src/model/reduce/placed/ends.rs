@@ -7,6 +7,7 @@ use crate::model::limits::check_size;
 use crate::model::measures::{self, Measures};
 use crate::model::reduce::context::Context;
 use crate::model::reduce::definitions::expanded;
+use crate::model::regions::sided;
 use crate::model::residual::{Constraint, Residual};
 use crate::model::unknowns::Unknowns;
 use crate::model::values::{Values, agree, differ};
@@ -26,20 +27,17 @@ pub fn place(
     cx: &mut Context,
     unknowns: &Unknowns,
     equations: &[Residual],
-    stated: &[Residual],
+    constraints: &mut [Constraint],
     measures: &mut Measures,
-) -> Vec<Constraint> {
-    let unplaced = |&Residual { value, span }: &Residual| Constraint { residual: value, side: None, span };
-    let mut constraints: Vec<Constraint> = stated.iter().map(unplaced).collect();
+) {
     if cx.domain.ends[0] != cx.domain.ends[1] {
-        let has_free_scalar = has_free_scalar(&cx.graph, unknowns, stated, measures);
-        for constraint in &mut constraints {
+        let has_free_scalar = has_free_scalar(&cx.graph, unknowns, constraints, measures);
+        for constraint in constraints {
             if place_one(cx, unknowns, equations, constraint, measures, has_free_scalar).is_none() {
                 cx.findings.note_gap();
             }
         }
     }
-    constraints
 }
 
 /// The first end that a statement names.
@@ -48,11 +46,12 @@ pub fn end_named(cx: &Context, measures: &Measures, Residual { value, span }: Re
 }
 
 /// Whether no relation holds some scalar's rate. That one may be tied to a value anywhere.
-fn has_free_scalar(graph: &Graph, unknowns: &Unknowns, stated: &[Residual], measures: &Measures) -> bool {
+fn has_free_scalar(graph: &Graph, unknowns: &Unknowns, stated: &[Constraint], measures: &Measures) -> bool {
     if unknowns.globals().is_empty() {
         return false;
     }
-    let roots: Vec<Expr> = stated.iter().map(|constraint| constraint.value).chain(measures.parts()).collect();
+    let roots: Vec<Expr> =
+        stated.iter().map(|constraint| constraint.residual).chain(measures.parts()).collect();
     let rates = graph.variables(&roots, Holds::RATE);
     let is_rate_of =
         |scalar, var: &Var| matches!(var, &Var::Global { index, .. } if usize::from(index) == scalar);
@@ -69,7 +68,7 @@ fn place_one(
 ) -> Option<()> {
     let (graph, residual) = (&cx.graph, constraint.residual);
     let mut points = points_in(cx, measures, residual, constraint.span);
-    let is_own_end = |point: &Point| cx.domain.ends.contains(&point.place);
+    let is_own_end = |point: &Point| cx.domain.ends.contains(&sided(graph, point.place).0);
     let is_excused = graph.holds(residual, Holds::RATE | Holds::PENDING)
         || points.len() < measures::held(graph, &[residual]).count()
         || has_free_scalar;
@@ -95,6 +94,9 @@ fn place_one(
     let Some(side) = undefined_end else {
         if may_hold_inside(cx, unknowns, equations, point) {
             return Some(());
+        }
+        if cx.check_inside(unknowns, place, || point.span).is_ok() {
+            cx.loose_ends.inner.push(constraint.span);
         }
         let words = cx.words(unknowns);
         let message = format!("{} = {} is not an end of the domain", words.space(), words.constant(place));
@@ -137,7 +139,7 @@ fn points_in(cx: &Context, measures: &Measures, residual: Expr, within: Span) ->
 
 /// The end that a place is, by its expression or by its value.
 fn end_at(cx: &Context, place: Expr) -> Option<Side> {
-    let ends = cx.domain.ends;
+    let (ends, (place, _)) = (cx.domain.ends, sided(&cx.graph, place));
     cx.domain.end_named(place).or_else(|| {
         cx.decide(move |params| {
             let (side, [at, end, length]) = nearest_end(params, ends, place);

@@ -5,6 +5,7 @@ mod ends;
 
 use super::context::Context;
 use super::lost_jumps::warn_of_differentiated_data;
+use super::regions::Folded;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::algebra::partials;
 use crate::model::limits::check_size;
@@ -26,18 +27,33 @@ pub struct Placed<'a> {
 
 impl<'a> Placed<'a> {
     /// None if the problem is incomplete, or too large.
-    pub fn new(cx: &mut Context, resolved: &'a Resolved) -> Option<Self> {
-        let (unknowns, equations) = (resolved.unknowns(), resolved.equations());
+    pub fn new(cx: &mut Context, resolved: &'a Resolved, folded: Option<&'a Folded>) -> Option<Self> {
+        let (unknowns, equations, mut constraints, mut measures) = match folded {
+            Some(own) => {
+                (own.unknowns(), own.equations(), own.constraints().to_vec(), own.measures().clone())
+            }
+            None => {
+                let stated =
+                    resolved.constraints().iter().map(|own| Constraint::new(own.value, None, own.span));
+                (
+                    resolved.unknowns(),
+                    resolved.equations(),
+                    stated.collect(),
+                    resolved.expressions().measures.clone(),
+                )
+            }
+        };
         for &(time, span) in resolved.data_times() {
             check_start(cx, unknowns, time, span);
         }
-        let mut measures = resolved.expressions().measures.clone();
-        let constraints = ends::place(cx, unknowns, equations, resolved.constraints(), &mut measures);
+        ends::place(cx, unknowns, equations, &mut constraints, &mut measures);
         if cx.findings.has_gaps() {
             return None;
         }
-        census::count(cx, resolved, &measures)?;
-        warn_of_differentiated_data(cx, unknowns, &resolved.expressions().differentiated);
+        if folded.is_none() {
+            census::count(cx, resolved, &measures)?;
+        }
+        cx.unfolded(|cx| warn_of_differentiated_data(cx, unknowns, &resolved.expressions().differentiated));
 
         let requests = resolved.requests();
         let roots = (equations.iter().map(|equation| equation.value))

@@ -4,7 +4,7 @@ use std::slice::from_mut;
 
 use super::culprit::{Culprit, named};
 use super::rounding::coarse_clock;
-use super::{Finding, StepFailure};
+use super::{Finding, Spot, StepFailure};
 use crate::diagnostic::{brief, rounded};
 use crate::discretization::{Damping, DofVector, Stages};
 use crate::solvers::auto::newton::NewtonSystem;
@@ -41,18 +41,20 @@ fn closing_domain(system: &System, state: &RunState) -> Option<Finding> {
     let ends = state.moving_ends(system)?;
     let never_opened = state.steps() == 0 && ends.length() <= 0.0;
     (never_opened || ends.length() < IMMINENT * state.run_so_far() * -ends.growth())
-        .then(|| closed_domain(state))
+        .then(|| closed_domain(system, state))
 }
 
-pub fn closed_domain(state: &RunState) -> Finding {
+pub fn closed_domain(system: &System, state: &RunState) -> Finding {
+    let what = if system.model().regions.is_some() { "a region" } else { "the domain" };
     let (cause, advice) = match state.steps() {
         0 => (
-            "no first step opens the domain",
+            format!("no first step opens {what}"),
             "check the sign of the speed of its ends, or start it with a small length",
         ),
-        _ => ("the domain shrinks to nothing", "to end the run before that, add a `stop when` line"),
+        _ => (format!("{what} shrinks to nothing"), "to end the run before that, add a `stop when` line"),
     };
-    Finding::new(cause, Some(state.mesh().centre(0))).advise(advice)
+    let place = state.moving_ends(system).map(|ends| Spot::True(ends.place(state.mesh().centre(0))));
+    Finding::new(cause, place).advise(advice)
 }
 
 /// A user's unknown that has grown far past its start, and is still growing.
@@ -150,7 +152,7 @@ fn unsolved(failure: StepFailure, system: &System, state: &RunState, tried: &Sta
     let (name, value) = (culprit.name(system), rounded(culprit.value(state), 4));
     if let StepFailure::Inaccurate { element } = failure {
         let cause = format!("no step is short enough to meet the tolerance in `{name}`");
-        return Finding::new(cause, Some(state.mesh().centre(element)));
+        return Finding::new(cause, Some(Spot::Mesh(state.mesh().centre(element), Some(culprit.unknown))));
     }
     let cause = format!(
         "Newton's method finds no solution of the equation for `{name}` and its conditions, from `{name}` = {value}"

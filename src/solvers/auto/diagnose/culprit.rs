@@ -1,5 +1,6 @@
 //! Which unknown a failure is about, and where.
 
+use super::Spot;
 use crate::discretization::{DofVector, Stages};
 use crate::solvers::auto::error::tail;
 use crate::solvers::auto::state::RunState;
@@ -71,9 +72,8 @@ impl Culprit {
         }
     }
 
-    /// A place on the mesh.
-    pub fn place(self, state: &RunState) -> Option<f64> {
-        self.element.map(|element| state.mesh().centre(element))
+    pub(super) fn place(self, state: &RunState) -> Option<Spot> {
+        self.element.map(|element| Spot::Mesh(state.mesh().centre(element), Some(self.unknown)))
     }
 }
 

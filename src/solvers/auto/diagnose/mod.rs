@@ -50,12 +50,18 @@ pub enum StepFailure {
 struct Finding {
     cause: String,
     advice: Option<String>,
-    /// On the mesh.
-    place: Option<f64>,
+    place: Option<Spot>,
+}
+
+#[derive(Clone, Copy)]
+enum Spot {
+    /// A place on the mesh; and a field, which tells the region if there are regions.
+    Mesh(f64, Option<usize>),
+    True(f64),
 }
 
 impl Finding {
-    fn new(cause: impl Into<String>, place: Option<f64>) -> Self {
+    fn new(cause: impl Into<String>, place: Option<Spot>) -> Self {
         Self { cause: cause.into(), advice: None, place }
     }
 
@@ -65,7 +71,12 @@ impl Finding {
 
     fn into_failure(self, system: &System, state: &RunState) -> Failure {
         let Self { cause, advice, place } = self;
-        Failure { time: state.time(), place: place.map(|x| true_place(system, state, x)), cause, advice }
+        Failure {
+            time: state.time(),
+            place: place.and_then(|spot| true_place(system, state, spot)),
+            cause,
+            advice,
+        }
     }
 }
 
@@ -79,17 +90,19 @@ pub fn explain(
 ) -> Failure {
     let mesh = state.mesh();
     let finding = match failure {
-        StepFailure::Outside { guard, value, element } => {
-            Finding::new(broken(&newton.form().guards().watched[guard], value), Some(mesh.centre(element)))
-        }
+        StepFailure::Outside { guard, value, element } => Finding::new(
+            broken(&newton.form().guards().watched[guard], value),
+            Some(Spot::Mesh(mesh.centre(element), None)),
+        ),
         StepFailure::Inflow(side) => Finding::new(
             "the solution now flows in at this end, where no condition gives its value",
-            Some(mesh.centre(state.space().shape().end_element(side))),
+            Some(Spot::Mesh(mesh.centre(state.space().shape().end_element(side)), None)),
         )
         .advise("add a little diffusion, and a condition at each end"),
-        StepFailure::Crossed => collapse::closed_domain(state),
+        StepFailure::Crossed => collapse::closed_domain(system, state),
         StepFailure::TooManyElements { limit, place } => {
-            let name = Culprit::roughest(system, state).name(system);
+            let culprit = Culprit::roughest(system, state);
+            let (name, place) = (culprit.name(system), Spot::Mesh(place, Some(culprit.unknown)));
             Finding::new(format!("`{name}` needs more than {limit} elements"), Some(place))
                 .advise("if it should be this rough, raise `max_elements` or `tol`")
         }
@@ -156,8 +169,22 @@ fn broken(guard: &Guard, value: f64) -> String {
 }
 
 /// Where a place of the mesh lies in the domain.
-fn true_place(system: &System, state: &RunState, x: f64) -> f64 {
+fn true_place(system: &System, state: &RunState, spot: Spot) -> Option<f64> {
+    let (x, field) = match spot {
+        Spot::Mesh(x, field) => (x, field),
+        Spot::True(x) => return Some(x),
+    };
+    let model = system.model();
+    if let Some(regions) = &model.regions {
+        let places = regions.places_at(
+            &model.graph,
+            &system.binding.params,
+            state.time(),
+            state.solution().boundary(),
+        );
+        return Some(regions.true_place(&places, field.filter(|&field| field < model.fields.len())?, x));
+    }
     let (mesh, x) = (state.mesh(), x + state.mesh().shift());
     let x = if x > mesh.nodes()[mesh.elements()].x { x - mesh.extent() } else { x };
-    state.moving_ends(system).map_or(x, |ends| ends.place(x))
+    Some(state.moving_ends(system).map_or(x, |ends| ends.place(x)))
 }

@@ -4,6 +4,7 @@ use super::clearance::Clearance;
 use super::scale::{ErrorScale, Horizon, Range};
 use super::unstable::Unstable;
 use crate::discretization::{DofVector, MovingEnds, Path, Role, Stages, bound};
+use crate::model::WholeOrigin;
 use crate::numerics::lanes::*;
 use crate::numerics::special::rough_power;
 use crate::solvers::auto::Settings;
@@ -136,7 +137,7 @@ impl<'a> ErrorNorm<'a> {
         // The place of an end is known no better than the domain's length.
         let (model, length) =
             (self.system.model(), state.moving_ends(self.system).map_or(0.0, MovingEnds::length));
-        for var in model.space.moving.iter().flat_map(|ends| model.graph.variables(ends, Holds::GLOBAL)) {
+        for var in model.graph.variables(model.mapped_places(), Holds::GLOBAL) {
             if let Var::Global { index, .. } = var {
                 state.scales_mut()[self.fields + usize::from(index)].note_partners(length);
             }
@@ -160,6 +161,13 @@ impl<'a> ErrorNorm<'a> {
                 *range = Range { low: low.reduce_min(), high: high.reduce_max() };
             }
         });
+        // The pieces of a field are measured against the spread of the whole.
+        let wholes = self.system.model().regions.iter().flat_map(|regions| &regions.wholes);
+        for whole in wholes.filter(|whole| !matches!(whole.origin, WholeOrigin::Derivative(..))) {
+            let range =
+                whole.pieces.iter().fold(Range::EMPTY, |range, &piece| range.union(self.ranges[piece]));
+            whole.pieces.iter().for_each(|&piece| self.ranges[piece] = range);
+        }
         for (global, range) in self.ranges[shape.fields..].iter_mut().enumerate() {
             let value = start.boundary()[global] + share * change.boundary()[global];
             *range = Range { low: value, high: value };

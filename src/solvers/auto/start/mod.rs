@@ -18,6 +18,7 @@ use super::stepping::{Step, shortest_step};
 use crate::discretization::{Damping, DofVector};
 use crate::numerics::special::rough_power;
 use crate::solvers::calendar;
+use crate::symbolic::{Holds, Var};
 use crate::system::System;
 pub use data::{InitialData, first_mesh, resolve_data};
 
@@ -296,7 +297,30 @@ impl<'a> Initializer<'a> {
         };
         (0..roles.len())
             .filter(is_judged)
-            .map(|unknown| mean(unknown) / norm.scales()[unknown])
+            .map(|unknown| {
+                mean(unknown) / norm.scales()[unknown] * self.share_of_domain(state, norm, unknown)
+            })
             .fold(0.0, f64::max)
+    }
+
+    /// If there are regions, a piece's change counts by the length of its own, and an interface's against that of the
+    /// domain. A thin region may change all through in any step, however short.
+    fn share_of_domain(&self, state: &RunState, norm: &ErrorNorm, unknown: usize) -> f64 {
+        let model = self.system.model();
+        let Some(regions) = &model.regions else { return 1.0 };
+        let places = regions.places_at(
+            &model.graph,
+            &self.system.binding.params,
+            state.time(),
+            state.solution().boundary(),
+        );
+        let length = (places[regions.count()] - places[0]).max(f64::MIN_POSITIVE);
+        let is_a_place =
+            |global| model.graph.variables(&regions.places, Holds::GLOBAL).contains(&Var::global(global));
+        match regions.of_field.get(unknown) {
+            Some(&region) => (places[region + 1] - places[region]) / length,
+            None if is_a_place(unknown - model.fields.len()) => (norm.scales()[unknown] / length).min(1.0),
+            None => 1.0,
+        }
     }
 }

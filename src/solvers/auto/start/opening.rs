@@ -1,4 +1,4 @@
-//! The first step of a domain that starts with no length, where the equations have no value.
+//! The first step of a domain or a region that starts with no length, where the equations have no value.
 
 use crate::discretization::DofVector;
 use crate::model::Equation;
@@ -23,23 +23,35 @@ pub fn guess(system: &System, state: &RunState, duration: f64) -> DofVector {
     if !is_closed(system, state) {
         return change;
     }
-    let growth = |moved: Option<usize>| {
-        let rates: Vec<f64> = (0..form.globals()).map(|global| f64::from(moved == Some(global))).collect();
-        let ends =
-            form.moving_ends(&system.binding.params, state.time(), [state.solution().boundary(), &rates]);
-        ends.map_or(0.0, |ends| ends.growth())
+    let stretches = |rates: &[f64]| {
+        form.stretches(&system.binding.params, state.time(), [state.solution().boundary(), rates])
     };
-    let effect = |global| Some(growth(Some(global)) - growth(None)).filter(|effect| effect.is_normal());
-    let to_unit_length: Vec<f64> =
-        (0..form.globals()).map(|global| effect(global).map_or(0.0, f64::recip)).collect();
-    let length = least_diffusivity(system, state, &to_unit_length)
+    let (mut to_unit_length, at_rest) = (vec![0.0; form.globals()], stretches(&vec![0.0; form.globals()]));
+    let growth = |region: usize, rates: &[f64]| stretches(rates)[region].growth() - at_rest[region].growth();
+    let closed: Vec<usize> = (0..at_rest.len()).filter(|&region| at_rest[region].length() <= 0.0).collect();
+    // Of regions that start together, one with a fixed end has the fewest scalars to choose from, and goes first.
+    let mut waiting = closed.clone();
+    while !waiting.is_empty() {
+        let effects = |region: usize| -> Vec<(usize, f64)> {
+            let alone = |global| Vec::from_iter((0..form.globals()).map(|other| f64::from(other == global)));
+            let free = (0..form.globals()).filter(|&global| to_unit_length[global] == 0.0);
+            free.map(|global| (global, growth(region, &alone(global))))
+                .filter(|own| own.1.is_normal())
+                .collect()
+        };
+        let region =
+            waiting.remove((0..waiting.len()).min_by_key(|&k| effects(waiting[k]).len()).unwrap_or(0));
+        let lacking = 1.0 - growth(region, &to_unit_length);
+        effects(region).into_iter().for_each(|(global, effect)| to_unit_length[global] = lacking / effect);
+    }
+    let length = least_diffusivity(system, state, &to_unit_length, &closed)
         .map_or(OTHERWISE, |diffusivity| OF_DIFFUSION_LENGTH * (diffusivity * duration).sqrt());
     change.boundary_mut().iter_mut().zip(to_unit_length).for_each(|(change, unit)| *change = length * unit);
     change
 }
 
 /// Over the capacity, in the middle of a domain that this change of the globals has opened.
-fn least_diffusivity(system: &System, state: &RunState, opening: &[f64]) -> Option<f64> {
+fn least_diffusivity(system: &System, state: &RunState, opening: &[f64], closed: &[usize]) -> Option<f64> {
     let (graph, solution) = (&mut system.model().graph.clone(), state.solution());
     let input = |var| match var {
         Var::Param(index) => system.binding.params[index as usize],
@@ -54,5 +66,8 @@ fn least_diffusivity(system: &System, state: &RunState, opening: &[f64]) -> Opti
         let [diffusivity, capacity] = terms.map(|term| graph.evaluate(term, input));
         Some((diffusivity / capacity).abs()).filter(|ratio| ratio.is_normal())
     };
-    system.model().equations.iter().enumerate().filter_map(of_field).reduce(f64::min)
+    let regions = system.model().regions.as_ref();
+    let opens =
+        |(field, _): &(usize, _)| regions.is_none_or(|regions| closed.contains(&regions.of_field[*field]));
+    system.model().equations.iter().enumerate().filter(opens).filter_map(of_field).reduce(f64::min)
 }

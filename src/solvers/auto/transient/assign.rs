@@ -1,5 +1,7 @@
 //! New values for the unknowns of a run: from an action, a saved state or a steady solution.
 
+mod pieces;
+
 use super::{Accepted, Transient};
 use crate::diagnostic::{Diagnostic, brief};
 use crate::discretization::{DofVector, Mesh, Node, Space, Stages};
@@ -58,7 +60,7 @@ impl Transient<'_> {
         let mut steady = Steady::start(system, self.settings)?;
         while steady.step(Goal { limit: 1.0, output: 1.0 })? < 1.0 {}
         self.magnification.note(steady.magnification().error(), self.state.time(), true);
-        Ok(steady.snapshot(1.0))
+        Ok(steady.snapshot(1.0).unfolded(system))
     }
 
     /// Ends the last step at this time, makes the changes, and starts afresh. No check goes back past here.
@@ -68,9 +70,8 @@ impl Transient<'_> {
         let (state, norm) = (&mut self.state, self.control.norm_mut());
         norm.observe(state.path(&Stages::instant(time)));
         let fields = state.space().shape().fields;
-        for unknown in
-            values.fields.iter().map(|own| own.0).chain(values.scalars.iter().map(|own| fields + own.0))
-        {
+        let pieces = values.fields.iter().flat_map(|own| self.system.model().pieces(own.0));
+        for unknown in pieces.chain(values.scalars.iter().map(|own| fields + own.0)) {
             state.scales_mut()[unknown].observe_accepted(norm.ranges()[unknown], f64::INFINITY, 1.0, 0.0);
         }
         self.early_end.iter_mut().for_each(|early_end| early_end.pass_action(&self.state));
@@ -111,6 +112,8 @@ impl Transient<'_> {
             self.state.solution_mut().1.boundary_mut()[index] = value;
         }
         let now = self.snapshot(self.state.time());
+        let folded = pieces::fold(self.system, values, &now);
+        let values = folded.as_ref().unwrap_or(values);
         if values.fields.is_empty() || now.ends()[0] >= now.ends()[1] {
             return Ok(());
         }
@@ -182,7 +185,7 @@ impl Transient<'_> {
         let field = &self.system.model().fields[field];
         let failure = Failure::bare(
             self.state.time(),
-            Some(place),
+            Some(place).filter(|_| self.system.model().regions.is_none()),
             format!("the new value of `{}` is undefined", field.name),
         );
         let advice = "this equation needs the slopes of what is set, so smooth its jump with `tanh`";
@@ -236,12 +239,10 @@ fn fields_of<'s>(
     let (model, [left, right]) = (system.model(), snapshot.ends());
     let slack = 1e-9 * (right - left);
     let mut values = NewValues { cuts: snapshot.mesh.clone(), ..NewValues::default() };
-    for (field, own) in model.fields.iter().enumerate() {
-        let derived = || match own
-            .origin
-            .derivative(&model.graph)
-            .filter(|_| system.weak_form().roles()[field].evolves)?
-        {
+    for field in 0..model.wholes().len() {
+        let evolves =
+            || model.pieces(field).into_iter().any(|piece| system.weak_form().roles()[piece].evolves);
+        let derived = || match model.derivative_in(field).filter(|_| evolves())? {
             Var::Field { index, dx, .. } => {
                 Some(Var::Field { index: source(index.into())? as u16, dx, dt: 0 })
             }
@@ -268,7 +269,7 @@ fn saved_values<'s>(system: &System, saved: &SavedState, snapshot: &'s Snapshot)
         (0..theirs.len()).filter(|&k| theirs[k].0 == ours[index]).nth(earlier)
     }
     let model = system.model();
-    let fields: Vec<&str> = model.fields.iter().map(|field| field.name.as_str()).collect();
+    let fields: Vec<&str> = model.wholes().into_iter().map(|field| field.name.as_str()).collect();
     let globals: Vec<&str> = model.globals.iter().map(|global| global.name.as_str()).collect();
     let scalars =
         (0..globals.len()).filter_map(|k| Some((k, saved.scalars[find(&globals, k, &saved.scalars)?].1)));

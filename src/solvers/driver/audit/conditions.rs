@@ -235,7 +235,9 @@ impl Suspect for Condition {
 
     fn judge(&self, record: &Record) -> Option<Diagnostic> {
         let (snapshot, mismatch) = self.failure(record)?;
-        let (end, when) = (record.place(snapshot.ends()[self.side as usize]), record.when(snapshot));
+        let field = self.held.iter().find_map(|&var| Partial::of(var)).map_or(0, |partial| partial.field);
+        let (end, when) =
+            (record.place(snapshot, field, snapshot.ends()[self.side as usize]), record.when(snapshot));
         let (cause, help) = match self.doubt {
             Doubt::Unreachable => {
                 (String::new(), "there may be no solution; if there is, a nearer `guess` will help")

@@ -18,7 +18,7 @@ struct Field {
 
 pub fn suspect(system: &System, graph: &Graph, suspects: &mut Suspects) {
     let model = system.model();
-    if !system.landmarks.space.breaks.iter().any(|mark| mark.jumps) || model.space.moving.is_some() {
+    if !system.landmarks.space.breaks.iter().any(|mark| mark.jumps) || model.fixed_ends().is_none() {
         return;
     }
     let fluxes: Vec<Expr> = model.equations.iter().map(|equation| equation.flux).collect();
@@ -54,10 +54,10 @@ impl Suspect for Field {
             places.find(|mark| record.solved().any(|each| self.oscillates_at(record, each, mark.at)))?;
         let message = format!(
             "this equation makes a field jump at {}, but fields are continuous, so it has a spike there",
-            record.place(jump.at)
+            record.place(record.snapshots().last()?, self.index, jump.at)
         );
-        let help = "solve for a quantity that is continuous, and make the one that jumps a `let` or a `report`; \
-                    or spread the jump with `tanh`";
+        let help = "give the field an equation on each side, with `for x in [a, b]`; or make what jumps a `let` or a \
+                    `report`; or spread the jump with `tanh`";
         Some(Diagnostic::at(self.span, message).with_help(help))
     }
 }

@@ -124,10 +124,11 @@ impl Use {
 
     fn fault_in(&self, record: &Record, snapshot: &Snapshot) -> Option<String> {
         let (system, graph) = (record.system(), &record.system().model().graph);
+        let (solved, snapshot) = (snapshot, &snapshot.clone().unfolded(system));
         let scalar = |expr| Formula::new(system, expr).scalar(snapshot);
         let places = match self.place {
             Place::Ends => {
-                return self.clear_fault(record, snapshot, |var| record.site(snapshot, 0.0).value(var));
+                return self.clear_fault(record, solved, |var| record.site(solved, 0.0).value(var));
             }
             Place::At(place) => vec![scalar(place)],
             Place::Between(limits) => {
@@ -144,11 +145,11 @@ impl Use {
             graph.subexpressions(&[self.expr], Holds::MEASURE).into_iter().filter_map(measure).collect();
         let readings: Vec<_> = measures.iter().map(|(var, formula)| (*var, formula.on(snapshot))).collect();
         places.into_iter().find_map(|x| {
-            self.clear_fault(record, snapshot, |var| match (var, readings.iter().find(|own| own.0 == var)) {
+            self.clear_fault(record, solved, |var| match (var, readings.iter().find(|own| own.0 == var)) {
                 (_, Some((_, reading))) => reading.at(x),
                 (Var::X, _) => x,
                 (Var::Field { .. }, _) => snapshot.unknown(var, snapshot.locate(x)),
-                _ => record.site(snapshot, 0.0).value(var),
+                _ => record.site(solved, 0.0).value(var),
             })
         })
     }

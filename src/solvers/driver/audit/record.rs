@@ -30,7 +30,7 @@ impl<'a> Record<'a> {
     pub fn new(solution: &'a Solution, samples: &'a [Snapshot], precision: f64, error: f64) -> Self {
         let (system, outputs) = (&solution.system, &solution.snapshots);
         let spaced = outputs.iter().rev().step_by(outputs.len().div_ceil(MOST_OUTPUTS).max(1));
-        let mut snapshots: Vec<&Snapshot> = spaced.chain(samples).collect();
+        let mut snapshots: Vec<&Snapshot> = spaced.chain(samples).map(Snapshot::as_solved).collect();
         snapshots.sort_by(|a, b| a.time.total_cmp(&b.time));
         snapshots.dedup_by_key(|snapshot| snapshot.time);
         let ranges = vec![OnceCell::new(); system.model().fields.len() + system.model().globals.len()];
@@ -107,9 +107,18 @@ impl<'a> Record<'a> {
         self.system.binding.span.map_or(String::new(), |_| format!(" at t = {}", rounded(snapshot.time, 4)))
     }
 
-    /// "x = 0.5"
-    pub fn place(&self, x: f64) -> String {
-        format!("{} = {}", self.system.model().space.name, brief(x))
+    /// Where a place of a snapshot lies in the domain, for this field.
+    pub fn true_place(&self, snapshot: &Snapshot, field: usize, x: f64) -> f64 {
+        let model = self.system.model();
+        let Some(regions) = &model.regions else { return x };
+        let places =
+            regions.places_at(&model.graph, &self.system.binding.params, snapshot.time, &snapshot.globals);
+        regions.true_place(&places, field, x)
+    }
+
+    /// The same in words: "x = 0.5".
+    pub fn place(&self, snapshot: &Snapshot, field: usize, x: f64) -> String {
+        format!("{} = {}", self.system.model().space.name, brief(self.true_place(snapshot, field, x)))
     }
 }
 

@@ -126,6 +126,7 @@ impl Suspect for Law {
 
     fn judge(&self, record: &Record) -> Option<Diagnostic> {
         let (snapshot, x) = record.solved().find_map(|each| Some((each, self.shock(record, each)?)))?;
+        let x = record.true_place(snapshot, self.field, x);
         let (space, when) = (&record.system().model().space.name, record.when(snapshot));
         let message = format!(
             "there is a shock near {space} = {}{when}, and this equation is not in conservation form, so its \
