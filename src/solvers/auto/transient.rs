@@ -347,6 +347,7 @@ impl Stepper for Transient<'_> {
             self.restore(earlier);
             return Ok(self.state.time());
         }
+        let ratio = if self.at_output { ratio } else { self.global_error().ratio_of_fields() };
         self.magnification.note(ratio * self.settings.tol, end, self.at_output);
         Ok(end)
     }

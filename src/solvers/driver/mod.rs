@@ -6,6 +6,7 @@ mod check;
 mod course;
 mod curve;
 mod events;
+mod pace;
 mod pass;
 mod progress;
 mod recheck;
@@ -38,7 +39,7 @@ pub fn solve(system: &System, options: &Options, context: Context) -> Result<Sol
     let cuts_step = |unknowns| watcher.cuts_step(unknowns);
     let interrupt = Interrupt::new(&cuts_step);
     let runner = Runner::new(system, options, &watcher);
-    let first = runner.run((options.method.start)(system, options, interrupt), context.trace, usize::MAX)?;
+    let first = runner.run((options.method.start)(system, options, interrupt), context.trace, None)?;
     let mut solution = match options.method.class {
         Class::General => recheck::apply(first, &runner, context.trace),
         Class::Published { .. } => first.into_solution(),

@@ -4,6 +4,7 @@ use super::actions;
 use super::audit::Audit;
 use super::course::Course;
 use super::events::{Due, Events, Verdict};
+use super::pace::{Allowance, Pace};
 use super::recorder::Recorder;
 use super::watcher::Watcher;
 use crate::diagnostic::{Diagnostic, brief};
@@ -28,6 +29,7 @@ pub struct Pass {
     audit: Audit,
     magnification: Magnification,
     work: usize,
+    pace: Pace,
 }
 
 impl Pass {
@@ -48,6 +50,10 @@ impl Pass {
     pub fn work(&self) -> usize {
         self.work
     }
+
+    pub fn pace(&self) -> &Pace {
+        &self.pace
+    }
 }
 
 fn work(system: &System, stats: &Stats) -> usize {
@@ -67,8 +73,13 @@ impl<'a, 'w> Runner<'a, 'w> {
         self.options
     }
 
-    /// Runs a stepper to its end. Past `most_work` it is interrupted.
-    pub fn run(&self, started: Started, trace: bool, most_work: usize) -> Result<Pass, Diagnostic> {
+    /// Runs a stepper to its end. It is interrupted once its allowance proves too small.
+    pub fn run(
+        &self,
+        started: Started,
+        trace: bool,
+        allowance: Option<Allowance>,
+    ) -> Result<Pass, Diagnostic> {
         let (&Self { system, options, watcher }, span) = (self, self.system.binding.span);
         let mut solution = Solution {
             system: system.clone(),
@@ -88,7 +99,7 @@ impl<'a, 'w> Runner<'a, 'w> {
             doubts: Doubts::default(),
             trace: Trace::default(),
         };
-        let mut audit = Audit::new(system, options);
+        let (mut audit, mut pace) = (Audit::new(system, options), Pace::default());
         let (outcome, magnification) = match started {
             Err(Setback::Mistake(mistake)) => return Err(mistake),
             Err(Setback::Failed(failure)) => (Err(failure), Magnification::default()),
@@ -98,7 +109,8 @@ impl<'a, 'w> Runner<'a, 'w> {
                     system,
                     course: Course::new(system, &mut *stepper),
                     watcher,
-                    most_work,
+                    allowance,
+                    pace: &mut pace,
                     recorder,
                     audit: &mut audit,
                     solution,
@@ -115,7 +127,7 @@ impl<'a, 'w> Runner<'a, 'w> {
             Ok(_) => None,
         };
         solution.times = solution.snapshots.iter().map(|snapshot| snapshot.time).collect();
-        Ok(Pass { work: work(system, &solution.stats), solution, audit, magnification })
+        Ok(Pass { work: work(system, &solution.stats), solution, audit, magnification, pace })
     }
 }
 
@@ -151,7 +163,8 @@ struct Run<'a, 'w> {
     system: &'a System,
     course: Course<'a>,
     watcher: &'a Watcher<'w>,
-    most_work: usize,
+    allowance: Option<Allowance<'a>>,
+    pace: &'a mut Pace,
     recorder: Option<Recorder>,
     audit: &'a mut Audit,
     /// Its `t_end` is the time reached so far.
@@ -212,6 +225,7 @@ impl Run<'_, '_> {
                 Sequel::GoOn | Sequel::Restart => {}
             }
             let reached = self.solution.t_end;
+            self.pace.note_step(reached);
             if self.must_stop(reached, (reached - start) / (end - start)) && reached < end {
                 return Ok(Status::Interrupted);
             }
@@ -299,8 +313,9 @@ impl Run<'_, '_> {
 
     fn must_stop(&mut self, time: f64, fraction: f64) -> bool {
         self.watcher.after_step(time, fraction).is_break()
-            || self.most_work < usize::MAX
-                && work(self.system, &self.course.stepper().stats()) > self.most_work
+            || self.allowance.is_some_and(|allowance| {
+                allowance.is_too_small(work(self.system, &self.course.stepper().stats()), time)
+            })
     }
 
     fn next_output(&self) -> Option<f64> {

@@ -171,3 +171,38 @@ fn an_interrupted_check_keeps_the_whole_result_and_says_so() {
     assert_eq!((solution.status(), solution.times().len()), (Status::Done, 11));
     assert!(solution.warnings()[0].contains("not checked"), "{:?}", solution.warnings());
 }
+
+#[test]
+fn a_mode_that_grows_by_any_feedback_is_not_stepped_over() {
+    let ring_of_three = quiet(
+        "x in [0, 1]; t in [0, 100]; a_t = 0.01*a_xx + 10*(c - x); b_t = 0.01*b_xx + 10*(a - x)
+         c_t = 0.01*c_xx + 10*(b - x); a(x, 0) = x + 1e-6*sin(pi*x); b(x, 0) = x; c(x, 0) = x
+         a(0, t) = b(0, t) = c(0, t) = 0; a(1, t) = b(1, t) = c(1, t) = 1; stop when a(0.5, t) > 0.6",
+    );
+    let end = |solution: &escarp::Solution| *solution.times().last().unwrap();
+    assert_near(end(&ring_of_three), 3e5_f64.ln() / (10.0 - 0.01 * std::f64::consts::PI.powi(2)), 3e-3);
+    let hot_wall = quiet(
+        "x in [0, 1]; t in [0, 50]; T_t = T_xx; T(x, 0) = 1 - x + 1e-6*sinh(5*(1 - x))/sinh(5); T(1, t) = 0
+         at x = 0: -T_x = 1 + 5/tanh(5)*(T - 1); stop when T(0, t) > 1.5",
+    );
+    assert_near(end(&hot_wall), 5e5_f64.ln() / 25.0, 1.5e-3);
+}
+
+#[test]
+fn an_event_that_hangs_on_a_far_tail_takes_a_third_pass() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 2e8]; c_t = 1e-10*c_xx; c(x, 0) = 0; c(0, t) = 1; c_x(1, t) = 0
+         stop when c(1, t) > 1e-12",
+    );
+    // The root of 2 erfc(1/sqrt(4e-10 t)) = 1e-12.
+    assert_near(*solution.times().last().unwrap(), 9.57764e7, 6e3);
+}
+
+#[test]
+fn a_scalar_that_gathers_a_tail_raises_no_alarm() {
+    let solution = quiet(
+        "x in [0, 1]; t in [0, 8]; c_t + c_x = 0.02*c_xx; c(x, 0) = 0; c_x(1, t) = 0; output t = 8
+         at x = 0: c - 0.02*c_x = if(0.7 < t < 0.701, 1000, 0); M_t = c(1, t); M(0) = 0",
+    );
+    assert_near(last_scalar(&solution, "M"), 1.0, 3e-5);
+}

@@ -27,11 +27,12 @@ pub struct GlobalError {
     /// Without what the present mesh misses. A steady solve has none.
     vector: Option<DofVector>,
     ratio: f64,
+    ratio_of_fields: f64,
 }
 
 impl GlobalError {
     pub fn new(shape: Shape) -> Self {
-        Self { vector: Some(DofVector::zeros(shape)), ratio: 0.0 }
+        Self { vector: Some(DofVector::zeros(shape)), ..Self::default() }
     }
 
     pub fn vector_mut(&mut self) -> Option<&mut DofVector> {
@@ -41,6 +42,11 @@ impl GlobalError {
     /// Its size over the tolerance, where a steep front counts by its shift.
     pub fn ratio(&self) -> f64 {
         self.ratio
+    }
+
+    /// The same without the scalars. One that gathers a tail has no size yet, so it is judged only at output times.
+    pub fn ratio_of_fields(&self) -> f64 {
+        self.ratio_of_fields
     }
 
     pub fn largest(&self, field: usize) -> f64 {
@@ -87,6 +93,12 @@ impl GlobalError {
         error.add(share, local);
         radau.add_unconverged(attempt, error);
         self.ratio = norm.global_ratio(state, error, true);
+        self.ratio_of_fields = self.ratio;
+        if self.ratio > 1.0 && state.scales().len() > error.shape().fields {
+            let mut of_fields = error.clone();
+            of_fields.boundary_mut().fill(0.0);
+            self.ratio_of_fields = norm.global_ratio(state, &of_fields, true);
+        }
         if self.ratio > SATURATED {
             error.add(SATURATED / self.ratio - 1.0, &error.clone());
         }

@@ -1,15 +1,18 @@
 //! Keeps steps short enough to show a growing mode, however small it still is.
 //!
 //! An L-stable step damps a mode whose rate `λ` is far above one over its length, and so does the filter of its
-//! error estimate. The reactions give a bound on `λ`. Once steps are long by that bound, they lengthen only gradually,
-//! and a probe measures `λ` by inverse iteration: `(σM - J)⁻¹ σM` multiplies the mode by `σ/(σ - λ)`.
+//! error estimate. The reactions give a bound on `λ`, and any other feedback is given a generous one. Once steps are
+//! long by the bound, they lengthen only gradually, and a probe measures `λ` by inverse iteration: `(σM - J)⁻¹ σM`
+//! multiplies the mode by `σ/(σ - λ)`.
 
 use super::ErrorNorm;
-use crate::discretization::{DofVector, Space};
+use crate::discretization::{DofVector, Role, Space};
 use crate::numerics::special::rough_power;
 use crate::solvers::auto::Settings;
 use crate::solvers::auto::newton::NewtonSystem;
 use crate::solvers::auto::stepping::RadauStep;
+use crate::symbolic::Holds;
+use crate::system::System;
 
 /// The growth that one step may span, in factors of e. It stays well short of the pole of the stability function.
 const E_FOLDS_PER_STEP: f64 = 1.5;
@@ -19,6 +22,18 @@ const CLIMB: f64 = 3.0;
 const OVERLONG: f64 = 1.3;
 /// After this many, even the rounding of a rounding error has grown up. A mode that has not shown is absent.
 const MOST_E_FOLDS: f64 = 72.0;
+/// Where no bound is known, modes are looked for up to this many e-folds in the span.
+const FASTEST_UNBOUNDED: f64 = 1e5;
+
+/// The rate up to which modes are looked for, whatever the reactions. A lone field has no other feedback, unless a
+/// condition ties its slope to its value.
+pub fn bound_on_feedback(system: &System) -> f64 {
+    let (model, [start, end]) = (system.model(), system.span());
+    let mut tied =
+        model.relations.iter().map(|relation| model.graph.variables(&[relation.residual], Holds::END));
+    let has_feedback = system.weak_form().roles().len() > 1 || tied.any(|unknowns| unknowns.len() > 1);
+    if has_feedback { FASTEST_UNBOUNDED / (end - start) } else { 0.0 }
+}
 
 /// Passes differ in this too, so that comparing them shows the error in a mode's growth.
 pub fn e_folds_per_step(settings: &Settings) -> f64 {
@@ -31,8 +46,8 @@ pub struct GrowthWatch {
     probe: Option<DofVector>,
     /// The greatest product of a step's length and the bound so far.
     reach: f64,
-    /// How far the probe has grown.
-    e_folds: f64,
+    /// How far the probe has grown, within each bound.
+    e_folds: [f64; 2],
     longest_step: Option<f64>,
 }
 
@@ -45,16 +60,19 @@ impl GrowthWatch {
         self.longest_step.unwrap_or(f64::INFINITY)
     }
 
-    /// Takes in the step just solved, at whose end no rate is above `bound`. If it must be shorter, says how long.
+    /// Takes in the step just solved, with the bounds from its reactions and on other feedback. If it must be shorter,
+    /// says how long.
     pub(super) fn judge(
         &mut self,
         space: &Space,
         (radau, newton, norm): (&RadauStep, &mut NewtonSystem, &ErrorNorm),
-        bound: f64,
+        bounds: [f64; 2],
         e_folds_per_step: f64,
     ) -> Option<f64> {
         self.longest_step = None;
-        if !bound.is_normal() || self.e_folds > MOST_E_FOLDS {
+        let watched = (0..2).filter(|&k| bounds[k].is_normal() && self.e_folds[k] <= MOST_E_FOLDS);
+        let bound = watched.map(|k| bounds[k]).fold(0.0, f64::max);
+        if bound == 0.0 {
             return None;
         }
         let length = radau.step().length();
@@ -68,7 +86,7 @@ impl GrowthWatch {
             return Some(e_folds_per_step / rate);
         }
         self.reach = self.reach.max(length * bound);
-        self.e_folds += length * rate;
+        self.e_folds.iter_mut().zip(bounds).for_each(|(e_folds, bound)| *e_folds += length * rate.min(bound));
         self.longest_step = Some(longest(self.reach).min(e_folds_per_step / rate));
         None
     }
@@ -95,7 +113,7 @@ impl GrowthWatch {
         let mut image = DofVector::default();
         newton.jacobian().mass_times(newton.form(), probe, &mut image);
         newton.solver().solve(&mut image);
-        let [before, after] = [&*probe, &image].map(|vector| plain_size(vector, norm));
+        let [before, after] = [&*probe, &image].map(|vector| plain_size(vector, newton.form().roles(), norm));
         if after.is_normal() {
             probe.combine(&[after.recip()], &[image]);
         } else {
@@ -106,8 +124,9 @@ impl GrowthWatch {
 }
 
 /// Without the weights of tails, in which anything that spreads would seem to grow.
-fn plain_size(vector: &DofVector, norm: &ErrorNorm) -> f64 {
-    (0..vector.shape().fields).map(|field| vector.largest(field) / norm.scales()[field]).fold(0.0, f64::max)
+fn plain_size(vector: &DofVector, roles: &[Role], norm: &ErrorNorm) -> f64 {
+    let evolving = (0..roles.len()).filter(|&unknown| roles[unknown].evolves);
+    evolving.map(|unknown| vector.largest(unknown) / norm.scales()[unknown]).fold(0.0, f64::max)
 }
 
 /// Irregular values at the nodes, so that every mode has a share.
@@ -122,6 +141,10 @@ fn seed(space: &Space, norm: &ErrorNorm) -> DofVector {
             }
         }
     }
+    seed.boundary_mut()
+        .iter_mut()
+        .zip(&norm.scales()[shape.fields..])
+        .for_each(|(global, scale)| *global = *scale);
     seed.pad();
     seed.join(space.mesh().is_periodic());
     seed

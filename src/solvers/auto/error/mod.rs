@@ -89,6 +89,7 @@ pub struct ErrorControl<'a> {
     domain: DomainCheck<'a>,
     violation: ViolationCheck<'a>,
     e_folds_per_step: f64,
+    bound_on_feedback: f64,
 }
 
 impl<'a> ErrorControl<'a> {
@@ -101,6 +102,7 @@ impl<'a> ErrorControl<'a> {
             domain: DomainCheck::new(system, settings.degree),
             violation: ViolationCheck::new(system, settings.degree + 1),
             e_folds_per_step: growth::e_folds_per_step(settings),
+            bound_on_feedback: growth::bound_on_feedback(system),
         }
     }
 
@@ -177,9 +179,9 @@ impl<'a> ErrorControl<'a> {
         radau: &RadauStep,
         newton: &mut NewtonSystem,
     ) -> Option<f64> {
-        let bound = self.norm.fastest_growth(state, radau.step().stages());
+        let bounds = [self.norm.fastest_growth(state, radau.step().stages()), self.bound_on_feedback];
         let (space, growth) = state.growth_mut();
-        growth.judge(space, (radau, newton, &self.norm), bound, self.e_folds_per_step)
+        growth.judge(space, (radau, newton, &self.norm), bounds, self.e_folds_per_step)
     }
 
     /// Carries the state's global error through the step that was just accepted, and adds the step's own.

@@ -215,6 +215,9 @@ impl RadauStep {
             if iteration > 0 {
                 contraction = size / last;
                 remainder = contraction / (1.0 - contraction);
+            } else if size > NEAR * NEAR && !newton.form().is_linear() {
+                // The last step's rate says nothing of so long a leap.
+                remainder = 1.0;
             }
             // So small an update may be rounding, and need not shrink.
             let is_negligible = size < NEGLIGIBLE;

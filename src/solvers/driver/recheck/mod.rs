@@ -2,12 +2,14 @@
 //! result is compared. While they differ by too much, it is solved more tightly still.
 
 mod comparison;
+mod fragile;
 mod gap;
 mod warning;
 
+use super::pace::Allowance;
 use super::pass::{Pass, Runner};
 use crate::diagnostic::rounded;
-use crate::solution::{Snapshot, Solution, Status};
+use crate::solution::{Solution, Status};
 use crate::solvers::auto::{self, LEAST_TOL, Variant};
 use comparison::{Comparison, Standing};
 use warning::Obstacle;
@@ -23,12 +25,6 @@ const LOOSEST_TOL: f64 = 1e-2;
 /// The later passes together may do this many times the work of the first, and about half a second's more.
 const WORK_OVER_FIRST: usize = 8;
 const SPARE_WORK: usize = 250_000;
-/// With shocks in a fluid, or an obstacle, a digit multiplies the work by more than the trend of looser passes shows.
-const DEAR_DIGIT: f64 = 60.0;
-/// An element of this fraction of the domain shows a shock.
-const THIN: f64 = 1e-4;
-/// A result that is zero within its error is sought through this many tighter passes.
-const PASSES_FOR_A_ZERO: usize = 2;
 
 /// The best result of as many passes as it takes, with its estimates and any warning.
 pub fn apply(first: Pass, runner: &Runner, trace: bool) -> Solution {
@@ -105,14 +101,16 @@ impl<'a, 'w> Recheck<'a, 'w> {
         let Some(comparison) = &self.comparison else { return Some(STRIDES[0]) };
         // Two passes may agree by chance, so it takes a third to refute the method's own estimate.
         let magnified = self.best.magnification();
-        let is_doubted =
-            magnified.is_lasting() || self.tighter_passes == 0 && magnified.error() > FAR * self.tol;
+        let is_far =
+            || magnified.error() > FAR * self.tol || fragile::is_any(self.best.solution(), FAR * self.tol);
         match comparison.standing() {
             Standing::Off { excess } => {
                 Some(STRIDES[usize::from(excess > PAST_ONE_STRIDE || self.tighter_passes > 0)])
             }
-            Standing::Zero if self.tighter_passes < PASSES_FOR_A_ZERO => Some(STRIDES[1]),
-            _ => is_doubted.then_some(STRIDES[1]),
+            Standing::Zero => Some(STRIDES[1]),
+            Standing::Met => {
+                (magnified.is_lasting() || self.tighter_passes == 0 && is_far()).then_some(STRIDES[1])
+            }
         }
     }
 
@@ -130,26 +128,7 @@ impl<'a, 'w> Recheck<'a, 'w> {
             self.comparison.as_ref(),
         );
         let [before, after] = passes.map(|pass| pass.work().max(1) as f64);
-        (
-            Some(comparison),
-            (after / before).powf(stride.log10().recip()).max(self.least_work_per_digit(passes[1])),
-        )
-    }
-
-    fn least_work_per_digit(&self, pass: &Pass) -> f64 {
-        let form = self.runner.system().weak_form();
-        let has_shock = |snapshot: &Snapshot| {
-            let [left, right] = snapshot.ends();
-            snapshot.mesh.windows(2).any(|ends| ends[1] - ends[0] < THIN * (right - left))
-        };
-        let is_fluid =
-            (0..form.fields()).any(|field| form.group(field).count() > 1 && form.is_transported(field));
-        let (system, stats) = (self.runner.system(), &pass.solution().stats);
-        let has_penalty = system.binding.span.is_some() && !form.penalties().fields.is_empty();
-        // The edge of an obstacle that travels has every other step refused.
-        let is_dear = is_fluid && pass.solution().snapshots.iter().any(has_shock)
-            || has_penalty && 3 * stats.rejected > stats.steps;
-        if is_dear { DEAR_DIGIT } else { 1.0 }
+        (Some(comparison), (after / before).powf(stride.log10().recip()).max(1.0))
     }
 
     fn run(&mut self, factor: f64, trace: bool) -> Result<Pass, Obstacle> {
@@ -157,8 +136,9 @@ impl<'a, 'w> Recheck<'a, 'w> {
             factor < 1.0 && self.best.magnification().error() > FAR * self.tol * self.factor;
         let variant = Variant { factor, number: self.passes, follows_decay: self.follows_decay };
         let started = auto::start(self.runner.system(), self.runner.options(), variant);
-        let pass = self.runner.run(started, trace, self.work_left).map_err(|_| Obstacle::Failed)?;
-        let is_spent = pass.work() > self.work_left;
+        let allowance = Allowance::new(self.work_left, self.best.pace());
+        let pass = self.runner.run(started, trace, Some(allowance)).map_err(|_| Obstacle::Failed)?;
+        let is_spent = allowance.is_too_small(pass.work(), pass.solution().t_end);
         self.work_left = self.work_left.saturating_sub(pass.work());
         self.steps += pass.solution().stats.steps;
         self.passes += 1;

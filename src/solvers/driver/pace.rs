@@ -1,0 +1,60 @@
+//! How a pass spreads its steps over the span, from which the work of the next can be foreseen.
+
+/// A pass is judged by its pace only once it has done this fraction of the work allowed.
+const TRIAL: f64 = 0.125;
+
+#[derive(Default)]
+pub struct Pace {
+    steps: usize,
+    /// Times, with the steps taken up to each. Each count is a quarter above the one before.
+    marks: Vec<(f64, usize)>,
+}
+
+impl Pace {
+    pub fn note_step(&mut self, end: f64) {
+        self.steps += 1;
+        if self.marks.last().is_none_or(|&(_, steps)| 4 * self.steps >= 5 * steps) {
+            self.marks.push((end, self.steps));
+        }
+    }
+
+    /// At least the fraction of the steps that it took to reach this time.
+    fn share(&self, time: f64) -> f64 {
+        let mark = self.marks.iter().find(|&&(at, _)| at >= time);
+        mark.map_or(1.0, |&(_, steps)| steps as f64 / self.steps as f64)
+    }
+}
+
+/// The work that a pass may do, and the pace of an earlier one.
+#[derive(Clone, Copy)]
+pub struct Allowance<'a> {
+    work: f64,
+    pace: &'a Pace,
+}
+
+impl<'a> Allowance<'a> {
+    pub fn new(work: usize, pace: &'a Pace) -> Self {
+        Self { work: work as f64, pace }
+    }
+
+    /// Whether a pass that has done this work to reach this time cannot end within it.
+    pub fn is_too_small(self, work: usize, time: f64) -> bool {
+        work as f64 > self.work * self.pace.share(time).max(TRIAL)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pass_may_spend_its_work_where_the_last_one_did() {
+        let mut pace = Pace::default();
+        // Nine steps in ten are in the first hundredth of the span.
+        (1..=90).for_each(|k| pace.note_step(f64::from(k) / 9000.0));
+        (1..=10).for_each(|k| pace.note_step(f64::from(k) / 10.0));
+        let allowance = Allowance::new(1000, &pace);
+        assert!(!allowance.is_too_small(850, 0.01) && allowance.is_too_small(1001, 0.99));
+        assert!(!allowance.is_too_small(100, 1e-4) && allowance.is_too_small(200, 1e-4));
+    }
+}

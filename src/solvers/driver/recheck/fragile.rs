@@ -1,0 +1,53 @@
+//! Results that hang on parts of the solution which the tolerance does not hold, such as a far tail.
+//!
+//! The errors of such parts do not fall steadily with the tolerance, so two passes may agree by chance.
+
+use crate::model::Effect;
+use crate::solution::{Column, Formula, Snapshot, Solution, Status};
+
+/// The most output times that are looked at.
+const MOST_TIMES: usize = 4;
+
+/// Whether the unknowns' estimated errors could move a report by this fraction of its magnitude, or the event that
+/// stopped the run by this fraction of the span.
+pub fn is_any(solution: &Solution, fraction: f64) -> bool {
+    let is_a_number = |column: &&Column| column.unknown.is_none() && !column.is_field;
+    solution.columns().iter().filter(is_a_number).any(|report| is_report(solution, report, fraction))
+        || solution.status() == Status::Stopped && is_event(solution, fraction)
+}
+
+fn is_report(solution: &Solution, report: &Column, fraction: f64) -> bool {
+    let all = &solution.snapshots;
+    let start = solution.system.binding.span.map(|span| span[0]);
+    let some = || {
+        all.iter().rev().step_by(all.len().div_ceil(MOST_TIMES).max(1)).filter(|at| Some(at.time) != start)
+    };
+    let magnitude = some().map(|at| report.formula.scalar(at).abs()).fold(0.0, f64::max);
+    let is_moved = |at: &Snapshot| report.formula.response(at, false, true) > fraction * magnitude;
+    some().find(|at| is_moved(at)).is_some_and(|at| report.rounding(at) < fraction * magnitude)
+}
+
+fn is_event(solution: &Solution, fraction: f64) -> bool {
+    let (system, Some(last)) = (&solution.system, solution.snapshots.last()) else { return false };
+    let lapse = fraction * (system.span()[1] - system.span()[0]);
+    let around = [-lapse, lapse].map(|lapse| extrapolated(last, lapse));
+    let stops = system.model().events.iter().filter(|event| matches!(event.effect, Effect::Stop));
+    stops
+        .map(|event| Formula::new(system, event.test))
+        .any(|test| around.iter().any(|snapshot| test.response(snapshot, false, true) > 0.0))
+}
+
+/// The snapshot a short time later, at its present rates.
+fn extrapolated(snapshot: &Snapshot, lapse: f64) -> Snapshot {
+    let mut later = Snapshot { time: snapshot.time + lapse, ..snapshot.clone() };
+    let advance = |values: &mut [f64], rates: &[f64]| {
+        values.iter_mut().zip(rates).for_each(|(value, rate)| *value += lapse * rate);
+    };
+    advance(&mut later.globals, &snapshot.global_rates);
+    if let Some(rates) = &snapshot.rates {
+        for element in 0..snapshot.mesh.len() - 1 {
+            (0..rates.fields()).for_each(|k| advance(later.fields.on_mut(element, k), rates.on(element, k)));
+        }
+    }
+    later
+}
