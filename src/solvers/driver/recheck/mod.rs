@@ -42,6 +42,8 @@ struct Recheck<'a, 'w> {
     best: Pass,
     factor: f64,
     comparison: Option<Comparison>,
+    /// Whether the two passes before the last agreed.
+    has_agreed: bool,
     follows_decay: bool,
     passes: usize,
     tighter_passes: usize,
@@ -59,6 +61,7 @@ impl<'a, 'w> Recheck<'a, 'w> {
             tol: runner.options().number("tol"),
             factor: 1.0,
             comparison: None,
+            has_agreed: false,
             follows_decay: false,
             passes: 1,
             tighter_passes: 0,
@@ -89,6 +92,8 @@ impl<'a, 'w> Recheck<'a, 'w> {
                 return Err(Obstacle::NoHelp);
             }
             let tighter = self.run(self.factor / stride, self.trace)?;
+            self.has_agreed =
+                self.comparison.as_ref().is_some_and(|last| matches!(last.standing(), Standing::Met));
             (self.comparison, self.work_per_digit) = self.compare([&self.best, &tighter], stride);
             (self.best, self.factor) = (tighter, self.factor / stride);
             self.tighter_passes += 1;
@@ -108,9 +113,7 @@ impl<'a, 'w> Recheck<'a, 'w> {
                 Some(STRIDES[usize::from(excess > PAST_ONE_STRIDE || self.tighter_passes > 0)])
             }
             Standing::Zero => Some(STRIDES[1]),
-            Standing::Met => {
-                (magnified.is_lasting() || self.tighter_passes == 0 && is_far()).then_some(STRIDES[1])
-            }
+            Standing::Met => (magnified.is_lasting() || !self.has_agreed && is_far()).then_some(STRIDES[1]),
         }
     }
 
