@@ -1,8 +1,5 @@
 //! How a pass spreads its steps over the span, from which the work of the next can be foreseen.
 
-/// A pass is judged by its pace only once it has done this fraction of the work allowed.
-const TRIAL: f64 = 0.125;
-
 #[derive(Default)]
 pub struct Pace {
     steps: usize,
@@ -25,21 +22,22 @@ impl Pace {
     }
 }
 
-/// The work that a pass may do, and the pace of an earlier one.
+/// The work that a pass may do: some of it at once, and the rest at the pace of an earlier one.
 #[derive(Clone, Copy)]
 pub struct Allowance<'a> {
     work: f64,
+    at_once: f64,
     pace: &'a Pace,
 }
 
 impl<'a> Allowance<'a> {
-    pub fn new(work: usize, pace: &'a Pace) -> Self {
-        Self { work: work as f64, pace }
+    pub fn new(work: usize, at_once: usize, pace: &'a Pace) -> Self {
+        Self { work: work as f64, at_once: at_once.min(work) as f64, pace }
     }
 
     /// Whether a pass that has done this work to reach this time cannot end within it.
     pub fn is_too_small(self, work: usize, time: f64) -> bool {
-        work as f64 > self.work * self.pace.share(time).max(TRIAL)
+        work as f64 > self.at_once.max(self.work * self.pace.share(time))
     }
 }
 
@@ -53,7 +51,7 @@ mod tests {
         // Nine steps in ten are in the first hundredth of the span.
         (1..=90).for_each(|k| pace.note_step(f64::from(k) / 9000.0));
         (1..=10).for_each(|k| pace.note_step(f64::from(k) / 10.0));
-        let allowance = Allowance::new(1000, &pace);
+        let allowance = Allowance::new(1000, 150, &pace);
         assert!(!allowance.is_too_small(850, 0.01) && allowance.is_too_small(1001, 0.99));
         assert!(!allowance.is_too_small(100, 1e-4) && allowance.is_too_small(200, 1e-4));
     }

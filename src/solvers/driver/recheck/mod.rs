@@ -139,7 +139,7 @@ impl<'a, 'w> Recheck<'a, 'w> {
             factor < 1.0 && self.best.magnification().error() > FAR * self.tol * self.factor;
         let variant = Variant { factor, number: self.passes, follows_decay: self.follows_decay };
         let started = auto::start(self.runner.system(), self.runner.options(), variant);
-        let allowance = Allowance::new(self.work_left, self.best.pace());
+        let allowance = Allowance::new(self.work_left, SPARE_WORK, self.best.pace());
         let pass = self.runner.run(started, trace, Some(allowance)).map_err(|_| Obstacle::Failed)?;
         let is_spent = allowance.is_too_small(pass.work(), pass.solution().t_end);
         self.work_left = self.work_left.saturating_sub(pass.work());
