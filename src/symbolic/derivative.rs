@@ -50,7 +50,7 @@ impl Graph {
     }
 
     /// `d` gives those of its operands.
-    fn derivative_of_node(
+    pub fn derivative_of_node(
         &mut self,
         part: Expr,
         d: impl Fn(Expr) -> Expr,

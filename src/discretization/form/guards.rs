@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::POINTWISE;
-use super::regularize::{is_whole, may_be_fractional, regularize};
+use super::regularize::{Regularizer, is_whole, may_be_fractional};
+use super::tangent::Tangent;
 use crate::kernel::Kernel;
 
 use crate::symbolic::{Binary, Expr, Graph, Holds, Node, Unary, Var};
@@ -60,6 +61,7 @@ impl Guards {
         let (mut watched, mut outputs, mut sensitivities) =
             (vec![Guard::Diffusivity; diffusivities.len()], diffusivities, Vec::new());
         if parts.iter().any(|&part| guard(graph, graph.node(part)).is_some_and(|found| wanted(&found))) {
+            let mut regularizer = Regularizer::new(params);
             for (&part, mut reached) in parts.iter().zip(reach(graph, roots, &parts)) {
                 let Some((guard, value)) = guard(graph, graph.node(part)).filter(wanted) else { continue };
                 if let Node::Binary(Binary::Power, _, exponent) = graph.node(part) {
@@ -67,19 +69,24 @@ impl Guards {
                     reached = graph.choose(whole, Expr::ZERO, reached);
                 }
                 let harmless = if let Guard::Within(table) = &guard { table.knots()[0] } else { 0.0 };
-                let (value, unwatched) = (regularize(graph, value, params), graph.number(harmless));
+                let (value, unwatched) = (regularizer.apply(graph, value), graph.number(harmless));
                 outputs.push(graph.choose(reached, value, unwatched));
                 watched.push(guard);
             }
         }
-        for guard in 0..watched.len() {
-            for var in graph.variables(&[outputs[guard]], Holds::FIELD) {
-                if let Var::Field { index, dx: 0, dt: 0 } = var {
+        for var in graph.variables(&outputs, Holds::FIELD) {
+            let Var::Field { index, dx: 0, dt: 0 } = var else { continue };
+            let mut tangent = Tangent::default();
+            for guard in 0..watched.len() {
+                let unit = |_: &mut Graph, own| if own == var { Expr::ONE } else { Expr::ZERO };
+                let derivative = tangent.of(graph, outputs[guard], Holds::FIELD, unit);
+                if derivative != Expr::ZERO {
                     sensitivities.push((guard, index.into(), outputs.len()));
-                    outputs.push(graph.derivative(outputs[guard], var));
+                    outputs.push(derivative);
                 }
             }
         }
+        sensitivities.sort_unstable();
         let kernel = (!outputs.is_empty()).then(|| Kernel::compile(graph, &outputs, POINTWISE));
         Self { watched, sensitivities, kernel }
     }

@@ -8,6 +8,7 @@ mod penalties;
 mod regularize;
 mod structure;
 mod switches;
+mod tangent;
 mod thresholds;
 mod vacuum;
 
@@ -208,11 +209,6 @@ impl WeakForm {
     /// For each switch in a source: a margin that changes sign where it is thrown, its width, and its level's speed.
     pub fn switches(&self) -> Option<&Kernel> {
         self.switches.as_ref()
-    }
-
-    /// Whether the field's flux holds no slope.
-    pub fn is_transported(&self, field: usize) -> bool {
-        self.field_couplings().all(|(row, _, coupling)| row != field || coupling.flux_by_slope.is_none())
     }
 
     /// The field itself, and those that it steepens with.

@@ -1,6 +1,9 @@
 //! Regularization: rounding off what is too sharp for Newton's method: the edges of domains, cusps, and switches that depend
 //! on the unknowns. Each is rounded over a width in each field, which is an input of the kernels.
 
+use rustc_hash::FxHashMap;
+
+use super::tangent::Tangent;
 use crate::model::Equation;
 use crate::symbolic::{Binary, Expr, Graph, Holds, Node, Unary, Var};
 
@@ -9,7 +12,41 @@ const TINY: f64 = 1e-150;
 
 /// The result holds for any `params` that leave the [`exponent_params`] as they are.
 pub fn regularize(graph: &mut Graph, root: Expr, params: &[f64]) -> Expr {
-    graph.rewrite(root, Holds::UNKNOWN, |graph, node| match node {
+    Regularizer::new(params).apply(graph, root)
+}
+
+/// It keeps its results, so that all of a chain of expressions cost what the last does.
+pub struct Regularizer<'a> {
+    params: &'a [f64],
+    done: FxHashMap<Expr, Expr>,
+    widths: Tangent,
+}
+
+impl<'a> Regularizer<'a> {
+    pub fn new(params: &'a [f64]) -> Self {
+        Self { params, done: FxHashMap::default(), widths: Tangent::default() }
+    }
+
+    pub fn apply(&mut self, graph: &mut Graph, root: Expr) -> Expr {
+        for part in graph.new_subexpressions(root, Holds::UNKNOWN, |part| self.done.contains_key(&part)) {
+            let node = graph.node(part).map_operands(|a| self.get(a));
+            let result = rounded(graph, &mut self.widths, node, self.params);
+            self.done.insert(
+                part,
+                result.unwrap_or_else(|| if node == graph.node(part) { part } else { graph.build(node) }),
+            );
+        }
+        self.get(root)
+    }
+
+    fn get(&self, expr: Expr) -> Expr {
+        self.done.get(&expr).copied().unwrap_or(expr)
+    }
+}
+
+/// None if the operation needs no rounding.
+fn rounded(graph: &mut Graph, widths: &mut Tangent, node: Node, params: &[f64]) -> Option<Expr> {
+    match node {
         Node::Unary(op @ (Unary::Log | Unary::Log10), a) => {
             let least = graph.number(f64::MIN_POSITIVE);
             let positive = graph.binary(Binary::Max, a, least);
@@ -17,7 +54,7 @@ pub fn regularize(graph: &mut Graph, root: Expr, params: &[f64]) -> Expr {
         }
         Node::Unary(Unary::Sqrt, a) => {
             let half = graph.number(0.5);
-            Some(extended_power(graph, a, half))
+            Some(extended_power(graph, widths, a, half))
         }
         Node::Binary(Binary::Power, a, b) if may_be_fractional(graph, a, b) => {
             // Left open, the exponent would have every form of the power computed at every point.
@@ -25,29 +62,30 @@ pub fn regularize(graph: &mut Graph, root: Expr, params: &[f64]) -> Expr {
                 Var::Param(index) => Some(graph.number(params[index as usize])),
                 _ => None,
             });
-            Some(extended_power(graph, a, known))
+            Some(extended_power(graph, widths, a, known))
         }
         Node::Unary(Unary::Step, a) => {
             let test = graph.binary(Binary::LessOrEqual, Expr::ZERO, a);
-            Some(degree_of_truth(graph, test))
+            Some(degree_of_truth(graph, widths, test))
         }
         Node::Unary(Unary::Sign, a) => {
-            let [up, down] = [(a, Expr::ZERO), (Expr::ZERO, a)].map(|(high, low)| ramp(graph, high, low));
+            let [up, down] =
+                [(a, Expr::ZERO), (Expr::ZERO, a)].map(|(high, low)| ramp(graph, widths, high, low));
             Some(graph.sub(up, down))
         }
         // A test that is used as a number.
         Node::Binary(op @ (Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide), a, b)
             if is_test(graph, a) || is_test(graph, b) =>
         {
-            let [a, b] =
-                [a, b].map(|part| if is_test(graph, part) { degree_of_truth(graph, part) } else { part });
+            let [a, b] = [a, b]
+                .map(|part| if is_test(graph, part) { degree_of_truth(graph, widths, part) } else { part });
             Some(graph.binary(op, a, b))
         }
         Node::If(test, a, b) if graph.holds(test, Holds::FIELD | Holds::END) => {
-            Some(blend(graph, test, [a, b]))
+            Some(blend(graph, widths, test, [a, b]))
         }
         _ => None,
-    })
+    }
 }
 
 fn is_test(graph: &Graph, expr: Expr) -> bool {
@@ -79,15 +117,18 @@ pub fn is_whole(graph: &mut Graph, exponent: Expr) -> Expr {
 }
 
 /// The width of an expression: how much it changes when each field changes by its own width.
-pub fn width_of(graph: &mut Graph, expr: Expr) -> Expr {
-    let error = graph.chain_rule(expr, Holds::FIELD | Holds::END, |graph, var| match var {
+pub fn width_of(graph: &mut Graph, widths: &mut Tangent, expr: Expr) -> Expr {
+    let error = widths.of(graph, expr, Holds::FIELD | Holds::END, |graph, var| match var {
         Var::Field { index, dx: 0, dt: 0 } | Var::End { index, dx: 0, dt: 0, .. } => {
             graph.var(Var::Measure(index.into()))
         }
         _ => Expr::ZERO,
     });
     let (size, tiny) = (graph.unary(Unary::Abs, error), graph.number(TINY));
-    graph.add(size, tiny)
+    let width = graph.add(size, tiny);
+    // Otherwise each root within a root would raise the order of the derivative.
+    widths.hold(width);
+    width
 }
 
 /// `a^b`. With `e` the width of `a`, a fractional power becomes
@@ -96,11 +137,11 @@ pub fn width_of(graph: &mut Graph, expr: Expr) -> Expr {
 /// - for `0 < b < 1`, `a (a² + e²)^((b - 1)/2)`, since an infinite slope at zero would trap the solution
 ///   there. The squares matter: a plain shift by `e` would bias every value, not only those near zero;
 /// - for `b < 0`, `max(a, e)^b`.
-fn extended_power(graph: &mut Graph, a: Expr, b: Expr) -> Expr {
+fn extended_power(graph: &mut Graph, widths: &mut Tangent, a: Expr, b: Expr) -> Expr {
     let [above_zero, below_one, positive] = [(Expr::ZERO, b), (b, Expr::ONE), (Expr::ZERO, a)]
         .map(|(low, high)| graph.binary(Binary::Less, low, high));
     let (has_cusp, whole) = (graph.binary(Binary::And, above_zero, below_one), is_whole(graph, b));
-    let error = width_of(graph, a);
+    let error = width_of(graph, widths, a);
     let squares = [a, error].map(|term| graph.powf(term, 2.0));
     let radicand = graph.add(squares[0], squares[1]);
     let (shifted, floored) = (graph.unary(Unary::Sqrt, radicand), graph.binary(Binary::Max, a, error));
@@ -120,8 +161,8 @@ fn extended_power(graph: &mut Graph, a: Expr, b: Expr) -> Expr {
 
 /// `if(test, a, b)`, passing from one to the other over the test's width. At a true jump the discrete
 /// equations may have no solution.
-fn blend(graph: &mut Graph, test: Expr, [a, b]: [Expr; 2]) -> Expr {
-    let (weight, difference) = (degree_of_truth(graph, test), graph.sub(a, b));
+fn blend(graph: &mut Graph, widths: &mut Tangent, test: Expr, [a, b]: [Expr; 2]) -> Expr {
+    let (weight, difference) = (degree_of_truth(graph, widths, test), graph.sub(a, b));
     let share = graph.mul(weight, difference);
     let (between, partly) = (graph.add(b, share), graph.binary(Binary::Less, weight, Expr::ONE));
     let taken = graph.choose(partly, between, a);
@@ -129,7 +170,7 @@ fn blend(graph: &mut Graph, test: Expr, [a, b]: [Expr; 2]) -> Expr {
 }
 
 /// From 0 to 1. Where the two sides of a comparison are equal it is still exact.
-fn degree_of_truth(graph: &mut Graph, test: Expr) -> Expr {
+fn degree_of_truth(graph: &mut Graph, widths: &mut Tangent, test: Expr) -> Expr {
     let mut is_inside = vec![test];
     for part in graph.subexpressions(&[test], Holds::UNKNOWN).into_iter().rev() {
         if let node @ (Node::Unary(Unary::Not, _) | Node::Binary(Binary::And | Binary::Or, ..)) =
@@ -149,9 +190,9 @@ fn degree_of_truth(graph: &mut Graph, test: Expr) -> Expr {
             Node::Unary(Unary::Not, a) => graph.sub(Expr::ONE, of(a)),
             Node::Binary(Binary::And, a, b) => graph.binary(Binary::Min, of(a), of(b)),
             Node::Binary(Binary::Or, a, b) => graph.binary(Binary::Max, of(a), of(b)),
-            Node::Binary(Binary::Less, a, b) => ramp(graph, b, a),
+            Node::Binary(Binary::Less, a, b) => ramp(graph, widths, b, a),
             Node::Binary(Binary::LessOrEqual, a, b) => {
-                let opposite = ramp(graph, a, b);
+                let opposite = ramp(graph, widths, a, b);
                 graph.sub(Expr::ONE, opposite)
             }
             _ => graph.choose(part, Expr::ONE, Expr::ZERO),
@@ -161,9 +202,9 @@ fn degree_of_truth(graph: &mut Graph, test: Expr) -> Expr {
 }
 
 /// Rises from 0 to 1 as `high` passes `low` by the width of their difference.
-fn ramp(graph: &mut Graph, high: Expr, low: Expr) -> Expr {
+fn ramp(graph: &mut Graph, widths: &mut Tangent, high: Expr, low: Expr) -> Expr {
     let margin = graph.sub(high, low);
-    let width = width_of(graph, margin);
+    let width = width_of(graph, widths, margin);
     if graph.as_number(width).is_some() {
         return graph.binary(Binary::Less, low, high);
     }

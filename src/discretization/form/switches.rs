@@ -23,7 +23,7 @@ pub fn kernel(graph: &mut Graph, terms: &[Expr], params: &[f64]) -> Option<Kerne
     for margin in margins {
         let margin = regularize(graph, margin, params);
         let [slope, rate] = [Axis::Space, Axis::Time].map(|axis| graph.total_derivative(margin, axis));
-        let (width, ratio) = (width_of(graph, margin), graph.div(rate, slope));
+        let (width, ratio) = (width_of(graph, &mut Default::default(), margin), graph.div(rate, slope));
         outputs.extend([margin, width, graph.neg(ratio)]);
     }
     (!outputs.is_empty()).then(|| Kernel::compile(graph, &outputs, POINTWISE))

@@ -259,7 +259,7 @@ impl RunState {
     }
 
     /// Sets the viscosities for a single stage. `scales` are the fields'.
-    pub fn adjust_viscosity(&mut self, form: &WeakForm, scales: &[f64], _: f64) {
+    pub fn adjust_viscosity(&mut self, form: &WeakForm, scales: &[f64]) {
         self.stabilizer.adjust(form, self.space.mesh(), scales);
     }
 

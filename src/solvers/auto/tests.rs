@@ -90,7 +90,7 @@ fn only_a_shock_is_given_viscosity() {
             "x in [0, 1]; t in [0, 1]; u_t + ({flux})_x = 0; u(x, 0) = 2 - tanh((x - 0.5)/{width}); u(0, t) = 3"
         ));
         let Parts { mut state, newton, control, .. } = case.start();
-        state.adjust_viscosity(newton.form(), control.norm().scales(), 1e-3);
+        state.adjust_viscosity(newton.form(), control.norm().scales());
         state.stabilization().viscosities[0]
     };
     assert_eq!((viscosity("u^2/2", false), viscosity("3*u", true)), (0.0, 0.0));

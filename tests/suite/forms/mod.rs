@@ -83,3 +83,13 @@ fn a_slip_of_the_pen_does_not_become_a_field() {
         assert_refused(&format!("{heat}; {rest}"), words);
     }
 }
+
+#[test]
+fn a_long_chain_of_roots_is_solved() {
+    let chain: String = (0..60).map(|k| format!("let a{} = sqrt(a{k}*a{k} + 1e-30*a{k})\n", k + 1)).collect();
+    let solution = solve(&format!(
+        "let a0 = 1 + 1e-30*u^2; {chain}x in [0, 1]; t in [0, 0.1]; u_t = (a60*u_x)_x; u(x, 0) = sin(pi*x)
+         u(0, t) = u(1, t) = 0"
+    ));
+    assert_near(last(&solution, "u", 0.5), (-0.1 * PI * PI).exp(), 1e-5);
+}

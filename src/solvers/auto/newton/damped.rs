@@ -152,7 +152,7 @@ impl Equations {
     ) {
         norm.observe(state.path(stages));
         norm.rescale(state, Horizon::NONE);
-        state.adjust_viscosity(newton.form(), norm.scales(), stages.length());
+        state.adjust_viscosity(newton.form(), norm.scales());
         newton.linearize(state, stages, norm);
         newton.factor_for_one_stage(stages, norm);
         if self.slack > 0.0 {

@@ -60,10 +60,10 @@ pub fn suspect(system: &System, graph: &mut Graph, suspects: &mut Suspects) {
     }
 }
 
-/// Whether a slope is divided by a function of the fields, as in `u_t + u_x/R(u) = 0`. It is then more likely the
+/// Whether a slope is merely divided by a function of the fields, as in `u_t + u_x/R(u) = 0`. It is then more likely the
 /// integral of `R` that is meant to be conserved.
 fn is_divided(graph: &Graph, coefficients: &[Expr], derivatives: &[Partial]) -> bool {
-    let divides = |part| matches!(graph.node(part), Node::Binary(Binary::Divide, _, by) if graph.holds(by, Holds::FIELD));
+    let divides = |part| matches!(graph.node(part), Node::Binary(Binary::Divide, above, by) if graph.holds(by, Holds::FIELD) && !graph.holds(above, Holds::FIELD));
     let mut of_slopes = coefficients.iter().zip(derivatives).filter(|(_, partial)| partial.dx == 1);
     of_slopes
         .any(|(&coefficient, _)| graph.subexpressions(&[coefficient], Holds::FIELD).into_iter().any(divides))
