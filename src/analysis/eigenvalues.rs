@@ -50,7 +50,11 @@ pub fn eigenvalues(
         system
     });
     let start = first_state(system, control)?;
-    let wanted = Wanted { near: near.map(|target| -target), ..Wanted::rightmost(count) };
+    let wanted = Wanted {
+        near: near.map(|target| -target),
+        is_complex: !system.model().complex_pairs().is_empty(),
+        ..Wanted::rightmost(count)
+    };
     let mut meshes = 0;
     let spectrum =
         Spectrum::resolve(start.with_values(DofVector::zeros(start.shape())), wanted, control, |state| {

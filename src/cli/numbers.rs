@@ -3,7 +3,7 @@
 use std::io;
 
 use crate::diagnostic::{Diagnostic, Span, brief};
-use crate::model::Query;
+use crate::model::{Param, Query};
 use crate::problem::{Changes, Draft, Problem};
 use crate::solution::spaced;
 use crate::symbolic::{Holds, Var};
@@ -52,6 +52,9 @@ impl<'a> Numbers<'a> {
             draft.param_values(self.changes).map_err(|mut error| error.diagnostics.swap_remove(0))?;
             return Err(Diagnostic::new(format!("`{text}` is not a number"))
                 .with_help("an expression here may use params, `pi` and functions"));
+        }
+        if query.is_complex || query.params.iter().any(Param::is_cutoff) {
+            return Err(Diagnostic::new(format!("`{text}` is not a finite real number")));
         }
         let values = query.param_values();
         Ok(query.graph.evaluate(query.value, |var| match var {
@@ -106,8 +109,9 @@ pub fn points(problem: &Problem, text: &str) -> Result<Vec<f64>, Diagnostic> {
     const ROUNDING: f64 = 1e-12;
     let points = Numbers::of(problem).list(text)?;
     let space = &problem.model().space;
-    let Some([left, right]) = problem.system.fixed_ends() else { return Ok(points) };
-    let slack = ROUNDING * left.abs().max(right.abs());
+    let Some([left, right]) = problem.system.domain() else { return Ok(points) };
+    let slack = ROUNDING
+        * [left, right].into_iter().filter(|end| end.is_finite()).fold(0.0, |most, end| end.abs().max(most));
     match points.iter().find(|x| !(left - slack..=right + slack).contains(x)) {
         Some(&outside) if !problem.model().is_ring() => {
             let [outside, left, right] = [outside, left, right].map(brief);
@@ -122,7 +126,7 @@ pub fn points(problem: &Problem, text: &str) -> Result<Vec<f64>, Diagnostic> {
 
 /// The two ends of a part of the domain.
 pub fn window(problem: &Problem, text: &str) -> Result<[f64; 2], Diagnostic> {
-    let [left, right] = problem.system.fixed_ends().unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
+    let [left, right] = problem.system.domain().unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
     match Numbers::of(problem).list(text)?[..] {
         [from, to] if from < to && (to <= left || from >= right) => {
             Err(Diagnostic::new(format!("this is outside the domain [{}, {}]", brief(left), brief(right))))

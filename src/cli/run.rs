@@ -166,7 +166,7 @@ impl Run {
 }
 
 fn draw(view: &View, plots: &Plots, appearance: &Appearance) -> Exit {
-    let mut view = view.showing(view.solution.columns());
+    let mut view = view.showing(Column::for_figures(&view.solution.system));
     export::thin_for_screen(&mut view);
     match plots.chart(&view) {
         Ok(chart) => console::print(&(export::drawing(export::dressed(chart, appearance)) + "\n")),

@@ -4,7 +4,7 @@ use super::limits::{MAX_ACTIONS, too_many};
 use super::params::check_finite;
 use super::values::{Values, agree};
 use super::wording::{self, Vocabulary, number};
-use super::{Model, Output};
+use super::{FarField, Model, Output};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::symbolic::Expr;
 
@@ -25,6 +25,8 @@ pub struct Binding {
     pub times: Vec<f64>,
     /// The highest derivative in space of each field that a report uses.
     pub reported_order: Vec<u8>,
+    /// What is known of the solution on an infinite domain.
+    pub far: Option<FarField>,
 }
 
 impl Model {
@@ -59,12 +61,17 @@ impl Model {
         let true_ends = self.space.moving.unwrap_or(self.space.ends);
         let words =
             Vocabulary::new(&self.graph, &self.params, &self.globals, &self.space.name, true_ends, &values);
-        mistakes.extend(self.checks.start.judge(values, &words, &self.checks.inflow));
+        mistakes.extend(self.checks.start.judge(
+            values,
+            &words,
+            &self.checks.inflow,
+            self.space.infinite.map(|own| own && self.regions.is_none()),
+        ));
         if !mistakes.is_empty() {
             return Err(wording::in_order(mistakes));
         }
         let reported_order = self.checks.reported_order.clone();
-        Ok(Binding { params: params.to_vec(), ends, span, times, reported_order })
+        Ok(Binding { params: params.to_vec(), ends, span, times, reported_order, far: None })
     }
 
     /// A domain that moves may start with no length.
@@ -138,7 +145,7 @@ fn snapped(time: f64, [start, end]: [f64; 2]) -> f64 {
 fn judge_interval([a, b]: [f64; 2], what: &str, span: Span, if_reversed: &str) -> Result<(), Diagnostic> {
     let (fault, help) = match b - a {
         length if !length.is_finite() => {
-            ("is not finite", "both ends must be numbers: cut it off where nothing changes any more")
+            ("is not finite", "both ends must be numbers; in space, an end may also be `inf` or `-inf`")
         }
         length if length < 0.0 => ("runs backwards", if_reversed),
         length if length <= MIN_LENGTH * a.abs().max(b.abs()) || !length.is_normal() => {

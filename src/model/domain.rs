@@ -12,6 +12,8 @@ pub struct Domain {
     pub ends: [Expr; 2],
     /// Conditions can make a domain periodic without this.
     pub is_declared_periodic: bool,
+    /// Which ends are. Each of those is the param at which the domain is cut off, or its negative.
+    pub infinite: [bool; 2],
     pub span: Span,
     /// In params. A steady problem has none.
     pub time: Option<[Expr; 2]>,
@@ -25,7 +27,12 @@ impl Domain {
 
     /// The interval onto which regions are folded.
     pub fn folded(&self) -> Self {
-        Self { ends: [Expr::ZERO, Expr::ONE], is_declared_periodic: false, ..self.clone() }
+        Self {
+            ends: [Expr::ZERO, Expr::ONE],
+            is_declared_periodic: false,
+            infinite: [false; 2],
+            ..self.clone()
+        }
     }
 
     /// The end that is written just as `place` is.

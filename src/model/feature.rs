@@ -38,4 +38,8 @@ pub enum FeatureKind {
     OverTime,
     /// A saved or a steady state in place of initial data.
     StartingState,
+    /// A complex unknown.
+    Complex,
+    InfiniteDomain,
+    Delta,
 }

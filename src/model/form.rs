@@ -8,7 +8,7 @@
 
 use super::assumptions::Assumptions;
 use super::check::Checks;
-use super::{Event, Exact, Feature, Measure, Output, Param, Regions, Report};
+use super::{Event, Exact, Feature, Mass, Measure, Output, Param, Regions, Report};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::symbolic::{Expr, Graph, Side, Var};
 
@@ -41,10 +41,14 @@ pub struct Model {
     pub given: Vec<(Var, Span)>,
     /// Each equation's flux at each end, in the variables of a [`Relation`]. Empty on a periodic domain.
     pub end_fluxes: [Vec<Expr>; 2],
+    /// The deltas of the initial data, which are not in the fields' own.
+    pub masses: Vec<Mass>,
     pub features: Vec<Feature>,
     /// A measure uses only measures before it.
     pub measures: Vec<Measure>,
     pub reports: Vec<Report>,
+    /// The modulus of each complex unknown and report.
+    pub moduli: Vec<Report>,
     pub exact: Vec<Exact>,
     pub events: Vec<Event>,
     pub output: Output,
@@ -62,6 +66,8 @@ pub struct Space {
     /// are written for the fraction of the way between them. Reports always use the true place.
     pub moving: Option<[Expr; 2]>,
     pub periodic: bool,
+    /// The ends that stand for infinite ones.
+    pub infinite: [bool; 2],
     pub span: Span,
 }
 

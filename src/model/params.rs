@@ -1,5 +1,6 @@
 //! The numbers that can change from one solve to the next.
 
+use super::infinite::Cutoff;
 use super::integrals::DataIntegral;
 use super::values::{Values, holds_nan};
 use crate::diagnostic::{Diagnostic, Span};
@@ -18,9 +19,15 @@ pub enum Rule {
     Formula(Expr),
     /// An integral in the initial data.
     Integral(DataIntegral),
+    /// The place that stands for `inf`.
+    Cutoff(Cutoff),
 }
 
 impl Param {
+    pub fn is_cutoff(&self) -> bool {
+        matches!(self.rule, Rule::Cutoff(_))
+    }
+
     /// What its `param` line says. An integral in the initial data has none.
     pub fn formula(&self) -> Option<Expr> {
         if let Rule::Formula(formula) = self.rule { Some(formula) } else { None }
@@ -36,6 +43,7 @@ pub fn values(graph: &Graph, params: &[Param], overrides: &[(usize, f64)]) -> Ve
             (Some(given), _) => given.1,
             (None, Rule::Formula(formula)) => earlier.constant(*formula),
             (None, Rule::Integral(integral)) => integral.value(earlier),
+            (None, Rule::Cutoff(cutoff)) => cutoff.value(earlier),
         });
     }
     values

@@ -4,7 +4,7 @@
 //! derivative of a field or of its rate, scalar unknowns and their rates, and measures.
 
 use super::values::Values;
-use super::{Model, Origin, measures};
+use super::{Mass, Model, Origin, measures};
 use crate::diagnostic::Span;
 use crate::symbolic::{Expr, Graph, Holds, Node, Tape, Var};
 
@@ -82,6 +82,8 @@ pub struct Event {
     /// In params.
     pub period: Option<Expr>,
     pub effect: Effect,
+    /// What an impulse adds besides.
+    pub masses: Vec<Mass>,
     pub span: Span,
 }
 
@@ -114,7 +116,7 @@ pub struct Assignment {
 
 impl Event {
     pub(super) fn new(test: Expr, effect: Effect, span: Span) -> Self {
-        Self { test, triggers: Vec::new(), period: None, effect, span }
+        Self { test, triggers: Vec::new(), period: None, effect, masses: Vec::new(), span }
     }
 
     /// The scalars that nothing but these changes.

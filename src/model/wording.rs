@@ -15,7 +15,7 @@ const MAX_MISTAKES: usize = 50;
 pub fn in_order(mut mistakes: Vec<Diagnostic>) -> Vec<Diagnostic> {
     mistakes.sort_by_key(|mistake| mistake.span.map_or(usize::MAX, |span| span.start));
     let mut kept: Vec<Diagnostic> = Vec::new();
-    for mistake in mistakes {
+    for mistake in mistakes.into_iter().map(super::complex::with_whole_names) {
         let is_repeated = |earlier: &Diagnostic| {
             let are_members = earlier.span == mistake.span && mistake.message.contains('[');
             *earlier == mistake

@@ -4,7 +4,7 @@ use std::io;
 
 use super::{Error, Source};
 use crate::diagnostic::{Diagnostic, closest, did_you_mean, listed};
-use crate::model::{Measure, Query};
+use crate::model::{Measure, Query, modulus_name};
 use crate::solution::{Column, Formula, Solution};
 use crate::symbolic::{Expr, Holds, Var};
 use crate::syntax::ast::Ast;
@@ -43,7 +43,8 @@ impl Expression {
                 .next()
                 .map_or_else(|| Error::new("this uses a statement that has a mistake"), Error::from)
         })?;
-        Ok(Self { text: text.to_owned(), params: query.param_values(), query })
+        let text = if query.is_complex { modulus_name(text) } else { text.to_owned() };
+        Ok(Self { text, params: query.param_values(), query })
     }
 
     fn number(&self, expr: Expr) -> f64 {

@@ -8,10 +8,11 @@ use super::forms::Forms;
 use super::{Changes, Error, Problem};
 use crate::analysis::{Control, Mode, Stop, check_linear, eigenvalues};
 use crate::diagnostic::{Diagnostic, counted};
-use crate::model::{Resolved, Spectrum, is_same_param};
+use crate::model::{Resolved, Spectrum, is_same_param, whole_name};
 use crate::numerics::banded::Complex;
 use crate::solution::{Piecewise, Snapshot, Solution, Status};
 use crate::solvers::driver::Progress;
+use crate::solvers::driver::cutoff::{self, Outcome, Subject};
 use crate::system::System;
 
 /// The equations of the modes, bound to the params.
@@ -49,6 +50,27 @@ impl Spectral {
         problem: &Problem,
         watch: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Solution, Error> {
+        if !self.operator.model().is_infinite() {
+            return self.solve_for(&self.operator, problem, watch);
+        }
+        let Outcome { attempt: mut solution, warnings } =
+            cutoff::search(Subject::Eigenvalues, problem.options.number("tol"), |factor, _, _| {
+                self.solve_for(
+                    &self.operator.widened(factor).map_err(|mistake| problem.draft.error(vec![mistake]))?,
+                    problem,
+                    watch,
+                )
+            })?;
+        solution.warnings.splice(..0, warnings);
+        Ok(solution)
+    }
+
+    fn solve_for(
+        &self,
+        operator: &System,
+        problem: &Problem,
+        watch: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<Solution, Error> {
         let ([first, last], watch) = (self.spectrum.range(), std::cell::RefCell::new(watch));
         let poll = || watch.borrow_mut()(&Progress::default());
         let mut solution = Solution {
@@ -69,40 +91,41 @@ impl Spectral {
             doubts: Default::default(),
             trace: Default::default(),
         };
-        let (status, message) = match eigenvalues(
-            &self.operator,
-            self.param,
-            (last, self.near),
-            Control::new(&problem.options, &poll),
-        ) {
-            Ok(found) => {
-                let modes = found.modes.get(first - 1..).unwrap_or_default();
-                let is_complex = !self.spectrum.seems_real() || modes.iter().any(|mode| mode.value.im != 0.0);
-                if is_complex && self.spectrum.seems_real() {
-                    solution.system = self
-                        .complex_results(&problem.changes)
-                        .map_err(|mistakes| problem.draft.error(mistakes))?;
+        let (status, message) =
+            match eigenvalues(operator, self.param, (last, self.near), Control::new(&problem.options, &poll))
+            {
+                Ok(found) => {
+                    let modes = found.modes.get(first - 1..).unwrap_or_default();
+                    let is_complex =
+                        !self.spectrum.seems_real() || modes.iter().any(|mode| mode.value.im != 0.0);
+                    if is_complex && self.spectrum.seems_real() {
+                        solution.system = self
+                            .complex_results(&problem.changes)
+                            .map_err(|mistakes| problem.draft.error(mistakes))?;
+                    }
+                    if !modes.is_empty() {
+                        let snapshot =
+                            self.snapshot(&solution.system, modes, is_complex, problem.options.number("tol"));
+                        solution.stats.max_elements = snapshot.mesh.len() - 1;
+                        (solution.snapshots, solution.times) = (vec![snapshot], vec![0.0]);
+                    }
+                    (solution.warnings, solution.stats.steps) = (found.warnings, found.meshes);
+                    let lack =
+                        format!("failed: only {} could be found", counted(found.modes.len(), "eigenvalue"));
+                    if found.modes.len() < last { (Status::Failed, Some(lack)) } else { (Status::Done, None) }
                 }
-                if !modes.is_empty() {
-                    let snapshot =
-                        self.snapshot(&solution.system, modes, is_complex, problem.options.number("tol"));
-                    solution.stats.max_elements = snapshot.mesh.len() - 1;
-                    (solution.snapshots, solution.times) = (vec![snapshot], vec![0.0]);
-                }
-                (solution.warnings, solution.stats.steps) = (found.warnings, found.meshes);
-                let lack =
-                    format!("failed: only {} could be found", counted(found.modes.len(), "eigenvalue"));
-                if found.modes.len() < last { (Status::Failed, Some(lack)) } else { (Status::Done, None) }
-            }
-            Err(Stop::Mistake(mistake)) => return Err(problem.draft.error(vec![mistake])),
-            Err(Stop::Failed(why)) => (Status::Failed, Some(format!("failed: {why}"))),
-            Err(stop @ Stop::Interrupted) => (Status::Interrupted, Some(stop.message().to_owned())),
-        };
+                Err(Stop::Mistake(mistake)) => return Err(problem.draft.error(vec![mistake])),
+                Err(Stop::Failed(why)) => (Status::Failed, Some(format!("failed: {why}"))),
+                Err(stop @ Stop::Interrupted) => (Status::Interrupted, Some(stop.message().to_owned())),
+            };
         Ok(Solution { status, message, ..solution })
     }
 
     fn complex_results(&self, changes: &Changes) -> Result<System, Vec<Diagnostic>> {
-        let (ast, _) = self.spectrum.results(true, None).map_err(|mistake| vec![mistake])?;
+        let ast = self
+            .spectrum
+            .results(true, None, |name| changes.params.iter().any(|own| is_same_param(&own.0, name)))
+            .ast;
         let refuse =
             &mut |_: &str| Err(io::Error::other("a report on these complex eigenvalues cannot use a table"));
         bind(&Forms::new(Resolved::new(&ast, refuse)), changes)
@@ -121,7 +144,11 @@ impl Spectral {
         for (k, mode) in (self.spectrum.range()[0]..).zip(modes) {
             let sizes = mode.parts.each_ref().map(Snapshot::sizes);
             for (part, own) in mode.parts.iter().enumerate().take(1 + usize::from(is_complex)) {
-                let member = |name: &str| Spectrum::member(name, k, is_complex.then_some(part));
+                // The real part of a complex unknown holds its whole mode.
+                let member = |name: &str| {
+                    let whole = whole_name(name).filter(|own| own.1 == 0).map_or(name, |own| own.0);
+                    Spectrum::member(whole, k, is_complex.then_some(part))
+                };
                 for (from, name) in operator.wholes().into_iter().map(|field| member(&field.name)).enumerate()
                 {
                     let Some(to) = model.fields.iter().position(|field| field.name == name) else { continue };

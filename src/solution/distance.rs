@@ -42,7 +42,8 @@ impl Column<'_> {
             let gap = (first.scalar() - second.scalar()).abs();
             return Distance { max: gap, l2: gap };
         }
-        let shared = a.ends()[0].max(b.ends()[0])..=a.ends()[1].min(b.ends()[1]);
+        let [from, to] = self.judged_part([a.ends()[0].max(b.ends()[0]), a.ends()[1].min(b.ends()[1])]);
+        let shared = from..=to;
         let cuts = increasing(a.mesh.iter().chain(&b.mesh).copied().filter(|x| shared.contains(x)));
         if cuts.is_empty() {
             return Distance::MISSING;

@@ -1,12 +1,14 @@
 //! What a run computed: snapshots, and the samples, reports and error norms taken from them.
 
 mod column;
+mod complex;
 mod distance;
 mod doubts;
 mod estimates;
 mod fitting;
 mod formula;
 mod history;
+mod infinite;
 mod nodal;
 mod norms;
 mod packed;
@@ -28,7 +30,7 @@ pub use history::{Occurrence, Tally};
 pub use norms::Norms;
 pub use regions::within;
 pub use sampling::{Places, Samples, increasing, spaced};
-pub use snapshot::{Piecewise, Snapshot};
+pub use snapshot::{Piecewise, Snapshot, Spike};
 pub use stats::Stats;
 pub use trace::{StepRecord, Trace};
 

@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::{Occurrence, Snapshot, Solution, Stats, Status, StepRecord, Tally, Trace};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::model::FarField;
 use crate::system::System;
 
 const VERSION: &[u8] = concat!("escarp ", env!("CARGO_PKG_VERSION"), "\n").as_bytes();
@@ -43,6 +44,7 @@ packed!(Trace: steps, frames);
 packed!(StepRecord: time, size, mesh);
 packed!(Diagnostic: message, span, help);
 packed!(Span: start, end);
+packed!(FarField: core, growing, is_settled);
 
 impl Solution {
     pub(crate) fn packed(&self) -> Vec<u8> {
@@ -60,12 +62,20 @@ impl Solution {
     }
 }
 
-/// It is made again from the problem's text.
+/// It is made again from the problem's text, but for what the solve has found of an infinite domain.
 impl Pack for System {
-    fn pack(&self, _: &mut Vec<u8>) {}
+    fn pack(&self, out: &mut Vec<u8>) {
+        self.binding.params.pack(out);
+        self.binding.ends.pack(out);
+        self.binding.far.pack(out);
+    }
 
     fn unpack(input: &mut Input) -> Option<Self> {
-        Some(input.system.clone())
+        let mut system = input.system.clone();
+        let params: Vec<f64> = Pack::unpack(input)?;
+        system.binding.params = Some(params).filter(|own| own.len() == system.binding.params.len())?;
+        (system.binding.ends, system.binding.far) = (Pack::unpack(input)?, Pack::unpack(input)?);
+        Some(system)
     }
 }
 
@@ -76,6 +86,16 @@ impl Pack for f64 {
 
     fn unpack(input: &mut Input) -> Option<Self> {
         Some(Self::from_le_bytes(input.bytes.split_off(..size_of::<Self>())?.try_into().ok()?))
+    }
+}
+
+impl Pack for [f64; 2] {
+    fn pack(&self, out: &mut Vec<u8>) {
+        <(f64, f64)>::from(*self).pack(out);
+    }
+
+    fn unpack(input: &mut Input) -> Option<Self> {
+        <(f64, f64)>::unpack(input).map(Self::from)
     }
 }
 

@@ -75,10 +75,10 @@ impl Solution {
             Places::Natural if self.is_nodal => snapshot.mesh.clone(),
             Places::Natural => {
                 let fields = readings.iter().zip(columns).filter(|(_, column)| column.is_field);
-                outline(&snapshot.mesh, fields.map(|(reading, _)| reading))
+                self.system.in_core(outline(&snapshot.mesh, fields.map(|(reading, _)| reading)))
             }
             Places::Points(points) => points.clone(),
-            Places::Grid(count) => spaced(snapshot.ends(), *count),
+            Places::Grid(count) => spaced(self.system.core(snapshot.ends()), *count),
         };
         let values = readings.iter().zip(columns).map(|(reading, column)| match column.is_field {
             true => places.iter().map(|&x| reading.at(x)).collect(),

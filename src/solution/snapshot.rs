@@ -24,6 +24,15 @@ pub struct Snapshot {
     pub tallies: Vec<Tally>,
     /// If the problem has regions.
     pub unfolding: Option<Box<Unfolding>>,
+    /// Where fields hold deltas at this instant.
+    pub spikes: Vec<Spike>,
+}
+
+/// An element whose values only stand for a delta. Their integral is right, but they have no meaning of their own.
+#[derive(Clone, Copy, Debug)]
+pub struct Spike {
+    pub field: usize,
+    pub ends: [f64; 2],
 }
 
 /// A polynomial on each element for each field, in the basis of `numerics::basis`: the value at the left
@@ -50,6 +59,7 @@ impl Snapshot {
             tolerances,
             tallies: Vec::new(),
             unfolding: None,
+            spikes: Vec::new(),
         }
     }
 
@@ -146,5 +156,6 @@ impl Piecewise {
     }
 }
 
-super::packed::packed!(Snapshot: time, mesh, fields, rates, globals, global_rates, estimates, tolerances, tallies, unfolding);
+super::packed::packed!(Snapshot: time, mesh, fields, rates, globals, global_rates, estimates, tolerances, tallies, unfolding, spikes);
+super::packed::packed!(Spike: field, ends);
 super::packed::packed!(Piecewise: degree, fields, coefficients);

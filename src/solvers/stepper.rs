@@ -1,5 +1,6 @@
 //! The one trait that a method implements. The driver owns output times, events and interruption.
 
+use crate::model::Mass;
 use crate::solution::{Snapshot, Stats};
 
 pub trait Stepper {
@@ -66,6 +67,8 @@ pub struct NewValues<'a> {
     /// Increasing places, between which those are smooth and hide nothing narrow.
     pub cuts: Vec<f64>,
     pub scalars: Vec<(usize, f64)>,
+    /// They are added to the fields' new values.
+    pub masses: &'a [Mass],
 }
 
 /// A function of the true place.

@@ -74,6 +74,12 @@ fn bind(draft: &Draft, changes: &Changes) -> Result<Problem, Halt> {
     if problem.spectral.is_some() {
         return Err(Diagnostic::new("this file asks for eigenvalues, so `run` or `sweep` solves it").into());
     }
+    if problem.model().is_infinite() {
+        let mistake = Diagnostic::new("this study cannot be made on an infinite domain");
+        return Err(mistake
+            .with_help("give the domain finite ends, or ask for `eigenvalues` in the file")
+            .into());
+    }
     Ok(problem)
 }
 

@@ -3,6 +3,7 @@
 //! No pass here recurses, so a sum of any length is safe.
 
 mod build;
+mod complex;
 mod derivative;
 mod function;
 mod graph;
@@ -18,6 +19,7 @@ mod variable;
 mod waiting;
 mod wide;
 
+pub use complex::Parts;
 pub use function::{Binary, Unary};
 pub use graph::{Expr, Graph, Node};
 pub use interval::Interval;

@@ -52,6 +52,10 @@ pub enum Var {
     },
     /// A quantity taken from a finished snapshot, such as a maximum.
     Measure(u32),
+    /// The imaginary unit. Only an expression that is being read holds it.
+    Imaginary,
+    /// One of the deltas of the text. The reduction leaves none.
+    Delta(u16),
 }
 
 impl Var {
@@ -92,6 +96,8 @@ impl Var {
             Self::End { dx, dt, .. } => Holds::END | orders(dx, dt),
             Self::Global { dt, .. } => Holds::GLOBAL | orders(0, dt),
             Self::Measure(_) => Holds::MEASURE,
+            Self::Imaginary => Holds::IMAGINARY,
+            Self::Delta(_) => Holds::DELTA,
         }
     }
 }
@@ -120,6 +126,8 @@ impl Holds {
     pub const NUMBER: Self = Self(1 << 11);
     /// An operation on `X` or `T`, and no unknown, that may jump or be steep; or a division by such data.
     pub const LANDMARK: Self = Self(1 << 12);
+    pub const IMAGINARY: Self = Self(1 << 13);
+    pub const DELTA: Self = Self(1 << 14);
 
     pub const UNKNOWN: Self = Self(Self::FIELD.0 | Self::END.0 | Self::GLOBAL.0 | Self::MEASURE.0);
     pub const VARIABLE: Self = Self(Self::UNKNOWN.0 | Self::PARAM.0 | Self::X.0 | Self::T.0);

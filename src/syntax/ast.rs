@@ -272,6 +272,38 @@ impl Term {
         })
     }
 
+    /// The same term with each of its [operands](Self::operands) replaced. Its families have been written out.
+    pub fn map_operands(&self, mut f: impl FnMut(&Self) -> Self) -> Self {
+        let kind = match &self.kind {
+            TermKind::Call { function, arguments } => {
+                TermKind::Call { function: function.clone(), arguments: arguments.iter().map(f).collect() }
+            }
+            TermKind::Derivative { of, letters } => {
+                TermKind::Derivative { of: f(of).into(), letters: letters.clone() }
+            }
+            TermKind::Negate(of) => TermKind::Negate(f(of).into()),
+            TermKind::Not(of) => TermKind::Not(f(of).into()),
+            TermKind::Sided { place, is_right } => {
+                TermKind::Sided { place: f(place).into(), is_right: *is_right }
+            }
+            TermKind::Power(pair) => TermKind::Power(pair.each_ref().map(f).into()),
+            TermKind::Chain { first, rest } => TermKind::Chain {
+                first: f(first).into(),
+                rest: rest.iter().map(|(operator, term)| (*operator, f(term))).collect(),
+            },
+            other => other.clone(),
+        };
+        Self { kind, span: self.span }
+    }
+
+    /// The word that it is, or calls.
+    pub fn word(&self) -> Option<&str> {
+        match &self.kind {
+            TermKind::Name(word) | TermKind::Call { function: Name { text: word, .. }, .. } => Some(word),
+            _ => None,
+        }
+    }
+
     pub fn is_name(&self, name: &str) -> bool {
         matches!(&self.kind, TermKind::Name(word) if word == name)
     }

@@ -42,6 +42,17 @@ impl System {
         Ok(Self { compiled, binding, landmarks, start: Start::default(), own_weak: OnceLock::new() })
     }
 
+    /// The same, with an infinite domain cut off this many times as far out.
+    pub fn widened(&self, factor: f64) -> Result<Self, Diagnostic> {
+        let wider = Self::new(self.compiled.clone(), self.model().widened(&self.binding, factor));
+        let mut wider =
+            Self { start: self.start.clone(), ..wider.map_err(|mut mistakes| mistakes.swap_remove(0))? };
+        if let Some((steady, _)) = &mut wider.start.steady {
+            *steady = Arc::new(steady.widened(factor)?);
+        }
+        Ok(wider)
+    }
+
     pub fn weak_form(&self) -> &WeakForm {
         let make = || WeakForm::new(self.model(), &self.binding.params);
         let shared = self.compiled.weak.get_or_init(make);

@@ -13,6 +13,7 @@ mod layers;
 mod library;
 mod manual;
 mod marching;
+mod mathematics;
 mod mistakes;
 mod nothing_lost;
 mod pictures;

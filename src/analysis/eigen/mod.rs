@@ -1,6 +1,7 @@
 //! Eigenvalues of a pencil, by Arnoldi's method on its shifted systems.
 
 mod arnoldi;
+mod complex;
 mod coordinates;
 mod demands;
 mod hessenberg;

@@ -40,11 +40,19 @@ pub struct Wanted {
     pub beyond: f64,
     /// The least and the greatest size of the imaginary part.
     pub frequencies: [f64; 2],
+    /// Whether the pencil is the real form of a complex one, whose eigenvalues alone are wanted.
+    pub is_complex: bool,
 }
 
 impl Wanted {
     pub fn rightmost(count: usize) -> Self {
-        Self { near: None, count, beyond: f64::INFINITY, frequencies: [0.0, f64::INFINITY] }
+        Self {
+            near: None,
+            count,
+            beyond: f64::INFINITY,
+            frequencies: [0.0, f64::INFINITY],
+            is_complex: false,
+        }
     }
 
     /// The least is first. Of real parts that agree within `tol`, as in a wave, the lower frequency is.

@@ -2,6 +2,7 @@
 
 use nalgebra::ComplexField;
 
+use super::complex::search_complex;
 use super::{Demands, Eigenpair, Found, Wanted, search};
 use crate::analysis::pencil::Pencil;
 use crate::analysis::resolution::{Resolution, halving};
@@ -49,7 +50,8 @@ impl Spectrum {
                 state.remesh(&fates, []);
                 continue;
             }
-            let found = search(&mut pencil, wanted, control)?;
+            let found =
+                if wanted.is_complex { search_complex } else { search }(&mut pencil, wanted, control)?;
             let errors = differences(&found, before.as_ref(), wanted, tol);
             let allowed =
                 tol * greatest(found.pairs.iter().map(|pair| pair.value.modulus())).max(0.01 * found.rate);

@@ -4,6 +4,7 @@ use super::commands;
 use super::expression::{Expression, Solved};
 use super::session::{Outcome, Session, say};
 use crate::diagnostic::{brief, rounded};
+use crate::model::part_name;
 use crate::output::notation;
 use crate::symbolic::Holds;
 use crate::syntax::words::first_word;
@@ -12,6 +13,16 @@ use crate::syntax::words::first_word;
 const SOLVED_DIGITS: usize = 10;
 
 pub fn answer(session: &Session, text: &str) -> Outcome {
+    if !Expression::in_document(text, &session.document).is_ok_and(|whole| whole.query.is_complex) {
+        return real_answer(session, text);
+    }
+    say("re: ");
+    real_answer(session, &part_name(text, 0))?;
+    say("im: ");
+    real_answer(session, &part_name(text, 1))
+}
+
+fn real_answer(session: &Session, text: &str) -> Outcome {
     let expression = Expression::in_document(text, &session.document);
     let (word, rest) = first_word(text);
     let is_unknown =

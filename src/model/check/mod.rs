@@ -61,7 +61,13 @@ impl StartChecks {
     }
 
     /// The mistakes of the first check that finds any, since each takes those before it for granted.
-    pub fn judge(&self, values: Values, words: &Vocabulary, given: &[Vec<Span>; 2]) -> Vec<Diagnostic> {
+    pub fn judge(
+        &self,
+        values: Values,
+        words: &Vocabulary,
+        given: &[Vec<Span>; 2],
+        infinite: [bool; 2],
+    ) -> Vec<Diagnostic> {
         let mut mistakes = Vec::new();
         let Some(start) = self.ends(values).map(|ends| Start { values, ends }) else { return mistakes };
         self.judge_data(&start, words.space(), &mut mistakes);
@@ -69,7 +75,7 @@ impl StartChecks {
             mistakes.extend(self.blocks.iter().filter_map(|block| block.instability(&start, words.space())));
         }
         if mistakes.is_empty() {
-            for (side, given) in Side::BOTH.into_iter().zip(given) {
+            for (side, given) in Side::BOTH.into_iter().zip(given).filter(|own| !infinite[own.0 as usize]) {
                 mistakes.extend(inflow::judge(&self.blocks, self.unjudged, &start, words, side, given));
             }
         }
@@ -86,6 +92,16 @@ impl StartChecks {
         let count =
             |ends| self.blocks.iter().map(|block| block.entering(&Start { values, ends }, side)[0]).sum();
         self.ends(values).map_or(0, count)
+    }
+
+    /// The names of the fields in each block of equations that carry waves together.
+    pub fn blocks(&self) -> impl Iterator<Item = &[String]> {
+        self.blocks.iter().map(|block| &block.names[..])
+    }
+
+    /// As [`StartChecks::entering`], for one of those.
+    pub fn entering_in(&self, block: usize, values: Values, side: Side) -> usize {
+        self.ends(values).map_or(0, |ends| self.blocks[block].entering(&Start { values, ends }, side)[0])
     }
 
     fn judge_data(&self, start: &Start, space: &str, mistakes: &mut Vec<Diagnostic>) {

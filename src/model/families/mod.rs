@@ -15,6 +15,7 @@ use constants::{Instance, Scope};
 pub use spectrum::Spectrum;
 use terms::Writer;
 
+use super::complex::{self, Which};
 use super::limits::{MAX_COPIES, too_many};
 use super::wording::in_order;
 
@@ -60,34 +61,49 @@ impl Expansion {
     /// `params` are set over the text's own values.
     pub fn new(ast: &Ast, params: &[(String, f64)]) -> Self {
         let mut expansion = Self::empty(ast);
-        if !ast.statements.iter().any(has_families) {
+        if ast.statements.iter().any(has_families) {
+            let mut writer = Writer::new(ast, params);
+            expansion.add_all(&mut writer, ast);
+            expansion.consulted = writer.constants().consulted();
+        } else {
             expansion.ast.statements.clone_from(&ast.statements);
-            return expansion;
         }
-        let mut writer = Writer::new(ast, params);
-        expansion.add_all(&mut writer, ast);
-        expansion.consulted = writer.constants().consulted();
         if expansion.mistakes.is_empty() {
-            let outcome = expansion.take_spectrum(None);
+            let outcome = expansion.make_real(None, params);
             expansion.mistakes.extend(outcome.err());
         }
         expansion
     }
 
-    /// Replaces the statements by those of the results of any `eigenvalues` line, and a query by one on those.
-    fn take_spectrum(&mut self, query: Option<&Term>) -> Result<Option<Term>, Diagnostic> {
-        let Some(spectrum) = Spectrum::new(&self.ast)? else { return Ok(None) };
-        let (mut results, query) = spectrum.results(!spectrum.seems_real(), query)?;
-        let place = |old: &Statement| {
-            let is_it = |new: &Statement| {
-                new.kind.definition().map(|own| own.0) == old.kind.definition().map(|own| own.0)
-            };
-            results.statements.iter().position(is_it).unwrap_or_default()
+    /// Replaces the statements by those of the results of any `eigenvalues` line, and what is complex by its parts.
+    /// It gives a query on those, with whether that is complex.
+    fn make_real(
+        &mut self,
+        mut query: Option<Term>,
+        params: &[(String, f64)],
+    ) -> Result<Option<(Term, bool)>, Diagnostic> {
+        complex::mark_built_ins(&mut self.ast, query.as_mut());
+        let is_set = |name: &str| constants::setting(params, name).is_some();
+        self.spectrum = Spectrum::new(&self.ast, is_set)?.map(Arc::new);
+        let mut split = match &self.spectrum {
+            Some(spectrum) => spectrum.results(!spectrum.seems_real(), query.as_ref(), is_set),
+            None if query.is_some() || complex::is_complex(&self.ast) => {
+                complex::split(&self.ast, query.as_ref(), Which::Inferred, is_set)
+            }
+            None => return Ok(None),
         };
-        self.tests.iter_mut().for_each(|test| test.0 = place(&self.ast.statements[test.0]));
-        std::mem::swap(&mut self.ast, &mut results);
-        self.spectrum = Some(Arc::new(spectrum));
-        Ok(query)
+        let place = |(old, test): (usize, String)| {
+            let name = |statement: &Statement| statement.kind.definition().map(|own| own.0.clone());
+            Some((
+                split.ast.statements.iter().position(|new| name(new) == name(&self.ast.statements[old]))?,
+                test,
+            ))
+        };
+        self.tests = std::mem::take(&mut self.tests).into_iter().filter_map(place).collect();
+        self.consulted
+            .extend(split.params.into_iter().map(|name| (name.clone(), constants::setting(params, &name))));
+        std::mem::swap(&mut self.ast, &mut split.ast);
+        Ok(split.query)
     }
 
     pub fn spectrum(&self) -> Option<&Arc<Spectrum>> {
@@ -192,13 +208,14 @@ impl Expansion {
     }
 }
 
-/// The statements, as far as their mistakes allow, and a term that may use their families.
-pub fn expand_with_term(ast: &Ast, term: &Term) -> Result<(Ast, Term), Diagnostic> {
+/// The statements, as far as their mistakes allow, and a term that may use their families, with whether that
+/// is complex.
+pub fn expand_with_term(ast: &Ast, term: &Term) -> Result<(Ast, Term, bool), Diagnostic> {
     let (mut expansion, mut writer) = (Expansion::empty(ast), Writer::new(ast, &[]));
     let term = writer.term(term, &Scope::default())?;
     expansion.add_all(&mut writer, ast);
-    let term = expansion.take_spectrum(Some(&term))?.unwrap_or(term);
-    Ok((expansion.ast, term))
+    let (term, is_complex) = expansion.make_real(Some(term.clone()), &[])?.unwrap_or((term, false));
+    Ok((expansion.ast, term, is_complex))
 }
 
 fn has_families(statement: &Statement) -> bool {

@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::implicit::{self, Standing};
-use super::{CONSTANTS, Meaning, SymbolTable, Unknown, is_built_in};
+use super::{CONSTANTS, INFINITY, Meaning, SymbolTable, Unknown, is_built_in};
 use crate::diagnostic::{Span, closest};
+use crate::model::complex::whole_name;
 use crate::model::families::{family_of, indices_of};
 use crate::model::limits::MAX_UNKNOWNS;
 use crate::syntax::ast::{Ast, Name, StatementKind, Term, TermKind};
@@ -78,7 +79,9 @@ pub fn discover<'a>(ast: &'a Ast, table: &SymbolTable<'a>) -> Discovered<'a> {
         uses.in_space = true;
     }
     found.retain(|(_, uses)| uses.is_unknown());
-    found.sort_unstable_by_key(|(_, uses)| (uses.first_in_equation.unwrap_or(usize::MAX), uses.first));
+    found.sort_unstable_by_key(|(name, uses)| {
+        (uses.first_in_equation.unwrap_or(usize::MAX), uses.first, whole_name(name))
+    });
     // The members of a family stay together, where the first of them is.
     let mut ranks = FxHashMap::default();
     for (rank, (name, _)) in found.iter().enumerate() {
@@ -110,13 +113,20 @@ fn standings<'a>(
     let is_slip = |name: &str| {
         let unknowns = found.iter().filter(|entry| entry.1.is_unknown()).map(|entry| entry.0);
         let others = table.names().chain(unknowns).filter(|other| family_of(other) != family_of(name));
-        family_of(name).chars().count() > 2 && closest(name, others).is_some()
+        family_of(name).chars().count() > 2 && whole_name(name).is_none() && closest(name, others).is_some()
     };
     let standing = |&(name, ref uses): &(&'a str, Uses)| match uses.is_unknown() {
         true if !uses.is_scalar(is_steady) => Some(Standing::Field),
         _ if uses.in_time || uses.is_in_an_end => None,
         true => (!uses.is_placed()).then_some(Standing::Guessed),
-        false if uses.with_one_argument || is_built_in(name) || CONSTANTS.contains(&name) => None,
+        false
+            if uses.with_one_argument
+                || is_built_in(name)
+                || CONSTANTS.contains(&name)
+                || INFINITY.contains(&name) =>
+        {
+            None
+        }
         false => (!is_report(name) && !is_slip(name)).then_some(Standing::Undefined),
     };
     let all = found.iter().filter(|_| found.len() <= 4 * MAX_UNKNOWNS);
@@ -148,6 +158,7 @@ impl<'a> Survey<'_, 'a> {
             [_, time] if time.is_name("t") => true,
             [_, Term { kind: TermKind::Name(time), .. }] | [Term { kind: TermKind::Name(time), .. }] => {
                 matches!(self.table.meaning(time), Some(Meaning::Definition(_)))
+                    || INFINITY.contains(&time.as_str())
             }
             _ => false,
         }

@@ -16,10 +16,12 @@ use crate::syntax::ast::{AT_A_PLACE, Ast, Name, StatementKind, Term, TermKind};
 
 /// Built-in names other than the functions of numbers.
 pub const CONSTANTS: [&str; 2] = ["pi", "e"];
+pub const INFINITY: [&str; 1] = ["inf"];
 const OPERATORS: [&str; 6] = ["if", "integral", "maximum", "minimum", "position", "table"];
 
 /// Functions that any name of a file's own hides, even a report's.
-const YIELDING: [&str; 5] = ["sum", "product", "time", "argmax", "argmin"];
+const YIELDING: [&str; 10] =
+    ["sum", "product", "time", "argmax", "argmin", "re", "im", "arg", "conj", "delta"];
 
 pub fn built_in_functions() -> impl Iterator<Item = &'static str> {
     firm_functions().chain(YIELDING)
@@ -31,7 +33,7 @@ fn firm_functions() -> impl Iterator<Item = &'static str> {
 
 /// Whether it is a function that only a definition or a derivative can hide.
 pub fn is_built_in(function: &str) -> bool {
-    function == AT_A_PLACE || firm_functions().any(|own| own == function)
+    function == AT_A_PLACE || firm_functions().chain(super::complex::FUNCTIONS).any(|own| own == function)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -218,6 +220,11 @@ impl<'a> SymbolTable<'a> {
     /// their statement begins with.
     pub fn mentions(&self, at: Option<&'a Term>, terms: [&'a Term; 2]) -> Vec<Mention<'a>> {
         mentions::search(self, at, terms, true)
+    }
+
+    /// The same, but for those inside integrals and extremes over the domain.
+    pub fn mentions_outside_measures(&self, at: Option<&'a Term>, terms: [&'a Term; 2]) -> Vec<Mention<'a>> {
+        mentions::search(self, at, terms, false)
     }
 
     /// The word itself, and then what is left as each suffix comes off.

@@ -1,7 +1,7 @@
 //! Calls, the count of their arguments, and the built-in functions.
 
 use super::lower::{Halt, Lowered, sound};
-use super::tables;
+use super::{complex, tables};
 use crate::diagnostic::{Diagnostic, Span, counted};
 use crate::model::measures::Measures;
 use crate::model::{Measure, Running};
@@ -39,6 +39,12 @@ impl<'a, 'v> Call<'a, 'v> {
         self.terms[argument].span
     }
 
+    /// Whether its arguments are `x`, `t` or both, so that it stands for what it calls.
+    pub fn is_at_each_place(&self, graph: &Graph) -> bool {
+        let variables: Vec<Node> = self.values.iter().flatten().map(|&value| graph.node(value)).collect();
+        matches!(variables[..], [Node::Var(Var::X | Var::T)] | [Node::Var(Var::X), Node::Var(Var::T)])
+    }
+
     /// The values of the arguments.
     pub fn all(&self) -> Result<Vec<Expr>, Halt> {
         self.values.iter().copied().map(sound).collect()
@@ -60,7 +66,7 @@ impl<'a, 'v> Call<'a, 'v> {
     }
 
     fn expect(&self, count: usize, usage: &str) -> Result<(), Diagnostic> {
-        let (name, given) = (self.name, self.values.len());
+        let (name, given) = (self.name.trim_end(), self.values.len());
         if given == count {
             return Ok(());
         }
@@ -81,6 +87,9 @@ impl<'a, 'v> Call<'a, 'v> {
 
     /// None if no built-in function has this name.
     pub fn built_in(&self, graph: &mut Graph, measures: &Measures) -> Result<Option<Value>, Halt> {
+        if let Some(value) = complex::function(self, graph)? {
+            return Ok(Some(Value::Plain(value)));
+        }
         if let Some(&(_, op)) = Unary::NAMED.iter().find(|named| named.0 == self.name) {
             self.expect(1, "a")?;
             return Ok(Some(Value::Plain(graph.unary(op, sound(self.values[0])?))));

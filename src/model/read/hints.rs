@@ -15,7 +15,12 @@ use crate::symbolic::{Expr, Graph, Holds};
 const MAX_UNDEFINED: usize = 50;
 
 /// What other languages call our functions.
-const FOREIGN: [(&str, &str); 26] = [
+const FOREIGN: [(&str, &str); 31] = [
+    ("real", "re(...)"),
+    ("imag", "im(...)"),
+    ("angle", "arg(...)"),
+    ("phase", "arg(...)"),
+    ("conjugate", "conj(...)"),
     ("arcsin", "asin(a)"),
     ("arccos", "acos(a)"),
     ("arctan", "atan(a)"),
@@ -40,16 +45,13 @@ const FOREIGN: [(&str, &str); 26] = [
     ("integrate", "integral(e)"),
     ("mean", "integral(e)/integral(1)"),
     ("besselj", "besselj0(a)"),
-    ("delta", "exp(-(a/width)^2)/(width*sqrt(pi))"),
-    ("dirac", "exp(-(a/width)^2)/(width*sqrt(pi))"),
+    ("dirac", "delta(a)"),
+    ("diracdelta", "delta(a)"),
 ];
 /// What other languages have and this one does not.
 const LACKING: [(&[&str], &str); 3] = [
-    (
-        &["inf", "Inf", "infinity", "Infinity", "oo"],
-        "numbers are finite: cut a domain off where nothing changes",
-    ),
-    (&["i", "im"], "numbers are real: write a complex field as two, its real and imaginary parts"),
+    (&["Inf", "infinity", "Infinity", "infty", "oo"], "an infinite end is written `inf`"),
+    (&["im", "imag"], "the imaginary unit is `i`"),
     (&["time"], "time is always called `t`"),
 ];
 const RANDOM: [&str; 4] = ["rand", "randn", "random", "noise"];
@@ -85,6 +87,9 @@ impl<'a> Undefined<'a> {
                     ((*help).to_owned(), false)
                 }
                 _ if word == "x" => (format!("the space variable is `{}`", names.space()), false),
+                _ if ["I", "j"].contains(&word) => {
+                    (format!("define it with `param {word} = ...`; the imaginary unit is `i`"), true)
+                }
                 (None, Some(name)) => (did_you_mean(name), is_number(name)),
                 (None, None) => match product_meant(names, word) {
                     Some(product) => (format!("a product needs its `*`: `{product}`"), false),

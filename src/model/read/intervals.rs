@@ -13,6 +13,7 @@ pub fn read_domain<'a>(lowerer: &mut Lowerer<'a>, ast: &'a Ast) -> Domain {
         space: space.to_owned(),
         ends: [Expr::ZERO; 2],
         is_declared_periodic: false,
+        infinite: [false; 2],
         span: Span::default(),
         time: None,
         time_span: Span::default(),

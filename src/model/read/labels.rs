@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::Lowerer;
 use crate::diagnostic::{Diagnostic, did_you_mean};
-use crate::model::family_of;
 use crate::model::names::spelling;
+use crate::model::{family_of, whole_name};
 use crate::syntax::ast::{Ast, StatementKind};
 
 pub fn check(lowerer: &mut Lowerer, ast: &Ast) {
@@ -17,8 +17,12 @@ pub fn check(lowerer: &mut Lowerer, ast: &Ast) {
     let reports = kinds().filter_map(|kind| {
         if let StatementKind::Report { name, .. } = kind { Some(name.text.as_str()) } else { None }
     });
-    let known: FxHashSet<&str> =
-        names.names().chain(reports).flat_map(|name| [name, family_of(name)]).collect();
+    let known: FxHashSet<&str> = names
+        .names()
+        .chain(reports)
+        .map(|name| whole_name(name).map_or(name, |own| own.0))
+        .flat_map(|name| [name, family_of(name)])
+        .collect();
     let mut labelled = FxHashSet::default();
     for kind in kinds() {
         let StatementKind::Label { name, .. } = kind else { continue };

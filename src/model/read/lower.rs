@@ -6,11 +6,12 @@ use std::iter::repeat_n;
 use super::calls::{Call, Value};
 use super::definitions::{Definitions, Frame};
 use super::hints::{self, Undefined};
-use super::operators;
 use super::points::Points;
 use super::tables::{self, Tables};
+use super::{complex, deltas, infinity, operators};
 use crate::diagnostic::{Diagnostic, Span, counted};
 use crate::model::algebra::{replace, total_order};
+use crate::model::deltas::{Delta, misplaced};
 use crate::model::findings::Findings;
 use crate::model::limits::{MAX_NODES, MAX_ORDER, MAX_STATEMENTS, MAX_UNKNOWNS, too_large, too_many};
 use crate::model::measures::Measures;
@@ -63,6 +64,7 @@ pub struct Expressions {
     pub source_map: SourceMap,
     /// What has a switch and was differentiated at once, because it holds no unknown.
     pub differentiated: Vec<Differentiated>,
+    pub deltas: Vec<Delta>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -157,7 +159,12 @@ impl<'a> Lowerer<'a> {
         match term.kind {
             _ if self.is_exhausted() => None,
             TermKind::Number(value) => Some(self.built.graph.number(value)),
-            _ => self.run(vec![Task::Visit(term)]),
+            _ => match self.run(vec![Task::Visit(term)])? {
+                value if self.built.graph.holds(value, Holds::IMAGINARY) => {
+                    self.findings.fail(complex::not_real(term.span, "this value"))
+                }
+                value => Some(value),
+            },
         }
     }
 
@@ -252,7 +259,10 @@ impl<'a> Lowerer<'a> {
                     tasks.extend(term.operands().rev().map(Task::Visit));
                 }
                 Task::Combine(term, start) => {
-                    let value = match self.combine(term, &values[start..]) {
+                    let value = match self
+                        .combine(term, &values[start..])
+                        .and_then(|value| self.in_parts(value, term))
+                    {
                         Ok(value) => Some(value),
                         Err(Halt::Mistake(mistake)) => self.findings.fail(mistake),
                         Err(Halt::AlreadyReported) => None,
@@ -310,12 +320,13 @@ impl<'a> Lowerer<'a> {
 
     /// The first thing of these kinds in `value`, in words, and the term that brings it.
     fn intruder(&self, value: Expr, within: Span, kinds: Holds) -> Option<(String, Span)> {
-        let Expressions { graph, source_map, .. } = &self.built;
+        let (Expressions { graph, source_map, .. }, kinds) = (&self.built, kinds | Holds::DELTA);
         if !graph.holds(value, kinds) {
             return None;
         }
         let name = match graph.variables(&[value], kinds).first() {
             None => "a derivative".to_owned(),
+            Some(Var::Delta(_)) => "a delta".to_owned(),
             Some(Var::Measure(_)) => "an integral, an extreme or a point value".to_owned(),
             Some(&var) => format!("`{}`", self.name_of(var)),
         };
@@ -365,14 +376,29 @@ impl<'a> Lowerer<'a> {
                 self.differentiated(sound(operands[0])?, orders, span)?
             }
         };
-        if self.built.graph.holds(value, Holds::UNKNOWN | Holds::X | Holds::T) {
+        if self.built.graph.holds(value, Holds::UNKNOWN | Holds::X | Holds::T | Holds::DELTA) {
             self.built.source_map.add_term(value, span);
         }
         Ok(value)
     }
 
+    /// Brings a complex value to the form `re + i*im`.
+    fn in_parts(&mut self, value: Expr, term: &Term) -> Lowered {
+        if !self.built.graph.holds(value, Holds::IMAGINARY) {
+            return Ok(value);
+        }
+        let mut parts = complex::parts(&mut self.built.graph, value, term.span)?;
+        if let TermKind::Chain { .. } = term.kind {
+            parts = parts.map(|part| self.with_limits(part));
+        }
+        Ok(self.built.graph.complex(parts))
+    }
+
     /// Makes a quotient such as `sin(x)/x` give its limit.
     fn with_limits(&mut self, product: Expr) -> Expr {
+        if self.built.graph.holds(product, Holds::IMAGINARY) {
+            return product;
+        }
         let mut parts = 0;
         let value = self.built.graph.without_removable_zeros(product, &mut parts);
         self.work = self.work.saturating_add(STEPS_PER_PART * parts);
@@ -406,6 +432,7 @@ impl<'a> Lowerer<'a> {
             return match word {
                 "pi" => Ok(self.built.graph.number(PI)),
                 "e" => Ok(self.built.graph.number(E)),
+                "inf" => Ok(infinity::value(&mut self.built, span)),
                 _ => self.undefined_name(word, span),
             };
         };
@@ -448,6 +475,9 @@ impl<'a> Lowerer<'a> {
 
     fn call(&mut self, call: &Call<'a, '_>, name_span: Span) -> Result<Value, Halt> {
         let Some(Reference { meaning, base, orders }) = self.resolve(call.name()) else {
+            if deltas::NAMES.contains(&call.name()) {
+                return deltas::read(&mut self.built, call, self.names.space()).map(Value::Plain);
+            }
             let Expressions { graph, measures, .. } = &mut self.built;
             if let Some(value) = call.built_in(graph, measures)? {
                 return Ok(value);
@@ -508,6 +538,9 @@ impl<'a> Lowerer<'a> {
             _ => {
                 let value = self.definitions.value_of((index, Vec::new()), call.span())?;
                 let of = self.differentiated(value, orders, call.span())?;
+                if self.built.graph.holds(of, Holds::DELTA) && !call.is_at_each_place(&self.built.graph) {
+                    Err(misplaced(call.span()))?;
+                }
                 self.charge_for(of);
                 self.points.of_let(&mut self.built.graph, &self.built.measures, call, of)
             }
@@ -515,6 +548,14 @@ impl<'a> Lowerer<'a> {
     }
 
     fn measure(&mut self, measure: Measure, span: Span) -> Lowered {
+        if let Some([re, im]) = complex::measures(&mut self.built.graph, measure, span)? {
+            let parts = [self.measure(re, span)?, self.measure(im, span)?];
+            parts.iter().for_each(|&part| self.built.source_map.add_term(part, span));
+            return Ok(self.built.graph.complex(parts));
+        }
+        if let Some(value) = deltas::sift(&mut self.built, measure, span)? {
+            return Ok(value);
+        }
         let value = self.built.measures.add(&mut self.built.graph, measure);
         if self.built.measures.list().len() > MAX_STATEMENTS {
             self.give_up(too_many(span, "integrals, extremes and point values", MAX_STATEMENTS));
@@ -535,6 +576,10 @@ impl<'a> Lowerer<'a> {
     fn differentiated(&mut self, mut value: Expr, orders: Orders, span: Span) -> Lowered {
         if orders.is_zero() {
             return Ok(value);
+        }
+        if self.built.graph.holds(value, Holds::DELTA) {
+            Err(Diagnostic::at(span, "a delta has no derivative")
+                .with_help("put it in a term of its own, outside the brackets"))?;
         }
         if orders.dt > 0 {
             self.points.note_use_of_time(span);

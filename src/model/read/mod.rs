@@ -1,9 +1,12 @@
 //! The second stage: each statement as an expression, with its kind. No value of a param is used.
 
 mod calls;
+mod complex;
 mod definitions;
+mod deltas;
 mod events;
 mod hints;
+mod infinity;
 mod initial;
 mod intervals;
 mod labels;
@@ -19,7 +22,7 @@ mod steady;
 mod tables;
 mod unsupported;
 
-pub use initial::Supplied;
+pub use initial::{Supplied, subject_of_data};
 pub use intervals::read_domain;
 pub use lower::{Differentiated, Expressions, Lowerer};
 pub use memory::TALLY;
@@ -33,7 +36,7 @@ use super::names::{SymbolTable, Unknown, spelling};
 use super::regions::Region;
 use super::residual::Residual;
 use super::unknowns::Unknowns;
-use super::{MethodChoice, Param, ReadFile, params};
+use super::{Mass, MethodChoice, Param, ReadFile, params};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::symbolic::{Expr, Var};
 use crate::syntax::ast::{Ast, Method};
@@ -52,6 +55,7 @@ pub struct Resolved {
     confined_data: Vec<ConfinedData>,
     integrated_data: Vec<(usize, Span)>,
     steady: Vec<Steady>,
+    masses: Vec<Mass>,
     requests: Requests,
     suspects: Vec<Suspect>,
     findings: Findings,
@@ -88,7 +92,7 @@ impl Resolved {
             lowerer.give_up(mistake);
         }
         lowerer.read_lets();
-        let (domain, mut data) = (read_domain(&mut lowerer, ast), StatedData::new(saved));
+        let (mut domain, mut data) = (read_domain(&mut lowerer, ast), StatedData::new(saved));
         let mut relations = Relations::read(&mut lowerer, ast, &mut data);
         data.supply(&mut lowerer, saved, &relations, domain.time_span);
         let in_relations = lowerer.built().differentiated.len();
@@ -103,6 +107,8 @@ impl Resolved {
         let given = data.given().to_vec();
         let Settled { times: data_times, steady, late, confined: confined_data, integrated: integrated_data } =
             data.settle(&mut expressions, &domain, &mut unknowns, &mut findings);
+        let masses = deltas::take_masses(&mut expressions, &domain, &mut unknowns, &mut findings);
+        infinity::settle(&mut expressions, &mut domain, (&unknowns, &relations, &requests), &mut findings);
         hints::members_out_of_range(&names, relations.equations().len(), &mut findings);
         let suspect = |field: &Unknown| Suspect {
             is_only_differentiated: field.is_only_differentiated,
@@ -120,6 +126,9 @@ impl Resolved {
         );
         requests.events_mut().splice(..0, late);
         memory::add_unknowns(&mut expressions, &mut unknowns, &mut relations, &mut requests, &mut findings);
+        if let Some(part) = names.unknowns().find(|unknown| super::whole_name(unknown.name).is_some()) {
+            findings.note(super::FeatureKind::Complex, part.span);
+        }
         let is_broken = !ast.broken.is_empty();
         Self {
             expressions,
@@ -131,6 +140,7 @@ impl Resolved {
             confined_data,
             integrated_data,
             steady,
+            masses,
             requests,
             suspects,
             findings,
@@ -212,6 +222,11 @@ impl Resolved {
     /// The unknowns that have initial data, and not just a guess.
     pub(super) fn given(&self) -> &[(Var, Span)] {
         &self.given
+    }
+
+    /// The deltas of the initial data, each with its factor as its amount.
+    pub(super) fn masses(&self) -> &[Mass] {
+        &self.masses
     }
 
     pub(super) fn requests(&self) -> &Requests {

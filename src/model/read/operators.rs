@@ -3,12 +3,18 @@
 use std::f64::consts::E;
 
 use super::lower::{Lowered, sound};
-use crate::symbolic::{Binary, Expr, Graph, Unary};
+use crate::symbolic::{Binary, Expr, Graph, Holds, Unary};
 use crate::syntax::ast::{Operator, Term};
 
 pub fn power(graph: &mut Graph, base: Expr, exponent: Expr) -> Expr {
     match graph.as_number(base) {
         Some(E) => graph.unary(Unary::Exp, exponent),
+        _ if let Some(square) =
+            graph.square_of_modulus(base).filter(|_| graph.holds(base, Holds::UNKNOWN)) =>
+        {
+            let half = graph.scale(0.5, exponent);
+            graph.binary(Binary::Power, square, half)
+        }
         _ => graph.binary(Binary::Power, base, exponent),
     }
 }

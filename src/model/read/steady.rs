@@ -45,6 +45,7 @@ impl Resolved {
         }
         differentiated.clear();
         variant.confined_data.retain(|own| own.is_guess);
+        variant.masses.clear();
         variant.unknowns.replace_data(|datum| (unknown_in(datum.of).1 == 0).then_some(datum));
         for own in std::mem::take(&mut variant.steady).into_iter().filter(|own| !own.has_guess) {
             variant.unknowns.forget_datum(own.of);

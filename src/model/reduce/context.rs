@@ -7,6 +7,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::model::assumptions::{Assumptions, Oracle, Shared};
 use crate::model::check::Extent;
 use crate::model::continuity::Pieces;
+use crate::model::deltas::{Delta, Mass};
 use crate::model::domain::Domain;
 use crate::model::findings::Findings;
 use crate::model::source_map::SourceMap;
@@ -26,6 +27,9 @@ pub struct Context<'a> {
     /// Where the pieces lie, while it is.
     atlas: Option<Atlas>,
     pub loose_ends: LooseEnds,
+    pub deltas: &'a [Delta],
+    /// Those of the initial data.
+    pub masses: &'a [Mass],
     params: &'a [Param],
     source_map: Cow<'a, SourceMap>,
     oracle: Oracle,
@@ -49,6 +53,8 @@ impl<'a> Context<'a> {
             stated_domain: resolved.domain(),
             atlas: None,
             loose_ends: LooseEnds::default(),
+            deltas: &resolved.expressions().deltas,
+            masses: resolved.masses(),
             params: resolved.params(),
             source_map: Cow::Borrowed(&resolved.expressions().source_map),
             oracle: Oracle::new(params),

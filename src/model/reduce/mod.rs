@@ -9,6 +9,7 @@ mod definitions;
 mod first_order;
 mod held_values;
 mod independence;
+mod infinite;
 mod local;
 mod lost_jumps;
 mod mapped;
@@ -21,7 +22,7 @@ mod survey;
 mod velocity;
 
 use super::check::Checks;
-use super::{Model, Resolved, wording};
+use super::{Model, Resolved, complex, wording};
 use crate::diagnostic::Diagnostic;
 use closed::{Closed, Unused};
 use context::Context;
@@ -69,7 +70,8 @@ fn run_stages(
     let closed = Closed::new(cx, &paired, &start, local.implied());
     folded.inspect(|folded| folded.judge_sides(cx, resolved, closed.lapsed()));
     let mapped = Mapped::new(cx, &closed)?;
-    let (observed, reported_order) = observed.on_snapshots(cx, mapped.unknowns());
+    let (observed, reported_order) =
+        observed.with_events(mapped.impulses().events()).on_snapshots(cx, mapped.unknowns());
     let checks =
         Checks { time_span: cx.domain.time_span, start, inflow: closed.inflow().clone(), reported_order };
     Some((mapped, observed, checks, held_values::find(cx, &paired, closed.relations())))
@@ -77,12 +79,15 @@ fn run_stages(
 
 fn assemble(cx: Context, resolved: &Resolved, mapped: Mapped, observed: Observed, checks: Checks) -> Model {
     let atlas = cx.atlas().cloned();
-    let (graph, findings, assumptions) = cx.finish();
+    let (mut graph, findings, assumptions) = cx.finish();
     let (warnings, features) = findings.into_warnings_and_features();
     let Unused { ignored, implied } = mapped.unused().clone();
+    let masses = mapped.impulses().masses().to_vec();
     let (space, unknowns, equations, relations, end_fluxes) = mapped.into_parts();
     let (fields, globals) = unknowns.into_fields_and_globals();
     let (measures, reports, events) = observed.into_parts();
+    let measures = super::infinite::with_true_infinity(&mut graph, resolved.params(), measures);
+    let moduli = complex::moduli(&mut graph, resolved.unknowns(), &reports);
     let mut model = Model {
         graph,
         params: resolved.params().to_vec(),
@@ -98,9 +103,11 @@ fn assemble(cx: Context, resolved: &Resolved, mapped: Mapped, observed: Observed
         held_values: Vec::new(),
         given: resolved.given().to_vec(),
         end_fluxes,
+        masses,
         features,
         measures,
         reports,
+        moduli,
         exact: resolved.requests().exact().to_vec(),
         events,
         output: resolved.requests().output().clone(),
@@ -108,6 +115,7 @@ fn assemble(cx: Context, resolved: &Resolved, mapped: Mapped, observed: Observed
         checks,
         assumptions,
     };
+    model.space.infinite = resolved.domain().infinite;
     atlas.inspect(|atlas| atlas.complete(&mut model));
     model
 }

@@ -65,6 +65,11 @@ impl Observed {
         }
     }
 
+    pub fn with_events(mut self, events: impl Iterator<Item = Event>) -> Self {
+        self.events.extend(events);
+        self
+    }
+
     /// The reports first.
     fn statements(&self) -> impl Iterator<Item = (Expr, Span)> {
         let events = self.events.iter().flat_map(|event| event.roots().map(|root| (root, event.span)));

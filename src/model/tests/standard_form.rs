@@ -24,7 +24,7 @@ fn value(model: &Model, expr: Expr, x: f64) -> f64 {
             (0, 1) => U_T[usize::from(index)],
             _ => panic!("{var:?} is not reduced"),
         },
-        Var::Measure(_) => panic!("a measure is left"),
+        Var::Measure(_) | Var::Imaginary | Var::Delta(_) => panic!("a measure is left"),
     })
 }
 

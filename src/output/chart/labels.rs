@@ -24,6 +24,11 @@ impl Labels {
 
     /// A member that has only its family's label adds its indices to that.
     pub fn get(&self, name: &str) -> Option<String> {
+        if let Some((function @ ("re" | "im" | "abs"), whole)) =
+            name.strip_suffix(')').and_then(|name| name.split_once('('))
+        {
+            return self.get(whole).map(|label| format!("{function}({label})"));
+        }
         let family = family_of(name);
         let inherited = || Some(format!("{} {}", self.0.get(family)?, &name[family.len()..]));
         self.0.get(name).cloned().or_else(inherited)

@@ -105,7 +105,7 @@ impl<'a> View<'a> {
     pub fn of(solution: &'a Solution) -> Self {
         Self {
             solution,
-            columns: solution.columns(),
+            columns: Column::for_figures(&solution.system),
             snapshots: solution.snapshots.iter().collect(),
             window: None,
             is_bent: false,

@@ -131,7 +131,7 @@ impl Plot {
 
     fn columns<'a>(&'a self, system: &'a System) -> Vec<Column<'a>> {
         if self.subjects.is_empty() {
-            Column::all(system)
+            Column::for_figures(system)
         } else {
             self.subjects.iter().map(Solved::column).collect()
         }

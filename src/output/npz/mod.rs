@@ -1,4 +1,5 @@
-//! NumPy's `.npz`: an uncompressed ZIP archive of `.npy` arrays, one for each column of the CSV.
+//! NumPy's `.npz`: an uncompressed ZIP archive of `.npy` arrays, one for each column of the CSV, or for
+//! the two of a complex result.
 //!
 //! Time runs along the first axis and space along the last. The places have a time axis only if they differ
 //! from time to time; then shorter rows, theirs and the fields', are filled with NaN.
@@ -7,6 +8,7 @@ mod zip;
 
 use std::io::{self, Write};
 
+use crate::model::whole_name;
 use crate::solution::{Places, Samples, Solution};
 use zip::Archive;
 
@@ -35,20 +37,34 @@ pub fn write(solution: &Solution, places: &Places, out: impl Write) -> io::Resul
     };
     archive.add(&solution.system.model().space.name, &space)?;
     for (k, column) in columns.iter().enumerate() {
-        let array = match column.is_field {
-            true => npy(&table, samples.iter().flat_map(|at| filled(&at.values[k]))),
-            false => npy(times, samples.iter().map(|at| at.values[k][0])),
+        let values = |k: usize| -> Vec<f64> {
+            match column.is_field {
+                true => samples.iter().flat_map(|at| filled(&at.values[k])).collect(),
+                false => samples.iter().map(|at| at.values[k][0]).collect(),
+            }
         };
-        archive.add(column.name, &array)?;
+        let shape = if column.is_field { &table } else { times };
+        match (whole_name(column.name), column.partner(&columns)) {
+            (Some((name, 0)), Some(imaginary)) => {
+                let pairs = values(k).into_iter().zip(values(imaginary)).flat_map(<[f64; 2]>::from);
+                archive.add(name, &npy_of("<c16", shape, pairs))?;
+            }
+            (_, Some(_)) => {}
+            _ => archive.add(column.name, &npy(shape, values(k)))?,
+        }
     }
     archive.finish()
 }
 
-/// Version 1.0 of the format, from NumPy's enhancement proposal 1.
 fn npy(shape: &[usize], values: impl IntoIterator<Item = f64>) -> Vec<u8> {
+    npy_of("<f8", shape, values)
+}
+
+/// Version 1.0 of the format, from NumPy's enhancement proposal 1.
+fn npy_of(kind: &str, shape: &[usize], values: impl IntoIterator<Item = f64>) -> Vec<u8> {
     const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
     let shape: String = shape.iter().map(|length| format!("{length},")).collect();
-    let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({shape}), }}");
+    let header = format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': ({shape}), }}");
     let before = MAGIC.len() + size_of::<u16>();
     let length = (before + header.len() + 1).next_multiple_of(ALIGNMENT) - before;
     let mut bytes =

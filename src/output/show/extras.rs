@@ -154,6 +154,11 @@ fn treatment(kind: FeatureKind) -> Option<&'static str> {
         StartingState => {
             "Some unknowns start from a saved or a steady state; their data above only stand in for it."
         }
+        Complex => "Each complex unknown is solved for as its real and its imaginary part.",
+        InfiniteDomain => {
+            "The domain is cut off at `inf`, which is moved out from the value above until the solution settles."
+        }
+        Delta => "A point source is a jump in the flux, and an impulse is an action.",
         NoDiffusion => {
             "A field without diffusion takes a condition only where it is carried into the domain."
         }

@@ -93,7 +93,7 @@ impl<'a> Formula<'a> {
         Self::in_graph(system, &graph, &[], expr)
     }
 
-    pub(super) fn system(&self) -> &'a System {
+    pub fn system(&self) -> &'a System {
         self.system
     }
 
@@ -130,7 +130,7 @@ impl<'a> Formula<'a> {
 
     /// Increasing places, the nodes among them, between which straight lines show every layer.
     pub fn outline(&self, snapshot: &Snapshot) -> Vec<f64> {
-        outline(&snapshot.mesh, [&self.on(snapshot)])
+        self.system.in_core(outline(&snapshot.mesh, [&self.on(snapshot)]))
     }
 }
 

@@ -161,6 +161,9 @@ impl<'a> Reading<'a> {
         let [left, right] = self.snapshot.ends();
         let landscape = |of: &'a Part| self.landscape(of);
         Taken::Number(match operation {
+            Operation::Integral { of, .. } if self.spikes_in(of).any(|ends| !self.is_straight(of, ends)) => {
+                f64::NAN
+            }
             Operation::Integral { of, limits: None } => self.profile(of, left, right).integral(),
             Operation::Integral { of, limits: Some(limits) } => match self.fixed_limits(limits) {
                 Some([from, to]) => {
@@ -180,6 +183,21 @@ impl<'a> Reading<'a> {
         })
     }
 
+    /// The elements on which a field in it holds a delta.
+    fn spikes_in<'p>(&'p self, part: &'p Part) -> impl Iterator<Item = [f64; 2]> + 'p {
+        let holds = |field: usize| {
+            part.variables().any(|var| matches!(var, Var::Field { index, .. } if usize::from(index) == field))
+        };
+        self.snapshot.spikes.iter().filter(move |spike| holds(spike.field)).map(|spike| spike.ends)
+    }
+
+    /// Whether it is linear in the delta there, but for a weight such as `r^2`. No other function of one has an integral.
+    fn is_straight(&self, part: &Part, [from, to]: [f64; 2]) -> bool {
+        let x = from.midpoint(to);
+        let [none, some, more] = [-0.5, 0.0, 0.5].map(|shift| self.value(part, x, shift));
+        (none + more - 2.0 * some).abs() <= 1e-3 * (more - none).abs()
+    }
+
     fn profile(&self, of: &Part, from: f64, to: f64) -> Profile {
         let inner = self.cuts_of(of).into_iter().filter(|&cut| from < cut && cut < to);
         let cuts: Vec<f64> = [from].into_iter().chain(inner).chain([to]).collect();
@@ -191,8 +209,10 @@ impl<'a> Reading<'a> {
     /// The limits, if they are the same everywhere and within the domain.
     fn fixed_limits(&self, limits: &[Part; 2]) -> Option<[f64; 2]> {
         let [left, right] = self.snapshot.ends();
-        let fixed =
-            |limit| Some(self.constant(limit)).filter(|x| !self.varies(limit) && (left..=right).contains(x));
+        let finite = |x: f64| if x.is_infinite() { x.clamp(left, right) } else { x };
+        let fixed = |limit| {
+            Some(finite(self.constant(limit))).filter(|x| !self.varies(limit) && (left..=right).contains(x))
+        };
         Some([fixed(&limits[0])?, fixed(&limits[1])?])
     }
 
@@ -218,7 +238,11 @@ impl<'a> Reading<'a> {
                 let [from, to] = limits.each_ref().map(|limit| {
                     let limit = self.value(limit, x, 0.0);
                     let Some(place) = self.inside(limit) else { return f64::NAN };
-                    let laps = if place == limit { 0.0 } else { ((limit - place) / (right - left)).round() };
+                    let laps = if place == limit || limit.is_infinite() {
+                        0.0
+                    } else {
+                        ((limit - place) / (right - left)).round()
+                    };
                     profile.integral_to(place) + if laps == 0.0 { 0.0 } else { laps * profile.integral() }
                 });
                 to - from
@@ -233,6 +257,9 @@ impl<'a> Reading<'a> {
         if (left - slack..=right + slack).contains(&x) {
             return Some(x.clamp(left, right));
         }
+        if self.formula.system.model().is_infinite() {
+            return self.formula.system.beyond([left, right], x);
+        }
         (self.formula.system.model().is_ring() && x.is_finite())
             .then(|| left + (x - left).rem_euclid(right - left))
     }
@@ -242,7 +269,11 @@ impl<'a> Reading<'a> {
     }
 
     fn point_value(&self, part: &Part, x: f64) -> f64 {
-        let Some(x) = self.inside(x) else { return f64::NAN };
+        let Some(x) =
+            self.inside(x).filter(|&x| !self.spikes_in(part).any(|[from, to]| (from..=to).contains(&x)))
+        else {
+            return f64::NAN;
+        };
         let x = self.beside_interface(part, if part.switches { self.beside_jump(x) } else { x });
         if self.is_absent(part, x) {
             return f64::NAN;
@@ -337,7 +368,8 @@ impl<'a> Reading<'a> {
     /// The variables at `x`, with each field raised by `shift` times its size.
     pub(super) fn input(&self, x: f64, shift: f64) -> impl Fn(Var) -> f64 + Copy {
         let snapshot = self.snapshot;
-        let site = snapshot.locate(x);
+        let (site, [left, right]) = (snapshot.locate(x), snapshot.ends());
+        let is_beyond = (x < left || x > right) && self.formula.system.model().is_infinite();
         move |var| match var {
             Var::Param(index) => self.formula.system.binding.params[index as usize],
             Var::X => x,
@@ -347,6 +379,7 @@ impl<'a> Reading<'a> {
                 let sizes = self.sizes.get_or_init(|| snapshot.sizes());
                 snapshot.unknown(var, site) + shift * sizes[usize::from(index)]
             }
+            _ if is_beyond => self.formula.system.continued(snapshot, var, x),
             _ => snapshot.unknown(var, site),
         }
     }

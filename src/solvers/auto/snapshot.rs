@@ -77,6 +77,7 @@ fn of_values(
         tolerances: Vec::new(),
         tallies: Vec::new(),
         unfolding: None,
+        spikes: Vec::new(),
     }
 }
 

@@ -1,6 +1,7 @@
 //! A run in time: Radau IIA steps, between which the nodes get new paths and the mesh is adapted.
 
 mod assign;
+mod masses;
 
 use super::clock::Stride;
 use super::diagnose::{self, StepFailure};
@@ -15,7 +16,7 @@ use super::start::{Initializer, resolve_data};
 use super::state::{Phase, RunState};
 use super::stepping::{Budget, OVERREACH, RadauStep, Step, end_of_step};
 use super::{Settings, periodic_cut, set_up, snapshot};
-use crate::solution::{Snapshot, Stats};
+use crate::solution::{Snapshot, Spike, Stats};
 use crate::solvers::{Failure, Goal, Magnification, NewValues, Setback, Stepper};
 use crate::system::System;
 
@@ -44,6 +45,8 @@ pub struct Transient<'a> {
     /// The next output time, and whether the last step ended on one.
     output: f64,
     at_output: bool,
+    /// Where fields hold deltas, until the next step is committed.
+    spikes: Vec<Spike>,
     steps: usize,
     rejected: usize,
 }
@@ -79,11 +82,18 @@ impl<'a> Transient<'a> {
             scales_before: Vec::new(),
             output: 0.0,
             at_output: true,
+            spikes: Vec::new(),
             steps: 0,
             rejected: 0,
         });
         run.initialize().map_err(|failure| run.explain(failure))?;
         run.take_start()?;
+        if !system.model().masses.is_empty() {
+            run.act_at(
+                system.span()[0],
+                &NewValues { masses: &system.model().masses, ..NewValues::default() },
+            )?;
+        }
         Ok(run)
     }
 
@@ -121,6 +131,7 @@ impl<'a> Transient<'a> {
             (&mut self.state, if is_smoothing { self.initializer.step() } else { self.radau.step() });
         let (length, guides) = (step.length(), self.guides.find(state, step.stages()));
         state.commit_step(step.stages(), end);
+        self.spikes.clear();
         state.set_phase(Phase::Regular);
         if is_smoothing {
             state.join();
@@ -359,11 +370,17 @@ impl Stepper for Transient<'_> {
         let fraction = |Accepted { end, .. }| {
             if time == end { 1.0 } else { self.state.clock().until(time).max(0.0) / step.length() }
         };
-        let within = self.accepted.map(|accepted| (step, fraction(accepted)));
+        // A delta spreads at once, so no time after it has a share of it.
+        let has_spread = !self.spikes.is_empty() && self.accepted.is_some() && time > self.state.time();
+        let within = self.accepted.map(|accepted| {
+            (step, if has_spread && accepted.is_smoothing { 1.0 } else { fraction(accepted) })
+        });
+        let spikes = if has_spread { Vec::new() } else { self.spikes.clone() };
         let tolerances = self.control.norm().asked(&self.state);
         Snapshot {
             estimates,
             tolerances,
+            spikes,
             ..snapshot::in_time(self.system, &self.state, within, &mut self.motion)
         }
     }

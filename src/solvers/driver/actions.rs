@@ -41,7 +41,7 @@ pub fn apply(system: &System, course: &mut Course, event: &Event, time: f64) -> 
     before.time = time;
     let readings: Vec<(Var, Reading)> =
         formulas.iter().map(|(of, formula)| (*of, formula.on(&before))).collect();
-    let mut values = NewValues::default();
+    let mut values = NewValues { masses: &event.masses, ..NewValues::default() };
     for (of, reading) in &readings {
         match *of {
             Var::Field { index, .. } => {
@@ -54,7 +54,7 @@ pub fn apply(system: &System, course: &mut Course, event: &Event, time: f64) -> 
             _ => {}
         }
     }
-    if values.fields.is_empty() && values.scalars.is_empty() {
+    if values.fields.is_empty() && values.scalars.is_empty() && values.masses.is_empty() {
         return Ok(false);
     }
     course.stepper().act(time, &values).map(|()| true)

@@ -5,6 +5,7 @@ mod audit;
 mod check;
 mod course;
 mod curve;
+pub mod cutoff;
 mod events;
 mod pace;
 mod pass;
@@ -20,6 +21,7 @@ use super::{Class, Interrupt, Options};
 use crate::diagnostic::Diagnostic;
 use crate::solution::Solution;
 use crate::system::System;
+use cutoff::{Outcome, Subject};
 use pass::{Runner, next_break};
 use watcher::{Watch, Watcher};
 
@@ -38,12 +40,26 @@ pub fn solve(system: &System, options: &Options, context: Context) -> Result<Sol
     let watcher = Watcher::new(context.watch, system.span()[0]);
     let cuts_step = |unknowns| watcher.cuts_step(unknowns);
     let interrupt = Interrupt::new(&cuts_step);
-    let runner = Runner::new(system, options, &watcher);
-    let first = runner.run((options.method.start)(system, options, interrupt), context.trace, None)?;
+    let first_pass = |runner: Runner| {
+        runner.run((options.method.start)(runner.system(), options, interrupt), context.trace, None)
+    };
+    let Outcome { attempt: first, warnings } = match system.model().is_infinite() {
+        true => cutoff::search(Subject::Fields, options.number("tol"), |factor, far, fence| {
+            let mut wider = system.widened(factor)?;
+            wider.binding.far = far;
+            first_pass(Runner::new(&wider, options, &watcher).within(fence))
+        })?,
+        false => {
+            Outcome { attempt: first_pass(Runner::new(system, options, &watcher))?, warnings: Vec::new() }
+        }
+    };
+    let solved = system.model().is_infinite().then(|| first.solution().system.clone());
+    let runner = Runner::new(solved.as_ref().unwrap_or(system), options, &watcher);
     let mut solution = match options.method.class {
         Class::General => recheck::apply(first, &runner, context.trace),
         Class::Published { .. } => first.into_solution(),
     };
+    solution.warnings.splice(..0, warnings);
     check::apply(&mut solution, options, interrupt);
     solution.stats.seconds = (context.clock)();
     Ok(solution)

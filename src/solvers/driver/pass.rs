@@ -3,6 +3,7 @@
 use super::actions;
 use super::audit::Audit;
 use super::course::Course;
+use super::cutoff::{Attempt, Fence};
 use super::events::{Due, Events, Verdict};
 use super::pace::{Allowance, Pace};
 use super::recorder::Recorder;
@@ -21,6 +22,7 @@ pub struct Runner<'a, 'w> {
     system: &'a System,
     options: &'a Options,
     watcher: &'a Watcher<'w>,
+    fence: Option<&'a Fence>,
 }
 
 /// A pass that has ended, well or not.
@@ -56,13 +58,35 @@ impl Pass {
     }
 }
 
+impl Attempt for Pass {
+    fn solution(&self) -> &Solution {
+        &self.solution
+    }
+
+    fn solution_mut(&mut self) -> &mut Solution {
+        &mut self.solution
+    }
+}
+
 fn work(system: &System, stats: &Stats) -> usize {
     (stats.steps + stats.rejected) * stats.max_elements * system.model().fields.len().pow(2)
 }
 
 impl<'a, 'w> Runner<'a, 'w> {
     pub fn new(system: &'a System, options: &'a Options, watcher: &'a Watcher<'w>) -> Self {
-        Self { system, options, watcher }
+        Self { system, options, watcher, fence: None }
+    }
+
+    /// One whose passes end when they come near the cut-off of an infinite domain.
+    pub fn within(self, fence: &'a Fence) -> Self {
+        Self { fence: Some(fence), ..self }
+    }
+
+    pub fn with_system<'s>(&self, system: &'s System) -> Runner<'s, 'w>
+    where
+        'a: 's,
+    {
+        Runner::new(system, self.options, self.watcher)
     }
 
     pub fn system(&self) -> &'a System {
@@ -80,7 +104,7 @@ impl<'a, 'w> Runner<'a, 'w> {
         trace: bool,
         allowance: Option<Allowance>,
     ) -> Result<Pass, Diagnostic> {
-        let (&Self { system, options, watcher }, span) = (self, self.system.binding.span);
+        let (&Self { system, options, watcher, fence }, span) = (self, self.system.binding.span);
         let mut solution = Solution {
             system: system.clone(),
             method: options.method.name,
@@ -109,6 +133,7 @@ impl<'a, 'w> Runner<'a, 'w> {
                     system,
                     course: Course::new(system, &mut *stepper),
                     watcher,
+                    fence,
                     allowance,
                     pace: &mut pace,
                     recorder,
@@ -163,6 +188,7 @@ struct Run<'a, 'w> {
     system: &'a System,
     course: Course<'a>,
     watcher: &'a Watcher<'w>,
+    fence: Option<&'a Fence>,
     allowance: Option<Allowance<'a>>,
     pace: &'a mut Pace,
     recorder: Option<Recorder>,
@@ -226,7 +252,10 @@ impl Run<'_, '_> {
             }
             let reached = self.solution.t_end;
             self.pace.note_step(reached);
-            if self.must_stop(reached, (reached - start) / (end - start)) && reached < end {
+            let is_fenced = self
+                .fence
+                .is_some_and(|fence| fence.stops(self.system, &self.course.stepper().snapshot(reached)));
+            if (self.must_stop(reached, (reached - start) / (end - start)) || is_fenced) && reached < end {
                 return Ok(Status::Interrupted);
             }
         }

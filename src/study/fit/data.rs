@@ -135,8 +135,10 @@ impl Reader {
     fn places(&self, column: Option<usize>, problem: &Problem) -> Result<Cells, Diagnostic> {
         let space = &problem.model().space;
         let places = self.sheet.numbers(self.required(column, &space.name)?)?;
-        let is_fixed = space.moving.is_none() && !space.periodic;
-        if is_fixed { self.within(places, &space.name, problem.system.binding.ends) } else { Ok(places) }
+        match problem.system.domain().filter(|_| !problem.model().is_ring()) {
+            Some(ends) => self.within(places, &space.name, ends),
+            None => Ok(places),
+        }
     }
 
     /// Refuses values outside the interval, unless only by the rounding of a printed number.

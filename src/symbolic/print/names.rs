@@ -55,6 +55,8 @@ impl Names {
             Var::Param(index) => symbol(&self.params[index as usize], style),
             Var::X => symbol(&self.space, style),
             Var::T => "t".to_owned(),
+            Var::Imaginary => "i".to_owned(),
+            Var::Delta(_) => symbol("delta", style),
             Var::Field { index, dx, dt } => derivative(&self.fields[usize::from(index)], dx, dt),
             Var::End { side, index, dx, dt } => {
                 format!(

@@ -9,7 +9,7 @@ use super::dice::Dice;
 
 type Kind = fn(&mut Dice) -> Case;
 
-pub const KINDS: [(&str, Kind); 10] = [
+pub const KINDS: [(&str, Kind); 13] = [
     ("Waves", wave),
     ("Steady", steady),
     ("Moving ends", moving_end),
@@ -20,6 +20,9 @@ pub const KINDS: [(&str, Kind); 10] = [
     ("Devices", device),
     ("Layers", layers),
     ("Moving interfaces", moving_interface),
+    ("Complex fields", complex),
+    ("Infinite domains", infinite),
+    ("Point sources", point_source),
 ];
 
 /// A problem whose unknown is `u`, with its right results at the last output time.
@@ -298,4 +301,69 @@ fn moving_interface(dice: &mut Dice) -> Case {
         z => -jump - cold * (1.0 - erfc(z / ratio) / erfc(k / ratio)),
     };
     Case::new(text, [0.0, 2.345 * k * reach], 1.0 + jump + cold, exact).with("s", k * reach)
+}
+
+/// An equation as it is, or in two regions, or with an action halfway through the time span; and whether that acts.
+fn varied(
+    dice: &mut Dice,
+    equation: &str,
+    [cut, right]: [&str; 2],
+    action: &str,
+    end: f64,
+) -> (String, bool) {
+    match dice.below(3) {
+        0 => (equation.to_owned(), false),
+        1 => (format!("{equation} for x in [0, {cut}]; {equation} for x in [{cut}, {right}]"), false),
+        _ => (format!("{equation}\nwhen t = {:e}: {action}", 0.5 * end), true),
+    }
+}
+
+/// A mode that turns as it decays.
+fn complex(dice: &mut Dice) -> Case {
+    let (length, rate) = (log_uniform(dice, -2.0, 2.0), log_uniform(dice, -2.0, 2.0));
+    let (k, decay, turn, end) = (PI / length, dice.between(0.05, 1.0), dice.between(-6.0, 6.0), rate.recip());
+    let equation = format!("psi_t = {:e}*({decay:e} + i*({turn:e}))*psi_xx", rate / (k * k));
+    let places = [0.3 * length, length].map(|x| format!("{x:e}"));
+    let (equation, acts) = varied(dice, &equation, [&places[0], &places[1]], "psi = i*psi", end);
+    let text = format!(
+        "x in [0, {length:e}]; t in [0, {end:e}]; psi(x, 0) = sin({k:e}*x); psi(0, t) = psi({length:e}, t) = 0
+         report u = re(psi); report mass = integral(abs(psi)^2); {equation}"
+    );
+    let height = (-decay).exp() * if acts { turn.sin() } else { turn.cos() };
+    Case::new(text, [0.0, length], 1.0, |x| height * (k * x).sin())
+        .with("mass", 0.5 * length * (-2.0 * decay).exp())
+}
+
+/// A pulse that spreads along a half line.
+fn infinite(dice: &mut Dice) -> Case {
+    let (w, end, growth) =
+        (log_uniform(dice, -4.0, 4.0), log_uniform(dice, -2.0, 2.0), log_uniform(dice, 0.0, 2.0));
+    let equation = format!("u_t = {:e}*u_xx", growth * w * w / (4.0 * end));
+    let (equation, acts) = varied(dice, &equation, [&format!("{w:e}"), "inf"], "u = 2*u", end);
+    let text = format!(
+        "x in [0, inf]; t in [0, {end:e}]; u(x, 0) = exp(-(x/{w:e})^2); u_x(0, t) = 0; u(inf, t) = 0
+         report mass = integral(u); {equation}"
+    );
+    let (factor, wide) = (if acts { 2.0 } else { 1.0 }, w * (1.0 + growth).sqrt());
+    Case::new(text, [0.0, 30.0 * wide], factor, |x| factor * w / wide * (-(x / wide).powi(2)).exp())
+        .with("mass", 0.5 * factor * w * PI.sqrt())
+}
+
+/// The tent that a source holds up, and a mode that decays on it.
+fn point_source(dice: &mut Dice) -> Case {
+    let (length, end) = (log_uniform(dice, -3.0, 3.0), log_uniform(dice, -2.0, 2.0));
+    let (at, k) = (length * dice.between(0.05, 0.95), PI / length);
+    let (diffusivity, mode) = ((k * k * end).recip(), format!("sin({k:e}*x)"));
+    let strength = diffusivity * length / (at * (length - at));
+    let equation = format!("u_t = {diffusivity:e}*u_xx + {strength:e}*delta(x - {at:e})");
+    let places = [0.5 * at, length].map(|x| format!("{x:e}"));
+    let (equation, acts) = varied(dice, &equation, [&places[0], &places[1]], &format!("u = u + {mode}"), end);
+    let text = format!(
+        "x in [0, {length:e}]; t in [0, {end:e}]; u(0, t) = u({length:e}, t) = 0; report top = u({at:e}, t)
+         u(x, 0) = min(x/{at:e}, ({length:e} - x)/{:e}) + {mode}; {equation}",
+        length - at
+    );
+    let height = (-1_f64).exp() + if acts { (-0.5_f64).exp() } else { 0.0 };
+    let exact = |x: f64| (x / at).min((length - x) / (length - at)) + height * (k * x).sin();
+    Case::new(text, [0.0, length], 2.0, exact).with("top", exact(at))
 }

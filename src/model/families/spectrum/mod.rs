@@ -1,16 +1,14 @@
 //! An `eigenvalues` statement makes two problems of one text. The operator has its equations, with the eigenvalue as a
 //! param. The results have an unknown for each eigenvalue and each mode, and the reports on those.
 
-mod parts;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{family_of, member_name};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::model::complex::{self, ANGLE, CONJUGATE, PARTS, Split, Which, part_name};
 use crate::model::limits::MAX_UNKNOWNS;
 use crate::model::names::{Meaning, SymbolTable};
 use crate::syntax::ast::{Ast, Name, Statement, StatementKind, Term, TermKind};
-use parts::{Splitter, part_name};
 
 const MAX_EIGENVALUES: usize = 200;
 /// The eigenvalue in the operator, at which no coefficient is likely to vanish.
@@ -36,7 +34,7 @@ impl Spectrum {
     pub const TARGET: [&str; 2] = ["re(near)", "im(near)"];
 
     /// None if the text, whose families are written out, has no such statement.
-    pub fn new(ast: &Ast) -> Result<Option<Self>, Diagnostic> {
+    pub fn new(ast: &Ast, is_set: impl Fn(&str) -> bool) -> Result<Option<Self>, Diagnostic> {
         let mut requests = ast.statements.iter().filter_map(|statement| match &statement.kind {
             StatementKind::Eigenvalues { name, range, near } => Some((name, range, near, statement.span)),
             _ => None,
@@ -58,7 +56,9 @@ impl Spectrum {
         }
         own.push(Statement::plain(StatementKind::Param { name: name.clone(), value }, span));
         if let Some(near) = near {
-            for (text, value) in Self::TARGET.into_iter().zip(Splitter::new(ast, []).both_parts(near)?) {
+            for (text, value) in
+                Self::TARGET.into_iter().zip([0, 1].map(|part| complex::part_of(near.clone(), part)))
+            {
                 own.push(Statement::plain(
                     StatementKind::Param { name: Name { text: text.into(), span }, value },
                     span,
@@ -95,12 +95,24 @@ impl Spectrum {
                 unknowns[0].0, range[0]
             )));
         }
-        let (seems_real, space) = (seems_real(&operator, &names, unknowns.len()), names.space().to_owned());
+        let is_complex = complex::has_complex_unknowns(&operator, &is_set);
+        if let Some(term) = general.taken_apart(&operator).filter(|_| is_complex) {
+            let mistake = Diagnostic::at(
+                term.span,
+                "an eigenvalue problem must be linear over the complex numbers, and this is not",
+            );
+            return Err(mistake.with_help("write it for the real and the imaginary part, as two fields"));
+        }
+        let (seems_real, space) =
+            (!is_complex && seems_real(&operator, &names, unknowns.len()), names.space().to_owned());
         let mut operator = operator.clone();
         operator.statements.retain(|s| {
             s.kind.definition().is_none_or(|(name, _)| !particular.lets.contains(name.text.as_str()))
         });
         drop((general, particular));
+        let operator =
+            complex::split(&operator, None, if is_complex { Which::All } else { Which::Inferred }, is_set)
+                .ast;
         Ok(Some(Self { name: name.clone(), span, range, operator, unknowns, space, observed, seems_real }))
     }
 
@@ -142,31 +154,21 @@ impl Spectrum {
     }
 
     /// The problem whose solution holds the results, and a `query` on that. Its equations, `u = 0`, are never solved.
-    pub fn results(&self, is_complex: bool, query: Option<&Term>) -> Result<(Ast, Option<Term>), Diagnostic> {
-        let (span, mut ast) =
-            (self.span, Ast { statements: Vec::new(), broken: self.observed.broken.clone() });
+    pub fn results(&self, is_complex: bool, query: Option<&Term>, is_set: impl Fn(&str) -> bool) -> Split {
+        let (span, mut ast) = (self.span, self.observed.clone());
         let term = |kind| Term { kind, span };
-        for (member, is_field) in self.members() {
-            let parts =
-                if is_complex { (0..2).map(|part| part_name(&member, part)).collect() } else { vec![member] };
-            for text in parts {
-                let members = vec![term(TermKind::Name(text.clone())), term(TermKind::Number(0.0))];
-                let value =
-                    term(if is_field { TermKind::Name(self.space.clone()) } else { TermKind::Number(0.0) });
-                let kinds = [
-                    StatementKind::Relation { at: None, members },
-                    StatementKind::Guess { name: Name { text, span }, value },
-                ];
-                ast.statements.extend(kinds.map(|kind| Statement::plain(kind, span)));
-            }
-        }
-        let complex = self.members().map(|(name, _)| name).filter(|_| is_complex);
-        let mut splitter = Splitter::new(&self.observed, complex);
-        for statement in &self.observed.statements {
-            ast.statements.extend(splitter.statement(statement)?);
+        for (text, is_field) in self.members() {
+            let members = vec![term(TermKind::Name(text.clone())), term(TermKind::Number(0.0))];
+            let value =
+                term(if is_field { TermKind::Name(self.space.clone()) } else { TermKind::Number(0.0) });
+            let kinds = [
+                StatementKind::Relation { at: None, members },
+                StatementKind::Guess { name: Name { text, span }, value },
+            ];
+            ast.statements.extend(kinds.map(|kind| Statement::plain(kind, span)));
         }
         ast.statements.sort_by_key(|statement| statement.span);
-        Ok((ast, query.map(|term| splitter.real(term)).transpose()?))
+        complex::split(&ast, query, if is_complex { Which::All } else { Which::Inferred }, is_set)
     }
 }
 
@@ -242,6 +244,16 @@ impl<'a, F: Fn(&str) -> bool> Users<'a, F> {
     fn all_in<'t>(&self, term: &'t Term) -> impl Iterator<Item = (&'t str, Span)> {
         let words = term.walk().filter_map(|part| Some((word(part, self.names)?.0, part.span)));
         words.filter(|(word, _)| (self.is_used)(word) || self.lets.contains(word))
+    }
+
+    /// The first `re`, `conj` or the like of something that uses them.
+    fn taken_apart<'t>(&self, ast: &'t Ast) -> Option<&'t Term> {
+        let mut terms =
+            ast.statements.iter().flat_map(|statement| statement.kind.terms()).flat_map(Term::walk);
+        terms.find(|term| {
+            complex::is_call_of(term, &[PARTS[0], PARTS[1], ANGLE, CONJUGATE])
+                && self.first_in(term).is_some()
+        })
     }
 
     fn first_in<'t>(&self, term: &'t Term) -> Option<(&'t str, Span)> {

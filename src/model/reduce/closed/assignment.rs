@@ -9,8 +9,8 @@ use crate::model::algebra::{Partial, partials};
 use crate::model::check::StartChecks;
 use crate::model::matching::Matching;
 use crate::model::reduce::context::Context;
-use crate::model::reduce::independence;
 use crate::model::reduce::paired::Paired;
+use crate::model::reduce::{independence, infinite};
 use crate::model::residual::{Constraint, Source};
 use crate::model::{Equation, FeatureKind, Relation, RelationKind};
 use crate::symbolic::{Expr, Holds, Side, Var};
@@ -41,8 +41,9 @@ impl Assignment {
         let mut matching = fits.best_matching(&needs, &offers);
         let yields = |offer: &Offer| offer.constraint().is_some_and(|own| own.yielding().is_some());
         if matching.size() < needs.len() || offers.iter().any(yields) {
-            let axes =
-                needs.iter().filter(|&&need| missing::is_implied_at_axis(cx, paired, constraints, need));
+            let axes = needs.iter().filter(|&&need| {
+                is_far(cx, paired, need) || missing::is_implied_at_axis(cx, paired, constraints, need)
+            });
             offers.extend(axes.map(|&need| Offer::Axis(need)));
             matching = fits.best_matching(&needs, &offers);
         }
@@ -108,6 +109,11 @@ impl Assignment {
     }
 }
 
+/// Whether it is a need at an infinite end, which the text may leave out.
+fn is_far(cx: &Context, paired: &Paired, need: Need) -> bool {
+    matches!(need, Need::End { equation, side, .. } if cx.domain.infinite[side as usize] && !paired.is_least_squares(equation))
+}
+
 /// In `J_x = f` with `J` given at both ends, the later of the two follows from the other, if the sources balance.
 fn take_second_condition(paired: &Paired, offers: &mut Vec<Offer>, field: usize) -> Option<Relation> {
     let mut conditions = offers.iter().enumerate().filter_map(|(place, offer)| {
@@ -133,6 +139,9 @@ fn accept(
         (Offer::Stated { constraint, .. }, _) => (constraint.residual, constraint.span),
         (Offer::Itself(_), Need::End { equation, side, .. }) => {
             (cx.at_end(equations[equation].flux, side), equations[equation].span)
+        }
+        (Offer::Axis(_), Need::End { equation, field, side }) if is_far(cx, paired, need) => {
+            (infinite::condition(cx, paired, [equation, field], side), equations[equation].span)
         }
         (Offer::Axis(_), Need::End { equation, field, side }) => {
             cx.findings.note(FeatureKind::Axis, equations[equation].span);

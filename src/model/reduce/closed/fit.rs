@@ -58,6 +58,9 @@ enum Fit {
     Gauge = 1000,
 }
 
+/// A text may say more of an infinite end than is needed, so those conditions are the first to be left over.
+const FAR: u32 = 30;
+
 impl Need {
     /// But for free constants.
     pub fn all(paired: &Paired, offers: &[Offer]) -> Vec<Self> {
@@ -130,6 +133,7 @@ pub struct Fits<'a> {
     is_static: Vec<bool>,
     /// For each field, whether it is transported without diffusion.
     is_carried: Vec<bool>,
+    infinite: [bool; 2],
 }
 
 impl<'a> Fits<'a> {
@@ -164,6 +168,7 @@ impl<'a> Fits<'a> {
             group,
             is_static: (0..fields.len()).map(is_static).collect(),
             is_carried: (0..fields.len()).map(is_carried).collect(),
+            infinite: cx.domain.infinite,
         }
     }
 
@@ -179,7 +184,11 @@ impl<'a> Fits<'a> {
                 }
                 _ => fit as u32,
             };
-            Some((cost << 20) + offer as u32)
+            let is_far = offers[offer]
+                .constraint()
+                .and_then(|own| own.side)
+                .is_some_and(|side| self.infinite[side as usize]);
+            Some(((cost + FAR * u32::from(is_far)) << 20) + offer as u32)
         })
     }
 

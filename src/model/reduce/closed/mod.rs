@@ -49,10 +49,11 @@ impl Closed {
             solvability::add_multiplier(cx, paired, &mut unknowns, &mut equations, balance);
         }
         let Parts { mut relations, inflow, lapsed } = assignment.relations(cx, paired, &equations, start);
+        let surplus = super::infinite::settle_inflow(cx, paired, start, &mut relations, &inflow);
         missing::check_data(cx, paired);
         levels::check(cx, paired, &relations);
         let ignored = unreachable::set_aside(cx, paired, &mut relations);
-        let unused = Unused { ignored, implied: [implied, assignment.implied()].concat() };
+        let unused = Unused { ignored, implied: [implied, assignment.implied(), &surplus].concat() };
 
         let may_lower = !cx.ends_move() && cx.findings.mistakes().is_empty();
         for field in paired.fields_of_kind(EquationKind::Evolving).filter(|_| may_lower) {

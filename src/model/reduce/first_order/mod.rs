@@ -1,8 +1,11 @@
 //! The stage at which each equation has a flux, and no expression holds more than a first derivative.
 
 mod fluxes;
+mod sources;
 mod space_order;
 mod time_order;
+
+pub use sources::end_at;
 
 use super::context::Context;
 use super::local::Local;
@@ -10,7 +13,7 @@ use super::lost_jumps::Expansions;
 use crate::diagnostic::Span;
 use crate::model::residual::{Constraint, Residual, Rewrite};
 use crate::model::unknowns::Unknowns;
-use crate::symbolic::Expr;
+use crate::symbolic::{Expr, Holds};
 
 /// `0 = (flux)_x + rest`
 #[derive(Clone, Copy)]
@@ -62,6 +65,12 @@ impl FirstOrder {
             &mut constraints,
             expansions,
         );
+        for balance in &mut balances {
+            let outcome = sources::move_into_flux(cx, &mut unknowns, balance, local.is_periodic());
+            if cx.findings.accept(outcome).is_none() {
+                balance.rewrite(|part, _| cx.graph.substitute(part, Holds::DELTA, |_, _| Some(Expr::ZERO)));
+            }
+        }
         Self { unknowns, balances, constraints, is_periodic: local.is_periodic() }
     }
 

@@ -9,6 +9,7 @@ mod folder;
 mod interfaces;
 mod layout;
 mod map;
+mod sources;
 
 pub use atlas::Atlas;
 
@@ -86,6 +87,7 @@ impl Folded {
         let mut places: Vec<(Expr, Span)> =
             regions.iter().flat_map(|own| own.ends.map(|end| (end, own.span))).collect();
         places.extend(interfaces::places(cx, resolved, inner));
+        places.extend(sources::places(cx, resolved, !places.is_empty()));
         if places.is_empty() && resolved.confined_data().is_empty() {
             return Some(None);
         }
@@ -116,8 +118,11 @@ impl Folded {
         let mut folder = Folder::new(cx, resolved, &cuts, &layout);
         folder.prepare(cx, &roots)?;
         let equations = fold_equations(cx, &cuts, &layout, &mut folder)?;
-        let all = continuities(cx, &cuts, &layout, &folder);
+        let mut all = continuities(cx, &cuts, &layout, &folder);
+        let jumps = sources::add_jumps(cx, &cuts, &layout, &mut all);
+        let jumps = cx.findings.accept(jumps)?;
         let interfaces = Interfaces::new(cx, resolved, &mut cuts, &layout, all);
+        cx.findings.accept(sources::check_kept(&interfaces, &jumps))?;
         let mut constraints = Vec::new();
         for (own, source) in interfaces.offered() {
             let [left, right] = cuts.beside(own.cut);
@@ -181,6 +186,7 @@ fn fold_equations(
                     ),
                 );
             }
+            let value = sources::without(cx, value);
             equations.push(Residual { value: folder.equation(cx, value, region)?, span });
         }
     }

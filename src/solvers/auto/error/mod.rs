@@ -4,6 +4,7 @@ mod cancellation;
 mod clearance;
 mod defect;
 mod domain;
+mod far;
 mod global;
 mod growth;
 mod layers;

@@ -1,6 +1,7 @@
 //! What `tol` allows on each element, and the weighted norms that follow from it.
 
 use super::clearance::Clearance;
+use super::far::Far;
 use super::scale::{ErrorScale, Horizon, Range};
 use super::unstable::Unstable;
 use crate::discretization::{DofVector, MovingEnds, Path, Role, Stages, bound};
@@ -53,6 +54,8 @@ pub struct ErrorNorm<'a> {
     system: &'a System,
     roles: &'a [Role],
     fields: usize,
+    /// The two parts of each complex unknown, which share their range.
+    parts: Vec<[usize; 2]>,
     /// The embedded factor is a power of the tolerance: that power, and the factor before any limit.
     embedded: (f64, f64),
     most_embedded: f64,
@@ -62,6 +65,7 @@ pub struct ErrorNorm<'a> {
     /// One over the error allowed, by block and field.
     weights: Vec<Lanes>,
     unstable: Unstable<'a>,
+    far: Option<Far<'a>>,
     clearance: Clearance<'a>,
 }
 
@@ -78,12 +82,14 @@ impl<'a> ErrorNorm<'a> {
             system,
             roles: form.roles(),
             fields: form.fields(),
+            parts: system.model().complex_pairs(),
             embedded: (exponent, EMBEDDED * rough_power(tol, exponent)),
             most_embedded: MOST_EMBEDDED,
             ranges: vec![Range::EMPTY; form.roles().len()],
             scales: vec![0.0; form.roles().len()],
             weights: Vec::new(),
             unstable: Unstable::new(system, degree + 1),
+            far: Far::of(system),
             clearance: Clearance::new(system, degree + 1),
         }
     }
@@ -172,6 +178,13 @@ impl<'a> ErrorNorm<'a> {
             let value = start.boundary()[global] + share * change.boundary()[global];
             *range = Range { low: value, high: value };
         }
+        if let Some(far) = self.far {
+            far.narrow(path, &mut self.ranges);
+        }
+        for &[re, im] in &self.parts {
+            let both = self.ranges[re].union(self.ranges[im]);
+            (self.ranges[re], self.ranges[im]) = (both, both);
+        }
     }
 
     /// Finds where the start lies near an unstable state or a threshold. Call it once for each mesh and start, before weighing.
@@ -238,6 +251,16 @@ impl<'a> ErrorNorm<'a> {
                 }
             }
         });
+        if let Some(far) = self.far {
+            for field in (0..shape.fields).filter(|&field| !self.roles[field].added) {
+                far.weigh(
+                    state.path(stages),
+                    (field, self.allowed(field)),
+                    [self.tol, ROUNDING],
+                    &mut self.weights,
+                );
+            }
+        }
     }
 
     /// Until the next weighing, the fields that evolve may have any error.

@@ -84,6 +84,8 @@ pub struct ErrorScale {
     /// Its magnitude now, and whether the scale follows that down without limit.
     magnitude: f64,
     follows_decay: bool,
+    /// Whether `range` is only that of the last step, as after a delta.
+    forgets: bool,
 }
 
 impl ErrorScale {
@@ -106,6 +108,7 @@ impl ErrorScale {
             is_clear: false,
             magnitude: range.magnitude(),
             follows_decay: false,
+            forgets: false,
         };
         scale.open_interval();
         scale
@@ -114,6 +117,11 @@ impl ErrorScale {
     /// The same, for an unknown that may grow again from however little.
     pub fn following_decay(self) -> Self {
         Self { follows_decay: true, ..self }
+    }
+
+    /// Makes the scale the current spread from now on. A delta's height is no measure of what comes after it.
+    pub fn forget_past(&mut self) {
+        (self.forgets, self.started_uniform, self.predicted) = (true, false, 0.0);
     }
 
     pub fn range(&self) -> Range {
@@ -207,7 +215,7 @@ impl ErrorScale {
     /// Takes in an accepted step: its largest change, the run so far in such steps, and the scale that would
     /// just have allowed its error.
     pub fn observe_accepted(&mut self, values: Range, stride: f64, steps_so_far: f64, needed: f64) {
-        self.range = self.range.union(values);
+        self.range = if self.forgets { values } else { self.range.union(values) };
         let peak = self.range.spread();
         self.magnitude = values.magnitude();
         let deepest = DEEPEST_DECAY * peak * self.depth();

@@ -61,6 +61,7 @@ impl<'a> Trajectory<'a> {
             Var::Param(index) => self.params[index as usize],
             Var::X => along(places),
             Var::T => when.time,
+            Var::Imaginary | Var::Delta(_) => f64::NAN,
             Var::Global { index, dt } => {
                 self.combine(dt, when, |vector| vector.boundary()[usize::from(index)])
             }

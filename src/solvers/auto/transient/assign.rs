@@ -66,6 +66,7 @@ impl Transient<'_> {
     /// Ends the last step at this time, makes the changes, and starts afresh. No check goes back past here.
     pub(super) fn act_at(&mut self, time: f64, values: &NewValues) -> Result<(), Failure> {
         self.commit_until(time);
+        let before = (!values.masses.is_empty()).then(|| self.snapshot(time));
         self.assign(values)?;
         let (state, norm) = (&mut self.state, self.control.norm_mut());
         norm.observe(state.path(&Stages::instant(time)));
@@ -73,6 +74,9 @@ impl Transient<'_> {
         let pieces = values.fields.iter().flat_map(|own| self.system.model().pieces(own.0));
         for unknown in pieces.chain(values.scalars.iter().map(|own| fields + own.0)) {
             state.scales_mut()[unknown].observe_accepted(norm.ranges()[unknown], f64::INFINITY, 1.0, 0.0);
+        }
+        if let Some(before) = before {
+            self.deposit(values.masses, &before)?;
         }
         self.early_end.iter_mut().for_each(|early_end| early_end.pass_action(&self.state));
         self.at_output = true;
@@ -89,6 +93,7 @@ impl Transient<'_> {
                     Some(&step.interpolate(length / step.length())[0]),
                     Stride { length, end: time },
                 );
+                self.spikes.clear();
                 if !is_smoothing {
                     std::mem::swap(self.state.global_error_mut(), &mut self.error_at_end);
                 }
@@ -102,7 +107,7 @@ impl Transient<'_> {
         self.state.mesh_mut().halt();
     }
 
-    fn assign(&mut self, values: &NewValues) -> Result<(), Failure> {
+    pub(super) fn assign(&mut self, values: &NewValues) -> Result<(), Failure> {
         for &(index, value) in &values.scalars {
             if !value.is_finite() {
                 let cause =
@@ -237,7 +242,7 @@ fn fields_of<'s>(
     source: impl Fn(usize) -> Option<usize>,
 ) -> NewValues<'s> {
     let (model, [left, right]) = (system.model(), snapshot.ends());
-    let slack = 1e-9 * (right - left);
+    let (slack, infinite) = (1e-9 * (right - left), model.space.infinite);
     let mut values = NewValues { cuts: snapshot.mesh.clone(), ..NewValues::default() };
     for field in 0..model.wholes().len() {
         let evolves =
@@ -250,8 +255,8 @@ fn fields_of<'s>(
         };
         if let Some(var) = source(field).map(Var::value).or_else(derived) {
             let value = move |x: f64| {
-                if left - slack <= x && x <= right + slack {
-                    snapshot.unknown(var, snapshot.locate(x))
+                if (infinite[0] || left - slack <= x) && (infinite[1] || x <= right + slack) {
+                    snapshot.unknown(var, snapshot.locate(x.clamp(left, right)))
                 } else {
                     f64::NAN
                 }
@@ -281,7 +286,12 @@ fn saved_values<'s>(system: &System, saved: &SavedState, snapshot: &'s Snapshot)
 
 /// A saved field must cover a fixed domain.
 fn check_saved(system: &System) -> Result<(), Diagnostic> {
-    let Some(saved) = system.start.saved.as_ref().filter(|_| system.model().space.moving.is_none()) else {
+    let Some(saved) = system
+        .start
+        .saved
+        .as_ref()
+        .filter(|_| system.model().space.moving.is_none() && !system.model().is_infinite())
+    else {
         return Ok(());
     };
     let ([left, right], [from, to]) =

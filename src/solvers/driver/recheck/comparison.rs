@@ -62,6 +62,7 @@ impl Comparison {
         let pairs = Pairs::new([coarse, fine]);
         // Errors are taken to fall at least as the root of the tolerance, as those of a viscosity do.
         let share = (stride.sqrt() - 1.0).recip().min(1.0);
+        let columns = fine.columns();
         let of = |(index, column): (usize, &Column)| {
             let earlier = earlier.map(|earlier| &earlier.results[index]);
             match column.unknown {
@@ -72,7 +73,10 @@ impl Comparison {
                         .of_unknown(column, |snapshot| allowed(snapshot).max(least), tol)
                         .judged(share, earlier)
                 }
-                _ => pairs.of_report(column, relative.unwrap_or(f64::INFINITY), tol, share, earlier),
+                _ => {
+                    let parts = (column, column.partner(&columns).map(|other| &columns[other]));
+                    pairs.of_report(parts, relative.unwrap_or(f64::INFINITY), tol, share, earlier)
+                }
             }
         };
         let is_stopped = [coarse, fine].iter().any(|pass| pass.status == Status::Stopped);
@@ -84,7 +88,7 @@ impl Comparison {
             let gaps = Gaps { gaps, allowed, first: 0 };
             gaps.judged(share, earlier.and_then(|earlier| earlier.event.as_ref()))
         });
-        Self { results: fine.columns().iter().enumerate().map(of).collect(), event, tol }
+        Self { results: columns.iter().enumerate().map(of).collect(), event, tol }
     }
 
     fn findings(&self) -> impl Iterator<Item = &Finding> {
@@ -224,18 +228,23 @@ impl<'a> Pairs<'a> {
     /// For a result that is held to the fraction `relative` of its largest magnitude.
     fn of_report(
         &self,
-        column: &Column,
+        (column, other_part): (&Column, Option<&Column>),
         relative: f64,
         tol: f64,
         share: f64,
         earlier: Option<&Finding>,
     ) -> Finding {
-        let value = |snapshot: &Snapshot| match column.formula.on(snapshot) {
+        let value_of = |column: &Column, snapshot: &Snapshot| match column.formula.on(snapshot) {
             reading if column.is_field => {
-                places(snapshot).map(|x| reading.at(x).abs()).fold(f64::NAN, f64::max)
+                let [from, to] = column.judged_part(snapshot.ends());
+                places(snapshot)
+                    .filter(|x| (from..=to).contains(x))
+                    .map(|x| reading.at(x).abs())
+                    .fold(f64::NAN, f64::max)
             }
             reading => reading.scalar(),
         };
+        let value = |snapshot: &Snapshot| value_of(column, snapshot);
         let values: Vec<[f64; 2]> =
             self.pairs.iter().map(|&(coarse, fine)| [value(fine), coarse.map_or(f64::NAN, value)]).collect();
         let counts = |i: &usize| {
@@ -244,8 +253,11 @@ impl<'a> Pairs<'a> {
         };
         let counted = || (0..values.len()).filter(counts);
         let [now, before] = [0, 1].map(|pass| counted().map(|i| values[i][pass].abs()).fold(0.0, f64::max));
+        let others = other_part.into_iter().flat_map(|other| counted().map(move |i| (other, i)));
+        let size =
+            now.hypot(others.map(|(other, i)| value_of(other, self.pairs[i].1).abs()).fold(0.0, f64::max));
         let gaps = if column.is_field {
-            self.of_unknown(column, |_| relative * now, tol)
+            self.of_unknown(column, |_| relative * size, tol)
         } else {
             let gap = |(&(partner, _), &[fine, coarse]): (&(Option<_>, _), &[f64; 2])| {
                 partner.map_or(Gap::MISSING, |_| Gap::of_scalars(coarse, fine))
@@ -255,7 +267,7 @@ impl<'a> Pairs<'a> {
                 if snapshot.is_before_rise(&column.formula, ends, tol) {
                     f64::INFINITY
                 } else {
-                    relative * now
+                    relative * size
                 }
             };
             self.with_allowed(self.pairs.iter().zip(&values).map(gap).collect(), allowed)

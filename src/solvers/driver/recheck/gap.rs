@@ -27,13 +27,18 @@ impl Gap {
 
     /// For a result that varies in space, in which an error of `allowed` meets `tol`.
     pub fn of_fields(column: &Column, [coarse, fine]: [&Snapshot; 2], allowed: f64, tol: f64) -> Self {
-        let ends = [coarse.ends()[0].max(fine.ends()[0]), coarse.ends()[1].min(fine.ends()[1])];
+        if !fine.spikes.is_empty() {
+            return Self::MISSING;
+        }
+        let ends =
+            column.judged_part([coarse.ends()[0].max(fine.ends()[0]), coarse.ends()[1].min(fine.ends()[1])]);
         let places =
             places(coarse).chain(fine.mesh.iter().copied()).filter(|x| (ends[0]..=ends[1]).contains(x));
         // An interface that moves is judged by its scalar, and not by the jump between its two places.
         let places =
             places.filter(|&x| coarse.region_at(x) == fine.region_at(x) && fine.interface_at(x).is_none());
-        let shift = tol * (ends[1] - ends[0]);
+        let [from, to] = column.formula.system().core(ends);
+        let shift = tol * (to - from);
         let inside = |x: f64| x.clamp(ends[0], ends[1]);
         match column.unknown {
             Some(var) => {

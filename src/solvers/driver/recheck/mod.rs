@@ -138,9 +138,15 @@ impl<'a, 'w> Recheck<'a, 'w> {
         self.follows_decay |=
             factor < 1.0 && self.best.magnification().error() > FAR * self.tol * self.factor;
         let variant = Variant { factor, number: self.passes, follows_decay: self.follows_decay };
-        let started = auto::start(self.runner.system(), self.runner.options(), variant);
+        // No two passes share the cut-off of an infinite domain, so their difference counts its error too.
+        let system = self.runner.system();
+        let wider =
+            system.model().is_infinite().then(|| system.widened(2_f64.powi(self.passes as i32))).transpose();
+        let wider = wider.map_err(|_| Obstacle::Failed)?;
+        let runner = self.runner.with_system(wider.as_ref().unwrap_or(system));
+        let started = auto::start(runner.system(), runner.options(), variant);
         let allowance = Allowance::new(self.work_left, SPARE_WORK, self.best.pace());
-        let pass = self.runner.run(started, trace, Some(allowance)).map_err(|_| Obstacle::Failed)?;
+        let pass = runner.run(started, trace, Some(allowance)).map_err(|_| Obstacle::Failed)?;
         let is_spent = allowance.is_too_small(pass.work(), pass.solution().t_end);
         self.work_left = self.work_left.saturating_sub(pass.work());
         self.steps += pass.solution().stats.steps;
