@@ -17,9 +17,9 @@ c(x, 0) = if(x < patch, 1, 0)
 c_x(0, t) = c_x(L, t) = 0
 c(patch+, t) = Kh*c(patch-, t)
 c(horny+, t) = Kt*c(horny-, t)
+absorbed_t = clearance*integral(c, horny, L)/patch; absorbed(0) = 0
 
 output every 4
 report left = integral(c, 0, patch)/patch
 report in_skin = integral(c, patch, L)/patch
-report absorbed = integral(clearance*integral(c, horny, L), t)/patch
 report delivery = J(horny+, t)

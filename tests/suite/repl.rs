@@ -75,7 +75,7 @@ fn a_mistake_leaves_the_state_as_it_was() {
         ("u_t = 2u_xx", "*"),
         ("u_t = Dd*u_xx", "Dd"),
         ("u_t = u_xx + k_x", "k"),
-        ("u(1, t) = 0", "end"),
+        ("u(4, t) = 0", "end"),
         ("set D = -1", "negative"),
         ("set D = 2, E = 3", "no param `E`"),
         ("set D = 1/0", "finite"),

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::model::{self, Expansion, SymbolTable};
-use crate::syntax::ast::{Ast, StatementKind, Term, TermKind};
+use crate::syntax::ast::{Ast, Extent, Statement, StatementKind, Term, TermKind};
 
 /// Each rival costs a trial of the whole problem.
 const MOST_RIVALS: usize = 8;
@@ -36,7 +36,9 @@ pub fn of_last(text: &str, ast: &Ast) -> Counterparts {
             certain: old
                 .iter()
                 .rposition(|old| {
-                    topic(&old.kind) == same && trigger(text, &old.kind) == trigger(text, &new.kind)
+                    topic(&old.kind) == same
+                        && trigger(text, &old.kind) == trigger(text, &new.kind)
+                        && !are_apart(text, [old, new])
                 })
                 .map(|statement| Unit { statement, member: 0 }),
             rivals: Vec::new(),
@@ -58,6 +60,18 @@ fn with_first_members(ast: &Ast) -> Ast {
         }
     }
     ast
+}
+
+/// Whether they are for different regions.
+fn are_apart(text: &str, statements: [&Statement; 2]) -> bool {
+    matches!(statements.map(|statement| region(text, statement)), [Some(a), Some(b)] if a != b)
+}
+
+fn region(text: &str, statement: &Statement) -> Option<[Site; 2]> {
+    statement.clauses.iter().find_map(|clause| match &clause.extent {
+        Extent::Region(ends) => Some(ends.each_ref().map(|end| Site::at(text, end))),
+        Extent::Range { .. } => None,
+    })
 }
 
 /// What tells an event from others of its kind: its test or period, without spaces.
@@ -103,6 +117,13 @@ enum Site {
 }
 
 impl Site {
+    fn unsided(&self) -> Self {
+        match self {
+            Self::At(place) => Self::At(place.trim_end_matches(['-', '+']).to_owned()),
+            other => other.clone(),
+        }
+    }
+
     fn at(text: &str, place: &Term) -> Self {
         Self::At(match place.kind {
             TermKind::Number(value) => value.to_string(),
@@ -128,8 +149,11 @@ fn of_last_relation(text: &str, ast: &Ast) -> Counterparts {
     let mut old = relations(text, ast);
     let Some(new) = old.pop() else { return Counterparts::default() };
 
-    let certain = old.iter().rfind(|old| old.subject().is_some() && old.subject() == new.subject());
-    let ends: Vec<Site> = ast
+    let is_beside =
+        |old: &Relation| !are_apart(text, [old, &new].map(|own| &ast.statements[own.unit.statement]));
+    let certain =
+        old.iter().rfind(|old| old.subject().is_some() && old.subject() == new.subject() && is_beside(old));
+    let mut ends: Vec<Site> = ast
         .statements
         .iter()
         .flat_map(|statement| match &statement.kind {
@@ -139,8 +163,12 @@ fn of_last_relation(text: &str, ast: &Ast) -> Counterparts {
             _ => Vec::new(),
         })
         .collect();
-    let is_stranded = |site: Site| matches!(site, Site::At(_)) && !ends.contains(&site);
-    let mut rivals: Vec<&Relation> = old.iter().filter(|old| new.likeness(old).is_some()).collect();
+    ends.extend(ast.statements.iter().filter_map(|statement| region(text, statement)).flatten());
+    let sides = old.iter().flat_map(|old| &old.mentions).filter(|own| own.site != own.site.unsided());
+    ends.extend(sides.map(|own| own.site.unsided()));
+    let is_stranded = |site: Site| matches!(site, Site::At(_)) && !ends.contains(&site.unsided());
+    let mut rivals: Vec<&Relation> =
+        old.iter().filter(|old| new.likeness(old).is_some() && is_beside(old)).collect();
     rivals.sort_by_key(|old| std::cmp::Reverse(new.likeness(old)));
     let rivals =
         rivals.into_iter().map(|old| (old.unit, old.site() == new.site() || is_stranded(old.site())));
@@ -225,10 +253,18 @@ impl Relation<'_> {
     fn subject(&self) -> Option<(&str, Site, [u8; 2])> {
         let leaders = self.leaders();
         let first = leaders.first().filter(|first| {
-            leaders.iter().all(|other| (other.name, &other.site) == (first.name, &first.site))
+            leaders
+                .iter()
+                .all(|other| (other.name, other.site.unsided()) == (first.name, first.site.unsided()))
         })?;
+        // One that ties the two sides of a place is about the place itself.
+        let site = if leaders.iter().all(|other| other.site == first.site) {
+            first.site.clone()
+        } else {
+            first.site.unsided()
+        };
         let evolves = first.site == Site::Everywhere && first.orders[1] > 0;
-        Some((first.name, first.site.clone(), if evolves { [0, 1] } else { self.orders() }))
+        Some((first.name, site, if evolves { [0, 1] } else { self.orders() }))
     }
 
     /// How well one could stand in for the other, if at all.

@@ -180,9 +180,12 @@ impl Edit {
         let before = &self.document;
         let added = before.appended(&format!("{text}{comment}"));
         let counterparts = counterpart::of_last(&added.source.text, &added.ast);
+        // A condition that a longer interval has left inside is not meant as an interface.
+        let is_whole =
+            || added.problem().is_ok_and(|own| own.model().regions.is_none() || before.problem().is_ok());
         let (document, replaced) = match counterparts.certain {
             Some(unit) => before.replaced(unit, text),
-            None if counterparts.rivals.is_empty() || added.problem().is_ok() => (added, None),
+            None if counterparts.rivals.is_empty() || is_whole() => (added, None),
             None => {
                 let was_complete = before.problem().is_ok();
                 let rivals =

@@ -201,8 +201,10 @@ impl<'a> Reading<'a> {
     fn profile(&self, of: &Part, from: f64, to: f64) -> Profile {
         let inner = self.cuts_of(of).into_iter().filter(|&cut| from < cut && cut < to);
         let cuts: Vec<f64> = [from].into_iter().chain(inner).chain([to]).collect();
-        Profile::resolve(&cuts, INTEGRAL_TOLERANCE, [0.0], |x| {
-            [if self.is_absent(of, x) { 0.0 } else { self.defined_value(of, x) }]
+        Profile::resolve(&cuts, INTEGRAL_TOLERANCE, [0.0], |x| match self.value(of, x, 0.0) {
+            value if !value.is_nan() => [value],
+            _ if self.is_absent(of, x) => [0.0],
+            _ => [self.defined_value(of, x)],
         })
     }
 

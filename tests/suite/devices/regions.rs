@@ -237,3 +237,24 @@ fn files_and_studies_know_what_is_missing() {
     assert!(folder.escarp("show problem.pde").exits(0).stdout.contains("u2 is u for x in [1, 2]"));
     folder.escarp("run problem.pde --method lines").exits(2).says("cannot take regions or interfaces");
 }
+
+#[test]
+fn the_repl_replaces_a_statement_of_the_same_region_or_interface() {
+    let folder = Folder::with_problem(
+        "x in [0, 2]\nu_xx = 1 for x in [0, 1]\nu_xx = 0 for x in [1, 2]\nu(0) = 1; u(2) = 0\nu(1+) = 2*u(1-)",
+    );
+    folder.write("edits", "load problem.pde\nu_xx = 0 for x in [0, 1]\nu(1+) = 3*u(1-)\nsave edited.pde\n");
+    let script = std::fs::File::open(folder.path("edits")).unwrap();
+    assert!(folder.command("").stdin(script).output().unwrap().status.success());
+    assert_near(last(&quietly(&folder.read("edited.pde")), "u", 1.0), 0.75, 1e-8);
+}
+
+#[test]
+fn the_repl_makes_no_interface_of_a_former_end() {
+    let folder =
+        Folder::with_problem("x in [0, 1]; t in [0, 30]\nu_t = u_xx\nu(x, 0) = 0\nu(0, t) = 0\nu(1, t) = 5");
+    folder.write("edits", "load problem.pde\nx in [0, 2]\nu(2, t) = 2\nsave edited.pde\n");
+    let script = std::fs::File::open(folder.path("edits")).unwrap();
+    assert!(folder.command("").stdin(script).output().unwrap().status.success());
+    assert_near(last(&quietly(&folder.read("edited.pde")), "u", 1.0), 1.0, 2e-5);
+}
