@@ -1,6 +1,7 @@
 //! `auto` on large problems: many elements, many steps, many fronts, many species.
 
 mod analysis;
+mod derivatives;
 
 use crate::process::Run;
 use crate::timing::begin_table;
@@ -36,6 +37,7 @@ pub fn print() {
         );
     }
     analysis::print();
+    derivatives::print();
 }
 
 fn ripples(count: usize, steps: usize) -> String {

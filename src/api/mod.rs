@@ -27,6 +27,8 @@ pub struct Settings {
     pub tol: Option<f64>,
     /// As for [`Problem::set_times`].
     pub times: Option<Vec<f64>>,
+    /// As for [`Problem::set_derivatives`].
+    pub derivatives: Option<Vec<String>>,
 }
 
 impl Problem {
@@ -56,8 +58,13 @@ impl Problem {
     /// assert!(moved.text().starts_with("param a = 2; param b = 3"));
     /// # Ok::<(), escarp::Error>(())
     /// ```
-    pub fn with(&self, Settings { params, method, tol, times }: Settings) -> Result<Self, Error> {
-        if params.is_empty() && method.is_none() && tol.is_none() && times.is_none() {
+    pub fn with(
+        &self,
+        Settings { params, method, tol, times, derivatives }: Settings,
+    ) -> Result<Self, Error> {
+        let derivatives = derivatives.filter(|by| *by != self.changes.derivatives.params);
+        if params.is_empty() && method.is_none() && tol.is_none() && times.is_none() && derivatives.is_none()
+        {
             return Ok(self.clone());
         }
         self.changed(|changes| {
@@ -65,6 +72,7 @@ impl Problem {
             changes.method = method.or(changes.method.take());
             changes.options.extend(tol.map(|tol| ("tol", tol)));
             changes.times = times.or(changes.times.take());
+            derivatives.into_iter().for_each(|by| changes.derivatives.params = by);
         })
     }
 

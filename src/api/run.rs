@@ -117,7 +117,12 @@ impl Run {
     /// The solution, for [`Run::restore`] of the same version of this library.
     pub fn store(&self) -> Vec<u8> {
         // Other results than the problem's own need a system that only its solve makes.
-        if self.solution.has_results_of(&self.problem.system) { self.solution.packed() } else { Vec::new() }
+        let is_own = self.problem.spectral.is_none() || !self.solution.system.has_derivatives();
+        if is_own && self.solution.has_results_of(&self.problem.solved_system()) {
+            self.solution.packed()
+        } else {
+            Vec::new()
+        }
     }
 
     /// A run that was [stored](Run::store), and whose problem this is.
@@ -130,7 +135,8 @@ impl Run {
                 "this run was stored by another version of escarp, or is damaged; solve its problem again",
             )
         };
-        Ok(Self { solution: Solution::unpacked(stored, &problem.system).ok_or_else(refusal)?, problem })
+        let solution = Solution::unpacked(stored, &problem.solved_system()).ok_or_else(refusal)?;
+        Ok(Self { solution, problem })
     }
 }
 

@@ -16,13 +16,14 @@ const MOST_VALUES: usize = 12;
 const MOST_EQUATIONS: usize = 4;
 
 /// The built-in names that do not explain themselves.
-const USAGE: [(&str, &str); 18] = [
+const USAGE: [(&str, &str); 19] = [
     ("if(test, a, b)", "`a` where the test holds, and otherwise `b`."),
     ("integral(e)", "Over the domain; `integral(e, a, b)` has limits, and `integral(e, t)` covers the run."),
     ("maximum(e)", "The greatest value over the domain; `maximum(e, t)` covers the run."),
     ("minimum(e)", "The least value over the domain; `minimum(e, t)` covers the run."),
     ("argmax(e)", "The leftmost place of the greatest value; `argmax(e, t)` is its first time."),
     ("argmin(e)", "The leftmost place of the least value; `argmin(e, t)` is its first time."),
+    ("derivative(e, k)", "The total derivative of a result by the param `k`."),
     ("time(test)", "The first time that the test held; missing until then."),
     ("position(u = level)", "The leftmost crossing; missing if there is none."),
     (

@@ -103,6 +103,8 @@ pub enum Origin {
     NonLocal,
     /// A uniform source in the equation of this field, which leaves a constant free. It should come out as zero.
     Multiplier(usize),
+    /// The derivative of this unknown by a param.
+    Derivative(Var),
 }
 
 /// `(storage)_t = (flux)_x + source`. All three may hold params, `X`, `T`, field values and globals.

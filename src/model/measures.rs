@@ -28,6 +28,8 @@ impl Measure {
             Self::Argmax(of) => Self::Argmax(f(of)),
             Self::OverTime { of, kind } => Self::OverTime { of: f(of), kind },
             Self::Point { of, place } => Self::Point { of: f(of), place: f(place) },
+            Self::Derivative { of, param } => Self::Derivative { of: f(of), param },
+            Self::Jumps { of, level, speed } => Self::Jumps { of: f(of), level: f(level), speed: f(speed) },
         }
     }
 
@@ -62,6 +64,13 @@ pub fn no_derivative(span: Span) -> Diagnostic {
 }
 
 impl Measures {
+    /// Each keeps its index.
+    pub fn of(graph: &Graph, list: &[Measure]) -> Self {
+        let mut measures = Self::default();
+        list.iter().for_each(|&measure| _ = measures.push(graph, measure));
+        measures
+    }
+
     pub fn list(&self) -> &[Measure] {
         &self.list
     }
@@ -78,19 +87,21 @@ impl Measures {
     }
 
     pub fn add(&mut self, graph: &mut Graph, measure: Measure) -> Expr {
-        let index = self.indices.get(&measure).copied().unwrap_or_else(|| {
-            self.varies.push(match measure {
-                Measure::Integral { limits, .. } => {
-                    limits.iter().flatten().any(|&limit| self.varies(graph, limit))
-                }
-                Measure::OverTime { of, .. } => self.varies(graph, of),
-                _ => false,
-            });
-            self.indices.insert(measure, self.list.len());
-            self.list.push(measure);
-            self.list.len() - 1
-        });
+        let index = self.indices.get(&measure).copied().unwrap_or_else(|| self.push(graph, measure));
         graph.var(Var::Measure(index as u32))
+    }
+
+    fn push(&mut self, graph: &Graph, measure: Measure) -> usize {
+        self.varies.push(match measure {
+            Measure::Integral { limits, .. } => {
+                limits.iter().flatten().any(|&limit| self.varies(graph, limit))
+            }
+            Measure::OverTime { of, .. } | Measure::Derivative { of, .. } => self.varies(graph, of),
+            _ => false,
+        });
+        self.indices.insert(measure, self.list.len());
+        self.list.push(measure);
+        self.list.len() - 1
     }
 
     /// Whether `expr` holds a field outside any measure, or an integral with `x` in a limit.
@@ -205,7 +216,15 @@ impl Calculus {
                 let of = self.derivative(graph, of, axis);
                 self.kept.add(graph, Measure::OverTime { of, kind })
             }
-            Measure::Maximum(_) | Measure::Minimum(_) | Measure::Argmax(_) | Measure::OverTime { .. } => {
+            Measure::Derivative { of, param } => {
+                let of = self.derivative(graph, of, axis);
+                self.kept.add(graph, Measure::Derivative { of, param })
+            }
+            Measure::Maximum(_)
+            | Measure::Minimum(_)
+            | Measure::Argmax(_)
+            | Measure::OverTime { .. }
+            | Measure::Jumps { .. } => {
                 self.failed = true;
                 Expr::ZERO
             }

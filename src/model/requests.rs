@@ -31,6 +31,17 @@ pub enum Measure {
         of: Expr,
         kind: Running,
     },
+    /// By this param. It is missing until the model has been [extended](Model::extended).
+    Derivative {
+        of: Expr,
+        param: u32,
+    },
+    /// The sum, over the places where `level` changes sign, of the fall in `of` times `speed`.
+    Jumps {
+        of: Expr,
+        level: Expr,
+        speed: Expr,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -42,6 +53,10 @@ pub enum Running {
     Argmax,
     /// The first time that a test held.
     FirstTime,
+    /// The value at the time that the measure with this index, an `Argmax`, gives.
+    AtSummit(u32),
+    /// A number that the driver sets, and that is zero until then. The index tells it from others.
+    Noted(u32),
 }
 
 impl Measure {
@@ -49,6 +64,7 @@ impl Measure {
     pub fn subject(self) -> Expr {
         match self {
             Self::Integral { of, .. } | Self::Point { of, .. } | Self::OverTime { of, .. } => of,
+            Self::Derivative { of, .. } | Self::Jumps { of, .. } => of,
             Self::Maximum(of) | Self::Minimum(of) | Self::Position(of) | Self::Argmax(of) => of,
         }
     }
@@ -153,7 +169,7 @@ impl Model {
     pub fn varies(&self, expr: Expr) -> bool {
         let varies = |index: usize| match self.measures[index] {
             Measure::Integral { limits, .. } => limits.iter().flatten().any(|&limit| self.varies(limit)),
-            Measure::OverTime { of, .. } => self.varies(of),
+            Measure::OverTime { of, .. } | Measure::Derivative { of, .. } => self.varies(of),
             _ => false,
         };
         self.graph.holds(expr, Holds::X | Holds::FIELD) || measures::held(&self.graph, &[expr]).any(varies)

@@ -111,8 +111,14 @@ impl Notation {
                     Running::Minimum => self.call("minimum", &arguments),
                     Running::Argmax => self.call("argmax", &arguments),
                     Running::FirstTime => self.call("time", &[of]),
+                    Running::AtSummit(_) | Running::Noted(_) => self.call("noted", &[of]),
                 }
             }
+            Measure::Derivative { of, param } => {
+                let param = self.graph.var(Var::Param(param));
+                self.call("derivative", &[of, param])
+            }
+            Measure::Jumps { of, level, speed } => self.call("jumps", &[of, level, speed]),
             Measure::Position(of) => format!("position({} = 0)", self.text(of)),
             Measure::Point { of, place } => {
                 let of = self.text(of);

@@ -25,6 +25,7 @@ pub struct Changes {
     /// Numbers for the method's options, such as `tol`, over those of the `method` line.
     pub options: Vec<(&'static str, f64)>,
     pub times: Option<Vec<f64>>,
+    pub derivatives: super::Wanted,
 }
 
 impl Changes {
@@ -135,8 +136,10 @@ impl Draft {
         });
         match (system, options) {
             (Ok(system), Ok(options)) => {
+                let extended =
+                    draft.extended(&system, &options, &changes).map_err(|mistakes| self.error(mistakes))?;
                 let seconds = self.seconds + earlier + stopwatch.seconds();
-                Ok(Problem { draft, changes, system, options, spectral, seconds })
+                Ok(Problem { draft, changes, system, extended, options, spectral, seconds })
             }
             (system, options) => {
                 Err(self.error([system.err(), options.err()].into_iter().flatten().flatten().collect()))

@@ -57,6 +57,10 @@ impl Expression {
         self.query.graph.holds(self.query.value, kinds)
     }
 
+    pub fn takes_derivative(&self) -> bool {
+        self.query.measures.iter().any(|measure| matches!(measure, Measure::Derivative { .. }))
+    }
+
     /// Its value, if params alone decide that.
     pub fn constant(&self) -> Option<f64> {
         (!self.holds(Holds::UNKNOWN | Holds::X | Holds::T)).then(|| self.number(self.query.value))
@@ -91,6 +95,10 @@ impl Solved {
         let is_over_time = measures.iter().any(|measure| matches!(measure, Measure::OverTime { .. }));
         if is_over_time && Column::all(system).iter().all(|column| column.name != text) {
             let mistake = Diagnostic::new("a result over time is gathered during a run");
+            return Err(mistake.with_help(format!("add `report name = {text}`, and run it again")).into());
+        }
+        if expression.takes_derivative() && Column::all(system).iter().all(|column| column.name != text) {
+            let mistake = Diagnostic::new("a derivative by a param is found during a run");
             return Err(mistake.with_help(format!("add `report name = {text}`, and run it again")).into());
         }
         let mut system = system.clone();

@@ -1,6 +1,7 @@
 //! The public facade: a problem from its text to its solution.
 
 mod clock;
+mod derivatives;
 mod draft;
 mod error;
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
@@ -17,6 +18,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 pub(crate) use clock::Stopwatch;
+pub(crate) use derivatives::Wanted;
 pub(crate) use draft::{Changes, Draft};
 pub use error::Error;
 pub(crate) use expression::{Expression, Solved};
@@ -60,6 +62,8 @@ pub struct Problem {
     pub(crate) draft: Draft,
     pub(crate) changes: Changes,
     pub(crate) system: System,
+    /// The same with derivatives by params, if any are needed.
+    extended: Option<System>,
     pub(crate) options: Options,
     /// With an `eigenvalues` statement, `system` only names the results.
     pub(crate) spectral: Option<spectrum::Spectral>,
@@ -156,11 +160,12 @@ impl Problem {
         let stopwatch = Stopwatch::start();
         if let Some(spectral) = &self.spectral {
             let mut solution = spectral.solve(self, watch)?;
+            spectral.differentiate(self, &mut solution, watch)?;
             solution.stats.seconds = self.seconds + stopwatch.seconds();
             return Ok(solution);
         }
         let context = Context { clock: &|| self.seconds + stopwatch.seconds(), watch, trace };
-        let solved = driver::solve(&self.system, &self.options, context);
+        let solved = driver::solve(&self.solved_system(), &self.options, context);
         let mut solution = solved.map_err(|mistake| self.draft.error(vec![mistake]))?;
         solution.doubts.cite(self.warnings(), |byte| self.draft.source.line_of(byte));
         let lines: Vec<usize> =

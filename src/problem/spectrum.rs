@@ -1,5 +1,7 @@
 //! A problem with an `eigenvalues` statement: its operator, and how its modes become a solution.
 
+mod derivatives;
+
 use std::io;
 use std::ops::ControlFlow;
 use std::sync::Arc;

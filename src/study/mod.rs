@@ -4,6 +4,7 @@ pub mod compare;
 pub mod converge;
 pub mod dynamics;
 pub mod fit;
+pub mod sensitivity;
 pub mod sweep;
 mod threads;
 mod trial;

@@ -1,6 +1,7 @@
 //! A compiled model with the values of its params: all that a solver sees.
 
 pub mod classic;
+mod derivatives;
 pub mod landmarks;
 mod start;
 
@@ -34,12 +35,21 @@ pub struct System {
     pub start: Start,
     /// For params that the shared one does not hold for.
     own_weak: OnceLock<Arc<WeakForm>>,
+    /// If the model holds derivatives by params.
+    derived: Option<Arc<derivatives::Derived>>,
 }
 
 impl System {
     pub fn new(compiled: Arc<Compiled>, binding: Binding) -> Result<Self, Vec<Diagnostic>> {
         let landmarks = Landmarks::survey(&compiled.model, &binding)?;
-        Ok(Self { compiled, binding, landmarks, start: Start::default(), own_weak: OnceLock::new() })
+        Ok(Self {
+            compiled,
+            binding,
+            landmarks,
+            start: Start::default(),
+            own_weak: OnceLock::new(),
+            derived: None,
+        })
     }
 
     /// The same, with an infinite domain cut off this many times as far out.
@@ -54,7 +64,8 @@ impl System {
     }
 
     pub fn weak_form(&self) -> &WeakForm {
-        let make = || WeakForm::new(self.model(), &self.binding.params);
+        let of = |system: &Self| WeakForm::new(system.model(), &self.binding.params);
+        let make = || of(self).with_plain(self.has_derivatives().then(|| of(self.plain())));
         let shared = self.compiled.weak.get_or_init(make);
         if shared.holds_for(&self.binding.params) {
             shared

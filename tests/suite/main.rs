@@ -4,6 +4,7 @@ mod auto;
 mod beyond;
 mod checked;
 mod command;
+mod derivatives;
 mod devices;
 mod examples;
 mod forms;

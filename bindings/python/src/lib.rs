@@ -88,7 +88,7 @@ impl Problem {
         self.0.with(settings).map(Self).map_err(mistake)
     }
 
-    #[pyo3(signature = (params, method, tol, times))]
+    #[pyo3(signature = (params, method, tol, times, derivatives))]
     fn solve(
         &self,
         py: Python,
@@ -96,17 +96,21 @@ impl Problem {
         method: Option<String>,
         tol: Option<f64>,
         times: Option<&[u8]>,
+        derivatives: Vec<String>,
     ) -> PyResult<Run> {
         let mut settings = escarp::Settings::default();
         (settings.params, settings.method, settings.tol, settings.times) =
             (params, method, tol, times.map(numbers));
+        settings.derivatives = Some(derivatives);
         detached(py, |signals| escarp::Run::solve(self.0.with(settings)?, |_| signals.watch()))?
             .map(Run)
             .map_err(mistake)
     }
 
-    fn restore(&self, stored: &[u8]) -> PyResult<Run> {
-        escarp::Run::restore(self.0.clone(), stored).map(Run).map_err(mistake)
+    fn restore(&self, stored: &[u8], derivatives: Vec<String>) -> PyResult<Run> {
+        let mut settings = escarp::Settings::default();
+        settings.derivatives = Some(derivatives);
+        self.0.with(settings).and_then(|own| escarp::Run::restore(own, stored)).map(Run).map_err(mistake)
     }
 
     fn study(&self, py: Python, words: Vec<String>, files: Files) -> PyResult<Study> {

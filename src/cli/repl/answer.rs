@@ -53,7 +53,7 @@ fn is_solved(session: &Session, text: &str) -> bool {
 }
 
 fn on_last_run(session: &Session, text: &str) -> Outcome {
-    let run = session.last_run()?;
+    let run = session.last_run()?.with_derivatives(text, &session.document)?;
     let solved = Solved::read(text, &run, &session.document)?;
     let snapshot = match solved.time() {
         Some(time) => run.at(&[time])?.remove(0),

@@ -1,8 +1,12 @@
 //! A typed expression, in the names of a problem or of a run.
 
+use std::rc::Rc;
+
 use super::document::Document;
 use super::run::Run;
 use crate::cli::numbers::split;
+use crate::cli::{messages, progress};
+use crate::model::Measure;
 use crate::problem::{Error, read_file};
 pub(super) use crate::problem::{Expression, Solved};
 use crate::syntax::ast::Ast;
@@ -15,6 +19,37 @@ impl Expression {
 
     pub fn in_document(text: &str, document: &Document) -> Result<Self, Error> {
         Self::beside(text, &document.ast, document)
+    }
+}
+
+impl Run {
+    /// The same problem solved again, if these expressions between commas take derivatives that it lacks.
+    pub fn with_derivatives(self: Rc<Self>, text: &str, document: &Document) -> Result<Rc<Self>, Error> {
+        let lacking = |text: &str| {
+            let own = Expression::beside(text, &self.statements_with(document), &self.document).ok()?;
+            let is_over_time =
+                own.query.measures.iter().any(|measure| matches!(measure, Measure::OverTime { .. }));
+            let is_known = self.solution.names().contains(&text);
+            (own.takes_derivative() && own.symbol().is_none() && !is_over_time && !is_known)
+                .then(|| (text.to_owned(), own.query.into()))
+        };
+        let expressions: Vec<_> = split(text, ',').into_iter().filter_map(lacking).collect();
+        if expressions.is_empty() {
+            return Ok(self);
+        }
+        let problem = self.problem.changed(|changes| changes.derivatives.expressions = expressions)?;
+        let solution = progress::solve(&problem, true, |_| false)?;
+        if let Some(why) =
+            solution.message().filter(|_| self.solution.message().is_none() || solution.times().is_empty())
+        {
+            return Err(Error::new(format!("the solve for the derivative {why}")));
+        }
+        solution
+            .warnings()
+            .iter()
+            .filter(|own| !self.solution.warnings().contains(own))
+            .for_each(|own| messages::warning(own));
+        Ok(Rc::new(Self { document: self.document.clone(), problem, solution }))
     }
 }
 

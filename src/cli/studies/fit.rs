@@ -15,9 +15,9 @@ use crate::study::{Halt, Threads};
 
 #[derive(Debug, Args)]
 pub struct Fit {
-    /// A CSV file of measurements, with columns named as in the output of a run
-    #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
-    data: PathBuf,
+    /// A CSV file of measurements, with columns named as in the output of a run, or after params to set; repeatable
+    #[arg(long, required = true, value_name = "PATH", value_hint = ValueHint::FilePath)]
+    data: Vec<PathBuf>,
     /// A param to estimate: D, or D=0.5 to start there, or D=0:10 to stay within bounds; repeatable
     #[arg(long, required = true, value_name = "NAME[=START|=LOW:HIGH]")]
     vary: Vec<String>,
@@ -38,12 +38,15 @@ impl Perform for Fit {
             requests.map(|text| argument("--vary", text, |text| free(context.draft, &mut changes, text)));
         let free = free.collect::<Result<Vec<_>, _>>()?;
         let problem = context.draft.bind(changes)?;
-        let name = self.data.display().to_string();
-        let bytes =
-            context.read(&self.data).map_err(|why| Error::new(format!("cannot read `{name}`: {why}")))?;
-        let data = Data::read(&name, &bytes, &problem)?;
+        let mut data = Data::default();
+        for path in &self.data {
+            let name = path.display().to_string();
+            let bytes =
+                context.read(path).map_err(|why| Error::new(format!("cannot read `{name}`: {why}")))?;
+            data.read(&name, &bytes, &problem)?;
+        }
         data.warnings.iter().for_each(|warning| messages::warning(warning));
-        let outlets = context.outlets_beside(std::slice::from_ref(&self.data))?;
+        let outlets = context.outlets_beside(&self.data)?;
         let study = fit(&problem, &free, data, Threads::one_for_each_core(), context.watch)?;
         let delivery = outlets.deliver((&study).into()).at_least(context.exit(study.converged));
         if !study.converged {

@@ -4,6 +4,7 @@ mod dynamics;
 mod fit;
 pub mod hosted;
 mod results;
+mod sensitivity;
 mod sweep;
 mod trials;
 
@@ -31,6 +32,8 @@ pub enum Study<F: Args> {
     Sweep(Request<F, sweep::Sweep>),
     /// Estimate params from measurements
     Fit(Request<F, fit::Fit>),
+    /// Rank the params by their effect on each scalar result
+    Sensitivity(Request<F, sensitivity::Sensitivity>),
     /// Measure the error of every field and report, by solving again much more tightly
     Verify(Request<F, trials::Verify>),
     /// Find the steady state, and the growth rates of its small disturbances
@@ -102,6 +105,7 @@ impl<F: Args> Study<F> {
             Self::Converge(request) => request.execute(problem),
             Self::Sweep(request) => request.execute(problem),
             Self::Fit(request) => request.execute(problem),
+            Self::Sensitivity(request) => request.execute(problem),
             Self::Verify(request) => request.execute(problem),
             Self::Stability(request) => request.execute(problem),
             Self::Branch(request) => request.execute(problem),

@@ -86,6 +86,8 @@ pub struct WeakForm {
     pub(super) regions: Vec<usize>,
     /// The params whose values are built in, with those values.
     built_in: Vec<(usize, f64)>,
+    /// If it holds derivatives by params, the form of the problem without them.
+    pub(super) plain: Option<Box<WeakForm>>,
 }
 
 impl WeakForm {
@@ -161,10 +163,15 @@ impl WeakForm {
                 .into_iter()
                 .map(|index| (index, params[index]))
                 .collect(),
+            plain: None,
             integrals,
             couplings,
             boundary,
         }
+    }
+
+    pub fn with_plain(self, plain: Option<Self>) -> Self {
+        Self { plain: plain.map(Box::new), ..self }
     }
 
     /// Whether it serves for these values of the params too.

@@ -1,7 +1,7 @@
 //! Which unknowns each equation holds, and what that makes of each.
 
 use super::BoundarySystem;
-use crate::model::{Equation, Model};
+use crate::model::{Equation, Model, Origin};
 use crate::symbolic::{Axis, Expr, Graph, Holds, Var};
 
 /// A row or a column of the Jacobian. A global's row here is the integral that defines it.
@@ -44,6 +44,8 @@ pub struct Role {
     pub evolves: bool,
     /// Whether the user never named it.
     pub added: bool,
+    /// The unknown that it is the derivative of by a param. It is `added` only if that is.
+    pub derivative_of: Option<usize>,
     /// Whether its diffusivity depends on the unknowns, and so may vanish where they do.
     pub may_degenerate: bool,
     /// Whether that, or a speed that depends on the unknowns, can make a smooth profile sheer.
@@ -164,6 +166,16 @@ pub fn roles(
         .chain(model.globals.iter().map(|global| global.is_added()));
     let mut roles: Vec<Role> =
         added.enumerate().map(|(group, added)| Role { added, group, ..Role::default() }).collect();
+    let origins =
+        model.fields.iter().map(|field| field.origin).chain(model.globals.iter().map(|global| global.origin));
+    for (index, origin) in origins.enumerate() {
+        let of = match origin {
+            Origin::Derivative(Var::Field { index, .. }) => usize::from(index),
+            Origin::Derivative(Var::Global { index, .. }) => fields + usize::from(index),
+            _ => continue,
+        };
+        (roles[index].added, roles[index].derivative_of) = (roles[of].added, Some(of));
+    }
     for coupling in couplings.iter().filter(|coupling| coupling.row == coupling.column) {
         if let Unknown::Field(field) = coupling.row {
             roles[field].evolves = coupling.capacity.is_some();

@@ -6,19 +6,21 @@
 mod chain;
 mod factors;
 mod ordering;
+mod triangular;
 
 use std::ops::Range;
 
 use super::jacobian::Origin;
 use super::{DofVector, Jacobian, Mesh, Space, Stabilization, WeakForm};
 use crate::numerics::banded::Complex;
-use crate::numerics::cell::ComplexLanes;
+use crate::numerics::cell::{Cell, ComplexLanes};
 use crate::numerics::condensation::Pattern;
 use crate::numerics::lanes::Lanes;
 use crate::numerics::parallel::both;
 use chain::Chain;
 use factors::Factors;
 use ordering::Ordering;
+use triangular::Triangular;
 
 /// What the systems of all shifts have in common.
 struct Layout {
@@ -72,6 +74,9 @@ pub struct ShiftedSolver<'a> {
     /// The first `in_use`, and any that an earlier call left, for their storage.
     complex: Vec<Factors<ComplexLanes>>,
     in_use: usize,
+    /// For a problem with derivatives by params; and whether the factors are those of its first block.
+    triangular: Option<Triangular<'a>>,
+    is_split: bool,
 }
 
 impl<'a> ShiftedSolver<'a> {
@@ -85,6 +90,8 @@ impl<'a> ShiftedSolver<'a> {
             real: Factors::default(),
             complex: Vec::new(),
             in_use: 0,
+            triangular: Triangular::new(form, space.shape().modes),
+            is_split: false,
         }
     }
 
@@ -98,13 +105,22 @@ impl<'a> ShiftedSolver<'a> {
 
     /// `scales` are the sizes of the fields, by which pivots are chosen.
     pub fn factor(&mut self, jacobian: &Jacobian, shift: f64, complex_shifts: &[Complex], scales: &[f64]) {
-        let (boundary, ordering) = (&self.form.boundary, &mut self.layout.ordering);
+        let is_split =
+            self.triangular.as_mut().is_some_and(|own| own.split(jacobian, self.is_periodic, scales));
+        if std::mem::replace(&mut self.is_split, is_split) != is_split {
+            (self.real, self.complex) = Default::default();
+        }
         self.origin.copy(&jacobian.origin);
-        ordering.arrange(boundary, &self.layout.chain, jacobian.shape, self.is_periodic);
-        ordering.weigh(boundary, self.origin.nodes(), &scales[..self.form.fields]);
+        if !is_split {
+            let (boundary, ordering) = (&self.form.boundary, &mut self.layout.ordering);
+            ordering.arrange(boundary, &self.layout.chain, jacobian.shape, self.is_periodic);
+            ordering.weigh(boundary, self.origin.nodes(), &scales[..self.form.fields]);
+        }
         self.in_use = complex_shifts.len();
         self.complex.resize_with(self.complex.len().max(self.in_use), Default::default);
-        let (layout, mut complex) = (&self.layout, self.complex.iter_mut().zip(complex_shifts));
+        let split = self.triangular.as_ref().filter(|_| is_split);
+        let (layout, jacobian) = split.map_or((&self.layout, jacobian), Triangular::first_block);
+        let mut complex = self.complex.iter_mut().zip(complex_shifts);
         both(
             layout.size * jacobian.shape.elements * self.in_use,
             || complex.by_ref().for_each(|(factors, &shift)| factors.factor(layout, jacobian, shift)),
@@ -127,16 +143,29 @@ impl<'a> ShiftedSolver<'a> {
 
     /// Solves the real system, in place.
     pub fn solve(&mut self, right: &mut DofVector) {
-        self.real.solve(&self.layout, right);
+        solve(&self.layout, self.triangular.as_ref().filter(|_| self.is_split), &mut self.real, right);
     }
 
     /// Solves every system, each for its own right side.
     pub fn solve_all(&mut self, real: &mut DofVector, complex: &mut [DofVector<ComplexLanes>]) {
         let (layout, mut systems) = (&self.layout, self.complex[..self.in_use].iter_mut().zip(complex));
+        let split = self.triangular.as_ref().filter(|_| self.is_split);
         both(
             layout.size * real.shape().elements * self.in_use,
-            || systems.by_ref().for_each(|(factors, right)| factors.solve(layout, right)),
-            || self.real.solve(layout, real),
+            || systems.by_ref().for_each(|(factors, right)| solve(layout, split, factors, right)),
+            || solve(layout, split, &mut self.real, real),
         );
+    }
+}
+
+fn solve<C: Cell>(
+    layout: &Layout,
+    split: Option<&Triangular>,
+    factors: &mut Factors<C>,
+    right: &mut DofVector<C>,
+) {
+    match split {
+        Some(triangular) => triangular.solve(factors, right),
+        None => factors.solve(layout, right),
     }
 }

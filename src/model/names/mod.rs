@@ -20,8 +20,8 @@ pub const INFINITY: [&str; 1] = ["inf"];
 const OPERATORS: [&str; 6] = ["if", "integral", "maximum", "minimum", "position", "table"];
 
 /// Functions that any name of a file's own hides, even a report's.
-const YIELDING: [&str; 10] =
-    ["sum", "product", "time", "argmax", "argmin", "re", "im", "arg", "conj", "delta"];
+const YIELDING: [&str; 11] =
+    ["sum", "product", "time", "argmax", "argmin", "derivative", "re", "im", "arg", "conj", "delta"];
 
 pub fn built_in_functions() -> impl Iterator<Item = &'static str> {
     firm_functions().chain(YIELDING)

@@ -113,6 +113,7 @@ impl<'a, 'v> Call<'a, 'v> {
                 of: self.exactly::<1>("test")?[0],
                 kind: Running::FirstTime,
             }),
+            "derivative" => Value::Measure(self.derivative(graph)?),
             "position" => Value::Measure(Measure::Position(self.crossing(graph)?)),
             name @ ("sum" | "product") => {
                 Err(Diagnostic::at(self.span, format!("`{name}` takes one argument, with a `for`"))
@@ -154,6 +155,19 @@ impl<'a, 'v> Call<'a, 'v> {
             }
         }
         Ok(Measure::Integral { of, limits: Some([from, to]) })
+    }
+
+    fn derivative(&self, graph: &Graph) -> Result<Measure, Halt> {
+        let [of, by] = self.exactly("e, k")?;
+        let help = match graph.node(by) {
+            Node::Var(Var::Param(param)) => return Ok(Measure::Derivative { of, param }),
+            Node::Var(Var::X | Var::T) => {
+                "a derivative in space or in time is a suffix, as in `u_x` or `(u^2)_t`"
+            }
+            _ => "declare one, as in `param k = 1`, and use it in the problem",
+        };
+        Err(Diagnostic::at(self.span_of(1), "`derivative` is taken by a param, and this is none")
+            .with_help(help))?
     }
 
     /// What is zero at the position that is sought.

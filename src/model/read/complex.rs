@@ -56,6 +56,7 @@ pub fn measures(graph: &mut Graph, measure: Measure, span: Span) -> Result<Optio
         _ if !is_complex(&subject) => return Ok(None),
         Measure::Integral { .. }
         | Measure::Point { .. }
+        | Measure::Derivative { .. }
         | Measure::OverTime { kind: Running::Integral, .. } => {}
         _ => return Err(not_real(span, "what has an extreme or a crossing")),
     }

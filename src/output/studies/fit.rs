@@ -3,15 +3,17 @@
 use serde_json::{Value, json};
 
 use super::Presentation;
-use crate::diagnostic::{brief, counted, rounded};
+use crate::diagnostic::{counted, rounded};
 use crate::output::chart::{Axis, Chart, Ink, Panel, Point, Series, Style, extent};
 use crate::output::table::{Cell, Table};
 use crate::solution::{Column, Solution, increasing};
-use crate::study::fit::{CONFIDENCE, Fit, Measured, Measurement};
+use crate::study::fit::{CONFIDENCE, Experiment, Fit, Measured, Measurement, describe};
 
 /// With more groups of points than this, the legend leaves them out.
 const MOST_LABELS: usize = 7;
 const MOST_SERIES_DRAWN: usize = 3;
+/// More points than this would hide a curve of their own colour.
+const CROWD: usize = 30;
 
 impl From<&Fit> for Presentation {
     fn from(fit: &Fit) -> Self {
@@ -37,13 +39,19 @@ impl From<&Fit> for Presentation {
             "confidence": CONFIDENCE,
             "correlations": rows.collect::<Value>(),
             "measurements": fit.predictions.len(),
+            "experiments": fit.data.experiments.len(),
+            "derivatives": if fit.has_derivatives { "equations" } else { "differences" },
             "rms_residuals": scatters.iter().copied().collect::<Value>(),
             "iterations": fit.iterations,
             "solves": fit.solves,
             "warnings": fit.data.warnings.iter().chain(&fit.warnings).collect::<Vec<_>>(),
         });
+        let experiments = match fit.data.experiments.len() {
+            1 => String::new(),
+            count => format!(" in {count} experiments"),
+        };
         let heading = format!(
-            "{status}: {}, {}, {}; low to high is a {}% interval",
+            "{status}: {}{experiments}, {}, {}; low to high is a {}% interval",
             counted(fit.predictions.len(), "measurement"),
             counted(fit.iterations, "iteration"),
             counted(fit.solves, "solve"),
@@ -76,56 +84,102 @@ fn correlations(fit: &Fit) -> Table {
 }
 
 fn chart(fit: &Fit) -> Chart {
-    let drawn = |(series, predicted)| Some(panels(fit.solution.as_ref()?, series, predicted));
-    Chart::new(fit.by_series().take(MOST_SERIES_DRAWN).filter_map(drawn).flatten().collect())
+    let drawn = fit.by_series().take(MOST_SERIES_DRAWN);
+    Chart::new(drawn.filter_map(|(series, predicted)| panels(fit, series, predicted)).flatten().collect())
+}
+
+/// A point, with its place along the axis and its prediction.
+type Drawn<'a> = (&'a Measurement, f64, f64);
+
+/// What the points of a series are drawn along.
+#[derive(Clone, Copy)]
+enum Across<'a> {
+    Place,
+    Time,
+    /// With one point in each experiment, as on a current-voltage curve.
+    Param(&'a str),
 }
 
 /// The data with the fit, and the residuals: as profiles, or as histories if there are more times than places.
-fn panels(solution: &Solution, series: &Measured, predicted: &[f64]) -> [Panel; 2] {
-    let distinct = |of: fn(&Measurement) -> f64| increasing(series.points.iter().map(of));
-    let (times, places) = (distinct(|point| point.time), distinct(|point| point.place));
-    let is_profile = series.is_field && places.len() >= times.len();
-    let space = solution.system.model().space.name.as_str();
-    let (groups, across, between) = if is_profile { (times, space, "t") } else { (places, "t", space) };
-    let split =
-        |point: &Measurement| if is_profile { (point.time, point.place) } else { (point.place, point.time) };
-    let (mut fitted, mut residuals) = (Vec::new(), Vec::new());
-    for (k, &group) in groups.iter().enumerate() {
-        let ink = match groups.len() {
-            1 => Ink::Plain,
-            ..=MOST_LABELS => Ink::Category(k),
-            count => Ink::Ramp(k as f64 / count as f64),
+fn panels(fit: &Fit, series: &Measured, predicted: &[f64]) -> Option<[Panel; 2]> {
+    let count = |of: &dyn Fn(&Measurement) -> f64| increasing(series.points.iter().map(of)).len();
+    let settings = |point: &Measurement| &fit.data.experiments[point.experiment];
+    let setting = |point: &Measurement, name: &str| {
+        settings(point).iter().find(|own| own.0 == name).map_or(f64::NAN, |own| own.1)
+    };
+    let (times, places) = (count(&|point| point.time), count(&|point| point.place));
+    let params = settings(&series.points[0])
+        .iter()
+        .map(|own| (count(&|point| setting(point, &own.0)), own.0.as_str()));
+    let space = fit.solutions.iter().flatten().next()?.system.model().space.name.as_str();
+    let (across, label) = match params.max().filter(|most| most.0 > times.max(places)) {
+        Some((_, name)) => (Across::Param(name), name),
+        None if series.is_field && places >= times => (Across::Place, space),
+        None => (Across::Time, "t"),
+    };
+    // Points that share all else lie on one curve.
+    let mut groups: Vec<(Experiment, Vec<Drawn>)> = Vec::new();
+    for (point, &prediction) in series.points.iter().zip(predicted) {
+        let mut shared = settings(point).clone();
+        shared.extend(
+            [("t", times, point.time), (space, places, point.place)]
+                .into_iter()
+                .filter(|own| own.1 > 1)
+                .map(|own| (own.0.to_owned(), own.2)),
+        );
+        shared.retain(|own| own.0 != label);
+        let x = match across {
+            Across::Place => point.place,
+            Across::Time => point.time,
+            Across::Param(name) => setting(point, name),
         };
-        let is_labelled = (2..=MOST_LABELS).contains(&groups.len());
-        let label = if is_labelled { format!("{between} = {}", brief(group)) } else { String::new() };
-        let own = series.points.iter().zip(predicted).filter(|(point, _)| split(point).0 == group);
-        let (data, misses) = own.map(|(p, fit)| ([split(p).1, p.value], [split(p).1, p.value - fit])).unzip();
-        let curve = solution.column(&series.name).map(|column| curve(solution, &column, is_profile, group));
-        fitted.push(Series::new("", curve.unwrap_or_default(), Style::Line, ink));
+        match groups.iter_mut().rfind(|group| group.0 == shared) {
+            Some(group) => group.1.push((point, x, prediction)),
+            None => groups.push((shared, vec![(point, x, prediction)])),
+        }
+    }
+    let (mut fitted, mut curves, mut residuals, count) = (Vec::new(), Vec::new(), Vec::new(), groups.len());
+    for (k, (shared, mut own)) in groups.into_iter().enumerate() {
+        let (ink, label) = match count {
+            1 => (Ink::Category(0), String::new()),
+            ..=MOST_LABELS => (Ink::Category(k), describe(&shared)),
+            _ => (Ink::Ramp(k as f64 / count as f64), String::new()),
+        };
+        own.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let (data, misses) =
+            own.iter().map(|&(point, x, fit)| ([x, point.value], [x, point.value - fit])).unzip();
+        let solution = fit.solutions[own[0].0.experiment].as_ref();
+        let line =
+            solution.and_then(|solution| curve(solution, &solution.column(&series.name)?, across, own[0].0));
+        let line = line.unwrap_or_else(|| own.iter().map(|&(_, x, fit)| [x, fit]).collect());
+        curves.push(Series::new("", line, Style::Line, if own.len() > CROWD { Ink::Plain } else { ink }));
         fitted.push(Series::new(label, data, Style::Markers, ink));
         residuals.push(Series::new("", misses, Style::Markers, ink));
     }
+    fitted.append(&mut curves);
     let range = extent(fitted.iter().flat_map(|series| &series.points).map(|point| point[0]));
     residuals.extend(
         range.map(|range| Series::new("", range.map(|x| [x, 0.0]).to_vec(), Style::Hairline, Ink::Plain)),
     );
-    [(series.name.clone(), fitted), (format!("{}: data - fit", series.name), residuals)]
-        .map(|(label, series)| Panel::new(Axis::linear(across), Axis::linear(label), series))
+    let panels = [(series.name.clone(), fitted), (format!("{}: data - fit", series.name), residuals)];
+    Some(panels.map(|(name, series)| Panel::new(Axis::linear(label), Axis::linear(name), series)))
 }
 
-/// The profile at the time `at`, or the history at the place `at`.
-fn curve(solution: &Solution, column: &Column, is_profile: bool, at: f64) -> Vec<Point> {
+/// The profile at a point's time, or the history at its place.
+fn curve(solution: &Solution, column: &Column, across: Across, point: &Measurement) -> Option<Vec<Point>> {
     let formula = &column.formula;
-    match solution.snapshot_at(at).filter(|_| is_profile) {
-        Some(snapshot) => {
+    match across {
+        Across::Place => {
+            let snapshot = solution.snapshot_at(point.time)?;
             let reading = formula.on(snapshot);
-            formula.outline(snapshot).into_iter().map(|x| [x, reading.at(x)]).collect()
+            Some(formula.outline(snapshot).into_iter().map(|x| [x, reading.at(x)]).collect())
         }
-        None => {
+        Across::Time => {
             let value = |snapshot| {
-                if column.is_field { formula.on(snapshot).at(at) } else { formula.scalar(snapshot) }
+                if column.is_field { formula.on(snapshot).at(point.place) } else { formula.scalar(snapshot) }
             };
-            solution.snapshots.iter().map(|snapshot| [snapshot.time, value(snapshot)]).collect()
+            Some(solution.snapshots.iter().map(|snapshot| [snapshot.time, value(snapshot)]).collect())
         }
+        Across::Param(_) => None,
     }
 }

@@ -3,6 +3,7 @@
 mod branch;
 mod fit;
 mod response;
+mod sensitivity;
 mod stability;
 mod sweep;
 mod trials;

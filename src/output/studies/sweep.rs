@@ -16,6 +16,7 @@ const LEAST_SPANS: [f64; 2] = [8.0, 100.0];
 /// With more curves than this, colours run along a ramp and the legend leaves them out.
 const MOST_LABELS: usize = 7;
 const MOST_MARKERS: usize = 30;
+const MOST_SCATTERS: usize = 12;
 /// Another machine may round the values of a `logspace` otherwise, and a spreadsheet keeps 15 digits.
 const ROUNDING: f64 = 1e-14;
 
@@ -118,8 +119,25 @@ impl<'a> SweepTable<'a> {
         }
     }
 
+    /// Each result against each param, for samples that lie on no grid.
+    fn scatter(&self, table: &Table) -> Chart {
+        let panel = |pair: [usize; 2]| {
+            let rows = table.rows.iter().filter(|row| self.is_success(row));
+            let points: Vec<_> = rows.map(|row| pair.map(|k| row[k].number())).collect();
+            let [x, y] =
+                [0, 1].map(|k| axis(&self.header[pair[k]], points.iter().map(|own| own[k]), LEAST_SPANS[k]));
+            Panel::new(x, y, vec![Series::new("", points, Style::Markers, Ink::Category(0))])
+        };
+        let pairs =
+            self.results().flat_map(|result| (0..self.sweep.axes.len()).map(move |param| [param, result]));
+        Chart::new(pairs.take(MOST_SCATTERS).map(panel).collect())
+    }
+
     /// Each result against the param with the most values, with one curve for each choice of the rest.
     fn chart(&self, table: &Table) -> Chart {
+        if self.sweep.sampled > 1 {
+            return self.scatter(table);
+        }
         let axes = &self.sweep.axes;
         let across = (0..axes.len()).max_by_key(|&k| axes[k].1.len()).unwrap_or(0);
         let mut others: Vec<usize> =

@@ -52,6 +52,8 @@ enum Operation {
     },
     Position(Part),
     Argmax(Part),
+    /// The integrand, the level and the speed.
+    Jumps([Part; 3]),
     /// The snapshot's tally with this index. A measure from another graph has none.
     Tally(Option<usize>),
     Point {
@@ -164,6 +166,8 @@ impl Operation {
             Measure::Position(of) => Self::Position(part(of)),
             Measure::Argmax(of) => Self::Argmax(part(of)),
             Measure::OverTime { .. } => Self::Tally(tally),
+            Measure::Derivative { .. } => Self::Tally(None),
+            Measure::Jumps { of, level, speed } => Self::Jumps([of, level, speed].map(part)),
             Measure::Point { of, place } => Self::Point { of: part(of), place: part(place) },
         }
     }
@@ -174,6 +178,7 @@ impl Operation {
             | Self::Extremum { of, .. }
             | Self::Position(of)
             | Self::Argmax(of)
+            | Self::Jumps([of, ..])
             | Self::Point { of, .. } => Some(of),
             Self::Tally(_) => None,
         }

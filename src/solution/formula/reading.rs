@@ -1,5 +1,7 @@
 //! A formula on one snapshot: its measures, and its value at any place.
 
+mod jumps;
+
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
 
@@ -174,6 +176,7 @@ impl<'a> Reading<'a> {
             Operation::Extremum { of, sign } => sign * landscape(of).highest(*sign),
             Operation::Position(of) => landscape(of).first_crossing(),
             Operation::Argmax(of) => landscape(of).summit(1.0).0,
+            Operation::Jumps(parts) => self.swept_by_jumps(parts),
             Operation::Tally(index) => match index.and_then(|index| self.snapshot.tallies.get(index)) {
                 Some(tally @ Tally::Curve(curve)) => return Taken::Curve(tally, &curve.mesh),
                 tally => tally.map_or(f64::NAN, |tally| tally.at(left)),

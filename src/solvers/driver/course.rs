@@ -52,6 +52,11 @@ impl<'a> Course<'a> {
             tallies.resize(index + 1, Tally::MISSING);
             tallies[index] = match kind {
                 Running::FirstTime => continue,
+                Running::Noted(_) => {
+                    tallies[index] = Tally::Number(0.0);
+                    continue;
+                }
+                Running::AtSummit(_) => Tally::MISSING,
                 Running::Integral => Tally::Number(0.0),
                 Running::Maximum => Tally::Number(f64::NEG_INFINITY),
                 Running::Minimum => Tally::Number(f64::INFINITY),
@@ -89,7 +94,7 @@ impl<'a> Course<'a> {
         self.ledger = ledger;
     }
 
-    /// Gives a `time(TEST)` its value.
+    /// Gives a `time(TEST)`, or a number that derivatives need, its value.
     pub fn note(&mut self, measure: usize, time: f64) {
         self.ledger.tallies[measure] = Tally::Number(time);
     }
@@ -112,7 +117,10 @@ impl<'a> Course<'a> {
         for tracked in self.tracked.iter().filter(|tracked| needed(tracked.index)) {
             let span = [self.ledger.time.min(time), time];
             let stretch = Stretch { course: self, tracked, span, seen: RefCell::default() };
-            snapshot.tallies[tracked.index] = stretch.added_to(&self.ledger.tallies[tracked.index]);
+            snapshot.tallies[tracked.index] = match tracked.kind {
+                Running::AtSummit(summit) => stretch.at_summit(summit as usize, &snapshot),
+                _ => stretch.added_to(&self.ledger.tallies[tracked.index]),
+            };
         }
         snapshot
     }
@@ -151,6 +159,17 @@ impl Stretch<'_, '_> {
                 let total = |x| self.total(before, x, accuracy, noise);
                 Tally::Curve(Arc::new(curve::fit(self.course.system, before, &cuts, [accuracy, size], total)))
             }
+        }
+    }
+
+    /// The value at the time of another tally's summit, which is up to date in `now`.
+    fn at_summit(&self, summit: usize, now: &Snapshot) -> Tally {
+        let before = &self.course.ledger.tallies;
+        match (&before[summit], &now.tallies[summit]) {
+            (Tally::Summit { height: old, .. }, Tally::Summit { time, height }) if height > old => {
+                Tally::Number(self.value(*time, f64::NAN))
+            }
+            _ => before[self.tracked.index].clone(),
         }
     }
 

@@ -12,6 +12,7 @@ mod pass;
 mod progress;
 mod recheck;
 mod recorder;
+mod timing;
 mod trigger;
 mod watcher;
 
@@ -60,6 +61,7 @@ pub fn solve(system: &System, options: &Options, context: Context) -> Result<Sol
         Class::Published { .. } => first.into_solution(),
     };
     solution.warnings.splice(..0, warnings);
+    solution.warnings.extend_from_slice(system.omissions());
     check::apply(&mut solution, options, interrupt);
     solution.stats.seconds = (context.clock)();
     Ok(solution)

@@ -7,6 +7,7 @@ use super::cutoff::{Attempt, Fence};
 use super::events::{Due, Events, Verdict};
 use super::pace::{Allowance, Pace};
 use super::recorder::Recorder;
+use super::timing::{self, Moment};
 use super::watcher::Watcher;
 use crate::diagnostic::{Diagnostic, brief};
 use crate::model::Effect;
@@ -123,7 +124,7 @@ impl<'a, 'w> Runner<'a, 'w> {
             doubts: Doubts::default(),
             trace: Trace::default(),
         };
-        let (mut audit, mut pace) = (Audit::new(system, options), Pace::default());
+        let (mut audit, mut pace) = (Audit::new(system.plain(), options), Pace::default());
         let (outcome, magnification) = match started {
             Err(Setback::Mistake(mistake)) => return Err(mistake),
             Err(Setback::Failed(failure)) => (Err(failure), Magnification::default()),
@@ -290,7 +291,10 @@ impl Run<'_, '_> {
                 sequel => return Ok(sequel),
             }
         }
-        if reached >= limit && limit < end {
+        if reached >= limit
+            && limit < end
+            && !timing::pass_break(self.system, &mut self.course, limit, self.solution.snapshots.last_mut())?
+        {
             self.course.stepper().restart();
         }
         Ok(Sequel::GoOn)
@@ -307,14 +311,16 @@ impl Run<'_, '_> {
             return Ok(Sequel::GoOn);
         }
         let (mut sequel, mut is_output) = (Sequel::GoOn, false);
+        let mut moment = Moment::new(self.system, &mut self.course, time, &due, &self.solution.events)?;
         while let Some(index) = due.pop_first() {
+            let acting = moment.take(index, &mut self.course);
             let (event, mut is_idle) = (&self.system.model().events[index], false);
             match event.effect {
                 Effect::Stop => sequel = Sequel::Stop,
                 Effect::Output => is_output = true,
                 Effect::Note(measure) => self.course.note(measure, time),
                 Effect::Act(_) | Effect::Start(_) => {
-                    is_idle = !actions::apply(self.system, &mut self.course, event, time)?;
+                    is_idle = !actions::apply(self.system, &mut self.course, acting, time)?;
                     if sequel == Sequel::GoOn && !is_idle {
                         sequel = Sequel::Restart;
                     }
@@ -332,6 +338,7 @@ impl Run<'_, '_> {
         if is_output {
             self.keep(time)?;
         }
+        moment.mark(self.solution.snapshots.last_mut());
         if is_start {
             self.advance(time)?
         } else {

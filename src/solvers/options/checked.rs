@@ -67,6 +67,12 @@ impl Options {
         Ok(())
     }
 
+    /// For an option that takes this word, if the method has it.
+    pub fn set_word(&mut self, name: &str, word: &'static str) {
+        self.given.retain(|(other, _)| *other != name);
+        self.given.extend(self.spec(name).map(|spec| (spec.name, Value::Word(word))));
+    }
+
     /// What follows the word `method` in a line that gives the same options.
     pub fn line(&self) -> String {
         let option = |(name, value): &(&str, Value)| match value {

@@ -12,10 +12,20 @@ const NEGLIGIBLE_STEP: f64 = 1e-2;
 const FIRST_DAMPING: f64 = 1e-3;
 const MOST_DAMPING: f64 = 1e12;
 const DAMPING_FACTOR: f64 = 4.0;
+/// No step multiplies a param by more than this, since far enough out the residuals hardly change with it.
+const DECADE: f64 = 10.0;
+/// A step that changes a param by this fraction of itself is also tried in its logarithm.
+const LARGE_STEP: f64 = 0.3;
+/// A param that hardly matters where it is may matter at these multiples.
+const PROBES: [f64; 4] = [0.1, 10.0, 0.01, 100.0];
+
+type Jacobian<'a> = &'a (dyn Fn(&[f64], &DVector<f64>) -> Option<DMatrix<f64>> + Sync);
 
 pub struct Objective<'a> {
     /// None where they cannot be computed.
     pub residuals: &'a (dyn Fn(&[f64]) -> Option<DVector<f64>> + Sync),
+    /// Given the residuals too. Where there is none, differences stand in.
+    pub jacobian: Jacobian<'a>,
     pub bounds: &'a [[f64; 2]],
     /// The length of the variation in the data, in the residuals' units.
     pub signal: f64,
@@ -36,6 +46,15 @@ pub struct Search {
     scales: Vec<f64>,
 }
 
+/// What came of trying a step.
+enum Trial {
+    Lower,
+    Higher,
+    Undefined,
+    /// It was too short to change anything.
+    Still,
+}
+
 /// The singular value decomposition of a Jacobian whose columns are scaled to length 1.
 pub struct Directions {
     /// What each column was divided by; zero for one that is left out.
@@ -43,7 +62,7 @@ pub struct Directions {
     pub strengths: DVector<f64>,
     /// One direction in each row.
     pub axes: DMatrix<f64>,
-    /// A strength below this is the noise of the differences.
+    /// A strength below this is the noise of the derivatives.
     pub floor: f64,
     /// The residuals' component along each direction.
     pulls: DVector<f64>,
@@ -72,62 +91,119 @@ impl Search {
                 self.residuals.norm_squared() / (self.residuals.len() - self.params.len()).max(1) as f64;
             let noise = objective.noise * objective.signal;
             let gain = directions.best_gain();
-            if gain <= (NEGLIGIBLE_STEP.powi(2) * variance).max(noise * noise) {
-                return true;
+            if gain > (NEGLIGIBLE_STEP.powi(2) * variance).max(noise * noise) {
+                self.iterations += 1;
+                if let Some(next) = self.step(objective, &directions, damping) {
+                    damping = next;
+                    continue;
+                }
             }
-            self.iterations += 1;
-            let blocked = self.blocked(objective, &directions.step(damping));
-            let used = self.advance(objective, &directions, damping);
-            // Short steps towards a wall would hold the other params back, so those go on alone.
-            let slid = blocked.contains(&true)
-                && self
-                    .advance(objective, &self.directions_without(objective, &blocked), FIRST_DAMPING)
-                    .is_some();
-            match used {
-                _ if slid => {}
-                Some(used) => damping = used / DAMPING_FACTOR,
+            if !self.leave_plateau(objective, &directions, variance) {
                 // Noise in the sum of squares can hide a gain that is small enough not to matter.
-                None => return gain <= (0.1 * variance).max(100.0 * noise * self.residuals.norm()),
+                return gain <= (0.1 * variance).max(noise * noise.max(100.0 * self.residuals.norm()));
             }
+            (self.iterations, damping) = (self.iterations + 1, FIRST_DAMPING);
         }
         false
+    }
+
+    /// Moves downhill if it can, and returns the damping to try next.
+    fn step(&mut self, objective: &Objective, directions: &Directions, damping: f64) -> Option<f64> {
+        let target = self.moved(objective, &directions.step(damping), false);
+        let blocked = match self.try_step(objective, &directions.step(damping)) {
+            Trial::Lower => return Some(damping / DAMPING_FACTOR),
+            Trial::Undefined => self.blocked(objective, &target),
+            Trial::Higher | Trial::Still => Vec::new(),
+        };
+        let used = self.advance(objective, directions, damping * DAMPING_FACTOR);
+        // Short steps towards a wall would hold the other params back, so those go on alone.
+        let slid = blocked.contains(&true)
+            && self
+                .advance(objective, &self.directions_without(objective, &blocked), FIRST_DAMPING)
+                .is_some();
+        if slid { Some(damping) } else { used.map(|used| used / DAMPING_FACTOR) }
     }
 
     /// Shortens the step until it lowers the sum of squares, takes it, and returns its damping.
     fn advance(&mut self, objective: &Objective, directions: &Directions, mut damping: f64) -> Option<f64> {
         while damping <= MOST_DAMPING {
-            let params = self.moved(objective, &directions.step(damping));
-            if params == self.params {
-                break;
+            match self.try_step(objective, &directions.step(damping)) {
+                Trial::Lower => return Some(damping),
+                Trial::Still => break,
+                Trial::Higher | Trial::Undefined => damping *= DAMPING_FACTOR,
             }
-            if let Some(lower) =
-                (objective.residuals)(&params).filter(|new| new.norm() < self.residuals.norm())
-            {
-                (self.params, self.residuals) = (params, lower);
-                return Some(damping);
-            }
-            damping *= DAMPING_FACTOR;
         }
         None
     }
 
-    fn moved(&self, objective: &Objective, step: &[f64]) -> Vec<f64> {
-        let each = self.params.iter().zip(step).zip(objective.bounds);
-        each.map(|((param, step), &[low, high])| (param + step).clamp(low, high)).collect()
+    fn try_step(&mut self, objective: &Objective, step: &[f64]) -> Trial {
+        let is_large = self
+            .params
+            .iter()
+            .zip(step)
+            .any(|(param, step)| *param != 0.0 && (step / param).abs() > LARGE_STEP);
+        let mut points: Vec<Vec<f64>> = [false, true]
+            .map(|in_logs| self.moved(objective, step, in_logs))
+            .into_iter()
+            .take(1 + usize::from(is_large))
+            .collect();
+        points.dedup();
+        if points[0] == self.params { Trial::Still } else { self.take_lowest(objective, points, 0.0) }
     }
 
-    /// Which params the step takes through a wall, beyond which there are no residuals.
-    fn blocked(&self, objective: &Objective, step: &[f64]) -> Vec<bool> {
-        let target = self.moved(objective, step);
-        if (objective.residuals)(&target).is_some() {
-            return Vec::new();
+    /// Moves to the best of these points, if that lowers the sum of squares by more than `margin`.
+    fn take_lowest(&mut self, objective: &Objective, points: Vec<Vec<f64>>, margin: f64) -> Trial {
+        let found = objective.threads.map(points.len(), |k| (objective.residuals)(&points[k]));
+        let otherwise = if matches!(found.first(), Some(None)) { Trial::Undefined } else { Trial::Higher };
+        let defined =
+            points.into_iter().zip(found).filter_map(|(point, residuals)| Some((point, residuals?)));
+        match defined.min_by(|a, b| a.1.norm().total_cmp(&b.1.norm())) {
+            Some(best) if best.1.norm_squared() < self.residuals.norm_squared() - margin => {
+                (self.params, self.residuals) = best;
+                Trial::Lower
+            }
+            _ => otherwise,
         }
+    }
+
+    /// A start that is decades off may leave the residuals flat. Returns whether some multiple of a param is clearly better.
+    fn leave_plateau(&mut self, objective: &Objective, directions: &Directions, variance: f64) -> bool {
+        let mut points = Vec::new();
+        for (k, &[low, high]) in objective.bounds.iter().enumerate() {
+            let is_weak = directions.lengths[k] * self.params[k].abs() < self.residuals.norm();
+            if is_weak && self.params[k] != 0.0 && !self.is_held(k, [low, high]) {
+                points.extend(PROBES.map(|factor| {
+                    let mut params = self.params.clone();
+                    params[k] = (factor * params[k]).clamp(low, high);
+                    params
+                }));
+            }
+        }
+        let margin = variance.max((10.0 * objective.noise * objective.signal).powi(2));
+        matches!(self.take_lowest(objective, points, margin), Trial::Lower)
+    }
+
+    fn moved(&self, objective: &Objective, step: &[f64], in_logs: bool) -> Vec<f64> {
+        let moved = |(k, (&param, step)): (usize, (&f64, &f64))| {
+            let (reach, [low, high]) = (DECADE * param.abs().max(self.scales[k]), objective.bounds[k]);
+            match param {
+                0.0 => *step,
+                _ if in_logs => param * (step / param).exp().clamp(DECADE.recip(), DECADE),
+                _ => (param + step).clamp(-reach, reach),
+            }
+            .clamp(low, high)
+        };
+        self.params.iter().zip(step).enumerate().map(moved).collect()
+    }
+
+    /// Which params the way to `target` takes through a wall, beyond which there are no residuals.
+    fn blocked(&self, objective: &Objective, target: &[f64]) -> Vec<bool> {
         let fails_alone = |k: usize| {
             let mut params = self.params.clone();
             params[k] = target[k];
             (objective.residuals)(&params).is_none()
         };
-        objective.threads.map(step.len(), fails_alone)
+        objective.threads.map(target.len(), fails_alone)
     }
 
     /// Whether a param is at a bound that the data push it against.
@@ -161,6 +237,14 @@ impl Search {
     }
 
     fn differentiate(&mut self, objective: &Objective) -> bool {
+        if let Some(jacobian) = (objective.jacobian)(&self.params, &self.residuals) {
+            self.jacobian = jacobian;
+            for (k, mut column) in self.jacobian.column_iter_mut().enumerate() {
+                let effect = column.norm() * self.params[k].abs().max(self.scales[k]);
+                column *= f64::from(effect > 50.0 * objective.noise * objective.signal);
+            }
+            return true;
+        }
         let columns: Option<Vec<_>> =
             objective.threads.map(self.params.len(), |k| self.derivative(objective, k)).into_iter().collect();
         for (k, (column, spacing)) in columns.iter().flatten().enumerate() {
@@ -243,6 +327,7 @@ mod tests {
         let threads = crate::study::Threads::at_most(1);
         assert!(search.descend(&Objective {
             residuals: &f,
+            jacobian: &|_, _| None,
             bounds: &bounds,
             signal: 1.0,
             noise: 1e-12,

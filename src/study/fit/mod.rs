@@ -9,21 +9,21 @@ mod weighing;
 
 use nalgebra::DMatrix;
 
-pub use data::{Data, Measured, Measurement};
+pub use data::{Data, Experiment, Measured, Measurement};
 pub use statistics::CONFIDENCE;
 
 use super::{Halt, Threads, Watch};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, brief};
 use crate::problem::{Changes, Error, Problem};
-use crate::solution::{Solution, spaced};
+use crate::solution::Solution;
 use prediction::Predictor;
 use warnings::warnings;
 use weighing::{Minimum, minimise};
 
-/// Derivatives are differences of solves, so `auto` works to this unless it is told otherwise.
+/// Sums of squares that differ little must be told apart, so `auto` works to this unless it is told otherwise.
 const TOL: f64 = 1e-7;
-/// The times at which the fitted solution is kept for drawing.
-const CURVE_TIMES: usize = 101;
+/// The warnings of this many experiments are passed on.
+const MOST_DOUBTED: usize = 3;
 
 /// A param to estimate. It starts from its value in the problem.
 #[derive(Clone, Debug)]
@@ -39,8 +39,10 @@ pub struct Fit {
     pub data: Data,
     /// For each of the data's points.
     pub predictions: Vec<f64>,
-    /// At the estimates, with the data's times and enough others to draw it.
-    pub solution: Option<Solution>,
+    /// That of each experiment at the estimates, with the data's times and enough others to draw it.
+    pub solutions: Vec<Option<Solution>>,
+    /// Whether the derivatives came from the equations, and not from differences of solves.
+    pub has_derivatives: bool,
     pub iterations: usize,
     pub solves: usize,
     pub warnings: Vec<String>,
@@ -63,24 +65,22 @@ pub fn fit(
     watch: Watch,
 ) -> Result<Fit, Halt> {
     let start = start(problem, free, &data)?;
-    let (changes, noise) = changes(problem, &data);
-    let names = free.iter().map(|free| free.name.as_str()).collect();
-    let mut predictor = Predictor {
-        draft: &problem.draft,
-        changes,
-        names,
-        data: &data,
-        watch,
-        most_steps: usize::MAX,
-        solves: 0.into(),
-    };
-    let first =
-        predictor.solve(&start).and_then(|solution| Ok((predictor.values(&solution)?, solution.stats.steps)));
-    let (predictions, steps) = first.map_err(|halt| match halt {
+    let (changes, noise) = changes(problem);
+    let names =
+        free.iter().map(|free| Ok(problem.model().params[problem.draft.param(&free.name)?].name.as_str()));
+    let names: Vec<&str> = names.collect::<Result<_, Diagnostic>>()?;
+    if let Some((name, _)) =
+        data.experiments.iter().flatten().find(|setting| names.contains(&setting.0.as_str()))
+    {
+        let mistake =
+            Diagnostic::new(format!("`{name}` is to be estimated, but a column of the data sets it"));
+        return Err(mistake.with_help("remove or rename that column").into());
+    }
+    let mut predictor = Predictor::new(problem, &changes, names, &data, (threads, watch));
+    let predictions = predictor.begin(&start).map_err(|halt| match halt {
         Halt::Failed(why) => Halt::Failed(format!("at the starting values, {why}")),
         other => other,
     })?;
-    predictor.most_steps = 100 * steps + 1000;
 
     let bounds: Vec<_> = free.iter().map(|free| free.bounds).collect();
     let Minimum { search, directions, predictions, converged } =
@@ -96,25 +96,34 @@ pub fn fit(
             .map(|reach| (value + reach * standard_error).clamp(free.bounds[0], free.bounds[1]));
         Estimate { name: free.name.clone(), value, standard_error, interval }
     };
-    if let Some((times, span)) = predictor.changes.times.as_mut().zip(problem.system.binding.span) {
-        times.extend(spaced([span[0], times.iter().copied().fold(span[0], f64::max)], CURVE_TIMES));
-    }
     let estimates: Vec<Estimate> = free.iter().enumerate().map(estimate).collect();
-    let solution = predictor.solve(&search.params).ok();
+    let solutions = predictor.solutions(&search.params);
     let mut warnings = warnings(free, &estimates, &search, &directions, &correlations);
-    let of_the_solve = solution.iter().flat_map(Solution::warnings);
-    warnings.extend(of_the_solve.map(|warning| format!("at the estimates, {warning}")));
+    let doubted = solutions
+        .iter()
+        .zip(&data.experiments)
+        .filter_map(|(own, settings)| Some((own.as_ref()?.warnings(), settings)));
+    for (own, settings) in doubted.filter(|own| !own.0.is_empty()).take(MOST_DOUBTED) {
+        let which = if settings.is_empty() { String::new() } else { format!(" with {}", describe(settings)) };
+        warnings.extend(own.iter().map(|warning| format!("at the estimates{which}, {warning}")));
+    }
     Ok(Fit {
         converged,
         warnings,
         estimates,
         correlations,
         predictions,
-        solution,
+        solutions,
+        has_derivatives: predictor.has_derivatives(),
         iterations: search.iterations,
-        solves: predictor.solves.into_inner(),
+        solves: predictor.solves(),
         data,
     })
+}
+
+/// As in `T = 300, c0 = 2`.
+pub fn describe(settings: &Experiment) -> String {
+    settings.iter().map(|(name, value)| format!("{name} = {}", brief(*value))).collect::<Vec<_>>().join(", ")
 }
 
 impl Fit {
@@ -153,13 +162,8 @@ fn start(problem: &Problem, free: &[Free], data: &Data) -> Result<Vec<f64>, Erro
 }
 
 /// The changes that every solve shares, and the relative noise of such a solve.
-fn changes(problem: &Problem, data: &Data) -> (Changes, f64) {
+fn changes(problem: &Problem) -> (Changes, f64) {
     let mut changes = problem.changes.clone();
-    changes.times = problem.system.binding.span.map(|_| {
-        let mut times: Vec<f64> = data.points().map(|point| point.time).collect();
-        times.dedup();
-        times
-    });
     if problem.options.method.has_cheap_digits() && problem.options.given("tol").is_none() {
         changes.options.push(("tol", TOL));
         return (changes, TOL);

@@ -24,22 +24,28 @@ pub fn minimise(
     noise: f64,
     threads: Threads,
     start: Vec<f64>,
-    predictions: Vec<f64>,
+    predictions: DVector<f64>,
 ) -> Minimum {
-    let data = predictor.data;
+    let data = predictor.data();
     let measured = DVector::from_iterator(predictions.len(), data.points().map(|point| point.value));
     let variation = DVector::from_iterator(measured.len(), data.series.iter().flat_map(variation));
     let mut weights = weights(data, |k| variation[k]);
-    let mut search = Search::new(start, (DVector::from_vec(predictions) - &measured).component_mul(&weights));
+    let mut search = Search::new(start, (predictions - &measured).component_mul(&weights));
     let mut passes = if data.series.len() > 1 { REWEIGHINGS } else { 0 };
     loop {
         let residuals = |params: &[f64]| {
-            let values = predictor.solve(params).and_then(|solution| predictor.values(&solution)).ok()?;
-            Some((DVector::from_vec(values) - &measured).component_mul(&weights))
+            Some((predictor.values(params)? - &measured).component_mul(&weights))
                 .filter(|r| r.norm().is_finite())
+        };
+        let jacobian = |params: &[f64], residuals: &DVector<f64>| {
+            let mut matrix =
+                predictor.derivatives(params, &(residuals.component_div(&weights) + &measured))?;
+            matrix.column_iter_mut().for_each(|mut column| column.component_mul_assign(&weights));
+            Some(matrix).filter(|matrix| matrix.norm().is_finite())
         };
         let objective = Objective {
             residuals: &residuals,
+            jacobian: &jacobian,
             bounds,
             signal: variation.component_mul(&weights).norm(),
             noise,

@@ -1,6 +1,7 @@
 //! One solve for each combination of some params' values, side by side, reported in a fixed order.
 
 mod agreement;
+mod samples;
 
 use std::collections::BTreeMap;
 use std::io;
@@ -8,6 +9,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 pub use agreement::Agreement;
+pub use samples::read_samples;
 
 use super::{Threads, Watch, reasons};
 use crate::model::Model;
@@ -21,11 +23,15 @@ const INVALID: &str = "invalid";
 /// Those that an [`Outcome`] can have.
 pub const STATUSES: [&str; 4] = ["done", "stopped", "failed", INVALID];
 
+type Axes = Vec<(String, Vec<f64>)>;
+
 pub struct Sweep {
     draft: Draft,
     changes: Changes,
     /// Each varied param with its values. The last changes fastest.
-    pub axes: Vec<(String, Vec<f64>)>,
+    pub axes: Axes,
+    /// How many of those, from the first, are the columns of a table. They change together, row by row.
+    pub sampled: usize,
     /// The scalar unknowns, the scalar reports, and the error against each `exact` line.
     pub results: Vec<String>,
     is_steady: bool,
@@ -44,7 +50,8 @@ pub struct Outcome {
 }
 
 impl Sweep {
-    pub fn new(draft: &Draft, mut changes: Changes, axes: Vec<(String, Vec<f64>)>) -> Result<Self, Error> {
+    pub fn new(draft: &Draft, mut changes: Changes, samples: Axes, lists: Axes) -> Result<Self, Error> {
+        let (sampled, axes) = (samples.len(), [samples, lists].concat());
         changes.times = changes.times.map(increasing);
         for (k, (name, _)) in axes.iter().enumerate() {
             draft.sized(&changes).param(name)?;
@@ -52,11 +59,14 @@ impl Sweep {
                 return Err(Error::new(format!("`{name}` is varied twice")));
             }
         }
-        if axes.iter().map(|(_, values)| values.len() as f64).product::<f64>() > MAX_SOLVES as f64 {
+        if axes.iter().skip(sampled.saturating_sub(1)).map(|(_, values)| values.len() as f64).product::<f64>()
+            > MAX_SOLVES as f64
+        {
             let message = format!("the sweep has more than the limit of {MAX_SOLVES} combinations");
             return Err(Error::new(message));
         }
-        let mut sweep = Self { draft: draft.clone(), changes, axes, results: Vec::new(), is_steady: false };
+        let mut sweep =
+            Self { draft: draft.clone(), changes, axes, sampled, results: Vec::new(), is_steady: false };
         let first = sweep.changes_for(&sweep.params(0));
         let model = &draft.compiled(&first).or_else(|_| draft.compiled(&sweep.changes))?.model;
         sweep.is_steady = model.time.is_none();
@@ -76,7 +86,7 @@ impl Sweep {
     }
 
     pub fn count(&self) -> usize {
-        self.axes.iter().map(|(_, values)| values.len()).product()
+        self.axes.iter().skip(self.sampled.saturating_sub(1)).map(|(_, values)| values.len()).product()
     }
 
     pub fn is_steady(&self) -> bool {
@@ -91,9 +101,9 @@ impl Sweep {
     /// The varied params' values in a combination.
     pub fn params(&self, mut index: usize) -> Vec<f64> {
         let mut params = vec![0.0; self.axes.len()];
-        for (param, (_, values)) in params.iter_mut().zip(&self.axes).rev() {
-            *param = values[index % values.len()];
-            index /= values.len();
+        for (k, (_, values)) in self.axes.iter().enumerate().rev() {
+            params[k] = values[index % values.len()];
+            index /= if k < self.sampled { 1 } else { values.len() };
         }
         params
     }

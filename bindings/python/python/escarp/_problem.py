@@ -59,9 +59,14 @@ class Problem:
         tol: float | None = None,
         times: ArrayLike | None = None,
         method: str | None = None,
+        derivatives: str | Iterable[str] = (),
     ) -> Run:
-        """Solves. A run that fails raises `Failure`, whose `run` keeps what was computed."""
-        run = Run(self._native.solve(self._members(params), method, tol, doubles(times)))
+        """Solves. A run that fails raises `Failure`, whose `run` keeps what was computed.
+
+        `derivatives` names the params by which `Run.derivative` is to differentiate the results.
+        """
+        by = _words(derivatives)
+        run = Run(self._native.solve(self._members(params), method, tol, doubles(times), by), by)
         for warning in run.warnings:
             warnings.warn(warning, RunWarning, stacklevel=2)
         if run.status == "failed":
@@ -101,6 +106,17 @@ class Problem:
         if isinstance(vary, Mapping):
             vary = [name if bounds is None else f"{name}={_range(bounds)}" for name, bounds in vary.items()]
         return self._study(Fit, "fit", params, data=data, vary=_words(vary), tol=tol, method=method)
+
+    def sensitivity(
+        self,
+        vary: str | Iterable[str] = (),
+        params: Params | None = None,
+        *,
+        tol: float | None = None,
+        times: ArrayLike | None = None,
+    ) -> Study:
+        """Ranks these params, or else all, by their effect on each scalar result at the end or at `times`."""
+        return self._study(Study, "sensitivity", params, vary=_words(vary), tol=tol, times=times)
 
     def compare(
         self,

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -28,8 +29,8 @@ class Run:
     warnings: list[str]
     """Every reason to doubt the results."""
 
-    def __init__(self, native: _native.Run) -> None:
-        self._native = native
+    def __init__(self, native: _native.Run, derivatives: Sequence[str] = ()) -> None:
+        self._native, self._derivatives = native, list(derivatives)
         self.status, self.message, self.warnings = native.outcome()
 
     @property
@@ -75,6 +76,17 @@ class Run:
         across = () if x is None else real(x).shape
         rows = real(t).shape if t is not None else (-1 if values.size else len(self.times),)
         return values.reshape(rows + across)[()]
+
+    def derivative(
+        self, name: str, param: str, x: ArrayLike | None = None, t: ArrayLike | None = None
+    ) -> Array:
+        """That of an unknown or a report, by a param among the solve's `derivatives`.
+
+        `x`, `t` and the shape are as in calling the run.
+        """
+        if param not in self._derivatives:
+            raise _native.Mistake(f"the run has no derivatives by `{param}`; solve with `derivatives=[{param!r}]`")
+        return self(f"derivative({name}, {param})", x, t)
 
     def to_pandas(self, x: ArrayLike | None = None) -> Any:
         """The CSV file of `escarp run` as a data frame, with a row for each output time and place.
@@ -127,8 +139,8 @@ class Run:
 
     def __reduce__(self) -> tuple[Any, ...]:
         problem = self._native.problem()
-        return _restore, (problem.text(), dict(problem.tables()), self._native.store())
+        return _restore, (problem.text(), dict(problem.tables()), self._native.store(), self._derivatives)
 
 
-def _restore(text: str, tables: dict[str, bytes], stored: bytes) -> Run:
-    return Run(_native.Problem.parse(text, tables).restore(stored))
+def _restore(text: str, tables: dict[str, bytes], stored: bytes, derivatives: list[str]) -> Run:
+    return Run(_native.Problem.parse(text, tables).restore(stored, derivatives), derivatives)

@@ -9,7 +9,7 @@ syntax match escarpOperator /[-+*/^=<>!∈−·×≤≥≠]/
 syntax match escarpOperator /\v\c<(in|for|each|near|periodic|and|or|not)>/
 syntax match escarpNumber /\v%(<\d+\.?\d*|\.\d+)%([eE][-+−]?\d+)?/
 syntax match escarpConstant /\v\C<(pi|π|e)>/
-syntax match escarpFunction /\v\C<(sin|cos|tan|asin|acos|atan|atan2|sinh|cosh|tanh|sech|asinh|acosh|atanh|exp|log|ln|log10|sqrt|cbrt|abs|sign|min|max|floor|mod|step|erf|erfc|gamma|besselj0|besselj1|if|integral|maximum|minimum|position|table|sum|product|time|argmax|argmin|re|im|arg|conj|delta)\ze\s*\(/
+syntax match escarpFunction /\v\C<(sin|cos|tan|asin|acos|atan|atan2|sinh|cosh|tanh|sech|asinh|acosh|atanh|exp|log|ln|log10|sqrt|cbrt|abs|sign|min|max|floor|mod|step|erf|erfc|gamma|besselj0|besselj1|if|integral|maximum|minimum|position|table|sum|product|time|argmax|argmin|derivative|re|im|arg|conj|delta)\ze\s*\(/
 syntax match escarpKeyword /\v\c%(%(^|;)\s*)@<=(param|let|exact|guess|report|output|stop|when|every|label|eigenvalues|method|at)\ze\s+\K/
 syntax match escarpKeyword /\v\c%(%(^|;)\s*)@<=(output\s+every|output\s+when|every\ze\s+\d|stop\s+when)>/
 syntax match escarpMethod /\v\c%(<method\s+)@<=(auto|spacetime|collocation|lines|local_refinement|mfe|moving_grid)>/

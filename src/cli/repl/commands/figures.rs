@@ -80,7 +80,7 @@ fn figure<'a>(session: &Session, arguments: &'a str) -> (Option<Figure>, &'a str
 fn charts(session: &Session, arguments: &str) -> Result<[Chart; 2], Error> {
     let ((figure, arguments), document) = (figure(session, arguments), &session.document);
     let clauses = Clauses::split(arguments, &with_look(&["at", "in"], document));
-    let run = session.last_run()?;
+    let run = session.last_run()?.with_derivatives(clauses.head, document)?;
     let pairs = sides(clauses.head).filter(|_| figure.is_none()).map(|_| {
         Plots::read(&split(clauses.head, ','), &run.solution.system, &|text| {
             Solved::read(text, &run, document)

@@ -65,7 +65,8 @@ fn show(session: &mut Session, entry: &str) -> Outcome {
 }
 
 fn table(session: &mut Session, arguments: &str) -> Outcome {
-    let (run, clauses) = (session.last_run()?, Clauses::split(arguments, &["at", "points", "grid"]));
+    let clauses = Clauses::split(arguments, &["at", "points", "grid"]);
+    let run = session.last_run()?.with_derivatives(clauses.head, &session.document)?;
     let request = Request::read(clauses.head, &clauses, &run, &session.document)?;
     let mut view = request.view();
     if request.has_own_times() && view.columns.len() > 1 {

@@ -62,6 +62,7 @@ pub const COMMANDS: &[Command] = &[
     studies::CONVERGE,
     studies::SWEEP,
     studies::FIT,
+    studies::SENSITIVITY,
     studies::VERIFY,
     studies::STABILITY,
     studies::BRANCH,

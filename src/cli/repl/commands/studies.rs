@@ -46,6 +46,16 @@ As in `fit measured.csv D k=0:10`. The problem keeps its values. `fit --help` li
     action: |session, text| study(session, "fit", text, |k| if k == 0 { "--data" } else { "--vary" }),
 };
 
+pub const SENSITIVITY: Command = Command {
+    name: "sensitivity",
+    usage: "[NAME]... [OPTION]...",
+    help: "Rank the params by their effect on each scalar result
+As in `sensitivity`, or `sensitivity D k --times 1,2`. `sensitivity --help` lists the options.
+",
+    operand: Operand::Path,
+    action: |session, text| study(session, "sensitivity", text, |_| "--vary"),
+};
+
 pub const VERIFY: Command = Command {
     name: "verify",
     usage: "[OPTION]...",

@@ -5,9 +5,10 @@ mod resume;
 
 use std::io;
 use std::ops::Range;
+use std::path::PathBuf;
 use std::time::Instant;
 
-use clap::Args;
+use clap::{Args, ValueHint};
 
 use super::results::Outlets;
 use super::{Context, Delivery, OneMethod, Perform};
@@ -32,8 +33,11 @@ const INTERRUPTED: &str =
 #[derive(Debug, Args)]
 pub struct Sweep {
     /// A param and its values: eps=1e-2,1e-3, a=0:0.1:1, 'k=logspace(-5, -1, 9)', 'b=linspace(0, 1, 11)'; repeatable
-    #[arg(long, required = true, value_name = "NAME=LIST")]
+    #[arg(long, required_unless_present = "samples", value_name = "NAME=LIST")]
     vary: Vec<String>,
+    /// A CSV file with a column for each of some params, and a combination in each row
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
+    samples: Option<PathBuf>,
     /// Keep the rows that the --out CSV file already holds, and add the rest
     #[arg(long)]
     resume: bool,
@@ -105,7 +109,7 @@ impl Perform for Sweep {
         let start = Instant::now();
         let sweep = self.plan(&context)?;
         let (layout, part) = (SweepTable::new(&sweep), self.part(sweep.count()));
-        let mut outlets = context.outlets()?;
+        let mut outlets = context.outlets_beside(self.samples.as_slice())?;
         let kept = keeps_rows(&outlets, part.len() * sweep.rows_per_solve())?.then(Vec::new);
         let mut journal = Journal::open(&layout.header, &mut outlets)?;
         let mut tally = Tally { kept, wanted: part.len(), ..Tally::default() };
@@ -144,7 +148,14 @@ impl Sweep {
             Ok((name.trim().to_owned(), Numbers { draft: context.draft, changes: &changes }.list(list)?))
         };
         let axes = self.vary.iter().map(|text| argument("--vary", text, axis)).collect::<Result<_, _>>()?;
-        let sweep = sweep::Sweep::new(context.draft, changes, axes)?;
+        let read = |path: &PathBuf| {
+            let name = path.display().to_string();
+            let bytes =
+                context.read(path).map_err(|why| Diagnostic::new(format!("cannot read `{name}`: {why}")))?;
+            sweep::read_samples(&name, &bytes, &context.draft.sized(&changes))
+        };
+        let samples = self.samples.as_ref().map(read).transpose()?.unwrap_or_default();
+        let sweep = sweep::Sweep::new(context.draft, changes, samples, axes)?;
         if sweep.results.is_empty() {
             messages::warning(
                 "the problem has no scalar report to tabulate; add one, such as `report peak = maximum(u)`",

@@ -95,6 +95,11 @@ impl Localiser<'_, '_> {
                 let help = "of the results over time, only `integral(e, t)` can; a `when` can keep a time or a value in a scalar";
                 self.cx.findings.fail(Diagnostic::at(self.span, message).with_help(help))
             }
+            Measure::Derivative { .. } | Measure::Jumps { .. } => {
+                let message =
+                    "a derivative by a param can be reported, but cannot stand in an equation or a condition";
+                self.cx.findings.fail(Diagnostic::at(self.span, message))
+            }
             Measure::Position(_) => {
                 let message = "`position` can be reported or stop a run, but cannot stand in an equation or a condition";
                 let help =

@@ -1,7 +1,7 @@
 //! An unknown that starts uniform has no scale to go by, but the terms beside it have their rounding.
 
-use super::scale::{ErrorScale, Range};
-use crate::discretization::{CoefficientBounds, Unknown, WeakForm};
+use super::scale::{ErrorScale, Horizon, Range};
+use crate::discretization::{CoefficientBounds, Role, Unknown, WeakForm};
 use crate::solvers::auto::state::RunState;
 
 /// What the sources do to one unknown.
@@ -31,6 +31,7 @@ impl Cancellation {
         state: &mut RunState,
     ) {
         note_waves(form, bounds, state);
+        note_derivatives(form.roles(), ranges, state.scales_mut());
         if bounds.sources().is_empty() || !state.scales().iter().any(ErrorScale::started_uniform) {
             return;
         }
@@ -65,6 +66,14 @@ impl Cancellation {
             let held = held + if unknown < form.fields() { resistance(unknown, run) } else { 0.0 };
             scale.note_inputs(if held > 0.0 { felt.max(fed / held) } else { felt });
         }
+    }
+}
+
+/// Gives each derivative by a param its least scale, for a step that ends with these ranges.
+pub fn note_derivatives(roles: &[Role], ranges: &[Range], scales: &mut [ErrorScale]) {
+    for (unknown, of) in roles.iter().enumerate().filter_map(|(k, role)| Some((k, role.derivative_of?))) {
+        let scale = scales[of].during(ranges[of], Horizon::NONE);
+        scales[unknown].note_derivative_of(scale);
     }
 }
 

@@ -1,5 +1,6 @@
 //! What `tol` allows on each element, and the weighted norms that follow from it.
 
+use super::cancellation::note_derivatives;
 use super::clearance::Clearance;
 use super::far::Far;
 use super::scale::{ErrorScale, Horizon, Range};
@@ -140,6 +141,7 @@ impl<'a> ErrorNorm<'a> {
             scale => scale,
         };
         *state.scales_mut() = self.ranges.iter().enumerate().map(scale).collect();
+        note_derivatives(self.roles, &self.ranges, state.scales_mut());
         // The place of an end is known no better than the domain's length.
         let (model, length) =
             (self.system.model(), state.moving_ends(self.system).map_or(0.0, MovingEnds::length));

@@ -22,6 +22,8 @@ const TRUST_IN_ATTEMPTS: f64 = 0.3;
 const OVERESTIMATE: [f64; 2] = [3.0, 100.0];
 /// A spread of this many times the least scale is clearly not rounding.
 const CLEAR: f64 = 2.0;
+/// A derivative by the logarithm of a param has at least this fraction of its unknown's scale.
+const LEAST_DERIVATIVE: f64 = 0.3;
 /// Below this, in any real units, there is nothing to resolve.
 const NOTHING: f64 = 1e-50;
 
@@ -79,6 +81,8 @@ pub struct ErrorScale {
     inputs: f64,
     /// The same, of the fields that share a wave with it, or of the domain whose end it moves.
     partners: f64,
+    /// The least scale of a derivative by a param.
+    least: f64,
     /// Whether it stood clear of that blur after the last step.
     is_clear: bool,
     /// Its magnitude now, and whether the scale follows that down without limit.
@@ -105,6 +109,7 @@ impl ErrorScale {
             roundoff_floor,
             inputs: 0.0,
             partners: 0.0,
+            least: NOTHING,
             is_clear: false,
             magnitude: range.magnitude(),
             follows_decay: false,
@@ -146,7 +151,7 @@ impl ErrorScale {
     }
 
     fn floor(&self, range: Range) -> f64 {
-        (self.roundoff_floor * range.magnitude().max(self.inputs).max(self.partners)).max(NOTHING)
+        (self.roundoff_floor * range.magnitude().max(self.inputs).max(self.partners)).max(self.least)
     }
 
     /// They come from an iterate, and a wild one must not excuse its own errors. So within one step they
@@ -158,6 +163,11 @@ impl ErrorScale {
 
     pub fn note_partners(&mut self, partners: f64) {
         self.partners = partners;
+    }
+
+    /// A derivative may be nothing but the errors of its unknown, whose scale is given.
+    pub fn note_derivative_of(&mut self, scale: f64) {
+        self.least = (LEAST_DERIVATIVE * scale).max(NOTHING);
     }
 
     pub fn current(&self) -> f64 {

@@ -120,8 +120,11 @@ impl Equations {
                 if relative < 0.5 * best.0 {
                     best = (relative, iterations);
                 }
-                let shrinks = mean_size(&next, newton, norm)
-                    < (1.0 - 0.25 * damping) * mean_size(&update, newton, norm);
+                // Derivatives by params follow the unknowns, and must not hold them back.
+                let shrinks = [true, false].into_iter().any(|with_derivatives| {
+                    let size = |vector| mean_size(vector, newton, norm, with_derivatives);
+                    size(&next) < (1.0 - 0.25 * damping) * size(&update)
+                });
                 // Beside a cusp the step falls short and the next repeats it, which damping cannot mend.
                 let advances = shrinks || damping == 1.0 && is_repeat(&mut next, &update, norm);
                 if advances && (!poles || control.check_domain(state, stages, true).is_ok()) {
@@ -187,15 +190,16 @@ fn relative_size(update: &DofVector, newton: &NewtonSystem, norm: &ErrorNorm) ->
 
 /// The Euclidean norm by the same weights. A step that moves a sharp front is poor at the front however much it gains
 /// elsewhere, so the greatest error is no measure of progress.
-fn mean_size(vector: &DofVector, newton: &NewtonSystem, norm: &ErrorNorm) -> f64 {
+fn mean_size(vector: &DofVector, newton: &NewtonSystem, norm: &ErrorNorm, with_derivatives: bool) -> f64 {
     let (shape, roles, mut sum) = (vector.shape(), newton.form().roles(), 0.0);
-    for (index, weights) in norm.weights().iter().enumerate() {
+    let counts = |unknown: usize| with_derivatives || roles[unknown].derivative_of.is_none();
+    for (index, weights) in norm.weights().iter().enumerate().filter(|own| counts(own.0 % shape.fields)) {
         let (block, field) = (index / shape.fields, index % shape.fields);
         for mode in vector.on(block, field) {
             sum += (0..shape.filled(block)).map(|lane| (mode.0[lane] * weights.0[lane]).powi(2)).sum::<f64>();
         }
     }
-    let scalars =
-        (shape.fields..roles.len()).filter(|&unknown| roles[unknown].evolves || !roles[unknown].added);
+    let scalars = (shape.fields..roles.len())
+        .filter(|&unknown| counts(unknown) && (roles[unknown].evolves || !roles[unknown].added));
     scalars.fold(sum, |sum, unknown| sum + (vector.largest(unknown) / norm.allowed(unknown)).powi(2)).sqrt()
 }

@@ -34,7 +34,9 @@ struct Approach {
 }
 
 pub struct Steady<'a> {
+    /// Derivatives by params are left out of the search, and found from its answer.
     system: &'a System,
+    extended: Option<&'a System>,
     settings: Settings,
     /// The one under way is last.
     approaches: Vec<Approach>,
@@ -51,6 +53,7 @@ pub struct Steady<'a> {
 
 impl<'a> Steady<'a> {
     pub fn start(system: &'a System, settings: Settings) -> Result<Box<Self>, Failure> {
+        let (system, extended) = (system.plain(), system.has_derivatives().then_some(system));
         // A guess says which solution is meant. Without one, the stable solution is the one to find.
         let is_trusted = system.model().fields.iter().any(|field| field.initial.is_some())
             || system.weak_form().is_linear();
@@ -74,6 +77,7 @@ impl<'a> Steady<'a> {
         let (continuation, spent) = ((!is_trusted).then(|| PseudoTransient::new(&newton)), Stats::default());
         Ok(Box::new(Self {
             system,
+            extended,
             settings,
             approaches,
             singular,
@@ -181,6 +185,9 @@ impl Stepper for Steady<'_> {
         match self.advance(approach) {
             Ok(answer) => self.answer = answer,
             Err(failure) => self.give_up(approach, failure)?,
+        }
+        if let Some((answer, extended)) = self.answer.as_mut().zip(self.extended) {
+            *answer = self.newton.differentiate(extended, &self.settings)?;
         }
         Ok(f64::from(self.answer.is_some()))
     }

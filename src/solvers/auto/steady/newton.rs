@@ -3,7 +3,7 @@
 use super::error_estimate::{FAR_OFF, Finding, estimate_error};
 use super::guess;
 use super::widening::Widening;
-use crate::discretization::{DofVector, Stages};
+use crate::discretization::{DofVector, Space, Stages};
 use crate::numerics::radau::Radau;
 use crate::solution::{Snapshot, Stats};
 use crate::solvers::Failure;
@@ -213,6 +213,28 @@ impl<'a> Newton<'a> {
             }
         }
         answer.ok_or(StepFailure::Diverged)
+    }
+
+    /// Goes on from its solution to that of the same system with derivatives by params, whose equations are linear.
+    pub fn differentiate(&self, extended: &System, settings: &Settings) -> Result<Answer, Failure> {
+        let (mut newton, known) = (Newton::new(extended, settings, &[])?, self.state.solution());
+        let (old, new) = (self.linear.form(), extended.weak_form());
+        let space = Space::new(new, self.state.mesh().clone(), settings.degree);
+        let mut solution = DofVector::zeros(space.shape());
+        for block in 0..known.shape().blocks() {
+            (0..old.fields())
+                .for_each(|field| solution.on_mut(block, field).copy_from_slice(known.on(block, field)));
+        }
+        solution.boundary_mut()[..old.globals()].copy_from_slice(&known.boundary()[..old.globals()]);
+        for (to, side, field) in new.end_slopes() {
+            let from = old.end_slopes().find(|own| (own.1, own.2) == (side, field));
+            solution.boundary_mut()[to] = from.map_or(0.0, |from| known.boundary()[from.0]);
+        }
+        newton.state.replace(space, solution, None);
+        newton.control.norm_mut().reset_scales(&mut newton.state);
+        let cause = "the steady state was found, but not its derivatives by the params";
+        let failure = |_| Failure::new(0.0, None, cause, "it may be at a fold, or one of a family");
+        newton.solve(None, false).and_then(|()| newton.conclude(false, false)).map_err(failure)
     }
 
     pub fn snapshot(&self) -> Snapshot {

@@ -35,16 +35,13 @@ impl Transient<'_> {
                 cause: format!("in the steady state that it is to start from, {}", failure.cause),
                 ..failure
             })?;
-            let scalar = |var: &Var| {
-                if let &Var::Global { index, .. } = var {
-                    Some((index.into(), snapshot.globals[usize::from(index)]))
-                } else {
-                    None
-                }
-            };
-            let values =
-                fields_of(system, &snapshot, |field| unknowns.contains(&Var::value(field)).then_some(field));
-            self.assign(&NewValues { scalars: unknowns.iter().filter_map(scalar).collect(), ..values })?;
+            let source = |unknown| system.model().counterpart(unknown, steady.model(), unknowns);
+            let scalar = |index| Some((index, snapshot.globals[source(Var::global(index))?]));
+            let scalars = (0..system.model().globals.len()).filter_map(scalar).collect();
+            self.assign(&NewValues {
+                scalars,
+                ..fields_of(system, &snapshot, |field| source(Var::value(field)))
+            })?;
         }
         self.reset_scales();
         self.reinitialize().map_err(|failure| self.explain(failure))?;

@@ -59,6 +59,8 @@ pub fn suspect(system: &System, graph: &Graph, suspects: &mut Suspects) {
                 | Measure::Minimum(of)
                 | Measure::Position(of)
                 | Measure::Argmax(of)
+                | Measure::Derivative { of, .. }
+                | Measure::Jumps { of, .. }
                 | Measure::OverTime { of, .. } => (of, Place::Everywhere),
             };
             waiting.push((of, place, span));

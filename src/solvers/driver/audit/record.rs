@@ -28,7 +28,7 @@ pub struct Record<'a> {
 
 impl<'a> Record<'a> {
     pub fn new(solution: &'a Solution, samples: &'a [Snapshot], precision: f64, error: f64) -> Self {
-        let (system, outputs) = (&solution.system, &solution.snapshots);
+        let (system, outputs) = (solution.system.plain(), &solution.snapshots);
         let spaced = outputs.iter().rev().step_by(outputs.len().div_ceil(MOST_OUTPUTS).max(1));
         let mut snapshots: Vec<&Snapshot> = spaced.chain(samples).map(Snapshot::as_solved).collect();
         snapshots.sort_by(|a, b| a.time.total_cmp(&b.time));

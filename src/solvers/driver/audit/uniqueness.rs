@@ -22,7 +22,7 @@ impl Suspect for Steady {
         let is_open = |&(field, &error): &(usize, &f64)| {
             !model.fields[field].is_added() && 2.0 * error > record.size(snapshot, Var::value(field))
         };
-        let (field, _) = snapshot.estimates.iter().enumerate().find(is_open)?;
+        let (field, _) = snapshot.estimates.iter().take(model.fields.len()).enumerate().find(is_open)?;
         let span = model.equations[field].span;
         let name = &model.fields[field].name;
         let message = format!("this equation and its conditions may leave a constant in `{name}` free");

@@ -1,0 +1,106 @@
+//! Derivatives by params, and the studies that use them.
+
+mod generated;
+mod studies;
+
+use std::f64::consts::PI;
+
+use escarp::{Problem, Status};
+
+use crate::studies::{HEAT, Noise};
+use crate::support::{Folder, Outcome, assert_near, last, last_scalar, solve};
+
+#[test]
+fn a_field_has_its_derivative_at_a_fixed_place_and_a_place_follows_its_param() {
+    let solution = solve(
+        "param L = 2; x in [0, L]; t in [0, 1]; u_t = u_xx; u(x, 0) = cos(pi*x/L); u_x(0, t) = u_x(L, t) = 0
+         report fixed = derivative(u, L); report following = derivative(u(L/3, t), L)
+         report slope = derivative(u, L)_x; report most = maximum(derivative(u, L))",
+    );
+    let (decay, growth) = ((-PI * PI / 4.0).exp(), PI * PI / 4.0);
+    let exact = |x: f64| decay * (growth * (PI * x / 2.0).cos() + PI * x / 4.0 * (PI * x / 2.0).sin());
+    assert_near(last(&solution, "fixed", 0.7), exact(0.7), 1e-5);
+    assert_near(last(&solution, "slope", 0.7), (exact(0.7001) - exact(0.6999)) / 2e-4, 1e-4);
+    assert_near(last_scalar(&solution, "following"), 0.5 * decay * growth, 1e-5);
+    assert_near(last_scalar(&solution, "most"), exact(0.0), 1e-5);
+}
+
+#[test]
+fn a_param_that_was_set_follows_no_other() {
+    let mut problem = Problem::parse(
+        "param a = 2; param b = a^2; x in [0, 1]; u_xx = 0; u(0) = a; u(1) = b; report d = derivative(u(0.5), a)",
+    )
+    .unwrap();
+    assert_near(last_scalar(&problem.solve().unwrap(), "d"), 2.5, 1e-9);
+    problem.set("b", 4.0).unwrap();
+    assert_near(last_scalar(&problem.solve().unwrap(), "d"), 0.5, 1e-9);
+}
+
+#[test]
+fn a_front_that_starts_from_nothing_has_neumanns_derivative() {
+    const ERF_OF_HALF: f64 = 0.520_499_877_813_046_5;
+    // With this Stefan number, s = sqrt(t).
+    let number = PI.sqrt() * 0.5 * 0.25_f64.exp() * ERF_OF_HALF;
+    let solution = solve(&format!(
+        "param St = {number}; x in [0, s]; t in [0, 1]; output t = 1
+         u_t = u_xx; u(x, 0) = 0; u(0, t) = 1; u(s, t) = 0; s_t = -St*u_x(s, t); s(0) = 0
+         report d = derivative(s, St)"
+    ));
+    assert_near(last_scalar(&solution, "d"), 2.0 / (3.0 * number + 1.0), 5e-5);
+}
+
+#[test]
+fn a_result_has_none_as_a_switch_moves_through_its_time() {
+    let solution = solve(
+        "param off = 0.5; x in [0, 1]; t in [0, 1]; output t = 0.25, 0.5, 1
+         u_t = u_xx + if(t < off, 3, 0); u(x, 0) = 0; u_x(0, t) = u_x(1, t) = 0; report d = derivative(integral(u), off)",
+    );
+    let series = solution.series("d").unwrap();
+    assert!(series[0] == 0.0 && series[1].is_nan(), "{series:?}");
+    assert_near(series[2], 3.0, 1e-6);
+}
+
+#[test]
+fn what_has_no_derivative_is_refused_by_name() {
+    let rod = "x in [0, 1]; t in [0, 1]; u(x, 0) = x; u_x(0, t) = u_x(1, t) = 0; param k = 1; report d = derivative(u, k)";
+    for (rest, words) in [
+        ("u_t = u_xx + if(u > 0.5, k, 0)", "a jump that an unknown throws"),
+        ("u_t = u_xx + if(x < k*t, 1, 0)", "a jump that travels"),
+        ("u_t = u_xx + if(k == 1, 1, 0)", "throws a switch"),
+        ("u_t = u_xx + if(x < k/2, 1, 0) + if(x < 0.5, u, 0)", "two jumps meet at x = 0.5"),
+        ("u_t = u_xx + step(t + 1 - k)", "at an end of the range of `t`"),
+        ("u_t = u_xx + sum(j for j in 1:k)", "the size of a family"),
+        ("u_t = u_xx - k*maximum(u)", "an extreme in an equation"),
+        ("min(u_t - k*u_xx, u - x) = 0", "an obstacle"),
+        ("u_t = u_xx + k*delta(x - 0.5)", "a problem that holds this"),
+        ("u_t = i*k*u_xx", "a problem that holds this"),
+        ("u_t = k*u_xx; method lines", "the method `lines`"),
+        ("u_t = k*u_xx; report e = derivative(d, k)", "a second derivative"),
+        ("u_t = k*u_xx; report e = derivative(u, 2*k)", "this is none"),
+        ("u_t = k*u_xx; stop when maximum(d) > 1", "cannot stand in a test"),
+        ("u_t = u_xx + derivative(u, k)", "cannot stand in an equation"),
+    ] {
+        let error = Problem::parse(&format!("{rod}; {rest}")).expect_err(rest).to_string();
+        assert!(error.contains(words), "{rest}: {error}");
+    }
+}
+
+#[test]
+fn events_that_a_param_moves_apart_end_the_run() {
+    let problem = Problem::parse(
+        "param a = 0.5; x in [0, 1]; t in [0, 1]; u_t = u_xx; u(x, 0) = 1; u_x(0, t) = u_x(1, t) = 0
+         when t = a: u = 2*u; when t = 0.5: u = u + 1; report d = derivative(u, a)",
+    );
+    let solution = problem.unwrap().solve().unwrap();
+    assert_eq!(solution.status(), Status::Failed);
+    assert!(solution.message().unwrap().contains("no derivative by `a`"));
+}
+
+#[test]
+fn the_repl_takes_a_derivative_that_the_run_did_not() {
+    let folder = Folder::with_problem(HEAT);
+    folder.write("script", "run\nderivative(u(pi/2, 0.5), D)\n");
+    let script = std::fs::File::open(folder.path("script")).unwrap();
+    let outcome = Outcome::from(folder.command("repl problem.pde").stdin(script).output().unwrap()).exits(0);
+    assert_near(outcome.stdout.lines().last().unwrap().parse().unwrap(), -0.5 * (-0.5_f64).exp(), 1e-5);
+}
