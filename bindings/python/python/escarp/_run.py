@@ -85,7 +85,8 @@ class Run:
         `x`, `t` and the shape are as in calling the run.
         """
         if param not in self._derivatives:
-            raise _native.Mistake(f"the run has no derivatives by `{param}`; solve with `derivatives=[{param!r}]`")
+            remedy = f"solve with `derivatives=[{param!r}]`"
+            raise _native.Mistake(f"the run has no derivatives by `{param}`; {remedy}")
         return self(f"derivative({name}, {param})", x, t)
 
     def to_pandas(self, x: ArrayLike | None = None) -> Any:
