@@ -25,9 +25,6 @@ const REACH: f64 = 8.0;
 const VANISHED: f64 = 1e-3;
 /// Diffusion that leaves a front this fraction of the domain is too weak to smooth anything.
 const UNDAMPED: f64 = 1e-6;
-/// The greatest flux may pass far from a dry edge. If the edge were so fast as to have crossed the domain this many
-/// times since the last start, it does.
-const MOST_CROSSINGS: f64 = 10.0;
 /// Any sudden change in a viscosity or a width disturbs the solution, so it is by at least this factor.
 const HYSTERESIS: f64 = 2.0;
 /// A cusp is rounded off over this fraction of the error allowed.
@@ -47,8 +44,6 @@ pub struct Stabilizer {
     shock_width: f64,
     extent: f64,
     has_been_dry: bool,
-    /// The time since the last start.
-    elapsed: f64,
     /// One over the time span, or zero.
     pace: f64,
     /// As of the last Jacobian.
@@ -84,7 +79,6 @@ impl Stabilizer {
                 .max(1e-12 * mesh.extent()),
             extent: mesh.extent(),
             has_been_dry: false,
-            elapsed: 0.0,
             pace: 0.0,
             bounds: vec![FieldBounds::EMPTY; fields],
             sharpens: vec![false; fields],
@@ -201,7 +195,7 @@ impl Stabilizer {
     }
 
     pub fn set_jumps(&mut self, jumps: Vec<bool>) {
-        (self.jumps, self.elapsed) = (jumps, 0.0);
+        self.jumps = jumps;
     }
 
     /// Has the next adjustments spread those jumps to a shock's width, within a step of this length.
@@ -254,7 +248,6 @@ impl Stabilizer {
                 if threshold == Threshold::Vacuum { most } else { (least * self.looseness).min(most) };
             self.has_been_dry = true;
         }
-        self.elapsed += lag;
         self.find_greatest(form, scales);
         if self.age > 0.0 {
             self.least_widths.iter_mut().for_each(|width| *width *= self.age / (self.age + lag));
@@ -303,9 +296,7 @@ impl Stabilizer {
     fn find_greatest(&mut self, form: &WeakForm, scales: &[f64]) {
         let own = |field: usize| {
             let bounds = &self.bounds[field];
-            let fastest = MOST_CROSSINGS * self.extent / self.elapsed;
-            bounds.unchecked_flow * self.shock_width
-                + at_dry_edge(bounds, self.shock_width, scales[field], fastest)
+            bounds.unchecked_flow * self.shock_width + at_dry_edge(bounds, self.shock_width, scales[field])
         };
         let greatest = |field: usize| {
             let (bounds, shared) = (&self.bounds[field], self.shared(form, field, own));
@@ -352,9 +343,8 @@ fn is_nearly_dry(bounds: &FieldBounds) -> bool {
     bounds.least_diffusivity < VANISHED * bounds.diffusivity
 }
 
-/// The viscosity that gives this width to the edge of a dry region, whose speed is at most `fastest`. A field
-/// that is still uniform has no scale to divide by, hence the last bound.
-fn at_dry_edge(bounds: &FieldBounds, width: f64, scale: f64, fastest: f64) -> f64 {
-    let flow = (bounds.diffusive_flux / scale).min(bounds.capacity * fastest);
-    if is_nearly_dry(bounds) { (flow * width).min(bounds.diffusivity) } else { 0.0 }
+/// The viscosity that gives this width to the edge of a dry region. A field that is still uniform has no scale to
+/// divide by, hence the bound.
+fn at_dry_edge(bounds: &FieldBounds, width: f64, scale: f64) -> f64 {
+    if is_nearly_dry(bounds) { (bounds.diffusive_flux / scale * width).min(bounds.diffusivity) } else { 0.0 }
 }

@@ -45,6 +45,8 @@ pub struct Transient<'a> {
     /// The next output time, and whether the last step ended on one.
     output: f64,
     at_output: bool,
+    /// The longest step up to that output time.
+    longest_in_interval: f64,
     /// Where fields hold deltas, until the next step is committed.
     spikes: Vec<Spike>,
     steps: usize,
@@ -82,6 +84,7 @@ impl<'a> Transient<'a> {
             scales_before: Vec::new(),
             output: 0.0,
             at_output: true,
+            longest_in_interval: f64::INFINITY,
             spikes: Vec::new(),
             steps: 0,
             rejected: 0,
@@ -228,7 +231,9 @@ impl<'a> Transient<'a> {
         state.controller_mut().prepare(tightening, self.settings.stages + 1, shortest);
         loop {
             self.budget.spend(&self.state)?;
-            let longest = longest_step(self.state.mesh()).min(self.settings.max_dt / OVERREACH);
+            let longest = longest_step(self.state.mesh())
+                .min(self.settings.max_dt / OVERREACH)
+                .min(self.longest_in_interval.max(shortest));
             let length = self
                 .state
                 .controller()
@@ -348,6 +353,10 @@ impl Stepper for Transient<'_> {
         if self.at_output {
             self.early_end.iter_mut().for_each(|early_end| early_end.open(&self.state));
             self.scale_check.open(&mut self.state);
+            // Where the output times set the steps, every pass would make the same error.
+            if let parts @ 2.. = self.settings.variant.number {
+                self.longest_in_interval = (goal.output - self.state.time()) / parts as f64;
+            }
         }
         let end = self.take_step(goal.limit.min(self.output)).map_err(|failure| self.explain(failure))?;
         let ratio = self.global_error().ratio();

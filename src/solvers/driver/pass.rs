@@ -49,7 +49,7 @@ impl Pass {
         self.magnification
     }
 
-    /// Its tries, times its most elements, times the square of its fields. One takes about 2 µs.
+    /// Its Newton iterations, times its most elements, times the square of its fields. One takes about 2 µs.
     pub fn work(&self) -> usize {
         self.work
     }
@@ -70,7 +70,9 @@ impl Attempt for Pass {
 }
 
 fn work(system: &System, stats: &Stats) -> usize {
-    (stats.steps + stats.rejected) * stats.max_elements * system.model().fields.len().pow(2)
+    let iterations =
+        stats.more.iter().find(|(key, _)| *key == "newton_iterations").map_or(0, |count| count.1);
+    iterations * stats.max_elements * system.model().fields.len().pow(2)
 }
 
 impl<'a, 'w> Runner<'a, 'w> {

@@ -158,7 +158,9 @@ fn the_error_of_a_small_fast_wave_is_known() {
 fn a_large_flux_elsewhere_does_not_smear_a_nearly_dry_region() {
     let text = "x in [0, 1]; t in [0, 1]; let w = sin(3*t + 3*x)
          u_t = (exp(20*u)*u_x)_x + w_t - (exp(20*w)*w_x)_x; u(x, 0) = w; u(0, t) = w; u(1, t) = w; exact u = w";
-    assert!(worst_error(&solve_to(text, 1e-2), "u") < 4e-2);
+    assert!(worst_error(&solve_to(text, 1e-4), "u") < 4e-3);
+    let loose = solve_to(text, 1e-2);
+    assert!(worst_error(&loose, "u") < 4e-2 || !loose.warnings().is_empty());
 }
 
 #[test]

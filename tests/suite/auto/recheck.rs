@@ -206,3 +206,36 @@ fn a_scalar_that_gathers_a_tail_raises_no_alarm() {
     );
     assert_near(last_scalar(&solution, "M"), 1.0, 3e-5);
 }
+
+#[test]
+fn passes_do_not_share_the_steps_that_the_output_times_set() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 3]; p_t = p_xx; p(x, 0) = sin(pi*x); p(0, t) = p(1, t) = 0
+         report decay = log(integral(p)*pi/2); output t = 2.5, 3",
+    );
+    let (error, estimate) =
+        (last_scalar(&solution, "decay") + 3.0 * PI * PI, solution.estimate("decay").unwrap()[1]);
+    assert!(error.abs() < 3e-3 || !solution.warnings().is_empty(), "{error:e}, estimated as {estimate:e}");
+}
+
+#[test]
+fn the_time_spent_near_a_peak() {
+    let solution = solve(
+        "x in [0, 80]; t in [0, 20]; c_t = c_xx; c(x, 0) = exp(-x^2); c_x(0, t) = c_x(80, t) = 0
+         hours_t = if(c(3, t) > 0.142817687, 1, 0); hours(0) = 0; output t = 20",
+    );
+    // Between the roots of exp(-9/(1 + 4t))/sqrt(1 + 4t) = 0.142817687.
+    assert_near(last_scalar(&solution, "hours"), 0.5701755, 2e-5);
+}
+
+#[test]
+fn a_slight_imbalance_in_a_closed_domain_is_told() {
+    let aquifer = |pumped: f64| {
+        solve(&format!(
+            "x in [0, 1000]; -(50*h_x)_x = 1e-3 - {pumped}*exp(-((x - 400)/2)^2)/(2*sqrt(pi))
+             h_x(0) = h_x(1000) = 0; integral(h) = 0"
+        ))
+    };
+    assert!(aquifer(1.001).warnings()[0].contains("do not balance"));
+    assert_eq!(aquifer(1.0).warnings(), [""; 0]);
+}

@@ -10,7 +10,11 @@ use crate::solution::Snapshot;
 use crate::symbolic::{Graph, Tape, Var};
 use crate::system::System;
 
+/// An imbalance moves the solution in proportion, so it counts from this many times the tolerance.
+const NOTICEABLE: f64 = 10.0;
+
 struct Balance {
+    tol: f64,
     multiplier: Var,
     /// The flux and the source.
     terms: Tape,
@@ -19,12 +23,13 @@ struct Balance {
     span: Span,
 }
 
-pub fn suspect(system: &System, graph: &Graph, suspects: &mut Suspects) {
+pub fn suspect(system: &System, graph: &Graph, tol: f64, suspects: &mut Suspects) {
     for (index, global) in system.model().globals.iter().enumerate() {
         let Origin::Multiplier(equation) = global.origin else { continue };
         let Equation { flux, source, span, .. } = system.model().equations[equation];
         let held = partials(graph, &[flux, source]).into_iter().filter(|partial| partial.dt == 0);
         suspects.push(Box::new(Balance {
+            tol,
             multiplier: Var::global(index),
             terms: Tape::new(graph, &[flux, source]),
             held: held.map(|partial| (partial.var(), partial.dx)).collect(),
@@ -60,7 +65,7 @@ impl Suspect for Balance {
         let snapshot = record.solved().find(|snapshot| {
             let all = SAMPLES.map(|fraction| self.sizes(record, snapshot, fraction));
             let [added, others] = [0, 1].map(|k| all[1..all.len() - 1].iter().map(|own| own[k]).sum::<f64>());
-            added > record.precision() * others
+            added > record.precision().min(NOTICEABLE * self.tol) * others
         })?;
         let message = format!(
             "this equation has no solution{}, as its sources and the fluxes at its ends do not balance; the results \

@@ -61,7 +61,7 @@ impl Audit {
         // The other methods are checked against `auto`, and take few of the problems that these concern.
         if let (Class::General, Some(tol)) = (options.method.class, options.tol()) {
             precision = (CLEARLY * tol).min(tol.sqrt()).max(LEAST_MISMATCH);
-            balance::suspect(system, graph, &mut suspects);
+            balance::suspect(system, graph, tol, &mut suspects);
             conditions::suspect(system, graph, &mut suspects);
             initial_data::suspect(system, graph, &mut suspects);
             jumps::suspect(system, graph, &mut suspects);

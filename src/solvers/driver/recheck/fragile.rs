@@ -2,8 +2,9 @@
 //!
 //! The errors of such parts do not fall steadily with the tolerance, so two passes may agree by chance.
 
-use crate::model::Effect;
+use crate::model::{Effect, Model};
 use crate::solution::{Column, Formula, Snapshot, Solution, Status};
+use crate::symbolic::{Binary, Expr, Holds, Node};
 
 /// The most output times that are looked at.
 const MOST_TIMES: usize = 4;
@@ -14,6 +15,19 @@ pub fn is_any(solution: &Solution, fraction: f64) -> bool {
     let is_a_number = |column: &&Column| column.unknown.is_none() && !column.is_field;
     solution.columns().iter().filter(is_a_number).any(|report| is_report(solution, report, fraction))
         || solution.status() == Status::Stopped && is_event(solution, fraction)
+        || has_a_timer(solution.system.model())
+}
+
+/// Whether a switch on an unknown sets a scalar's rate. It may be grazed, and no output time would show that.
+fn has_a_timer(model: &Model) -> bool {
+    let graph = &model.graph;
+    let is_switch = |&part: &Expr| {
+        matches!(graph.node(part), Node::Binary(Binary::Less | Binary::LessOrEqual, ..))
+            && graph.holds(part, Holds::UNKNOWN)
+    };
+    let mut rates =
+        model.relations.iter().map(|relation| relation.residual).filter(|&own| graph.holds(own, Holds::RATE));
+    rates.any(|own| graph.subexpressions(&[own], Holds::SWITCH).iter().any(is_switch))
 }
 
 fn is_report(solution: &Solution, report: &Column, fraction: f64) -> bool {
