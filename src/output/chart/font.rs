@@ -8,6 +8,9 @@ use ttf_parser::{Face, GlyphId, OutlineBuilder, Tag};
 static FACE: LazyLock<Face> =
     LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the embedded font is valid"));
 
+/// The width of a digit, in ems.
+const DIGIT: f64 = 0.636;
+
 /// Within a text, this starts a subscript and ends it. Unicode sets it aside for a program's own use.
 pub const SUBSCRIPT: char = '\u{fdd0}';
 
@@ -34,6 +37,10 @@ pub fn width(text: &str) -> f64 {
 
 /// A letter that the font lacks is given a whole em.
 fn advance(letter: char) -> f64 {
+    // A browser sets text in a font of its own, so its visitors need not download this one.
+    if cfg!(target_arch = "wasm32") {
+        return DIGIT;
+    }
     let advance = FACE.glyph_index(letter).and_then(|glyph| FACE.glyph_hor_advance(glyph));
     advance.map_or(1.0, |advance| f64::from(advance) / f64::from(FACE.units_per_em()))
 }
