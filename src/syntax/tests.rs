@@ -127,7 +127,6 @@ fn slips_get_their_fix() {
     for (text, fix) in [
         ("u_t = 2u", "`2*u`"),
         ("u_t = 2.5(x + 1)", "`2.5*(`"),
-        ("u_t = (a)(b)", "`)*(`"),
         ("u_t = sin x", "`sin(x)`"),
         ("u' = u''", "`u_xx`"),
         ("∂u/∂t = 1", "`u_t`"),

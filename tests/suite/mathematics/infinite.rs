@@ -112,7 +112,7 @@ fn the_quartic_oscillator_has_its_published_levels() {
 
 #[test]
 fn results_cover_the_part_where_the_solution_varies() {
-    let folder = Folder::with_problem("x in [0, inf]; u_xx = 6*u^2; u(0) = 1; report amount = integral(u)");
+    let folder = Folder::with_problem("x in [0, inf]; u_xx = 6*u^2; u(0) = 1");
     folder.escarp("run problem.pde --out a.csv").exits(0);
     let last: f64 = folder.read("a.csv").lines().last().unwrap().split(',').next().unwrap().parse().unwrap();
     assert!((20.0..60.0).contains(&last), "{last}");

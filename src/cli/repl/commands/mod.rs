@@ -118,7 +118,7 @@ fn help(_: &mut Session, topic: &str) -> Outcome {
     let topic = topic.trim_start_matches(':');
     if topic.is_empty() {
         let line = |command: &Command| {
-            format!("  {:<10}{}\n", command.name, command.help.lines().next().unwrap_or_default())
+            format!("  {:<13}{}\n", command.name, command.help.lines().next().unwrap_or_default())
         };
         return Ok(say(&(OVERVIEW.to_owned() + &COMMANDS.iter().map(line).collect::<String>())));
     }
