@@ -79,9 +79,9 @@ def test_a_pickled_run_needs_no_file_and_keeps_every_digit():
     assert copy.summary == run.summary
     assert_array_equal(copy("u_x + f(t)", [0.1, 0.7]), run("u_x + f(t)", [0.1, 0.7]))
     assert_allclose(copy("u", 0, 12), 1.5, rtol=1e-4)
-    restore, (text, tables, solution) = run.__reduce__()
+    restore, (text, tables, solution, derivatives) = run.__reduce__()
     with pytest.raises(escarp.Mistake, match="damaged"):
-        restore(text, tables, solution[:-9] + solution[-8:])
+        restore(text, tables, solution[:-9] + solution[-8:], derivatives)
 
 
 def test_frames_and_datasets_hold_the_results(heat):

@@ -67,8 +67,9 @@ def test_a_slab_answers_a_wave_as_its_transfer_function_says():
 
 def test_derivatives_survive_pickling_and_agree_with_the_sensitivity(heat):
     run = pickle.loads(pickle.dumps(heat.solve({"D": 0.5}, times=[1], derivatives=["D"])))
-    assert_allclose(run.derivative("heat", "D"), -run["heat"], rtol=1e-4)
-    assert_allclose(run.derivative("u", "D", x=[1, 2], t=1), -run("u", [1, 2], 1), rtol=1e-4)
-    assert_allclose(heat.sensitivity("D", {"D": 0.5}, times=[1])["relative"], -0.5, rtol=1e-4)
+    # A follows D, so the derivative of the logarithm is 1/D - t.
+    assert_allclose(run.derivative("heat", "D"), run["heat"], rtol=1e-4)
+    assert_allclose(run.derivative("u", "D", x=[1, 2], t=1), run("u", [1, 2], 1), rtol=1e-4)
+    assert_allclose(heat.sensitivity("D", {"D": 0.5}, times=[1])["relative"], 0.5, rtol=1e-4)
     with pytest.raises(escarp.Mistake, match="no derivatives by `A`"):
         run.derivative("heat", "A")
