@@ -124,7 +124,7 @@ test("the heading has the status, the event that fired, the estimates and the te
     const [status, event, estimates] = await page.locator("#summary li").allTextContents();
     assertNear(Number(status.match(/^stopped at t = ([\d.]+)/)[1]), Math.LN2, 1e-4);
     assert.equal(event, "event: stop when heat < 1");
-    const shown = Number(estimates.match(/^estimated error: (\S+) in u, \S+ in b, \S+ in heat$/)[1]);
+    const shown = Number(estimates.match(/^estimated error: (\S+) in u, \S+ in b, \S+ in slope, \S+ in heat$/)[1]);
     assertNear(shown / Math.max(...JSON.parse(run(problem, ["--json"])).estimates.u), 1, 0.05);
     assert.match(await page.textContent("#notes"), /condition is ignored/);
   });
