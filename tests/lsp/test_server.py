@@ -42,7 +42,9 @@ class File:
         return await self.diagnostics()
 
     async def edit(self, edits: list[lsp.TextEdit]) -> list[lsp.Diagnostic]:
-        changes = [lsp.TextDocumentContentChangePartial(edit.range, edit.new_text) for edit in reversed(edits)]
+        changes = [
+            lsp.TextDocumentContentChangePartial(edit.range, edit.new_text) for edit in reversed(edits)
+        ]
         for change in changes:
             self.copy.apply_change(change)
         self.version += 1
@@ -63,7 +65,9 @@ class File:
         return lsp.Position(len(above), len(line.encode("utf-16-le")) // 2)
 
     async def hover(self, part: str, after: str = "") -> lsp.Hover:
-        return await self.client.text_document_hover_async(lsp.HoverParams(self.id, self.range(part, after).start))
+        return await self.client.text_document_hover_async(
+            lsp.HoverParams(self.id, self.range(part, after).start)
+        )
 
     async def rename(self, part: str, name: str) -> list[lsp.TextEdit]:
         params = lsp.RenameParams(self.id, self.range(part).start, name)
@@ -104,7 +108,9 @@ async def test_names_are_completed_in_a_statement_that_does_not_parse(file: File
     await file.open(HEAT + "report flux = (-𝜅*θ_")
     typed = file.range("θ_", "(-𝜅*")
     offer = await file.client.text_document_completion_async(lsp.CompletionParams(file.id, typed.end))
-    assert [(item.label, item.text_edit.range) for item in offer.items] == [(w, typed) for w in ["θ_x", "θ_xx", "θ_t"]]
+    assert [(item.label, item.text_edit.range) for item in offer.items] == [
+        (w, typed) for w in ["θ_x", "θ_xx", "θ_t"]
+    ]
 
 
 async def test_a_hover_gives_a_value_and_a_standard_form(file: File) -> None:
