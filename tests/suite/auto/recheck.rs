@@ -239,3 +239,12 @@ fn a_slight_imbalance_in_a_closed_domain_is_told() {
     assert!(aquifer(1.001).warnings()[0].contains("do not balance"));
     assert_eq!(aquifer(1.0).warnings(), [""; 0]);
 }
+
+#[test]
+fn a_source_that_a_scalar_switches_on_for_a_moment() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 2]; u_t = u_xx + if(0.429 < s < 0.4335045, 95.737, 0); s_t = -s; s(0) = 1
+         u(x, 0) = cos(pi*x); u_x(0, t) = u_x(1, t) = 0; output t = 2; method auto(tol = 1e-4)",
+    );
+    assert_near(last(&solution, "u", 0.5), 95.737 * (0.4335045_f64 / 0.429).ln(), 3e-4);
+}

@@ -18,16 +18,19 @@ pub fn is_any(solution: &Solution, fraction: f64) -> bool {
         || has_a_timer(solution.system.model())
 }
 
-/// Whether a switch on an unknown sets a scalar's rate. It may be grazed, and no output time would show that.
+/// Whether an unknown throws a switch for a whole field or for a scalar's rate, so that a result counts the time for
+/// which it is on. That may be brief, and no output time would show it.
 fn has_a_timer(model: &Model) -> bool {
     let graph = &model.graph;
     let is_switch = |&part: &Expr| {
         matches!(graph.node(part), Node::Binary(Binary::Less | Binary::LessOrEqual, ..))
             && graph.holds(part, Holds::UNKNOWN)
+            && !graph.holds(part, Holds::FIELD | Holds::X)
     };
-    let mut rates =
+    let of_scalars =
         model.relations.iter().map(|relation| relation.residual).filter(|&own| graph.holds(own, Holds::RATE));
-    rates.any(|own| graph.subexpressions(&[own], Holds::SWITCH).iter().any(is_switch))
+    let rates: Vec<Expr> = of_scalars.chain(model.equations.iter().map(|equation| equation.source)).collect();
+    model.time.is_some() && graph.subexpressions(&rates, Holds::SWITCH).iter().any(is_switch)
 }
 
 fn is_report(solution: &Solution, report: &Column, fraction: f64) -> bool {
