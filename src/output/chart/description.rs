@@ -39,7 +39,12 @@ fn panel(panel: &Panel) -> Value {
 }
 
 fn axis(axis: &Axis) -> Value {
-    json!({ "label": text(&axis.label), "logarithmic": axis.logarithmic, "range": axis.range.unwrap_or([f64::NAN; 2]) })
+    json!({
+        "label": text(&axis.label),
+        "logarithmic": axis.logarithmic,
+        "range": axis.range.unwrap_or([f64::NAN; 2]),
+        "names": axis.names.iter().map(|name| text(name)).collect::<Value>(),
+    })
 }
 
 fn series(series: &Series) -> Value {

@@ -86,6 +86,8 @@ pub struct Axis {
     pub logarithmic: bool,
     /// Without one, or at an end that is NaN, the range fits the data.
     pub range: Option<[f64; 2]>,
+    /// On a y axis, these take the place of numbers. They stand at 0, -1, ..., as far down as there is room.
+    pub names: Vec<String>,
 }
 
 /// A point that is not finite, or not positive on a logarithmic axis, leaves a gap.

@@ -35,7 +35,12 @@ struct Upright<'a> {
 impl<'a> Upright<'a> {
     fn new(axis: &'a Axis, scale: Scale, medium: &Medium, height: f64) -> Self {
         let most = (height / (2.0 * medium.line_height)) as usize + 1;
-        let ticks = ticks::choose(scale, most.min(MOST_LABELS), medium.notation);
+        let (scale, ticks) = if axis.names.is_empty() {
+            (scale, ticks::choose(scale, most.min(MOST_LABELS), medium.notation))
+        } else {
+            let names = axis.names.iter().take(((height / medium.line_height) as usize).max(1));
+            ticks::named(&names.map(|name| medium.fitted(name, medium.width / 3.0)).collect::<Vec<_>>())
+        };
         let numbers = medium.clearance[0] + medium.widest(ticks.iter().map(|tick| tick.label.as_str()));
         let lines = medium.wrapped(&axis.label, height + medium.gap[1]).len().max(1) as f64;
         let turned_label = if medium.is_paper { lines * medium.line_height + medium.gap[0] } else { 0.0 };

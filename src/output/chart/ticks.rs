@@ -38,6 +38,14 @@ pub fn choose(scale: Scale, most: usize, notation: Notation) -> Vec<Tick> {
     ticks.filter(|tick| (-SLACK..=1.0 + SLACK).contains(&tick.fraction)).collect()
 }
 
+/// A scale with a row for each name, from the top, and the ticks of those rows.
+pub fn named(names: &[String]) -> (Scale, Vec<Tick>) {
+    let scale = Scale { low: 0.5 - names.len() as f64, high: 0.5, logarithmic: false };
+    let tick =
+        |(row, name): (usize, &String)| Tick { fraction: scale.fraction(-(row as f64)), label: name.clone() };
+    (scale, names.iter().enumerate().map(tick).collect())
+}
+
 /// Multiples of 1, 2 or 5 times a power of ten: the finest that gives no more than `most`, yet at least two.
 fn equal_steps(low: f64, high: f64, most: usize, notation: Notation) -> Vec<(f64, String)> {
     let coarsest = (high - low).log10().floor() as i32;

@@ -30,6 +30,7 @@ impl Wording<'_> {
         for axis in [&mut panel.x].into_iter().chain(&mut panel.colour_bar) {
             axis.label = self.phrase(&axis.label);
         }
+        panel.y.names.iter_mut().for_each(|name| *name = self.phrase(name));
         let heading = self.heading(panel);
         for series in &mut panel.series {
             series.label = match series.label.split_once(" = ") {

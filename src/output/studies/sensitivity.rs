@@ -7,8 +7,11 @@ use crate::output::chart::{Axis, Chart, Ink, Panel, Series, Style};
 use crate::output::table::{Cell, Table};
 use crate::study::sensitivity::{Row, Sensitivity};
 
-/// The figure names this many params, and has a panel for this many results.
+/// The figure ranks this many params, or names the curves of this many.
+const MOST_RANKED: usize = 10;
 const MOST_NAMED: usize = 7;
+/// A curve of more times than this has no markers.
+const MOST_MARKED: usize = 12;
 const MOST_PANELS: usize = 6;
 
 impl From<&Sensitivity> for Presentation {
@@ -33,48 +36,48 @@ impl From<&Sensitivity> for Presentation {
     }
 }
 
-/// For each result, a stem for each param in its rank; or, with several times, a curve.
+/// A panel for each result.
 fn chart(rows: &[Row]) -> Chart {
-    let mut ranked: Vec<&Row> = rows.iter().filter(|row| row.relative.is_finite()).collect();
+    let rows: Vec<&Row> = rows.iter().filter(|row| row.relative.is_finite()).collect();
+    let mut ranked = rows.clone();
     ranked.sort_by(|a, b| b.relative.abs().total_cmp(&a.relative.abs()));
     let params = distinct(ranked.iter().map(|row| row.param.as_str()));
     let has_times = rows.iter().any(|row| row.time != rows[0].time);
     let panel = |result: &str| {
-        let own: Vec<&Row> = rows.iter().filter(|row| row.result == result).collect();
-        let mut all = Vec::new();
-        for (k, &param) in params.iter().enumerate() {
-            let (label, ink) = if k < MOST_NAMED { (param, Ink::Category(k)) } else { ("", Ink::Plain) };
-            let rows = (1_u32..).zip(&own).filter(|(_, row)| row.param == param);
-            let points: Vec<_> = rows
-                .map(|(rank, row)| [if has_times { row.time } else { rank.into() }, row.relative])
-                .collect();
-            all.extend(
-                points
-                    .iter()
-                    .filter(|_| !has_times)
-                    .map(|&top| Series::new("", vec![[top[0], 0.0], top], Style::Line, ink)),
-            );
-            all.push(Series::new(
-                label,
-                points,
-                if has_times { Style::LineAndMarkers } else { Style::Markers },
-                ink,
-            ));
-        }
-        let across =
-            if has_times { [rows[0].time, rows[rows.len() - 1].time] } else { [0.5, own.len() as f64 + 0.5] };
-        all.push(Series::new("", across.map(|x| [x, 0.0]).to_vec(), Style::Hairline, Ink::Plain));
-        let x = Axis::linear(if has_times { "t" } else { "rank of the param" });
-        Panel::new(x, Axis::linear(format!("d log {result} / d log param")), all)
+        let own: Vec<&Row> = rows.iter().copied().filter(|row| row.result == result).collect();
+        let axis = Axis::linear(format!("d log {result} / d log param"));
+        if has_times { histories(&own, &params, axis) } else { ranking(&own, axis) }
     };
-    let is_drawn = |row: &&Row| row.relative.is_finite();
-    Chart::new(
-        distinct(rows.iter().filter(is_drawn).map(|row| row.result.as_str()))
-            .into_iter()
-            .take(MOST_PANELS)
-            .map(panel)
-            .collect(),
-    )
+    let results = distinct(rows.iter().map(|row| row.result.as_str()));
+    Chart::new(results.into_iter().take(MOST_PANELS).map(panel).collect())
+}
+
+/// A stem beside each param's name, with the one that matters most at the top.
+fn ranking(rows: &[&Row], x: Axis) -> Panel {
+    let rows = &rows[..rows.len().min(MOST_RANKED)];
+    let range = [0.5 - rows.len() as f64, 0.5];
+    let mut series = vec![Series::new("", range.map(|y| [0.0, y]).to_vec(), Style::Hairline, Ink::Plain)];
+    for (rank, row) in rows.iter().enumerate() {
+        let (tip, ink) = ([row.relative, -(rank as f64)], Ink::Category(usize::from(row.relative < 0.0)));
+        series.push(Series::new("", vec![[0.0, tip[1]], tip], Style::Line, ink));
+        series.push(Series::new("", vec![tip], Style::Markers, ink));
+    }
+    let names = rows.iter().map(|row| row.param.clone()).collect();
+    Panel::new(x, Axis { names, ..Axis::linear(&rows[0].result).within(Some(range)) }, series)
+}
+
+/// A curve in time for each param. Those that matter least are thin and have no name.
+fn histories(rows: &[&Row], params: &[&str], y: Axis) -> Panel {
+    let curve = |(k, &param): (usize, &&str)| {
+        let points: Vec<_> =
+            rows.iter().filter(|row| row.param == param).map(|row| [row.time, row.relative]).collect();
+        let style = if points.len() > MOST_MARKED { Style::Line } else { Style::LineAndMarkers };
+        match k < MOST_NAMED {
+            true => Series::new(param, points, style, Ink::Category(k)),
+            false => Series::new("", points, Style::Hairline, Ink::Plain),
+        }
+    };
+    Panel::new(Axis::linear("t"), y, params.iter().enumerate().map(curve).collect())
 }
 
 /// In the order of their first appearance.
