@@ -7,13 +7,16 @@ mod run;
 
 use std::io;
 use std::path::Path;
+use std::sync::Arc;
 
 #[cfg(feature = "pictures")]
 pub use figure::Figure;
 pub use run::Run;
 
+use crate::diagnostic::Diagnostic;
 use crate::output::{restated, written};
 use crate::problem::{Changes, Draft, Error, Problem, Source, read_file};
+use crate::system::SavedState;
 
 /// Changes to a problem that are judged together. See [`Problem::with`].
 #[derive(Clone, Debug, Default)]
@@ -32,20 +35,46 @@ pub struct Settings {
 }
 
 impl Problem {
-    /// Like [`Problem::load`], but a table for which `given` has bytes is not read from its file.
-    pub fn load_with(path: impl AsRef<Path>, given: impl Fn(&str) -> Option<Vec<u8>>) -> Result<Self, Error> {
-        Self::beside(Source::load(path.as_ref())?, given)
+    /// Like [`Problem::load`], but a table for which `given` has bytes is not read from its file. With a `state`, as
+    /// for [`Problem::starting_from`], the file needs no initial data for the unknowns that the state has.
+    pub fn load_with(
+        path: impl AsRef<Path>,
+        given: impl Fn(&str) -> Option<Vec<u8>>,
+        state: Option<&[u8]>,
+    ) -> Result<Self, Error> {
+        Self::beside(Source::load(path.as_ref())?, given, state)
     }
 
     /// The same for a text. Its other tables are found from the current folder.
-    pub fn parse_beside(text: &str, given: impl Fn(&str) -> Option<Vec<u8>>) -> Result<Self, Error> {
-        Self::beside(Source::new("", text), given)
+    pub fn parse_beside(
+        text: &str,
+        given: impl Fn(&str) -> Option<Vec<u8>>,
+        state: Option<&[u8]>,
+    ) -> Result<Self, Error> {
+        Self::beside(Source::new("", text), given, state)
     }
 
-    fn beside(source: Source, given: impl Fn(&str) -> Option<Vec<u8>>) -> Result<Self, Error> {
+    fn beside(
+        source: Source,
+        given: impl Fn(&str) -> Option<Vec<u8>>,
+        state: Option<&[u8]>,
+    ) -> Result<Self, Error> {
         let mut read =
             |table: &str| given(table).map_or_else(|| read_file(&source.beside(table)), io::Result::Ok);
-        Draft::compile_with(source.clone(), &mut read)?.bind(Changes::default())
+        Draft::read(source.clone().into(), state.map(saved).transpose()?, &mut read)?.bind(Changes::default())
+    }
+
+    /// The problem as `--from` makes it. `state` is the bytes of a `.state` file, which [`Run::write`] gives.
+    pub fn starting_from(&self, state: &[u8]) -> Result<Self, Error> {
+        let draft = Draft::read(self.draft.source.clone(), Some(saved(state)?), &mut |table| {
+            self.draft.table(table)
+        })?;
+        draft.bind(self.changes.clone())
+    }
+
+    /// The saved state from which it starts, if there is one.
+    pub fn state(&self) -> Option<Vec<u8>> {
+        self.system.start.saved.as_ref().map(|saved| saved.to_json().to_string().into_bytes())
     }
 
     /// The problem with several changes at once, of which some alone might be a mistake.
@@ -76,7 +105,8 @@ impl Problem {
         })
     }
 
-    /// The text with any changes written in. With the [tables](Problem::tables), it gives the same problem again.
+    /// The text with any changes written in. With the [tables](Problem::tables) and the [state](Problem::state), it
+    /// gives the same problem again.
     pub fn text(&self) -> String {
         restated::text(self)
     }
@@ -94,4 +124,10 @@ impl Problem {
     pub fn latex(&self) -> String {
         written::latex(self)
     }
+}
+
+fn saved(state: &[u8]) -> Result<Arc<SavedState>, Diagnostic> {
+    let refusal =
+        |why: Diagnostic| Diagnostic { message: format!("cannot start from this: {}", why.message), ..why };
+    SavedState::from_json(state).map(Arc::new).map_err(refusal)
 }

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::ops::ControlFlow;
 
 use crate::diagnostic::Diagnostic;
-use crate::output::{csv, npz, restated, summary};
+use crate::output::{csv, json, npz, restated, summary};
 use crate::problem::{Error, Problem, Solved};
 use crate::solution::{Places, Snapshot, Solution};
 use crate::solvers::driver::Progress;
@@ -101,7 +101,18 @@ impl Run {
         Ok(recalled.as_ref().unwrap_or(&self.solution.snapshots).iter().flat_map(row).collect())
     }
 
-    /// Writes what `escarp run` does to a file with the extension `csv` or `npz`, with `places` as its `--points`.
+    /// Whether an expression is complex. [`Run::evaluate`] then gives its modulus, and its parts by `re` and `im`.
+    pub fn is_complex(&self, expression: &str) -> bool {
+        let has_parts = || self.solution.names().iter().any(|name| name.starts_with("re("));
+        self.solution.column(expression).is_none()
+            && (self.solution.column(&format!("re({expression})")).is_some()
+                || has_parts()
+                    && restated::expression(&self.problem, expression)
+                        .is_ok_and(|typed| typed.expression.query.is_complex))
+    }
+
+    /// Writes what `escarp run` does to a file with the extension `csv`, `json`, `npz` or `state`, with
+    /// `places` as its `--points`.
     pub fn write(&self, extension: &str, places: Option<&[f64]>, out: &mut dyn Write) -> Result<(), Error> {
         let columns = 2 + self.solution.columns().len();
         within_limit(self.solution.times().len() * columns, places.map_or(0, <[f64]>::len))?;
@@ -109,7 +120,16 @@ impl Run {
         let written = match extension {
             "csv" => csv::write(&self.solution, &places, out),
             "npz" => npz::write(&self.solution, &places, out),
-            _ => return Err(Error::new(format!("a run is written as `csv` or `npz`, not as `{extension}`"))),
+            "json" => json::write(&self.solution, &places, out),
+            "state" => match self.solution.state() {
+                Some(state) => writeln!(out, "{}", state.to_json()),
+                None => return Err(Error::new("the run computed nothing, so it has no state")),
+            },
+            _ => {
+                return Err(Error::new(format!(
+                    "a run is written as `csv`, `json`, `npz` or `state`, not as `{extension}`"
+                )));
+            }
         };
         written.map_err(|why| Error::new(format!("cannot write the run: {why}")))
     }

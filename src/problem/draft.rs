@@ -60,7 +60,7 @@ impl Draft {
     /// The same, to start from a saved state if there is one.
     pub fn compile_from(source: Source, saved: Option<SavedState>) -> Result<Self, Error> {
         let source = Arc::new(source);
-        Self::read(source.clone(), saved, &mut |table| read_file(&source.beside(table)))
+        Self::read(source.clone(), saved.map(Arc::new), &mut |table| read_file(&source.beside(table)))
     }
 
     pub fn compile_with(
@@ -70,14 +70,21 @@ impl Draft {
         Self::read(source.into(), None, read)
     }
 
-    fn read(
+    /// Another text, with the tables and the saved state of this one.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub fn rewritten(&self, text: String) -> Result<Self, Error> {
+        let source = Source { text, ..Source::clone(&self.source) };
+        Self::read(source.into(), self.readings.saved().cloned(), &mut |table| self.table(table))
+    }
+
+    pub fn read(
         source: Arc<Source>,
-        saved: Option<SavedState>,
+        saved: Option<Arc<SavedState>>,
         read: &mut dyn FnMut(&str) -> io::Result<Vec<u8>>,
     ) -> Result<Self, Error> {
         let stopwatch = Stopwatch::start();
         let (ast, mut mistakes) = syntax::parse(&source.text);
-        let (readings, reading) = Readings::new(&ast, saved.map(Arc::new), read);
+        let (readings, reading) = Readings::new(&ast, saved, read);
         if !mistakes.is_empty() || reading.expansion().is_fixed() && reading.has_mistakes() {
             mistakes.extend(reading.mistakes(&[]));
             return Err(in_order(source, mistakes));

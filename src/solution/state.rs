@@ -16,7 +16,6 @@ const OUTLINE: usize = 64;
 
 impl Solution {
     /// None if nothing was computed.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub(crate) fn state(&self) -> Option<SavedState> {
         let (model, last) = (self.system.model(), self.last_state()?);
         let modes = |field: usize| {
@@ -38,7 +37,6 @@ impl Solution {
     }
 }
 
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 impl SavedState {
     pub fn to_json(&self) -> Value {
         let fields = self.fields.iter().map(|(name, modes)| json!({ "name": name, "coefficients": modes }));

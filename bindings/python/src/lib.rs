@@ -53,15 +53,17 @@ struct Problem(escarp::Problem);
 #[pymethods]
 impl Problem {
     #[staticmethod]
-    fn parse(py: Python, text: &str, tables: Files) -> PyResult<Self> {
-        py.detach(|| escarp::Problem::parse_beside(text, |name| tables.get(name).cloned()))
+    #[pyo3(signature = (text, tables, state))]
+    fn parse(py: Python, text: &str, tables: Files, state: Option<&[u8]>) -> PyResult<Self> {
+        py.detach(|| escarp::Problem::parse_beside(text, |name| tables.get(name).cloned(), state))
             .map(Self)
             .map_err(mistake)
     }
 
     #[staticmethod]
-    fn load(py: Python, path: PathBuf, tables: Files) -> PyResult<Self> {
-        py.detach(|| escarp::Problem::load_with(path, |name| tables.get(name).cloned()))
+    #[pyo3(signature = (path, tables, state))]
+    fn load(py: Python, path: PathBuf, tables: Files, state: Option<&[u8]>) -> PyResult<Self> {
+        py.detach(|| escarp::Problem::load_with(path, |name| tables.get(name).cloned(), state))
             .map(Self)
             .map_err(mistake)
     }
@@ -76,6 +78,14 @@ impl Problem {
 
     fn tables(&self) -> Vec<(&str, Vec<u8>)> {
         self.0.tables()
+    }
+
+    fn state(&self) -> Option<Vec<u8>> {
+        self.0.state()
+    }
+
+    fn starting_from(&self, py: Python, state: &[u8]) -> PyResult<Self> {
+        py.detach(|| self.0.starting_from(state)).map(Self).map_err(mistake)
     }
 
     fn latex(&self) -> String {
@@ -150,6 +160,10 @@ impl Run {
 
     fn text(&self) -> String {
         self.0.to_string()
+    }
+
+    fn is_complex(&self, expression: &str) -> bool {
+        self.0.is_complex(expression)
     }
 
     #[pyo3(signature = (expression, times, places))]

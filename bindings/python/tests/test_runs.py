@@ -79,9 +79,9 @@ def test_a_pickled_run_needs_no_file_and_keeps_every_digit():
     assert copy.summary == run.summary
     assert_array_equal(copy("u_x + f(t)", [0.1, 0.7]), run("u_x + f(t)", [0.1, 0.7]))
     assert_allclose(copy("u", 0, 12), 1.5, rtol=1e-4)
-    restore, (text, tables, solution, derivatives) = run.__reduce__()
+    restore, (source, solution, derivatives) = run.__reduce__()
     with pytest.raises(escarp.Mistake, match="damaged"):
-        restore(text, tables, solution[:-9] + solution[-8:], derivatives)
+        restore(source, solution[:-9] + solution[-8:], derivatives)
 
 
 def test_frames_and_datasets_hold_the_results(heat):
@@ -116,3 +116,35 @@ def test_figures_are_drawn_with_their_labels(heat):
         run.plot("u, heat", ax=ax)
     assert run._repr_svg_().startswith("<svg")
     assert r"\frac{\partial u}{\partial t} &= D\,\frac{\partial^{2} u}{\partial x^{2}}" in heat._repr_latex_()
+
+
+def test_a_run_starts_from_another_or_from_its_file(heat):
+    first, amplitude = heat.solve(tol=1e-7), 2 / np.e
+    assert_allclose(heat.solve({"D": 2}, start=first)["heat"][-1], 2 * amplitude * np.exp(-2), rtol=1e-4)
+
+    first.save("end.state")
+    text = "param k = 3; x in [0, pi]; t in [1, 2]; u_t = k*u_xx; u(0, t) = u(pi, t) = 0"
+    text += "; report m = u(pi/2, t)"
+    second = pickle.loads(pickle.dumps(escarp.Problem(text, start="end.state")))
+    run = pickle.loads(pickle.dumps(second.solve()))
+    assert_allclose(run("u_x", 0, t=1.123), amplitude * np.exp(-3 * 0.123), rtol=1e-4)
+    assert_allclose(second.sweep({"k": [0.5, 1]})["m"], amplitude * np.exp([-0.5, -1]), rtol=1e-4)
+
+    first.save("first.csv", x=[1])
+    assert_allclose(pd.read_csv("first.csv")["u"].iloc[-1], amplitude * np.sin(1), rtol=1e-6)
+    with pytest.raises(escarp.Mistake, match="no saved state"):
+        heat.solve(start="first.csv")
+    with pytest.raises(escarp.Mistake, match="not as `txt`"):
+        first.save("first.txt")
+    assert sorted(path.name for path in Path().iterdir()) == ["end.state", "first.csv"]
+
+
+def test_complex_results_are_complex_numbers():
+    run = escarp.Problem("""
+        x in [0, 2*pi] periodic; t in [0, 1]
+        i*psi_t + psi_xx = 0; psi(x, 0) = exp(i*x); report first = psi(0, t)
+    """).solve(times=[0.5])
+    assert_allclose(run["first"], np.exp([-0.5j]), atol=1e-4)
+    assert_allclose(run("psi", [1, 2], 0.5), np.exp([0.5j, 1.5j]), atol=1e-4)
+    assert_allclose(run("psi_x", 1, 0.5), 1j * np.exp(0.5j), atol=1e-3)
+    assert run("abs(psi)", 1).dtype == float

@@ -37,6 +37,27 @@ def test_a_fit_finds_the_params_of_exact_data(heat):
         heat.fit(frame, {"D": (2, 1)})
 
 
+def test_several_tables_are_fitted_together(heat):
+    t = np.linspace(0.1, 1, 5)
+    tables = [pd.DataFrame({"t": t, "heat": 2 * A * np.exp(-0.7 * t), "A": A}) for A in (1, 3)]
+    tables[0].to_csv("first.csv", index=False)
+    fit = heat.fit(["first.csv", tables[1]], "D")
+    assert (fit.summary["experiments"], fit.params) == (2, pytest.approx({"D": 0.7}, rel=1e-5))
+    with pytest.raises(escarp.Mistake, match=r"data\[1\]"):
+        heat.fit([tables[0], {"t": t, "other": t}], "D")
+
+
+def test_a_sweep_takes_its_combinations_from_samples(heat):
+    sweep = heat.sweep(samples={"D": [0.5, 1, 2], "A": [3, 1, 2]})
+    assert_allclose(sweep["heat"], [6, 2, 4] * np.exp([-0.5, -1, -2]), rtol=1e-4)
+    assert list(heat.sweep({"A": [1, 2]}, samples=pd.DataFrame({"D": [3, 4]}))["D"]) == [3, 3, 4, 4]
+
+
+def test_the_figure_of_a_sensitivity_names_the_params_in_their_rank(heat):
+    ax = heat.sensitivity(params={"D": 2, "A": 1}).plot()
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["D", "A"]
+
+
 def test_methods_are_compared_refined_and_verified(heat):
     assert list(heat.compare(["auto", "collocation"], tol=1e-4)["status"]) == ["done", "done"]
     method = "lines(mesh=uniform, time_tol=1e-9)"

@@ -13,7 +13,7 @@ use crate::diagnostic::Diagnostic;
 use crate::output::chart::Chart;
 use crate::output::figures::chosen_panels;
 use crate::output::studies::Presentation;
-use crate::problem::{Draft, Error, Problem, Source};
+use crate::problem::{Error, Problem};
 use crate::solution::Status;
 use crate::study::Watch;
 use crate::text::items;
@@ -79,8 +79,7 @@ impl Problem {
         watch: impl Fn() -> ControlFlow<()> + Sync,
     ) -> Result<Study, Error> {
         let line = Line::read(words.iter().map(AsRef::as_ref))?.map_err(Error::new)?;
-        let source = Source { text: self.text(), ..Source::clone(&self.draft.source) };
-        let draft = Draft::compile_with(source, &mut |table| self.draft.table(table))?;
+        let draft = self.draft.rewritten(self.text())?;
         let host = Some(Host { watch: &watch, given: &|path| given(path.to_str()?) });
         let (delivery, said) =
             messages::collect(|| line.study.execute_on(|NoFile| Ok(Subject { draft, host })));

@@ -58,12 +58,16 @@ def is_path(table: Table) -> bool:
     return isinstance(table, (str, os.PathLike))
 
 
+def contents(path: str | os.PathLike[str]) -> bytes:
+    with open(path, "rb") as file:
+        return file.read(MOST_NUMBERS)
+
+
 def csv_file(table: Table) -> bytes:
     if isinstance(table, bytes):
         return table
     if is_path(table):
-        with open(table, "rb") as file:
-            return file.read(MOST_NUMBERS)
+        return contents(table)
     if hasattr(table, "reset_index"):
         # An index counts as a column if it has a name.
         table = table.reset_index(drop=not any(table.index.names))

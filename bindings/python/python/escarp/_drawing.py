@@ -58,6 +58,8 @@ def _draw_panel(panel: dict[str, Any], ax: Any) -> None:
             ax.set(**{f"{name}scale": "log"})
         if axis["range"] != [None, None]:
             ax.set(**{f"{name}lim": axis["range"]})
+        if names := axis["names"]:
+            ax.set_yticks(-np.arange(len(names)), [_text(name) for name in names])
     entries.pop("", None)
     if entries:
         is_long = len(entries) > MOST_IN_A_LEGEND_INSIDE

@@ -8,19 +8,26 @@ from typing import Any, TypeVar
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._convert import Params, Table, csv_file, doubles, is_path, listed, members
+from ._convert import Params, Table, contents, csv_file, doubles, is_path, listed, members
 from ._outcome import Failure, RunWarning
 from ._run import Run
 from ._study import Branch, Fit, Response, Stability, Study
 
 Kind = TypeVar("Kind", bound=Study)
 Bounds = float | Sequence[float | None] | None
+Start = Run | str | os.PathLike[str] | bytes
+"""A run, whose last state is meant, or the path or the bytes of a `.state` file."""
 
 
-def load(path: str | os.PathLike[str], tables: Mapping[str, Table] | None = None) -> "Problem":
-    """Reads a `.pde` file. Its tables are found from its folder, unless `tables` has them."""
+def load(
+    path: str | os.PathLike[str], tables: Mapping[str, Table] | None = None, start: Start | None = None
+) -> "Problem":
+    """Reads a `.pde` file. Its tables are found from its folder, unless `tables` has them.
+
+    `start` is as for `Problem`.
+    """
     problem = Problem.__new__(Problem)
-    problem._native = _native.Problem.load(path, _files(tables))
+    problem._native = _native.Problem.load(path, _files(tables), None if start is None else _state(start))
     return problem
 
 
@@ -29,6 +36,7 @@ class Problem:
 
     `text` is that of a `.pde` file. `tables` stands in for the files that it names: each is a data frame,
     a dict of columns, a structured array or a path. Other tables are found from the current folder.
+    `start` is a run or a `.state` file. Its last values replace the initial data, or the guesses.
 
     A solve and each study take `params` to change, as in `{"D": 0.1}`, for that call alone. Params that use
     them follow. `tol`, `method` and `times` are the command's options. Bad input raises `Mistake`, and
@@ -37,10 +45,12 @@ class Problem:
 
     __module__ = "escarp"
 
-    def __init__(self, text: str, tables: Mapping[str, Table] | None = None) -> None:
+    def __init__(
+        self, text: str, tables: Mapping[str, Table] | None = None, start: Start | None = None
+    ) -> None:
         if is_path(text) and os.fspath(text).endswith(".pde") and "\n" not in os.fspath(text):
             raise _native.Mistake(f"`Problem` takes the text itself; `escarp.load` reads the file `{text}`")
-        self._native = _native.Problem.parse(text, _files(tables))
+        self._native = _native.Problem.parse(text, _files(tables), None if start is None else _state(start))
 
     @property
     def params(self) -> dict[str, float]:
@@ -60,13 +70,16 @@ class Problem:
         times: ArrayLike | None = None,
         method: str | None = None,
         derivatives: str | Iterable[str] = (),
+        start: Start | None = None,
     ) -> Run:
         """Solves. A run that fails raises `Failure`, whose `run` keeps what was computed.
 
         `derivatives` names the params by which `Run.derivative` is to differentiate the results.
+        `start` is a run or a `.state` file to start from, for this solve alone.
         """
         by = _words(derivatives)
-        run = Run(self._native.solve(self._members(params), method, tol, doubles(times), by), by)
+        native = self._native if start is None else self._native.starting_from(_state(start))
+        run = Run(native.solve(self._members(params), method, tol, doubles(times), by), by)
         for warning in run.warnings:
             warnings.warn(warning, RunWarning, stacklevel=2)
         if run.status == "failed":
@@ -75,9 +88,10 @@ class Problem:
 
     def sweep(
         self,
-        vary: Mapping[str, ArrayLike],
+        vary: Mapping[str, ArrayLike] | None = None,
         params: Params | None = None,
         *,
+        samples: Table = None,
         tol: float | None = None,
         times: ArrayLike | None = None,
         method: str | None = None,
@@ -85,14 +99,16 @@ class Problem:
     ) -> Study:
         """Tabulates the scalar results for every combination of the values, on all cores or on `jobs`.
 
-        The last param changes fastest. A solve that fails only warns, and its row says why.
+        The last param changes fastest. `samples` is a table with a column for each of some params, and a
+        combination in each row. A solve that fails only warns, and its row says why.
         """
-        axes = _named(vary)
-        return self._study(Study, "sweep", params, vary=axes, tol=tol, times=times, method=method, jobs=jobs)
+        tables = [] if samples is None else [samples]
+        options = {"tol": tol, "times": times, "method": method, "jobs": jobs}
+        return self._study(Study, "sweep", params, vary=_named(vary or {}), samples=tables, **options)
 
     def fit(
         self,
-        data: Table,
+        data: Table | Sequence[Table],
         vary: str | Iterable[str] | Mapping[str, Bounds],
         params: Params | None = None,
         *,
@@ -102,10 +118,12 @@ class Problem:
         """Estimates params by least squares, from a table whose columns are named as in `Run.to_pandas`.
 
         `vary` lists them, or gives each a start, `(low, high)` or `(low, start, high)`. None leaves one open.
+        A column named after a param sets it for its row, and a list of tables is fitted together.
         """
         if isinstance(vary, Mapping):
             vary = [name if bounds is None else f"{name}={_range(bounds)}" for name, bounds in vary.items()]
-        return self._study(Fit, "fit", params, data=data, vary=_words(vary), tol=tol, method=method)
+        tables = list(data) if isinstance(data, (list, tuple)) else [data]
+        return self._study(Fit, "fit", params, data=tables, vary=_words(vary), tol=tol, method=method)
 
     def sensitivity(
         self,
@@ -201,8 +219,12 @@ class Problem:
         files = {}
         if options.get("times") is not None:
             options["times"] = listed(options["times"])
-        if "data" in options and not is_path(options["data"]):
-            files["data"], options["data"] = csv_file(options["data"]), "data"
+        for option in "data", "samples":
+            tables = options.get(option, [])
+            for k, table in enumerate(tables):
+                if not is_path(table):
+                    tables[k] = option if len(tables) == 1 else f"{option}[{k}]"
+                    files[tables[k]] = csv_file(table)
         words = [name, *(f"--set={param}={value!r}" for param, value in self._members(params))]
         for option, value in options.items():
             values = value if isinstance(value, list) else [value]
@@ -225,7 +247,7 @@ class Problem:
         return self._native.latex()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.text, dict(self._native.tables()))
+        return type(self), (self.text, dict(self._native.tables()), self._native.state())
 
 
 class _LiveParams(dict[str, float]):
@@ -254,6 +276,16 @@ class _LiveParams(dict[str, float]):
 
 def _files(tables: Mapping[str, Table] | None) -> dict[str, bytes]:
     return {name: csv_file(table) for name, table in (tables or {}).items()}
+
+
+def _state(start: Start) -> bytes:
+    if isinstance(start, Run):
+        return start._native.write("state", None)
+    if not isinstance(start, (str, os.PathLike, bytes)):
+        raise _native.Mistake(
+            f"`start` takes a run or the path of a `.state` file, not {type(start).__name__}"
+        )
+    return start if isinstance(start, bytes) else contents(start)
 
 
 def _words(words: str | Iterable[str]) -> list[str]:

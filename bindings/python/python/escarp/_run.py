@@ -3,12 +3,15 @@
 import csv
 import io
 import json
+import os
+import uuid
 from collections.abc import Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._convert import Array, doubles, real
@@ -58,28 +61,30 @@ class Run:
         """What `escarp run --json` prints, with `t_end`, `stats` and the `errors` against `exact` lines."""
         return dict(json.loads(self._native.json()))
 
-    def __getitem__(self, expression: str) -> Array:
+    def __getitem__(self, expression: str) -> NDArray[Any]:
         """A scalar result, or any expression that does not vary in space, at each of the output times."""
-        return np.frombuffer(self._native.evaluate(expression, None, None))
+        return self._values(expression, None, None)
 
     def __contains__(self, name: str) -> bool:
         return name in self.names
 
-    def __call__(self, expression: str, x: ArrayLike | None = None, t: ArrayLike | None = None) -> Array:
+    def __call__(
+        self, expression: str, x: ArrayLike | None = None, t: ArrayLike | None = None
+    ) -> NDArray[Any]:
         """Any expression that a report could hold, at every one of the places `x` at each of the times `t`.
 
         The shape is that of `t` followed by that of `x`. Without `t`, there is a row for each output time.
         Any other time takes a second solve, so ask for all of them at once. What does not vary in space needs
-        no `x`. A place outside the domain gives NaN.
+        no `x`. A place outside the domain gives NaN. A complex expression gives complex numbers.
         """
-        values = np.frombuffer(self._native.evaluate(expression, doubles(t), doubles(x)))
+        values = self._values(expression, doubles(t), doubles(x))
         across = () if x is None else real(x).shape
         rows = real(t).shape if t is not None else (-1 if values.size else len(self.times),)
         return values.reshape(rows + across)[()]
 
     def derivative(
         self, name: str, param: str, x: ArrayLike | None = None, t: ArrayLike | None = None
-    ) -> Array:
+    ) -> NDArray[Any]:
         """That of an unknown or a report, by a param among the solve's `derivatives`.
 
         `x`, `t` and the shape are as in calling the run.
@@ -87,7 +92,24 @@ class Run:
         if param not in self._derivatives:
             remedy = f"solve with `derivatives=[{param!r}]`"
             raise _native.Mistake(f"the run has no derivatives by `{param}`; {remedy}")
+        if f"re({name})" in self:
+            re, im = (self.derivative(f"{part}({name})", param, x, t) for part in ("re", "im"))
+            return np.asarray(re + 1j * im)[()]
         return self(f"derivative({name}, {param})", x, t)
+
+    def save(self, path: str | os.PathLike[str], x: ArrayLike | None = None) -> None:
+        """Writes what `--out` would: the last `.state`, or the results as `.csv`, `.json` or `.npz`.
+
+        `x` is the places. The file is written whole or not at all.
+        """
+        path = Path(path)
+        whole = self._native.write(path.suffix[1:].lower(), doubles(x))
+        part = path.resolve().with_name(f".{uuid.uuid4().hex}.part")
+        try:
+            part.write_bytes(whole)
+            part.replace(path.resolve())
+        finally:
+            part.unlink(missing_ok=True)
 
     def to_pandas(self, x: ArrayLike | None = None) -> Any:
         """The CSV file of `escarp run` as a data frame, with a row for each output time and place.
@@ -129,6 +151,12 @@ class Run:
 
         return draw(self._native.figure(list(plots)).json(), ax)
 
+    def _values(self, expression: str, times: bytes | None, places: bytes | None) -> NDArray[Any]:
+        if not self._native.is_complex(expression):
+            return np.frombuffer(self._native.evaluate(expression, times, places))
+        re, im = (self._native.evaluate(f"{part}({expression})", times, places) for part in ("re", "im"))
+        return np.frombuffer(re) + 1j * np.frombuffer(im)
+
     def _file(self, extension: str, x: ArrayLike | None) -> io.BytesIO:
         return io.BytesIO(self._native.write(extension, doubles(x)))
 
@@ -140,8 +168,11 @@ class Run:
 
     def __reduce__(self) -> tuple[Any, ...]:
         problem = self._native.problem()
-        return _restore, (problem.text(), dict(problem.tables()), self._native.store(), self._derivatives)
+        source = problem.text(), dict(problem.tables()), problem.state()
+        return _restore, (source, self._native.store(), self._derivatives)
 
 
-def _restore(text: str, tables: dict[str, bytes], stored: bytes, derivatives: list[str]) -> Run:
-    return Run(_native.Problem.parse(text, tables).restore(stored, derivatives), derivatives)
+def _restore(
+    source: tuple[str, dict[str, bytes], bytes | None], stored: bytes, derivatives: list[str]
+) -> Run:
+    return Run(_native.Problem.parse(*source).restore(stored, derivatives), derivatives)
