@@ -214,7 +214,7 @@ impl RunState {
     /// Starts to keep what a run in time needs: a predictor of this many terms, and the global error.
     pub fn begin_history(&mut self, terms: usize) {
         self.predictor = Predictor::new(self.space.shape(), terms);
-        self.global_error = GlobalError::new(self.space.shape());
+        self.global_error = GlobalError::new(&self.solution);
     }
 
     /// Forgets how the solution was changing, as at a switch.

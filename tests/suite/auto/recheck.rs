@@ -248,3 +248,14 @@ fn a_source_that_a_scalar_switches_on_for_a_moment() {
     );
     assert_near(last(&solution, "u", 0.5), 95.737 * (0.4335045_f64 / 0.429).ln(), 3e-4);
 }
+
+#[test]
+fn a_mode_that_grows_from_near_the_rounding_of_the_data_is_right_or_warned_of() {
+    let text =
+        "param seed = 1e-9; let rate = 25 - pi^2; x in [0, 1]; t in [0, -log(seed)/rate]; u_t = u_xx + 25*u
+        u(x, 0) = sin(5*pi*x) + seed*sin(pi*x); u(0, t) = u(1, t) = 0";
+    assert_near(last(&quiet(text), "u", 0.5), 1.0, 1e-5);
+    let tight = solve(&format!("{text}; method auto(tol = 1e-8)"));
+    assert_eq!(tight.warnings().len(), 1);
+    assert!((last(&tight, "u", 0.5) - 1.0).abs() < 3.0 * last_estimate(&tight, "u"));
+}

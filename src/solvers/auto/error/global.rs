@@ -21,6 +21,8 @@ const MAGNIFIED: f64 = 100.0;
 const SATURATED: f64 = 1e15;
 /// Where a capacity falls by more than this factor in a step, it is about to vanish, and then holds no error.
 const MOST_FILLING: f64 = 4.0;
+/// The rounding that a formula of a few operations leaves.
+const OF_DATA: f64 = 4.0 * f64::EPSILON;
 
 #[derive(Clone, Default)]
 pub struct GlobalError {
@@ -31,8 +33,18 @@ pub struct GlobalError {
 }
 
 impl GlobalError {
-    pub fn new(shape: Shape) -> Self {
-        Self { vector: Some(DofVector::zeros(shape)), ..Self::default() }
+    /// At first it is the rounding of the initial data, which every pass shares.
+    pub fn new(data: &DofVector) -> Self {
+        let (mut error, shape) = (data.clone(), data.shape());
+        for (block, field) in
+            (0..shape.blocks()).flat_map(|block| (0..shape.fields).map(move |field| (block, field)))
+        {
+            let (hats, bubbles) = error.on_mut(block, field).split_at_mut(2);
+            hats.iter_mut().flat_map(|hat| &mut hat.0).for_each(|value| *value = OF_DATA * value.abs());
+            bubbles.fill(Lanes::ZERO);
+        }
+        error.boundary_mut().iter_mut().for_each(|value| *value = OF_DATA * value.abs());
+        Self { vector: Some(error), ..Self::default() }
     }
 
     pub fn vector_mut(&mut self) -> Option<&mut DofVector> {
@@ -92,13 +104,8 @@ impl GlobalError {
         radau.propagate(newton, error);
         error.add(share, local);
         radau.add_unconverged(attempt, error);
-        self.ratio = norm.global_ratio(state, error, true);
-        self.ratio_of_fields = self.ratio;
-        if self.ratio > 1.0 && state.scales().len() > error.shape().fields {
-            let mut of_fields = error.clone();
-            of_fields.boundary_mut().fill(0.0);
-            self.ratio_of_fields = norm.global_ratio(state, &of_fields, true);
-        }
+        self.ratio_of_fields = norm.global_ratio_of_fields(state, error, true);
+        self.ratio = self.ratio_of_fields.max(norm.global_ratio_of_scalars(state, error));
         if self.ratio > SATURATED {
             error.add(SATURATED / self.ratio - 1.0, &error.clone());
         }

@@ -335,6 +335,10 @@ impl<'a> ErrorNorm<'a> {
     /// The largest error in the user's unknowns over the tolerance. If fronts `may_shift`, then where the solution is
     /// steep it is over what a shift by `tol` of the domain would make.
     pub fn global_ratio(&self, state: &RunState, errors: &DofVector, may_shift: bool) -> f64 {
+        self.global_ratio_of_fields(state, errors, may_shift).max(self.global_ratio_of_scalars(state, errors))
+    }
+
+    pub fn global_ratio_of_fields(&self, state: &RunState, errors: &DofVector, may_shift: bool) -> f64 {
         let (mesh, mut worst) = (state.mesh(), 0.0);
         let shift = if may_shift { self.tol * mesh.extent() } else { 0.0 };
         vectorized!(simd => {
@@ -349,12 +353,16 @@ impl<'a> ErrorNorm<'a> {
                 }
             }
         });
+        worst
+    }
+
+    pub fn global_ratio_of_scalars(&self, state: &RunState, errors: &DofVector) -> f64 {
         let scalars =
             (self.fields..self.roles.len()).filter(|&k| self.roles[k].evolves && !self.roles[k].added);
         let allowed = |k: usize| {
             self.allowed(k).max(self.atol.unwrap_or(self.tol * state.scales()[k].range().magnitude()))
         };
-        scalars.map(|k| errors.largest(k) / allowed(k)).fold(worst, f64::max)
+        scalars.map(|k| errors.largest(k) / allowed(k)).fold(0.0, f64::max)
     }
 
     /// Tells the state's scales of a step that was solved but rejected.

@@ -20,6 +20,8 @@ const STRIDES: [f64; 2] = [10.0, 100.0];
 const FAR: f64 = 10.0;
 /// An error that falls with the tolerance is met by the shorter stride, up to this many times the tolerance.
 const PAST_ONE_STRIDE: f64 = 30.0;
+/// The method's own estimate comes from the rounding of the data if tightening changes it by less than this fraction.
+const UNCHANGED: f64 = 0.5;
 /// No pass is looser than this, since its errors would say little of another's.
 const LOOSEST_TOL: f64 = 1e-2;
 /// The later passes together may do this many times the work of the first, and about half a second's more.
@@ -82,6 +84,7 @@ impl<'a, 'w> Recheck<'a, 'w> {
                 Err(_) => {}
             }
         }
+        let mut is_rounding = false;
         while let Some(stride) = self.next_stride() {
             let is_affordable = |stride: &f64| {
                 self.best.work() as f64 * self.work_per_digit.powf(stride.log10()) <= self.work_left as f64
@@ -95,10 +98,12 @@ impl<'a, 'w> Recheck<'a, 'w> {
             self.has_agreed =
                 self.comparison.as_ref().is_some_and(|last| matches!(last.standing(), Standing::Met));
             (self.comparison, self.work_per_digit) = self.compare([&self.best, &tighter], stride);
+            let [before, after] = [&self.best, &tighter].map(|pass| pass.magnification().error());
+            is_rounding = after > FAR * self.tol && (after / before - 1.0).abs() < UNCHANGED;
             (self.best, self.factor) = (tighter, self.factor / stride);
             self.tighter_passes += 1;
         }
-        Ok(())
+        if is_rounding { Err(Obstacle::Rounding) } else { Ok(()) }
     }
 
     /// How much tighter the next pass is to be, if there is to be one.
@@ -166,8 +171,8 @@ impl<'a, 'w> Recheck<'a, 'w> {
         let warning =
             obstacle.and_then(|why| warning::of(&solution, self.comparison.as_ref(), magnified, tols, why));
         solution.warnings.extend(warning);
-        solution.measured =
-            self.comparison.map(|comparison| comparison.into_measured(!magnified.is_lasting()));
+        let is_conclusive = !magnified.is_lasting() && obstacle != Some(Obstacle::Rounding);
+        solution.measured = self.comparison.map(|comparison| comparison.into_measured(is_conclusive));
         solution.stats.more.extend([("passes", self.passes), ("steps_in_all_passes", self.steps)]);
         solution.stats.tighter_tol =
             (self.factor < 1.0).then(|| rounded(tols[1], 6).parse().unwrap_or(tols[1]));

@@ -19,6 +19,8 @@ pub enum Obstacle {
     Work,
     Failed,
     NoHelp,
+    /// The passes agree, but share an error.
+    Rounding,
 }
 
 /// The tolerances are the one asked for, and that of the pass which gave the solution.
@@ -34,7 +36,10 @@ pub fn of(
     let doubt = match off {
         Some(off) if is_magnified => format!("{off}; this problem magnifies small errors"),
         Some(off) => off,
-        None if magnified.is_lasting() || comparison.is_none() && is_magnified => {
+        None if magnified.is_lasting()
+            || obstacle == Obstacle::Rounding
+            || comparison.is_none() && is_magnified =>
+        {
             carried(solution, magnified, tol)
         }
         None if comparison.is_none() && obstacle != Obstacle::NotAsked => {
@@ -47,6 +52,7 @@ pub fn of(
         _ if needed < LEAST_TOL && solution.is_steady() => {
             "the equations hardly determine the solution".to_owned()
         }
+        Obstacle::Rounding => "it grows from the rounding of the initial data, so no tol can help".to_owned(),
         _ if needed < LEAST_TOL => "no tol can hold it that long, so shorten the time span".to_owned(),
         Obstacle::NotAsked => format!("try tol = 1e{}", needed.log10().floor()),
         Obstacle::Interrupted => "the run was interrupted while it solved again".to_owned(),
