@@ -40,6 +40,13 @@ pub fn e_folds_per_step(settings: &Settings) -> f64 {
     E_FOLDS_PER_STEP * rough_power(settings.variant.factor, 0.5 / settings.stages as f64)
 }
 
+/// A number for each kind of feedback.
+#[derive(Clone, Copy, Default)]
+pub struct BySource {
+    pub reactions: f64,
+    pub other: f64,
+}
+
 /// What is known since the start or the last switch.
 #[derive(Clone, Default)]
 pub struct GrowthWatch {
@@ -47,7 +54,7 @@ pub struct GrowthWatch {
     /// The greatest product of a step's length and the bound so far.
     reach: f64,
     /// How far the probe has grown, within each bound.
-    e_folds: [f64; 2],
+    e_folds: BySource,
     longest_step: Option<f64>,
 }
 
@@ -60,18 +67,20 @@ impl GrowthWatch {
         self.longest_step.unwrap_or(f64::INFINITY)
     }
 
-    /// Takes in the step just solved, with the bounds from its reactions and on other feedback. If it must be shorter,
-    /// says how long.
+    /// Takes in the step just solved, with the bounds on the rate. If it must be shorter, says how long.
     pub(super) fn judge(
         &mut self,
         space: &Space,
         (radau, newton, norm): (&RadauStep, &mut NewtonSystem, &ErrorNorm),
-        bounds: [f64; 2],
+        bounds: BySource,
         e_folds_per_step: f64,
     ) -> Option<f64> {
         self.longest_step = None;
-        let watched = (0..2).filter(|&k| bounds[k].is_normal() && self.e_folds[k] <= MOST_E_FOLDS);
-        let bound = watched.map(|k| bounds[k]).fold(0.0, f64::max);
+        let watched =
+            |bound: f64, e_folds| if bound.is_normal() && e_folds <= MOST_E_FOLDS { bound } else { 0.0 };
+        let bound = watched(bounds.reactions, self.e_folds.reactions)
+            .max(watched(bounds.other, self.e_folds.other))
+            .max(0.0);
         if bound == 0.0 {
             return None;
         }
@@ -86,7 +95,8 @@ impl GrowthWatch {
             return Some(e_folds_per_step / rate);
         }
         self.reach = self.reach.max(length * bound);
-        self.e_folds.iter_mut().zip(bounds).for_each(|(e_folds, bound)| *e_folds += length * rate.min(bound));
+        self.e_folds.reactions += length * rate.min(bounds.reactions);
+        self.e_folds.other += length * rate.min(bounds.other);
         self.longest_step = Some(longest(self.reach).min(e_folds_per_step / rate));
         None
     }

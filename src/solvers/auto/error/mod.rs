@@ -180,7 +180,8 @@ impl<'a> ErrorControl<'a> {
         radau: &RadauStep,
         newton: &mut NewtonSystem,
     ) -> Option<f64> {
-        let bounds = [self.norm.fastest_growth(state, radau.step().stages()), self.bound_on_feedback];
+        let reactions = self.norm.fastest_growth(state, radau.step().stages());
+        let bounds = growth::BySource { reactions, other: self.bound_on_feedback };
         let (space, growth) = state.growth_mut();
         growth.judge(space, (radau, newton, &self.norm), bounds, self.e_folds_per_step)
     }
