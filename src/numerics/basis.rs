@@ -51,9 +51,32 @@ pub fn evaluate(coefficients: &[f64], order: usize, s: f64) -> f64 {
     if order == 0 { coefficients[near] + change } else { change }
 }
 
+/// The same at many places, by Clenshaw's recurrence on its Legendre series.
+pub fn evaluate_all<const N: usize>(coefficients: &[f64], order: usize, places: &[f64; N]) -> [f64; N] {
+    let series = &mut [0.0; MAX_DEGREE + 1][..coefficients.len()];
+    series.copy_from_slice(coefficients);
+    (series[0], series[1]) = (0.5 * (series[0] + series[1]), 0.5 * (series[1] - series[0]));
+    series.iter_mut().zip(&coefficients[2..]).for_each(|(term, bubble)| *term -= bubble);
+    for _ in 0..order {
+        // The sums of the higher terms, even and odd.
+        let mut sums = [0.0; 2];
+        for (k, term) in series.iter_mut().enumerate().rev() {
+            sums[k % 2] += std::mem::replace(term, (2 * k + 1) as f64 * sums[1 - k % 2]);
+        }
+    }
+    let (mut sums, mut before, mut share) = ([0.0; N], [0.0; N], 0.0);
+    for (&term, &reciprocal) in series.iter().zip(&RECIPROCALS[1..]).rev() {
+        let (rise, fall) = (2.0 - reciprocal, 1.0 - std::mem::replace(&mut share, reciprocal));
+        for k in 0..N {
+            (sums[k], before[k]) = (term + rise * places[k] * sums[k] - fall * before[k], sums[k]);
+        }
+    }
+    sums
+}
+
 #[cfg(test)]
 mod tests {
-    use super::evaluate;
+    use super::{evaluate, evaluate_all};
 
     #[test]
     fn derivatives_of_a_cubic() {
@@ -62,6 +85,7 @@ mod tests {
         let s = 0.3;
         for (order, exact) in [s * s * s, 3.0 * s * s, 6.0 * s, 6.0, 0.0].into_iter().enumerate() {
             assert!((evaluate(&cubic, order, s) - exact).abs() < 1e-14, "order {order}");
+            assert!((evaluate_all(&cubic, order, &[s])[0] - exact).abs() < 1e-14, "order {order}");
         }
     }
 }

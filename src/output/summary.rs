@@ -112,35 +112,38 @@ fn small_magnitude(reading: &Reading, ends: [f64; 2]) -> f64 {
 
 /// Each scalar result to the digits that its error supports, and beside it that error.
 fn results(solution: &Solution) -> Table {
-    let mut columns: Vec<(String, Vec<Cell>)> = Vec::new();
+    let (mut columns, count): (Vec<(String, Vec<Cell>)>, _) = (Vec::new(), solution.times().len());
+    // One more than can be shown stands for those in the middle.
+    let outputs: Vec<usize> =
+        (0..count).filter(|i| *i <= MOST_ROWS / 2 || i + MOST_ROWS / 2 >= count).collect();
     if !solution.is_steady() {
-        let shown = |&time: &f64| match solution.event_error() {
-            Some(error) if time == solution.t_end => supported(time, error),
-            _ => time,
+        let shown = |&i: &usize| match (solution.times()[i], solution.event_error()) {
+            (time, Some(error)) if time == solution.t_end => supported(time, error),
+            (time, _) => time,
         };
-        columns.push(("t".to_owned(), solution.times().iter().map(shown).map(Cell::Number).collect()));
+        columns.push(("t".to_owned(), outputs.iter().map(shown).map(Cell::Number).collect()));
     }
     for (index, column) in solution.columns().iter().enumerate().filter(|(_, column)| !column.is_field) {
-        let estimate = solution.estimate_of(index, column);
+        let estimate = solution.estimate_at(index, column, &outputs);
         let cell = |(i, value): (usize, f64)| match estimate.as_ref().map(|estimate| estimate.errors()[i]) {
             Some(error) if value.is_finite() && error > 0.0 => {
                 Cell::Text(format!("{} ± {}", brief(supported(value, error)), rounded(error, 1)))
             }
             _ => Cell::Number(value),
         };
-        let values = column.formula.series(&solution.snapshots);
-        columns.push((column.name.to_owned(), values.into_iter().enumerate().map(cell).collect()));
+        let values = outputs.iter().map(|&i| column.formula.scalar(&solution.snapshots[i]));
+        columns.push((column.name.to_owned(), values.enumerate().map(cell).collect()));
     }
     for (name, norms) in solution.errors() {
+        columns.push((
+            format!("max error {name}"),
+            outputs.iter().map(|&i| Cell::Rough(norms[i].max)).collect(),
+        ));
         columns
-            .push((format!("max error {name}"), norms.iter().map(|norms| Cell::Rough(norms.max)).collect()));
-        columns.push((format!("l2 error {name}"), norms.iter().map(|norms| Cell::Rough(norms.l2)).collect()));
+            .push((format!("l2 error {name}"), outputs.iter().map(|&i| Cell::Rough(norms[i].l2)).collect()));
     }
     let row = |i: usize| columns.iter().map(|(_, cells)| cells[i].clone()).collect();
-    Table {
-        rows: (0..solution.times().len()).map(row).collect(),
-        ..Table::new(columns.iter().map(|(name, _)| name))
-    }
+    Table { rows: (0..outputs.len()).map(row).collect(), ..Table::new(columns.iter().map(|(name, _)| name)) }
 }
 
 /// The rows of the CSV file.

@@ -79,12 +79,18 @@ impl Solution {
             .collect()
     }
 
-    /// For the column with this index. Two passes may share an error, as when output times set the steps of both.
-    /// So the method's own estimate counts too, unless it passes the tolerance and the passes say otherwise.
+    /// For the column with this index.
     pub(crate) fn estimate_of(&self, index: usize, column: &Column) -> Option<Estimate> {
+        self.estimate_at(index, column, &Vec::from_iter(0..self.snapshots.len()))
+    }
+
+    /// The same at some of the outputs. Two passes may share an error, as when output times set the steps of both.
+    /// So the method's own estimate counts too, unless it passes the tolerance and the passes say otherwise.
+    pub(crate) fn estimate_at(&self, index: usize, column: &Column, outputs: &[usize]) -> Option<Estimate> {
         let measured = self.measured.as_ref().map(|measured| &measured.results[index]);
         let is_conclusive = self.measured.as_ref().is_some_and(|measured| measured.is_conclusive);
-        let own = |(i, snapshot): (usize, &Snapshot)| {
+        let own = |&i: &usize| {
+            let snapshot = &self.snapshots[i];
             let is_overruled = measured.filter(|measured| is_conclusive && !measured.errors[i].is_nan());
             let most = is_overruled.map_or(f64::INFINITY, |measured| measured.allowed[i]);
             match column.unknown {
@@ -99,10 +105,12 @@ impl Solution {
                 }),
             }
         };
-        let own: Vec<Option<f64>> = self.snapshots.iter().enumerate().map(own).collect();
+        let own: Vec<Option<f64>> = outputs.iter().map(own).collect();
         let with = |measured: Option<&Vec<f64>>| {
-            let at = |i: usize| own[i].unwrap_or(f64::NAN).max(measured.map_or(f64::NAN, |errors| errors[i]));
-            (0..own.len()).map(at).collect()
+            let at = |(own, &i): (&Option<f64>, &usize)| {
+                own.unwrap_or(f64::NAN).max(measured.map_or(f64::NAN, |errors| errors[i]))
+            };
+            own.iter().zip(outputs).map(at).collect()
         };
         own.iter().any(Option::is_some).then(|| Estimate {
             errors: with(measured.map(|measured| &measured.errors)),

@@ -1,6 +1,7 @@
 //! The highest point and the first zero of a function, between its samples too.
 
 use super::Profile;
+use super::profile::SAMPLES;
 use crate::numerics::search::{Point, peak, rise};
 
 /// Differences below this fraction of the values are rounding.
@@ -17,9 +18,18 @@ impl<F: Fn(f64) -> f64> Landscape<F> {
     const TOLERANCE: f64 = 1e-6;
 
     /// Surveys `f`, which may jump at the increasing `cuts`, from the first of them to the last.
-    /// The places that it `lacks` are left out.
-    pub fn survey(cuts: &[f64], f: F, lacks: impl Fn(f64) -> bool) -> Self {
-        let profile = Profile::resolve(cuts, Self::TOLERANCE, [0.0], |x| [if lacks(x) { 0.0 } else { f(x) }]);
+    /// The places that it `lacks` are left out. A panel's values are taken `at_once` where they can be.
+    pub(super) fn survey(
+        cuts: &[f64],
+        f: F,
+        lacks: impl Fn(f64) -> bool,
+        at_once: impl Fn(&[f64; SAMPLES]) -> Option<[f64; SAMPLES]>,
+    ) -> Self {
+        let profile = Profile::resolve_by_panels(cuts, &Self::TOLERANCE.into(), [0.0], &|places| {
+            at_once(places)
+                .unwrap_or_else(|| places.map(|x| if lacks(x) { 0.0 } else { f(x) }))
+                .map(|value| [value])
+        });
         let mut landscape = Self::from_profile(&profile, cuts, f);
         landscape.samples.retain(|sample| !lacks(sample.0));
         landscape
@@ -111,16 +121,19 @@ mod tests {
 
     #[test]
     fn finds_extremes_between_samples() {
-        let hills = Landscape::survey(&[0.0, 1.0], |x| (40.0 * x).sin() * (1.0 + 1e-6 * x), |_| false);
+        let hills =
+            Landscape::survey(&[0.0, 1.0], |x| (40.0 * x).sin() * (1.0 + 1e-6 * x), |_| false, |_| None);
         let top = 12.5 * std::f64::consts::PI / 40.0;
         assert!((hills.highest(1.0) - (1.0 + 1e-6 * top)).abs() < 1e-13);
-        assert_eq!(Landscape::survey(&[0.0, 1.0], |x| x, |_| false).highest(-1.0), 0.0);
+        assert_eq!(Landscape::survey(&[0.0, 1.0], |x| x, |_| false, |_| None).highest(-1.0), 0.0);
     }
 
     #[test]
     fn finds_a_shallow_crossing_but_not_a_zero_at_an_end() {
-        let dip = Landscape::survey(&[0.0, 1.0], |x| (x - 0.4).powi(2) - 1e-8, |_| false);
+        let dip = Landscape::survey(&[0.0, 1.0], |x| (x - 0.4).powi(2) - 1e-8, |_| false, |_| None);
         assert!((dip.first_crossing() - 0.3999).abs() < 1e-11);
-        assert!(Landscape::survey(&[0.0, 1.0], |x| x * (1.0 - x), |_| false).first_crossing().is_nan());
+        assert!(
+            Landscape::survey(&[0.0, 1.0], |x| x * (1.0 - x), |_| false, |_| None).first_crossing().is_nan()
+        );
     }
 }

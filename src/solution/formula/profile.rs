@@ -1,5 +1,6 @@
 //! A function of space as Legendre series on panels, which are halved until the series are accurate.
 
+use std::cell::Cell;
 use std::sync::LazyLock;
 
 use crate::numerics::basis::legendre;
@@ -10,11 +11,14 @@ const POINTS: usize = 16;
 /// A panel is also sampled this fraction of its half-width from each end, so that no jump can hide
 /// between its last Gauss point and the next panel's first.
 const RIM: f64 = 1e-10;
+pub const SAMPLES: usize = POINTS + 2;
 /// Rounding noise never converges. These many halvings follow twenty jumps down to rounding.
 const SPARE_HALVINGS: usize = 800;
 const HALVINGS_PER_ELEMENT: usize = 8;
 /// Each pass halves the panels whose error is at least this fraction of the worst one's.
 const NEARLY_WORST: f64 = 0.1;
+
+type Sampler<'a, const K: usize> = &'a dyn Fn(&[f64; SAMPLES]) -> [[f64; K]; SAMPLES];
 
 /// `K` functions, resolved on the same panels.
 pub struct Profile<const K: usize = 1> {
@@ -35,13 +39,24 @@ struct Panel<const K: usize> {
 
 struct Tables {
     rule: Rule,
-    /// `P_n` at each Gauss point.
-    legendre: [[f64; POINTS]; POINTS],
+    /// The Gauss points, between the two rims.
+    places: [f64; SAMPLES],
+    /// What the value at each Gauss point adds to the series.
+    projection: [[f64; POINTS]; POINTS],
+    /// `P_n` at each rim.
+    rims: [[f64; POINTS]; 2],
 }
 
 static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     let rule = Rule::gauss(POINTS);
-    Tables { legendre: std::array::from_fn(|i| polynomials(rule.points[i])), rule }
+    let (mut places, rims) = ([RIM - 1.0; SAMPLES], [RIM - 1.0, 1.0 - RIM].map(polynomials));
+    places[1..=POINTS].copy_from_slice(&rule.points);
+    places[POINTS + 1] = 1.0 - RIM;
+    let projection = std::array::from_fn(|i| {
+        let p: [f64; POINTS] = polynomials(rule.points[i]);
+        std::array::from_fn(|n| (n as f64 + 0.5) * rule.weights[i] * p[n])
+    });
+    Tables { rule, places, projection, rims }
 });
 
 fn polynomials<const N: usize>(s: f64) -> [f64; N] {
@@ -54,14 +69,24 @@ impl<const K: usize> Profile<K> {
     /// Resolves `f`, which may jump at the increasing `cuts`, from the first of them to the last. The mean
     /// error of each function ends below `tolerance` times its mean magnitude, plus its `noise`.
     pub fn resolve(cuts: &[f64], tolerance: f64, noise: [f64; K], f: impl Fn(f64) -> [f64; K]) -> Self {
+        Self::resolve_by_panels(cuts, &Cell::new(tolerance), noise, &|places| places.map(&f))
+    }
+
+    /// The same, for an `f` that takes the increasing places of a whole panel, and may loosen the tolerance.
+    pub(super) fn resolve_by_panels(
+        cuts: &[f64],
+        tolerance: &Cell<f64>,
+        noise: [f64; K],
+        f: Sampler<K>,
+    ) -> Self {
         let gaps = cuts.windows(2).filter(|ends| ends[0] < ends[1]);
-        let mut panels: Vec<_> = gaps.map(|ends| Panel::new([ends[0], ends[1]], &f)).collect();
+        let mut panels: Vec<_> = gaps.map(|ends| Panel::new([ends[0], ends[1]], f)).collect();
         let length = cuts[cuts.len() - 1] - cuts[0];
         let mut budget = SPARE_HALVINGS + HALVINGS_PER_ELEMENT * panels.len();
         while budget > 0 {
             // What is allowed follows the size, which grows as layers are found.
             let size = |k: usize| panels.iter().map(|panel| panel.size[k]).sum::<f64>();
-            let allowed: [f64; K] = std::array::from_fn(|k| tolerance * size(k) + noise[k] * length);
+            let allowed: [f64; K] = std::array::from_fn(|k| tolerance.get() * size(k) + noise[k] * length);
             let excess = |panel: &Panel<K>| (0..K).map(|k| panel.error[k] / allowed[k]).fold(0.0, f64::max);
             if panels.iter().map(excess).sum::<f64>() <= 1.0 {
                 break;
@@ -70,8 +95,8 @@ impl<const K: usize> Profile<K> {
             for index in 0..panels.len() {
                 if budget > 0 && excess(&panels[index]) >= bar {
                     let [from, to] = panels[index].ends;
-                    panels[index] = Panel::new([from, 0.5 * (from + to)], &f);
-                    panels.push(Panel::new([0.5 * (from + to), to], &f));
+                    panels[index] = Panel::new([from, 0.5 * (from + to)], f);
+                    panels.push(Panel::new([0.5 * (from + to), to], f));
                     budget -= 1;
                 }
             }
@@ -124,20 +149,19 @@ impl<const K: usize> Profile<K> {
 }
 
 impl<const K: usize> Panel<K> {
-    fn new(ends: [f64; 2], f: &impl Fn(f64) -> [f64; K]) -> Self {
-        let Tables { rule, legendre } = &*TABLES;
+    fn new(ends: [f64; 2], f: Sampler<K>) -> Self {
+        let Tables { rule, places, projection, rims } = &*TABLES;
         let width = ends[1] - ends[0];
-        let place = |s: f64| ends[0] + 0.5 * width * (s + 1.0);
-        let values: [_; POINTS] = std::array::from_fn(|i| f(place(rule.points[i])));
-        let rims = [RIM - 1.0, 1.0 - RIM].map(|s| (polynomials::<POINTS>(s), f(place(s))));
+        let [first, values @ .., last] = f(&places.map(|s| ends[0] + 0.5 * width * (s + 1.0)));
+        let rims = [(&rims[0], first), (&rims[1], last)];
         let mut panel = Self { ends, values, series: [[0.0; POINTS]; K], error: [0.0; K], size: [0.0; K] };
         let can_halve = width > POINTS.pow(2) as f64 * f64::EPSILON * ends[0].abs().max(ends[1].abs());
         for (k, series) in panel.series.iter_mut().enumerate() {
-            for ((value, weight), p) in values.iter().zip(&rule.weights).zip(legendre) {
-                (0..POINTS).for_each(|n| series[n] += (n as f64 + 0.5) * weight * value[k] * p[n]);
+            for ((value, weight), p) in values.iter().zip(&rule.weights).zip(projection) {
+                (0..POINTS).for_each(|n| series[n] += value[k] * p[n]);
                 panel.size[k] += 0.5 * width * weight * value[k].abs();
             }
-            let miss = |(p, value): &([f64; POINTS], [f64; K])| {
+            let miss = |(p, value): &(&[f64; POINTS], [f64; K])| {
                 (p.iter().zip(&*series).map(|(p, c)| p * c).sum::<f64>() - value[k]).abs()
             };
             let hidden = rims.iter().map(miss).filter(|miss| miss.is_finite()).sum::<f64>();

@@ -1,5 +1,6 @@
 //! A formula on one snapshot: its measures, and its value at any place.
 
+mod batch;
 mod jumps;
 
 use std::borrow::Cow;
@@ -14,6 +15,8 @@ use crate::system::landmarks::roots;
 
 /// The relative accuracy of integrals, below that of any field.
 const INTEGRAL_TOLERANCE: f64 = 1e-10;
+/// Where errors take a field out of a root's domain, the root of those errors is far above this.
+const TOLERANCE_IF_UNDERSHOT: f64 = 1e-7;
 /// A place this close to an end, relative to the ends' values, is that end.
 const END_ROUNDING: f64 = 1e-12;
 /// A field may leave an expression's domain by this fraction of its size through its error alone.
@@ -29,6 +32,7 @@ pub struct Reading<'a> {
     /// Each field's greatest magnitude.
     sizes: OnceCell<Vec<f64>>,
     scratch: Cell<Vec<f64>>,
+    batches: Cell<Vec<batch::Batch>>,
 }
 
 enum Taken<'a> {
@@ -46,8 +50,14 @@ enum Taken<'a> {
 
 impl<'a> Reading<'a> {
     pub(super) fn new(formula: &'a Formula<'a>, snapshot: &'a Snapshot) -> Self {
-        let mut reading =
-            Self { formula, snapshot, taken: Vec::new(), sizes: OnceCell::new(), scratch: Cell::default() };
+        let mut reading = Self {
+            formula,
+            snapshot,
+            taken: Vec::new(),
+            sizes: OnceCell::new(),
+            scratch: Cell::default(),
+            batches: Cell::default(),
+        };
         for (_, operation) in &formula.measures {
             let taken = reading.take(operation);
             reading.taken.push(taken);
@@ -109,10 +119,13 @@ impl<'a> Reading<'a> {
     /// Over where the part lives, and up to both sides of each interface.
     fn landscape(&self, of: &Part) -> Landscape<impl Fn(f64) -> f64> {
         let cuts = increasing(self.cuts_of(of).into_iter().chain(self.before_interfaces(0.0)));
+        let is_regular = |end| self.singular_end_near(of, end).is_none();
+        let is_plain = self.snapshot.spikes.is_empty() && self.snapshot.ends().into_iter().all(is_regular);
         Landscape::survey(
             &cuts,
             move |x| self.point_value(of, x),
-            |x| self.is_absent(of, self.beside_interface(of, x)),
+            |x| self.snapshot.unfolding.is_some() && self.is_absent(of, self.beside_interface(of, x)),
+            |places| is_plain.then(|| self.values(of, places))?,
         )
     }
 
@@ -204,10 +217,17 @@ impl<'a> Reading<'a> {
     fn profile(&self, of: &Part, from: f64, to: f64) -> Profile {
         let inner = self.cuts_of(of).into_iter().filter(|&cut| from < cut && cut < to);
         let cuts: Vec<f64> = [from].into_iter().chain(inner).chain([to]).collect();
-        Profile::resolve(&cuts, INTEGRAL_TOLERANCE, [0.0], |x| match self.value(of, x, 0.0) {
-            value if !value.is_nan() => [value],
-            _ if self.is_absent(of, x) => [0.0],
-            _ => [self.defined_value(of, x)],
+        let tolerance = Cell::new(INTEGRAL_TOLERANCE);
+        let at = |x| match self.value(of, x, 0.0) {
+            value if !value.is_nan() => value,
+            _ if self.is_absent(of, x) => 0.0,
+            _ => {
+                tolerance.set(TOLERANCE_IF_UNDERSHOT);
+                self.defined_value(of, x)
+            }
+        };
+        Profile::resolve_by_panels(&cuts, &tolerance, [0.0], &|places| {
+            self.values(of, places).unwrap_or_else(|| places.map(at)).map(|value| [value])
         })
     }
 
