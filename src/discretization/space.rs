@@ -1,8 +1,9 @@
 //! Continuous piecewise polynomials on a mesh, and their transfer when elements are split or merged.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::{DofVector, Mesh, Node, Shape, WeakForm};
+use crate::numerics::basis::MAX_DEGREE;
 use crate::numerics::element::{Element, Union};
 
 #[derive(Clone)]
@@ -25,7 +26,14 @@ pub enum Fate {
 impl Space {
     pub fn new(form: &WeakForm, mesh: Mesh, degree: usize) -> Self {
         let (fields, boundary) = (form.fields, form.boundary.unknowns.len());
-        Self { mesh, element: Arc::new(Element::new(degree)), fields, boundary }
+        static ELEMENTS: [OnceLock<Arc<Element>>; MAX_DEGREE + 1] =
+            [const { OnceLock::new() }; MAX_DEGREE + 1];
+        Self {
+            mesh,
+            element: ELEMENTS[degree].get_or_init(|| Arc::new(Element::new(degree))).clone(),
+            fields,
+            boundary,
+        }
     }
 
     #[inline(always)]

@@ -15,12 +15,12 @@ const EXACT_DIGITS: i32 = 22;
 
 pub fn find(data: &Tape, switches: &[Switch], scan: &mut Scan) -> Result<Vec<Break>, TooMany> {
     let mut breaks = candidates(switches, scan, Watch::State)?;
-    let mut nodes = Vec::new();
+    let (mut nodes, mut values) = (Vec::new(), Vec::new());
     breaks.retain_mut(|candidate| {
         let own = Across { sides: candidate.sides, kind: Kind::Smooth };
         data.run(&mut nodes, scan.input(own, Across::constant(scan.other.low), own));
         let is_break = data.roots().iter().any(|root| nodes[root.index()].kind == Kind::Broken);
-        candidate.jumps = is_break && jumps(data, scan, candidate.sides);
+        candidate.jumps = is_break && jumps(data, scan, candidate.sides, &mut values);
         is_break
     });
     Ok(breaks)
@@ -60,10 +60,14 @@ fn as_typed(place: f64, reach: f64) -> f64 {
     if (short - place).abs() <= reach { short + 0.0 } else { place }
 }
 
-fn jumps(data: &Tape, scan: &mut Scan, [left, right]: [f64; 2]) -> bool {
+fn jumps(data: &Tape, scan: &mut Scan, [left, right]: [f64; 2], values: &mut Vec<f64>) -> bool {
     let reach = BESIDE * (right - left);
+    values.clear();
+    [left - reach, left, right, right + reach]
+        .into_iter()
+        .for_each(|at| values.extend(scan.values(data, at)));
     let [before, left, right, after] =
-        [left - reach, left, right, right + reach].map(|at| scan.values(data, at).collect::<Vec<_>>());
+        [0, 1, 2, 3].map(|k| &values[k * data.roots().len()..][..data.roots().len()]);
     (0..left.len()).any(|k| {
         let beside = (left[k] - before[k]).abs() + (after[k] - right[k]).abs();
         (right[k] - left[k]).abs() > beside + BESIDE * f64::EPSILON * left[k].abs()

@@ -99,7 +99,7 @@ impl Landmarks {
         if let Some(moving) = &moving {
             moving.add_time_pulses(&mut scan, &space, &mut time.pulses)?;
         }
-        let has_features = moving.is_some() || !in_time.shapes.is_empty();
+        let has_features = moving.is_some() || in_time.shapes.iter().any(|shape| !shape.is_gentle(&mut scan));
         let broad = if has_features { NARROW * scan.whole.width() } else { f64::INFINITY };
         let sharp = Sharp::new(model, &binding.params, moving.is_some() || !space.pulses.is_empty());
         let has_sudden_coefficients = is_timed && time.breaks.len() + time.pulses.len() > 0;

@@ -69,6 +69,13 @@ impl Shape {
             .collect()
     }
 
+    /// Whether it makes no feature of any width along the scan.
+    pub fn is_gentle(&self, scan: &mut Scan) -> bool {
+        let overall = self.signal.bounds(scan, scan.whole);
+        let is_bounded = overall.width().is_finite();
+        is_bounded && self.gentle_change(overall, overall).is_none_or(|gentle| overall.width() <= gentle)
+    }
+
     /// The narrow stretches along the scan. Once `cuts` are spent, each doubtful piece counts as one.
     ///
     /// If `anywhere`, they are those over which it switches on or off somewhere along the other axis.
