@@ -29,16 +29,30 @@ const SAMPLE: usize = 1000;
 pub struct Row {
     /// The line of the file that it starts on.
     pub number: usize,
-    cells: StringRecord,
+    /// In one text, since a file may have a million rows.
+    cells: Box<str>,
 }
 
 impl Row {
+    /// The unit separator of ASCII.
+    const BETWEEN: char = '\x1f';
+
+    fn new<'a>(number: usize, cells: impl Iterator<Item = &'a str>) -> Self {
+        let mut text = String::new();
+        for cell in cells {
+            text.extend(cell.trim().trim_matches('"').trim().split(Self::BETWEEN));
+            text.push(Self::BETWEEN);
+        }
+        text.pop();
+        Self { number, cells: text.into() }
+    }
+
     pub fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).unwrap_or("").trim().trim_matches('"').trim()
+        self.cells().nth(column).unwrap_or("")
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &str> {
-        (0..self.cells.len()).map(|column| self.cell(column))
+        self.cells.split([Self::BETWEEN])
     }
 
     /// The cells as names of columns, without the `#` that some programs put first.
@@ -48,7 +62,7 @@ impl Row {
 
     /// The number of cells, up to the last that holds something.
     pub fn width(&self) -> usize {
-        (0..self.cells.len()).rfind(|&column| !self.cell(column).is_empty()).map_or(0, |last| last + 1)
+        self.cells.trim_end_matches(Self::BETWEEN).split_terminator([Self::BETWEEN]).count()
     }
 
     pub fn value_count(&self) -> usize {
@@ -71,7 +85,7 @@ impl Row {
     pub fn fits(&self, header: &Self, separator: Separator) -> bool {
         match separator {
             Blanks | BlanksButInTimes => self.width() == header.width(),
-            Byte(_) => self.cells.len() <= header.cells.len() || self.width() <= header.width(),
+            Byte(_) => self.cells().count() <= header.cells().count() || self.width() <= header.width(),
         }
     }
 
@@ -95,26 +109,28 @@ pub fn is_value(cell: &str) -> bool {
 pub fn rows(text: &str, separator: Separator) -> Box<dyn Iterator<Item = Row> + '_> {
     let filled = |row: &Row| row.width() > 0;
     let Byte(separator) = separator else {
-        let row = move |(line, number)| Row { number, cells: words(line, separator) };
+        let row = move |(line, number)| Row::new(number, words(line, separator).iter().map(String::as_str));
         return Box::new(text.lines().zip(1..).map(row).filter(filled));
     };
-    let reader = ReaderBuilder::new()
+    let mut reader = ReaderBuilder::new()
         .delimiter(separator)
         .has_headers(false)
         .flexible(true)
         .from_reader(text.as_bytes());
-    let row = |cells: StringRecord| {
+    let mut cells = StringRecord::new();
+    let row = move || {
+        reader.read_record(&mut cells).ok().filter(|&is_read| is_read)?;
         // The reader places a record before the empty lines that precede it.
         let position = cells.position()?;
         let ends =
             text.as_bytes()[position.byte() as usize..].iter().take_while(|byte| b"\r\n".contains(byte));
-        Some(Row { number: position.line() as usize + ends.filter(|&&byte| byte == b'\n').count(), cells })
+        Some(Row::new(position.line() as usize + ends.filter(|&&byte| byte == b'\n').count(), cells.iter()))
     };
-    Box::new(reader.into_records().map_while(Result::ok).filter_map(row).filter(filled))
+    Box::new(std::iter::from_fn(row).filter(filled))
 }
 
 /// Splits at blanks, but keeps together a name and its unit, a time and its `PM`, and what is quoted.
-fn words(line: &str, separator: Separator) -> StringRecord {
+fn words(line: &str, separator: Separator) -> Vec<String> {
     let mut cells: Vec<String> = Vec::new();
     let mut quoted = false;
     for word in line.split_ascii_whitespace() {
@@ -135,7 +151,7 @@ fn words(line: &str, separator: Separator) -> StringRecord {
         }
         quoted ^= word.matches('"').count() % 2 == 1;
     }
-    cells.into()
+    cells
 }
 
 /// The columns of `header` that `name` means: as typed, or else without a unit, or else in another case.
