@@ -413,7 +413,11 @@ impl Builder {
     }
 
     fn name(&self, pair: &Pair) -> Name {
-        let text = if pair.as_str() == "π" { "pi" } else { pair.as_str() };
+        let text = match pair.as_str() {
+            "π" => "pi",
+            "∞" => "inf",
+            other => other,
+        };
         Name { text: text.to_owned(), span: self.span(pair) }
     }
 
