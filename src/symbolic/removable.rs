@@ -107,8 +107,13 @@ impl Fraction {
         };
         let mut atoms = lower.parts.clone();
         atoms.retain(|part| {
-            let is_atom =
-                matches!(graph.node(*part), Node::Var(_) | Node::Unary(Unary::Sqrt | Unary::Abs, _));
+            // A sum such as `x/L - 0.5` may have no variable whose root is plain, but then is one itself.
+            let is_atom = matches!(
+                graph.node(*part),
+                Node::Var(_)
+                    | Node::Unary(Unary::Sqrt | Unary::Abs, _)
+                    | Node::Binary(Binary::Add | Binary::Subtract, ..)
+            );
             is_atom && upper.parts.contains(part)
         });
         if !upper.parts.iter().chain(&lower.parts).any(is_curved) || self.tries >= MAX_TRIES {
