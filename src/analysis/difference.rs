@@ -2,7 +2,7 @@
 
 /// Each step is this many times shorter than the last.
 const RATIO: f64 = 4.0;
-const MOST_STEPS: i32 = 16;
+const MOST_STEPS: i32 = 80;
 /// An estimate is final at the first of these relative errors; or at the second, once rounding makes it worse.
 const SETTLED: [f64; 2] = [1e-11, 1e-3];
 
@@ -31,9 +31,11 @@ pub fn derivatives(count: usize, first: f64, mut f: impl FnMut(f64) -> Option<Ve
             let central = (above - below) / (2.0 * step);
             let extrapolated = central + (central - own.central) / (RATIO * RATIO - 1.0);
             let error = (extrapolated - own.extrapolated).abs() + f64::EPSILON * above.abs() / step;
-            own.is_final = error <= SETTLED[0] * central.abs()
-                || error > own.error && (own.error <= SETTLED[1] * own.best.abs() || central == 0.0);
-            if error < own.error {
+            let was_good = own.error <= SETTLED[1] * own.best.abs();
+            own.is_final =
+                error <= SETTLED[0] * central.abs() || error > own.error && (was_good || central == 0.0);
+            // Steps far too long for a bounded function give a small slope, with a small error.
+            if error < own.error || !was_good && error < SETTLED[1] * central.abs() {
                 (own.best, own.error) = (extrapolated, error);
             }
             (own.central, own.extrapolated) = (central, extrapolated);

@@ -18,8 +18,8 @@ use crate::solution::Snapshot;
 use crate::symbolic::{Expr, Holds, Var};
 use crate::system::System;
 
-/// `J₁` is a difference over this change in the eigenvalue, beside which `J₀` is rounding.
-const FAR: f64 = (1u128 << 100) as f64;
+/// `J₁` is a difference over this change in the eigenvalue, beside which `J₀` is rounding in any units.
+const FAR: f64 = 1e100;
 
 pub struct Mode {
     pub value: Complex,

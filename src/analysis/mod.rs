@@ -9,6 +9,7 @@ mod difference;
 mod eigen;
 mod eigenvalues;
 mod equations;
+mod infinite;
 mod pencil;
 mod resolution;
 mod response;
@@ -21,6 +22,7 @@ use std::ops::ControlFlow;
 
 pub use branch::{Branch, Course, End, Kind, Path, Special, branch};
 pub use eigenvalues::{Mode, check_linear, eigenvalues};
+pub use infinite::first_cutoff;
 pub use response::{Response, response};
 pub use stability::{Rate, Stability, Verdict, stability};
 

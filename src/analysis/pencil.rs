@@ -3,7 +3,9 @@
 use std::iter::once;
 use std::slice::from_mut;
 
-use super::state::{State, Wave};
+use nalgebra::{DMatrix, DVector, Dyn, LU};
+
+use super::state::{State, Wave, dot, is_zero};
 use crate::discretization::{DofVector, Jacobian, ShiftedSolver};
 use crate::numerics::banded::Complex;
 use crate::numerics::cell::ComplexLanes;
@@ -22,12 +24,47 @@ pub struct Pencil<'a> {
     sizes: Vec<f64>,
     /// That of the factors.
     shift: Option<Complex>,
+    pins: Option<Pins>,
+}
+
+struct Pins {
+    shift: f64,
+    directions: Vec<DofVector>,
+    /// The solution for each one's load, and the products of the directions with those.
+    responses: Vec<DofVector>,
+    overlaps: LU<f64, Dyn, Dyn>,
+}
+
+impl Pins {
+    fn forces(&self, solution: &DofVector) -> Vec<f64> {
+        let count = self.directions.len();
+        let parts = DVector::from_fn(count, |k, _| dot(&self.directions[k], solution));
+        self.overlaps.solve(&parts).map_or(vec![f64::NAN; count], |forces| forces.as_slice().to_vec())
+    }
 }
 
 impl<'a> Pencil<'a> {
     pub fn new(system: &'a System, state: &State, jacobian: Jacobian, sizes: Vec<f64>) -> Self {
         let solver = ShiftedSolver::new(system.weak_form(), state.space());
-        Self { system, state: state.clone(), jacobian, solver, sizes, shift: None }
+        Self { system, state: state.clone(), jacobian, solver, sizes, shift: None, pins: None }
+    }
+
+    /// From now on, its solutions at this shift have no part along these directions. Each comes with a load, of which
+    /// as much is taken away as that needs. It is a bordered system, solved by block elimination (Chan 1984).
+    pub fn pin(&mut self, shift: f64, pins: Vec<[DofVector; 2]>) {
+        let (directions, loads): (Vec<_>, Vec<_>) = pins.into_iter().map(Into::into).unzip();
+        let responses: Vec<DofVector> = loads.into_iter().map(|load| self.solve_real(shift, load)).collect();
+        let count = directions.len();
+        let overlaps = DMatrix::from_fn(count, count, |i, j| dot(&directions[i], &responses[j]));
+        self.pins = (count > 0).then(|| Pins { shift, directions, responses, overlaps: overlaps.lu() });
+    }
+
+    /// How much of each pin's load is taken away from this one.
+    pub fn forces(&mut self, load: DofVector) -> Vec<f64> {
+        let Some(pins) = self.pins.take() else { return Vec::new() };
+        let forces = pins.forces(&self.solve_real(pins.shift, load));
+        self.pins = Some(pins);
+        forces
     }
 
     pub fn system(&self) -> &'a System {
@@ -86,6 +123,14 @@ impl<'a> Pencil<'a> {
         for multiplier in self.system.weak_form().multipliers() {
             solution.0.iter_mut().for_each(|part| part.boundary_mut()[multiplier] = 0.0);
         }
+        if let Some(pins) = self.pins.as_ref().filter(|pins| shift == pins.shift.into()) {
+            for part in &mut solution.0 {
+                pins.forces(part)
+                    .into_iter()
+                    .zip(&pins.responses)
+                    .for_each(|(force, own)| part.add(-force, own));
+            }
+        }
         solution
     }
 
@@ -141,10 +186,6 @@ impl<'a> Pencil<'a> {
         noise.add(-1.0, vector);
         noise
     }
-}
-
-fn is_zero(vector: &DofVector) -> bool {
-    vector.entries().all(|entry| entry == 0.0)
 }
 
 fn by_parts(vector: &Wave, apply: impl Fn(&DofVector, &mut DofVector)) -> Wave {

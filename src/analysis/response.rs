@@ -6,13 +6,14 @@ use std::f64::consts::TAU;
 use nalgebra::ComplexField;
 
 use super::difference::derivatives;
-use super::eigen::{Wanted, search};
+use super::eigen::{Eigenpair, Wanted, search};
 use super::equations::Equations;
 use super::pencil::Pencil;
 use super::resolution::{Resolution, halving};
+use super::stability::growth_rates;
 use super::state::{State, Wave, cells};
-use super::steady::{Newton, Point, fixed_places, steady_state};
-use super::{Control, FAR_OFF, Family, Stop, greatest, results};
+use super::steady::{Newton, Point, Steady, fixed_places, steady_state};
+use super::{Control, FAR_OFF, Family, Stop, greatest, infinite, results};
 use crate::diagnostic::{Diagnostic, brief, rounded};
 use crate::discretization::DofVector;
 use crate::model::Regions;
@@ -23,6 +24,8 @@ use crate::system::System;
 const MOST_HALVINGS: usize = 3;
 /// The first step of the differences, as a fraction of what is changed.
 const FIRST_STEP: f64 = 1e-2;
+/// How often it is lengthened, if it changes nothing.
+const MOST_RISES: usize = 12;
 
 pub struct Row {
     pub frequency: f64,
@@ -52,21 +55,36 @@ pub fn response(
         let mistake = Diagnostic::new("the problem has no scalar result whose response could be given");
         return Err(Stop::Mistake(mistake.with_help("add one, such as `report flux = -u_x(0, t)`")));
     }
-    let (point, newton) = steady_state(system, value, control)?;
+    let on = |system: &System, family: Family| respond(system, (input, value), family, frequencies, control);
+    let mut response = match system.model().is_infinite() {
+        true => infinite::response(system, family, &on, control)?,
+        false => on(system, family)?,
+    };
+    response.warn_of_errors(control.tol());
+    Ok(response)
+}
+
+/// On a domain that is finite, or has been cut off.
+fn respond(
+    system: &System,
+    (input, value): (&str, f64),
+    family: Family,
+    frequencies: &[f64],
+    control: Control,
+) -> Result<Response, Stop> {
+    let Steady { point, newton, warning } = steady_state(system, value, control)?;
     let first_step = FIRST_STEP * if value == 0.0 { 1.0 } else { value.abs() };
-    let input = Input { name: input, point: &point, family, first_step, beside: RefCell::default() };
+    let mut input = Input { name: input, point: &point, family, first_step, beside: RefCell::default() };
     input.check_places()?;
+    input.first_step = input.noticeable_step(&newton, control);
     let results = results::names(system).into_iter().zip(results::values(system, &point.state)).collect();
-    let mut response = Response { results, rows: Vec::new(), warnings: Vec::new(), stop: None };
-    let slowest = search(&mut newton.pencil(&point), Wanted::rightmost(1), control)?;
-    if let Some(rate) =
-        slowest.values.first().filter(|rate| rate.re > control.tol() * rate.modulus().max(slowest.rate))
-    {
-        response.warnings.push(format!(
+    let mut response = Response { results, rows: Vec::new(), warnings: Vec::from_iter(warning), stop: None };
+    response.warnings.extend(growth_rate(&point, &newton, control)?.map(|rate| {
+        format!(
             "the steady state is unstable, with a growth rate of about {}, so a run would not show this response",
-            rounded(rate.re, 2)
-        ));
-    }
+            rounded(rate, 2)
+        )
+    }));
     response.warnings.extend(results::warn_of_jumps(system));
     let levels = vec![Level::new(system, point.state.clone(), &input, control)?];
     let mut meshes = Meshes { system, input: &input, newton, control, levels };
@@ -83,8 +101,26 @@ pub fn response(
             break;
         }
     }
-    response.warn_of_errors(control.tol());
     Ok(response)
+}
+
+/// That of the fastest mode, if any grows. What the state's own mesh shows may belong to that mesh.
+fn growth_rate(point: &Point, newton: &Newton, control: Control) -> Result<Option<f64>, Stop> {
+    let count = 1 + infinite::rates_at_infinity(&point.system);
+    let is_own = |pair: &Eigenpair| !infinite::is_at_infinity(&point.system, pair);
+    let rough = search(
+        &mut newton.pencil(point),
+        Wanted::rightmost(count).with_symmetries(newton.rate(point)),
+        control,
+    )?;
+    let grows = |pair: &Eigenpair| pair.value.re > control.tol() * pair.value.modulus().max(rough.rate);
+    if !rough.pairs.iter().any(|pair| is_own(pair) && grows(pair)) {
+        return Ok(None);
+    }
+    let spectrum = growth_rates(point, newton, count, control)?;
+    let mut pairs = spectrum.pairs().iter().zip(spectrum.errors());
+    let fastest = pairs.find(|(pair, error)| is_own(pair) && grows(pair) && pair.value.re > 3.0 * **error);
+    Ok(fastest.map(|(pair, _)| pair.value.re))
 }
 
 impl Response {
@@ -145,6 +181,25 @@ impl Input<'_> {
         let message = format!("the input `{}` moves an end of the domain, or a jump in it", self.name);
         let help = "for an end, let a scalar unknown be its place, and the input drive that scalar";
         Err(Stop::Mistake(Diagnostic::new(message).with_help(help)))
+    }
+
+    /// A change in the input that rounding does not hide, as it hides 1 beside a density of 1e24.
+    fn noticeable_step(&self, newton: &Newton, control: Control) -> f64 {
+        let (state, mut pencil) = (&self.point.state, newton.pencil(self.point));
+        let mut step = self.first_step;
+        for _ in 0..MOST_RISES {
+            let Some(beside) = self.changed_by(step) else { break };
+            let [mut change, steady] = [&beside, self.point].map(|at| {
+                Equations::new(&at.system, state, control.tol()).residual(state, pencil.jacobian().damping())
+            });
+            change.add(-1.0, &steady);
+            let change = pencil.solve_real(newton.shift(), change);
+            if !change.is_finite() || state.relative(&change) > FIRST_STEP.powi(3) {
+                return step;
+            }
+            step /= FIRST_STEP.powi(2);
+        }
+        self.first_step
     }
 
     /// The derivatives by the input of some numbers that depend on the problem.

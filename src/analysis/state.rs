@@ -6,7 +6,10 @@ use super::greatest;
 use crate::discretization::{DofVector, Fate, Mesh, Node, Shape, Space, Transfer};
 use crate::numerics::banded::Complex;
 use crate::numerics::basis;
+use crate::numerics::element::Modes;
+use crate::numerics::lanes::Lanes;
 use crate::solution::{Piecewise, Snapshot};
+use crate::symbolic::{Interval, Side};
 use crate::system::System;
 
 /// A field's size is its spread, but at least this share of its magnitude.
@@ -20,6 +23,10 @@ pub struct State {
     floors: Vec<f64>,
     /// Which of them follow from the user's, and so need no watching.
     added: Vec<bool>,
+    /// For each, the other part of its complex unknown; or else itself.
+    partners: Vec<usize>,
+    /// Which ends of the mesh stand for infinity.
+    infinite: [bool; 2],
 }
 
 impl State {
@@ -50,8 +57,12 @@ impl State {
             let slope = basis::evaluate(snapshot.fields.on(element, field), 1, side.outward());
             values.boundary_mut()[index] = 2.0 * slope / space.mesh().length(element);
         }
+        let mut partners: Vec<usize> = (0..form.roles().len()).collect();
+        system.model().complex_pairs().into_iter().for_each(|[re, im]| partners.swap(re, im));
         Self {
             space,
+            partners,
+            infinite: system.model().space.infinite.map(|own| own && system.model().regions.is_none()),
             values,
             floors: vec![0.0; form.roles().len()],
             added: form.roles().iter().map(|role| role.added).collect(),
@@ -124,7 +135,8 @@ impl State {
     }
 
     pub fn with_values(&self, values: DofVector) -> Self {
-        Self { space: self.space.clone(), values, floors: self.floors.clone(), added: self.added.clone() }
+        let (floors, added, partners) = (self.floors.clone(), self.added.clone(), self.partners.clone());
+        Self { space: self.space.clone(), values, floors, added, partners, ..*self }
     }
 
     pub fn moved(&self, factor: f64, change: &DofVector) -> Self {
@@ -155,13 +167,50 @@ impl State {
         })
     }
 
-    /// For each unknown, what `tol` is a fraction of. It is zero for one that has never been anything else.
+    /// For each unknown, what `tol` is a fraction of. It is zero for one that has never been anything else. The parts
+    /// of a complex one share theirs.
     pub fn sizes(&self) -> Vec<f64> {
         let size = |(unknown, &floor): (usize, &f64)| {
             let [low, high] = self.range(unknown);
-            (high - low).max(LEAST_SPREAD * low.abs().max(high.abs())).max(floor)
+            self.without_growth(unknown, high - low).max(LEAST_SPREAD * low.abs().max(high.abs())).max(floor)
         };
-        self.floors.iter().enumerate().map(size).collect()
+        let sizes: Vec<f64> = self.floors.iter().enumerate().map(size).collect();
+        sizes.iter().zip(&self.partners).map(|(size, &partner)| size.max(sizes[partner])).collect()
+    }
+
+    /// A field that goes on in a straight line towards infinity counts by what it gains while its slope changes.
+    fn without_growth(&self, field: usize, spread: f64) -> f64 {
+        let shape = self.shape();
+        let grows = |side: Side| {
+            let slope = || self.at(shape.end_element(side), field, 1, side.outward());
+            self.infinite[side as usize] && slope().abs() * self.mesh().extent() > 0.3 * spread
+        };
+        if field >= shape.fields || !Side::BOTH.into_iter().any(grows) {
+            return spread;
+        }
+        let [slopes, curvatures] = [1, 2].map(|order| {
+            Interval::hull((0..shape.elements).map(|element| self.at(element, field, order, 0.0)))
+        });
+        spread.min(slopes.width().powi(2) / curvatures.abs().high)
+    }
+
+    /// A bound on the values of an unknown, with both parts of a complex one.
+    pub fn magnitude(&self, unknown: usize) -> f64 {
+        self.values.largest(unknown).max(self.values.largest(self.partners[unknown]))
+    }
+
+    /// Whether some field is not uniform.
+    pub fn has_pattern(&self) -> bool {
+        self.sizes().into_iter().zip(0..self.shape().fields).any(|(size, field)| {
+            let [low, high] = self.range(field);
+            high - low > 0.5 * size
+        })
+    }
+
+    /// A field, or a derivative of it, at a place from -1 to 1 in an element.
+    pub fn at(&self, element: usize, field: usize, order: usize, s: f64) -> f64 {
+        let modes = &self.values.modes(element, field)[..self.shape().modes];
+        basis::evaluate(modes, order, s) / (0.5 * self.mesh().length(element)).powi(order as i32)
     }
 
     /// The greatest change in any unknown, as a fraction of the greater of its magnitudes before and after.
@@ -169,7 +218,7 @@ impl State {
         greatest(self.floors.iter().enumerate().filter(|&(unknown, _)| !self.added[unknown]).map(
             |(unknown, &floor)| {
                 let change = change.largest(unknown);
-                change / self.values.largest(unknown).max(change).max(floor).max(f64::MIN_POSITIVE)
+                change / self.magnitude(unknown).max(change).max(floor).max(f64::MIN_POSITIVE)
             },
         ))
     }
@@ -204,6 +253,18 @@ impl State {
 /// Every element with every field.
 pub fn cells(shape: Shape) -> impl Iterator<Item = (usize, usize)> {
     (0..shape.elements).flat_map(move |element| (0..shape.fields).map(move |field| (element, field)))
+}
+
+/// The sum of the products of their entries.
+pub fn dot(a: &DofVector, b: &DofVector) -> f64 {
+    a.entries().zip(b.entries()).map(|(a, b)| a * b).sum()
+}
+
+pub fn is_zero(vector: &DofVector) -> bool {
+    let shape = vector.shape();
+    let is_clear = |cell: &Lanes| *cell == Lanes::ZERO;
+    let mut polynomials = (0..shape.blocks()).flat_map(|b| (0..shape.fields).map(move |f| vector.on(b, f)));
+    polynomials.all(|modes| modes.iter().all(is_clear)) && vector.boundary().iter().all(|&entry| entry == 0.0)
 }
 
 fn piecewise(vector: &DofVector) -> Piecewise {
@@ -245,8 +306,10 @@ impl Wave {
 
     /// A field at a place from -1 to 1 in an element.
     pub fn at(&self, element: usize, field: usize, s: f64) -> Complex {
-        let part = |of: &DofVector| basis::evaluate(&of.modes(element, field)[..self.shape().modes], 0, s);
-        Complex::new(part(&self.0[0]), part(&self.0[1]))
+        let mut values = Modes::default();
+        let values = &mut values[..self.shape().modes];
+        basis::modes(0, s, values);
+        values.iter().enumerate().map(|(mode, value)| self.get(element, field, mode) * value).sum()
     }
 
     pub fn largest(&self, unknown: usize) -> f64 {
@@ -271,9 +334,7 @@ impl Wave {
 
     /// The sum of its conjugated entries times those of `other`.
     pub fn dot(&self, other: &Self) -> Complex {
-        let sum = |a: usize, b: usize| {
-            self.0[a].entries().zip(other.0[b].entries()).map(|(a, b)| a * b).sum::<f64>()
-        };
+        let sum = |a: usize, b: usize| dot(&self.0[a], &other.0[b]);
         Complex::new(sum(0, 0) + sum(1, 1), sum(0, 1) - sum(1, 0))
     }
 
@@ -282,6 +343,9 @@ impl Wave {
         /// Peaks that differ by less than this fraction are equal but for their errors.
         const LEVEL: f64 = 1e-3;
         const SAMPLES: usize = 16;
+        /// The most by which those miss the top of a wave that the element resolves.
+        const MISSED: f64 = 0.05;
+        let height = |element: usize, field: usize, s: f64| self.at(element, field, s).norm_sqr().sqrt();
         let bound = |element: usize, field: usize| {
             let size = |mode: usize| self.get(element, field, mode).norm_sqr().sqrt();
             size(0).max(size(1)) + 2.0 * (2..self.shape().modes).map(size).sum::<f64>()
@@ -291,12 +355,14 @@ impl Wave {
             if bound(element, field) < (1.0 - LEVEL) * least {
                 return Complex::ZERO;
             }
-            let height = |s: f64| self.at(element, field, s).modulus();
             let samples = (0..=SAMPLES).map(|k| 2.0 * k as f64 / SAMPLES as f64 - 1.0);
-            let best = samples.max_by(|&a, &b| height(a).total_cmp(&height(b))).unwrap_or(0.0);
-            let reach = 2.0 / SAMPLES as f64;
-            let (s, _) =
-                crate::numerics::search::peak((best - reach).max(-1.0), (best + reach).min(1.0), height);
+            let samples = samples.map(|s| (s, height(element, field, s)));
+            let (best, top) = samples.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
+            if top < (1.0 - MISSED) * least {
+                return Complex::ZERO;
+            }
+            let [from, to] = [-2.0, 2.0].map(|reach| (best + reach / SAMPLES as f64).clamp(-1.0, 1.0));
+            let (s, _) = crate::numerics::search::peak(from, to, |s| height(element, field, s));
             self.at(element, field, s)
         };
         let summits: Vec<Complex> = along.iter().map(summit).collect();

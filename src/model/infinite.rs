@@ -84,7 +84,13 @@ impl Cutoff {
     }
 
     pub fn value(&self, params: Values) -> f64 {
-        let Some([signals, places]) = &self.features else { return 1.0 };
+        let start = self.finite_end.map_or(0.0, |(end, side)| side.outward() * params.constant(end));
+        self.length(params).map_or(1.0, |length| CLEARANCE * length) - start
+    }
+
+    /// How far out the farthest feature is, if there is any.
+    fn length(&self, params: Values) -> Option<f64> {
+        let [signals, places] = self.features.as_ref()?;
         let anchor = self.finite_end.map_or(0.0, |(end, _)| params.constant(end));
         let time = Interval::hull(self.time.map_or([0.0; 2], |span| span.map(|end| params.constant(end))));
         let bounds = |tape: &Tape, space: Interval| {
@@ -108,12 +114,7 @@ impl Cutoff {
                 (0..signals.roots().len()).filter_map(|k| length_of(shells.iter().map(|all| all[k].width()))),
             );
         }
-        let distance = lengths
-            .into_iter()
-            .filter(|length| length.is_normal())
-            .reduce(f64::max)
-            .map_or(1.0, |length| CLEARANCE * length);
-        distance - self.finite_end.map_or(0.0, |(_, side)| side.outward() * anchor)
+        lengths.into_iter().filter(|length| length.is_normal()).reduce(f64::max)
     }
 }
 
@@ -127,6 +128,12 @@ fn signals(graph: &mut Graph, part: Expr) -> Vec<Expr> {
             vec![graph.unary(Unary::Sign, difference)]
         }
         Node::Binary(Binary::Divide, _, divisor) => vec![graph.div(Expr::ONE, divisor)],
+        // Its base has a signal of its own, and may underflow far away.
+        Node::Binary(Binary::Power, base, _)
+            if matches!(graph.node(base), Node::Unary(Unary::Exp | Unary::Sech, _)) =>
+        {
+            vec![part]
+        }
         Node::Binary(Binary::Power, base, _) => vec![part, graph.unary(Unary::Sign, base)],
         Node::Unary(..) | Node::Binary(Binary::Mod | Binary::Atan2, ..) => vec![part],
         _ => Vec::new(),
@@ -149,10 +156,17 @@ impl Model {
         self.space.infinite.contains(&true)
     }
 
-    /// The same numbers, with each infinite end this many times as far from the other end, or from the origin.
-    pub fn widened(&self, binding: &Binding, factor: f64) -> Binding {
-        let mut wider = binding.clone();
-        let Some(index) = index_of_cutoff(&self.params) else { return wider };
+    /// Whether the first cut-off comes from the text. If not, it is at a distance of 1.
+    pub fn names_a_length(&self, params: &[f64]) -> bool {
+        let values = Values::new(&self.graph, params);
+        self.params
+            .iter()
+            .any(|param| matches!(&param.rule, Rule::Cutoff(own) if own.length(values).is_some()))
+    }
+
+    /// The value of `inf` that puts each infinite end this many times as far from the other end, or from the origin.
+    pub fn cutoff(&self, binding: &Binding, factor: f64) -> f64 {
+        let Some(index) = index_of_cutoff(&self.params) else { return f64::INFINITY };
         let ends = match self.fixed_ends() {
             Some(ends) => Some(ends.map(|end| self.constant(end, &binding.params))),
             None => self
@@ -162,8 +176,15 @@ impl Model {
                 .filter(|_| self.regions.is_none()),
         };
         let [left, right] = ends.unwrap_or([0.0, binding.params[index].abs()]);
-        wider.params[index] +=
-            (factor - 1.0) * (right - left) / self.space.infinite.iter().filter(|&&own| own).count() as f64;
+        let distance = (right - left) / self.space.infinite.iter().filter(|&&own| own).count() as f64;
+        (binding.params[index] - distance) + factor * distance
+    }
+
+    /// The same numbers, with this value of `inf`.
+    pub fn cut_off_at(&self, binding: &Binding, cutoff: f64) -> Binding {
+        let mut wider = binding.clone();
+        let Some(index) = index_of_cutoff(&self.params) else { return wider };
+        wider.params[index] = cutoff;
         for (k, param) in self.params.iter().enumerate().skip(index) {
             if let Rule::Integral(integral) = &param.rule {
                 wider.params[k] = integral.value(Values::new(&self.graph, &wider.params));

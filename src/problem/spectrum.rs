@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::forms::Forms;
 use super::{Changes, Error, Problem};
-use crate::analysis::{Control, Mode, Stop, check_linear, eigenvalues};
+use crate::analysis::{Control, Mode, Stop, check_linear, eigenvalues, first_cutoff};
 use crate::diagnostic::{Diagnostic, counted};
 use crate::model::{Resolved, Spectrum, is_same_param, whole_name};
 use crate::numerics::banded::Complex;
@@ -55,10 +55,14 @@ impl Spectral {
         if !self.operator.model().is_infinite() {
             return self.solve_for(&self.operator, problem, watch);
         }
+        let first = first_cutoff(&self.operator, Some(self.param));
         let Outcome { attempt: mut solution, warnings } =
             cutoff::search(Subject::Eigenvalues, problem.options.number("tol"), |factor, _, _| {
                 self.solve_for(
-                    &self.operator.widened(factor).map_err(|mistake| problem.draft.error(vec![mistake]))?,
+                    &self
+                        .operator
+                        .widened(first * factor)
+                        .map_err(|mistake| problem.draft.error(vec![mistake]))?,
                     problem,
                     watch,
                 )
@@ -75,24 +79,8 @@ impl Spectral {
     ) -> Result<Solution, Error> {
         let ([first, last], watch) = (self.spectrum.range(), std::cell::RefCell::new(watch));
         let poll = || watch.borrow_mut()(&Progress::default());
-        let mut solution = Solution {
-            system: problem.system.clone(),
-            method: problem.options.method.name,
-            method_line: problem.options.line(),
-            is_nodal: false,
-            status: Status::Done,
-            message: None,
-            t_end: 0.0,
-            times: Vec::new(),
-            snapshots: Vec::new(),
-            measured: None,
-            at_end: Default::default(),
-            events: Vec::new(),
-            stats: Default::default(),
-            warnings: Vec::new(),
-            doubts: Default::default(),
-            trace: Default::default(),
-        };
+        let mut solution =
+            Solution::empty(problem.system.clone(), problem.options.method.name, problem.options.line());
         let (status, message) =
             match eigenvalues(operator, self.param, (last, self.near), Control::new(&problem.options, &poll))
             {

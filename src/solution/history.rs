@@ -76,6 +76,28 @@ impl Snapshot {
 }
 
 impl Solution {
+    /// One with no results yet.
+    pub(crate) fn empty(system: System, method: &'static str, method_line: String) -> Self {
+        Self {
+            system,
+            method,
+            method_line,
+            is_nodal: false,
+            status: Status::Done,
+            message: None,
+            t_end: 0.0,
+            times: Vec::new(),
+            snapshots: Vec::new(),
+            measured: None,
+            at_end: None,
+            events: Vec::new(),
+            stats: Default::default(),
+            warnings: Vec::new(),
+            doubts: Default::default(),
+            trace: Default::default(),
+        }
+    }
+
     /// The `when`s and `every`s that came, in order.
     pub(crate) fn actions(&self) -> impl Iterator<Item = &Occurrence> {
         self.events

@@ -7,7 +7,7 @@ use crate::analysis::{self, Branch, Control, Course, Response, Stability, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::problem::{Changes, Draft, Error, Problem};
 use crate::solvers::DEFAULT_METHOD;
-use crate::syntax::ast::{StatementKind, Term, TermKind};
+use crate::syntax::ast::{Statement, StatementKind, Term, TermKind};
 use crate::system::{Compiled, System};
 
 /// The most growth rates that may be asked for.
@@ -67,18 +67,17 @@ fn bind(draft: &Draft, changes: &Changes) -> Result<Problem, Halt> {
     if changes.times.is_some() {
         return Err(Diagnostic::new("a steady state has no output times").into());
     }
+    let is_inner = |own: &&Statement| matches!(own.kind, StatementKind::InnerInterval { .. });
+    if let Some(own) = draft.ast.statements.iter().find(is_inner) {
+        let mistake = Diagnostic::at(own.span, "this study cannot take a particle at each place");
+        return Err(draft.error(vec![mistake]).into());
+    }
     let plain = Changes { options: Vec::new(), ..changes.clone() };
     let is_default = draft.options(&plain)?.method.name == DEFAULT_METHOD;
     let method = if is_default { changes.method.clone() } else { Some(DEFAULT_METHOD.to_owned()) };
     let problem = draft.bind(Changes { method, ..changes.clone() })?;
     if problem.spectral.is_some() {
         return Err(Diagnostic::new("this file asks for eigenvalues, so `run` or `sweep` solves it").into());
-    }
-    if problem.model().is_infinite() {
-        let mistake = Diagnostic::new("this study cannot be made on an infinite domain");
-        return Err(mistake
-            .with_help("give the domain finite ends, or ask for `eigenvalues` in the file")
-            .into());
     }
     Ok(problem)
 }

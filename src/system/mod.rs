@@ -54,13 +54,17 @@ impl System {
 
     /// The same, with an infinite domain cut off this many times as far out.
     pub fn widened(&self, factor: f64) -> Result<Self, Diagnostic> {
-        let wider = Self::new(self.compiled.clone(), self.model().widened(&self.binding, factor));
-        let mut wider =
-            Self { start: self.start.clone(), ..wider.map_err(|mut mistakes| mistakes.swap_remove(0))? };
+        let mut wider = self.cut_off_at(self.model().cutoff(&self.binding, factor))?;
         if let Some((steady, _)) = &mut wider.start.steady {
             *steady = Arc::new(steady.widened(factor)?);
         }
         Ok(wider)
+    }
+
+    /// The same, with this value of `inf`.
+    pub fn cut_off_at(&self, cutoff: f64) -> Result<Self, Diagnostic> {
+        let other = Self::new(self.compiled.clone(), self.model().cut_off_at(&self.binding, cutoff));
+        Ok(Self { start: self.start.clone(), ..other.map_err(|mut mistakes| mistakes.swap_remove(0))? })
     }
 
     pub fn weak_form(&self) -> &WeakForm {

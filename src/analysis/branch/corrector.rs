@@ -1,5 +1,7 @@
 //! The predictor and the corrector of pseudo-arclength continuation (Keller 1977).
 
+use std::cell::Cell;
+
 use super::metric::{Direction, Metric};
 use crate::analysis::steady::{Newton, Plane, Point};
 use crate::analysis::{Control, Family, Stop};
@@ -13,6 +15,8 @@ pub struct Corrector<'a> {
     pub metric: Metric,
     /// The param's first value, and its last.
     pub range: [f64; 2],
+    /// Above this, the modes that grow are known to belong to the mesh.
+    pub highest_frequency: Cell<f64>,
 }
 
 impl Corrector<'_> {

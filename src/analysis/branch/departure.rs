@@ -45,7 +45,9 @@ pub fn from_junction(corrector: &mut Corrector, junction: &Junction, sign: f64) 
     let magnitude = point.state.values().largest(null.field);
     // A field that is zero says nothing of the size that it will have.
     let has_size = magnitude > 1e-3 * point.state.sizes()[null.field];
-    let (mut amplitude, mut may_rise) = (FIRST_AMPLITUDE * if has_size { magnitude } else { 1.0 }, !has_size);
+    let mut amplitude = FIRST_AMPLITUDE * if has_size { magnitude } else { 1.0 };
+    // The greatest amplitude that was too small, and the least that was too large.
+    let (mut bracket, mut factor) = ([0.0, f64::INFINITY], 3.0f64);
     let mut outcome = Err(Stop::Failed("no other branch was found".to_owned()));
     for _ in 0..MOST_TRIES {
         let metric = Metric::new(point)
@@ -65,14 +67,21 @@ pub fn from_junction(corrector: &mut Corrector, junction: &Junction, sign: f64) 
         corrector.metric = metric;
         match corrector.predict(point, 1.0, &step).and_then(|guess| corrector.correct(guess, &step)) {
             Ok(next) if (next.param - point.param).abs() <= FIRST_STEPS[1] * width => {
-                if !may_rise || (next.param - point.param).abs() >= FIRST_STEPS[0] * width {
+                if has_size || (next.param - point.param).abs() >= FIRST_STEPS[0] * width {
                     return Ok(next);
                 }
-                (outcome, amplitude) = (Ok(next), 3.0 * amplitude);
+                (outcome, bracket[0]) = (Ok(next), amplitude);
             }
-            Ok(_) | Err(Stop::Failed(_)) => (amplitude, may_rise) = (amplitude / 3.0, false),
+            Ok(_) | Err(Stop::Failed(_)) => bracket[1] = amplitude,
             Err(stop) => return Err(stop),
         }
+        amplitude = match bracket {
+            [low, high] if high < 4.0 * low => break,
+            [0.0, high] => high / factor,
+            [low, f64::INFINITY] => low * factor,
+            [low, high] => (low * high).sqrt(),
+        };
+        factor = if has_size { factor } else { (factor * factor).min(1e4) };
     }
     outcome
 }

@@ -2,8 +2,9 @@
 
 use super::corrector::Corrector;
 use crate::analysis::Stop;
-use crate::analysis::eigen::{Demands, Wanted, search};
+use crate::analysis::eigen::{Demands, Eigenpair, ROUGH, Wanted, search};
 use crate::analysis::resolution::Resolution;
+use crate::analysis::stability::growth_rates;
 use crate::analysis::steady::Point;
 use crate::discretization::WeakForm;
 use crate::numerics::banded::Complex;
@@ -11,6 +12,8 @@ use crate::numerics::banded::Complex;
 /// The modes that grow are resolved to this fraction of their size; but not on more elements.
 pub const ROUGHLY: f64 = 1e-4;
 const MOST_ELEMENTS: usize = 150;
+/// A growth rate below this fraction of the problem's scale is zero: as a rule, and where the state can slide or turn.
+const NEUTRAL: [f64; 2] = [1e-8, 1e-4];
 
 #[derive(Clone)]
 pub struct Growth {
@@ -28,9 +31,28 @@ impl Growth {
         rate: f64,
         resolution: &mut Resolution,
     ) -> Result<Self, Stop> {
-        let beyond = (2.0 * corrector.newton.shift()).max(1e-8 * rate);
-        let mut pencil = corrector.newton.pencil(point);
-        let found = search(&mut pencil, Wanted { beyond, ..Wanted::rightmost(0) }, corrector.control)?;
+        let (newton, control) = (&corrector.newton, corrector.control);
+        let beyond =
+            (2.0 * newton.shift()).max(if newton.is_pinned() { NEUTRAL[1] } else { NEUTRAL[0] } * rate);
+        let (mut pencil, highest) = (newton.pencil(point), corrector.highest_frequency.get());
+        let wanted =
+            Wanted { beyond, frequencies: [0.0, highest], rate: newton.rate(point), ..Wanted::rightmost(0) };
+        let found = search(&mut pencil, wanted, control)?;
+        let is_suspect = |pair: &Eigenpair| pair.value.im != 0.0 && pair.roughness.worst() > ROUGH;
+        let has_waves = pencil
+            .jacobian()
+            .bounds()
+            .fields()
+            .iter()
+            .any(|own| own.diffusivity == 0.0 && own.transport > 0.0);
+        if highest.is_infinite()
+            && has_waves
+            && found.pairs.iter().any(is_suspect)
+            && let Some(frequency) = growth_rates(point, newton, 1, control)?.spurious_frequency()
+        {
+            corrector.highest_frequency.set(0.5 * frequency);
+            return Self::new(point, corrector, rate, resolution);
+        }
         resolution.include(Demands::new(&pencil).resolution(), 1.0);
         if point.state.mesh().elements() < MOST_ELEMENTS {
             found.pairs.iter().for_each(|pair| resolution.include(&pair.roughness, ROUGHLY));

@@ -5,14 +5,13 @@ mod corrector;
 mod departure;
 mod growth;
 mod metric;
+mod poles;
 mod special;
 mod tracer;
 
-use super::eigen::{Demands, slowest_rate};
-use super::steady::steady_state;
-use super::{Control, Family, Stop, results};
+use super::steady::{Steady, scale_of_rates, steady_state};
+use super::{Control, Family, Stop, infinite, results};
 use crate::diagnostic::{Diagnostic, brief, counted};
-use crate::numerics::banded::Complex;
 use crate::system::System;
 use corrector::Corrector;
 use metric::{Direction, Metric};
@@ -92,6 +91,10 @@ pub enum End {
     Closed,
     /// The solution goes on changing while the param no longer does.
     RunsOff,
+    /// A term of the equations becomes infinite.
+    Singular,
+    /// The solution spreads towards an infinite end.
+    Spreads,
     Stopped(Stop),
 }
 
@@ -116,12 +119,22 @@ pub struct Branch {
 
 /// `system` has the param's first value.
 pub fn branch(system: &System, family: Family, course: &Course, control: Control) -> Result<Branch, Stop> {
-    let (point, newton) = steady_state(system, course.range[0], control)?;
-    let mut pencil = newton.pencil(&point);
-    let demands = Demands::new(&pencil);
-    let rate = slowest_rate(&mut pencil, &demands, Complex::ZERO);
-    let mut corrector =
-        Corrector { family, control, newton, metric: Metric::new(&point), range: course.range };
+    let on = |system: &System, family: Family| follow(system, family, course, control);
+    let mut branch = match system.model().is_infinite() {
+        true => infinite::branch(system, family, &on, control)?,
+        false => on(system, family)?,
+    };
+    branch.warnings.extend(branch.path.warnings(&course.param));
+    branch.warnings.extend(results::warn_of_jumps(system));
+    Ok(branch)
+}
+
+/// On a domain that is finite, or has been cut off.
+fn follow(system: &System, family: Family, course: &Course, control: Control) -> Result<Branch, Stop> {
+    let Steady { point, newton, warning } = steady_state(system, course.range[0], control)?;
+    let rate = newton.rate(&point).unwrap_or_else(|| scale_of_rates(&mut newton.pencil(&point)));
+    let (metric, highest_frequency) = (Metric::new(&point), f64::INFINITY.into());
+    let mut corrector = Corrector { family, control, newton, metric, range: course.range, highest_frequency };
     let lost = |param: f64, stop| match stop {
         Stop::Failed(why) => {
             Stop::Failed(format!("the branch was lost at {} = {}: {why}", course.param, brief(param)))
@@ -150,8 +163,7 @@ pub fn branch(system: &System, family: Family, course: &Course, control: Control
         let (other, _) = trace(Tracer::new(corrector, rate, first, tangent, Some(home)));
         parent = Some((std::mem::replace(&mut path, other), index));
     }
-    let mut warnings = path.warnings(&course.param);
-    warnings.extend(results::warn_of_jumps(system));
+    let warnings = Vec::from_iter(warning);
     Ok(Branch { param: course.param.clone(), names: results::names(system), path, parent, warnings })
 }
 

@@ -124,12 +124,13 @@ impl Locator<'_> {
                 [least.map_or(1.0, |least| least.value), 0.0]
             }
             Test::Oscillation { index, band } => {
+                let point = arc.at(place, self.corrector)?;
                 let wanted = Wanted {
+                    rate: self.corrector.newton.rate(&point),
                     beyond: -band,
-                    frequencies: [f64::MIN_POSITIVE, f64::INFINITY],
+                    frequencies: [f64::MIN_POSITIVE, self.corrector.highest_frequency.get()],
                     ..Wanted::rightmost(0)
                 };
-                let point = arc.at(place, self.corrector)?;
                 let mut rates =
                     search(&mut self.corrector.newton.pencil(&point), wanted, self.corrector.control)?.values;
                 rates.sort_by(|a, b| b.re.total_cmp(&a.re));

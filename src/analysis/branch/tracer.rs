@@ -5,11 +5,11 @@ use super::corrector::Corrector;
 use super::growth::{Growth, ROUGHLY, is_real};
 use super::metric::Direction;
 use super::special::{Junction, Locator, Test};
-use super::{End, Kind, Path, Row, Special};
+use super::{End, Kind, Path, Row, Special, poles};
 use crate::analysis::eigen::crossings;
 use crate::analysis::resolution::Resolution;
-use crate::analysis::steady::Point;
-use crate::analysis::{Stop, results};
+use crate::analysis::steady::{Newton, Point};
+use crate::analysis::{Stop, infinite, results};
 use crate::discretization::{DofVector, Fate};
 
 /// Lengths in the metric: of the longest step; of one that is taken whatever it shows; and of the shortest.
@@ -22,6 +22,8 @@ const WIDEST: f64 = 0.0247;
 const TURNS: [f64; 2] = [0.15, 0.4];
 /// A branch runs off if it goes this far while the param is constant within `tol`, or this small a part of its span.
 const RUNAWAY: [f64; 2] = [0.2, 1e-9];
+/// No element over a pulse in the coefficients is longer than this many of its widths.
+const WIDTHS: f64 = 8.0;
 
 /// A point that has been reached.
 struct Site {
@@ -114,6 +116,17 @@ impl<'a> Tracer<'a> {
             return Ok(None);
         }
         resolution.check_reached()?;
+        let tol = self.corrector.control.tol();
+        if poles::is_reached(&point, tol) && !poles::is_reached(&self.here.point, tol) {
+            return Ok(Some(End::Singular));
+        }
+        if !infinite::fits(&point, tol) {
+            return Ok(Some(End::Spreads));
+        }
+        if !self.corrector.newton.is_at_rest(&point) {
+            self.corrector.newton = Newton::new(&self.here.point, self.corrector.control);
+            return Ok(None);
+        }
         let (newton, metric) = (self.corrector.newton, &self.corrector.metric);
         if let Some(home) = self.home.as_ref().filter(|_| self.path.rows.len() > 2) {
             let mut rest = home.clone();
@@ -145,6 +158,10 @@ impl<'a> Tracer<'a> {
         let (length, param) = (self.corrector.metric.reach(&chord), next.point.param);
         self.here = next;
         self.record();
+        if !newton.is_pinned() {
+            self.corrector.newton =
+                Newton::at_symmetric(&self.here.point, self.corrector.control).unwrap_or(newton);
+        }
         self.step = LONGEST.min(self.step * (TURNS[0] / turn).clamp(0.5, 2.0)).max(SHORT);
         // A merge could lose a pulse in the coefficients, or a part of the data that are conserved.
         let may_merge = newton.shift() == 0.0 && self.here.point.system.landmarks.space.pulses.is_empty();
@@ -194,6 +211,15 @@ impl<'a> Tracer<'a> {
 
     fn resolution(&self, point: &Point) -> Resolution {
         let mut resolution = Resolution::of_state(&point.state, self.corrector.control.tol());
+        // A state that is zero does not show a narrow coefficient, which may have been zero too at the start.
+        let mesh = point.state.mesh();
+        for pulse in &point.system.landmarks.space.pulses {
+            let first = mesh.nodes()[1..].partition_point(|node| node.x <= pulse.from);
+            for element in (first..mesh.elements()).take_while(|&element| mesh.nodes()[element].x < pulse.to)
+            {
+                resolution.limit_length(mesh, element, WIDTHS * pulse.width);
+            }
+        }
         if let Some((null, own)) = &self.null {
             let allowed = ROUGHLY * null.largest(*own);
             resolution.add(null, |_, field| if field == *own { allowed } else { f64::INFINITY });

@@ -3,9 +3,8 @@
 use nalgebra::ComplexField;
 
 use super::hessenberg;
+use super::vector::Vector;
 use crate::numerics::banded::Complex;
-
-pub type Vector = Vec<Complex>;
 
 /// An approximate eigenvalue.
 pub struct Ritz {
@@ -27,24 +26,25 @@ impl Krylov {
         mut start: Vector,
         locked: &[Vector],
         steps: usize,
-        mut map: impl FnMut(&[Complex]) -> Vector,
+        mut map: impl FnMut(&Vector) -> Vector,
     ) -> Self {
         let (mut rows, mut basis) = (vec![vec![Complex::ZERO; steps]; steps + 1], Vec::new());
-        let mut rounding = f64::EPSILON * norm(&start);
-        orthogonalize(&mut start, locked, &[]);
-        let (mut beyond, mut next) = (normalize(&mut start), start);
+        let mut rounding = f64::EPSILON * start.norm();
+        start.orthogonalize(locked, &[]);
+        let (mut beyond, mut next) = (start.normalize(), start);
         while basis.len() < steps && beyond > rounding {
             let (column, mut image) = (basis.len(), map(&next));
-            rounding = (f64::EPSILON * norm(&image)).max(if column == 0 { 0.0 } else { rounding });
+            rounding = (f64::EPSILON * image.norm()).max(if column == 0 { 0.0 } else { rounding });
             basis.push(next);
-            let overlaps = orthogonalize(&mut image, locked, &basis);
+            let overlaps = image.orthogonalize(locked, &basis);
             rows.iter_mut().zip(overlaps).for_each(|(row, overlap)| row[column] = overlap);
-            beyond = normalize(&mut image);
+            beyond = image.normalize();
             (rows[column + 1][column], next) = (beyond.into(), image);
         }
         rows.truncate(if beyond.is_finite() { basis.len() } else { 0 });
+        let mut eigenvectors = hessenberg::Eigenvectors::new(&rows);
         let pair = |value| {
-            let coefficients = hessenberg::eigenvector(&rows, value);
+            let coefficients = eigenvectors.of(value);
             Ritz { value, residual: beyond * coefficients[rows.len() - 1].modulus() + rounding, coefficients }
         };
         let mut ritz: Vec<Ritz> = hessenberg::eigenvalues(rows.clone()).into_iter().map(pair).collect();
@@ -58,59 +58,8 @@ impl Krylov {
     }
 
     pub fn vector(&self, ritz: &Ritz) -> Vector {
-        let mut sum = vec![Complex::ZERO; self.basis[0].len()];
-        self.basis.iter().zip(&ritz.coefficients).for_each(|(vector, &factor)| add(&mut sum, factor, vector));
+        let mut sum = self.basis[0].times(Complex::ZERO);
+        self.basis.iter().zip(&ritz.coefficients).for_each(|(vector, &factor)| sum.add(factor, vector));
         sum
     }
-}
-
-/// Gram-Schmidt, done twice. Returns the vector's components along `basis`.
-pub fn orthogonalize(vector: &mut [Complex], locked: &[Vector], basis: &[Vector]) -> Vec<Complex> {
-    let mut components = vec![Complex::ZERO; locked.len() + basis.len()];
-    for _ in 0..2 {
-        for (other, component) in locked.iter().chain(basis).zip(&mut components) {
-            let overlap = dot(other, vector);
-            add(vector, -overlap, other);
-            *component += overlap;
-        }
-    }
-    components.split_off(locked.len())
-}
-
-/// Returns the length that it had.
-pub fn normalize(vector: &mut [Complex]) -> f64 {
-    let length = norm(vector);
-    vector.iter_mut().for_each(|entry| *entry *= length.recip());
-    length
-}
-
-/// The real unit vector that is nearest to a multiple of this one, and the real vector that is left.
-pub fn real_parts(vector: &[Complex]) -> [Vector; 2] {
-    let root = vector.iter().map(|entry| entry * entry).sum::<Complex>().sqrt();
-    let turn = if root == Complex::ZERO { Complex::ONE } else { root.conj() / root.modulus() };
-    let part = |turn: Complex| vector.iter().map(|entry| (entry * turn).re.into()).collect::<Vector>();
-    let mut parts = [part(turn), part(turn * Complex::I)];
-    normalize(&mut parts[0]);
-    parts
-}
-
-fn norm(vector: &[Complex]) -> f64 {
-    vector.iter().map(Complex::norm_sqr).sum::<f64>().sqrt()
-}
-
-fn add(sum: &mut [Complex], factor: Complex, vector: &[Complex]) {
-    for (sum, entry) in sum.iter_mut().zip(vector) {
-        sum.re += factor.re * entry.re - factor.im * entry.im;
-        sum.im += factor.re * entry.im + factor.im * entry.re;
-    }
-}
-
-/// `a* b`, in four sums that need not wait for each other.
-fn dot(a: &[Complex], b: &[Complex]) -> Complex {
-    let (mut direct, mut crossed) = ([0.0; 2], [0.0; 2]);
-    for (a, b) in a.iter().zip(b) {
-        direct = [direct[0] + a.re * b.re, direct[1] + a.im * b.im];
-        crossed = [crossed[0] + a.re * b.im, crossed[1] + a.im * b.re];
-    }
-    Complex::new(direct[0] + direct[1], crossed[0] - crossed[1])
 }

@@ -3,14 +3,13 @@
 
 use nalgebra::ComplexField;
 
-use super::arnoldi::Vector;
+use super::vector::Vector;
 use crate::analysis::greatest;
 use crate::analysis::pencil::Pencil;
 use crate::analysis::resolution::Resolution;
-use crate::analysis::state::{Wave, cells};
+use crate::analysis::state::{Wave, cells, is_zero};
 use crate::discretization::{DofVector, Shape};
 use crate::model::GlobalKind;
-use crate::numerics::banded::Complex;
 
 /// The weight of the unknowns that the fields determine, such as integrals. They are carried, but do not count.
 const CARRIED: f64 = 1e-30;
@@ -51,33 +50,39 @@ impl Coordinates {
     }
 
     pub fn of(&self, wave: &Wave) -> Vector {
-        let mut vector =
-            Vec::with_capacity(self.shape.elements * self.shape.block_size() + self.shape.boundary);
-        for (element, field) in cells(self.shape) {
-            let weight = self.weight(element, field);
-            vector.extend((0..self.shape.modes).map(|mode| wave.get(element, field, mode) * weight));
-        }
-        vector.extend(self.boundary.iter().enumerate().map(|(index, weight)| wave.boundary(index) * weight));
-        vector
+        let entries = |part: &DofVector| {
+            let mut entries =
+                Vec::with_capacity(self.shape.elements * self.shape.block_size() + self.shape.boundary);
+            for (element, field) in cells(self.shape) {
+                let weight = self.weight(element, field);
+                entries.extend((0..self.shape.modes).map(|mode| part.get(element, field, mode) * weight));
+            }
+            entries.extend(part.boundary().iter().zip(&self.boundary).map(|(value, weight)| value * weight));
+            entries
+        };
+        let Wave([real, imaginary]) = wave;
+        Vector::new(&entries(real), &if is_zero(imaginary) { Vec::new() } else { entries(imaginary) })
     }
 
-    pub fn wave(&self, vector: &[Complex]) -> Wave {
-        let Wave([mut real, mut imaginary]) = Wave::zeros(self.shape);
-        for ((element, field), modes) in cells(self.shape).zip(vector.chunks_exact(self.shape.modes)) {
-            let scale = self.weight(element, field).recip();
-            for (mode, value) in modes.iter().enumerate() {
-                real.set(element, field, mode, value.re * scale);
-                imaginary.set(element, field, mode, value.im * scale);
+    pub fn wave(&self, vector: &Vector) -> Wave {
+        Wave([0, 1].map(|part| {
+            let (mut values, entries) = (DofVector::zeros(self.shape), vector.part(part));
+            let Some((of_fields, rest)) =
+                entries.split_at_checked(self.shape.elements * self.shape.block_size())
+            else {
+                return values;
+            };
+            for ((element, field), modes) in cells(self.shape).zip(of_fields.chunks_exact(self.shape.modes)) {
+                let scale = self.weight(element, field).recip();
+                for (mode, entry) in modes.iter().enumerate() {
+                    values.set(element, field, mode, entry * scale);
+                }
             }
-        }
-        let boundary = vector[vector.len() - self.shape.boundary..].iter().zip(&self.boundary);
-        for (index, (value, weight)) in boundary.enumerate() {
-            (real.boundary_mut()[index], imaginary.boundary_mut()[index]) =
-                (value.re / weight, value.im / weight);
-        }
-        real.pad();
-        imaginary.pad();
-        Wave([real, imaginary])
+            let boundary = values.boundary_mut().iter_mut().zip(&self.boundary);
+            boundary.zip(rest).for_each(|((value, weight), entry)| *value = entry / weight);
+            values.pad();
+            values
+        }))
     }
 
     /// A real vector with something of every mode in it.

@@ -1,9 +1,10 @@
 //! What the coefficients say about the modes, before any is found.
 
+use crate::analysis::greatest;
 use crate::analysis::pencil::Pencil;
 use crate::analysis::resolution::Resolution;
 use crate::analysis::state::cells;
-use crate::numerics::basis;
+use crate::discretization::Mesh;
 use crate::symbolic::{Expr, Tape, Var};
 
 /// The most by which the logarithm of the envelope changes across an element.
@@ -11,6 +12,8 @@ const STEEPEST: f64 = 2.0;
 /// Over the domain, a change in that logarithm below the first of these does no harm, and one above the second would
 /// overflow.
 const RANGE: [f64; 2] = [4.0, 250.0];
+/// In a flow that is proportional to the distance, the envelope grows as this power of it.
+const POWER: f64 = 6.0;
 /// These demands make no element shorter than this fraction of the domain.
 const SHORTEST: f64 = 1.0 / 200.0;
 
@@ -30,7 +33,7 @@ impl Demands {
                 resolution.limit_length(mesh, element, (shape.modes as f64 * length).max(2.0 * shortest));
             }
         }
-        let rises = drift(pencil);
+        let rises = moderated(drift(pencil), mesh);
         let mut levels = vec![0.0; shape.elements];
         if rises.iter().map(|rise| rise.abs()).sum::<f64>() > RANGE[0] {
             let mut level = 0.0;
@@ -56,9 +59,31 @@ impl Demands {
         &self.envelope
     }
 
+    /// Whether there is a strong flow at one of these ends.
+    pub fn has_flow_at(&self, ends: [bool; 2]) -> bool {
+        let (last, least) = (self.envelope.len() - 1, (-RANGE[1]).exp());
+        let flows = |[outer, inner]: [usize; 2]| {
+            self.envelope[outer] <= least || (self.envelope[outer] / self.envelope[inner]).ln().abs() > 0.05
+        };
+        last > 0 && (ends[0] && flows([0, 1]) || ends[1] && flows([last, last - 1]))
+    }
+
     pub fn resolution(&self) -> &Resolution {
         &self.resolution
     }
+}
+
+/// Where a flow is far stronger than at its weakest, as away from a point of rest, the modes change along it as powers
+/// of the distance. A weight that outgrows those serves, and the whole one would magnify rounding.
+fn moderated(mut rises: Vec<f64>, mesh: &Mesh) -> Vec<f64> {
+    let rates: Vec<f64> =
+        rises.iter().enumerate().map(|(element, rise)| rise / mesh.length(element)).collect();
+    let weakest = rates.iter().map(|rate| rate * rate).fold(f64::INFINITY, f64::min);
+    let bends =
+        (1..rates.len()).map(|e| ((rates[e] - rates[e - 1]) / (mesh.centre(e) - mesh.centre(e - 1))).abs());
+    let square = 2.0 * weakest + POWER * greatest(bends);
+    rises.iter_mut().zip(rates).for_each(|(rise, rate)| *rise *= (square / (rate * rate)).min(1.0));
+    rises
 }
 
 /// `∫ b/2D dx` over each element: the least among the fields that diffuse, if they agree in sign. There are none if
@@ -88,10 +113,7 @@ fn drift(pencil: &Pencil) -> Vec<f64> {
             Var::Param(index) => system.binding.params[index as usize],
             Var::X => state.mesh().centre(element),
             Var::T => system.span()[0],
-            Var::Field { index, dx, dt: 0 } => {
-                let modes = state.values().modes(element, index.into());
-                basis::evaluate(&modes[..shape.modes], dx.into(), 0.0) / half.powi(dx.into())
-            }
+            Var::Field { index, dx, dt: 0 } => state.at(element, index.into(), dx.into(), 0.0),
             _ => 0.0,
         });
         let least = |a: f64, b: f64| if a * b > 0.0 { a.signum() * a.abs().min(b.abs()) } else { 0.0 };

@@ -2,7 +2,7 @@
 
 use nalgebra::ComplexField;
 
-use crate::numerics::banded::{Banded, Complex, Entry};
+use crate::numerics::banded::{Complex, Entry};
 
 const MOST_SWEEPS: usize = 60;
 
@@ -60,20 +60,65 @@ fn sweep(rows: &mut [Vec<Complex>], first: usize, shift: Complex) {
     (0..size).for_each(|k| rows[k][first + k] += shift);
 }
 
-/// The unit vector of an eigenvalue, by inverse iteration.
-pub fn eigenvector(rows: &[Vec<Complex>], value: Complex) -> Vec<Complex> {
-    let size = rows.len();
-    let mut matrix = Banded::new(size, 1, size);
-    for (i, row) in rows.iter().enumerate() {
-        (i.saturating_sub(1)..size).for_each(|j| matrix.add(i, j, row[j]));
-        matrix.add(i, i, -value * (1.0 + 4.0 * f64::EPSILON));
+/// Finds eigenvectors by inverse iteration.
+pub struct Eigenvectors<'a> {
+    rows: &'a [Vec<Complex>],
+    /// The triangular factor, with the inverses of its diagonal.
+    upper: Vec<Vec<Complex>>,
+    /// For each step of the elimination: whether it swapped the rows, and its multiplier.
+    steps: Vec<(bool, Complex)>,
+}
+
+impl<'a> Eigenvectors<'a> {
+    pub fn new(rows: &'a [Vec<Complex>]) -> Self {
+        Self { rows, upper: rows.to_vec(), steps: Vec::new() }
     }
-    // It is meant to be singular.
-    let _ = matrix.factor();
-    let mut vector = vec![Complex::ONE; size];
-    for _ in 0..2 {
-        matrix.solve(&mut vector);
-        super::arnoldi::normalize(&mut vector);
+
+    /// The unit vector of an eigenvalue.
+    pub fn of(&mut self, value: Complex) -> Vec<Complex> {
+        self.factor(value);
+        let size = self.rows.len();
+        let mut vector = vec![Complex::ONE; size];
+        // The first pass skips the lower factor, which gives a start that cannot lack the eigenvector (Wilkinson 1965).
+        for steps in [&[][..], &self.steps] {
+            for (k, &(swaps, multiplier)) in steps.iter().enumerate() {
+                if swaps {
+                    vector.swap(k, k + 1);
+                }
+                vector[k + 1] = vector[k + 1] - multiplier * vector[k];
+            }
+            for (k, row) in self.upper.iter().enumerate().rev() {
+                let known: Complex = row[k + 1..size].iter().zip(&vector[k + 1..]).map(|(a, b)| a * b).sum();
+                vector[k] = (vector[k] - known) * row[k];
+            }
+            let scale = vector.iter().map(Complex::norm_sqr).sum::<f64>().sqrt().recip();
+            vector.iter_mut().for_each(|entry| *entry *= scale);
+        }
+        vector
     }
-    vector
+
+    /// The matrix less the value is meant to be singular, so a pivot of zero becomes one of rounding.
+    fn factor(&mut self, value: Complex) {
+        let size = self.rows.len();
+        let least = f64::EPSILON * value.magnitude().max(f64::EPSILON * self.rows[0][0].magnitude());
+        for (k, (row, given)) in self.upper.iter_mut().zip(self.rows).enumerate() {
+            row.copy_from_slice(given);
+            row[k] -= value;
+        }
+        self.steps.clear();
+        for k in 0..size {
+            let swaps = k + 1 < size && self.upper[k + 1][k].magnitude() > self.upper[k][k].magnitude();
+            if swaps {
+                self.upper.swap(k, k + 1);
+            }
+            let (above, below) = self.upper.split_at_mut(k + 1);
+            let top = &mut above[k];
+            top[k] = if top[k].magnitude() > least { top[k].inv() } else { least.recip().into() };
+            if let Some(next) = below.first_mut() {
+                let multiplier = next[k] * top[k];
+                next[k + 1..size].iter_mut().zip(&top[k + 1..size]).for_each(|(a, b)| *a -= multiplier * b);
+                self.steps.push((swaps, multiplier));
+            }
+        }
+    }
 }

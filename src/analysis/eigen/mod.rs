@@ -8,8 +8,9 @@ mod hessenberg;
 mod search;
 mod singular;
 mod spectrum;
+mod vector;
 
 pub use demands::Demands;
 pub use search::{Eigenpair, Found, Wanted, search, slowest_rate};
 pub use singular::{Crossing, crossings, is_singular};
-pub use spectrum::Spectrum;
+pub use spectrum::{ROUGH, Spectrum};

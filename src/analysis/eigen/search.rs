@@ -6,9 +6,10 @@
 
 use nalgebra::ComplexField;
 
-use super::arnoldi::{Krylov, Ritz, Vector, normalize, orthogonalize, real_parts};
+use super::arnoldi::{Krylov, Ritz};
 use super::coordinates::{Coordinates, Dice};
 use super::demands::Demands;
+use super::vector::Vector;
 use crate::analysis::pencil::Pencil;
 use crate::analysis::resolution::Resolution;
 use crate::analysis::state::Wave;
@@ -20,6 +21,8 @@ const STEPS: usize = 22;
 const RESIDUALS: [f64; 2] = [1e-11, 0.3];
 /// Rates that differ by this fraction of the shift cannot be told apart.
 const INDISTINCT: f64 = 1e-7;
+/// The zero rate of a symmetry is at most this fraction of the scale of rates.
+const DEFECTIVE: f64 = 3e-5;
 /// A probe at a real shift shows an eigenvalue off the real axis, if its modulus is within this factor of the shift.
 const RUNG: f64 = 50.0;
 const MOST_RUNGS: usize = 10;
@@ -42,6 +45,12 @@ pub struct Wanted {
     pub frequencies: [f64; 2],
     /// Whether the pencil is the real form of a complex one, whose eigenvalues alone are wanted.
     pub is_complex: bool,
+    /// The problem's scale of rates, if that is known.
+    pub rate: Option<f64>,
+    /// Whether to look for them far from that scale too.
+    pub looks_far: bool,
+    /// Whether a symmetry makes some of them zero. Those may be defective, and so only as small as the root of their error.
+    pub has_zeros: bool,
 }
 
 impl Wanted {
@@ -52,11 +61,22 @@ impl Wanted {
             beyond: f64::INFINITY,
             frequencies: [0.0, f64::INFINITY],
             is_complex: false,
+            rate: None,
+            looks_far: true,
+            has_zeros: false,
         }
+    }
+
+    /// The same, for a state with symmetries if its scale of rates is given.
+    pub fn with_symmetries(self, rate: Option<f64>) -> Self {
+        Self { rate, has_zeros: rate.is_some(), ..self }
     }
 
     /// The least is first. Of real parts that agree within `tol`, as in a wave, the lower frequency is.
     pub fn rank(&self, value: Complex, tol: f64) -> f64 {
+        if self.has_zeros && self.rate.is_some_and(|rate| value.modulus() < DEFECTIVE * rate) {
+            return 0.0;
+        }
         self.near.map_or(tol * value.im.abs() - value.re, |target| (value - target).modulus())
     }
 }
@@ -79,11 +99,13 @@ pub struct Found {
     pub rate: f64,
     /// Whether every lead was followed.
     pub is_complete: bool,
+    /// Whether some were found only by looking far.
+    pub lie_far: bool,
 }
 
 pub fn search(pencil: &mut Pencil, wanted: Wanted, control: Control) -> Result<Found, Stop> {
     let (demands, centre) = (Demands::new(pencil), wanted.near.unwrap_or_default());
-    let rate = slowest_rate(pencil, &demands, centre);
+    let rate = wanted.rate.unwrap_or_else(|| slowest_rate(pencil, &demands, centre));
     let home = centre + rate * if wanted.near.is_some() { 0.1 } else { 0.7 };
     let mut dice = Dice::default();
     let coordinates = balanced(pencil, &demands, home, &mut dice);
@@ -102,19 +124,23 @@ pub fn search(pencil: &mut Pencil, wanted: Wanted, control: Control) -> Result<F
         cleared,
         reach: 0.0,
     };
+    if wanted.has_zeros {
+        search.explore(0.1 * home, 0, f64::INFINITY)?;
+    }
     search.explore(home, 0, 0.0)?;
-    if wanted.near.is_none() {
+    let mut lie_far = false;
+    if wanted.near.is_none() && wanted.looks_far {
         let mut shift = home.re;
         for _ in 0..MOST_RUNGS {
             shift *= RUNG;
             search.reach = 0.0;
-            search.explore(shift.into(), 0, shift / RUNG)?;
+            lie_far |= search.explore(shift.into(), 0, shift / RUNG)?;
             if search.reach < shift || shift * RUNG > ceiling {
                 break;
             }
         }
     }
-    Ok(search.finish())
+    Ok(search.finish(lie_far))
 }
 
 /// The coordinates that suit the modes near a shift.
@@ -133,8 +159,8 @@ fn probe(
     steps: usize,
 ) -> Krylov {
     let mut start = coordinates.of(&coordinates.random(dice, pencil));
-    let mut map = |vector: &[Complex]| coordinates.of(&pencil.resolvent(shift, &coordinates.wave(vector)));
-    orthogonalize(&mut start, locked, &[]);
+    let mut map = |vector: &Vector| coordinates.of(&pencil.resolvent(shift, &coordinates.wave(vector)));
+    start.orthogonalize(locked, &[]);
     Krylov::new(map(&start), locked, steps, map)
 }
 
@@ -142,22 +168,35 @@ fn probe(
 /// rounding cannot make one that is look as if it were not.
 pub fn slowest_rate(pencil: &mut Pencil, demands: &Demands, centre: Complex) -> f64 {
     let mut dice = Dice::default();
-    let rough: Wave = dice.vector(pencil, |_, _| 1.0, |_| 1.0).into();
-    let [rest, mass] =
-        [pencil.times(centre, &rough), pencil.mass_times(&rough)].map(|image| image.dot(&image).re);
-    let mut rate = Some((rest / mass).sqrt()).filter(|rate| rate.is_normal()).unwrap_or(1.0);
-    for _ in 0..2 * MOST_RUNGS {
+    let first = Some(fastest_rate(pencil) + centre.modulus()).filter(|rate| rate.is_normal()).unwrap_or(1.0);
+    // What seems to lie far beyond this is an infinite eigenvalue, which rounding has made finite.
+    let (mut rate, mut top, mut best) = (first, first, first);
+    for _ in 0..3 * MOST_RUNGS {
         let shift = centre + rate;
         let coordinates = balanced(pencil, demands, shift, &mut dice);
         let krylov = probe(pencil, (&coordinates, &mut dice), shift, &[], STEPS / 2);
         let distances = krylov.ritz().iter().map(|ritz| (rate - ritz.value.inv()).modulus());
-        let distinct = distances.filter(|distance| (INDISTINCT * rate..rate / INDISTINCT).contains(distance));
-        let Some(least) = distinct.min_by(f64::total_cmp) else { break };
-        if (0.1..10.0).contains(&(least / std::mem::replace(&mut rate, least))) {
-            break;
+        let (close, distinct): (Vec<f64>, Vec<f64>) = distances
+            .filter(|distance| distance.is_finite())
+            .partition(|&distance| distance < INDISTINCT * rate);
+        match distinct.into_iter().min_by(f64::total_cmp) {
+            Some(least) if close.is_empty() || least < HEADROOM * top => {
+                (best, top) = (least, top.max(least));
+                if (0.1..10.0).contains(&(least / rate)) {
+                    break;
+                }
+                // From far above, an eigenvalue that is zero only seems small.
+                rate = least.max(rate / RUNG);
+            }
+            // The fields' units may have made the first guess far too high.
+            _ if !close.is_empty() && rate > centre.modulus() => {
+                rate *= INDISTINCT;
+                top = rate;
+            }
+            _ => break,
         }
     }
-    rate
+    best
 }
 
 /// Roughly the greatest rate at which a rough disturbance changes in any equation.
@@ -263,19 +302,19 @@ impl Search<'_, '_> {
                 continue;
             }
             let mut vector = krylov.vector(ritz);
-            orthogonalize(&mut vector, &self.locked, &[]);
-            if normalize(&mut vector) < INDEPENDENT {
+            vector.orthogonalize(&self.locked, &[]);
+            if vector.normalize() < INDEPENDENT {
                 continue;
             }
-            let [real, mut rest] = real_parts(&vector);
+            let [real, mut rest] = vector.real_parts();
             self.locked.push(real.clone());
             if value.im == 0.0 {
                 self.found.push(Locked { value, vector: real, distance });
             } else {
-                orthogonalize(&mut rest, &self.locked, &[]);
-                normalize(&mut rest);
+                rest.orthogonalize(&self.locked, &[]);
+                rest.normalize();
                 self.locked.push(rest);
-                let conjugate = vector.iter().map(Complex::conj).collect();
+                let conjugate = vector.conjugate();
                 self.found.push(Locked { value, vector, distance });
                 self.found.push(Locked { value: value.conj(), vector: conjugate, distance });
             }
@@ -319,7 +358,7 @@ impl Search<'_, '_> {
         leads
     }
 
-    fn finish(mut self) -> Found {
+    fn finish(mut self, lie_far: bool) -> Found {
         let (is_complete, found) = (!self.has_given_up(), std::mem::take(&mut self.found));
         let Wanted { count, beyond, .. } = self.wanted;
         let kept = found.iter().enumerate().filter(|(k, locked)| *k < count || locked.value.re > beyond);
@@ -328,6 +367,7 @@ impl Search<'_, '_> {
             values: found.iter().map(|locked| locked.value).collect(),
             rate: self.rate,
             is_complete,
+            lie_far,
         }
     }
 
@@ -337,7 +377,7 @@ impl Search<'_, '_> {
             (value + 0.1 * INDISTINCT * distance.max(0.1 * value.modulus()), vector.clone());
         for _ in 0..2 {
             vector = self.coordinates.of(&self.pencil.resolvent(shift, &self.coordinates.wave(&vector)));
-            normalize(&mut vector);
+            vector.normalize();
         }
         let mode = self.coordinates.wave(&vector);
         let roughness = self.coordinates.roughness(self.pencil, &mode);

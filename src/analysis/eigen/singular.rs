@@ -2,8 +2,9 @@
 
 use nalgebra::ComplexField;
 
-use super::arnoldi::{Krylov, real_parts};
+use super::arnoldi::Krylov;
 use super::coordinates::{Coordinates, Dice};
+use super::vector::Vector;
 use crate::analysis::greatest;
 use crate::analysis::pencil::Pencil;
 use crate::analysis::state::Wave;
@@ -47,7 +48,7 @@ pub fn crossings(from: &mut Pencil, to: &Pencil, shift: f64) -> Vec<Crossing> {
     let start = from.solve(shift, load.into());
     let coordinates = Coordinates::new(from, &level, &start);
     // The map is `A⁻¹ B - 1`, so that what it loses, such as a jump between elements, looks like no change.
-    let map = |vector: &[Complex]| {
+    let map = |vector: &Vector| {
         let wave = coordinates.wave(vector);
         let mut load = to.times(shift, &wave);
         load.add((-1.0).into(), &from.times(shift, &wave));
@@ -59,7 +60,7 @@ pub fn crossings(from: &mut Pencil, to: &Pencil, shift: f64) -> Vec<Crossing> {
     real.sort_by(|a, b| a.value.re.total_cmp(&b.value.re));
     real.truncate(real.partition_point(|ritz| ritz.value.re < -1.0).max(1));
     let crossing = |ritz| {
-        let mode = coordinates.wave(&real_parts(&krylov.vector(ritz))[0]);
+        let mode = coordinates.wave(&krylov.vector(ritz).real_parts()[0]);
         Crossing { value: 1.0 + ritz.value.re, field: coordinates.leading_field(from, &mode), mode }
     };
     real.into_iter().map(crossing).collect()

@@ -13,12 +13,13 @@ use crate::discretization::Fate;
 
 const MOST_CHECKS: usize = 4;
 /// A mode whose last coefficients are this large belongs to the mesh.
-const ROUGH: f64 = 3e-3;
+pub const ROUGH: f64 = 3e-3;
 /// It is refined no further once it has stayed so this often, with its eigenvalue settled or all over an ample mesh.
 const STALLS: usize = 2;
 const AMPLE: usize = 32;
-/// Modes whose frequency goes on rising through this many refinements are left out.
+/// Modes whose frequency goes on rising through this many refinements are left out, above this multiple of the first.
 const PATIENCE: usize = 3;
+const BAND: f64 = 1.5;
 
 pub struct Spectrum {
     /// On the mesh of the modes.
@@ -40,6 +41,7 @@ impl Spectrum {
     ) -> Result<Self, Stop> {
         let (tol, mut before, mut left_out) = (control.tol(), None::<Found>, None);
         let (mut is_check, mut checks, mut stalls, mut frequencies) = (false, 0, 0, Vec::new());
+        let floor = if wanted.has_zeros { 1.0 } else { 0.01 };
         loop {
             let mut pencil = linearize(&mut state)?;
             let has_room = 2 * state.mesh().elements() <= control.max_elements(pencil.system());
@@ -50,25 +52,32 @@ impl Spectrum {
                 state.remesh(&fates, []);
                 continue;
             }
+            // Between the first mesh and the checks, a search is only a guide to refinement.
+            wanted.looks_far = is_check || before.as_ref().is_none_or(|before| before.lie_far);
             let found =
                 if wanted.is_complex { search_complex } else { search }(&mut pencil, wanted, control)?;
             let errors = differences(&found, before.as_ref(), wanted, tol);
             let allowed =
-                tol * greatest(found.pairs.iter().map(|pair| pair.value.modulus())).max(0.01 * found.rate);
+                tol * greatest(found.pairs.iter().map(|pair| pair.value.modulus())).max(floor * found.rate);
             let has_settled = greatest(errors.iter().copied()) <= allowed;
             let is_done = has_settled && (found.pairs.len() >= wanted.count || checks > 1);
             if is_check && (is_done || stalls >= STALLS || checks == MOST_CHECKS || !has_room) {
                 return Ok(Self { state, found, errors, allowed, left_out });
             }
             let highest = greatest(found.pairs.iter().map(|pair| pair.value.im.abs()));
-            if frequencies.last().is_some_and(|&last| last == 0.0 || highest < 1.5 * last) {
-                frequencies.clear();
+            if found.pairs.iter().any(|pair| pair.roughness.worst() > ROUGH) {
+                if frequencies.last().is_some_and(|&last| last == 0.0 || highest < 1.5 * last) {
+                    frequencies.clear();
+                }
+                frequencies.push(highest);
             }
-            frequencies.push(highest);
+            if before.as_ref().is_some_and(|before| (0.9..1.1).contains(&(found.rate / before.rate))) {
+                wanted.rate = Some(found.rate);
+            }
             if frequencies.len() > PATIENCE && left_out.is_none() && frequencies[0] > 0.0 {
-                wanted.frequencies[1] = 0.5 * frequencies[0];
-                (left_out, before, is_check) =
-                    (Some([wanted.frequencies[1], found.values[0].re]), None, false);
+                wanted.frequencies[1] = BAND * frequencies[0];
+                (left_out, before, is_check, checks) =
+                    (Some([wanted.frequencies[1], found.values[0].re]), None, false, 0);
                 continue;
             }
             let mut resolution = Resolution::new(&state);
@@ -108,6 +117,12 @@ impl Spectrum {
         self.pairs().iter().any(|pair| pair.roughness.worst() > ROUGH)
     }
 
+    /// The frequency from which the first mesh had modes that no finer one has, if it had any.
+    pub fn spurious_frequency(&self) -> Option<f64> {
+        let highest = greatest(self.pairs().iter().map(|pair| pair.value.im.abs()));
+        self.left_out.map(|[frequency, _]| frequency / BAND).filter(|&first| highest < first)
+    }
+
     /// Every reason to doubt them. `what` they are is a plural.
     pub fn warnings(&self, what: &str) -> Vec<String> {
         let (mut warnings, error) = (Vec::new(), greatest(self.errors.iter().copied()));
@@ -123,7 +138,7 @@ impl Spectrum {
                  no mesh resolves the modes there"
             ));
         }
-        if let Some([frequency, real]) = self.left_out {
+        if let Some([frequency, real]) = self.left_out.filter(|_| self.spurious_frequency().is_none()) {
             warnings.push(format!(
                 "the {what} with an imaginary part above {} are left out: every finer mesh gave higher ones, \
                  at last with a real part of {}",

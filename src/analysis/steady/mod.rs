@@ -3,9 +3,10 @@
 mod amounts;
 mod newton;
 mod start;
+mod symmetry;
 
-pub use newton::{Newton, Plane};
-pub use start::{first_state, steady_state};
+pub use newton::{Newton, Plane, scale_of_rates};
+pub use start::{Steady, first_state, steady_state};
 
 use std::rc::Rc;
 

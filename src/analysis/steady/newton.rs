@@ -2,21 +2,24 @@
 //!
 //! Where an amount is conserved, or a pattern can slide round a ring, the steady equations `R = 0` leave it open. Then
 //! they give way to very long implicit Euler steps, `R = shift ∫ M du`, the first from the initial data. These keep every
-//! such amount, whatever it is, and end at the steady state.
+//! such amount, whatever it is, and end at the steady state. Other symmetries are pinned (`symmetry.rs`).
 
 use super::Point;
 use super::amounts::gains;
+use super::symmetry::{self, Symmetries};
 use crate::analysis::eigen::{Demands, is_singular, slowest_rate};
 use crate::analysis::equations::Equations;
 use crate::analysis::pencil::Pencil;
 use crate::analysis::resolution::Resolution;
-use crate::analysis::state::State;
+use crate::analysis::state::{State, Wave};
 use crate::analysis::{Control, Family, Stop, greatest};
 use crate::discretization::{Damping, DofVector};
 use crate::numerics::banded::Complex;
 
 /// The shift, as a fraction of the slowest rate: for conserved amounts, and for a pattern that the mesh pins a little.
 const SHIFTS: [f64; 2] = [1e-6, 1e-5];
+/// The factor on the first, so that the steps lose nothing that counts through a cut-off.
+const LEAKING: f64 = 1e3;
 const MOST_EULER_STEPS: usize = 12;
 /// From a poor guess, and on a plane.
 const MOST_ITERATIONS: [usize; 2] = [50, 8];
@@ -40,34 +43,97 @@ pub struct Newton<'a> {
     shift: f64,
     /// Whether the equations leave the place of the state on a ring open.
     slides: bool,
+    /// Those along which the state stays where its guess is.
+    pinned: Symmetries,
 }
 
 fn diverged() -> Stop {
     Stop::Failed("Newton's method does not converge".to_owned())
 }
 
+pub fn scale_of_rates(pencil: &mut Pencil) -> f64 {
+    let demands = Demands::new(pencil);
+    slowest_rate(pencil, &demands, Complex::ZERO)
+}
+
+/// It is zero unless an amount is conserved. On an infinite domain, a little of that may leak out at the cut-off.
+fn conserving_shift(pencil: &mut Pencil) -> f64 {
+    let system = pencil.system();
+    if system.binding.span.is_none() {
+        return 0.0;
+    }
+    let is_singular = is_singular(pencil);
+    if !system.model().is_infinite() {
+        return if is_singular { SHIFTS[0] * scale_of_rates(pencil) } else { 0.0 };
+    }
+    let (shift, mut wave) = (SHIFTS[0] * scale_of_rates(pencil), Wave::from(pencil.state().values().clone()));
+    let [_, before, after] = [(); 3].map(|()| {
+        wave = pencil.resolvent(shift.into(), &wave).times(shift.into());
+        wave.dot(&wave).re
+    });
+    if after > 0.25 * before {
+        LEAKING * shift
+    } else if is_singular {
+        shift
+    } else {
+        0.0
+    }
+}
+
 impl<'a> Newton<'a> {
     /// For states like this one.
     pub fn new(point: &Point, control: Control<'a>) -> Self {
-        let (state, fields) = (&point.state, 0..point.state.shape().fields);
-        let has_pattern = state.sizes().into_iter().zip(fields).any(|(size, field)| {
-            let [low, high] = state.range(field);
-            high - low > 0.5 * size
-        });
-        let slides = point.system.weak_form().is_translation_invariant() && has_pattern;
+        let state = &point.state;
+        let slides = point.system.weak_form().is_translation_invariant() && state.has_pattern();
         let mut pencil = Equations::new(&point.system, state, control.tol()).pencil(state);
-        let mut shift = 0.0;
-        if slides || point.system.binding.span.is_some() && is_singular(&mut pencil) {
-            let demands = Demands::new(&pencil);
-            shift = SHIFTS[usize::from(slides)] * slowest_rate(&mut pencil, &demands, Complex::ZERO);
+        let shift =
+            if slides { SHIFTS[1] * scale_of_rates(&mut pencil) } else { conserving_shift(&mut pencil) };
+        Self { control, shift, slides, pinned: Symmetries::NONE }
+    }
+
+    /// One that pins these symmetries. They make the Jacobian singular only at a steady state, unlike a conserved amount.
+    pub fn pinning(point: &Point, pinned: Symmetries, control: Control<'a>) -> Self {
+        let state = symmetry::disturbed(&point.state);
+        let mut pencil = Equations::new(&point.system, &state, control.tol()).pencil(&state);
+        let shift = conserving_shift(&mut pencil);
+        Self { control, shift, slides: false, pinned }
+    }
+
+    /// One that pins whatever symmetries the equations leave free at this steady state, if there are any.
+    pub fn at_symmetric(point: &Point, control: Control<'a>) -> Option<Self> {
+        let choices = Symmetries::choices(point);
+        let plain = Self::pinning(point, *choices.first()?, control);
+        let equations = plain.equations(point);
+        let are_free = |own: &Symmetries| own.are_free(&equations, &point.state, plain.shift, control.tol());
+        choices.into_iter().find(are_free).map(|pinned| Self { pinned, ..plain })
+    }
+
+    /// The scale of the growth rates of a pinned state, which the all but zero ones of its symmetries would hide.
+    pub fn rate(&self, point: &Point) -> Option<f64> {
+        self.is_pinned().then(|| {
+            let mut pencil = self.equations(point).pencil(&symmetry::disturbed(&point.state));
+            scale_of_rates(&mut pencil)
+        })
+    }
+
+    pub fn is_pinned(&self) -> bool {
+        self.pinned != Symmetries::NONE
+    }
+
+    /// Whether its solution is steady without the pins.
+    pub fn is_at_rest(&self, point: &Point) -> bool {
+        if !self.is_pinned() {
+            return true;
         }
-        Self { control, shift, slides }
+        let mut pencil = self.pencil(point);
+        let residual = self.equations(point).residual(&point.state, pencil.jacobian().damping());
+        greatest(pencil.forces(residual).into_iter().map(f64::abs)) < self.control.tol()
     }
 
     /// The same, for the patterns that branch off from this uniform state, whose slowest rate is about `rate`.
     pub fn for_patterns(self, point: &Point, rate: f64) -> Self {
         let slides = point.system.weak_form().is_translation_invariant();
-        if slides { Self { shift: SHIFTS[1] * rate, slides, ..self } } else { self }
+        if slides && !self.is_pinned() { Self { shift: SHIFTS[1] * rate, slides, ..self } } else { self }
     }
 
     /// It is zero unless the steady equations leave something open.
@@ -76,7 +142,16 @@ impl<'a> Newton<'a> {
     }
 
     pub fn pencil<'p>(&self, point: &'p Point) -> Pencil<'p> {
-        self.equations(point).pencil(&point.state)
+        self.linearized(&self.equations(point), &point.state)
+    }
+
+    pub fn linearized<'p>(&self, equations: &Equations<'p>, state: &State) -> Pencil<'p> {
+        let mut pencil = equations.pencil(state);
+        if self.is_pinned() {
+            let pins = self.pinned.pins(equations, &pencil);
+            pencil.pin(self.shift, pins);
+        }
+        pencil
     }
 
     fn equations<'p>(&self, point: &'p Point) -> Equations<'p> {
@@ -160,7 +235,7 @@ impl<'a> Newton<'a> {
     /// The derivative of a steady state by the param. `span` is as in a [`Plane`].
     pub fn slope(&self, point: &Point, family: Family, span: f64) -> Result<DofVector, Stop> {
         let (equations, origin) = (self.equations(point), self.origin(point));
-        let mut pencil = equations.pencil(&point.state);
+        let mut pencil = self.linearized(&equations, &point.state);
         let residual = self.residual(&equations, &point.state, pencil.jacobian().damping(), &origin);
         self.response(point, (family, span), &mut pencil, [&residual, &origin])
     }
@@ -189,7 +264,7 @@ impl<'a> Newton<'a> {
             self.control.poll()?;
             let (system, mut state) = (point.system.clone(), point.state.clone());
             let equations = Equations::new(&system, &state, self.control.tol());
-            let mut pencil = equations.pencil(&state);
+            let mut pencil = self.linearized(&equations, &state);
             let residual = self.residual(&equations, &state, pencil.jacobian().damping(), origin);
             let (mut update, mut along) = (pencil.solve_real(self.shift, residual.clone()), 0.0);
             if let Some(Plane { family, across, span }) = plane {
@@ -253,8 +328,7 @@ impl<'a> Newton<'a> {
 /// The sizes of two changes, both relative to the state or to the first of them.
 fn sizes_beside(state: &State, changes: [&DofVector; 2]) -> [f64; 2] {
     let sizes = state.sizes();
-    let scale =
-        |k: usize| state.values().largest(k).max(sizes[k]).max(changes[0].largest(k)).max(f64::MIN_POSITIVE);
+    let scale = |k: usize| state.magnitude(k).max(sizes[k]).max(changes[0].largest(k)).max(f64::MIN_POSITIVE);
     changes.map(|change| {
         (0..sizes.len())
             .filter(|&k| !state.is_added(k))

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::symmetry::Symmetries;
 use super::{Newton, Point};
 use crate::analysis::state::State;
 use crate::analysis::{Control, Stop};
@@ -42,13 +43,18 @@ pub fn first_state(system: &System, control: Control) -> Result<State, Stop> {
     Ok(State::from_snapshot(system, &stepper(system, control)?.snapshot(system.span()[0])))
 }
 
-/// The one that Newton's method finds from the initial data or, failing that, the one that a run approaches. With it
-/// comes the method that suits it. `param` is the value of any that is to be varied.
-pub fn steady_state<'a>(
-    system: &System,
-    param: f64,
-    control: Control<'a>,
-) -> Result<(Point, Newton<'a>), Stop> {
+#[derive(Clone)]
+pub struct Steady<'a> {
+    pub point: Point,
+    /// The method that suits it.
+    pub newton: Newton<'a>,
+    /// That it is not the state which the initial data sketch.
+    pub warning: Option<String>,
+}
+
+/// The one that Newton's method finds from the initial data or, failing that, the one that a run approaches. `param` is
+/// the value of any that is to be varied.
+pub fn steady_state<'a>(system: &System, param: f64, control: Control<'a>) -> Result<Steady<'a>, Stop> {
     let model = system.model();
     if model.mapped_places().iter().any(|&end| model.graph.holds(end, Holds::T)) {
         let mistake = Diagnostic::at(model.space.span, "an end moves with `t`, so there is no steady state");
@@ -57,10 +63,7 @@ pub fn steady_state<'a>(
     let (shared, initial) = (Rc::new(system.clone()), first_state(system, control)?);
     let settle = |mut state: State| {
         state.raise_floors(|unknown| FADED * initial.values().largest(unknown));
-        let guess = Point { system: shared.clone(), state, param };
-        let point = Newton::new(&guess, control).solve_and_refine(guess)?;
-        let newton = Newton::new(&point, control);
-        Ok((point, newton))
+        from_guess(Point { system: shared.clone(), state, param }, control)
     };
     let Some([start, end]) = system.binding.span else {
         let mut solver = stepper(system, control)?;
@@ -82,7 +85,10 @@ pub fn steady_state<'a>(
         };
         fate = format!("has not settled by t = {}", brief(time));
         match settle(reached.clone()) {
-            Ok(found) if is_near(&found.0.state, &reached, &initial) => return Ok(found),
+            Ok(found) if is_near(&found.point.state, &reached, &initial) => {
+                outcome = Ok(found);
+                break;
+            }
             Ok(found) => outcome = Ok(found),
             Err(Stop::Failed(_)) => {}
             Err(stop) => return Err(stop),
@@ -91,18 +97,52 @@ pub fn steady_state<'a>(
             break;
         }
     }
-    outcome.map_err(|_| {
+    let found = outcome.map_err(|_| {
         Stop::Failed(format!("no steady state was found: from the initial data {cause}, and a run {fate}"))
-    })
+    })?;
+    let is_other = initial.has_pattern() && !is_near(&found.point.state, &initial, &initial);
+    let warning = is_other.then(|| {
+        format!(
+            "this steady state is the one that a run approaches, and is unlike the initial data: from those {cause}; \
+             for another state, give data that are closer to it"
+        )
+    });
+    Ok(Steady { warning, ..found })
+}
+
+/// A state that may slide or turn is first sought with that pinned, since Newton's method would wander along it.
+fn from_guess(mut guess: Point, control: Control) -> Result<Steady, Stop> {
+    let mut at_rest = None;
+    for pinned in Symmetries::choices(&guess) {
+        let newton = Newton::pinning(&guess, pinned, control);
+        match newton.solve_and_refine(guess.clone()) {
+            Ok(point) if newton.is_at_rest(&point) => {
+                if let Some(newton) = Newton::at_symmetric(&point, control) {
+                    return Ok(Steady { point, newton, warning: None });
+                }
+                (guess, at_rest) = (point.clone(), Some(Steady { point, newton, warning: None }));
+                break;
+            }
+            Ok(_) | Err(Stop::Failed(_)) => {}
+            Err(stop) => return Err(stop),
+        }
+    }
+    match Newton::new(&guess, control).solve_and_refine(guess) {
+        Ok(point) => {
+            let newton =
+                Newton::at_symmetric(&point, control).unwrap_or_else(|| Newton::new(&point, control));
+            Ok(Steady { point, newton, warning: None })
+        }
+        Err(stop @ Stop::Failed(_)) => at_rest.ok_or(stop),
+        Err(stop) => Err(stop),
+    }
 }
 
 /// Whether every unknown has about the same range in both.
 fn is_near(steady: &State, reached: &State, initial: &State) -> bool {
     (0..steady.unknowns()).all(|unknown| {
-        let size = [steady, reached, initial]
-            .map(|state| state.values().largest(unknown))
-            .into_iter()
-            .fold(0.0, f64::max);
+        let size =
+            [steady, reached, initial].map(|state| state.magnitude(unknown)).into_iter().fold(0.0, f64::max);
         steady.range(unknown).iter().zip(reached.range(unknown)).all(|(a, b)| (a - b).abs() <= NEAR * size)
     })
 }

@@ -27,6 +27,10 @@ impl From<&Branch> for Presentation {
             End::Limit => ("limit", format!("which is the limit, to {last}")),
             End::Closed => ("closed", "back to its branch point".to_owned()),
             End::RunsOff => ("runs off", format!("until the solution runs off at {last}")),
+            End::Singular => {
+                ("singular", format!("until a term of the equations becomes infinite at {last}"))
+            }
+            End::Spreads => ("spreads", format!("until the solution spreads far out at {last}")),
             End::Stopped(_) => ("stopped", format!("as far as {last}")),
         };
         let mut text = format!(

@@ -20,8 +20,8 @@ impl From<&Stability> for Presentation {
                 parts.map(|part| Cell::Number(if part.abs() <= 3.0 * rate.error { 0.0 } else { part }));
             shown.rows.push(plain.into_iter().chain([Cell::Rough(rate.error)]).collect());
         }
-        let growing = study.rates.iter().filter(|rate| rate.grows).count();
-        let (word, detail) = match study.verdict {
+        let growing = study.rates.iter().filter(|rate| rate.grows()).count();
+        let (word, detail) = match study.verdict() {
             Verdict::Stable => ("stable", "every small disturbance decays".to_owned()),
             Verdict::Neutral => ("neutral", "no mode grows, but not every mode decays".to_owned()),
             Verdict::Unstable if growing == study.rates.len() => {
@@ -32,6 +32,9 @@ impl From<&Stability> for Presentation {
         let mut text = format!("the steady state is {word}: {detail}\n");
         study.results.iter().for_each(|(name, value)| text += &format!("  {name} = {}\n", brief(*value)));
         text += &format!("\n{}", shown.text(usize::MAX));
+        if study.is_continuous {
+            text += "\nthe last is the edge of a continuous spectrum\n";
+        }
         let mode = |rate: &Rate| {
             let places: Vec<f64> = rate.mode.iter().map(|point| point.0).collect();
             let (re, im): (Vec<f64>, Vec<f64>) =
@@ -43,6 +46,7 @@ impl From<&Stability> for Presentation {
             "verdict": word,
             "steady": study.results.iter().cloned().collect::<Value>(),
             "rows": table.json(),
+            "continuous": study.is_continuous,
             "estimates": study.rates.iter().map(|rate| rate.error).collect::<Value>(),
             "modes": study.rates.iter().map(mode).collect::<Value>(),
             "warnings": study.warnings,

@@ -21,6 +21,11 @@ fn algebraic_tails_have_their_integrals_at_any_scale() {
         ));
         assert_reports(&solution, &[("amount", length)], 3e-5);
     }
+    assert_reports(
+        &quietly("x in [0, ∞]; u_xx = 6*u^2; u(0) = 1; report amount = integral(u)"),
+        &[("amount", 1.0)],
+        3e-5,
+    );
     let sphere =
         quietly("r in [2e-6, inf]; (r^2*c_r)_r = 0; c(2e-6) = 0; c(inf) = 1; report flux = c_r(2e-6)");
     assert_reports(&sphere, &[("flux", 5e5)], 3e-5);

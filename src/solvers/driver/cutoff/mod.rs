@@ -30,7 +30,11 @@ const AGREEMENT: f64 = 30.0;
 /// Without a time span they are cheap, so agreement counts only after this many, or on this many elements.
 const PATIENCE: (usize, usize) = (6, 150);
 /// On a far wider domain, the continuous spectrum crowds the search for the modes that are bound.
-const PATIENCE_WITH_MODES: usize = 3;
+const PATIENCE_WITH_MODES: usize = 5;
+/// Those of a continuous spectrum never agree so closely on two cut-offs.
+const SAME: f64 = 1e-9;
+/// For this many solves, the first cut-off is trusted to be near the length of the modes.
+const MODES_NEAR: usize = 6;
 /// On this many elements a wider domain is not tried.
 const MOST_ELEMENTS: usize = 2000;
 /// A tail in the first steps is that of the data, or of a domain that diffusion fills at once. Neither ends the run.
@@ -157,6 +161,11 @@ pub fn search<A: Attempt, E>(
             last = Some(now);
             continue;
         }
+        if subject == Subject::Eigenvalues
+            && last.as_ref().is_some_and(|last| last.factor < factor && now.agrees_with(last, subject, SAME))
+        {
+            return Ok(now.finish(subject, Ending::Unbounded));
+        }
         let patience = if subject == Subject::Eigenvalues { PATIENCE_WITH_MODES } else { PATIENCE.0 };
         let is_patient = is_steady && solves < patience && elements < PATIENCE.1;
         if let Some(last) = last
@@ -171,6 +180,8 @@ pub fn search<A: Attempt, E>(
         }
         too_near = factor;
         factor *= match now.finding {
+            // Modes fall at least exponentially, and on a needlessly wide domain their eigenvalues are hard to find.
+            _ if subject == Subject::Eigenvalues && solves <= MODES_NEAR => 2.0,
             // As for a power of the distance, which any other tail falls faster than.
             Finding { excess, fall: fall @ FALLING.., .. } => {
                 (2.0 * excess.powf(fall.log2().recip())).clamp(2.0, WIDENING[1])
@@ -184,6 +195,11 @@ pub fn search<A: Attempt, E>(
         last = Some(now);
     }
     unreachable!("the last solve ends the search")
+}
+
+/// Whether a steady state has settled before the outer half. It may miss by a little more than one that is sought.
+pub fn has_settled(solution: &Solution, tol: f64) -> bool {
+    Tails::default().conclude(solution, tol).is_none_or(|finding| finding.excess <= AGREEMENT)
 }
 
 /// A run that reached the cut-off however far that was.
@@ -202,6 +218,8 @@ enum Ending {
     Settled,
     /// The solution goes on varying, as a wave does, but the cut-off does not change it in the core.
     Unsettled,
+    /// The modes grow, as Hermite's polynomials do, but the cut-off does not change the eigenvalues.
+    Unbounded,
     InDoubt,
 }
 
@@ -248,12 +266,17 @@ impl<A: Attempt> Solved<A> {
     }
 
     fn finish(mut self, subject: Subject, ending: Ending) -> Outcome<A> {
-        let Finding { far, layout, divergent, .. } = self.finding;
+        let Finding { far, layout, divergent, excess, fall, .. } = self.finding;
+        // The recheck has other cut-offs, and so measures what a small tail that falls still lacks.
+        let is_left_to_recheck = subject == Subject::Fields && fall >= FALLING && excess <= AGREEMENT;
+        let ending = if ending == Ending::InDoubt && is_left_to_recheck { Ending::Settled } else { ending };
         let solution = self.attempt.solution_mut();
         let core = if ending == Ending::InDoubt { layout.inner_half() } else { far.core };
         solution.system.binding.far = Some(FarField { core, is_settled: ending == Ending::Settled, ..far });
         let mut warnings = Vec::new();
-        if ending != Ending::Settled && subject == Subject::Eigenvalues {
+        if ending == Ending::Unbounded {
+            warnings.push("the modes do not vanish far away, so they cannot be scaled; the eigenvalues do not depend on that".to_owned());
+        } else if ending != Ending::Settled && subject == Subject::Eigenvalues {
             warnings.push("the eigenvalues reach into a continuous spectrum: some modes do not vanish far away, and belong to no eigenvalue".to_owned());
         } else if ending == Ending::InDoubt && solution.status.is_success() {
             let [from, to] = solution.last_state().map_or(core, Snapshot::ends).map(brief);

@@ -128,3 +128,57 @@ fn bad_requests_are_named() {
     folder.escarp("branch problem.pde --vary lam=3:4 --switch 1").exits(2).says("point 1 is a fold");
     folder.escarp("branch problem.pde --vary lam=0:1 --switch 1").exits(2).says("there is no point 1");
 }
+
+#[test]
+fn a_membrane_ends_where_it_touches_down() {
+    let text =
+        "param lam = 0; param m = 0; r in [0, 1]; u_rr + m/r*u_r + lam/(1 - u)^2 = 0; u_r(0) = 0; u(1) = 0
+                guess u = 0; report gap = 1 - u(0)";
+    // The pull-in values of Pelesko and Bernstein.
+    for (m, fold) in [(0, 0.350_004), (1, 0.789_229)] {
+        let json = ask(text, &format!("branch --vary lam=0:1 --set m={m}"));
+        assert_near(number(&json["points"][0]["lam"]), fold, 1e-6);
+        assert!(kinds(&json).iter().all(|&kind| kind == "fold") && json["end"] == "singular");
+        let gaps = column(&json["rows"], "gap");
+        assert!(gaps.iter().all(|&gap| gap > 0.0) && gaps.last() < Some(&1e-3));
+    }
+}
+
+#[test]
+fn the_layer_of_falkner_and_skan_separates_at_hartrees_value() {
+    let text =
+        "param b = 0; x in [0, inf]; f_xxx + f*f_xx + b*(1 - f_x^2) = 0; f(0) = 0; f_x(0) = 0; f_x(inf) = 1
+                guess f = x - 1 + exp(-x); report shear = f_xx(0)";
+    let json = ask(text, "branch --vary b=0:-0.3");
+    assert_near(number(&json["rows"][0]["shear"]), 0.469_600, 1e-6);
+    assert_all_near(&column(&json["points"], "b"), &[-0.198_837_7], 1e-6);
+}
+
+#[test]
+fn a_pulse_that_can_slide_has_a_branch() {
+    let text =
+        "param a = 1; x in [-inf, inf]; t in [0, 1]; u_t = u_xx - a*u + u^2; u(x, 0) = 1.4*sech(x/2)^2";
+    let json = ask(text, "branch --vary a=1:4");
+    let heights: Vec<f64> = column(&json["rows"], "a").iter().map(|a| 1.5 * a).collect();
+    assert_all_near(&column(&json["rows"], "maximum(u)"), &heights, 1e-5);
+    assert!(kinds(&json).is_empty() && column(&json["rows"], "unstable").iter().all(|&count| count == 1.0));
+}
+
+#[test]
+fn a_narrow_coefficient_that_starts_from_zero_is_seen() {
+    let text = "param a = 0; x in [-300, 500]; t in [0, 1]; u_t = u_xx - u + a*sech(x)^2*u - u^3
+                u(-300, t) = u(500, t) = 0; u(x, 0) = 0";
+    assert_all_near(&column(&ask(text, "branch --vary a=0:3")["points"], "a"), &[2.0], 1e-6);
+}
+
+#[test]
+fn a_switch_from_zero_finds_the_size_of_the_field() {
+    for unit in [1e-20, 1e24] {
+        let text = format!(
+            "param P = 1; x in [0, 1]; a_xx + P*{unit:e}*sin(a/{unit:e}) = 0; a_x(0) = a_x(1) = 0; guess a = 0
+             report tip = a(0)/{unit:e}"
+        );
+        let tip = *column(&ask(&text, "branch --vary P=1:20 --switch 1")["rows"], "tip").last().unwrap();
+        assert_near(4.0 * elliptic((0.5 * tip).sin()).powi(2), 20.0, 1e-4);
+    }
+}

@@ -85,3 +85,27 @@ fn the_analyses_are_commands_of_the_repl_and_have_figures() {
         assert!(folder.read(name).contains(label), "{name}");
     }
 }
+
+#[test]
+fn a_half_space_has_warburgs_impedance_and_a_wave_that_never_dies_gets_a_warning() {
+    let text = "param j = 0; x in [0, inf]; t in [0, 1]; c_t = 1e-9*c_xx; -1e-9*c_x(0, t) = j; c(x, 0) = 1
+                report wall = c(0, t)";
+    assert_response(&ask(text, "response --input j --frequencies 1e-14,1,1e4"), "wall", |s| {
+        (s * 1e-9).sqrt().inv()
+    });
+    let folder = Folder::with_problem(&format!("{text}; c(inf, t) = 1"));
+    folder.escarp("response problem.pde --input j --frequencies 0").exits(0).says("does not die out");
+}
+
+#[test]
+fn an_input_of_zero_may_have_any_scale() {
+    for (end, slope) in [("1e24 + a", 1.0), ("tanh(a/1e-14)", 1e14), ("sinh(a/1e-14)", 1e14)] {
+        let text = format!(
+            "param a = 0; x in [0, 1]; t in [0, 1]; u_t = u_xx; u(0, t) = {end}; u_x(1, t) = 0; u(x, 0) = 0
+             report far = u(1, t)"
+        );
+        assert_response(&ask(&text, "response --input a --frequencies 1"), "far", |s| {
+            s.sqrt().cosh().inv() * slope
+        });
+    }
+}

@@ -105,3 +105,35 @@ fn what_is_no_eigenvalue_problem_is_named() {
         assert!(error.to_string().contains(message), "{rest}: {error}");
     }
 }
+
+#[test]
+fn an_electron_has_its_levels_in_joules_and_metres() {
+    let (hbar, mass, charge) = (1.054_571_817e-34, 9.109_383_7e-31, 2.307_077e-28);
+    let kinetic = hbar * hbar / (2.0 * mass);
+    let levels = |rest: &str, level: &dyn Fn(f64) -> f64| {
+        let solution = solve(&format!("let kinetic = -{kinetic:e}*u_xx; eigenvalues E[1:2]; {rest}"));
+        assert_values(&solution, "E[#]", &[1.0, 2.0].map(level), 1e-6 * level(1.0).abs());
+    };
+    levels("x in [0, 1e-9]; kinetic = E*u; u(0) = u(1e-9) = 0", &|n| kinetic * (1e9 * n * PI).powi(2));
+    levels(&format!("x in [-inf, inf]; kinetic + {:e}*x^2*u = E*u", 0.5e30 * mass), &|n| {
+        1e15 * hbar * (n - 0.5)
+    });
+    levels(&format!("x in [0, inf]; kinetic - {charge:e}/x*u = E*u; u(0) = 0"), &|n| {
+        -(charge / n).powi(2) / (4.0 * kinetic)
+    });
+}
+
+#[test]
+fn a_drift_that_grows_with_the_distance_has_its_ladder() {
+    let density = solve("x in [-inf, inf]; (x*p + p_x)_x = -E*p; eigenvalues E[1:4]");
+    assert_values(&density, "E[#]", &[0.0, 1.0, 2.0, 3.0], 1e-7);
+    let hermite = solve("x in [-inf, inf]; y_xx - 2*x*y_x + E*y = 0; eigenvalues E[1:3]");
+    assert_near(last_scalar(&hermite, "E[3]"), 4.0, 1e-7);
+    assert!(matches!(hermite.warnings()[..], [only] if only.contains("cannot be scaled")));
+}
+
+#[test]
+fn the_cubic_oscillator_has_the_real_levels_of_bender_and_boettcher() {
+    let solution = solve("x in [-inf, inf]; -psi_xx + i*x^3*psi = E*psi; eigenvalues E[1:2]");
+    assert_values(&solution, "re(E[#])", &[1.156_267_072, 4.109_228_753], 1e-6);
+}

@@ -122,3 +122,60 @@ fn a_file_with_no_steady_state_or_no_time_says_so() {
     folder.write("steady.pde", "x in [0, 1]; u_xx = 1; u(0) = u(1) = 0");
     folder.escarp("stability steady.pde").exits(2).says("a steady problem has no growth rates");
 }
+
+#[test]
+fn a_pulse_and_a_front_that_can_slide_are_found_from_rough_guesses() {
+    let pulse = "x in [-30, 30]; t in [0, 1]; u_t = u_xx - u + u^2; u(-30, t) = u(30, t) = 0
+                 u(x, 0) = 1.4*sech((x - 1.3)/2)^2";
+    assert_rates(pulse, &real([1.25, 0.0, -0.75]), "unstable");
+    let front =
+        "x in [-20, 20]; t in [0, 1]; u_t = u_xx + u - u^3; u(-20, t) = -1; u(20, t) = 1; u(x, 0) = tanh(x)";
+    assert_rates(front, &real([0.0, -1.5]), "neutral");
+}
+
+#[test]
+fn a_soliton_can_slide_and_turn() {
+    let text =
+        "x in [-16, 16]; t in [0, 1]; i*psi_t + psi_xx - psi + 2*abs(psi)^2*psi = 0; psi(x, 0) = 1.1*sech(x)
+                psi(-16, t) = psi(16, t) = 0; report mass = integral(abs(psi)^2)";
+    let json = ask(text, "stability --count 4");
+    assert_near(number(&json["steady"]["mass"]), 2.0, 1e-6);
+    ["re", "im"].iter().for_each(|part| assert_all_near(&column(&json["rows"], part), &[0.0; 4], 2e-5));
+    assert_eq!(json["verdict"], "neutral");
+}
+
+#[test]
+fn a_state_that_is_unlike_its_guess_is_announced() {
+    // The reaction underflows, so Newton's method sees no way to the steady state.
+    let text = "x in [0, 1]; t in [0, 1]; u_t = 1e-2*u_xx + 1 - exp(u); u_x(0, t) = u_x(1, t) = 0; u(x, 0) = -900 - 99*x";
+    Folder::with_problem(text).escarp("stability problem.pde").exits(0).says("the one that a run approaches");
+}
+
+#[test]
+fn an_infinite_domain_has_its_isolated_rates_and_the_edge_of_the_rest() {
+    let pulse = "x in [-∞, ∞]; t in [0, 1]; u_t = u_xx - u + u^2; u(x, 0) = 1.4*sech(x/2)^2";
+    let json = ask(pulse, "stability");
+    assert_all_near(&column(&json["rows"], "re"), &[1.25, 0.0, -0.75, -1.0], 1e-5);
+    assert_eq!(json["continuous"], true);
+    let trap = "x in [-inf, inf]; t in [0, 1]; p_t = (x*p + p_x)_x; p(x, 0) = exp(-x^2)";
+    assert_rates(trap, &real([0.0, -1.0, -2.0]), "neutral");
+    assert_near(number(&ask(trap, "stability")["steady"]["maximum(p)"]), 0.5f64.sqrt(), 1e-5);
+    assert_rates("x in [0, inf]; t in [0, 1]; u_t = u_xx; u(0, t) = 0; u(x, 0) = 0", &real([0.0]), "neutral");
+    let swept = "x in [0, inf]; t in [0, 1]; u_t + 2*u_x = u_xx + 0.5*u; u(0, t) = 0; u(x, 0) = 0";
+    Folder::with_problem(swept).escarp("stability problem.pde --count 1").exits(0).says("at a fixed place");
+}
+
+#[test]
+fn the_modes_of_the_mesh_do_not_make_a_damped_wave_unstable() {
+    let hammer =
+        "param V = 2; x in [0, 1000]; t in [0, 1]; p_t + 1.44e9*v_x = 0; v_t + p_x/1000 + 0.01*v*abs(v) = 0
+                  p(0, t) = 5e5; v(1000, t) = V; p(x, 0) = 5e5; v(x, 0) = 2; report inlet = v(0, t)";
+    let frequency = ((0.6 * PI).powi(2) - 4e-4).sqrt();
+    assert_rates(hammer, &[(-0.02, frequency), (-0.02, -frequency)], "stable");
+    assert_near(
+        number(&ask(hammer, "response --input V --frequencies 0")["rows"][0]["re(inlet)"]),
+        1.0,
+        1e-6,
+    );
+    assert_eq!(column(&ask(hammer, "branch --vary V=2:3 --max-points 3")["rows"], "unstable"), [0.0; 3]);
+}
