@@ -1,5 +1,7 @@
 //! Timings, printed as Markdown. `cargo bench` runs every part, and `cargo bench -- PART` one of them.
 
+#[path = "../../tests/suite/generated/analyses.rs"]
+mod analyses;
 #[path = "../../tests/suite/generated/closed_forms.rs"]
 mod closed_forms;
 #[path = "../../tests/suite/generated/dice.rs"]

@@ -1,7 +1,7 @@
 //! How often `auto` meets its tolerance, and knows its error, on generated problems.
 
 use crate::timing::begin_table;
-use crate::{closed_forms, manufactured, verdict};
+use crate::{analyses, closed_forms, manufactured, verdict};
 
 /// The tests use smaller seeds, and so does the mending of faults.
 const FIRST_SEED: u64 = 700_000;
@@ -28,6 +28,11 @@ pub fn print() {
     for (index, (kind, _)) in kinds.iter().enumerate() {
         let own = seeds.clone().filter(|&seed| seed as usize % kinds.len() == index);
         print_row(kind, &own.map(|seed| closed_forms::generate(seed).judge()).collect::<Vec<_>>());
+    }
+    for (index, (kind, _)) in analyses::KINDS.iter().enumerate() {
+        let own = seeds.clone().take(20 * analyses::COMBINATIONS as usize);
+        let own = own.filter(|&seed| seed as usize % analyses::KINDS.len() == index);
+        print_row(kind, &own.map(|seed| analyses::generate(seed).judge()).collect::<Vec<_>>());
     }
     let noticeable: Vec<_> = verdicts.iter().filter(|v| v.error > 0.1 && v.error.is_finite()).collect();
     println!(

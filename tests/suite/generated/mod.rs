@@ -1,5 +1,6 @@
 //! A few of the generated problems. `cargo bench -- reliability` runs thousands.
 
+mod analyses;
 mod closed_forms;
 mod dice;
 mod manufactured;
@@ -46,4 +47,11 @@ fn problems_with_closed_forms_meet_their_tolerance_quietly() {
         let (error, told) = case.judge();
         assert!(error <= 3.0 && !told, "seed {seed}: {error} times tol, told: {told}\n{case:?}");
     }
+}
+
+#[test]
+fn analyses_in_any_units_meet_their_tolerance_quietly() {
+    let judged = (0..analyses::COMBINATIONS).map(analyses::generate).map(|case| (case.judge(), case));
+    let wrong: Vec<_> = judged.filter(|((error, told), _)| *error > 3.0 || *told).collect();
+    assert!(wrong.is_empty(), "{wrong:#?}");
 }
