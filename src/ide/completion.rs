@@ -44,7 +44,7 @@ impl Context {
                 named.map_or(Self::Keywords(&[]), |method| Self::OptionOf(method))
             }
             (_, _) if first_word(rest).0 == "in" && rest.trim_end().ends_with(']') => {
-                Self::Keywords(&["periodic"])
+                Self::Keywords(&["periodic", "at each"])
             }
             _ => Self::Expression,
         }

@@ -18,7 +18,10 @@ const MOST_EQUATIONS: usize = 4;
 /// The built-in names that do not explain themselves.
 const USAGE: [(&str, &str); 19] = [
     ("if(test, a, b)", "`a` where the test holds, and otherwise `b`."),
-    ("integral(e)", "Over the domain; `integral(e, a, b)` has limits, and `integral(e, t)` covers the run."),
+    (
+        "integral(e)",
+        "Over the domain; `integral(e, a, b)` has limits, `integral(e, t)` covers the run, and `integral(e, r)` a particle.",
+    ),
     ("maximum(e)", "The greatest value over the domain; `maximum(e, t)` covers the run."),
     ("minimum(e)", "The least value over the domain; `minimum(e, t)` covers the run."),
     ("argmax(e)", "The leftmost place of the greatest value; `argmax(e, t)` is its first time."),

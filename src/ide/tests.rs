@@ -67,7 +67,7 @@ fn the_offer_depends_on_the_place() {
         ("let f(speed) = speed; u_t = sp$", &[]),
         ("u_t = velocity_x$", &[]),
         ("x in [0, 1]; rep$", &["report"]),
-        ("x in [0, 1] $", &["periodic"]),
+        ("x in [0, 1] $", &["periodic", "at each"]),
         ("stop $", &["when"]),
         ("method coll$", &["collocation"]),
         ("method auto(tol = 1e-3,\n  rec$", &["recheck"]),

@@ -45,6 +45,15 @@ impl Model {
         let mut mistakes = Vec::new();
         mistakes.extend(self.checks.start.ends(values).and_then(|ends| self.judge_ends(ends).err()));
         mistakes.extend(span.and_then(|span| self.judge_span(span).err()));
+        if let Some(particle) = &self.particle {
+            let interval = judge_interval(
+                particle.ends.map(value),
+                "the particle",
+                particle.span,
+                "write the lower end first",
+            );
+            mistakes.extend(interval.and_then(|()| particle.judge(values)).err());
+        }
         if !mistakes.is_empty() {
             return Err(mistakes);
         }

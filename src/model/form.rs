@@ -8,7 +8,7 @@
 
 use super::assumptions::Assumptions;
 use super::check::Checks;
-use super::{Event, Exact, Feature, Mass, Measure, Output, Param, Regions, Report};
+use super::{Event, Exact, Feature, Mass, Measure, Output, Param, Particle, Regions, Report};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::symbolic::{Expr, Graph, Side, Var};
 
@@ -20,6 +20,7 @@ pub struct Model {
     pub space: Space,
     /// If there are any, the fields are pieces, and the domain is mapped as one whose ends move is.
     pub regions: Option<Regions>,
+    pub particle: Option<Particle>,
     /// The time span, in params. A steady problem has none.
     pub time: Option<[Expr; 2]>,
     /// The user's fields in the order of their first appearance, then those that the reduction added.

@@ -91,14 +91,19 @@ impl Measures {
         graph.var(Var::Measure(index as u32))
     }
 
-    fn push(&mut self, graph: &Graph, measure: Measure) -> usize {
-        self.varies.push(match measure {
+    /// Whether a measure varies in space.
+    pub fn would_vary(&self, graph: &Graph, measure: Measure) -> bool {
+        match measure {
             Measure::Integral { limits, .. } => {
                 limits.iter().flatten().any(|&limit| self.varies(graph, limit))
             }
             Measure::OverTime { of, .. } | Measure::Derivative { of, .. } => self.varies(graph, of),
             _ => false,
-        });
+        }
+    }
+
+    fn push(&mut self, graph: &Graph, measure: Measure) -> usize {
+        self.varies.push(self.would_vary(graph, measure));
         self.indices.insert(measure, self.list.len());
         self.list.push(measure);
         self.list.len() - 1

@@ -26,6 +26,7 @@ mod measures;
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod names;
 mod params;
+mod particle;
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod query;
 mod read;
@@ -58,6 +59,7 @@ pub use limits::MAX_ACTIONS;
 #[cfg_attr(not(feature = "cli"), allow(unused_imports))]
 pub use names::{Mention, Site, SymbolTable, built_in_functions};
 pub use params::Param;
+pub use particle::{Grid, MOST_DEGREE, Particle, Refinement};
 pub use query::Query;
 pub use read::{Resolved, Supplied, TALLY};
 pub use reduce::reduce;

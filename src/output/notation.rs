@@ -53,10 +53,18 @@ impl Notation {
         {
             names.globals[index] = names.fresh("g", number);
         }
-        for whole in
-            model.regions.iter().flat_map(|regions| &regions.wholes).filter(|whole| whole.pieces.len() > 1)
-        {
-            for (number, &piece) in (1..).zip(&whole.pieces).filter(|own| !model.fields[*own.1].is_added()) {
+        let is_trace = |index: &usize| {
+            model.particle.as_ref().is_some_and(|own| own.is_trace(&model.fields[*index].name))
+        };
+        for (number, index) in (1..).zip((0..model.fields.len()).filter(is_trace)) {
+            names.fields[index] = names.fresh("w", number);
+        }
+        let wholes =
+            model.regions.iter().flat_map(|regions| &regions.wholes).map(|whole| whole.pieces.clone());
+        let wholes =
+            wholes.filter(|pieces| pieces.len() > 1 && !model.is_in_particle(&model.fields[pieces[0]].name));
+        for whole in wholes.chain(model.inner_fields()) {
+            for (number, &piece) in (1..).zip(&whole).filter(|own| !model.fields[*own.1].is_added()) {
                 let (family, indices) =
                     model.fields[piece].name.split_at(family_of(&model.fields[piece].name).len());
                 names.fields[piece] = match indices {

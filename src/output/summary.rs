@@ -3,7 +3,7 @@
 use super::chart::extent;
 use super::table::{Cell, Table};
 use crate::diagnostic::{brief, counted, rounded};
-use crate::solution::{Estimate, Places, Reading, Solution, spaced};
+use crate::solution::{Estimate, InnerColumn, Places, Reading, Snapshot, Solution, spaced};
 use crate::study::first_judged;
 
 /// The default output times fit, with the time of an event.
@@ -87,7 +87,20 @@ fn ranges(solution: &Solution) -> String {
             estimate.and_then(|estimate| describe(&estimate, first_judged(solution))).unwrap_or_default();
         Some(format!("  {} from {} to {}{when}{estimate}\n", column.name, shown(low), shown(high)))
     });
-    lines.collect()
+    lines.chain(inner_ranges(solution, last, &when)).collect()
+}
+
+/// The same for what varies in a particle.
+fn inner_ranges(solution: &Solution, last: &Snapshot, when: &str) -> Vec<String> {
+    let Some((_, places, columns)) = solution.inner_columns() else { return Vec::new() };
+    let line = |column: &InnerColumn| {
+        let errors = solution.inner_estimate(column, solution.judged_outputs().skip(first_judged(solution)));
+        let range = column.on(last).range(&column.surface().formula.outline(last), &places);
+        let [low, high] = range.map(|value| rounded(supported(value, errors[errors.len() - 1]), 6));
+        let estimate = rounded(errors.iter().copied().fold(0.0, f64::max), 2);
+        format!("  {} from {low} to {high}{when}, estimated error {estimate}\n", column.name)
+    };
+    columns.iter().take(MOST_FIELDS).map(line).collect()
 }
 
 /// The largest error from this output on.

@@ -185,7 +185,6 @@ impl Setter<'_> {
     /// The derivative of a symbol, or without one the operator, by the variables of a suffix.
     fn derivative(&self, of: &str, letters: &str) -> Formula {
         let Some(orders) = self.names.count_letters(letters, Default::default()) else {
-            // The letters may be those of an inner coordinate.
             return (
                 if letters.is_empty() {
                     of.to_owned()
@@ -197,11 +196,16 @@ impl Setter<'_> {
         };
         let d = if self.names.is_steady() { r"\mathrm{d}" } else { r"\partial" };
         let power = |order: u8| if order > 1 { format!("^{{{order}}}") } else { String::new() };
-        let by =
-            [(self.names.space(), orders.dx), ("t", orders.dt)].into_iter().filter(|(_, order)| *order > 0);
+        let by = [
+            (self.names.space(), orders.dx),
+            (self.names.inner().unwrap_or_default(), orders.dr),
+            ("t", orders.dt),
+        ]
+        .into_iter()
+        .filter(|(_, order)| *order > 0);
         let by: Vec<String> =
             by.map(|(variable, order)| format!("{d} {}{}", letter(variable), power(order))).collect();
-        let order = power(orders.dx.saturating_add(orders.dt));
+        let order = power(orders.dx.saturating_add(orders.dr).saturating_add(orders.dt));
         (format!(r"\frac{{{d}{order} {of}}}{{{}}}", by.join(r"\,")), Binding::Product)
     }
 

@@ -8,7 +8,7 @@ use super::forms::Form;
 use super::readings::{Reading, Readings};
 use super::{Error, Problem, Source, read_file};
 use crate::diagnostic::{Diagnostic, suggestion};
-use crate::model::{Expansion, MethodChoice, Model, Resolved, family_of, is_same_param};
+use crate::model::{Expansion, Grid, MethodChoice, Model, Resolved, family_of, is_same_param};
 use crate::solvers::{METHODS, Options};
 use crate::syntax::{self, ast::Ast};
 use crate::system::{Compiled, SavedState, Start, System};
@@ -26,6 +26,8 @@ pub struct Changes {
     pub options: Vec<(&'static str, f64)>,
     pub times: Option<Vec<f64>>,
     pub derivatives: super::Wanted,
+    /// That of a particle, unless the solver is to choose it.
+    pub grid: Option<Grid>,
 }
 
 impl Changes {
@@ -95,9 +97,9 @@ impl Draft {
 
     /// The same text, with families of the size that these changes give them.
     pub fn sized(&self, changes: &Changes) -> Self {
-        match self.reading.expansion().holds_for(&changes.params) {
+        match self.reading.holds_for(changes) {
             true => self.clone(),
-            false => Self { reading: self.readings.find(&self.ast, &changes.params), ..self.clone() },
+            false => Self { reading: self.readings.find(&self.ast, changes), ..self.clone() },
         }
     }
 
@@ -137,8 +139,11 @@ impl Draft {
         let binding = compiled.model.bind_at(&params, changes.times.as_deref());
         let system = binding.and_then(|binding| {
             let mut system = System::new(compiled, binding)?;
-            system.start =
-                Start { saved: self.readings.saved().cloned(), steady: forms.steady_start(&params)? };
+            let saved = self.readings.saved().map(|saved| saved.for_model(system.model()));
+            system.start = Start {
+                saved: saved.transpose().map_err(|why| vec![why])?,
+                steady: forms.steady_start(&params)?,
+            };
             Ok(system)
         });
         match (system, options) {

@@ -1,5 +1,6 @@
 //! An expression that is typed apart from a problem, in its names.
 
+use std::cell::OnceCell;
 use std::io;
 
 use super::{Error, Source};
@@ -12,6 +13,7 @@ use crate::syntax::parse_term;
 use crate::system::System;
 
 /// An expression in the names of a problem.
+#[derive(Clone)]
 pub struct Expression {
     text: String,
     pub query: Query,
@@ -23,6 +25,8 @@ pub struct Solved {
     pub expression: Expression,
     /// The run's system, with any params that were added since.
     system: System,
+    /// The same for the run that it was [checked on](Self::check_on), if that chose a grid for a particle.
+    regridded: OnceCell<Box<Solved>>,
 }
 
 impl Expression {
@@ -87,9 +91,12 @@ impl Expression {
 }
 
 impl Solved {
-    pub fn new(expression: Expression, system: &System) -> Result<Self, Error> {
+    pub fn new(mut expression: Expression, system: &System) -> Result<Self, Error> {
         if let Some(name) = expression.symbol() {
             return Err(expression.undefined(name, system).into());
+        }
+        if let Some(particle) = &system.model().particle {
+            expression.query = expression.query.on(&particle.grid)?;
         }
         let (text, measures) = (&expression.text, &expression.query.measures);
         let is_over_time = measures.iter().any(|measure| matches!(measure, Measure::OverTime { .. }));
@@ -103,12 +110,18 @@ impl Solved {
         }
         let mut system = system.clone();
         system.binding.params.clone_from(&expression.params);
-        Ok(Self { expression, system })
+        Ok(Self { expression, system, regridded: OnceCell::new() })
     }
 
     /// Refuses a solution that has other results than its problem foresaw, as a spectrum that proves complex does.
     pub fn check_on(&self, solution: &Solution) -> Result<(), Diagnostic> {
-        if solution.has_results_of(&self.system) {
+        if solution.grid().is_some()
+            && !solution.has_results_of(&self.system)
+            && let Ok(own) = Self::new(self.expression.clone(), &solution.system)
+        {
+            self.regridded.get_or_init(|| own.into());
+        }
+        if solution.has_results_of(&self.current().system) {
             return Ok(());
         }
         let message = format!("`{}` cannot be taken of this run", self.expression.text);
@@ -125,19 +138,24 @@ impl Solved {
     }
 
     pub fn column(&self) -> Column<'_> {
-        let Expression { text, query, .. } = &self.expression;
-        let named = Column::all(&self.system).into_iter().find(|column| column.name == *text);
+        let Self { expression: Expression { text, query, .. }, system, .. } = self.current();
+        let named = Column::all(system).into_iter().find(|column| column.name == *text);
         named.unwrap_or_else(|| Column {
             name: text,
             unknown: None,
             is_field: query.is_field,
-            formula: Formula::in_graph(&self.system, &query.graph, &query.measures, query.value),
+            formula: Formula::in_graph(system, &query.graph, &query.measures, query.value),
         })
+    }
+
+    fn current(&self) -> &Self {
+        self.regridded.get().map_or(self, Box::as_ref)
     }
 }
 
 impl Solution {
     pub(crate) fn has_results_of(&self, system: &System) -> bool {
-        Column::all(system).iter().map(|column| column.name).eq(self.names())
+        self.grid() == system.model().particle.as_ref().map(|particle| &particle.grid)
+            && Column::all(system).iter().map(|column| column.name).eq(self.names())
     }
 }

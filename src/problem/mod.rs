@@ -7,6 +7,7 @@ mod error;
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod expression;
 mod forms;
+mod particle;
 mod readings;
 mod recall;
 mod source;
@@ -165,7 +166,10 @@ impl Problem {
             return Ok(solution);
         }
         let context = Context { clock: &|| self.seconds + stopwatch.seconds(), watch, trace };
-        let solved = driver::solve(&self.solved_system(), &self.options, context);
+        let regrid = |like: &System, grid| self.regridded(like, grid);
+        let is_open = self.model().particle.is_some() && self.changes.grid.is_none();
+        let solved =
+            driver::solve_on_grids(&self.solved_system(), is_open.then_some(&regrid), &self.options, context);
         let mut solution = solved.map_err(|mistake| self.draft.error(vec![mistake]))?;
         solution.doubts.cite(self.warnings(), |byte| self.draft.source.line_of(byte));
         let lines: Vec<usize> =

@@ -1,4 +1,4 @@
-//! One text, read once for each size that its params give its families.
+//! One text, read once for each size that its params give its families, and for each grid of a particle.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -8,7 +8,7 @@ use super::Changes;
 use super::forms::Forms;
 use super::spectrum::Spectral;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Expansion, Resolved, reduce};
+use crate::model::{Expansion, Grid, Resolved, reduce};
 use crate::syntax::ast::Ast;
 use crate::system::SavedState;
 
@@ -20,6 +20,7 @@ type ReadFile<'a> = &'a mut dyn FnMut(&str) -> io::Result<Vec<u8>>;
 #[derive(Debug)]
 pub struct Reading {
     expansion: Expansion,
+    grid: Option<Grid>,
     forms: Forms,
     /// Those of the operator, if there is an `eigenvalues` statement.
     operator: Option<Forms>,
@@ -35,14 +36,24 @@ pub struct Readings {
 }
 
 impl Reading {
-    fn new(expansion: Expansion, saved: Option<&SavedState>, read: ReadFile) -> Arc<Self> {
+    fn new(
+        expansion: Expansion,
+        grid: Option<Grid>,
+        saved: Option<&SavedState>,
+        read: ReadFile,
+    ) -> Arc<Self> {
         let resolved = Resolved::starting_from(
             expansion.ast(),
             read,
             &saved.map(SavedState::outline).unwrap_or_default(),
+            &grid.clone().unwrap_or_default(),
         );
         let operator = expansion.spectrum().map(|own| Forms::new(Resolved::new(own.operator(), read)));
-        Arc::new(Self { forms: Forms::new(resolved), operator, expansion })
+        Arc::new(Self { forms: Forms::new(resolved), operator, expansion, grid })
+    }
+
+    pub fn holds_for(&self, changes: &Changes) -> bool {
+        self.expansion.holds_for(&changes.params) && self.grid == changes.grid
     }
 
     pub fn expansion(&self) -> &Expansion {
@@ -76,7 +87,7 @@ impl Readings {
     /// With the reading for the text's own values.
     pub fn new(ast: &Ast, saved: Option<Arc<SavedState>>, read: ReadFile) -> (Self, Arc<Reading>) {
         let (expansion, mut tables) = (Expansion::new(ast, &[]), BTreeMap::new());
-        let own = Reading::new(expansion, saved.as_deref(), &mut |table| {
+        let own = Reading::new(expansion, None, saved.as_deref(), &mut |table| {
             let bytes = read(table);
             tables.insert(table.to_owned(), bytes.as_ref().cloned().map_err(ToString::to_string));
             bytes
@@ -97,14 +108,18 @@ impl Readings {
         self.tables.get(name).cloned().unwrap_or_else(unread).map_err(io::Error::other)
     }
 
-    /// The reading of `ast`, which is that of [`Readings::new`], with these params set.
-    pub fn find(&self, ast: &Ast, params: &[(String, f64)]) -> Arc<Reading> {
+    /// The reading of `ast`, which is that of [`Readings::new`], after these changes.
+    pub fn find(&self, ast: &Ast, changes: &Changes) -> Arc<Reading> {
         let kept = || self.kept.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(found) = kept().iter().find(|reading| reading.expansion.holds_for(params)) {
+        if let Some(found) = kept().iter().find(|reading| reading.holds_for(changes)) {
             return found.clone();
         }
-        let reading =
-            Reading::new(Expansion::new(ast, params), self.saved.as_deref(), &mut |table| self.table(table));
+        let reading = Reading::new(
+            Expansion::new(ast, &changes.params),
+            changes.grid.clone(),
+            self.saved.as_deref(),
+            &mut |table| self.table(table),
+        );
         let mut kept = kept();
         if kept.len() == MOST_KEPT {
             kept.remove(0);

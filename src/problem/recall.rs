@@ -3,6 +3,7 @@
 use super::{Error, Problem};
 use crate::diagnostic::{Diagnostic, brief};
 use crate::solution::{Snapshot, Solution};
+use crate::solvers::driver;
 
 impl Problem {
     /// Its solution at these times. An interpolation between output times would smear a moving front, so for those
@@ -18,9 +19,17 @@ impl Problem {
         let kept = |time: f64| solution.snapshot_at(time).or(last.filter(|last| last.time == time));
         let missing: Vec<f64> = times.iter().copied().filter(|&time| kept(time).is_none()).collect();
         let latest = missing.iter().copied().reduce(f64::max);
-        let again =
-            latest.map(|latest| solve(&self.changed(|changes| changes.times = Some(missing))?, latest));
+        let again = latest.map(|latest| solve(&self.at_times(solution, missing)?, latest));
         let again = again.transpose()?;
+        if let Some(again) = &again
+            && let Some(doubt) = self.options.tol().and_then(|tol| {
+                driver::unresolved(again, tol).filter(|_| driver::unresolved(solution, tol).is_none())
+            })
+        {
+            return Err(Diagnostic::new(doubt)
+                .with_help("add that time to the output times, and run it again")
+                .into());
+        }
         let find = |&time: &f64| {
             kept(time).or_else(|| again.as_ref()?.snapshot_at(time)).cloned().ok_or_else(|| {
                 let why = again.as_ref().and_then(Solution::message).unwrap_or("stopped before it");

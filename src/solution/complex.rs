@@ -5,7 +5,8 @@ use crate::model::{modulus_name, whole_name};
 use crate::system::System;
 
 impl<'a> Column<'a> {
-    /// The same as [`Column::all`], with the modulus of each complex result in place of its parts.
+    /// The same as [`Column::all`], with the modulus of each complex result in place of its parts. If
+    /// no field is left, the surface of a particle stands in.
     pub fn for_figures(system: &'a System) -> Vec<Self> {
         let mut columns = Self::all(system);
         columns.retain(|column| !matches!(whole_name(column.name), Some((_, 1))));
@@ -15,6 +16,9 @@ impl<'a> Column<'a> {
                 let formula = Formula::new(system, modulus.value);
                 *column = Self { name: &modulus.name, unknown: None, is_field: modulus.is_field, formula };
             }
+        }
+        if !columns.iter().any(|column| column.is_field) {
+            columns.splice(..0, Self::surfaces(system));
         }
         columns
     }

@@ -30,12 +30,7 @@ impl From<Norms> for Distance {
 }
 
 impl Column<'_> {
-    /// The difference of this column between two snapshots, over the part of the domain that they share.
-    pub fn distance(&self, a: &Snapshot, b: &Snapshot) -> Distance {
-        self.distance_to(a, self, b)
-    }
-
-    /// The same, where the second snapshot is of another problem and has its own column.
+    /// Its difference from a column of another run, over the part of the domain that their snapshots share.
     pub fn distance_to(&self, a: &Snapshot, other: &Column, b: &Snapshot) -> Distance {
         let (first, second) = (self.formula.on(a), other.formula.on(b));
         if !self.is_field {

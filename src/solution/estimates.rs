@@ -1,6 +1,6 @@
 //! The estimated error of every unknown and report.
 
-use super::{Column, Formula, Snapshot, Solution, Status};
+use super::{Column, Formula, InnerColumn, Snapshot, Solution, Status};
 use crate::model::Event;
 use crate::symbolic::{Holds, Var};
 
@@ -64,10 +64,13 @@ impl Measured {
 
 impl Solution {
     /// Each column whose error is estimated, with that estimate.
-    pub(crate) fn all_estimates(&self) -> Vec<(&str, Vec<f64>)> {
+    pub(crate) fn all_estimates<'s>(&'s self) -> Vec<(&'s str, Vec<f64>)> {
         let of = |(index, column): (usize, Column<'_>)| self.estimate_of(index, &column);
         let columns = self.columns().into_iter().enumerate();
-        columns.filter_map(|column| Some((column.1.name, of(column)?.into_errors()))).collect()
+        let inner =
+            |column: InnerColumn<'s>| (column.name, self.inner_estimate(&column, 0..self.snapshots.len()));
+        let plain = columns.filter_map(|column| Some((column.1.name, of(column)?.into_errors())));
+        plain.chain(InnerColumn::all(&self.system).into_iter().map(inner)).collect()
     }
 
     /// The same for the field unknowns alone.

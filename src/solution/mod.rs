@@ -12,12 +12,14 @@ mod infinite;
 mod nodal;
 mod norms;
 mod packed;
+mod particle;
 mod regions;
 mod sampling;
 mod snapshot;
 mod state;
 mod stats;
 mod summary;
+mod tails;
 mod trace;
 
 pub use column::Column;
@@ -28,10 +30,12 @@ pub use fitting::Fitter;
 pub use formula::{Condition, Formula, Landscape, Profile, Reading};
 pub use history::{Occurrence, Tally};
 pub use norms::Norms;
+pub use particle::InnerColumn;
 pub use regions::within;
 pub use sampling::{Places, Samples, increasing, spaced};
 pub use snapshot::{Piecewise, Snapshot, Spike};
 pub use stats::Stats;
+pub use tails::Tail;
 pub use trace::{StepRecord, Trace};
 
 use crate::system::System;

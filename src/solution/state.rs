@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{Piecewise, Snapshot, Solution};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Supplied, TALLY};
+use crate::model::{Grid, Supplied, TALLY};
 use crate::numerics::basis::MAX_DEGREE;
 use crate::symbolic::Var;
 use crate::system::SavedState;
@@ -17,7 +17,7 @@ const OUTLINE: usize = 64;
 impl Solution {
     /// None if nothing was computed.
     pub(crate) fn state(&self) -> Option<SavedState> {
-        let (model, last) = (self.system.model(), self.last_state()?);
+        let (model, last) = (self.system.plain().model(), self.last_state()?);
         let modes = |field: usize| {
             (0..last.mesh.len() - 1).map(|element| last.fields.on(element, field).to_vec()).collect()
         };
@@ -33,6 +33,7 @@ impl Solution {
             mesh: last.mesh.clone(),
             fields: fields.collect(),
             scalars: scalars.map(|(global, &value)| (global.name.clone(), value)).collect(),
+            grid: self.grid().cloned(),
         })
     }
 }
@@ -42,7 +43,12 @@ impl SavedState {
         let fields = self.fields.iter().map(|(name, modes)| json!({ "name": name, "coefficients": modes }));
         let scalars = self.scalars.iter().map(|(name, value)| json!({ "name": name, "value": value }));
         let [fields, scalars]: [Value; 2] = [fields.collect(), scalars.collect()];
-        json!({ "format": FORMAT, "version": VERSION, "t": self.time, "mesh": self.mesh, "fields": fields, "scalars": scalars })
+        let mut all = json!({ "format": FORMAT, "version": VERSION, "t": self.time, "mesh": self.mesh, "fields": fields, "scalars": scalars });
+        if let Some(grid) = &self.grid {
+            all["particle"] =
+                grid.outline().iter().map(|(end, degree)| json!({ "end": end, "degree": degree })).collect();
+        }
+        all
     }
 
     /// Reads the bytes of a file. A mistake says what the file is.
@@ -86,7 +92,11 @@ impl SavedState {
             };
             (2..=MAX_DEGREE + 1).contains(&count) && fields.iter().all(|field| is_whole(&field.1))
         };
+        let element = |entry: &Value| entry["end"].as_f64().zip(entry["degree"].as_u64()?.try_into().ok());
+        let grid =
+            |json| list(json, element).and_then(|outline| Grid::from_outline(&outline)).ok_or("particle");
         Ok(Self {
+            grid: json.get("particle").map(grid).transpose()?,
             time: json["t"].as_f64().ok_or("t")?,
             fields: fields.filter(is_sound).ok_or("fields")?,
             scalars: list(&json["scalars"], |entry| name(entry).zip(entry["value"].as_f64()))

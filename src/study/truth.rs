@@ -72,7 +72,7 @@ impl Truth {
     fn size(&self, solution: &Solution, column: &Column) -> f64 {
         let system = &solution.system;
         match (self, system.model().exact.iter().find(|exact| Some(exact.unknown) == column.unknown)) {
-            (Self::Reference(reference), _) => size(&reference.solution, column),
+            (Self::Reference(reference), _) => reference.size(column),
             (Self::Exact, Some(exact)) => {
                 size(solution, &Column { formula: Formula::new(system, exact.value), ..*column })
             }
@@ -111,10 +111,18 @@ impl Reference {
         format!("{DEFAULT_METHOD}(tol = {})", brief(self.tol))
     }
 
+    /// Of a column of another run.
+    pub fn size(&self, column: &Column) -> f64 {
+        size(&self.solution, self.solution.column(column.name).as_ref().unwrap_or(column))
+    }
+
     /// A column's error at each of the solution's times. The last is missing if only one run has that time.
     pub fn errors(&self, solution: &Solution, column: &Column) -> Vec<Distance> {
+        let own = self.solution.column(column.name);
         let error = |(ours, partner): (_, Option<_>)| {
-            partner.map_or(Distance::MISSING, |theirs| column.distance(ours, theirs))
+            partner.map_or(Distance::MISSING, |theirs| {
+                column.distance_to(ours, own.as_ref().unwrap_or(column), theirs)
+            })
         };
         solution.snapshots.iter().zip(solution.partners(&self.solution)).map(error).collect()
     }

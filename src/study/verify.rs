@@ -1,6 +1,6 @@
 //! The error of every field and report of a run, measured by solving again much more tightly.
 
-use super::truth::{Reference, first_judged, size};
+use super::truth::{Reference, first_judged};
 use super::{Halt, Watch};
 use crate::problem::Problem;
 use crate::solution::{Solution, Status};
@@ -31,7 +31,7 @@ pub fn verify(problem: &Problem, solution: &Solution, watch: Watch) -> Result<Ve
     let results = solution.columns().into_iter().map(|column| Verified {
         name: column.name.to_owned(),
         errors: reference.errors(solution, &column).iter().map(|error| error.max).collect(),
-        size: size(&reference.solution, &column),
+        size: reference.size(&column),
     });
     let stopped = [solution, &reference.solution].iter().any(|run| run.status() == Status::Stopped);
     // The tighter run may see a fault that the first did not.

@@ -42,7 +42,10 @@ pub fn of_last(text: &str, ast: &Ast) -> Counterparts {
                 })
                 .map(|statement| Unit { statement, member: 0 }),
             rivals: Vec::new(),
-            starts_more: matches!(new.kind, StatementKind::Interval { .. }),
+            starts_more: matches!(
+                new.kind,
+                StatementKind::Interval { .. } | StatementKind::InnerInterval { .. }
+            ),
         },
     }
 }
@@ -157,7 +160,10 @@ fn of_last_relation(text: &str, ast: &Ast) -> Counterparts {
         .statements
         .iter()
         .flat_map(|statement| match &statement.kind {
-            StatementKind::Interval { variable, ends, .. } if variable.text != "t" => {
+            StatementKind::Interval { variable, ends, .. }
+            | StatementKind::InnerInterval { variable, ends, .. }
+                if variable.text != "t" =>
+            {
                 Vec::from(ends.each_ref().map(|end| Site::at(text, end)))
             }
             _ => Vec::new(),
@@ -206,9 +212,14 @@ fn relations<'a>(text: &str, ast: &'a Ast) -> Vec<Relation<'a>> {
         let site = match site {
             model::Site::Everywhere => Site::Everywhere,
             model::Site::Start => Site::Start,
-            model::Site::At(place) => Site::at(text, place),
+            model::Site::At(place) | model::Site::Inside(place) => Site::at(text, place),
         };
-        unknowns.contains(name).then_some(Mention { name, site, orders: [orders.dx, orders.dt], is_marked })
+        unknowns.contains(name).then_some(Mention {
+            name,
+            site,
+            orders: [orders.dx + orders.dr, orders.dt],
+            is_marked,
+        })
     };
     let relation = |(unit, mentions): (_, Vec<_>)| Relation {
         unit,

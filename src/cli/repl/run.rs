@@ -28,10 +28,10 @@ impl Run {
         let (whole, now) = (document.problem()?, self.solution.t_end);
         let model = whole.model();
         let is_whole = is_same && self.solution.system.start.saved.is_none();
-        // A state holds neither the standing of the events nor the results over time.
+        // A state holds neither the standing of the events nor the results over time, and a particle's grid may change.
         let has_history =
             !model.events.is_empty() || model.features.iter().any(|own| own.kind == FeatureKind::OverTime);
-        if is_whole && (has_history || whole.options.method.is_nodal()) {
+        if is_whole && (has_history || model.particle.is_some() || whole.options.method.is_nodal()) {
             return Self::solve(document);
         }
         let later = whole.system.binding.times.iter().copied().filter(|&time| time > now);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::implicit::{self, Standing};
-use super::{CONSTANTS, INFINITY, Meaning, SymbolTable, Unknown, is_built_in};
+use super::{CONSTANTS, INFINITY, Meaning, Orders, SymbolTable, Unknown, is_built_in};
 use crate::diagnostic::{Span, closest};
 use crate::model::complex::whole_name;
 use crate::model::families::{family_of, indices_of};
@@ -18,6 +18,8 @@ struct Uses {
     first_in_equation: Option<usize>,
     in_space: bool,
     in_time: bool,
+    /// It has a derivative along the inner coordinate, a guess that varies along it, or a place on it.
+    is_inner: bool,
     /// A statement begins `name(...) =` or `guess name`.
     is_given: bool,
     is_in_an_end: bool,
@@ -29,6 +31,12 @@ struct Uses {
 }
 
 impl Uses {
+    fn note(&mut self, orders: Orders) {
+        self.in_space |= orders.dx > 0 || orders.dr > 0;
+        self.in_time |= orders.dt > 0;
+        self.is_inner |= orders.dr > 0;
+    }
+
     fn is_unknown(&self) -> bool {
         self.in_space || self.in_time || self.is_given || self.is_bare && self.is_at_a_place
     }
@@ -60,10 +68,9 @@ pub struct Discovered<'a> {
 /// `table` holds the definitions.
 pub fn discover<'a>(ast: &'a Ast, table: &SymbolTable<'a>) -> Discovered<'a> {
     let mut survey = Survey { table, names: FxHashMap::default() };
-    let mut has_time_span = false;
     for statement in &ast.statements {
         match &statement.kind {
-            StatementKind::Interval { variable, .. } if variable.text == "t" => has_time_span = true,
+            StatementKind::Interval { variable, .. } if variable.text == "t" => {}
             StatementKind::Interval { ends, .. } => survey.ends(ends),
             StatementKind::Let { arguments, value, .. } => survey.scan(value, arguments, false),
             StatementKind::Relation { at, members } => survey.relation(members, at.is_none()),
@@ -72,13 +79,21 @@ pub fn discover<'a>(ast: &'a Ast, table: &SymbolTable<'a>) -> Discovered<'a> {
         }
     }
     let mut found: Vec<(&str, Uses)> = survey.names.into_iter().collect();
-    let is_steady = !has_time_span && !found.iter().any(|(_, uses)| uses.in_time);
+    let is_steady = table.is_steady() && !found.iter().any(|(_, uses)| uses.in_time);
     found.sort_unstable_by_key(|entry| entry.0);
     let implicit = implicit::fields(ast, table, &standings(ast, table, &found, is_steady));
     for (_, uses) in found.iter_mut().filter(|entry| implicit.contains(&entry.0)) {
         uses.in_space = true;
     }
     found.retain(|(_, uses)| uses.is_unknown());
+    if table.inner().is_some() && found.len() <= MAX_UNKNOWNS {
+        let inner: Vec<&str> = found.iter().filter(|entry| entry.1.is_inner).map(|entry| entry.0).collect();
+        let open = found
+            .iter()
+            .filter(|entry| !entry.1.is_inner && !entry.1.is_placed() && !entry.1.is_scalar(is_steady));
+        let more = implicit::inner_fields(ast, table, &inner, open.map(|entry| entry.0).collect());
+        found.iter_mut().for_each(|entry| entry.1.is_inner |= more.contains(&entry.0));
+    }
     found.sort_unstable_by_key(|(name, uses)| {
         (uses.first_in_equation.unwrap_or(usize::MAX), uses.first, whole_name(name))
     });
@@ -92,7 +107,12 @@ pub fn discover<'a>(ast: &'a Ast, table: &SymbolTable<'a>) -> Discovered<'a> {
     for (name, uses) in found {
         let list = if uses.is_scalar(is_steady) { &mut scalars } else { &mut fields };
         let is_only_differentiated = !uses.is_placed() && !uses.is_given;
-        list.push(Unknown { name, span: uses.first.unwrap_or_default(), is_only_differentiated });
+        list.push(Unknown {
+            name,
+            span: uses.first.unwrap_or_default(),
+            is_only_differentiated,
+            is_inner: uses.is_inner,
+        });
     }
     Discovered { is_steady, fields, scalars }
 }
@@ -151,7 +171,7 @@ impl<'a> Survey<'_, 'a> {
 
     /// Whether these are the arguments of data or of a condition, and not those of a missing function.
     fn is_place_or_time(&self, arguments: &[Term]) -> bool {
-        match arguments {
+        match &arguments[usize::from(arguments.len() == 3 && self.table.inner().is_some())..] {
             [_, time] | [time] if !matches!(time.kind, TermKind::Name(_)) => {
                 matches!(time.kind, TermKind::Number(_))
             }
@@ -176,10 +196,12 @@ impl<'a> Survey<'_, 'a> {
     }
 
     fn guess(&mut self, name: &'a Name, value: &Term) {
-        let varies = value.walk().any(|term| term.is_name(self.table.space()));
+        let holds = |variable| value.walk().any(|term| term.is_name(variable));
+        let (varies, is_inner) = (holds(self.table.space()), self.table.inner().is_some_and(holds));
         if let Some(uses) = self.mention(&name.text, name.span, &[]) {
             uses.is_given = true;
-            uses.in_space |= varies;
+            uses.in_space |= varies || is_inner;
+            uses.is_inner |= is_inner;
         }
     }
 
@@ -195,8 +217,7 @@ impl<'a> Survey<'_, 'a> {
                         (&of.kind, self.table.count_letters(&letters.text, Default::default()))
                         && let Some(uses) = self.mention(word, of.span, shadowed)
                     {
-                        uses.in_space |= orders.dx > 0;
-                        uses.in_time |= orders.dt > 0;
+                        uses.note(orders);
                     }
                     continue;
                 }
@@ -204,11 +225,13 @@ impl<'a> Survey<'_, 'a> {
             };
             let is_at_a_place =
                 self.is_place_or_time(arguments) && !is_built_in(word) && !CONSTANTS.contains(&word.as_str());
+            let is_inner = self.table.are_inner(arguments);
             let Some(uses) = self.mention(word, span, shadowed) else { continue };
+            uses.is_inner |= is_inner;
             uses.is_bare |= arguments.is_empty();
             uses.is_at_a_place |= is_at_a_place;
             uses.with_one_argument |= arguments.len() == 1;
-            uses.with_two_arguments |= arguments.len() == 2;
+            uses.with_two_arguments |= arguments.len() == 2 || is_inner;
             let is_bare = match arguments {
                 [] => true,
                 [place, time] => place.is_name(space) && time.is_name("t"),
@@ -229,8 +252,7 @@ impl<'a> Survey<'_, 'a> {
         let (base, orders) = self.table.stem(word);
         let uses = self.names.entry(base).or_default();
         uses.first.get_or_insert(span);
-        uses.in_space |= orders.dx > 0;
-        uses.in_time |= orders.dt > 0;
+        uses.note(orders);
         Some(uses)
     }
 }

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Site, SymbolTable, mentions};
+use super::{Mention, Site, SymbolTable, mentions};
 use crate::model::limits::{MAX_NODES, MAX_UNKNOWNS};
 use crate::model::matching::Matching;
 use crate::syntax::ast::{Ast, Clause, Extent, StatementKind, Term, TermKind};
@@ -100,10 +100,16 @@ fn relations<'a>(
                 return None;
             }
             let held = mentions::search(table, None, [member, last], false);
-            let bare = held.iter().filter(|mention| matches!(mention.site, Site::Everywhere));
-            let held_bare: Vec<(usize, u8)> = bare
-                .filter_map(|own| Some((*places.get(own.name)?, own.orders.dx + 2 * own.orders.dt)))
-                .collect();
+            if is_condition_of_particle(table, member, &held) {
+                continue;
+            }
+            let order = |own: &Mention| match own.site {
+                Site::Everywhere => Some(own.orders.dx + own.orders.dr + 2 * own.orders.dt),
+                Site::Inside(_) => Some(0),
+                _ => None,
+            };
+            let held_bare: Vec<(usize, u8)> =
+                held.iter().filter_map(|own| places.get(own.name).copied().zip(order(own))).collect();
             // A field's equations in different regions count as one.
             if let Some(Clause { extent: Extent::Region(ends), .. }) = statement.clauses.first() {
                 let strength =
@@ -122,6 +128,34 @@ fn relations<'a>(
         }
     }
     Some(found)
+}
+
+/// Whether a relation looks like `D*p_r(x, R, t) = j`, and not like `j = k*p(x, R, t)` or an equation in space.
+fn is_condition_of_particle(table: &SymbolTable, left: &Term, held: &[Mention]) -> bool {
+    let is_placed = |own: &Mention| matches!(own.site, Site::Inside(place) if !table.inner().is_some_and(|name| place.is_name(name)));
+    held.iter().any(is_placed)
+        && held.iter().all(|own| !matches!(own.site, Site::Everywhere) || own.orders.is_zero())
+        && mentions::search(table, None, [left, left], false).iter().any(is_placed)
+}
+
+/// Those of the `open` fields that vary along the inner coordinate, since every equation that holds them does.
+pub fn inner_fields<'a>(
+    ast: &'a Ast,
+    table: &SymbolTable<'a>,
+    inner: &[&str],
+    mut open: Vec<&'a str>,
+) -> Vec<&'a str> {
+    let mut equations = ast.statements.iter().filter_map(|statement| match &statement.kind {
+        StatementKind::Relation { at: None, members } => members.first().zip(members.last()),
+        _ => None,
+    });
+    while let Some((left, right)) = equations.next().filter(|_| !open.is_empty()) {
+        let held = mentions::search(table, None, [left, right], false);
+        let bare = || held.iter().filter(|own| matches!(own.site, Site::Everywhere));
+        let varies = bare().any(|own| inner.contains(&own.name));
+        open.retain(|name| !bare().any(|own| own.name == *name && (!varies || own.orders.dx > 0)));
+    }
+    open
 }
 
 /// The names and numbers in a term.

@@ -13,6 +13,8 @@ pub enum Site<'a> {
     Start,
     /// A place as it was typed; for a scalar unknown, the start time.
     At(&'a Term),
+    /// At each place in space: one in the particle, or its coordinate if it is taken over the whole.
+    Inside(&'a Term),
 }
 
 #[derive(Clone, Copy)]
@@ -51,9 +53,9 @@ pub(super) fn search<'a>(
         }
         let Some((meaning, mention)) = visit(table, item, &mut pending) else { continue };
         let Mention { name, site, orders, is_marked } = mention;
-        let place = if let Site::At(place) = site { Some(place.span) } else { None };
+        let place = if let Site::At(place) | Site::Inside(place) = site { Some(place.span) } else { None };
         // The limit on the order ends the search through a `let` that uses its own derivative.
-        if orders.dx.saturating_add(orders.dt) > MAX_ORDER
+        if orders.dx.saturating_add(orders.dr).saturating_add(orders.dt) > MAX_ORDER
             || !seen.insert((name, std::mem::discriminant(&site), place, orders, is_marked))
         {
             continue;
@@ -80,13 +82,29 @@ pub(super) fn search<'a>(
 fn is_measure(table: &SymbolTable, item: Pending) -> bool {
     let TermKind::Call { function, arguments } = &item.term.kind else { return false };
     let varies = match &arguments[..] {
-        [_, time] => time.is_name("t"),
-        [_, from, to] => from.is_name(table.space()) || to.is_name(table.space()),
+        [_, over] => over.is_name("t") || is_inner(table, over),
+        [_, limits @ ..] => limits.iter().any(|limit| limit.is_name(table.space()) || is_inner(table, limit)),
         _ => false,
     };
     ["integral", "maximum", "minimum"].contains(&function.text.as_str())
         && !varies
         && table.resolve(&function.text, item.arguments).is_none()
+}
+
+fn is_inner(table: &SymbolTable, term: &Term) -> bool {
+    table.inner().is_some_and(|name| term.is_name(name))
+}
+
+/// Where the arguments of a field take it, unless they are just its variables.
+fn site_of<'a>(table: &SymbolTable, arguments: &'a [Term]) -> Option<Site<'a>> {
+    let are_inner = table.are_inner(arguments);
+    match arguments {
+        [_, _, time] if are_inner && !time.is_name("t") => Some(Site::Start),
+        [_, time] if !are_inner && !time.is_name("t") => Some(Site::Start),
+        [place, ..] if !place.is_name(table.space()) && !place.is_name("t") => Some(Site::At(place)),
+        [_, place, ..] if are_inner && !is_inner(table, place) => Some(Site::Inside(place)),
+        _ => None,
+    }
 }
 
 /// Queues the parts of a term, and returns the name that it uses itself, unless that is a variable.
@@ -98,7 +116,13 @@ fn visit<'a>(
     let (word, arguments) = match &item.term.kind {
         TermKind::Name(word) => (word, &[][..]),
         TermKind::Call { function, arguments } if function.text == AT_A_PLACE => {
-            let site = if arguments[1].is_name(table.space()) { item.site } else { Site::At(&arguments[1]) };
+            let site = match &arguments[1..] {
+                [place, ..] if !place.is_name(table.space()) => Site::At(place),
+                own @ [_, place, ..] if table.are_inner(own) && !is_inner(table, place) => {
+                    Site::Inside(place)
+                }
+                _ => item.site,
+            };
             pending.push(Pending { term: &arguments[0], site, ..item });
             return None;
         }
@@ -114,7 +138,10 @@ fn visit<'a>(
         }
     };
     let (meaning, (name, own)) = match table.resolve(word, item.arguments) {
-        Some(Reference { meaning: Meaning::Space | Meaning::Time | Meaning::Argument(_), .. }) => {
+        Some(Reference {
+            meaning: Meaning::Space | Meaning::Inner | Meaning::Time | Meaning::Argument(_),
+            ..
+        }) => {
             return None;
         }
         Some(Reference { meaning, base, orders }) => (Some(meaning), (base, orders)),
@@ -124,15 +151,25 @@ fn visit<'a>(
         Some(Meaning::Definition(index)) => table.definitions()[index].is_function(),
         _ => meaning.is_none() && is_built_in(word),
     };
-    pending.extend(arguments.iter().filter(|_| is_function).map(|term| Pending { term, ..item }));
-    let site = match arguments {
-        _ if is_function => None,
-        [_, time] if !time.is_name("t") => Some(Site::Start),
-        [place, ..] if !place.is_name(table.space()) && !place.is_name("t") => Some(Site::At(place)),
-        _ => None,
+    let within = match (item.site, arguments) {
+        (Site::Everywhere, [_, over])
+            if ["integral", "maximum", "minimum"].contains(&name) && is_inner(table, over) =>
+        {
+            Site::Inside(over)
+        }
+        _ => item.site,
     };
-    let orders =
-        Orders { dx: item.orders.dx.saturating_add(own.dx), dt: item.orders.dt.saturating_add(own.dt) };
+    pending.extend(arguments.iter().filter(|_| is_function).map(|term| Pending {
+        term,
+        site: within,
+        ..item
+    }));
+    let site = site_of(table, arguments).filter(|_| !is_function);
+    let orders = Orders {
+        dx: item.orders.dx.saturating_add(own.dx),
+        dr: item.orders.dr.saturating_add(own.dr),
+        dt: item.orders.dt.saturating_add(own.dt),
+    };
     let mention = Mention {
         name,
         site: site.unwrap_or(item.site),

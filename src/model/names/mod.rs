@@ -39,6 +39,8 @@ pub fn is_built_in(function: &str) -> bool {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Meaning {
     Space,
+    /// The inner coordinate of a particle.
+    Inner,
     Time,
     /// Of the function whose body the word is in.
     Argument(usize),
@@ -79,12 +81,16 @@ pub struct Unknown<'a> {
     pub span: Span,
     /// Whether it has neither data nor a value at a place.
     pub is_only_differentiated: bool,
+    /// Whether it varies along the inner coordinate.
+    pub is_inner: bool,
 }
 
 /// How many derivatives a suffix takes.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Orders {
     pub dx: u8,
+    /// Along the inner coordinate.
+    pub dr: u8,
     pub dt: u8,
 }
 
@@ -105,6 +111,7 @@ pub struct Reference<'w> {
 
 pub struct SymbolTable<'a> {
     space: &'a str,
+    inner: Option<&'a str>,
     is_steady: bool,
     definitions: Vec<Definition<'a>>,
     fields: Vec<Unknown<'a>>,
@@ -118,9 +125,21 @@ pub struct SymbolTable<'a> {
 impl<'a> SymbolTable<'a> {
     pub fn new(ast: &'a Ast) -> Self {
         let space = space_name(ast);
+        let (mut inner, mut has_time_span) = (None, false);
+        for statement in &ast.statements {
+            match &statement.kind {
+                StatementKind::Interval { variable, .. } => has_time_span |= variable.text == "t",
+                StatementKind::InnerInterval { variable, .. } => {
+                    inner = inner.or(Some(variable.text.as_str()))
+                }
+                _ => {}
+            }
+        }
+        let inner = inner.filter(|&name| name != space && name != "t");
         let mut table = Self {
             space,
-            is_steady: false,
+            inner,
+            is_steady: !has_time_span,
             definitions: Vec::new(),
             fields: Vec::new(),
             scalars: Vec::new(),
@@ -129,6 +148,7 @@ impl<'a> SymbolTable<'a> {
             mistakes: Vec::new(),
         };
         table.meanings.extend([(space, Meaning::Space), ("t", Meaning::Time)]);
+        table.meanings.extend(inner.map(|name| (name, Meaning::Inner)));
         let all = || ast.statements.iter().filter_map(|statement| definition(&statement.kind));
         let mut mistakes = Vec::new();
         for definition in all().filter(|definition| definition.kind != DefinitionKind::Report) {
@@ -153,6 +173,16 @@ impl<'a> SymbolTable<'a> {
     /// The name of the space variable.
     pub fn space(&self) -> &'a str {
         self.space
+    }
+
+    /// The name of the inner coordinate.
+    pub fn inner(&self) -> Option<&'a str> {
+        self.inner
+    }
+
+    /// Whether these are the arguments of a field of the particle: two places, and any time.
+    pub fn are_inner(&self, arguments: &[Term]) -> bool {
+        self.inner.is_some() && arguments.len() == 3 - usize::from(self.is_steady)
     }
 
     pub fn is_steady(&self) -> bool {
@@ -181,9 +211,12 @@ impl<'a> SymbolTable<'a> {
         params.map(|definition| definition.name.text.as_str())
     }
 
-    /// Every name but those of the space variable and the time, in no order.
+    /// Every name but those of the variables, in no order.
     pub fn names(&self) -> impl Iterator<Item = &'a str> {
-        let own = self.meanings.iter().filter(|entry| !matches!(entry.1, Meaning::Space | Meaning::Time));
+        let own = self
+            .meanings
+            .iter()
+            .filter(|entry| !matches!(entry.1, Meaning::Space | Meaning::Inner | Meaning::Time));
         own.map(|entry| *entry.0)
     }
 
@@ -238,11 +271,12 @@ impl<'a> SymbolTable<'a> {
     /// Adds the derivatives of a suffix to `orders`, if it is one.
     pub fn count_letters(&self, mut letters: &str, mut orders: Orders) -> Option<Orders> {
         loop {
-            let (rest, count) = match letters.strip_prefix(self.space) {
-                Some(rest) => (rest, &mut orders.dx),
-                None => (letters.strip_prefix('t')?, &mut orders.dt),
-            };
-            (letters, *count) = (rest, count.saturating_add(1));
+            let Orders { dx, dr, dt } = &mut orders;
+            let variables = [(Some("t"), dt), (self.inner, dr), (Some(self.space), dx)].into_iter();
+            let (name, count) = variables
+                .filter_map(|(name, count)| Some((name.filter(|name| letters.starts_with(name))?, count)))
+                .max_by_key(|own| own.0.len())?;
+            (letters, *count) = (&letters[name.len()..], count.saturating_add(1));
             if letters.is_empty() {
                 return Some(orders);
             }
@@ -279,6 +313,7 @@ impl<'a> SymbolTable<'a> {
         let taken = |why: &str| Diagnostic::at(*span, format!("`{text}` {why}"));
         match self.meanings.get(text.as_str()) {
             Some(Meaning::Space) => Err(taken("is the space variable").with_help("choose another name")),
+            Some(Meaning::Inner) => Err(taken("is the inner coordinate").with_help("choose another name")),
             Some(Meaning::Time) => {
                 Err(taken("is the time").with_help("choose another name, such as `t_end`"))
             }

@@ -102,8 +102,10 @@ fn unknown<'a>(lowerer: &mut Lowerer<'a>, target: &'a Term) -> Option<Var> {
         }
     }
     let value = lowerer.restricted(target, "an action", Holds::NOTHING)?;
-    match lowerer.graph().node(value) {
-        Node::Var(var @ (Var::Field { dx: 0, .. } | Var::Global { .. })) => Some(var),
+    let Expressions { graph, terms, .. } = lowerer.built();
+    match graph.node(value) {
+        _ if let Some(field) = terms.unknown(graph, value) => Some(field),
+        Node::Var(var @ (Var::Field { dx: 0, .. } | Var::Global { .. })) if terms.term(var).is_none() => Some(var),
         _ => lowerer.findings().fail(
             Diagnostic::at(target.span, "an action sets a scalar or a whole field").with_help(
                 "to switch a condition, let it use a scalar, as in `u(0, t) = level`; for part of a field, write `u = if(x < a, 0, u)`",

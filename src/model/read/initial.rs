@@ -2,6 +2,7 @@
 
 use std::iter::successors;
 
+use super::particle::{Implicit, Writer};
 use super::rates::{Rates, unknown_in, with_measures};
 use super::regions::{ConfinedData, confine, misplaced};
 use super::relations::Relations;
@@ -90,7 +91,10 @@ impl StatedData {
             let name = lowerer.name_of(of);
             let Some((_, supplied)) = saved.iter().find(|own| own.0 == name) else { continue };
             let is_given = self.given.iter().any(|own| own.0 == of);
-            let is_needed = rates.iter().any(|rates| rates.holds_rate_of(of))
+            let is_inner =
+                matches!(of, Var::Field { index, .. } if names.fields()[usize::from(index)].is_inner);
+            let is_needed = is_inner
+                || rates.iter().any(|rates| rates.holds_rate_of(of))
                 || unknown_in(of).1 == 0 && (is_given || names.is_steady() || of.kind().any(Holds::GLOBAL));
             let value = match (of, supplied) {
                 (Var::Field { .. }, Supplied::Field(points)) => lines_through(lowerer.graph(), points),
@@ -153,6 +157,18 @@ impl StatedData {
                     Var::Field { index, dx: 0, dt },
                     lowerer.findings().fail(Diagnostic::at(subject.span, message)),
                 )
+            }
+            _ if let (Some(taken), Some(inner), built) =
+                (taken, lowerer.names().inner(), lowerer.built())
+                && built.terms.concerns(&built.graph, taken)
+                && built.terms.unknown(&built.graph, taken).is_none() =>
+            {
+                let (space, name) = (lowerer.names().space(), lowerer.name_of(of));
+                let help = format!(
+                    "they read `{name}({space}, {inner}, 0) = ...`, and a condition `at {inner} = ...: {name} = ...`"
+                );
+                let mistake = Diagnostic::at(subject.span, "initial data are for the whole of a field");
+                return lowerer.findings().lose(mistake.with_help(help));
             }
             _ if taken.is_some_and(|taken| lowerer.graph().holds(taken, Holds::MEASURE)) => {
                 let (space, name) = (lowerer.names().space(), lowerer.name_of(of));
@@ -229,6 +245,32 @@ impl StatedData {
         });
         self.confined.extend(confined);
         self.data.push(Datum { of, value, span });
+    }
+
+    /// Gives each node of the particle its own.
+    pub fn write_out(&mut self, writer: &mut Writer) {
+        for Datum { of, value, span } in std::mem::take(&mut self.data) {
+            let parts = writer.assignments(of, value, span);
+            self.data.extend(parts.into_iter().map(|(of, value)| Datum { of, value, span }));
+        }
+        for Implicit { field, like, .. } in writer.implicit() {
+            let datum =
+                self.data.iter().find(|datum| like.is_some_and(|like| datum.of == Var::value(like))).copied();
+            self.data.extend(datum.map(|datum| Datum { of: Var::value(*field), ..datum }));
+        }
+        fn each<T: Copy>(list: &mut Vec<T>, writer: &Writer, of: impl Fn(&mut T) -> &mut Var) {
+            for mut item in std::mem::take(list) {
+                for part in writer.parts(*of(&mut item)) {
+                    *of(&mut item) = part;
+                    list.push(item);
+                }
+            }
+        }
+        each(&mut self.given, writer, |own| &mut own.0);
+        each(&mut self.steady, writer, |own| &mut own.of);
+        each(&mut self.supplied, writer, |own| own);
+        each(&mut self.confined, writer, |own| &mut own.of);
+        self.times.iter_mut().for_each(|(time, span)| *time = writer.value(*time, *span));
     }
 
     /// Gives the unknowns their data, in params and `x` alone.
@@ -317,9 +359,12 @@ fn lines_through(graph: &mut Graph, points: &[[f64; 2]]) -> Expr {
 /// The unknown, or derivative of one, that a term such as `u(x, 0)` takes at a fixed time.
 pub fn subject_of_data(names: &SymbolTable, term: &Term) -> Option<Var> {
     let TermKind::Call { function, arguments } = &term.kind else { return None };
-    let Reference { meaning, orders: Orders { dx, dt }, .. } = names.resolve(&function.text, &[])?;
+    let Reference { meaning, orders: Orders { dx, dt, .. }, .. } = names.resolve(&function.text, &[])?;
     let (var, time) = match (meaning, &arguments[..]) {
-        (Meaning::Field(index), [_, time]) => (Var::Field { index: index as u16, dx, dt }, time),
+        (Meaning::Field(index), _) if names.fields()[index].is_inner && names.is_steady() => return None,
+        (Meaning::Field(index), [_, time] | [_, _, time]) => {
+            (Var::Field { index: index as u16, dx, dt }, time)
+        }
         (Meaning::Scalar(index), [time]) => (Var::Global { index: index as u16, dt }, time),
         _ => return None,
     };

@@ -1,10 +1,31 @@
 //! The domain and the time span.
 
-use super::Lowerer;
+use super::{Expressions, Lowerer};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::domain::Domain;
-use crate::symbolic::{Expr, Holds};
-use crate::syntax::ast::{Ast, Name, Statement, StatementKind, Term};
+use crate::model::wording::number;
+use crate::symbolic::{Expr, Holds, Side};
+use crate::syntax::ast::{Ast, Name, Statement, StatementKind, Term, TermKind};
+
+/// The interval of the inner coordinate.
+#[derive(Clone, Debug)]
+pub struct Inner {
+    pub name: String,
+    /// In params.
+    pub ends: [Expr; 2],
+    /// For messages: those as they were typed, and the other arguments of a field.
+    pub labels: [String; 2],
+    pub space: String,
+    pub is_steady: bool,
+    pub span: Span,
+}
+
+impl Inner {
+    /// `p at r = R`
+    pub fn name_at(&self, field: &str, side: Side) -> String {
+        format!("{field} at {} = {}", self.name, self.labels[side as usize])
+    }
+}
 
 /// If the interval in space is missing or has a mistake, the domain has no length.
 pub fn read_domain<'a>(lowerer: &mut Lowerer<'a>, ast: &'a Ast) -> Domain {
@@ -47,6 +68,70 @@ pub fn read_domain<'a>(lowerer: &mut Lowerer<'a>, ast: &'a Ast) -> Domain {
         }
     }
     domain
+}
+
+/// If it has a mistake, it is [0, 1].
+pub fn read_inner<'a>(lowerer: &mut Lowerer<'a>, ast: &'a Ast) -> Option<Inner> {
+    let (names, mut found) = (lowerer.names(), None);
+    for Statement { kind, span, .. } in &ast.statements {
+        let StatementKind::InnerInterval { variable, ends: terms, outer } = kind else { continue };
+        let (name, space, span) = (&variable.text, names.space(), *span);
+        let scaling = format!(
+            "for particles of several sizes, let `{name}` run over [0, 1], and divide each derivative by the size"
+        );
+        let mistake = match () {
+            _ if names.inner() != Some(name) && found.is_none() => {
+                Diagnostic::at(variable.span, format!("`{name}` cannot be the inner coordinate too"))
+                    .with_help("choose another name")
+            }
+            _ if found.is_some() => Diagnostic::at(span, "a problem has one inner coordinate")
+                .with_help(scaling.replace(&format!("`{name}`"), "it")),
+            _ => {
+                if outer.text != space {
+                    let mistake =
+                        Diagnostic::at(outer.span, format!("`{}` is not the space variable", outer.text));
+                    lowerer.findings().add(mistake.with_help(format!("write `at each {space}`")));
+                }
+                let values = terms.each_ref().map(|term| lowerer.lower(term));
+                let is_fixed = |(value, term): (&Option<Expr>, &Term)| {
+                    let Expressions { graph, terms, .. } = lowerer.built();
+                    !term.walk().any(|own| own.is_name("inf") && names.meaning("inf").is_none())
+                        && value.is_none_or(|own| {
+                            !graph.holds(own, Holds::X | Holds::T | Holds::UNKNOWN | Holds::DELTA)
+                                && !terms.concerns(graph, own)
+                        })
+                };
+                let are_fixed = values.iter().zip(terms).all(is_fixed);
+                let ends = values[0].zip(values[1]).map(<[Expr; 2]>::from).filter(|_| are_fixed);
+                let label = |term: &Term| match &term.kind {
+                    TermKind::Number(value) => number(*value),
+                    TermKind::Name(word) => word.clone(),
+                    _ => "...".to_owned(),
+                };
+                let (name, space, labels) = (name.clone(), space.to_owned(), terms.each_ref().map(label));
+                let is_steady = names.is_steady();
+                found = Some(Inner {
+                    name,
+                    ends: ends.unwrap_or([Expr::ZERO, Expr::ONE]),
+                    labels,
+                    space,
+                    is_steady,
+                    span,
+                });
+                if ends.is_some() {
+                    continue;
+                }
+                lowerer.findings().note_gap();
+                if are_fixed {
+                    continue;
+                }
+                Diagnostic::at(span, "the ends of a particle must be finite numbers or params")
+                    .with_help(scaling)
+            }
+        };
+        lowerer.give_up(mistake);
+    }
+    found
 }
 
 pub fn read_ends<'a>(
@@ -101,5 +186,7 @@ fn second_interval(variable: &Name, space: &str, span: Span) -> Diagnostic {
         return Diagnostic::at(span, format!("`{name}` already has an interval")).with_help(help);
     }
     Diagnostic::at(span, format!("`{name}` would be a second space variable, beside `{space}`"))
-        .with_help("a problem has one dimension in space, and time is always called `t`")
+        .with_help(format!(
+            "a problem has one dimension in space, and time is always called `t`; for a particle at each place, add `at each {space}`"
+        ))
 }

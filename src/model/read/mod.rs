@@ -13,6 +13,7 @@ mod labels;
 mod lower;
 mod memory;
 mod operators;
+mod particle;
 mod points;
 mod rates;
 mod regions;
@@ -20,19 +21,21 @@ mod relations;
 mod requests;
 mod steady;
 mod tables;
-mod unsupported;
 
-pub use initial::{Supplied, subject_of_data};
-pub use intervals::read_domain;
+pub use initial::{StatedData, Supplied, subject_of_data};
+pub use intervals::{read_domain, read_inner};
 pub use lower::{Differentiated, Expressions, Lowerer};
 pub use memory::TALLY;
+pub use particle::{Stated as StatedParticle, Writer as ParticleWriter};
 pub use regions::ConfinedData;
+pub use relations::Relations;
 pub use requests::Requests;
 
 use super::domain::Domain;
 use super::findings::Findings;
 use super::limits::{MAX_UNKNOWNS, too_many};
 use super::names::{SymbolTable, Unknown, spelling};
+use super::particle::{Grid, Particle};
 use super::regions::Region;
 use super::residual::Residual;
 use super::unknowns::Unknowns;
@@ -40,8 +43,7 @@ use super::{Mass, MethodChoice, Param, ReadFile, params};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::symbolic::{Expr, Var};
 use crate::syntax::ast::{Ast, Method};
-use initial::{Settled, StatedData, Steady};
-use relations::Relations;
+use initial::{Settled, Steady};
 
 /// All that a text says, as far as its mistakes let it be read. It is the same for any values of the params.
 #[derive(Clone, Debug)]
@@ -56,6 +58,7 @@ pub struct Resolved {
     integrated_data: Vec<(usize, Span)>,
     steady: Vec<Steady>,
     masses: Vec<Mass>,
+    particle: Option<Particle>,
     requests: Requests,
     suspects: Vec<Suspect>,
     findings: Findings,
@@ -75,11 +78,11 @@ impl Resolved {
     /// The families in `ast` have been [written out](super::Expansion).
     #[cfg_attr(not(test), allow(dead_code))]
     pub fn new(ast: &Ast, read: ReadFile) -> Self {
-        Self::starting_from(ast, read, &[])
+        Self::starting_from(ast, read, &[], &Grid::default())
     }
 
-    /// The same, where a saved state replaces the data of the unknowns that it names.
-    pub fn starting_from(ast: &Ast, read: ReadFile, saved: &[(String, Supplied)]) -> Self {
+    /// The same, where a saved state replaces the data of the unknowns that it names, and any particle has this grid.
+    pub fn starting_from(ast: &Ast, read: ReadFile, saved: &[(String, Supplied)], grid: &Grid) -> Self {
         let names = SymbolTable::new(ast);
         let mut lowerer = Lowerer::new(&names, read);
         if ast.broken.iter().any(|broken| broken.defines.is_none()) {
@@ -88,9 +91,7 @@ impl Resolved {
         if let Some(surplus) = names.fields().get(MAX_UNKNOWNS).or(names.scalars().get(MAX_UNKNOWNS)) {
             lowerer.give_up(too_many(surplus.span, "unknowns", MAX_UNKNOWNS));
         }
-        if let Some(mistake) = ast.statements.iter().find_map(unsupported::refusal) {
-            lowerer.give_up(mistake);
-        }
+        let inner = read_inner(&mut lowerer, ast);
         lowerer.read_lets();
         let (mut domain, mut data) = (read_domain(&mut lowerer, ast), StatedData::new(saved));
         let mut relations = Relations::read(&mut lowerer, ast, &mut data);
@@ -104,6 +105,17 @@ impl Resolved {
         let (mut expressions, mut findings) = lowerer.finish();
         expressions.differentiated.truncate(in_relations);
         let mut unknowns = Unknowns::declared(&names);
+        let particle = inner.map(|inner| {
+            let stated = StatedParticle::new(inner, &names, &mut expressions, &mut relations, &mut findings);
+            let mut writer = ParticleWriter::new(&mut expressions, &stated, grid, names.fields().len());
+            writer.added().iter().for_each(|field| _ = unknowns.add_field(field.clone()));
+            relations = writer.relations(&relations);
+            data.write_out(&mut writer);
+            requests.write_out(&mut writer);
+            let (particle, mistakes) = writer.finish();
+            mistakes.into_iter().for_each(|mistake| findings.lose(mistake));
+            particle
+        });
         let given = data.given().to_vec();
         let Settled { times: data_times, steady, late, confined: confined_data, integrated: integrated_data } =
             data.settle(&mut expressions, &domain, &mut unknowns, &mut findings);
@@ -114,7 +126,7 @@ impl Resolved {
             is_only_differentiated: field.is_only_differentiated,
             similar: spelling::similar(&names, field.name, false).map(str::to_owned),
         };
-        let lacks_equations = !findings.has_gaps() && relations.equations().len() < names.fields().len();
+        let lacks_equations = !findings.has_gaps() && relations.equations().len() < unknowns.fields().len();
         let suspects = names.fields().iter().filter(|_| lacks_equations).map(suspect).collect();
         events::hold_scalars(
             &mut expressions,
@@ -141,6 +153,7 @@ impl Resolved {
             integrated_data,
             steady,
             masses,
+            particle,
             requests,
             suspects,
             findings,
@@ -227,6 +240,10 @@ impl Resolved {
     /// The deltas of the initial data, each with its factor as its amount.
     pub(super) fn masses(&self) -> &[Mass] {
         &self.masses
+    }
+
+    pub(super) fn particle(&self) -> Option<&Particle> {
+        self.particle.as_ref()
     }
 
     pub(super) fn requests(&self) -> &Requests {

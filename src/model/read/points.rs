@@ -123,7 +123,7 @@ impl<'a> Points<'a> {
     }
 
     /// Accepts the present time, and records a fixed one.
-    fn note_time(&mut self, graph: &Graph, time: Expr, span: Span) -> Result<(), Diagnostic> {
+    pub fn note_time(&mut self, graph: &Graph, time: Expr, span: Span) -> Result<(), Diagnostic> {
         self.note_use_of_time(span);
         if !graph.holds(time, Holds::T | Holds::UNKNOWN) {
             self.fixed_times.push((time, span));

@@ -1,6 +1,7 @@
 //! Which statements with `=` are equations, which are conditions, and which are initial data.
 
 use super::initial::{StatedData, subject_of_data};
+use super::lower::Halt;
 use super::{Lowerer, regions};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::limits::{MAX_STATEMENTS, too_many};
@@ -63,8 +64,12 @@ impl Relations {
     }
 
     pub fn add_equation(&mut self, residual: Residual) {
+        self.add_confined(residual, None);
+    }
+
+    pub fn add_confined(&mut self, residual: Residual, region: Option<Region>) {
         self.equations.push(residual);
-        self.regions.push(None);
+        self.regions.push(region);
     }
 
     pub fn add_constraint(&mut self, residual: Residual) {
@@ -89,8 +94,7 @@ impl Relations {
     fn add(&mut self, lowerer: &mut Lowerer, residual: Residual, region: Option<Region>) {
         let built = lowerer.built();
         if built.measures.holds_bare_field(&built.graph, residual.value) {
-            self.equations.push(residual);
-            return self.regions.push(region);
+            return self.add_confined(residual, region);
         }
         self.constraints.push(residual);
         if let Some(region) = region {
@@ -120,14 +124,35 @@ fn equality<'a>(
             true => None,
             false => lowerer.findings().fail(idle(names, sides[0], span)),
         },
+        Some((place, at)) if names.inner() == Some(&at.variable.text) => {
+            inside(lowerer, residual, place?, span)
+        }
         Some((place, at)) => lowerer.point(residual, place?, at.value.span),
         None => Some(residual),
     }
 }
 
+/// A condition of the particle.
+fn inside(lowerer: &mut Lowerer, residual: Expr, place: Expr, span: Span) -> Option<Expr> {
+    let built = lowerer.built();
+    if built.terms.varying(&built.graph, residual).is_empty() {
+        let mistake =
+            Diagnostic::at(span, "this is for a place in the particle, but holds none of its fields");
+        return lowerer.findings().fail(mistake.with_help("after `at`, write them without arguments"));
+    }
+    let value = lowerer.point_inside(residual, place, span);
+    value
+        .map_err(|halt| {
+            if let Halt::Mistake(mistake) = halt {
+                lowerer.findings().add(mistake)
+            }
+        })
+        .ok()
+}
+
 fn place<'a>(lowerer: &mut Lowerer<'a>, at: &'a Place) -> Option<Expr> {
     let (name, space) = (&at.variable.text, lowerer.names().space());
-    if name != space {
+    if name != space && lowerer.names().inner() != Some(name) {
         let help = match name.as_str() {
             "t" => format!("initial data read `u({space}, 0) = ...`"),
             _ => format!("write `at {space} = ...:`"),
@@ -162,7 +187,7 @@ fn idle(names: &SymbolTable, left: &Term, span: Span) -> Diagnostic {
         Meaning::Definition(_) => mistake.with_help(format!(
             "`{base}` is defined by a `param` or a `let`: change it there, or remove that line to make it an unknown"
         )),
-        Meaning::Space | Meaning::Time => mistake.with_help(format!("an interval reads `{base} in [0, 1]`")),
+        Meaning::Space | Meaning::Inner | Meaning::Time => mistake.with_help(format!("an interval reads `{base} in [0, 1]`")),
         _ => mistake,
     }
 }

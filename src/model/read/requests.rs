@@ -1,11 +1,12 @@
 //! Reports, exact solutions, events, output times and the method.
 
 use super::initial::{StatedData, unknown_named};
+use super::particle::Writer;
 use super::{Lowerer, events, regions};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::limits::{MAX_STATEMENTS, too_many};
 use crate::model::names::{Meaning, SymbolTable};
-use crate::model::{Event, Exact, MethodChoice, MethodOption, Output, Param, Setting};
+use crate::model::{Assignment, Effect, Event, Exact, MethodChoice, MethodOption, Output, Param, Setting};
 use crate::symbolic::{Expr, Holds, Tape, Var};
 use crate::syntax::ast::{Ast, Method, Name, Statement, StatementKind, Term, TermKind};
 
@@ -85,6 +86,22 @@ impl Requests {
         self.events.iter_mut().for_each(|event| event.rewrite(&mut f));
     }
 
+    /// Gives each node of the particle its own.
+    pub fn write_out(&mut self, writer: &mut Writer) {
+        for report in std::mem::take(&mut self.reports) {
+            let values = writer.report(&report.name, report.value);
+            self.reports.extend(values.into_iter().map(|value| StatedReport { value, ..report.clone() }));
+        }
+        for event in &mut self.events {
+            event.test = writer.value(event.test, event.span);
+            let Effect::Act(assignments) = &mut event.effect else { continue };
+            for own in std::mem::take(assignments) {
+                let parts = writer.assignments(own.of, own.value, own.span);
+                assignments.extend(parts.into_iter().map(|(of, value)| Assignment { of, value, ..own }));
+            }
+        }
+    }
+
     pub fn output(&self) -> &Output {
         &self.output
     }
@@ -132,7 +149,7 @@ impl Requests {
         let value = lowerer.restricted(term, "a report", Holds::NOTHING)?;
         let owner = match lowerer.names().meaning(&name.text) {
             Some(Meaning::Field(_) | Meaning::Scalar(_)) => "an unknown, which is always in the results",
-            Some(Meaning::Space | Meaning::Time) => "a variable",
+            Some(Meaning::Space | Meaning::Inner | Meaning::Time) => "a variable",
             _ if self.reports.iter().any(|report| report.name == name.text) => "another report",
             _ => {
                 self.reports.push(StatedReport { name: name.text.clone(), value, span });
@@ -145,6 +162,14 @@ impl Requests {
 
     fn add_exact<'a>(&mut self, lowerer: &mut Lowerer<'a>, name: &Name, term: &'a Term) -> Option<()> {
         let unknown = unknown_named(lowerer, name, "an exact solution");
+        if let Some(Var::Field { index, .. }) = unknown
+            && lowerer.names().fields()[usize::from(index)].is_inner
+        {
+            let mistake = Diagnostic::at(name.span, "a field of the particle cannot have an `exact` line");
+            return lowerer.findings().fail(
+                mistake.with_help(format!("write `report error = maximum(abs({} - ...))`", name.text)),
+            );
+        }
         let varies = Holds::X.when(matches!(unknown, Some(Var::Global { .. })));
         let (value, unknown) =
             lowerer.restricted(term, "this exact solution", Holds::UNKNOWN | varies).zip(unknown)?;

@@ -93,6 +93,7 @@ fn assemble(cx: Context, resolved: &Resolved, mapped: Mapped, observed: Observed
         params: resolved.params().to_vec(),
         space,
         regions: None,
+        particle: resolved.particle().cloned(),
         time: resolved.domain().time,
         fields,
         equations,

@@ -14,7 +14,7 @@ fn mentions(text: &str) -> Vec<String> {
         let site = match mention.site {
             Site::Everywhere => "",
             Site::Start => " start",
-            Site::At(place) => &text[place.span.start..place.span.end],
+            Site::At(place) | Site::Inside(place) => &text[place.span.start..place.span.end],
         };
         format!("{} {}{} {}", mention.name, mention.orders.dx, mention.orders.dt, site.trim())
             .trim_end()

@@ -79,7 +79,7 @@ impl Plots {
             return Vec::new();
         };
         let count = (POINTS_PER_STEP * solution.stats().steps() + 1).clamp(POINTS[0], POINTS[1]);
-        let again = problem.changed(|changes| changes.times = Some(spaced([start, solution.t_end], count)));
+        let again = problem.at_times(solution, spaced([start, solution.t_end], count));
         let again = again.and_then(|again| solve(&again)).ok().filter(|again| again.status().is_success());
         again.map(|again| again.snapshots).unwrap_or_default()
     }
@@ -133,7 +133,11 @@ impl Plot {
         if self.subjects.is_empty() {
             Column::for_figures(system)
         } else {
-            self.subjects.iter().map(Solved::column).collect()
+            let column = |solved: &'a Solved| {
+                let own = solved.column();
+                Column::all(system).into_iter().find(|column| column.name == own.name).unwrap_or(own)
+            };
+            self.subjects.iter().map(column).collect()
         }
     }
 

@@ -2,7 +2,8 @@
 //! the two of a complex result.
 //!
 //! Time runs along the first axis and space along the last. The places have a time axis only if they differ
-//! from time to time; then shorter rows, theirs and the fields', are filled with NaN.
+//! from time to time; then shorter rows, theirs and the fields', are filled with NaN. What varies in a particle has
+//! a further axis, after that of space.
 
 mod zip;
 
@@ -51,6 +52,18 @@ pub fn write(solution: &Solution, places: &Places, out: impl Write) -> io::Resul
             }
             (_, Some(_)) => {}
             _ => archive.add(column.name, &npy(shape, values(k)))?,
+        }
+    }
+    if let Some((coordinate, places, columns)) = solution.inner_columns() {
+        let depth = places.places.len();
+        archive.add(coordinate, &npy(&[depth], places.places.iter().copied()))?;
+        for column in &columns {
+            let at_time = |(snapshot, at): (_, &Samples)| {
+                let reading = column.on(snapshot);
+                filled(&at.places).into_iter().flat_map(|x| reading.at(x, &places)).collect::<Vec<_>>()
+            };
+            let values = solution.snapshots.iter().zip(&samples).flat_map(at_time);
+            archive.add(column.name, &npy(&[&table[..], &[depth]].concat(), values))?;
         }
     }
     archive.finish()

@@ -1,8 +1,8 @@
 //! The domain, the params, and what became of everything beyond the core class.
 
 use super::{Line, Link, Notation};
-use crate::diagnostic::brief;
-use crate::model::{FeatureKind, GlobalKind, Model, Param, Probe, oriented};
+use crate::diagnostic::{brief, rounded};
+use crate::model::{FeatureKind, GlobalKind, Model, Param, Particle, Probe, oriented};
 use crate::symbolic::print::{Style, symbol, verbatim};
 use crate::symbolic::{Expr, Var};
 use crate::system::System;
@@ -54,6 +54,34 @@ pub fn regions(model: &Model, notation: &mut Notation) -> Vec<Line> {
         lines.extend(pieces.map(|k| Line::Remark(format!("{} for {space} in [{left}, {right}]", piece(k)))));
         lines.push(Line::equation(notation.symbol(space), notation.text(place)));
     }
+    lines
+}
+
+/// The nodes that stand for a particle here, and what they are called.
+pub fn particle(model: &Model, notation: &mut Notation) -> Vec<Line> {
+    let Some(Particle { coordinate, ends, grid, fields, .. }) = &model.particle else { return Vec::new() };
+    let interval = format!("[{}]", ends.map(|end| notation.text(end)).join(", "));
+    let mut lines = vec![Line::Formula(notation.symbol(coordinate), Link::In, interval)];
+    let names = &notation.printer.names.fields;
+    for (&node, fraction) in fields.iter().flat_map(|nodes| nodes.iter().zip(grid.fractions())) {
+        for piece in model.pieces(node) {
+            let (own, name) = (&names[piece], &model.fields[piece].name);
+            lines.push(Line::Remark(format!(
+                "{own} is {name} at {} of the way along {coordinate}",
+                rounded(fraction, 3)
+            )));
+        }
+    }
+    let traces = model
+        .fields
+        .iter()
+        .zip(names)
+        .filter(|own| model.particle.iter().any(|particle| particle.is_trace(&own.0.name)));
+    lines.extend(traces.map(|(field, own)| Line::Remark(format!("{own} is {}", field.name))));
+    lines.push(Line::Remark(format!(
+        "These {} nodes only show the form; a run takes as many as its tolerance needs.",
+        grid.size()
+    )));
     lines
 }
 

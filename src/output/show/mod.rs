@@ -49,6 +49,7 @@ impl StandardForm {
             ("Added unknowns", extras::added(model, notation)),
             ("Domain", extras::domain(model, notation)),
             ("Regions", extras::regions(model, notation)),
+            ("Particle", extras::particle(model, notation)),
             ("Boundary conditions", relations::conditions(model, notation)),
             ("Equations of scalars", relations::scalars(model, notation)),
             (

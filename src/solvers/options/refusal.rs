@@ -1,6 +1,6 @@
 //! The words for a problem that a method cannot take.
 
-use super::Method;
+use super::{Class, Method};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::{FeatureKind, Model};
 
@@ -13,6 +13,9 @@ pub fn refusal(method: &str, span: Span, obstacle: &str) -> Diagnostic {
 impl Method {
     /// One refusal for each kind of feature in the model that the method does not accept.
     pub fn refusals(&self, model: &Model) -> Vec<Diagnostic> {
+        if let (Some(particle), Class::Published { .. }) = (&model.particle, &self.class) {
+            return vec![refusal(self.name, particle.span, "a particle at each place")];
+        }
         let (mut seen, mut refusals) = (Vec::new(), Vec::new());
         for feature in model.features.iter().filter(|feature| !self.accepts.contains(&feature.kind)) {
             // Regions bring other features of their own making.

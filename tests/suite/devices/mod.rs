@@ -3,5 +3,6 @@
 mod events;
 mod families;
 mod over_time;
+mod particles;
 mod regions;
 mod starts;

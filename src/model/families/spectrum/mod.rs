@@ -47,7 +47,8 @@ impl Spectrum {
         let mut operator = ast.clone();
         operator.statements.retain(|statement| !is_observation(&statement.kind));
         let (value, mut own) = (Term { kind: TermKind::Number(GENERIC), span }, Vec::new());
-        if ast.statements.iter().filter_map(|s| s.kind.definition()).any(|(own, _)| own.text == name.text) {
+        let unlabelled = ast.statements.iter().filter(|own| !matches!(own.kind, StatementKind::Label { .. }));
+        if unlabelled.filter_map(|s| s.kind.definition()).any(|(own, _)| own.text == name.text) {
             let mistake = Diagnostic::at(
                 name.span,
                 format!("`{}` is the eigenvalue, so it has no other definition", name.text),
@@ -67,6 +68,9 @@ impl Spectrum {
         }
         operator.statements.extend(own);
         let names = SymbolTable::new(&operator);
+        if names.inner().is_some() {
+            return Err(Diagnostic::at(span, "`eigenvalues` cannot take a particle at each place"));
+        }
         if !names.is_steady() {
             let help = "write the equation of the modes; `escarp stability` gives the growth rates of a problem in time";
             return Err(Diagnostic::at(span, "only a steady problem has eigenvalues").with_help(help));

@@ -6,7 +6,7 @@ use super::far::Far;
 use super::scale::{ErrorScale, Horizon, Range};
 use super::unstable::Unstable;
 use crate::discretization::{DofVector, MovingEnds, Path, Role, Stages, bound};
-use crate::model::WholeOrigin;
+use crate::model::{Model, WholeOrigin};
 use crate::numerics::lanes::*;
 use crate::numerics::special::rough_power;
 use crate::solvers::auto::Settings;
@@ -57,6 +57,8 @@ pub struct ErrorNorm<'a> {
     fields: usize,
     /// The two parts of each complex unknown, which share their range.
     parts: Vec<[usize; 2]>,
+    /// So do the pieces of a field, and the nodes of one in a particle.
+    wholes: Vec<Vec<usize>>,
     /// The embedded factor is a power of the tolerance: that power, and the factor before any limit.
     embedded: (f64, f64),
     most_embedded: f64,
@@ -68,6 +70,12 @@ pub struct ErrorNorm<'a> {
     unstable: Unstable<'a>,
     far: Option<Far<'a>>,
     clearance: Clearance<'a>,
+}
+
+fn wholes(model: &Model) -> Vec<Vec<usize>> {
+    let all = model.regions.iter().flat_map(|regions| &regions.wholes);
+    let pieces = all.filter(|whole| !matches!(whole.origin, WholeOrigin::Derivative(..)));
+    pieces.map(|whole| whole.pieces.clone()).chain(model.inner_fields()).collect()
 }
 
 impl<'a> ErrorNorm<'a> {
@@ -84,6 +92,7 @@ impl<'a> ErrorNorm<'a> {
             roles: form.roles(),
             fields: form.fields(),
             parts: system.model().complex_pairs(),
+            wholes: wholes(system.model()),
             embedded: (exponent, EMBEDDED * rough_power(tol, exponent)),
             most_embedded: MOST_EMBEDDED,
             ranges: vec![Range::EMPTY; form.roles().len()],
@@ -169,12 +178,9 @@ impl<'a> ErrorNorm<'a> {
                 *range = Range { low: low.reduce_min(), high: high.reduce_max() };
             }
         });
-        // The pieces of a field are measured against the spread of the whole.
-        let wholes = self.system.model().regions.iter().flat_map(|regions| &regions.wholes);
-        for whole in wholes.filter(|whole| !matches!(whole.origin, WholeOrigin::Derivative(..))) {
-            let range =
-                whole.pieces.iter().fold(Range::EMPTY, |range, &piece| range.union(self.ranges[piece]));
-            whole.pieces.iter().for_each(|&piece| self.ranges[piece] = range);
+        for whole in &self.wholes {
+            let range = whole.iter().fold(Range::EMPTY, |range, &piece| range.union(self.ranges[piece]));
+            whole.iter().for_each(|&piece| self.ranges[piece] = range);
         }
         for (global, range) in self.ranges[shape.fields..].iter_mut().enumerate() {
             let value = start.boundary()[global] + share * change.boundary()[global];

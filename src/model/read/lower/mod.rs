@@ -1,21 +1,24 @@
 //! Terms to expressions. A stack of tasks stands for recursion, since `let`s may chain to any depth.
 
-use std::f64::consts::{E, PI};
+mod inner;
+mod words;
+
 use std::iter::repeat_n;
 
 use super::calls::{Call, Value};
 use super::definitions::{Definitions, Frame};
-use super::hints::{self, Undefined};
+use super::hints::Undefined;
+use super::particle::{Term as InnerTerm, Terms, holds_coordinate};
 use super::points::Points;
 use super::tables::{self, Tables};
-use super::{complex, deltas, infinity, operators};
+use super::{complex, deltas, operators};
 use crate::diagnostic::{Diagnostic, Span, counted};
-use crate::model::algebra::{replace, total_order};
-use crate::model::deltas::{Delta, misplaced};
+use crate::model::algebra::total_order;
+use crate::model::deltas::Delta;
 use crate::model::findings::Findings;
-use crate::model::limits::{MAX_NODES, MAX_ORDER, MAX_STATEMENTS, MAX_UNKNOWNS, too_large, too_many};
+use crate::model::limits::{MAX_NODES, MAX_ORDER, MAX_STATEMENTS, too_large, too_many};
 use crate::model::measures::Measures;
-use crate::model::names::{Definition, DefinitionKind, Meaning, Orders, Reference, SymbolTable};
+use crate::model::names::{Definition, DefinitionKind, Orders, SymbolTable};
 use crate::model::params::Rule;
 use crate::model::source_map::SourceMap;
 use crate::model::{Measure, Param, ReadFile, wording};
@@ -65,6 +68,8 @@ pub struct Expressions {
     /// What has a switch and was differentiated at once, because it holds no unknown.
     pub differentiated: Vec<Differentiated>,
     pub deltas: Vec<Delta>,
+    /// Those along the inner coordinate.
+    pub terms: Terms,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -320,7 +325,17 @@ impl<'a> Lowerer<'a> {
 
     /// The first thing of these kinds in `value`, in words, and the term that brings it.
     fn intruder(&self, value: Expr, within: Span, kinds: Holds) -> Option<(String, Span)> {
-        let (Expressions { graph, source_map, .. }, kinds) = (&self.built, kinds | Holds::DELTA);
+        let (Expressions { graph, source_map, terms, .. }, kinds) = (&self.built, kinds | Holds::DELTA);
+        if let Some(inner) = self.names.inner().filter(|_| kinds.any(Holds::X | Holds::UNKNOWN))
+            && terms.concerns(graph, value)
+        {
+            let name = match terms.symbols(graph, value).first().and_then(|&var| terms.term(var)) {
+                Some(InnerTerm::Field(field)) => format!("`{}`", self.names.fields()[field].name),
+                Some(_) => "a value from the particle".to_owned(),
+                None => format!("`{inner}`"),
+            };
+            return Some((name, within));
+        }
         if !graph.holds(value, kinds) {
             return None;
         }
@@ -405,153 +420,14 @@ impl<'a> Lowerer<'a> {
         value
     }
 
-    /// The value of a function. Numbers that make 0/0 of it are put in only once its limits have been taken.
-    fn function_value(&mut self, index: usize, mut arguments: Vec<Expr>, span: Span) -> Lowered {
-        let value = self.definitions.value_of((index, arguments.clone()), span)?;
-        let graph = &mut self.built.graph;
-        if graph.holds(value, Holds::UNKNOWN) || !graph.is_indeterminate(value) {
-            return Ok(value);
-        }
-        let mut numbers = Vec::new();
-        for argument in &mut arguments {
-            if graph.as_number(*argument).is_some() {
-                let symbol = Var::Param(u32::MAX - argument.index() as u32);
-                numbers.push((symbol, std::mem::replace(argument, graph.var(symbol))));
-            }
-        }
-        let general = self.definitions.value_of((index, arguments), span)?;
-        Ok(numbers.into_iter().fold(general, |value, (symbol, number)| replace(graph, value, symbol, number)))
-    }
-
-    fn resolve(&self, word: &'a str) -> Option<Reference<'a>> {
-        self.names.resolve(word, self.definitions.arguments().0)
-    }
-
-    fn name(&mut self, word: &'a str, span: Span) -> Lowered {
-        let Some(Reference { meaning, base, orders }) = self.resolve(word) else {
-            return match word {
-                "pi" => Ok(self.built.graph.number(PI)),
-                "e" => Ok(self.built.graph.number(E)),
-                "inf" => Ok(infinity::value(&mut self.built, span)),
-                _ => self.undefined_name(word, span),
-            };
-        };
-        let graph = &mut self.built.graph;
-        let value = match meaning {
-            Meaning::Space | Meaning::Time if !orders.is_zero() => return self.undefined_name(word, span),
-            Meaning::Space => graph.var(Var::X),
-            Meaning::Time => {
-                self.points.note_use_of_time(span);
-                graph.var(Var::T)
-            }
-            Meaning::Argument(index) => self.definitions.arguments().1[index],
-            Meaning::Field(index) => graph.var(Var::value(index)),
-            Meaning::Scalar(index) => graph.var(Var::global(index)),
-            Meaning::Broken => return Err(Halt::AlreadyReported),
-            Meaning::Definition(index) => match self.names.definitions()[index] {
-                Definition { kind: DefinitionKind::Param, .. } if !orders.is_zero() => {
-                    Err(hints::suffix_on_param(word, base, span))?
-                }
-                definition if definition.is_function() => Err(hints::uncalled(definition, span))?,
-                _ => self.definitions.value_of((index, Vec::new()), span)?,
-            },
-        };
-        self.differentiated(value, orders, span)
-    }
-
-    fn undefined_name(&mut self, word: &'a str, span: Span) -> Lowered {
-        let Some(symbols) = self.symbols.as_mut().filter(|symbols| symbols.len() < MAX_UNKNOWNS) else {
-            self.undefined.name(self.names, word, span, &mut self.findings)?;
-            return Ok(self.built.graph.number(f64::NAN));
-        };
-        let (base, orders) = self.names.stem(word);
-        let index = symbols.iter().position(|&known| known == base).unwrap_or_else(|| {
-            symbols.push(base);
-            symbols.len() - 1
-        });
-        let symbol = self.built.graph.var(Var::value(self.names.fields().len() + index));
-        self.differentiated(symbol, orders, span)
-    }
-
-    fn call(&mut self, call: &Call<'a, '_>, name_span: Span) -> Result<Value, Halt> {
-        let Some(Reference { meaning, base, orders }) = self.resolve(call.name()) else {
-            if deltas::NAMES.contains(&call.name()) {
-                return deltas::read(&mut self.built, call, self.names.space()).map(Value::Plain);
-            }
-            let Expressions { graph, measures, .. } = &mut self.built;
-            if let Some(value) = call.built_in(graph, measures)? {
-                return Ok(value);
-            }
-            self.undefined.function(self.names, graph, call, name_span, &mut self.findings)?;
-            return Ok(Value::Plain(graph.number(f64::NAN)));
-        };
-        match meaning {
-            Meaning::Broken => Err(Halt::AlreadyReported),
-            Meaning::Argument(_) => Err(hints::not_a_function(call, "an argument"))?,
-            Meaning::Space | Meaning::Time => Err(hints::not_a_function(call, "a variable"))?,
-            Meaning::Definition(index) => self.call_definition(call, index, orders),
-            Meaning::Field(index) => {
-                let field = self.built.graph.var(Var::value(index));
-                let of = self.differentiated(field, orders, name_span)?;
-                match call.all()?[..] {
-                    // A lone expression may leave out the time.
-                    [x] if self.symbols.is_some() && self.built.graph.node(x) == Node::Var(Var::X) => {
-                        Ok(Value::Plain(of))
-                    }
-                    _ => self.points.of_field(&self.built.graph, &self.built.measures, call, of),
-                }
-            }
-            Meaning::Scalar(index) => {
-                let scalar = self.built.graph.var(Var::global(index));
-                let of = self.differentiated(scalar, orders, name_span)?;
-                self.points.of_scalar(&self.built.graph, call, base)?;
-                Ok(Value::Plain(of))
-            }
-        }
-    }
-
-    fn bracket_at_a_place(&mut self, call: &Call, bracket: Expr) -> Result<Value, Halt> {
-        self.charge_for(bracket);
-        let Expressions { graph, measures, .. } = &mut self.built;
-        if call.all()?.len() == 1 && !(self.names.is_steady() && graph.holds(bracket, Holds::FIELD)) {
-            Err(hints::not_a_function(call, "a bracket"))?;
-        }
-        self.points.of_let(graph, measures, call, bracket)
-    }
-
-    fn call_definition(&mut self, call: &Call<'a, '_>, index: usize, orders: Orders) -> Result<Value, Halt> {
-        let definition = self.names.definitions()[index];
-        match definition.kind {
-            DefinitionKind::Param => Err(hints::not_a_function(call, "a param"))?,
-            _ if definition.is_function() && !orders.is_zero() => {
-                Err(hints::suffix_on_function(call, &definition.name.text))?
-            }
-            DefinitionKind::Table => {
-                let [at] = call.exactly("t")?;
-                let table = self.tables.of(index).ok_or(Halt::AlreadyReported)?;
-                Ok(Value::Plain(self.built.graph.build(Node::Lookup { table, order: 0, at })))
-            }
-            _ if definition.is_function() => {
-                let arguments = call.matching(definition.arguments)?;
-                self.function_value(index, arguments, call.span()).map(Value::Plain)
-            }
-            _ => {
-                let value = self.definitions.value_of((index, Vec::new()), call.span())?;
-                let of = self.differentiated(value, orders, call.span())?;
-                if self.built.graph.holds(of, Holds::DELTA) && !call.is_at_each_place(&self.built.graph) {
-                    Err(misplaced(call.span()))?;
-                }
-                self.charge_for(of);
-                self.points.of_let(&mut self.built.graph, &self.built.measures, call, of)
-            }
-        }
-    }
-
     fn measure(&mut self, measure: Measure, span: Span) -> Lowered {
         if let Some([re, im]) = complex::measures(&mut self.built.graph, measure, span)? {
             let parts = [self.measure(re, span)?, self.measure(im, span)?];
             parts.iter().for_each(|&part| self.built.source_map.add_term(part, span));
             return Ok(self.built.graph.complex(parts));
+        }
+        if let Some(value) = self.measure_of_particle(measure, span)? {
+            return Ok(value);
         }
         if let Some(value) = deltas::sift(&mut self.built, measure, span)? {
             return Ok(value);
@@ -589,13 +465,22 @@ impl<'a> Lowerer<'a> {
             let limit = counted(MAX_ORDER.into(), "derivative");
             Err(Diagnostic::at(span, format!("this takes more than the limit of {limit}")))?;
         }
+        if orders.dx > 0 {
+            self.refuse_slope_in_space(value, span)?;
+        }
+        for _ in 0..orders.dr {
+            value = self.slope_inside(value, span)?;
+        }
         let axes = repeat_n(Axis::Time, orders.dt.into()).chain(repeat_n(Axis::Space, orders.dx.into()));
         for axis in axes {
             let graph = &self.built.graph;
             if graph.size() > MAX_NODES || self.is_exhausted() {
                 break;
             }
-            if !graph.holds(value, Holds::UNKNOWN) && graph.holds(value, Holds::SWITCH) {
+            if !graph.holds(value, Holds::UNKNOWN)
+                && graph.holds(value, Holds::SWITCH)
+                && !holds_coordinate(graph, value)
+            {
                 self.built.differentiated.push(Differentiated { of: value, axis, span });
             }
             if !matches!(graph.node(value), Node::Var(_)) {

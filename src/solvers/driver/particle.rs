@@ -1,0 +1,103 @@
+//! Finds the grid of a particle: one on which the last of Legendre's coefficients are within the tolerance.
+
+use super::cutoff::Outcome;
+use super::pass::Pass;
+use crate::diagnostic::{Diagnostic, brief, rounded};
+use crate::model::{Grid, MOST_DEGREE, Refinement};
+use crate::solution::{Solution, Status, Tail};
+use crate::system::System;
+
+/// The most solves, and the most of them that may fail.
+const MOST_SOLVES: [usize; 2] = [10, 3];
+/// Two passes differ by this much in their degrees.
+const STRIDE: usize = 2;
+/// An estimate of this many times the tolerance meets it.
+const SMALL_FACTOR: f64 = 3.0;
+/// What is not resolved disturbs its neighbours, by up to this fraction of its own error.
+const POLLUTION: f64 = 0.03;
+/// The coefficients are taken to fall by a factor in this range from each to the next.
+const DECAY: [f64; 2] = [0.1, 0.95];
+/// A layer that would take this degree is far thinner than its element.
+const FAR_OFF: usize = 3 * MOST_DEGREE;
+
+/// The same problem as a system, on another grid.
+pub type Regrid<'a> = &'a dyn Fn(&System, Grid) -> Result<System, Diagnostic>;
+
+/// Solves on finer grids until one will do.
+pub fn search(
+    system: &System,
+    tol: f64,
+    regrid: Regrid,
+    mut solve: impl FnMut(&System) -> Result<Outcome<Pass>, Diagnostic>,
+) -> Result<Outcome<Pass>, Diagnostic> {
+    let degree = 2 + (-tol.log10()).round().max(2.0) as usize;
+    let first =
+        Grid::new(system.model().inner_cuts(&system.binding.params), degree.min(MOST_DEGREE - STRIDE));
+    let (mut outcome, mut failures) = (solve(&regrid(system, first)?)?, 0);
+    for _ in 1..MOST_SOLVES[0] {
+        let solution = outcome.attempt.solution();
+        failures += usize::from(solution.status == Status::Failed);
+        let is_over = solution.status == Status::Interrupted || failures == MOST_SOLVES[1];
+        let next = refined(solution, tol, 1.0, 0).filter(|grid| !is_over && Some(grid) != solution.grid());
+        let Some(Ok(next)) = next.map(|grid| regrid(system, grid).and_then(|finer| solve(&finer))) else {
+            break;
+        };
+        if solution.status.is_success() && next.attempt.solution().status == Status::Failed {
+            break;
+        }
+        outcome = next;
+    }
+    Ok(outcome)
+}
+
+/// For `factor` times the tolerance, with at least `more` degrees on each element. None if that is too large.
+fn refined(solution: &Solution, tol: f64, factor: f64, more: usize) -> Option<Grid> {
+    let (particle, tails) = (solution.system.model().particle.as_ref()?, solution.tails(tol));
+    let worst = tails.iter().map(Tail::excess).fold(0.0, f64::max);
+    let grid = particle.grid.refined(|element, degree| {
+        let tail = &tails[element];
+        match degree + more.max(lacking_degrees(tail, factor)) {
+            wanted @ ..=MOST_DEGREE => Refinement::Degree(wanted),
+            _ if more == 0 && tail.excess() < POLLUTION * worst => Refinement::Degree(degree),
+            wanted => Refinement::Split(places_to_split(tail, wanted > FAR_OFF)),
+        }
+    });
+    particle.has_room_for(&grid).then_some(grid)
+}
+
+fn lacking_degrees(tail: &Tail, factor: f64) -> usize {
+    let (&[.., a, b, c, d], excess @ 1.0..) = (&tail.coefficients[..], tail.excess() / factor) else {
+        return 0;
+    };
+    let decay = (c.hypot(d) / a.hypot(b)).sqrt().clamp(DECAY[0], DECAY[1]);
+    ((2.0 * excess).ln() / -decay.ln()).ceil().min(1e3) as usize
+}
+
+/// A layer at the right end gives coefficients of one sign, and one at the left end alternating ones.
+fn places_to_split(tail: &Tail, is_thin: bool) -> &'static [f64] {
+    let [.., a, b, c] = tail.coefficients[..] else { return &[0.5] };
+    match (a * b > 0.0, b * c > 0.0, is_thin) {
+        (true, true, false) => &[0.75],
+        (true, true, true) => &[0.75, 0.95],
+        (false, false, false) => &[0.25],
+        (false, false, true) => &[0.05, 0.25],
+        _ => &[0.5],
+    }
+}
+
+/// A warning, if the grid of a run is too coarse.
+pub fn unresolved(solution: &Solution, tol: f64) -> Option<String> {
+    let particle = solution.system.model().particle.as_ref().filter(|_| solution.status != Status::Failed)?;
+    let worst = solution.tails(tol).into_iter().max_by(|a, b| a.excess().total_cmp(&b.excess()))?;
+    let when = if solution.is_steady() { String::new() } else { format!(" at t = {}", brief(worst.time)) };
+    (worst.excess() > SMALL_FACTOR).then(|| {
+        format!(
+            "`{}` is not resolved in `{}` by {} nodes: it may be off by {}{when}, more than tol = {} allows",
+            worst.name,
+            particle.coordinate,
+            particle.grid.size(),
+            rounded(worst.excess() * worst.allowed, 2),
+            brief(tol)
+        )
+    })
+}
