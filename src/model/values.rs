@@ -82,17 +82,22 @@ pub fn differ(a: f64, b: f64, scale: f64) -> bool {
 /// The rows that those before them add up to, such as rows of zeros. In this Gaussian elimination only
 /// cancellation makes a zero, so units do not matter.
 pub fn dependent_rows(rows: impl Iterator<Item = Vec<f64>>) -> impl Iterator<Item = usize> {
-    let mut pivots: Vec<(usize, Vec<f64>)> = Vec::new();
+    // Of each pivot's row, the entries that are not zero. The first is the pivot.
+    let mut pivots: Vec<Vec<(usize, f64)>> = Vec::new();
     let finite = rows.enumerate().filter(|(_, row)| row.iter().all(|entry| entry.is_finite()));
     finite.filter_map(move |(index, mut row)| {
-        for (column, pivot) in &pivots {
-            let ratio = row[*column] / pivot[*column];
-            for (entry, above) in row.iter_mut().zip(pivot).filter(|_| ratio != 0.0) {
+        for pivot in &pivots {
+            let ratio = row[pivot[0].0] / pivot[0].1;
+            for &(column, above) in if ratio == 0.0 { &[][..] } else { pivot } {
+                let entry = &mut row[column];
                 *entry = if agree(*entry, ratio * above, *entry) { 0.0 } else { *entry - ratio * above };
             }
         }
-        let Some(column) = row.iter().position(|&entry| entry != 0.0) else { return Some(index) };
-        pivots.push((column, row));
+        let entries: Vec<_> = row.into_iter().enumerate().filter(|entry| entry.1 != 0.0).collect();
+        if entries.is_empty() {
+            return Some(index);
+        }
+        pivots.push(entries);
         None
     })
 }

@@ -1,5 +1,7 @@
 //! How fast the reactions alone would magnify a small error in each field.
 
+use rustc_hash::FxHashMap;
+
 use super::POINTWISE;
 use crate::kernel::Kernel;
 use crate::model::Equation;
@@ -21,13 +23,22 @@ impl Growth {
         let reactions: Vec<Expr> =
             equations.iter().enumerate().map(|(field, e)| reaction(graph, field, e)).collect();
         let (mut fields, mut outputs) = (Vec::new(), Vec::new());
+        let mut known = FxHashMap::default();
+        let mut by = |graph: &mut Graph, (row, column): (usize, usize)| {
+            *known
+                .entry((row, column))
+                .or_insert_with(|| graph.derivative(reactions[row], Var::value(column)))
+        };
         for (field, &own) in reactions.iter().enumerate() {
-            let diagonal = graph.derivative(own, Var::value(field));
+            let diagonal = by(graph, (field, field));
             let mut rate = diagonal;
             for var in graph.variables(&[own], Holds::FIELD) {
                 let Var::Field { index, .. } = var else { continue };
-                if usize::from(index) != field {
-                    let paired = pair_rate(graph, [field, index.into()], &reactions, diagonal);
+                let other = usize::from(index);
+                if other != field {
+                    let entries =
+                        [(field, other), (other, field), (other, other)].map(|pair| by(graph, pair));
+                    let paired = pair_rate(graph, diagonal, entries);
                     rate = paired.map_or(rate, |paired| graph.binary(Binary::Max, rate, paired));
                 }
             }
@@ -56,9 +67,7 @@ fn reaction(graph: &mut Graph, field: usize, equation: &Equation) -> Expr {
 }
 
 /// The larger eigenvalue of two fields that feed each other, as the two stages of an infection do.
-fn pair_rate(graph: &mut Graph, [i, j]: [usize; 2], reactions: &[Expr], diagonal: Expr) -> Option<Expr> {
-    let [there, back, other] =
-        [(i, j), (j, i), (j, j)].map(|(a, b)| graph.derivative(reactions[a], Var::value(b)));
+fn pair_rate(graph: &mut Graph, diagonal: Expr, [there, back, other]: [Expr; 3]) -> Option<Expr> {
     let feedback = graph.mul(there, back);
     if graph.as_number(feedback).is_some_and(|feedback| feedback <= 0.0) {
         return None;

@@ -12,6 +12,8 @@ use crate::symbolic::Var;
 pub struct Boundary<'a> {
     system: &'a BoundarySystem,
     rows: Evaluator<'a>,
+    /// For each of its inputs, where that is found if it is an unknown.
+    sources: Vec<Option<(Dof, bool)>>,
     /// The terms of time alone, and the times that they were last evaluated for.
     data: Option<(Evaluator<'a>, Lanes)>,
 }
@@ -19,15 +21,17 @@ pub struct Boundary<'a> {
 impl<'a> Boundary<'a> {
     pub fn new(system: &'a BoundarySystem, params: &[f64]) -> Self {
         let data = system.data.as_ref().map(|data| (Evaluator::new(data, params, 1), Lanes::splat(f64::NAN)));
-        Self { system, rows: Evaluator::new(&system.kernel, params, 1), data }
+        let sources = system.kernel.inputs().iter().map(|&(var, _)| system.source(var)).collect();
+        Self { system, rows: Evaluator::new(&system.kernel, params, 1), sources, data }
     }
 
     /// Evaluates it with stage `k` in lane `k`. The other lanes repeat the last stage.
     fn evaluate(&mut self, path: Path, stabilization: &Stabilization) {
         let stages = path.stages().count();
         let times = by_stage(stages, |stage| path.stages().time(stage));
+        let mut sources = self.sources.iter().copied();
         self.rows.run_with(|var, column| {
-            column[0] = match (var, self.system.source(var)) {
+            column[0] = match (var, sources.next().flatten()) {
                 (_, Some((dof, false))) => by_stage(stages, |stage| path.value(stage, dof)),
                 (_, Some((dof, true))) => by_stage(stages, |stage| path.rate(stage, dof)),
                 (Var::Measure(index), _) => Lanes::splat(stabilization.input(index as usize)),

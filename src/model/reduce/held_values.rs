@@ -18,21 +18,20 @@ pub fn find(cx: &Context, paired: &Paired, relations: &[Relation]) -> HeldValues
         let field = held.first()?.field;
         let is_plain = held.iter().all(|end| end.field == field)
             && !graph.holds(written.residual, Holds::SLOPE | Holds::RATE);
+        let is_still =
+            paired.equations()[field].flux == Expr::ZERO && paired.equations()[field].storage != Expr::ZERO;
+        if !(is_plain && is_still) || relations.iter().any(|relation| relation.residual == written.residual) {
+            return None;
+        }
         let is_rate = |relation: &Relation| {
             let own = partials(graph, &[relation.residual]);
             let is_moved = |end: &Partial| {
                 end.field != field && end.dx == 0 && held.iter().any(|at| at.side == end.side)
             };
-            let is_written = paired.constraints().iter().any(|other| other.residual == relation.residual);
-            relation.span == written.span && !is_written && !own.is_empty() && own.iter().all(is_moved)
+            let is_written = || paired.constraints().iter().any(|other| other.residual == relation.residual);
+            relation.span == written.span && !own.is_empty() && own.iter().all(is_moved) && !is_written()
         };
-        let is_kept = relations.iter().any(|relation| relation.residual == written.residual);
-        let is_still =
-            paired.equations()[field].flux == Expr::ZERO && paired.equations()[field].storage != Expr::ZERO;
-        Some((
-            relations.iter().position(is_rate).filter(|_| is_plain && is_still && !is_kept)?,
-            written.residual,
-        ))
+        Some((relations.iter().position(is_rate)?, written.residual))
     };
     paired.constraints().iter().filter(|_| !cx.ends_move()).filter_map(rate_of).collect()
 }
