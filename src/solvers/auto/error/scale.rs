@@ -151,7 +151,11 @@ impl ErrorScale {
     }
 
     fn floor(&self, range: Range) -> f64 {
-        (self.roundoff_floor * range.magnitude().max(self.inputs).max(self.partners)).max(self.least)
+        self.rounding(range).max(self.least)
+    }
+
+    fn rounding(&self, range: Range) -> f64 {
+        self.roundoff_floor * range.magnitude().max(self.inputs).max(self.partners)
     }
 
     /// They come from an iterate, and a wild one must not excuse its own errors. So within one step they
@@ -204,7 +208,9 @@ impl ErrorScale {
     fn expected(&self, growth: f64, Horizon { behind, ahead }: Horizon) -> f64 {
         let spread = self.range.spread();
         let grew_from_nothing = spread >= self.range.magnitude();
-        if growth * behind <= 2.0 * spread || self.is_uniform() || !grew_from_nothing {
+        // What is too small to resolve may yet be clear of rounding. It then shows its trend before it has to be resolved.
+        let is_blurred = self.is_uniform() && (self.least > NOTHING || spread <= self.rounding(self.range));
+        if growth * behind <= 2.0 * spread || is_blurred || !grew_from_nothing {
             // Exact for a layer that grows as the root of time, and too little for anything smoother.
             return growth * ahead.sqrt();
         }
