@@ -2,7 +2,7 @@
 
 use super::form::Dof;
 use crate::numerics::banded::{Complex, Entry};
-use crate::numerics::batch::{less_dot, unrolled};
+use crate::numerics::batch::unrolled;
 use crate::numerics::cell::{Cell, ComplexLanes};
 use crate::numerics::element::Modes;
 use crate::numerics::lanes::*;
@@ -80,11 +80,6 @@ impl<C: Cell> DofVector<C> {
     #[inline(always)]
     pub fn boundary_mut(&mut self) -> &mut [C::Entry] {
         &mut self.boundary
-    }
-
-    #[inline(always)]
-    pub(super) fn cells(&self) -> &[C] {
-        &self.cells
     }
 
     #[inline(always)]
@@ -175,17 +170,65 @@ impl<C: Cell> DofVector<C> {
         }
     }
 
-    /// Taken as a row of a matrix, its product with a solution.
-    pub(super) fn dot(&self, solution: &Self) -> C::Entry {
-        let (size, mut sum) = (self.shape.block_size(), C::Entry::default());
-        self.boundary.iter().zip(&solution.boundary).for_each(|(&a, &b)| sum += a * b);
-        for (block, (row, solution)) in
-            self.cells.chunks_exact(size).zip(solution.cells.chunks_exact(size)).enumerate()
-        {
-            let negated = vectorized!(simd => less_dot(simd, C::default(), row, solution));
-            (0..self.shape.filled(block)).for_each(|lane| sum -= negated.lane(lane));
+    /// The same as `clone`, in the storage at hand.
+    pub fn copy(&mut self, other: &Self) {
+        self.shape = other.shape;
+        self.cells.clone_from(&other.cells);
+        self.boundary.clone_from(&other.boundary);
+    }
+
+    /// `self -= factor*other`
+    pub(super) fn subtract(&mut self, factor: C::Entry, other: &Self) {
+        vectorized!(simd => {
+            for (cell, other) in self.cells.iter_mut().zip(&other.cells) {
+                *cell = C::put(C::less(cell.get(simd), other.get(simd), C::splat(simd, factor)));
+            }
+        });
+        self.boundary.iter_mut().zip(&other.boundary).for_each(|(value, &other)| *value -= other * factor);
+    }
+
+    /// The inner product of two solutions, with a weight for each field and then for as many boundary unknowns as count.
+    pub(super) fn inner(&self, other: &Self, weights: &[f64]) -> C::Entry {
+        let (of_fields, of_boundary) = weights.split_at(self.shape.fields);
+        let mut total = C::Entry::default();
+        for ((&a, &b), &weight) in self.boundary.iter().zip(&other.boundary).zip(of_boundary) {
+            total += a.conjugate() * b * weight;
         }
-        sum
+        vectorized!(simd => {
+            let zero = C::splat(simd, C::Entry::default());
+            for block in 0..self.shape.blocks() {
+                let mut sum = zero;
+                for (field, &weight) in of_fields.iter().enumerate() {
+                    let mut own = zero;
+                    for (a, b) in self.on(block, field).iter().zip(other.on(block, field)) {
+                        own = C::less(own, C::conjugate(a.get(simd)), b.get(simd));
+                    }
+                    sum = C::plus_times(sum, own, Vector::splat(simd, -weight));
+                }
+                let sum = C::put(sum);
+                (0..self.shape.filled(block)).for_each(|lane| total += sum.lane(lane));
+            }
+        });
+        total
+    }
+
+    /// The square of the size of each field, where it is largest, and then of each boundary unknown.
+    pub(super) fn squares(&self) -> impl Iterator<Item = f64> {
+        let of_field = |field: usize| {
+            vectorized!(simd => {
+                let mut most = Vector::splat(simd, 0.0);
+                for block in 0..self.shape.blocks() {
+                    for cell in self.on(block, field) {
+                        let [re, im] = C::parts(cell.get(simd));
+                        most = most.max(re.mul_add(re, im * im));
+                    }
+                }
+                most.reduce_max()
+            })
+        };
+        (0..self.shape.fields)
+            .map(of_field)
+            .chain(self.boundary.iter().map(|value| value.magnitude().powi(2)))
     }
 
     pub fn is_finite(&self) -> bool {
@@ -313,13 +356,6 @@ impl DofVector {
     /// Every number that it holds, some of them more than once.
     pub fn entries(&self) -> impl Iterator<Item = f64> {
         self.cells.iter().flat_map(|cell| &cell.0).chain(&self.boundary).copied()
-    }
-
-    /// The same as `clone`, in the storage at hand.
-    pub fn copy(&mut self, other: &Self) {
-        self.shape = other.shape;
-        self.cells.clone_from(&other.cells);
-        self.boundary.clone_from(&other.boundary);
     }
 }
 

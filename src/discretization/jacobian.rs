@@ -1,10 +1,27 @@
 //! The derivatives of the residual at one solution: `-M` by the rates, and `J` by the values.
 
+mod coefficients;
+
 use super::border::BorderJacobian;
 use super::{CoefficientBounds, Damping, DofVector, Mesh, Node, Shape, Speeds, Stabilization, WeakForm};
 use crate::numerics::batch::add_product;
 use crate::numerics::lanes::*;
 use crate::symbolic::Side;
+pub(super) use coefficients::{By, Coefficients, MASS, REST, Term, integrate};
+
+/// With this many fields in one region, factoring them all together costs more than iterating.
+const MANY_FIELDS: usize = 8;
+
+impl WeakForm {
+    /// Whether its Jacobians are kept as [`Coefficients`]. Derivatives by params do not count, since they share the
+    /// factors of a few fields.
+    pub(super) fn has_many_fields(&self) -> bool {
+        let Self { regions, fields, .. } = self.plain.as_deref().unwrap_or(self);
+        let mut counts = vec![0; regions.iter().max().map_or(0, |last| last + 1)];
+        regions.iter().for_each(|&region| counts[region] += 1);
+        counts.into_iter().max().unwrap_or(*fields) >= MANY_FIELDS
+    }
+}
 
 /// What [`super::Operator::linearize`] finds. It is filled in place, so that its storage serves again.
 #[derive(Default)]
@@ -12,6 +29,8 @@ pub struct Jacobian {
     pub(super) shape: Shape,
     /// By block, and by coupling among fields: the element matrices of `M`, then those of `J`.
     pub(super) elements: Vec<Lanes>,
+    /// What takes their place, if there are many fields.
+    pub(super) coefficients: Option<Coefficients>,
     pub(super) border: BorderJacobian,
     pub(super) bounds: CoefficientBounds,
     pub(super) speeds: Speeds,
@@ -91,6 +110,14 @@ impl Jacobian {
                 }
             }
         }
-        self.border.add_mass_product(vector, product);
+        self.add_to_product((1.0, 0.0), vector, product);
+    }
+
+    /// Adds what the element matrices leave out of `(weights.0 M + weights.1 J) vector`.
+    pub(super) fn add_to_product(&self, weights: (f64, f64), vector: &DofVector, product: &mut DofVector) {
+        if let Some(coefficients) = &self.coefficients {
+            coefficients.add_product(weights, vector, product, &mut Vec::new());
+        }
+        self.border.add_product(weights, vector, product);
     }
 }

@@ -12,9 +12,11 @@ impl Jacobian {
             self.elements.chunks_exact_mut(2 * size).zip(other.elements.chunks_exact(2 * size))
         {
             for k in 0..size {
-                own[k].0 =
-                    std::array::from_fn(|lane| (other[size + k].0[lane] - own[size + k].0[lane]) / change);
+                own[k] = own[size + k].slope_to(&other[size + k], change);
             }
+        }
+        if let (Some(own), Some(other)) = (&mut self.coefficients, &other.coefficients) {
+            own.take_slope_as_mass(other, change);
         }
         self.border.take_slope_as_mass(&other.border, change);
     }
@@ -28,12 +30,6 @@ impl Jacobian {
                 vectorized!(simd => add_product(simd, pair[part], vector.on(block, column), product.on_mut(block, row)));
             }
         }
-        for &(row, column, pair) in self.border.entries() {
-            product.add_at(row, pair[part] * vector.at(column));
-        }
-        for (global, (row, column)) in self.border.globals().enumerate() {
-            product.add(vector.boundary()[global], &column[part]);
-            product.boundary_mut()[global] += row[part].dot(vector);
-        }
+        self.add_to_product([(1.0, 0.0), (0.0, 1.0)][part], vector, product);
     }
 }

@@ -1,3 +1,5 @@
+mod many;
+
 use std::f64::consts::PI;
 use std::slice::from_mut;
 
@@ -46,7 +48,8 @@ impl Case {
 
     fn operator(&self) -> Operator<'_> {
         // A steady problem takes the rest as its pseudo-masses.
-        let params = self.problem.system.binding.params.iter().copied().chain([1.0; 4]);
+        let params =
+            self.problem.system.binding.params.iter().copied().chain(vec![1.0; self.form().fields()]);
         Operator::new(self.form(), &params.collect::<Vec<_>>(), 6)
     }
 

@@ -4,7 +4,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::symbolic::{Expr, Graph, Holds, Node};
 
 /// The most fields, and the most scalars. Added ones may come on top.
-pub const MAX_UNKNOWNS: usize = 256;
+pub const MAX_UNKNOWNS: usize = 1024;
 pub const MAX_REGIONS: usize = 200;
 /// The most fields, if each counts once for each region where it lives.
 pub const MAX_PIECES: usize = 400;

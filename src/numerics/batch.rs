@@ -35,24 +35,36 @@ pub(crate) use unrolled;
 
 /// `output = table * input`, for a square table that is the same in every lane.
 #[simd]
-pub fn transform<S: Simd>(simd: S, table: &[f64], input: &[Lanes], output: &mut [Lanes]) {
+pub fn transform<S: Simd, C: Cell>(simd: S, table: &[f64], input: &[C], output: &mut [C]) {
     let n = input.len();
     unrolled!(<S> n in MODES => {
-        let mut sums = zeros::<S, Lanes>(simd);
-        accumulate(n, table, &load(simd, &input[..n]), &mut sums);
-        store(&sums[..n], output);
+        let mut sums = zeros::<S, C>(simd);
+        add_columns(simd, table, &input[..n], &mut sums);
+        store::<S, C>(&sums[..n], output);
     });
 }
 
 /// `output += table * input`
 #[simd]
-pub fn add_transform<S: Simd>(simd: S, table: &[f64], input: &[Lanes], output: &mut [Lanes]) {
+pub fn add_transform<S: Simd, C: Cell>(simd: S, table: &[f64], input: &[C], output: &mut [C]) {
     let n = input.len();
     unrolled!(<S> n in MODES => {
         let mut sums = load(simd, &output[..n]);
-        accumulate(n, table, &load(simd, &input[..n]), &mut sums);
-        store(&sums[..n], output);
+        add_columns(simd, table, &input[..n], &mut sums);
+        store::<S, C>(&sums[..n], output);
     });
+}
+
+/// As [`accumulate`], for an input in memory.
+#[inline(always)]
+fn add_columns<S: Simd, C: Cell>(simd: S, table: &[f64], input: &[C], sums: &mut Held<S, C>) {
+    let n = input.len();
+    for (column, factor) in table[..n * n].chunks_exact(n).zip(input) {
+        let factor = factor.get(simd);
+        for i in 0..n {
+            sums[i] = C::plus_times(sums[i], factor, Vector::splat(simd, column[i]));
+        }
+    }
 }
 
 /// `output += matrix * input`, for a square matrix of each lane's own.

@@ -4,9 +4,12 @@ use super::banded::{Complex, Entry};
 use super::lanes::*;
 
 /// Eight real or complex numbers.
-pub trait Cell: Copy + Default + Send {
+pub trait Cell: Copy + Default + Send + Sync {
     type Entry: Entry;
     type Loaded<S: Simd>: Copy;
+    const IS_REAL: bool;
+    /// The imaginary unit, or zero if there is none.
+    const I: Self::Entry;
 
     fn lane(&self, lane: usize) -> Self::Entry;
     fn set_lane(&mut self, lane: usize, value: Self::Entry);
@@ -28,6 +31,11 @@ pub trait Cell: Copy + Default + Send {
     fn product<S: Simd>(a: Self::Loaded<S>, b: Self::Loaded<S>) -> Self::Loaded<S>;
     /// `sum + weight*real`
     fn plus_scaled<S: Simd>(sum: Self::Loaded<S>, weight: Self::Entry, real: Vector<S>) -> Self::Loaded<S>;
+    /// `sum + a*real`
+    fn plus_times<S: Simd>(sum: Self::Loaded<S>, a: Self::Loaded<S>, real: Vector<S>) -> Self::Loaded<S>;
+    /// The real part and the imaginary one.
+    fn parts<S: Simd>(a: Self::Loaded<S>) -> [Vector<S>; 2];
+    fn conjugate<S: Simd>(a: Self::Loaded<S>) -> Self::Loaded<S>;
     /// `from - a*b`
     fn less<S: Simd>(from: Self::Loaded<S>, a: Self::Loaded<S>, b: Self::Loaded<S>) -> Self::Loaded<S>;
     fn negated<S: Simd>(a: Self::Loaded<S>) -> Self::Loaded<S>;
@@ -37,6 +45,8 @@ pub trait Cell: Copy + Default + Send {
 impl Cell for Lanes {
     type Entry = f64;
     type Loaded<S: Simd> = Vector<S>;
+    const IS_REAL: bool = true;
+    const I: f64 = 0.0;
 
     #[inline(always)]
     fn lane(&self, lane: usize) -> f64 {
@@ -74,6 +84,21 @@ impl Cell for Lanes {
     }
 
     #[inline(always)]
+    fn plus_times<S: Simd>(sum: Vector<S>, a: Vector<S>, real: Vector<S>) -> Vector<S> {
+        a.mul_add(real, sum)
+    }
+
+    #[inline(always)]
+    fn parts<S: Simd>(a: Vector<S>) -> [Vector<S>; 2] {
+        [a, Vector::splat(a.simd, 0.0)]
+    }
+
+    #[inline(always)]
+    fn conjugate<S: Simd>(a: Vector<S>) -> Vector<S> {
+        a
+    }
+
+    #[inline(always)]
     fn product<S: Simd>(a: Vector<S>, b: Vector<S>) -> Vector<S> {
         a * b
     }
@@ -103,6 +128,8 @@ pub struct ComplexLanes {
 impl Cell for ComplexLanes {
     type Entry = Complex;
     type Loaded<S: Simd> = [Vector<S>; 2];
+    const IS_REAL: bool = false;
+    const I: Complex = Complex::I;
 
     #[inline(always)]
     fn lane(&self, lane: usize) -> Complex {
@@ -137,6 +164,25 @@ impl Cell for ComplexLanes {
     #[inline(always)]
     fn plus_scaled<S: Simd>([re, im]: [Vector<S>; 2], weight: Complex, real: Vector<S>) -> [Vector<S>; 2] {
         [real.mul_add(weight.re, re), real.mul_add(weight.im, im)]
+    }
+
+    #[inline(always)]
+    fn plus_times<S: Simd>(
+        [re, im]: [Vector<S>; 2],
+        [a, ai]: [Vector<S>; 2],
+        real: Vector<S>,
+    ) -> [Vector<S>; 2] {
+        [a.mul_add(real, re), ai.mul_add(real, im)]
+    }
+
+    #[inline(always)]
+    fn parts<S: Simd>(a: [Vector<S>; 2]) -> [Vector<S>; 2] {
+        a
+    }
+
+    #[inline(always)]
+    fn conjugate<S: Simd>([re, im]: [Vector<S>; 2]) -> [Vector<S>; 2] {
+        [re, -im]
     }
 
     #[inline(always)]

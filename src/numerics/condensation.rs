@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::batch::{BUBBLES, invert, less_dot, multiply, subtract_product, unrolled};
 use super::cell::Cell;
 use super::lanes::*;
+use super::sparse::{Elimination, Pivot};
 
 /// The blocks of one condensed matrix, and the order of its elimination.
 ///
@@ -16,67 +17,31 @@ use super::lanes::*;
 pub struct Pattern {
     fields: usize,
     bubbles: usize,
-    /// The row and column of each bubble block; those of the fill come after the given ones.
-    blocks: Vec<(usize, usize)>,
+    /// Its entries are the bubble blocks, and the first of them are given.
+    elimination: Elimination,
     given: usize,
-    pivots: Vec<Pivot>,
     /// The blocks in the order that a solve applies them: forwards, then backwards.
     substitution: Vec<usize>,
-}
-
-/// One step of the elimination. Numbers are places in `Pattern::blocks`.
-#[derive(Clone, Debug)]
-struct Pivot {
-    diagonal: usize,
-    below: Vec<usize>,
-    beside: Vec<usize>,
-    /// The block that each of `below` and each of `beside` change.
-    changed: Vec<usize>,
 }
 
 impl Pattern {
     /// `coupled` lists the row and column of each block that is not zero, once.
     pub fn new(fields: usize, modes: usize, coupled: impl Iterator<Item = (usize, usize)>) -> Self {
-        let mut blocks: Vec<_> = coupled.collect();
-        let given = blocks.len();
-        let mut places = vec![None; fields * fields];
-        (0..given).for_each(|k| places[blocks[k].0 * fields + blocks[k].1] = Some(k));
-        let mut left: Vec<usize> = (0..fields).collect();
-        let mut pivots: Vec<Pivot> = Vec::with_capacity(fields);
-        // The field with the fewest partners goes first, for the least fill (Markowitz 1957).
-        while let Some(next) = (0..left.len()).min_by_key(|&k| {
-            let partners = |step: usize, start: usize| {
-                left.iter().filter(|&&j| places[start + j * step].is_some()).count()
-            };
-            partners(1, left[k] * fields) * partners(fields, left[k])
-        }) {
-            let field = left.remove(next);
-            let below: Vec<usize> = left.iter().filter_map(|&i| places[i * fields + field]).collect();
-            let beside: Vec<usize> = left.iter().filter_map(|&j| places[field * fields + j]).collect();
-            let mut changed: Vec<_> = below
-                .iter()
-                .flat_map(|&a| beside.iter().map(move |&b| (a, b)))
-                .map(|(a, b)| (blocks[a].0, blocks[b].1))
-                .collect();
-            changed.push((field, field));
-            let mut changed: Vec<usize> = (changed.into_iter())
-                .map(|(i, j)| {
-                    *places[i * fields + j].get_or_insert_with(|| {
-                        blocks.push((i, j));
-                        blocks.len() - 1
-                    })
-                })
-                .collect();
-            let diagonal = changed.pop().unwrap_or_default();
-            pivots.push(Pivot { diagonal, below, beside, changed });
-        }
-        let mut substitution = Vec::with_capacity(blocks.len());
-        for pivot in &pivots {
+        let (given, each) = (Vec::from_iter(coupled), Vec::from_iter(0..fields));
+        let sets: Vec<_> = each.chunks(1).map(|field| (field, 1.0)).collect();
+        let elimination = Elimination::new(&given, &sets, usize::MAX);
+        let mut substitution = Vec::with_capacity(elimination.entries().len());
+        for pivot in elimination.pivots() {
             substitution.push(pivot.diagonal);
             substitution.extend(&pivot.below);
         }
-        pivots.iter().rev().for_each(|pivot| substitution.extend(&pivot.beside));
-        Self { fields, bubbles: modes - 2, blocks, given, pivots, substitution }
+        elimination.pivots().iter().rev().for_each(|pivot| substitution.extend(&pivot.beside));
+        Self { fields, bubbles: modes - 2, elimination, given: given.len(), substitution }
+    }
+
+    #[inline(always)]
+    fn blocks(&self) -> &[(usize, usize)] {
+        self.elimination.entries()
     }
 
     /// The number of cells in a matrix.
@@ -86,7 +51,7 @@ impl Pattern {
 
     #[inline(always)]
     fn parts(&self, bubbles: usize) -> Parts {
-        let hat_rows = self.blocks.len() * bubbles * bubbles;
+        let hat_rows = self.blocks().len() * bubbles * bubbles;
         Parts { fields: self.fields, bubbles, hat_rows, hat_columns: hat_rows + 2 * bubbles * self.given }
     }
 
@@ -113,7 +78,7 @@ impl Pattern {
         shift: C::Entry,
         [mass, rest]: [&[Lanes]; 2],
     ) {
-        let ((i, j), b, m) = (self.blocks[block], self.bubbles, self.fields);
+        let ((i, j), b, m) = (self.blocks()[block], self.bubbles, self.fields);
         unrolled!(<S> b in BUBBLES => {
             let parts = self.parts(b);
             for (mode, (mass, rest)) in mass.chunks_exact(b + 2).zip(rest.chunks_exact(b + 2)).enumerate() {
@@ -137,7 +102,7 @@ impl Pattern {
         let (b, m) = (self.bubbles, self.fields);
         unrolled!(<S> b in BUBBLES => {
             let parts = self.parts(b);
-            for pivot in &self.pivots {
+            for pivot in self.elimination.pivots() {
                 self.eliminate(simd, parts, pivot, matrix);
             }
             let (factors, rest) = matrix.split_at_mut(parts.hat_columns);
@@ -145,7 +110,7 @@ impl Pattern {
             for hat in 0..2 * m {
                 self.solve_bubbles(simd, factors, &mut responses[hat * b..], 2 * m * b);
             }
-            for (block, &(i, j)) in self.blocks[..self.given].iter().enumerate() {
+            for (block, &(i, j)) in self.blocks()[..self.given].iter().enumerate() {
                 for (side, row) in factors[parts.hat_rows(block)].chunks_exact(b).enumerate() {
                     let entries = &mut hats[(side * m + i) * 2 * m..][..2 * m];
                     for (entry, response) in entries.iter_mut().zip(responses[j * 2 * m * b..].chunks_exact(b)) {
@@ -167,14 +132,10 @@ impl Pattern {
                 multiply(simd, b, inverse, column);
             }
         }
-        let mut changed = pivot.changed.iter();
-        for &below in &pivot.below {
-            for (&beside, &changed) in pivot.beside.iter().zip(&mut changed) {
-                let [below, beside, changed] =
-                    disjoint(matrix, [below, beside, changed].map(|k| parts.bubble_block(k)));
-                for (column, factors) in changed.chunks_exact_mut(b).zip(beside.chunks_exact(b)) {
-                    subtract_product(simd, b, column, below, factors);
-                }
+        for change in &pivot.changes {
+            let [beside, below, changed] = disjoint(matrix, change.map(|k| parts.bubble_block(k as usize)));
+            for (column, factors) in changed.chunks_exact_mut(b).zip(beside.chunks_exact(b)) {
+                subtract_product(simd, b, column, below, factors);
             }
         }
     }
@@ -185,7 +146,7 @@ impl Pattern {
         let b = self.bubbles;
         self.solve_bubbles(simd, matrix, &mut vector[2..], b + 2);
         unrolled!(<S> b in BUBBLES => {
-            for (block, &(i, j)) in self.blocks[..self.given].iter().enumerate() {
+            for (block, &(i, j)) in self.blocks()[..self.given].iter().enumerate() {
                 let (rows, bubbles) = (&matrix[self.parts(b).hat_rows(block)], &vector[j * (b + 2) + 2..][..b]);
                 let hats = &vector[i * (b + 2)..][..2];
                 let hats = [less_dot(simd, hats[0], &rows[..b], bubbles), less_dot(simd, hats[1], &rows[b..], bubbles)];
@@ -213,7 +174,7 @@ impl Pattern {
         unrolled!(<S> b in BUBBLES => {
             let of = |field: usize| field * stride..field * stride + b;
             for &block in &self.substitution {
-                let ((i, j), factor) = (self.blocks[block], &factors[self.parts(b).bubble_block(block)]);
+                let ((i, j), factor) = (self.blocks()[block], &factors[self.parts(b).bubble_block(block)]);
                 if i == j {
                     multiply(simd, b, factor, &mut vector[of(i)]);
                 } else {

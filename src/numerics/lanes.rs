@@ -69,6 +69,11 @@ impl Lanes {
         Self([value; LANES])
     }
 
+    /// The slope from these numbers to `other`, which lie `change` further on.
+    pub fn slope_to(&self, other: &Self, change: f64) -> Self {
+        Self(std::array::from_fn(|lane| (other.0[lane] - self.0[lane]) / change))
+    }
+
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> Vector<S> {
         Vector::load_array_ref(simd, &self.0)

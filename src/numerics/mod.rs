@@ -17,4 +17,5 @@ pub mod quadrature;
 pub mod radau;
 pub mod search;
 pub mod shape;
+pub mod sparse;
 pub mod special;

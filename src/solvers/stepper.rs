@@ -58,6 +58,11 @@ pub trait Stepper {
     fn magnification(&self) -> Magnification {
         Magnification::default()
     }
+
+    /// What one of Newton's iterations costs, if that for a single field costs 1. Without it, all fields count as coupled.
+    fn weight(&self) -> Option<usize> {
+        None
+    }
 }
 
 /// By the indices of the model's fields and globals.

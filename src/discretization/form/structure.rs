@@ -1,6 +1,6 @@
 //! Which unknowns each equation holds, and what that makes of each.
 
-use super::BoundarySystem;
+use super::{BoundarySystem, WeakForm};
 use crate::model::{Equation, Model, Origin};
 use crate::symbolic::{Axis, Expr, Graph, Holds, Var};
 
@@ -78,6 +78,7 @@ pub fn couple<'a>(
     for (row, &Equation { storage, flux, source, .. }) in rows {
         let present = graph.variables(&[storage, flux, source], Holds::UNKNOWN);
         let mut columns: Vec<Unknown> = present.iter().copied().filter_map(unknown).collect();
+        columns.sort_unstable();
         columns.dedup();
         for column in columns {
             let value = match column {
@@ -85,7 +86,7 @@ pub fn couple<'a>(
                 Unknown::Global(index) => Var::global(index),
             };
             let mut by = |term, var: Option<Var>| match var {
-                Some(var) if present.contains(&var) => graph.derivative(term, var),
+                Some(var) if present.binary_search(&var).is_ok() => graph.derivative(term, var),
                 _ => Expr::ZERO,
             };
             let vars = [Some(value), value.differentiated(Axis::Space), value.differentiated(Axis::Time)];
@@ -118,9 +119,23 @@ pub fn couple<'a>(
     (couplings, derivatives)
 }
 
+impl WeakForm {
+    pub(in crate::discretization) fn coupling(&self, row: Unknown, column: Unknown) -> Option<&Coupling> {
+        find(&self.couplings, row, column)
+    }
+}
+
+/// They are in the order that [`couple`] gives them.
+fn find(couplings: &[Coupling], row: Unknown, column: Unknown) -> Option<&Coupling> {
+    let key = |row, column| (!matches!((row, column), (Unknown::Field(_), Unknown::Field(_))), row, column);
+    couplings
+        .binary_search_by_key(&key(row, column), |own| key(own.row, own.column))
+        .ok()
+        .map(|k| &couplings[k])
+}
+
 pub fn waves(couplings: &[Coupling]) -> Vec<Wave> {
-    let find =
-        |row, column| couplings.iter().find(|coupling| (coupling.row, coupling.column) == (row, column));
+    let find = |row, column| find(couplings, row, column);
     let carrying = |coupling: &Coupling| [coupling.flux_by_value, coupling.source_by_slope];
     let wave = |there: &Coupling| {
         let Unknown::Field(field) = there.row else { return None };

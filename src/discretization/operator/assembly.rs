@@ -1,32 +1,49 @@
 //! The elements' share of `M` and `J`.
 
 use super::Stabilization;
-use super::inflow::{End, Inflow};
+use super::inflow::{End, Entering, Inflow};
 use crate::discretization::form::Coupling;
+use crate::discretization::jacobian::{By, Coefficients, MASS, REST, Term, integrate};
 use crate::discretization::{Dof, Evaluator, Jacobian, Path, Sample, Threshold, Unknown, WeakForm};
-use crate::numerics::batch::{add_scaled, add_weighted};
 use crate::numerics::lanes::*;
 use crate::symbolic::Side;
 
-/// Whether a test or a trial function is taken as it is, or by its slope.
-#[derive(Clone, Copy)]
-enum By {
-    Value,
-    Slope,
-}
-
-/// `∫ factor (fixed + speed carried) test trial ds`, where `fixed` and `carried` are outputs of the kernel.
-struct Term<S: Simd> {
-    test: By,
-    trial: By,
+/// The coefficient `factor (fixed + speed carried)`, where `fixed` and `carried` are outputs of the kernel.
+struct Coefficient<S: Simd> {
     factor: Vector<S>,
     fixed: Option<usize>,
     /// With its sign.
     carried: Option<(usize, f64)>,
 }
 
+/// Where the terms of one coupling go.
+enum Sink<'a> {
+    Matrices([&'a mut [Lanes]; 2]),
+    /// With the block; and the number, the row and the column of the coupling.
+    Points(&'a mut Coefficients, usize, [usize; 3]),
+}
+
+impl Sink<'_> {
+    #[inline(always)]
+    fn add<S: Simd>(
+        &mut self,
+        simd: S,
+        sample: &Sample<S>,
+        (part, by): (usize, [By; 2]),
+        values: (&[Lanes], bool),
+    ) {
+        match self {
+            Self::Matrices(pair) => integrate(simd, (sample.element(), by), values, pair[part]),
+            &mut Self::Points(ref mut kept, block, [coupling, row, column]) => {
+                kept.push(block, Term { coupling, row, column, part, by }, values.0);
+            }
+        }
+    }
+}
+
 pub struct Assembly<'a> {
     form: &'a WeakForm,
+    has_many_fields: bool,
     derivatives: Evaluator<'a>,
     /// One value at each Gauss point.
     column: Vec<Lanes>,
@@ -35,13 +52,23 @@ pub struct Assembly<'a> {
     /// For each field: the flow through each element of a block, the capacity, and the damping that diffusion gives.
     flows: Vec<[Lanes; 3]>,
     inflows: Vec<Inflow>,
+    entering: [Entering; 2],
 }
 
 impl<'a> Assembly<'a> {
     pub fn new(form: &'a WeakForm, params: &[f64], points: usize) -> Self {
         let derivatives = Evaluator::new(&form.jacobian, params, points);
         let (column, flows) = (vec![Lanes::ZERO; points], vec![[Lanes::ZERO; 3]; form.fields]);
-        Self { form, derivatives, column, spare: Vec::new(), flows, inflows: Vec::new() }
+        Self {
+            form,
+            has_many_fields: form.has_many_fields(),
+            derivatives,
+            column,
+            spare: Vec::new(),
+            flows,
+            inflows: Vec::new(),
+            entering: Default::default(),
+        }
     }
 
     /// Fills all of `jacobian` but the boundary system's entries, and returns what those need to know of inflow.
@@ -57,7 +84,12 @@ impl<'a> Assembly<'a> {
         jacobian.shape = shape;
         jacobian.origin.set(path.mesh().nodes(), stabilization);
         jacobian.speeds.clear();
-        jacobian.elements.resize(shape.blocks() * among_fields * size, Lanes::ZERO);
+        if self.has_many_fields {
+            let element = path.space().element();
+            jacobian.coefficients.get_or_insert_with(|| Coefficients::new(element)).reset(shape, element);
+        } else {
+            jacobian.elements.resize(shape.blocks() * among_fields * size, Lanes::ZERO);
+        }
         jacobian.border.reset(shape, form.boundary.border);
         jacobian.bounds.reset(form, shape, stabilization);
         jacobian.damping.reshape(shape);
@@ -67,7 +99,7 @@ impl<'a> Assembly<'a> {
             self.assemble_block(path, (block, stage), stabilization, jacobian);
             for side in Side::BOTH.into_iter().filter(|&side| shape.end_element(side) / LANES == block) {
                 let end = End::new(form, &self.derivatives, side, shape);
-                jacobian.entering[side as usize] = end.count_entering(jacobian.bounds.fields());
+                end.find_entering(&mut self.entering[side as usize]);
                 let is_empty = form.thresholds().list.iter().any(|&(threshold, field)| {
                     threshold == Threshold::Vacuum
                         && path.value(stage, Dof::End(side, field)) <= stabilization.widths[field]
@@ -75,6 +107,7 @@ impl<'a> Assembly<'a> {
                 end.add_inflows(is_empty, &mut self.inflows);
             }
         }
+        jacobian.entering = self.entering.each_ref().map(|end| end.count(jacobian.bounds.fields()));
         &self.inflows
     }
 
@@ -93,12 +126,20 @@ impl<'a> Assembly<'a> {
             derivatives.run(simd, &sample);
             jacobian.bounds.add_sources(simd, form, derivatives);
             jacobian.speeds.add(simd, form, derivatives, path.shape());
-            for coupling in &form.couplings {
-                let pair = kept.next();
-                let is_border = pair.is_none();
-                let (mass, rest) = pair.unwrap_or(spare).split_at_mut(n * n);
-                integrate(simd, (derivatives, &sample), (coupling, path.mesh().is_moving()), column, [mass, rest]);
-                if is_border {
+            for (index, coupling) in form.couplings.iter().enumerate() {
+                let fields = match (coupling.row, coupling.column) {
+                    (Unknown::Field(row), Unknown::Field(column)) => Some((row, column)),
+                    _ => None,
+                };
+                let mut sink = if let (Some(points), Some((row, column))) = (&mut jacobian.coefficients, fields) {
+                    Sink::Points(points, block, [index, row, column])
+                } else {
+                    let pair = kept.next().unwrap_or(spare);
+                    pair.fill(Lanes::ZERO);
+                    Sink::Matrices(pair.split_at_mut(n * n).into())
+                };
+                add_terms(simd, (derivatives, &sample), (coupling, path.mesh().is_moving()), column, &mut sink);
+                if let (Sink::Matrices([mass, rest]), None) = (&sink, fields) {
                     jacobian.border.add_coupling(block, coupling, [mass, rest]);
                 } else if let Unknown::Field(field) = coupling.row && coupling.row == coupling.column {
                     let (scope, own) = ((*form, stabilization.shock_width), (block, field, coupling));
@@ -110,15 +151,19 @@ impl<'a> Assembly<'a> {
                         for (cell, &s) in column.iter_mut().zip(&element.rule.points) {
                             *cell = (-rise.mul_add(s, mean) / sample.half()).into();
                         }
-                        add_weighted(simd, &element.slope.test, column, &element.slope.trial, rest);
+                        sink.add(simd, &sample, (REST, [By::Slope; 2]), (column, false));
                     }
                 }
             }
-            let kept = jacobian.elements[block * length..][..length].chunks_exact_mut(2 * n * n);
-            for ((field, _, _), pair) in form.field_couplings().zip(kept).filter(|((row, column, _), _)| row == column) {
+            for (index, (field, ..)) in form.field_couplings().enumerate().filter(|(_, own)| own.0 == own.1) {
                 jacobian.damping.set(block, field, shared_flow(simd, form, flows, field), flows[field][2].load(simd));
-                let last = &mut pair[2 * n * n - 1];
-                *last = (last.load(simd) - jacobian.damping.rate(block, field).load(simd)).into();
+                let rate = jacobian.damping.rate(block, field);
+                if let Some(points) = &mut jacobian.coefficients {
+                    points.set_damping(block, field, *rate);
+                } else {
+                    let last = &mut jacobian.elements[block * length + (index + 1) * 2 * n * n - 1];
+                    *last = (last.load(simd) - rate.load(simd)).into();
+                }
             }
         });
     }
@@ -135,46 +180,44 @@ fn shared_flow<S: Simd>(simd: S, form: &WeakForm, flows: &[[Lanes; 3]], field: u
     flow
 }
 
-/// Sets a coupling's element matrices.
+/// Those of one coupling.
 #[inline(always)]
-fn integrate<S: Simd>(
+fn add_terms<S: Simd>(
     simd: S,
     (derivatives, sample): (&Evaluator, &Sample<S>),
     (by, is_moving): (&Coupling, bool),
     coefficient: &mut [Lanes],
-    [mass, rest]: [&mut [Lanes]; 2],
+    sink: &mut Sink,
 ) {
     use By::{Slope, Value};
-    mass.fill(Lanes::ZERO);
-    rest.fill(Lanes::ZERO);
     let (half, one) = (sample.half(), Vector::splat(simd, 1.0));
     let carried = |output: Option<usize>, sign: f64| output.filter(|_| is_moving).map(|k| (k, sign));
     macro_rules! add {
-        ($matrix:ident, $test:ident, $trial:ident, $factor:expr, $fixed:expr, $carried:expr) => {
-            let term = Term { test: $test, trial: $trial, factor: $factor, fixed: $fixed, carried: $carried };
+        ($part:ident, $test:ident, $trial:ident, $factor:expr, $fixed:expr, $carried:expr) => {
+            let term = Coefficient { factor: $factor, fixed: $fixed, carried: $carried };
             if term.fixed.is_some() || term.carried.is_some() {
-                add_term(simd, sample, derivatives, &term, (coefficient, $matrix));
+                add_term(simd, sample, derivatives, (&term, ($part, [$test, $trial])), (coefficient, sink));
             }
         };
     }
-    add!(mass, Value, Value, half, by.capacity, None);
-    add!(mass, Slope, Value, one, by.flux_by_rate, None);
-    add!(rest, Value, Value, half, by.source_by_value, None);
-    add!(rest, Value, Slope, one, by.source_by_slope, carried(by.source_by_rate, -1.0));
-    add!(rest, Slope, Value, -one, by.flux_by_value, carried(by.storage_by_value, 1.0));
-    add!(rest, Slope, Slope, -one / half, by.flux_by_slope, None);
+    add!(MASS, Value, Value, half, by.capacity, None);
+    add!(MASS, Slope, Value, one, by.flux_by_rate, None);
+    add!(REST, Value, Value, half, by.source_by_value, None);
+    add!(REST, Value, Slope, one, by.source_by_slope, carried(by.source_by_rate, -1.0));
+    add!(REST, Slope, Value, -one, by.flux_by_value, carried(by.storage_by_value, 1.0));
+    add!(REST, Slope, Slope, -one / half, by.flux_by_slope, None);
 }
 
-/// Adds a term to a matrix. `coefficient` is scratch space for its values at the Gauss points.
+/// `coefficient` is scratch space for its values at the Gauss points.
 #[simd]
 fn add_term<S: Simd>(
     simd: S,
     sample: &Sample<S>,
     derivatives: &Evaluator,
-    term: &Term<S>,
-    (coefficient, matrix): (&mut [Lanes], &mut [Lanes]),
+    (term, place): (&Coefficient<S>, (usize, [By; 2])),
+    (coefficient, sink): (&mut [Lanes], &mut Sink),
 ) {
-    let (element, n, zero) = (sample.element(), coefficient.len(), Vector::splat(simd, 0.0));
+    let (n, zero) = (coefficient.len(), Vector::splat(simd, 0.0));
     let fixed = term.fixed.map(|output| derivatives.output(output).of_length(n));
     let carried = term.carried.map(|(output, sign)| (derivatives.output(output).of_length(n), sign));
     for (q, cell) in coefficient.iter_mut().enumerate() {
@@ -187,14 +230,5 @@ fn add_term<S: Simd>(
         *cell = sum.is_finite().select(sum, zero).into();
     }
     let is_uniform = term.carried.is_none() && !term.fixed.is_some_and(|output| derivatives.varies(output));
-    let tables = |by| if let By::Slope = by { &element.slope } else { &element.value };
-    match (term.test, term.trial) {
-        (By::Value, By::Value) if is_uniform => {
-            add_scaled(simd, coefficient[0].load(simd), &element.mass, matrix)
-        }
-        (By::Slope, By::Slope) if is_uniform => {
-            add_scaled(simd, coefficient[0].load(simd), &element.stiffness, matrix)
-        }
-        (test, trial) => add_weighted(simd, &tables(test).test, coefficient, &tables(trial).trial, matrix),
-    }
+    sink.add(simd, sample, place, (coefficient, is_uniform));
 }

@@ -23,6 +23,19 @@ pub struct Inflow {
     pub weight: f64,
 }
 
+/// The fields that flow in at one end, each with its capacity times its speed.
+#[derive(Default)]
+pub struct Entering {
+    flows: Vec<(usize, f64)>,
+}
+
+impl Entering {
+    /// How many clearly do. The `bounds` must be those of the whole mesh.
+    pub fn count(&self, bounds: &[FieldBounds]) -> usize {
+        self.flows.iter().filter(|&&(field, flow)| flow > CLEARLY[1] * bounds[field].transport).count()
+    }
+}
+
 /// The element at one end, on which the derivatives have just been evaluated.
 pub struct End<'a> {
     form: &'a WeakForm,
@@ -47,26 +60,25 @@ impl<'a> End<'a> {
             .sum()
     }
 
-    /// How many fields, each carried on its own and without diffusion, clearly flow in here.
-    pub fn count_entering(&self, bounds: &[FieldBounds]) -> usize {
+    /// Lists the fields, each carried on its own and without diffusion, that flow in here.
+    pub fn find_entering(&self, entering: &mut Entering) {
         let transported = &self.form.boundary.ends[self.side as usize].transported;
-        let enters = |&(field, column, own): &(usize, usize, &Coupling)| {
+        let enters = |(field, column, own): (usize, usize, &Coupling)| {
             let inwards = |point| {
                 self.side.outward()
                     * self.sum([own.flux_by_value, own.source_by_slope], point)
                     * self.sum([own.capacity, None], point).signum()
             };
-            field == column
+            let is_alone = field == column
                 && own.flux_by_slope.is_none()
                 && own.capacity.is_some()
-                && transported.contains(&field)
-                && self.form.waves.iter().all(|wave| wave.field != field)
-                && {
-                    let [near, far] = self.points.map(inwards);
-                    near > (CLEARLY[0] * far.abs()).max(CLEARLY[1] * bounds[field].transport)
-                }
+                && transported.binary_search(&field).is_ok()
+                && self.form.waves.iter().all(|wave| wave.field != field);
+            let [near, far] = is_alone.then(|| self.points.map(inwards))?;
+            (near > CLEARLY[0] * far.abs()).then_some((field, near))
         };
-        self.form.field_couplings().filter(enters).count()
+        entering.flows.clear();
+        entering.flows.extend(self.form.field_couplings().filter_map(enters));
     }
 
     /// An end that `is_empty` has no waves to tell apart, so there each condition displaces its own field's equation.
@@ -87,13 +99,24 @@ impl<'a> End<'a> {
             }
             matrix
         };
-        let (mass, transport) =
-            (matrix(&|c| [c.capacity, None]), matrix(&|c| [c.flux_by_value, c.source_by_slope]));
-        let transport = transport * side.outward();
-        let multipliers = (0..end.inflows).filter_map(|k| {
-            boundary.unknowns.iter().position(|&unknown| unknown == BoundaryUnknown::Inflow(side, k))
-        });
-        if !end.lapsing.is_empty() && nothing_enters(&mass, &transport) {
+        let (mass, transport) = (
+            || matrix(&|c| [c.capacity, None]),
+            || matrix(&|c| [c.flux_by_value, c.source_by_slope]) * side.outward(),
+        );
+        let mut multipliers = vec![0; end.inflows];
+        for (index, &unknown) in boundary.unknowns.iter().enumerate() {
+            if let BoundaryUnknown::Inflow(own, k) = unknown
+                && own == side
+            {
+                multipliers[k] = index;
+            }
+        }
+        let (multipliers, apart) = (multipliers.into_iter(), self.speeds_if_apart(&rows));
+        let is_closed = || match &apart {
+            Some(speeds) => none_is_positive(speeds[speeds.len() - 1].0, speeds[0].0),
+            None => nothing_enters(&mass(), &transport()),
+        };
+        if !end.lapsing.is_empty() && is_closed() {
             // Each multiplier takes up what its condition lacks, and leaves the fields alone.
             inflows.extend(multipliers.zip(&end.lapsing).map(|(multiplier, &row)| Inflow {
                 multiplier,
@@ -102,16 +125,40 @@ impl<'a> End<'a> {
             }));
             return;
         }
+        let own = |(multiplier, field)| Inflow { multiplier, row: Dof::End(side, field), weight: 1.0 };
         if is_empty && end.held.len() == end.inflows {
-            let own = |(multiplier, &field)| Inflow { multiplier, row: Dof::End(side, field), weight: 1.0 };
-            inflows.extend(multipliers.zip(&end.held).map(own));
-            return;
+            inflows.extend(multipliers.zip(end.held.iter().copied()).map(own));
+        } else if let Some(mut speeds) = apart {
+            speeds.truncate(end.inflows);
+            speeds.sort_unstable_by_key(|own| own.1);
+            inflows.extend(multipliers.zip(speeds.iter().map(|own| own.1)).map(own));
+        } else {
+            for (multiplier, direction) in
+                multipliers.zip(entering(&mass(), transport(), end.inflows).column_iter())
+            {
+                let inflow = |(&row, &weight)| Inflow { multiplier, row: Dof::End(side, row), weight };
+                inflows.extend(rows.iter().zip(&direction).map(inflow));
+            }
         }
-        for (multiplier, direction) in multipliers.zip(entering(&mass, transport, end.inflows).column_iter())
+    }
+
+    /// If each of these fields is a wave by itself: its speed inwards, and the field. The fastest come first, and of equals
+    /// those that a condition holds.
+    fn speeds_if_apart(&self, fields: &[usize]) -> Option<Vec<(f64, usize)>> {
+        let (mut speeds, is_among) = (Vec::new(), |field| fields.binary_search(&field).is_ok());
+        for (row, column, by) in self.form.field_couplings().filter(|own| is_among(own.0) && is_among(own.1))
         {
-            let inflow = |(&row, &weight)| Inflow { multiplier, row: Dof::End(side, row), weight };
-            inflows.extend(rows.iter().zip(&direction).map(inflow));
+            if row == column {
+                let [flow, capacity] = [[by.flux_by_value, by.source_by_slope], [by.capacity, None]]
+                    .map(|terms| self.sum(terms, self.points[0]));
+                speeds.push((self.side.outward() * flow / capacity + 0.0, row));
+            } else if by.carries() || by.capacity.is_some() {
+                return None;
+            }
         }
+        let is_free = |field| self.form.boundary.ends[self.side as usize].held.binary_search(&field).is_err();
+        speeds.sort_by(|a, b| b.0.total_cmp(&a.0).then_with(|| is_free(a.1).cmp(&is_free(b.1))));
+        (!speeds.is_empty() && speeds.iter().all(|own| own.0.is_finite())).then_some(speeds)
     }
 }
 
@@ -131,7 +178,11 @@ fn wave_speeds(speeds: DMatrix<f64>) -> Option<Vec<f64>> {
 fn nothing_enters(mass: &DMatrix<f64>, transport: &DMatrix<f64>) -> bool {
     let speeds = mass.clone().try_inverse().and_then(|inverse| wave_speeds(transport * inverse));
     transport.amax() == 0.0
-        || speeds.is_some_and(|speeds| speeds.iter().all(|&speed| speed <= -ROUNDING * speeds[0]))
+        || speeds.is_some_and(|speeds| none_is_positive(speeds[0], speeds[speeds.len() - 1]))
+}
+
+fn none_is_positive(least: f64, greatest: f64) -> bool {
+    greatest <= -ROUNDING * least
 }
 
 /// For `mass u_t = transport u_n` along the outward normal, the `count` directions among the equations

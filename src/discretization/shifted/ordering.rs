@@ -1,6 +1,6 @@
 //! Where each node value and each boundary unknown stands in the banded matrix.
 
-use super::Chain;
+use super::chain::Chain;
 use crate::discretization::form::{BoundarySystem, BoundaryUnknown, Dof};
 use crate::discretization::{Node, Shape};
 use crate::numerics::lanes::LANES;
@@ -12,10 +12,10 @@ pub struct Ordering {
     nodes: Vec<Vec<usize>>,
     /// The same by link and block, for the left and the right node of each lane.
     corners: Vec<Vec<[[usize; LANES]; 2]>>,
-    /// The link of each field, and its rank there.
-    fields: Vec<(usize, usize)>,
-    /// The place of each boundary unknown, and that of the row with its index; those of the border mean nothing.
-    boundary: [Vec<usize>; 2],
+    /// Each field in order, with its link and its rank there.
+    fields: Vec<(usize, (usize, usize))>,
+    /// Each boundary unknown in order, with its place; and the same for their rows.
+    boundary: [Vec<(usize, usize)>; 2],
     size: usize,
     bandwidth: usize,
     /// The size of the unknown in each place.
@@ -32,21 +32,21 @@ impl Ordering {
         (self.size, self.bandwidth) = (0, 0);
         self.nodes.resize_with(chain.links(), Vec::new);
         self.corners.resize_with(chain.links(), Vec::new);
-        self.fields.resize(shape.fields, (0, 0));
-        self.boundary.iter_mut().for_each(|places| places.resize(boundary.unknowns.len(), 0));
+        self.fields.clear();
+        self.boundary.iter_mut().for_each(Vec::clear);
         self.add_joint(chain, 0);
         if boundary.joined {
             self.add_joint(chain, 1);
         }
         for link in 0..chain.links() {
             let fields = chain.fields(link);
-            fields.iter().enumerate().for_each(|(rank, &field)| self.fields[field] = (link, rank));
+            self.fields.extend(fields.iter().enumerate().map(|(rank, &field)| (field, (link, rank))));
             let (first, count) = (self.size, fields.len());
-            let rank = |node: usize| match link % 2 {
+            let rank = |node: usize| match chain.is_reversed(link) {
                 // Folded in half, first node beside last, a cycle is a band of twice the width.
                 _ if boundary.joined => (2 * node).min(2 * (distinct - 1 - node) + 1),
-                0 => node,
-                _ => elements - node,
+                false => node,
+                true => elements - node,
             };
             let (nodes, corners) = (&mut self.nodes[link], &mut self.corners[link]);
             nodes.clear();
@@ -67,11 +67,13 @@ impl Ordering {
                 self.add_joint(chain, link + 1);
             }
         }
+        self.fields.sort_unstable();
+        self.boundary.iter_mut().for_each(|places| places.sort_unstable());
     }
 
     fn add_joint(&mut self, chain: &Chain, joint: usize) {
         for (places, indices) in self.boundary.iter_mut().zip(chain.joint(joint)) {
-            indices.iter().zip(self.size..).for_each(|(&index, place)| places[index] = place);
+            places.extend(indices.iter().copied().zip(self.size..));
         }
         self.size += chain.joint(joint)[0].len();
     }
@@ -79,11 +81,11 @@ impl Ordering {
     pub fn weigh(&mut self, boundary: &BoundarySystem, nodes: &[Node], field_sizes: &[f64]) {
         self.sizes.clear();
         self.sizes.resize(self.size, 0.0);
-        for (&(link, rank), &size) in self.fields.iter().zip(field_sizes) {
-            self.nodes[link].iter().for_each(|node| self.sizes[node + rank] = size);
+        for &(field, (link, rank)) in &self.fields {
+            self.nodes[link].iter().for_each(|node| self.sizes[node + rank] = field_sizes[field]);
         }
-        for (&unknown, &place) in boundary.unknowns.iter().zip(&self.boundary[0]).skip(boundary.border) {
-            if let BoundaryUnknown::Slope(side, field) = unknown {
+        for &(index, place) in &self.boundary[0] {
+            if let BoundaryUnknown::Slope(side, field) = boundary.unknowns[index] {
                 let element = side as usize * (nodes.len() - 2);
                 self.sizes[place] = field_sizes[field] / (nodes[element + 1].x - nodes[element].x);
             }
@@ -102,8 +104,8 @@ impl Ordering {
         &self.corners[link]
     }
 
-    /// The places of the boundary unknowns, and those of their rows.
-    pub fn boundary(&self) -> &[Vec<usize>; 2] {
+    /// The boundary unknowns, and their rows, each with its place.
+    pub fn boundary(&self) -> &[Vec<(usize, usize)>; 2] {
         &self.boundary
     }
 
@@ -114,14 +116,19 @@ impl Ordering {
     pub fn column(&self, dof: Dof) -> usize {
         match dof {
             Dof::End(side, field) => {
-                let (nodes, rank) = (&self.nodes[self.fields[field].0], self.fields[field].1);
+                let (link, rank) = look_up(&self.fields, field);
+                let nodes = &self.nodes[link];
                 rank + if side == Side::Left { nodes[0] } else { nodes[nodes.len() - 1] }
             }
-            Dof::Boundary(index) | Dof::Place(index) => self.boundary[0][index],
+            Dof::Boundary(index) | Dof::Place(index) => look_up(&self.boundary[0], index),
         }
     }
 
     pub fn row(&self, dof: Dof) -> usize {
-        if let Dof::Boundary(index) = dof { self.boundary[1][index] } else { self.column(dof) }
+        if let Dof::Boundary(index) = dof { look_up(&self.boundary[1], index) } else { self.column(dof) }
     }
+}
+
+pub fn look_up<T: Copy>(sorted: &[(usize, T)], key: usize) -> T {
+    sorted[sorted.partition_point(|own| own.0 < key)].1
 }

@@ -8,6 +8,7 @@ pub type Complex = nalgebra::Complex<f64>;
 pub trait Entry:
     Copy
     + Default
+    + PartialEq
     + Send
     + Sync
     + From<f64>
@@ -22,6 +23,7 @@ pub trait Entry:
     /// A cheap measure of size.
     fn magnitude(self) -> f64;
     fn reciprocal(self) -> Self;
+    fn conjugate(self) -> Self;
 }
 
 impl Entry for f64 {
@@ -34,6 +36,11 @@ impl Entry for f64 {
     fn reciprocal(self) -> Self {
         self.recip()
     }
+
+    #[inline(always)]
+    fn conjugate(self) -> Self {
+        self
+    }
 }
 
 impl Entry for Complex {
@@ -45,5 +52,10 @@ impl Entry for Complex {
     #[inline(always)]
     fn reciprocal(self) -> Self {
         self.conj() * self.norm_sqr().recip()
+    }
+
+    #[inline(always)]
+    fn conjugate(self) -> Self {
+        self.conj()
     }
 }

@@ -166,7 +166,7 @@ impl<T: Entry> Banded<T> {
 
 /// What stands in for a pivot of zero.
 #[cold]
-fn least_pivot<T: Entry>(row_weight: f64, size_of_unknown: f64) -> T {
+pub fn least_pivot<T: Entry>(row_weight: f64, size_of_unknown: f64) -> T {
     T::from((f64::EPSILON / (row_weight * size_of_unknown)).clamp(1e-100, 1e100))
 }
 

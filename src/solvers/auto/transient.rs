@@ -51,6 +51,8 @@ pub struct Transient<'a> {
     spikes: Vec<Spike>,
     steps: usize,
     rejected: usize,
+    /// That of the solver, after the last step.
+    weight: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -88,6 +90,7 @@ impl<'a> Transient<'a> {
             spikes: Vec::new(),
             steps: 0,
             rejected: 0,
+            weight: 1,
         });
         run.initialize().map_err(|failure| run.explain(failure))?;
         run.take_start()?;
@@ -189,7 +192,7 @@ impl<'a> Transient<'a> {
         let step = if by_radau.is_some() { self.radau.step() } else { self.initializer.step() };
         let steps_so_far = (self.state.run_so_far() + step.length()) / step.length();
         self.control.norm().record_accepted(&mut self.state, step.stages(), steps_so_far, error);
-        self.steps += 1;
+        (self.steps, self.weight) = (self.steps + 1, self.newton.solver().weight());
         Ok(end)
     }
 
@@ -462,6 +465,10 @@ impl Stepper for Transient<'_> {
 
     fn magnification(&self) -> Magnification {
         self.magnification
+    }
+
+    fn weight(&self) -> Option<usize> {
+        Some(self.weight)
     }
 
     fn stats(&self) -> Stats {

@@ -69,10 +69,10 @@ impl Attempt for Pass {
     }
 }
 
-fn work(system: &System, stats: &Stats) -> usize {
+fn work(system: &System, stats: &Stats, weight: Option<usize>) -> usize {
     let iterations =
         stats.more.iter().find(|(key, _)| *key == "newton_iterations").map_or(0, |count| count.1);
-    iterations * stats.max_elements * system.model().fields.len().pow(2)
+    iterations * stats.max_elements * weight.unwrap_or(system.model().fields.len().pow(2))
 }
 
 impl<'a, 'w> Runner<'a, 'w> {
@@ -127,9 +127,9 @@ impl<'a, 'w> Runner<'a, 'w> {
             trace: Trace::default(),
         };
         let (mut audit, mut pace) = (Audit::new(system.plain(), options), Pace::default());
-        let (outcome, magnification) = match started {
+        let (outcome, magnification, weight) = match started {
             Err(Setback::Mistake(mistake)) => return Err(mistake),
-            Err(Setback::Failed(failure)) => (Err(failure), Magnification::default()),
+            Err(Setback::Failed(failure)) => (Err(failure), Magnification::default(), None),
             Ok(mut stepper) => {
                 let (recorder, solution) = (span.filter(|_| trace).map(Recorder::new), &mut solution);
                 let run = Run {
@@ -144,7 +144,7 @@ impl<'a, 'w> Runner<'a, 'w> {
                     solution,
                     kept: 0,
                 };
-                (run.complete(), stepper.magnification())
+                (run.complete(), stepper.magnification(), stepper.weight())
             }
         };
         let outcome = if watcher.has_cut_a_step() { Ok(Status::Interrupted) } else { outcome };
@@ -155,7 +155,7 @@ impl<'a, 'w> Runner<'a, 'w> {
             Ok(_) => None,
         };
         solution.times = solution.snapshots.iter().map(|snapshot| snapshot.time).collect();
-        Ok(Pass { work: work(system, &solution.stats), solution, audit, magnification, pace })
+        Ok(Pass { work: work(system, &solution.stats, weight), solution, audit, magnification, pace })
     }
 }
 
@@ -352,7 +352,8 @@ impl Run<'_, '_> {
     fn must_stop(&mut self, time: f64, fraction: f64) -> bool {
         self.watcher.after_step(time, fraction).is_break()
             || self.allowance.is_some_and(|allowance| {
-                allowance.is_too_small(work(self.system, &self.course.stepper().stats()), time)
+                let stepper = self.course.stepper();
+                allowance.is_too_small(work(self.system, &stepper.stats(), stepper.weight()), time)
             })
     }
 

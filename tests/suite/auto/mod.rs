@@ -6,6 +6,7 @@ mod events;
 mod failures;
 mod fronts;
 mod limits;
+mod many;
 mod options;
 mod periodic;
 mod pulses;

@@ -24,11 +24,12 @@ const SLOWEST: f64 = 0.8;
 /// than shorter steps where a coefficient is sensitive to so small a change, as at the edge of a dry region.
 const NEAR: f64 = 100.0;
 const MOST_JACOBIANS: usize = 3;
+/// The relative error that the linear systems may be solved with. Newton's method and the estimates need no better.
+const LINEAR_ERROR: f64 = 1e-2;
 
 /// Factors are used again for the same length of step while convergence is this fast.
 const BRISK: f64 = 1e-3;
-/// With this many fields, they also serve for a length, and a rate of convergence, within the window.
-const MANY_FIELDS: usize = 6;
+/// Dear ones also serve for a length, and a rate of convergence, within the window.
 const REUSE_WINDOW: f64 = 0.15;
 
 /// How Newton's method converged in the last step.
@@ -155,6 +156,8 @@ impl RadauStep {
 
     /// Given `M` times a small disturbance at the step's start, finds that disturbance at its end.
     pub fn propagate(&mut self, newton: &mut NewtonSystem, vector: &mut DofVector) {
+        // Nothing else would show an error in this solve, and such errors add up.
+        newton.solver().doubt();
         self.decoupling.propagate(self.step.method(), self.factored_length, newton.solver(), vector);
     }
 
@@ -168,7 +171,7 @@ impl RadauStep {
 
     fn can_reuse(&self, state: &RunState, newton: &mut NewtonSystem) -> bool {
         let is_near = (self.step.length() / self.factored_length - 1.0).abs() < REUSE_WINDOW;
-        (self.has_same_length() || has_dear_factors(newton) && is_near)
+        (self.has_same_length() || newton.solver().has_dear_factors() && is_near)
             && newton.solver().is_current(
                 state.mesh(),
                 &state.stabilization(),
@@ -181,6 +184,7 @@ impl RadauStep {
         self.factored_length = self.step.length();
         newton.linearize(state, self.step.stages(), norm);
         newton.factor(self.shift(), &self.complex_shifts(), norm);
+        newton.solver().tolerate(LINEAR_ERROR);
         let extent = state.mesh().extent();
         state.stabilizer_mut().judge_damping(newton.form(), extent);
     }
@@ -219,6 +223,9 @@ impl RadauStep {
                 // The last step's rate says nothing of so long a leap.
                 remainder = 1.0;
             }
+            if iteration == 0 {
+                remainder = remainder.max(newton.solver().error());
+            }
             // So small an update may be rounding, and need not shrink.
             let is_negligible = size < NEGLIGIBLE;
             if is_negligible || (contraction < SLOWEST && size * remainder < allowed) {
@@ -228,7 +235,8 @@ impl RadauStep {
                 return Ok(Attempt {
                     contraction: if is_negligible || is_reused { 0.0 } else { contraction },
                     remainder: if is_negligible { 0.0 } else { remainder },
-                    was_brisk: contraction < if has_dear_factors(newton) { REUSE_WINDOW } else { BRISK },
+                    was_brisk: contraction
+                        < if newton.solver().has_dear_factors() { REUSE_WINDOW } else { BRISK },
                 });
             }
             let best_hope = size * remainder * contraction.powi((most - 1 - iteration) as i32);
@@ -239,9 +247,4 @@ impl RadauStep {
         }
         Err(last)
     }
-}
-
-/// Whether factoring costs more than a few iterations do.
-fn has_dear_factors(newton: &NewtonSystem) -> bool {
-    newton.form().fields() >= MANY_FIELDS
 }
