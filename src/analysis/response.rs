@@ -12,7 +12,7 @@ use super::pencil::Pencil;
 use super::resolution::{Resolution, halving};
 use super::stability::growth_rates;
 use super::state::{State, Wave, cells};
-use super::steady::{Newton, Point, Steady, fixed_places, steady_state};
+use super::steady::{Newton, Point, Steady, fixed_places, steady_state, with_all_breaks};
 use super::{Control, FAR_OFF, Family, Stop, greatest, infinite, results};
 use crate::diagnostic::{Diagnostic, brief, rounded};
 use crate::discretization::DofVector;
@@ -72,8 +72,9 @@ fn respond(
     frequencies: &[f64],
     control: Control,
 ) -> Result<Response, Stop> {
-    let Steady { point, newton, warning } = steady_state(system, value, control)?;
     let first_step = FIRST_STEP * if value == 0.0 { 1.0 } else { value.abs() };
+    let system = &with_all_breaks(system.clone(), family, value + first_step);
+    let Steady { point, newton, warning } = steady_state(system, value, control)?;
     let mut input = Input { name: input, point: &point, family, first_step, beside: RefCell::default() };
     input.check_places()?;
     input.first_step = input.noticeable_step(&newton, control);

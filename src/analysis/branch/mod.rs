@@ -9,7 +9,7 @@ mod poles;
 mod special;
 mod tracer;
 
-use super::steady::{Steady, scale_of_rates, steady_state};
+use super::steady::{Steady, scale_of_rates, steady_state, with_all_breaks};
 use super::{Control, Family, Stop, infinite, results};
 use crate::diagnostic::{Diagnostic, brief, counted};
 use crate::system::System;
@@ -131,6 +131,12 @@ pub fn branch(system: &System, family: Family, course: &Course, control: Control
 
 /// On a domain that is finite, or has been cut off.
 fn follow(system: &System, family: Family, course: &Course, control: Control) -> Result<Branch, Stop> {
+    let [first, last] = course.range;
+    let system = &with_all_breaks(system.clone(), family, first + 0.01 * (last - first));
+    let family: Family = &|value| match value == last {
+        true => Ok(with_all_breaks(family(value)?, family, last - 0.01 * (last - first))),
+        false => family(value),
+    };
     let Steady { point, newton, warning } = steady_state(system, course.range[0], control)?;
     let rate = newton.rate(&point).unwrap_or_else(|| scale_of_rates(&mut newton.pencil(&point)));
     let (metric, highest_frequency) = (Metric::new(&point), f64::INFINITY.into());

@@ -8,7 +8,7 @@ use super::special::{Junction, Locator, Test};
 use super::{End, Kind, Path, Row, Special, poles};
 use crate::analysis::eigen::crossings;
 use crate::analysis::resolution::Resolution;
-use crate::analysis::steady::{Newton, Point};
+use crate::analysis::steady::{FADED, Newton, Point};
 use crate::analysis::{Stop, infinite, results};
 use crate::discretization::{DofVector, Fate};
 
@@ -157,6 +157,8 @@ impl<'a> Tracer<'a> {
         self.corrector.metric.take_in(&next.point);
         let (length, param) = (self.corrector.metric.reach(&chord), next.point.param);
         self.here = next;
+        let values = self.here.point.state.values().clone();
+        self.here.point.state.raise_floors(|unknown| FADED * values.largest(unknown));
         self.record();
         if !newton.is_pinned() {
             self.corrector.newton =

@@ -72,9 +72,15 @@ fn cut_off(system: &System, control: Control) -> Result<(System, Vec<String>), S
     Ok((found.attempt.outcome?, found.warnings))
 }
 
-/// Whether a steady state has room on its domain.
+/// Whether a steady state has room on its domain. One that has faded to rounding has.
 pub fn fits(point: &Point, tol: f64) -> bool {
-    !point.system.model().is_infinite() || cutoff::has_settled(&as_solution(&point.system, Some(point)), tol)
+    let has_faded = || {
+        let sizes = point.state.sizes();
+        (0..point.state.shape().fields).all(|field| point.state.magnitude(field) <= 0.1 * sizes[field])
+    };
+    !point.system.model().is_infinite()
+        || has_faded()
+        || cutoff::has_settled(&as_solution(&point.system, Some(point)), tol)
 }
 
 /// With the cut-off this many times as far out, and in the same place for the whole family.

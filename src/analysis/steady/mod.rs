@@ -6,7 +6,7 @@ mod start;
 mod symmetry;
 
 pub use newton::{Newton, Plane, scale_of_rates};
-pub use start::{Steady, first_state, steady_state};
+pub use start::{FADED, Steady, first_state, steady_state};
 
 use std::rc::Rc;
 
@@ -44,6 +44,18 @@ impl Point {
         state.stretch(&from, &to);
         Ok(Self { system, state, param })
     }
+}
+
+/// A jump or a point source vanishes at the one value of a param that scales it to zero. The mesh needs its node all the
+/// same, so the problem takes the marks of that at the value `beside`.
+pub fn with_all_breaks(mut system: System, family: Family, beside: f64) -> System {
+    if let Ok(other) = family(beside)
+        && other.binding.ends == system.binding.ends
+        && other.landmarks.space.breaks.len() > system.landmarks.space.breaks.len()
+    {
+        system.landmarks.space = other.landmarks.space;
+    }
+    system
 }
 
 /// The places at which a mesh must have nodes.

@@ -14,8 +14,8 @@ use crate::solvers::{Failure, Goal, Interrupt, Setback, Stepper};
 use crate::symbolic::{Expr, Holds, Var};
 use crate::system::{Compiled, System};
 
-/// A field that ends at this fraction of its initial size is resolved no further.
-const FADED: f64 = 1e-6;
+/// A field that falls to this fraction of an earlier size is resolved no further.
+pub const FADED: f64 = 1e-6;
 /// Each run is this many times longer than the last, from the file's own span.
 const LONGER: f64 = 30.0;
 const MOST_RUNS: i32 = 5;

@@ -3,7 +3,7 @@ use std::f64::consts::TAU;
 use nalgebra::{Complex, ComplexField};
 use serde_json::Value;
 
-use super::{ask, example};
+use super::{ask, assert_all_near, column, example};
 use crate::support::{Folder, number};
 
 /// `exact` takes `2 pi i f`.
@@ -107,5 +107,17 @@ fn an_input_of_zero_may_have_any_scale() {
         assert_response(&ask(&text, "response --input a --frequencies 1"), "far", |s| {
             s.sqrt().cosh().inv() * slope
         });
+    }
+}
+
+#[test]
+fn a_point_source_may_start_from_nothing() {
+    let cable = "param I = 0; x in [-inf, inf]; t in [0, 1]; V_t = V_xx - V + 2*I*delta(x - 0.3); V(x, 0) = 0
+                 report v = V(0.3, t)";
+    assert_response(&ask(cable, "response --input I --frequencies 0,10"), "v", |s| (s + 1.0).sqrt().inv());
+    for range in ["0:1", "1:0"] {
+        let json = ask(cable, &format!("branch --vary I={range}"));
+        assert_all_near(&column(&json["rows"], "v"), &column(&json["rows"], "I"), 1e-5);
+        assert_eq!(json["end"], "range");
     }
 }
