@@ -172,8 +172,13 @@ impl Problem {
             driver::solve_on_grids(&self.solved_system(), is_open.then_some(&regrid), &self.options, context);
         let mut solution = solved.map_err(|mistake| self.draft.error(vec![mistake]))?;
         solution.doubts.cite(self.warnings(), |byte| self.draft.source.line_of(byte));
-        let lines: Vec<usize> =
-            self.model().events.iter().map(|event| self.draft.source.line_of(event.span.start)).collect();
+        let lines: Vec<usize> = solution
+            .system
+            .model()
+            .events
+            .iter()
+            .map(|event| self.draft.source.line_of(event.span.start))
+            .collect();
         solution.events.iter_mut().for_each(|own| own.line = lines[own.event]);
         Ok(solution)
     }

@@ -2,7 +2,7 @@
 
 use super::{Column, Formula, Reading, Snapshot, Solution};
 use crate::model::{Grid, Particle};
-use crate::symbolic::Var;
+use crate::symbolic::{Expr, Graph, Var};
 use crate::system::System;
 
 /// An inner field, or a report that varies along the coordinate.
@@ -110,6 +110,34 @@ impl<'a> Column<'a> {
             let node = Var::value(nodes[nodes.len() - 1]);
             Self { name, unknown: Some(node), is_field: true, formula: Formula::unknown(system, node) }
         })
+    }
+
+    /// [All](Column::all), and then each inner field's value at the surface and its mean along the coordinate. Those mean
+    /// the same on any grid. Their `unknown` only tells what error is allowed.
+    pub fn compared(system: &'a System) -> Vec<Self> {
+        let (model, mut probes) = (system.model(), Self::all(system));
+        let Some(Particle { grid, fields, .. }) = &model.particle else { return probes };
+        for nodes in fields {
+            let (mut graph, mut mean) = (Graph::default(), Expr::ZERO);
+            for (element, own) in grid.nodes().iter().enumerate() {
+                let [from, to] = grid.extent(element);
+                for (weight, &node) in own.weights().iter().zip(&nodes[grid.first_node(element)..]) {
+                    let value = graph.var(Var::value(node));
+                    let part = graph.scale(weight * (to - from), value);
+                    mean = graph.add(mean, part);
+                }
+            }
+            let (name, surface) =
+                (&model.wholes()[nodes[0]].name, graph.var(Var::value(nodes[nodes.len() - 1])));
+            let formulas = [surface, mean].map(|value| Formula::in_graph(system, &graph, &[], value));
+            probes.extend(formulas.map(|formula| Self {
+                name,
+                unknown: Some(Var::value(nodes[0])),
+                is_field: true,
+                formula,
+            }));
+        }
+        probes
     }
 }
 

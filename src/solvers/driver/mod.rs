@@ -74,7 +74,7 @@ pub fn solve_on_grids(
     let solved = (system.model().is_infinite() || regrid.is_some()).then(|| first.solution().system.clone());
     let runner = Runner::new(solved.as_ref().unwrap_or(system), options, &watcher);
     let mut solution = match options.method.class {
-        Class::General => recheck::apply(first, &runner, context.trace),
+        Class::General => recheck::apply(first, &runner, regrid, context.trace),
         Class::Published { .. } => first.into_solution(),
     };
     solution.warnings.splice(..0, warnings);

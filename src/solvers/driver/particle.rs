@@ -50,6 +50,14 @@ pub fn search(
     Ok(outcome)
 }
 
+/// The grid for a pass whose tolerance is `factor` times `tol`, after one at `earlier` times. None if that is too large.
+pub fn next_grid(solution: &Solution, tol: f64, [earlier, factor]: [f64; 2]) -> Option<Grid> {
+    match factor > earlier {
+        true => Some(solution.grid()?.refined(|_, degree| Refinement::Degree(degree.saturating_sub(STRIDE)))),
+        false => refined(solution, tol, factor, STRIDE),
+    }
+}
+
 /// For `factor` times the tolerance, with at least `more` degrees on each element. None if that is too large.
 fn refined(solution: &Solution, tol: f64, factor: f64, more: usize) -> Option<Grid> {
     let (particle, tails) = (solution.system.model().particle.as_ref()?, solution.tails(tol));

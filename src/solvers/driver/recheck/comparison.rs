@@ -24,7 +24,7 @@ pub enum Standing {
 }
 
 pub struct Comparison {
-    /// By column.
+    /// By [column](Column::compared).
     results: Vec<Finding>,
     /// The times of the events, first that of any stop.
     event: Option<Finding>,
@@ -62,19 +62,20 @@ impl Comparison {
         let pairs = Pairs::new([coarse, fine]);
         // Errors are taken to fall at least as the root of the tolerance, as those of a viscosity do.
         let share = (stride.sqrt() - 1.0).recip().min(1.0);
-        let columns = fine.columns();
+        let [coarse_columns, columns] = [coarse, fine].map(|pass| Column::compared(&pass.system));
         let of = |(index, column): (usize, &Column)| {
             let earlier = earlier.map(|earlier| &earlier.results[index]);
+            let both = [&coarse_columns[index], column];
             match column.unknown {
                 Some(unknown) if column.is_field || options.given("atol").is_some() => {
                     let allowed = |snapshot: &Snapshot| snapshot.tolerances[snapshot.index_of(unknown)];
                     let least = FAINTEST * fine.snapshots.iter().map(allowed).fold(0.0, f64::max);
                     pairs
-                        .of_unknown(column, |snapshot| allowed(snapshot).max(least), tol)
+                        .of_unknown(both, |snapshot| allowed(snapshot).max(least), tol)
                         .judged(share, earlier)
                 }
                 _ => {
-                    let parts = (column, column.partner(&columns).map(|other| &columns[other]));
+                    let parts = (both, column.partner(&columns).map(|other| &columns[other]));
                     pairs.of_report(parts, relative.unwrap_or(f64::INFINITY), tol, share, earlier)
                 }
             }
@@ -211,10 +212,16 @@ impl<'a> Pairs<'a> {
         self.start != Some(snapshot.time)
     }
 
-    fn of_unknown(&self, column: &Column, allowed: impl Fn(&Snapshot) -> f64, tol: f64) -> Gaps {
+    /// Each pass has its own column, since the grids of their particles differ.
+    fn of_unknown(
+        &self,
+        both @ [earlier, column]: [&Column; 2],
+        allowed: impl Fn(&Snapshot) -> f64,
+        tol: f64,
+    ) -> Gaps {
         let gap = |&(coarse, fine): &(Option<&Snapshot>, &Snapshot)| match coarse {
-            Some(coarse) if column.is_field => Gap::of_fields(column, [coarse, fine], allowed(fine), tol),
-            Some(coarse) => Gap::of_scalars(column.formula.scalar(coarse), column.formula.scalar(fine)),
+            Some(coarse) if column.is_field => Gap::of_fields(both, [coarse, fine], allowed(fine), tol),
+            Some(coarse) => Gap::of_scalars(earlier.formula.scalar(coarse), column.formula.scalar(fine)),
             None => Gap::MISSING,
         };
         self.with_allowed(self.pairs.iter().map(gap).collect(), &allowed)
@@ -228,7 +235,7 @@ impl<'a> Pairs<'a> {
     /// For a result that is held to the fraction `relative` of its largest magnitude.
     fn of_report(
         &self,
-        (column, other_part): (&Column, Option<&Column>),
+        (both @ [of_coarse, column], other_part): ([&Column; 2], Option<&Column>),
         relative: f64,
         tol: f64,
         share: f64,
@@ -244,9 +251,13 @@ impl<'a> Pairs<'a> {
             }
             reading => reading.scalar(),
         };
-        let value = |snapshot: &Snapshot| value_of(column, snapshot);
-        let values: Vec<[f64; 2]> =
-            self.pairs.iter().map(|&(coarse, fine)| [value(fine), coarse.map_or(f64::NAN, value)]).collect();
+        let values: Vec<[f64; 2]> = self
+            .pairs
+            .iter()
+            .map(|&(coarse, fine)| {
+                [value_of(column, fine), coarse.map_or(f64::NAN, |coarse| value_of(of_coarse, coarse))]
+            })
+            .collect();
         let counts = |i: &usize| {
             let [fine, coarse] = values[*i];
             self.is_judged(self.pairs[*i].1) || (fine - coarse).abs() <= SATURATED * fine.abs()
@@ -257,7 +268,7 @@ impl<'a> Pairs<'a> {
         let size =
             now.hypot(others.map(|(other, i)| value_of(other, self.pairs[i].1).abs()).fold(0.0, f64::max));
         let gaps = if column.is_field {
-            self.of_unknown(column, |_| relative * size, tol)
+            self.of_unknown(both, |_| relative * size, tol)
         } else {
             let gap = |(&(partner, _), &[fine, coarse]): (&(Option<_>, _), &[f64; 2])| {
                 partner.map_or(Gap::MISSING, |_| Gap::of_scalars(coarse, fine))

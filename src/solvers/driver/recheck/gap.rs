@@ -26,7 +26,12 @@ impl Gap {
     }
 
     /// For a result that varies in space, in which an error of `allowed` meets `tol`.
-    pub fn of_fields(column: &Column, [coarse, fine]: [&Snapshot; 2], allowed: f64, tol: f64) -> Self {
+    pub fn of_fields(
+        [earlier, column]: [&Column; 2],
+        [coarse, fine]: [&Snapshot; 2],
+        allowed: f64,
+        tol: f64,
+    ) -> Self {
         if !fine.spikes.is_empty() {
             return Self::MISSING;
         }
@@ -40,13 +45,13 @@ impl Gap {
         let [from, to] = column.formula.system().core(ends);
         let shift = tol * (to - from);
         let inside = |x: f64| x.clamp(ends[0], ends[1]);
-        match column.unknown {
+        match column.unknown.filter(|_| !column.formula.system().model().is_in_particle(column.name)) {
             Some(var) => {
                 let passes = [coarse, fine].map(|of| move |x: f64| of.unknown(var, of.locate(inside(x))));
                 Self::greatest(places, passes, [allowed, shift])
             }
             None => {
-                let readings = [coarse, fine].map(|snapshot| column.formula.on(snapshot));
+                let readings = [earlier.formula.on(coarse), column.formula.on(fine)];
                 Self::greatest(
                     places,
                     readings.each_ref().map(|of| move |x| of.at(inside(x))),

@@ -7,6 +7,7 @@ mod gap;
 mod warning;
 
 use super::pace::Allowance;
+use super::particle::{self, Regrid};
 use super::pass::{Pass, Runner};
 use crate::diagnostic::rounded;
 use crate::solution::{Solution, Status};
@@ -29,15 +30,16 @@ const WORK_OVER_FIRST: usize = 8;
 const SPARE_WORK: usize = 250_000;
 
 /// The best result of as many passes as it takes, with its estimates and any warning.
-pub fn apply(first: Pass, runner: &Runner, trace: bool) -> Solution {
+pub fn apply(first: Pass, runner: &Runner, regrid: Option<Regrid>, trace: bool) -> Solution {
     let is_wanted = runner.options().word("recheck") == "on" && first.solution().status().is_success();
-    let mut recheck = Recheck::new(first, runner, trace);
+    let mut recheck = Recheck::new(first, runner, regrid, trace);
     let obstacle = if is_wanted { recheck.converge().err() } else { Some(Obstacle::NotAsked) };
     recheck.finish(obstacle)
 }
 
 struct Recheck<'a, 'w> {
     runner: &'a Runner<'a, 'w>,
+    regrid: Option<Regrid<'a>>,
     trace: bool,
     tol: f64,
     /// The tightest pass that ended well, the factor on its tolerances, and how it differs from the one before.
@@ -56,9 +58,10 @@ struct Recheck<'a, 'w> {
 }
 
 impl<'a, 'w> Recheck<'a, 'w> {
-    fn new(first: Pass, runner: &'a Runner<'a, 'w>, trace: bool) -> Self {
+    fn new(first: Pass, runner: &'a Runner<'a, 'w>, regrid: Option<Regrid<'a>>, trace: bool) -> Self {
         Self {
             runner,
+            regrid,
             trace,
             tol: runner.options().number("tol"),
             factor: 1.0,
@@ -143,17 +146,26 @@ impl<'a, 'w> Recheck<'a, 'w> {
         self.follows_decay |=
             factor < 1.0 && self.best.magnification().error() > FAR * self.tol * self.factor;
         let variant = Variant { factor, number: self.passes, follows_decay: self.follows_decay };
-        // No two passes share the cut-off of an infinite domain, so their difference counts its error too.
-        let system = self.runner.system();
+        // No two passes share the grid of a particle or the cut-off of an infinite domain, so their difference counts
+        // those errors too.
+        let regridded = self.regrid.map(|regrid| {
+            let grid = particle::next_grid(self.best.solution(), self.tol, [self.factor, factor]);
+            regrid(self.runner.system(), grid.ok_or(Obstacle::Work)?).map_err(|_| Obstacle::Failed)
+        });
+        let regridded = regridded.transpose()?;
+        let system = regridded.as_ref().unwrap_or(self.runner.system());
         let wider =
             system.model().is_infinite().then(|| system.widened(2_f64.powi(self.passes as i32))).transpose();
         let wider = wider.map_err(|_| Obstacle::Failed)?;
         let runner = self.runner.with_system(wider.as_ref().unwrap_or(system));
         let started = auto::start(runner.system(), runner.options(), variant);
-        let allowance = Allowance::new(self.work_left, SPARE_WORK, self.best.pace());
+        // Work is counted as on the first grid.
+        let [fields, at_first] = [system, self.runner.system()].map(|own| own.model().fields.len().pow(2));
+        let growth = fields.div_ceil(at_first);
+        let allowance = Allowance::new(growth * self.work_left, growth * SPARE_WORK, self.best.pace());
         let pass = runner.run(started, trace, Some(allowance)).map_err(|_| Obstacle::Failed)?;
         let is_spent = allowance.is_too_small(pass.work(), pass.solution().t_end);
-        self.work_left = self.work_left.saturating_sub(pass.work());
+        self.work_left = self.work_left.saturating_sub(pass.work() / growth);
         self.steps += pass.solution().stats.steps;
         self.passes += 1;
         match pass.solution().status() {

@@ -3,7 +3,7 @@
 use super::FAR;
 use super::comparison::Comparison;
 use crate::diagnostic::{brief, counted, rounded};
-use crate::solution::Solution;
+use crate::solution::{Column, Solution};
 use crate::solvers::Magnification;
 use crate::solvers::auto::LEAST_TOL;
 
@@ -64,10 +64,10 @@ pub fn of(
 }
 
 fn what_is_off(solution: &Solution, comparison: &Comparison, tol: f64) -> Option<String> {
-    let (mut off, names) = (comparison.off().collect::<Vec<_>>(), solution.names());
+    let (mut off, names) = (comparison.off().collect::<Vec<_>>(), Column::compared(&solution.system));
     off.sort_by(|a, b| b.1.excess().total_cmp(&a.1.excess()));
     let name = |column: Option<usize>| {
-        column.map_or("the time of the event".to_owned(), |k| format!("`{}`", names[k]))
+        column.map_or("the time of the event".to_owned(), |k| format!("`{}`", names[k].name))
     };
     let (&(column, worst), others) = off.split_first()?;
     let size = match worst.largest_gap() {
