@@ -7,11 +7,15 @@ use super::trigger::{Memory, Watch};
 use crate::model::{Effect, Event};
 use crate::solution::{Condition, Snapshot};
 use crate::solvers::Failure;
+use crate::symbolic::{Holds, Var};
 use crate::system::System;
 use crate::system::landmarks::{Response, roots};
 
 /// Within this fraction of a step from one of its ends, a snapshot is as accurate as the step itself.
 const NEAR_END: f64 = 0.01;
+/// A region closes now if it would in this fraction of `tol` of the run so far; or in that fraction of the run.
+const CLOSING: f64 = 0.1;
+const LEAST_CLOSING: f64 = 1e-10;
 /// Times that differ by this fraction of themselves differ only by rounding.
 pub const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
@@ -155,7 +159,10 @@ impl<'a> Events<'a> {
         // A step that lasts but an instant stands for a jump, which does not pass through the values between.
         let from = if end - start <= self.slack() { end } else { from };
         let before = self.standing.clone();
-        let (time, due) = self.follow(course, [from, end]);
+        let (time, mut due) = self.follow(course, [from, end]);
+        if due.is_empty() {
+            due = self.stops_on_closing(course, end);
+        }
         if !due.is_empty()
             && let Some(earlier) = course.stepper().expect_end(time)
         {
@@ -169,6 +176,43 @@ impl<'a> Events<'a> {
         // The event is now just inside the shorter step, or just into the next one.
         let (time, due) = self.follow(course, [from.min(end), end]);
         Ok(Verdict::Reached { time, due, end })
+    }
+
+    /// No step can end where a region has no length. So if one is about to close, these are the stops that would come with that.
+    fn stops_on_closing(&self, course: &Course, time: f64) -> Due {
+        let model = self.system.model();
+        let moves =
+            model.mapped_places().iter().any(|&place| model.graph.holds(place, Holds::T | Holds::GLOBAL));
+        let stops = || self.watches.iter().zip(&self.standing.memories).filter(|own| own.0.is_stop());
+        if !moves || stops().next().is_none() {
+            return Due::new();
+        }
+        let lengths = |at: &Snapshot| {
+            let input = |var| match var {
+                Var::Param(index) => self.system.binding.params[index as usize],
+                Var::Global { index, .. } => at.globals[usize::from(index)],
+                _ => at.time,
+            };
+            let places: Vec<f64> =
+                model.mapped_places().iter().map(|&place| model.graph.evaluate(place, input)).collect();
+            places.windows(2).map(|ends| ends[1] - ends[0]).collect::<Vec<_>>()
+        };
+        let mut snapshot = self.snapshot(course, time);
+        let (now, lapse) = (
+            lengths(&snapshot),
+            (CLOSING * course.tol()).max(LEAST_CLOSING) * (time - self.system.span()[0]),
+        );
+        snapshot.time += lapse;
+        snapshot
+            .globals
+            .iter_mut()
+            .zip(&snapshot.global_rates)
+            .for_each(|(value, rate)| *value += lapse * rate);
+        let closes = now.into_iter().zip(lengths(&snapshot)).any(|(now, later)| now > 0.0 && later < 0.0);
+        let comes = |(watch, memory): &(&Watch, &Memory)| {
+            closes && watch.advance(&mut Memory::clone(memory), course, &mut snapshot)
+        };
+        stops().filter(comes).map(|own| own.0.event()).collect()
     }
 
     /// Follows the tests until some events are due, or to the end of the span.

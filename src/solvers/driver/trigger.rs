@@ -87,6 +87,10 @@ impl<'a> Watch<'a> {
         self.guard.iter().chain([&self.test]).any(|condition| condition.formula().uses(measure))
     }
 
+    pub fn is_stop(&self) -> bool {
+        self.is_stop
+    }
+
     /// Such a trigger is false until the run ends, so it has nothing to remember.
     pub fn is_plain_stop(&self) -> bool {
         self.is_stop && self.guard.is_none()

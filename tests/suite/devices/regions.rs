@@ -258,3 +258,14 @@ fn the_repl_makes_no_interface_of_a_former_end() {
     assert!(folder.command("").stdin(script).output().unwrap().status.success());
     assert_near(last(&quietly(&folder.read("edited.pde")), "u", 1.0), 1.0, 2e-5);
 }
+
+#[test]
+fn a_stop_may_come_just_as_a_region_closes() {
+    for test in ["s >= 1", "s = 1", "1 - s < 0"] {
+        let solution = solve(&format!(
+            "x in [0, 1]; t in [0, 2]; u_t = u_xx for x in [0, s]; u_t = (2*u_x)_x for x in [s, 1]
+             u(x, 0) = x; u(0, t) = 0; u_x(1, t) = 0; s_t = 1 + s; s(0) = 0.25; stop when {test}"
+        ));
+        assert_near(solution.times()[solution.times().len() - 1], 1.6_f64.ln(), 1e-5);
+    }
+}
