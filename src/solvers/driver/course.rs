@@ -114,9 +114,12 @@ impl<'a> Course<'a> {
     pub fn snapshot_for(&self, time: f64, needed: &dyn Fn(usize) -> bool) -> Snapshot {
         let mut snapshot = self.stepper.borrow_mut().snapshot(time).unfolded(self.system);
         snapshot.tallies.clone_from(&self.ledger.tallies);
+        let shared = RefCell::default();
         for tracked in self.tracked.iter().filter(|tracked| needed(tracked.index)) {
-            let span = [self.ledger.time.min(time), time];
-            let stretch = Stretch { course: self, tracked, span, seen: RefCell::default() };
+            let (span, own) = ([self.ledger.time.min(time), time], RefCell::default());
+            let uses_others = self.tracked.iter().any(|other| tracked.of.formula().uses(other.index));
+            let stretch =
+                Stretch { course: self, tracked, span, seen: if uses_others { &own } else { &shared } };
             snapshot.tallies[tracked.index] = match tracked.kind {
                 Running::AtSummit(summit) => stretch.at_summit(summit as usize, &snapshot),
                 _ => stretch.added_to(&self.ledger.tallies[tracked.index]),
@@ -131,8 +134,8 @@ struct Stretch<'c, 'a> {
     course: &'c Course<'a>,
     tracked: &'c Tracked<'a>,
     span: [f64; 2],
-    /// By the bits of their times, most of which all places share.
-    seen: RefCell<FxHashMap<u64, Rc<Snapshot>>>,
+    /// By the bits of their times, most of which all places and all measures share.
+    seen: &'c RefCell<FxHashMap<u64, Rc<Snapshot>>>,
 }
 
 impl Stretch<'_, '_> {
@@ -210,7 +213,7 @@ impl Stretch<'_, '_> {
         (Profile::resolve(&cuts, accuracy, [noise.max(self.noise())], |time| [self.value(time, x)]), cuts)
     }
 
-    /// What is lost in the tally so far, or far below the errors of the solution, need not be followed.
+    /// What is lost in the tally so far, far below the errors of the solution, or within its rounding, need not be followed.
     fn noise(&self) -> f64 {
         let Ledger { time, tallies } = &self.course.ledger;
         let size = match tallies[self.tracked.index] {
@@ -220,13 +223,12 @@ impl Stretch<'_, '_> {
             Tally::Number(height) | Tally::Summit { height, .. } => height,
             Tally::Curve(_) => 0.0,
         };
-        let error = if self.tracked.is_field {
-            0.0
-        } else {
-            self.tracked.of.formula().response(&self.at(self.span[1]), false, true)
-        };
-        let levels = [self.course.tol() * size.abs(), SHARE * error];
-        SHARE * SHARE * levels.into_iter().filter(|level| level.is_finite()).fold(0.0, f64::max)
+        let [error, rounding] = [true, false].map(|by_errors| match self.tracked.is_field {
+            true => 0.0,
+            false => self.tracked.of.formula().response(&self.at(self.span[1]), false, by_errors),
+        });
+        let levels = [SHARE * SHARE * self.course.tol() * size.abs(), SHARE.powi(3) * error, rounding];
+        levels.into_iter().filter(|level| level.is_finite()).fold(0.0, f64::max)
     }
 
     fn value(&self, time: f64, x: f64) -> f64 {
