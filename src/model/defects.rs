@@ -1,10 +1,12 @@
-//! Flaws in the structure of a problem, which are looked for only to explain a solve that has failed.
+//! What the structure of a problem leaves undetermined.
 
-use super::algebra::partials;
+use std::collections::BTreeSet;
+
+use super::algebra::{partials, partials_of_kind};
 use super::values::{Values, dependent_rows};
-use super::{GlobalKind, Model};
+use super::{Equation, GlobalKind, Model};
 use crate::diagnostic::listed;
-use crate::symbolic::Expr;
+use crate::symbolic::{Expr, Holds};
 
 impl Model {
     /// A field of a steady problem that occurs only under derivatives, so that any constant can be added to it.
@@ -26,11 +28,33 @@ impl Model {
     }
 
     /// The fields, in words, whose rates an equation holds only in a combination that other equations give.
-    pub fn dependent_rates(&self, params: &[f64], [left, right]: [f64; 2]) -> Option<String> {
-        let (graph, count) = (&mut self.graph.clone(), self.fields.len());
-        let mut rows = Vec::new();
+    pub fn dependent_rates(&self, params: &[f64], ends: [f64; 2]) -> Option<String> {
+        let rows = self.capacities(params, ends);
+        let row = &rows[dependent_rows(rows.iter().cloned()).next()?];
+        Some(listed((0..row.len()).filter(|&k| row[k] != 0.0).map(|k| self.fields[k].name.as_str()), "and"))
+    }
+
+    /// The fields that share a rate, as in `(a - b)_t`, if they can all jump and leave what is stored as it is.
+    pub fn fields_that_jump_together(&self, params: &[f64], ends: [f64; 2]) -> Vec<usize> {
+        let rates = |equation: &Equation| {
+            let stored = partials(&self.graph, &[equation.storage]).into_iter();
+            stored
+                .chain(partials_of_kind(&self.graph, &[equation.source], Holds::RATE))
+                .map(|p| p.field)
+                .collect()
+        };
+        let shared = self.equations.iter().map(rates).filter(|own: &BTreeSet<usize>| own.len() > 1);
+        let fields: BTreeSet<usize> = shared.flatten().collect();
+        let rows = if fields.is_empty() { Vec::new() } else { self.capacities(params, ends) };
+        let columns = fields.iter().map(|&field| rows.iter().map(|row| row[field]).collect());
+        if dependent_rows(columns).next().is_some() { fields.into_iter().collect() } else { Vec::new() }
+    }
+
+    /// For each equation that has rates, the factor on that of each field.
+    fn capacities(&self, params: &[f64], [left, right]: [f64; 2]) -> Vec<Vec<f64>> {
+        let (graph, mut rows) = (&mut self.graph.clone(), Vec::new());
         for equation in &self.equations {
-            let mut row = vec![0.0; count];
+            let mut row = vec![0.0; self.fields.len()];
             for field in partials(graph, &[equation.storage, equation.source]).iter().map(|p| p.field) {
                 let capacity = equation.capacity(graph, field);
                 row[field] = Values::new(graph, params).generic(capacity, 0.6 * left + 0.4 * right);
@@ -38,7 +62,6 @@ impl Model {
             rows.push(row);
         }
         rows.retain(|row| row.iter().any(|&entry| entry != 0.0));
-        let row = &rows[dependent_rows(rows.iter().cloned()).next()?];
-        Some(listed((0..count).filter(|&k| row[k] != 0.0).map(|k| self.fields[k].name.as_str()), "and"))
+        rows
     }
 }
