@@ -4,6 +4,8 @@
 mod analyses;
 #[path = "../../tests/suite/generated/closed_forms.rs"]
 mod closed_forms;
+#[path = "../../tests/suite/generated/devices.rs"]
+mod devices;
 #[path = "../../tests/suite/generated/dice.rs"]
 mod dice;
 mod editor;

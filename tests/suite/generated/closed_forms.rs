@@ -17,7 +17,7 @@ pub const KINDS: [(&str, Kind); 13] = [
     ("Events", event),
     ("Rough data", rough_data),
     ("Small reports", small_report),
-    ("Devices", device),
+    ("Devices", super::devices::any),
     ("Layers", layers),
     ("Moving interfaces", moving_interface),
     ("Complex fields", complex),
@@ -33,7 +33,8 @@ pub struct Case {
     /// Places with the values there, and the field's size.
     values: Vec<(f64, f64)>,
     size: f64,
-    reports: Vec<(&'static str, f64)>,
+    /// Each with its value and its size.
+    reports: Vec<(&'static str, f64, f64)>,
     /// Its time, and the length of the span.
     event: Option<[f64; 2]>,
 }
@@ -41,21 +42,28 @@ pub struct Case {
 pub fn generate(seed: u64) -> Case {
     let dice = &mut Dice::new(seed);
     let case = KINDS[seed as usize % KINDS.len()].1(dice);
-    let tol = 10_f64.powi(-2 - dice.below(7) as i32);
-    Case { text: format!("{}\nmethod auto(tol = {tol:e})", case.text), tol, ..case }
+    case.held_to(10_f64.powi(-2 - dice.below(7) as i32))
 }
 
 impl Case {
     /// Samples `exact` on the interval, evenly and ever closer to its left end.
-    fn new(text: String, [left, right]: [f64; 2], size: f64, exact: impl Fn(f64) -> f64) -> Self {
+    pub fn new(text: String, [left, right]: [f64; 2], size: f64, exact: impl Fn(f64) -> f64) -> Self {
         let fractions = (0..=40).map(|k| f64::from(k) / 40.0).chain((6..20).map(|k| 0.5_f64.powi(k)));
         let values = fractions.map(|s| left + s * (right - left)).map(|x| (x, exact(x))).collect();
         Self { text, values, size, ..Self::default() }
     }
 
-    fn with(mut self, report: &'static str, value: f64) -> Self {
-        self.reports.push((report, value));
+    fn with(self, report: &'static str, value: f64) -> Self {
+        self.within(report, value, value)
+    }
+
+    pub fn within(mut self, report: &'static str, value: f64, size: f64) -> Self {
+        self.reports.push((report, value, size));
         self
+    }
+
+    pub fn held_to(self, tol: f64) -> Self {
+        Self { text: format!("{}\nmethod auto(tol = {tol:e})", self.text), tol, ..self }
     }
 
     /// The worst error of any result over `tol`, and whether a warning or a failure told of it.
@@ -75,14 +83,14 @@ impl Case {
         let field = |x: f64| solution.sample("u", last, &[x]).expect("it is the unknown")[0];
         let report = |name| solution.series(name).expect("it is reported")[last];
         let values = self.values.iter().map(|&(x, right)| (field(x) - right) / self.size);
-        let reports = self.reports.iter().map(|&(name, right)| report(name) / right - 1.0);
+        let reports = self.reports.iter().map(|&(name, right, size)| (report(name) - right) / size);
         let event = self.event.map(|[time, span]| (solution.times()[last] - time) / span);
         let errors = values.chain(reports).chain(event);
         errors.map(|error| if error.is_nan() { f64::INFINITY } else { error.abs() }).fold(0.0, f64::max)
     }
 }
 
-fn log_uniform(dice: &mut Dice, low: f64, high: f64) -> f64 {
+pub fn log_uniform(dice: &mut Dice, low: f64, high: f64) -> f64 {
     10_f64.powf(dice.between(low, high))
 }
 
@@ -196,45 +204,6 @@ fn small_report(dice: &mut Dice) -> Case {
     Case::new(text, [0.0, 1.0], 1.0, |x| (k * (1.0 - x)).sinh() / k.sinh()).with("leak", k / k.sinh())
 }
 
-/// One mode, whose height is followed by hand, with one or two of: a family, actions, results over time, a steady start.
-fn device(dice: &mut Dice) -> Case {
-    let chosen = [dice.below(4), dice.below(4)];
-    let [has_family, acts, tallies, is_steady] = [0, 1, 2, 3].map(|part| chosen.contains(&part));
-    let (rate, first) = (log_uniform(dice, -2.0, 2.0), log_uniform(dice, -3.0, 3.0));
-    let (end, dose) = (dice.between(1.0, 4.0) / rate, first * dice.between(0.5, 2.0));
-    let (load, start) =
-        if is_steady { (first, "steady".to_owned()) } else { (0.0, format!("{first:e}*sin(x)")) };
-    let mut text = format!(
-        "x in [0, pi]; t in [0, {end:e}]; u_t = {rate:e}*(u_xx + if(t > 0, 0, {load:e})*sin(x))
-         u(x, 0) = {start}; u(0, t) = u(pi, t) = 0\n"
-    );
-    let (gap, is_timed) = (end / (dice.between(0.2, 0.8) + (1 + dice.below(5)) as f64), dice.below(2) == 0);
-    let low = first * (-rate * gap).exp();
-    let added = if is_timed { dose } else { first - low };
-    if acts {
-        let event = if is_timed { format!("every {gap:e}") } else { format!("when u(pi/2, t) < {low:e}") };
-        text += &format!("{event}: u = u + {added:e}*sin(x)\n");
-    }
-    let doses = (1..).map(|k| (f64::from(k) * gap, added)).take_while(|dose| acts && dose.0 < end);
-    let doses: Vec<(f64, f64)> = [(0.0, first)].into_iter().chain(doses).collect();
-    let so_far = |t: f64| doses.iter().filter(move |dose| dose.0 <= t);
-    let height = |t: f64| so_far(t).map(|(at, size)| size * (rate * (at - t)).exp()).sum::<f64>();
-    let peak = doses.iter().map(|dose| height(dose.0)).fold(0.0, f64::max);
-    let area = (so_far(end).map(|dose| dose.1).sum::<f64>() - height(end)) / rate;
-    let mut reports = Vec::new();
-    if tallies {
-        text += "report area = integral(u(pi/2, t), t); report peak = maximum(u(pi/2, t), t)\n";
-        reports.extend([("area", area), ("peak", peak)]);
-    }
-    if has_family {
-        let n = 2 + dice.below(4);
-        text += &format!("c[j]_t = j*u for j in 1:{n}; c[j](x, 0) = 0 for j in 1:{n}\n");
-        text += &format!("report stored = sum(c[j](pi/2, t) for j in 1:{n})");
-        reports.push(("stored", area * (n * (n + 1) / 2) as f64));
-    }
-    Case { reports, ..Case::new(text, [0.0, PI], peak, |x| height(end) * x.sin()) }
-}
-
 /// One mode of a wall whose layers are each half a wave thick, with partitions between them. It may be dosed, and may
 /// feed a field that lives in one layer.
 fn layers(dice: &mut Dice) -> Case {
@@ -277,7 +246,9 @@ fn layers(dice: &mut Dice) -> Case {
     let size = 2.0
         * heights[..count].iter().fold(0.0, |most: f64, height| most.max(height.abs()))
         * (boost * half).max(1.0);
-    Case { reports, ..Case::new(text, [0.0, length], size, exact) }
+    reports
+        .into_iter()
+        .fold(Case::new(text, [0.0, length], size, exact), |case, (name, value)| case.with(name, value))
 }
 
 /// Neumann's solution for two phases, which may differ in their solubility at the interface.

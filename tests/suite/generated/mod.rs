@@ -2,6 +2,7 @@
 
 mod analyses;
 mod closed_forms;
+mod devices;
 mod dice;
 mod manufactured;
 mod verdict;
@@ -54,4 +55,23 @@ fn analyses_in_any_units_meet_their_tolerance_quietly() {
     let judged = (0..analyses::COMBINATIONS).map(analyses::generate).map(|case| (case.judge(), case));
     let wrong: Vec<_> = judged.filter(|((error, told), _)| *error > 3.0 || *told).collect();
     assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+/// The first of these parts, alone and with each later one.
+fn check_devices(first: usize) {
+    for (seed, &second) in (10 * first as u64..).zip(&devices::PARTS[first..]) {
+        let case = devices::with([devices::PARTS[first], second], &mut dice::Dice::new(seed)).held_to(1e-4);
+        let (error, told) = case.judge();
+        assert!(error <= 3.0 && !told, "{error} times tol, told: {told}\n{case:?}");
+    }
+}
+
+#[test]
+fn regions_and_actions_combine_with_each_part_of_a_device() {
+    (0..2).for_each(check_devices);
+}
+
+#[test]
+fn the_other_parts_of_a_device_combine_in_pairs() {
+    (2..devices::PARTS.len()).for_each(check_devices);
 }
