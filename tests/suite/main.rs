@@ -27,4 +27,5 @@ mod studies;
 mod support;
 mod terminal;
 mod tutorial;
+mod volumes;
 mod written;

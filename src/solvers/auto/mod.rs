@@ -17,6 +17,7 @@ mod stepping;
 #[cfg(test)]
 mod tests;
 mod transient;
+mod volumes;
 
 use super::{Method, Options, Spec, Started};
 use crate::discretization::Space;
@@ -51,6 +52,7 @@ pub const METHOD: Method = Method {
         Spec::count("degree", 2, MAX_DEGREE),
         Spec::word("motion", &["on", "off"]),
         Spec::word("recheck", &["on", "off"]),
+        Spec::word("scheme", &["either", "elements", "volumes"]),
         Spec::count("max_elements", 1, 10_000_000),
         Spec::count("max_steps", 1, usize::MAX),
         Spec::positive("max_dt"),
@@ -105,6 +107,8 @@ struct Settings {
     degree: usize,
     stages: usize,
     motion: bool,
+    /// Whether finite volumes take over if this pass fails.
+    may_yield: bool,
     max_elements: Option<usize>,
     max_steps: Option<usize>,
     max_dt: f64,
@@ -122,6 +126,7 @@ impl Settings {
             stages: USUAL_STAGES[usize::from(tol < MORE_STAGES_BELOW)],
             // On a moving mesh, the second-order form of a wave has no energy that stays bounded.
             motion: options.word("motion") == "on" && !system.weak_form().has_second_order_wave(),
+            may_yield: variant.number == 0 && leaves_choice(options),
             max_elements: count("max_elements"),
             max_steps: count("max_steps"),
             max_dt: options.given("max_dt").unwrap_or(f64::INFINITY),
@@ -137,9 +142,32 @@ impl Settings {
 pub fn start<'a>(system: &'a System, options: &Options, variant: Variant) -> Started<'a> {
     let settings = Settings::new(system, options, variant);
     Ok(match system.binding.span {
+        _ if options.word("scheme") == "volumes" => {
+            volumes::Volumes::start(system, settings, options.word("recheck") == "on")?
+        }
         Some(_) => transient::Transient::start(system, settings)?,
         None => steady::Steady::start(system, settings)?,
     })
+}
+
+/// Whether no option picks a scheme, or speaks of the elements' own limits.
+fn leaves_choice(options: &Options) -> bool {
+    options.word("scheme") == "either"
+        && ["degree", "max_elements", "max_steps"].iter().all(|name| options.given(name).is_none())
+}
+
+/// The options to try in turn after a first pass has failed. The elements may have given up early, so if finite volumes
+/// fail too, they go as far as they can.
+pub fn alternatives(system: &System, options: &Options) -> Vec<Options> {
+    if options.method.name != METHOD.name || !leaves_choice(options) || volumes::crossings(system).is_none() {
+        return Vec::new();
+    }
+    let with = |scheme| {
+        let mut options = options.clone();
+        options.set_word("scheme", scheme);
+        options
+    };
+    vec![with("volumes"), with("elements")]
 }
 
 /// The parts that a run in time and a steady solve both have, on the first mesh and with no data yet.

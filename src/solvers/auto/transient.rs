@@ -79,7 +79,7 @@ impl<'a> Transient<'a> {
             initializer: Initializer::new(system, settings),
             scale_check: ScaleCheck::default(),
             early_end: (!system.model().events.is_empty()).then(EarlyEnd::default),
-            budget: Budget::new(system, settings.max_steps),
+            budget: Budget::new(system, &settings),
             magnification: Magnification::default(),
             accepted: None,
             error_at_end: GlobalError::default(),
@@ -233,7 +233,7 @@ impl<'a> Transient<'a> {
         let tightening = state.global_error().tightening(self.settings.stages, steps_in_all);
         state.controller_mut().prepare(tightening, self.settings.stages + 1, shortest);
         loop {
-            self.budget.spend(&self.state)?;
+            self.budget.spend(&self.state, self.newton.solver().weight())?;
             let longest = longest_step(self.state.mesh())
                 .min(self.settings.max_dt / OVERREACH)
                 .min(self.longest_in_interval.max(shortest));

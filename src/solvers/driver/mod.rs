@@ -7,6 +7,7 @@ mod course;
 mod curve;
 pub mod cutoff;
 mod events;
+mod fallback;
 mod pace;
 mod particle;
 mod pass;
@@ -71,6 +72,7 @@ pub fn solve_on_grids(
         Some(regrid) => particle::search(system, options.number("tol"), regrid, on_its_grid)?,
         None => on_its_grid(system)?,
     };
+    let (first, ref options) = fallback::apply(first, options, &watcher, context.trace)?;
     let solved = (system.model().is_infinite() || regrid.is_some()).then(|| first.solution().system.clone());
     let runner = Runner::new(solved.as_ref().unwrap_or(system), options, &watcher);
     let mut solution = match options.method.class {

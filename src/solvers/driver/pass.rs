@@ -18,6 +18,9 @@ use crate::system::System;
 /// The most numbers that a run keeps for its output times: 400 MB.
 const MAX_KEPT_NUMBERS: usize = 50_000_000;
 
+/// This many updates of a field in a finite volume count as one unit of work.
+const UPDATES_IN_A_UNIT: usize = 60;
+
 /// What the passes of one run share.
 pub struct Runner<'a, 'w> {
     system: &'a System,
@@ -70,9 +73,9 @@ impl Attempt for Pass {
 }
 
 fn work(system: &System, stats: &Stats, weight: Option<usize>) -> usize {
-    let iterations =
-        stats.more.iter().find(|(key, _)| *key == "newton_iterations").map_or(0, |count| count.1);
-    iterations * stats.max_elements * weight.unwrap_or(system.model().fields.len().pow(2))
+    let count = |name: &str| stats.more.iter().find(|(key, _)| *key == name).map_or(0, |count| count.1);
+    count("newton_iterations") * stats.max_elements * weight.unwrap_or(system.model().fields.len().pow(2))
+        + count("cell_updates") / UPDATES_IN_A_UNIT
 }
 
 impl<'a, 'w> Runner<'a, 'w> {

@@ -1,6 +1,8 @@
 //! The limit on steps, and the foresight to stop a run that makes no headway.
 
+use super::patience::Patience;
 use crate::numerics::basis;
+use crate::solvers::auto::Settings;
 use crate::solvers::auto::diagnose::StepFailure;
 use crate::solvers::auto::state::RunState;
 use crate::system::System;
@@ -30,6 +32,7 @@ pub struct Budget<'a> {
     /// The run so far at the start of this window.
     mark: f64,
     crawl: Option<Crawl>,
+    patience: Patience<'a>,
 }
 
 /// A stretch at a hopeless pace.
@@ -42,14 +45,19 @@ struct Crawl {
 }
 
 impl<'a> Budget<'a> {
-    pub fn new(system: &'a System, limit: Option<usize>) -> Self {
-        Self { system, limit, tries: 0, mark: 0.0, crawl: None }
+    pub fn new(system: &'a System, settings: &Settings) -> Self {
+        let patience = Patience::new(system, settings);
+        Self { system, limit: settings.max_steps, tries: 0, mark: 0.0, crawl: None, patience }
     }
 
-    /// Allows one more try at a step from this state.
-    pub fn spend(&mut self, state: &RunState) -> Result<(), StepFailure> {
+    /// Allows one more try at a step from this state. `weight` is the work on one element.
+    pub fn spend(&mut self, state: &RunState, weight: usize) -> Result<(), StepFailure> {
         self.tries += 1;
-        let stalled = if self.tries.is_multiple_of(WINDOW) { self.close_window(state) } else { None };
+        let work = (state.mesh().elements() * weight) as f64;
+        if self.patience.runs_out(state, work) {
+            return Err(StepFailure::Stalled { pace: state.run_so_far() / self.tries as f64 });
+        }
+        let stalled = if self.tries.is_multiple_of(WINDOW) { self.close_window(state, work) } else { None };
         match (self.limit, stalled) {
             (Some(limit), _) if self.tries > limit || stalled.is_some() => {
                 Err(StepFailure::TooManySteps { limit })
@@ -60,14 +68,13 @@ impl<'a> Budget<'a> {
     }
 
     /// Returns the headway for each try, if the run is to end.
-    fn close_window(&mut self, state: &RunState) -> Option<f64> {
+    fn close_window(&mut self, state: &RunState, work: f64) -> Option<f64> {
         let headway = state.run_so_far() - std::mem::replace(&mut self.mark, state.run_so_far());
         if headway < 0.0 {
             // The run has gone back to a checkpoint.
             return None;
         }
-        let (shape, pace) = (state.space().shape(), headway / WINDOW as f64);
-        let work = (shape.elements * shape.fields.pow(2)) as f64;
+        let pace = headway / WINDOW as f64;
         let affordable = self.limit.map_or(HOPELESS_WORK / work, |limit| HOPELESS * limit as f64);
         let breaks_by = |time: f64| self.system.landmarks.time.breaks.partition_point(|mark| mark.at <= time);
         let breaks = breaks_by(state.time()) - breaks_by(state.time() - headway);

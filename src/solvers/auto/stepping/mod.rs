@@ -3,6 +3,7 @@
 mod budget;
 mod controller;
 mod decoupling;
+mod patience;
 mod predictor;
 mod radau;
 mod step;

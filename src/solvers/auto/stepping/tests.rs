@@ -1,6 +1,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::*;
+use crate::solvers::auto::Settings;
 use crate::solvers::auto::tests::{Case, HEAT};
 
 #[test]
@@ -63,11 +64,14 @@ fn equal_steps_reach_the_stop_and_none_leaps_a_pulse() {
 fn the_budget_ends_a_hopeless_run_early_and_lets_a_long_one_finish() {
     let case = Case::new(HEAT);
     let tries = |limit: Option<usize>, length: f64| {
-        let (mut budget, mut state) = (Budget::new(case.system(), limit), case.start().state);
+        let (mut budget, mut state) = (
+            Budget::new(case.system(), &Settings { max_steps: limit, ..case.settings() }),
+            case.start().state,
+        );
         let instant = crate::discretization::Stages::instant(0.0);
         let goes_on = |&k: &u32| {
             state.commit_step(&instant, f64::from(k) * length);
-            state.time() < 10.0 && budget.spend(&state).is_ok()
+            state.time() < 10.0 && budget.spend(&state, 1).is_ok()
         };
         (0..).take_while(goes_on).count()
     };

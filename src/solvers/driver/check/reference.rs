@@ -70,6 +70,7 @@ impl Comparison {
             return Ok(());
         };
         let mut options = Options::defaults(&auto::METHOD);
+        options.set_word("scheme", "elements");
         options.set("tol", tol).expect("`auto` takes this tolerance");
         let mut stepper =
             (auto::METHOD.start)(system, &options, interrupt).map_err(|_| Shortfall::Failed(start))?;
