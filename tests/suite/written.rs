@@ -173,6 +173,12 @@ fn a_shock_needs_conservation_form() {
         "x in [0, 2]; t in [0, 1]; u(x, 0) = if(x < 0.5, 1, 0); u(0, t) = 1; report s = position(u = 0.5)";
     assert_near(last_scalar(&is_quiet(&format!("{step}; u_t + u*u_x = 0")), "s"), 1.0, 1e-4);
     let _ = warns(step, "u_t + u_x/(1 + 1/(1 + u)^2) = 0", SHOCK);
+    let _ = warns(step, "u_t/sqrt(1 + u) + u_x = 0", SHOCK);
+    assert_near(
+        last_scalar(&is_quiet(&format!("{step}; (1 + 1/(1 + u)^2)*u_t + u_x = 0")), "s"),
+        7.0 / 6.0,
+        1e-4,
+    );
 }
 
 #[test]
