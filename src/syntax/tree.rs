@@ -315,7 +315,7 @@ impl Builder {
             let term = if let TermKind::Negate(of) = &term.kind { of } else { term };
             matches!(term.kind, TermKind::Number(_) | TermKind::Name(_) | TermKind::Sided { .. })
         };
-        if arguments.len() != 2 && !matches!(&arguments[..], [only] if is_place(only)) {
+        if !(2..=3).contains(&arguments.len()) && !matches!(&arguments[..], [only] if is_place(only)) {
             let mistake = Diagnostic::at(
                 Span::new(after.start, after.start + 1),
                 "an operator is missing between `)` and `(`",

@@ -78,6 +78,43 @@ fn a_shell_and_a_diffusivity_that_varies_pass_the_flux_of_the_source_within() {
 }
 
 #[test]
+fn a_bath_loses_what_its_particles_gain_whatever_the_diffusivity() {
+    let got = result(
+        "t in [0, 0.1]; output t = 0.1; let J = exp(2*p)*p_r; c_t = -3*J(x, 1, t); p_t = (r^2*J)_r/r^2
+         c(x, 0) = 1; p(x, r, 0) = 0; at r = 1: p = c; report y = c(0, t) + 3*integral((r^2*p)(0, r, t), r)",
+    );
+    assert_near(got, 1.0, 3.0 * TOL);
+}
+
+#[test]
+fn a_hollow_cylinder_has_a_value_at_each_end() {
+    let solution = solve(
+        "x in [0, 1]; r in [1, 2] at each x; (r*p_r)_r = 0; p(x, 1) = 1; p(x, 2) = 0; report y = p_r(0, 1)",
+    );
+    assert_near(quiet(&solution, "y"), -1.0 / 2_f64.ln(), 3e-5);
+}
+
+#[test]
+fn a_condition_switches_between_a_flux_and_a_value() {
+    let filling =
+        "t in [0, 8]; output t = 8; p_t = p_rr; p(x, r, 0) = 0; report y = integral(p_r(0, 1, t), t)\n";
+    for condition in [
+        "max(p - 0.5, p_r - 1) = 0",
+        "if(full == 1, p - 0.5, p_r - 1) = 0; full(0) = 0; when p(0, 1, t) > 0.5: full = 1",
+    ] {
+        assert_near(result(&format!("{filling}at r = 1: {condition}")), 0.5, TOL);
+    }
+}
+
+#[test]
+fn particles_jump_where_their_condition_does() {
+    let got = result(
+        "t in [0, 1]; p_t = p_rr; p(x, r, 0) = 0; at r = 1: p_r = if(x < 0.3, 0, 2); report y = integral(p(0.3001, r, t), r)",
+    );
+    assert_near(got, 2.0, TOL);
+}
+
+#[test]
 fn two_fields_of_a_particle_react_and_only_one_diffuses() {
     let got = result(
         "t in [0, 1]; p_t = p_rr - p; q_t = p; p(x, r, 0) = x*cos(pi*r/2); q(x, r, 0) = 0; at r = 1: p = 0

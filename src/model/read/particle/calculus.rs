@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::stated::{Stated, Trace};
 use super::terms::{COORDINATE, Held, Term};
-use crate::diagnostic::Diagnostic;
-use crate::model::algebra::differentiate;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::model::algebra::{differentiate, replace};
 use crate::model::limits::MAX_NODES;
 use crate::model::particle::{Grid, Nodes};
 use crate::model::read::regions::confine;
@@ -308,31 +308,111 @@ impl<'a> Calculus<'a> {
 
     fn at_end(&mut self, term: Term, symbol: Expr, side: Side) -> Expr {
         let Expressions { graph, terms, .. } = &*self.built;
-        let trace = match term {
-            Term::Field(field) => Some(Trace { field, side, is_slope: false }),
-            Term::Slope(of) => match terms.unknown(graph, of) {
-                Some(Var::Field { index, dt: 0, .. }) => {
-                    Some(Trace { field: index.into(), side, is_slope: true })
-                }
-                _ if terms.freely_held(graph, of).all(|own| own.order == 0)
-                    && self.has_trace(of, side, true) =>
-                {
+        let (mut own, mut trace) = (None, None);
+        match term {
+            Term::Field(field) => trace = Some(Trace { field, side, is_slope: false }),
+            Term::Slope(of) if !self.is_flux(of) => {
+                if let Some(Var::Field { index, dt: 0, .. }) = terms.unknown(graph, of) {
+                    trace = Some(Trace { field: index.into(), side, is_slope: true });
+                } else if self.has_trace(of, side, true) {
                     let slope = self.by_the_chain_rule(of);
                     return self.at(slope, Site::End(side));
                 }
-                _ => None,
-            },
-            _ => None,
-        };
-        let own = match side {
-            Side::Left => self.extrapolated(symbol),
-            Side::Right => self.at(symbol, self.last_node(self.cells.len() - 1)),
-        };
-        let graph = &mut self.built.graph;
+                own = self.has_trace(of, side, false).then(|| self.slope_beside_a_value(symbol, of, side));
+            }
+            _ => {}
+        }
+        let (own, graph) = (own.unwrap_or_else(|| self.inside(symbol, side)), &mut self.built.graph);
         let prescribed = self.prescribed.iter().filter(|own| Some(own.trace) == trace);
         prescribed.fold(own, |rest, own| {
             own.region.map_or(own.value, |region| confine(graph, region, own.value, rest))
         })
+    }
+
+    /// The slope at an end whose value is given: the one with which the flux there is that which the particle takes in.
+    fn slope_beside_a_value(&mut self, symbol: Expr, of: Expr, side: Side) -> Expr {
+        let own = self.inside(symbol, side);
+        if side == Side::Left {
+            // With values at both ends, one must be held by a penalty.
+            let (inside, outside, width) =
+                (self.inside(of, side), self.at(of, Site::End(side)), self.width_at(side));
+            let jump = self.built.graph.sub(inside, outside);
+            let penalty = self.built.graph.div(jump, width);
+            return self.built.graph.add(own, penalty);
+        }
+        let Expressions { graph, terms, .. } = &mut *self.built;
+        let Node::Var(var) = graph.node(symbol) else { return own };
+        let Some(flux) = terms.flux_with(graph, var) else { return own };
+        let diffusivity = graph.derivative(flux, var);
+        let (inside, outside) = (self.inside(diffusivity, side), self.with_slopes_inside(diffusivity, side));
+        if inside == outside {
+            return own;
+        }
+        let graph = &mut self.built.graph;
+        let (mean, scaled) = (between(graph, [inside, outside], 0.5), graph.div(own, outside));
+        graph.mul(mean, scaled)
+    }
+
+    /// The value at an end, whatever the conditions there.
+    fn inside(&mut self, expr: Expr, side: Side) -> Expr {
+        if side == Side::Right {
+            return self.at(expr, self.last_node(self.cells.len() - 1));
+        }
+        let (values, graph) = (self.on(expr, 0), &mut self.built.graph);
+        let change = weighted(graph, &self.cells[0].nodes.basis(0.0), &values, values[0]);
+        graph.add(values[0], change)
+    }
+
+    /// The value at an end, with the values that the conditions give and the slopes from inside.
+    fn with_slopes_inside(&mut self, mut expr: Expr, side: Side) -> Expr {
+        for var in self.built.terms.varying(&self.built.graph, expr) {
+            if let Some(Term::Slope(_)) = self.built.terms.term(var) {
+                let symbol = self.built.graph.var(var);
+                let inside = self.inside(symbol, side);
+                expr = replace(&mut self.built.graph, expr, var, inside);
+            }
+        }
+        self.at(expr, Site::End(side))
+    }
+
+    /// The weight of the node that is nearest to an end.
+    fn width_at(&mut self, side: Side) -> Expr {
+        let (cell, node) = match side {
+            Side::Left => (&self.cells[0], 0),
+            Side::Right => {
+                (&self.cells[self.cells.len() - 1], self.cells[self.cells.len() - 1].places.len() - 1)
+            }
+        };
+        self.built.graph.scale(cell.nodes.weights()[node], cell.length)
+    }
+
+    /// A condition may switch between the `slope` at the right end and the value. This holds the value by a penalty, so
+    /// that the slope is determined either way.
+    pub fn penalized(&mut self, residual: Expr, Trace { field, side, is_slope }: Trace, slope: Var) -> Expr {
+        let Some(&node) = self.fields[&field].last().filter(|_| is_slope && side == Side::Right) else {
+            return residual;
+        };
+        let Expressions { graph, measures, terms, .. } = &mut *self.built;
+        let of = terms.add(graph, measures, Term::Field(field), Span::default());
+        let symbol = terms.add(graph, measures, Term::Slope(of), Span::default());
+        let (inside, width, graph) = (self.inside(symbol, side), self.width_at(side), &mut self.built.graph);
+        let (outside, value) = (graph.var(slope), graph.var(Var::value(node)));
+        let (jump, width) = (graph.sub(outside, inside), graph.scale(0.5, width));
+        let rise = graph.mul(width, jump);
+        let value = graph.add(value, rise);
+        graph.rewrite(residual, Holds::SWITCH, |graph, own| {
+            let (Node::If(_, a, b) | Node::Binary(Binary::Min | Binary::Max, a, b)) = own else {
+                return None;
+            };
+            let lacks = |part: Expr| !graph.variables(&[part], Holds::FIELD).contains(&slope);
+            let held = [a, b].into_iter().find(|&part| lacks(part)).filter(|_| lacks(a) != lacks(b))?;
+            let penalized = replace(graph, held, Var::value(node), value);
+            Some(graph.build(own.map_operands(|part| if part == held { penalized } else { part })))
+        })
+    }
+
+    fn is_flux(&self, expr: Expr) -> bool {
+        self.built.terms.freely_held(&self.built.graph, expr).any(|own| own.order > 0)
     }
 
     fn by_the_chain_rule(&mut self, of: Expr) -> Expr {
@@ -363,31 +443,25 @@ impl<'a> Calculus<'a> {
         held.iter().any(|own| Some(own.order) == order && has(own.field))
     }
 
-    /// To the left end.
-    fn extrapolated(&mut self, expr: Expr) -> Expr {
-        let (values, graph) = (self.on(expr, 0), &mut self.built.graph);
-        let change = weighted(graph, &self.cells[0].nodes.basis(0.0), &values, values[0]);
-        graph.add(values[0], change)
-    }
-
     fn slope(&mut self, of: Expr, element: usize, node: usize) -> Expr {
-        let is_flux = self.built.terms.freely_held(&self.built.graph, of).any(|own| own.order > 0);
-        let mut values = self.on(of, element);
+        let (is_flux, mut values) = (self.is_flux(of), self.on(of, element));
         let (last, mut jumps) = (values.len() - 1, Vec::new());
-        if element == 0 && self.has_trace(of, Side::Left, is_flux) {
-            let (inside, outside) = (self.extrapolated(of), self.at(of, Site::End(Side::Left)));
+        if element == 0 && (is_flux || self.has_trace(of, Side::Left, false)) {
+            let inside = match self.has_trace(of, Side::Left, is_flux) {
+                true => self.inside(of, Side::Left),
+                false => self.with_slopes_inside(of, Side::Left),
+            };
+            let outside = self.at(of, Site::End(Side::Left));
             jumps.push((self.cells[0].nodes.basis(0.0)[node], self.built.graph.sub(inside, outside)));
         }
-        if element + 1 == self.cells.len() {
+        if element + 1 == self.cells.len() && self.has_trace(of, Side::Right, is_flux) {
             let outside = self.at(of, Site::End(Side::Right));
-            let jump = self.built.graph.sub(outside, values[last]);
-            if self.has_trace(of, Side::Right, is_flux) {
-                jumps.extend((node == last).then_some((1.0, jump)));
-            } else if is_flux {
-                // A diffusivity may vanish at the value that is given, or at the one inside.
-                let half = self.built.graph.scale(0.5, jump);
-                values[last] = self.built.graph.add(values[last], half);
-            }
+            jumps.extend((node == last).then(|| (1.0, self.built.graph.sub(outside, values[last]))));
+        } else if element + 1 == self.cells.len() && is_flux {
+            // A diffusivity may vanish at the value that is given, or at the one inside.
+            let both = [values[last], self.with_slopes_inside(of, Side::Right)];
+            values[last] =
+                if both[0] == both[1] { both[0] } else { between(&mut self.built.graph, both, 0.5) };
         }
         let (cell, graph) = (&self.cells[element], &mut self.built.graph);
         let mut sum = weighted(graph, &cell.nodes.slopes(node), &values, values[last]);

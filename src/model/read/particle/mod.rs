@@ -112,8 +112,9 @@ impl<'a> Writer<'a> {
                 relations.add_confined(Residual { value, span }, region);
             }
         }
-        for Implicit { condition: Condition { trace, residual, region }, .. } in &self.implicit {
+        for Implicit { field, condition: Condition { trace, residual, region }, .. } in &self.implicit {
             let value = self.calculus.value(residual.value);
+            let value = self.calculus.penalized(value, *trace, Var::value(*field));
             let all = self.stated.member(trace.field).map_or(&[][..], |member| &member.regions);
             let mut regions: Vec<Option<Region>> = match region.is_some() || all.iter().any(Option::is_none) {
                 true => vec![*region],
@@ -178,7 +179,9 @@ impl<'a> Writer<'a> {
         }
         self.calculus.prescribe(prescribed.clone());
         for (own, prescribed) in conditions.iter().zip(&mut prescribed) {
-            let (residual, built) = (self.calculus.value(own.residual.value), self.calculus.built());
+            let residual = self.calculus.value(own.residual.value);
+            let (residual, built) =
+                (self.calculus.penalized(residual, own.trace, symbol(own)), self.calculus.built());
             let is_alone = built.measures.list().len() == measures.list().len()
                 && partials(&built.graph, &[residual])
                     .iter()

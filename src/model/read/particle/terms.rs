@@ -164,6 +164,15 @@ impl Terms {
         self.held(graph, expr).into_iter().filter(|own| own.place.is_none())
     }
 
+    /// The first thing that the text differentiates along the coordinate, of those that hold this slope.
+    pub fn flux_with(&self, graph: &Graph, slope: Var) -> Option<Expr> {
+        let mut all = self
+            .entries
+            .iter()
+            .filter_map(|entry| if let Term::Slope(of) = entry.term { Some(of) } else { None });
+        all.find(|&of| self.symbols(graph, of).contains(&slope))
+    }
+
     /// How deeply its terms are nested.
     pub fn depth(&self, graph: &Graph, expr: Expr) -> usize {
         self.entries_in(graph, expr).map(|entry| entry.depth).max().unwrap_or(0)

@@ -9,6 +9,7 @@ mod folder;
 mod interfaces;
 mod layout;
 mod map;
+mod particles;
 mod sources;
 
 pub use atlas::Atlas;
@@ -87,6 +88,7 @@ impl Folded {
         let mut places: Vec<(Expr, Span)> =
             regions.iter().flat_map(|own| own.ends.map(|end| (end, own.span))).collect();
         places.extend(interfaces::places(cx, resolved, inner));
+        places.extend(particles::places(cx, resolved));
         places.extend(sources::places(cx, resolved, !places.is_empty()));
         if places.is_empty() && resolved.confined_data().is_empty() {
             return Some(None);
