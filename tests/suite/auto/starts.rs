@@ -85,14 +85,16 @@ fn a_conductivity_may_span_nine_decades() {
 #[test]
 fn a_shock_that_no_flux_places_is_followed_in_its_own_param() {
     // Problem 24 of Cash and Mazzia. Ahead of the shock the flow is isentropic, so `A y (1 - y²/5)^2.5` is constant.
-    let solution = solve(
-        "param eps = 1e-4; let A = 1 + x^2; x in [0, 1]; y(0) = 0.9129; y(1) = 0.375
+    for eps in [1e-4, 1e-5] {
+        let solution = solve(&format!(
+            "param eps = {eps:e}; let A = 1 + x^2; x in [0, 1]; y(0) = 0.9129; y(1) = 0.375
          eps*A*y*y_xx - (1.2 - 2*eps*x)*y*y_x + y_x/y + 2*x/A*(1 - 0.2*y^2) = 0",
-    );
-    let flow = |x: f64| {
-        let y = last(&solution, "y", x);
-        (1.0 + x * x) * y * (1.0 - 0.2 * y * y).powf(2.5)
-    };
-    assert_near(flow(0.4) / flow(0.0), 1.0, 1e-3);
-    assert!(last(&solution, "y", 0.4) > 1.0 && attempts(&solution) < 300);
+        ));
+        let flow = |x: f64| {
+            let y = last(&solution, "y", x);
+            (1.0 + x * x) * y * (1.0 - 0.2 * y * y).powf(2.5)
+        };
+        assert_near(flow(0.4) / flow(0.0), 1.0, 1e-3);
+        assert!(last(&solution, "y", 0.4) > 1.0 && attempts(&solution) < 300);
+    }
 }

@@ -119,18 +119,18 @@ impl<'a> Steady<'a> {
             }
             (Some(continuation), widened) => {
                 continuation.judge(&mut self.newton, outcome)?;
-                match (widening.filter(|_| continuation.is_held_back_by_a_layer()), widened) {
+                let has_narrowed = widened.as_ref().map(|(_, viscosity)| viscosity.has_narrowed());
+                let is_held_back = continuation.is_held_back_by_a_layer(has_narrowed == Some(true));
+                match (widening.filter(|_| is_held_back), has_narrowed) {
                     (Some(widening), None) => self.widen(widening),
-                    (Some(_), Some((_, viscosity))) if viscosity.has_folded() => {
-                        return Err(StepFailure::Diverged);
-                    }
+                    (Some(_), Some(true)) => return Err(StepFailure::Diverged),
                     _ => {}
                 }
             }
             (None, Some((widening, viscosity))) => {
                 self.newton.reject();
-                // Past a fold, pseudo-time finds another branch.
-                self.continuation = viscosity.reject()?.then(|| PseudoTransient::new(&self.newton));
+                // Pseudo-time lets a layer find its shape before its place; and past a fold, another branch.
+                self.continuation = viscosity.reject().then(|| PseudoTransient::new(&self.newton));
                 self.newton.widen_layers(widening, viscosity.width());
             }
             (None, None) => {

@@ -15,9 +15,10 @@ const STRIDE: f64 = 0.25;
 /// Newton's method is tried once a step this long changes little.
 const LONG_STEP: f64 = 1e2;
 const MOST_STEPS: usize = 400;
-/// A layer of this fraction of the domain is thin. It holds the search back if this many steps fail to grow on its account.
+/// A layer of this fraction of the domain is thin. It holds the search back if this many steps fail to grow on its account;
+/// the second figure once it has been made thin again, and is near its place.
 const THIN: f64 = 0.01;
-const HELD_BACK: usize = 8;
+const HELD_BACK: [usize; 2] = [8, 24];
 
 pub struct PseudoTransient {
     length: Option<f64>,
@@ -39,8 +40,8 @@ impl PseudoTransient {
         self.length
     }
 
-    pub fn is_held_back_by_a_layer(&self) -> bool {
-        self.held_back >= HELD_BACK
+    pub fn is_held_back_by_a_layer(&self, has_narrowed: bool) -> bool {
+        self.held_back >= HELD_BACK[usize::from(has_narrowed)]
     }
 
     /// Accepts or rejects what was just tried, and chooses the next length. An error means that it gives up.
