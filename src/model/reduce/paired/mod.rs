@@ -1,5 +1,6 @@
 //! The stage at which each equation has the standard form, and stands at the index of the field that it determines.
 
+mod enthalpy;
 mod matching;
 mod storage;
 

@@ -1,6 +1,6 @@
 //! Moves time derivatives into the storage, and turns each equation the way that solvers expect.
 
-use super::EquationKind;
+use super::{EquationKind, enthalpy};
 use crate::model::algebra::{Partial, affine, looks_negative, partials, partials_of_kind, pending_terms};
 use crate::model::reduce::context::Context;
 use crate::model::reduce::first_order::Balance;
@@ -43,7 +43,7 @@ pub fn collect(
     equation
 }
 
-/// Stores each `c*(h)_t` and `c*u_t` whose `c` is fixed. It also gives the `c` of the equation's own field.
+/// Stores each `c*(h)_t` and `c*u_t` whose `c` is fixed, or is piecewise in `u`. It also gives the `c` of the equation's own field.
 fn store_rates(
     cx: &mut Context,
     balance: Balance,
@@ -71,6 +71,10 @@ fn store_rates(
             let factor =
                 if graph.holds(factor, Holds::X) { Product::of(graph, factor).value(graph) } else { factor };
             let amount = graph.mul(factor, stored);
+            (storage, source) = (graph.sub(storage, amount), rest);
+        } else if stored == graph.var(Var::value(field))
+            && let Some(amount) = enthalpy::of(graph, factor, Var::value(field))
+        {
             (storage, source) = (graph.sub(storage, amount), rest);
         }
     }
