@@ -78,7 +78,12 @@ impl<'a, S: Simd> Sample<'a, S> {
             Var::Field { index, .. } => return write_rates(simd, self, index.into(), column),
             Var::Global { index, dt: 0 } => self.path.value(self.stage, Dof::Boundary(index.into())),
             Var::Global { index, .. } => self.path.rate(self.stage, Dof::Boundary(index.into())),
-            Var::Measure(index) => self.stabilization.input(index as usize),
+            Var::Measure(index) => {
+                let stages = self.path.stages();
+                let left =
+                    if self.stage == 0 { 1.0 } else { 1.0 - stages.elapsed(self.stage) / stages.length() };
+                self.stabilization.input_before(index as usize, left)
+            }
             _ => self.time,
         };
         column[0] = Vector::splat(simd, uniform).into();

@@ -4,10 +4,10 @@ mod boundary;
 mod growth;
 mod guards;
 mod held;
+mod jumps;
 mod penalties;
 mod regularize;
 mod structure;
-mod switches;
 mod tangent;
 mod thresholds;
 mod vacuum;
@@ -79,7 +79,6 @@ pub struct WeakForm {
     guards: Guards,
     thresholds: Thresholds,
     penalties: Penalties,
-    switches: Option<Kernel>,
     /// Each true end or interface and its speed, if the domain is mapped to [0, 1].
     places: Option<Tape>,
     /// The region of each field, if there are regions.
@@ -106,14 +105,15 @@ impl WeakForm {
         }
         let written: Vec<Expr> = equations.iter().flat_map(|e| [e.storage, e.flux, e.source]).collect();
         let penalties = Penalties::limit(graph, &mut equations, fields, params);
-        let sources: Vec<Expr> = equations[..fields].iter().map(|equation| equation.source).collect();
-        let switches = model.time.and_then(|_| switches::kernel(graph, &sources, params));
         let (vacuum, mut diffusivities) = (Vacuum::new(model, graph), Vec::new());
         for (field, equation) in equations.iter_mut().enumerate() {
             if model.time.is_none() && field < fields {
                 let pseudo_mass = graph.var(Var::Param((model.params.len() + field) as u32));
                 let value = graph.var(Var::value(field));
                 equation.storage = graph.mul(pseudo_mass, value);
+            }
+            if model.time.is_some() && field < fields {
+                jumps::centre(graph, field, equation);
             }
             for term in [&mut equation.storage, &mut equation.flux, &mut equation.source] {
                 *term = regularize::regularize(graph, *term, params);
@@ -150,9 +150,8 @@ impl WeakForm {
             initial: Kernel::compile(graph, &initial, POINTWISE),
             growth: Growth::new(graph, &equations[..fields], model.time.is_some()),
             guards,
-            thresholds: Thresholds::new(model, graph, &vacuum, params),
+            thresholds: Thresholds::new(model, graph, &vacuum, &penalties, params),
             penalties,
-            switches,
             places: model.space.moving.map(|_| {
                 let with_speed = |&place: &Expr| [place, graph.total_derivative(place, Axis::Time)];
                 let roots: Vec<Expr> = model.mapped_places().iter().flat_map(with_speed).collect();
@@ -213,11 +212,6 @@ impl WeakForm {
         &self.penalties
     }
 
-    /// For each switch in a source: a margin that changes sign where it is thrown, its width, and its level's speed.
-    pub fn switches(&self) -> Option<&Kernel> {
-        self.switches.as_ref()
-    }
-
     /// The field itself, and those that it steepens with.
     pub fn group(&self, field: usize) -> impl Iterator<Item = usize> {
         let Role { group, steepens, .. } = self.roles[field];
@@ -227,6 +221,11 @@ impl WeakForm {
 
     pub fn has_roving_switches(&self) -> bool {
         self.has_roving_switches
+    }
+
+    /// Whether a term has a switch, a kink or a cusp in a field.
+    pub fn is_rough(&self) -> bool {
+        self.has_roving_switches || self.terms.inputs().iter().any(|(var, _)| var.kind() == Holds::MEASURE)
     }
 
     pub fn is_translation_invariant(&self) -> bool {

@@ -9,6 +9,8 @@ use crate::symbolic::{Binary, Expr, Graph, Holds, Node, Unary, Var};
 
 /// Keeps a base positive where nothing else does, with room to be squared.
 const TINY: f64 = 1e-150;
+/// A jump this far along a ramp has the same integral.
+const MIDDLE_OF_RAMP: f64 = 7.0 / 15.0;
 
 /// The result holds for any `params` that leave the [`exponent_params`] as they are.
 pub fn regularize(graph: &mut Graph, root: Expr, params: &[f64]) -> Expr {
@@ -30,13 +32,38 @@ impl<'a> Regularizer<'a> {
     pub fn apply(&mut self, graph: &mut Graph, root: Expr) -> Expr {
         for part in graph.new_subexpressions(root, Holds::UNKNOWN, |part| self.done.contains_key(&part)) {
             let node = graph.node(part).map_operands(|a| self.get(a));
-            let result = rounded(graph, &mut self.widths, node, self.params);
+            let result = match graph.node(part) {
+                Node::Binary(Binary::Divide, a, b) if let Some(b) = self.positive(graph, b) => {
+                    Some(graph.div(self.get(a), b))
+                }
+                _ => rounded(graph, &mut self.widths, node, self.params),
+            };
             self.done.insert(
                 part,
                 result.unwrap_or_else(|| if node == graph.node(part) { part } else { graph.build(node) }),
             );
         }
         self.get(root)
+    }
+
+    /// A divisor with a root among its factors, as that of a root's derivative is. The root is kept clear of zero, since
+    /// otherwise the quotient would have a pole there, and the wrong sign beyond.
+    fn positive(&mut self, graph: &mut Graph, divisor: Expr) -> Option<Expr> {
+        let (base, exponent) = match graph.node(divisor) {
+            Node::Unary(Unary::Sqrt, a) if graph.holds(a, Holds::FIELD) => (a, 0.5),
+            Node::Binary(Binary::Power, a, b) if may_be_fractional(graph, a, b) => {
+                let known = with_values(graph, b, self.params);
+                (a, graph.as_number(known).filter(|b| *b > 0.0 && b.fract() != 0.0)?)
+            }
+            Node::Binary(Binary::Multiply, a, b) if !graph.holds(a, Holds::UNKNOWN) => {
+                return self.positive(graph, b).map(|b| graph.mul(a, b));
+            }
+            _ => return None,
+        };
+        let base = self.get(base);
+        let base = rounded_size(graph, &mut self.widths, base);
+        let exponent = graph.number(exponent);
+        Some(positive_power(graph, base, exponent))
     }
 
     fn get(&self, expr: Expr) -> Expr {
@@ -58,11 +85,14 @@ fn rounded(graph: &mut Graph, widths: &mut Tangent, node: Node, params: &[f64]) 
         }
         Node::Binary(Binary::Power, a, b) if may_be_fractional(graph, a, b) => {
             // Left open, the exponent would have every form of the power computed at every point.
-            let known = graph.substitute(b, Holds::PARAM, |graph, var| match var {
-                Var::Param(index) => Some(graph.number(params[index as usize])),
-                _ => None,
-            });
+            let known = with_values(graph, b, params);
             Some(extended_power(graph, widths, a, known))
+        }
+        Node::Unary(op, a) if is_sigmoid(graph, node) => {
+            let width = width_of(graph, widths, a);
+            let stretch = graph.binary(Binary::Max, Expr::ONE, width);
+            let stretched = graph.div(a, stretch);
+            Some(graph.unary(op, stretched))
         }
         Node::Unary(Unary::Step, a) => {
             let test = graph.binary(Binary::LessOrEqual, Expr::ZERO, a);
@@ -86,6 +116,31 @@ fn rounded(graph: &mut Graph, widths: &mut Tangent, node: Node, params: &[f64]) 
         }
         _ => None,
     }
+}
+
+fn with_values(graph: &mut Graph, expr: Expr, params: &[f64]) -> Expr {
+    graph.substitute(expr, Holds::PARAM, |graph, var| match var {
+        Var::Param(index) => Some(graph.number(params[index as usize])),
+        _ => None,
+    })
+}
+
+/// `√(a² + e²)`, where `e` is the width of `a`.
+fn rounded_size(graph: &mut Graph, widths: &mut Tangent, a: Expr) -> Expr {
+    let width = width_of(graph, widths, a);
+    let squares = [a, width].map(|term| graph.powf(term, 2.0));
+    let radicand = graph.add(squares[0], squares[1]);
+    graph.unary(Unary::Sqrt, radicand)
+}
+
+/// Whether this is a switch on a field's value that has been smoothed by hand, as in `tanh((T - T_m)/w)`.
+pub fn is_sigmoid(graph: &mut Graph, node: Node) -> bool {
+    let Node::Unary(Unary::Tanh | Unary::Erf | Unary::Erfc | Unary::Atan, a) = node else { return false };
+    let [var @ Var::Field { dx: 0, dt: 0, .. }] = graph.variables(&[a], Holds::UNKNOWN)[..] else {
+        return false;
+    };
+    let steepness = graph.derivative(a, var);
+    !graph.holds(steepness, Holds::UNKNOWN)
 }
 
 fn is_test(graph: &Graph, expr: Expr) -> bool {
@@ -116,15 +171,20 @@ pub fn is_whole(graph: &mut Graph, exponent: Expr) -> Expr {
     graph.binary(Binary::Equal, floor, exponent)
 }
 
-/// The width of an expression: how much it changes when each field changes by its own width.
-pub fn width_of(graph: &mut Graph, widths: &mut Tangent, expr: Expr) -> Expr {
-    let error = widths.of(graph, expr, Holds::FIELD | Holds::END, |graph, var| match var {
+/// How much an expression changes when each field changes by its own width.
+fn change_of(graph: &mut Graph, widths: &mut Tangent, expr: Expr) -> Expr {
+    let change = widths.of(graph, expr, Holds::FIELD | Holds::END, |graph, var| match var {
         Var::Field { index, dx: 0, dt: 0 } | Var::End { index, dx: 0, dt: 0, .. } => {
             graph.var(Var::Measure(index.into()))
         }
         _ => Expr::ZERO,
     });
-    let (size, tiny) = (graph.unary(Unary::Abs, error), graph.number(TINY));
+    graph.unary(Unary::Abs, change)
+}
+
+/// That, kept positive.
+fn width_of(graph: &mut Graph, widths: &mut Tangent, expr: Expr) -> Expr {
+    let (size, tiny) = (change_of(graph, widths, expr), graph.number(TINY));
     let width = graph.add(size, tiny);
     // Otherwise each root within a root would raise the order of the derivative.
     widths.hold(width);
@@ -136,15 +196,12 @@ pub fn width_of(graph: &mut Graph, widths: &mut Tangent, expr: Expr) -> Expr {
 /// - for `b > 1`, zero where `a` is negative;
 /// - for `0 < b < 1`, `a (a² + e²)^((b - 1)/2)`, since an infinite slope at zero would trap the solution
 ///   there. The squares matter: a plain shift by `e` would bias every value, not only those near zero;
-/// - for `b < 0`, `max(a, e)^b`.
+/// - for `b < 0`, `(a² + e²)^(b/2)`.
 fn extended_power(graph: &mut Graph, widths: &mut Tangent, a: Expr, b: Expr) -> Expr {
     let [above_zero, below_one, positive] = [(Expr::ZERO, b), (b, Expr::ONE), (Expr::ZERO, a)]
         .map(|(low, high)| graph.binary(Binary::Less, low, high));
     let (has_cusp, whole) = (graph.binary(Binary::And, above_zero, below_one), is_whole(graph, b));
-    let error = width_of(graph, widths, a);
-    let squares = [a, error].map(|term| graph.powf(term, 2.0));
-    let radicand = graph.add(squares[0], squares[1]);
-    let (shifted, floored) = (graph.unary(Unary::Sqrt, radicand), graph.binary(Binary::Max, a, error));
+    let shifted = rounded_size(graph, widths, a);
     // Where the power is undefined, a safe base and a factor of zero stand in.
     let safe = graph.choose(positive, a, Expr::ONE);
     let mut by_exponent = |[whole_case, pole, cusp, smooth]: [Expr; 4]| {
@@ -153,10 +210,26 @@ fn extended_power(graph: &mut Graph, widths: &mut Tangent, a: Expr, b: Expr) -> 
         graph.choose(whole, whole_case, fractional)
     };
     let (factor, base) =
-        (by_exponent([Expr::ONE, Expr::ONE, a, positive]), by_exponent([a, floored, shifted, safe]));
+        (by_exponent([Expr::ONE, Expr::ONE, a, positive]), by_exponent([a, shifted, shifted, safe]));
     let exponent = graph.sub(b, has_cusp);
-    let power = graph.binary(Binary::Power, base, exponent);
+    let power = positive_power(graph, base, exponent);
     graph.mul(factor, power)
+}
+
+/// A power whose base is positive unless the exponent is whole, in a form whose derivatives need no further powers.
+fn positive_power(graph: &mut Graph, base: Expr, exponent: Expr) -> Expr {
+    match graph.as_number(exponent) {
+        Some(half) if (2.0 * half).fract() == 0.0 && half.fract() != 0.0 => {
+            let root = graph.unary(Unary::Sqrt, base);
+            graph.powf(root, 2.0 * half)
+        }
+        Some(number) if number.fract() != 0.0 => {
+            let log = graph.unary(Unary::Log, base);
+            let product = graph.mul(exponent, log);
+            graph.unary(Unary::Exp, product)
+        }
+        _ => graph.binary(Binary::Power, base, exponent),
+    }
 }
 
 /// `if(test, a, b)`, passing from one to the other over the test's width. At a true jump the discrete
@@ -218,6 +291,25 @@ fn ramp(graph: &mut Graph, widths: &mut Tangent, high: Expr, low: Expr) -> Expr 
     let rising = graph.mul(parabola, parabola);
     let risen = graph.choose(unfinished, rising, Expr::ONE);
     graph.choose(begun, risen, Expr::ZERO)
+}
+
+/// Moves a switch back by half of its ramp, which then adds as much on one side as it takes on the other. With no
+/// widths it is as written.
+pub fn centred(graph: &mut Graph, switch: Node) -> Option<Expr> {
+    let moved = |graph: &mut Graph, high, low| {
+        let margin = graph.sub(high, low);
+        let change = change_of(graph, &mut Tangent::default(), margin);
+        let shift = graph.scale(MIDDLE_OF_RAMP, change);
+        graph.add(high, shift)
+    };
+    let node = match switch {
+        Node::Binary(Binary::Less, a, b) => Node::Binary(Binary::Less, a, moved(graph, b, a)),
+        Node::Binary(Binary::LessOrEqual, a, b) => Node::Binary(Binary::LessOrEqual, moved(graph, a, b), b),
+        Node::Unary(Unary::Step, a) => Node::Binary(Binary::LessOrEqual, moved(graph, Expr::ZERO, a), a),
+        _ => return None,
+    };
+    let test = graph.build(node);
+    Some(if let Node::Unary(..) = switch { graph.choose(test, Expr::ONE, Expr::ZERO) } else { test })
 }
 
 /// A diffusivity that depends on the unknowns may vanish with them, and so turn negative in an undershoot.

@@ -1,69 +1,108 @@
-//! The values of a field at which the leading coefficients change abruptly: where a diffusivity vanishes or jumps,
+//! The values of a field at which its equation changes abruptly: where a diffusivity vanishes, where a term jumps,
 //! and where a flux has a vacuum. Near one, a small error is a large change in the equation.
 
-use super::POINTWISE;
-use super::regularize::regularize;
+use super::jumps::{Jump, jumps, leading_terms};
+use super::regularize::{is_sigmoid, regularize};
 use super::vacuum::Vacuum;
+use super::{POINTWISE, Penalties};
 use crate::kernel::Kernel;
 use crate::model::Model;
 use crate::symbolic::{Binary, Expr, Graph, Holds, Node, Unary, Var};
+
+/// A function such as `tanh` has all but settled at this argument.
+const SIGMOID_WIDTH: f64 = 2.0;
+/// The weight and the width of a threshold that counts in full, and is sharp as written.
+const PLAIN: [Expr; 2] = [Expr::ONE, Expr::ZERO];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Threshold {
     /// The diffusivity of this field vanishes. The artificial viscosity takes over there.
     Dry(usize),
-    /// A diffusivity jumps, over the field's width.
+    /// A diffusivity or a storage jumps, over the field's width.
     Jump,
+    /// A source does.
+    Switch,
+    /// The field comes to rest on an obstacle.
+    Contact,
     /// The field divides a flux, and vanishes.
     Vacuum,
+}
+
+impl Threshold {
+    /// Whether it is rounded over the field's width, and so makes a thin layer where it is crossed.
+    pub fn is_a_switch(self) -> bool {
+        matches!(self, Self::Jump | Self::Switch | Self::Contact)
+    }
 }
 
 #[derive(Debug, Default)]
 pub struct Thresholds {
     /// Each, with the field that approaches it.
     pub list: Vec<(Threshold, usize)>,
-    /// For each, a margin that is zero there, and the margin's derivative by the field.
+    /// See [`Thresholds::outputs`].
     pub kernel: Option<Kernel>,
 }
 
 impl Thresholds {
-    pub fn new(model: &Model, graph: &mut Graph, vacuum: &Vacuum, params: &[f64]) -> Self {
+    pub fn new(
+        model: &Model,
+        graph: &mut Graph,
+        vacuum: &Vacuum,
+        penalties: &Penalties,
+        params: &[f64],
+    ) -> Self {
         if model.time.is_none() {
             return Self::default();
         }
         let (mut list, mut outputs) = (Vec::new(), Vec::new());
-        let mut add = |graph: &mut Graph, threshold, margin: Expr, weight: Expr| {
+        let mut add = |graph: &mut Graph, threshold, margin: Expr, [weight, own_width]: [Expr; 2]| {
             let [margin, weight] = [margin, weight].map(|expr| regularize(graph, expr, params));
             for var in graph.variables(&[margin], Holds::FIELD) {
                 if let Var::Field { index, dx: 0, dt: 0 } = var {
                     let derivative = graph.derivative(margin, var);
-                    outputs.extend([margin, graph.mul(weight, derivative)]);
+                    outputs.extend([margin, graph.mul(weight, derivative), own_width]);
                     list.push((threshold, usize::from(index)));
                 }
             }
         };
         for &field in vacuum.fields() {
             let value = graph.var(Var::value(field));
-            add(graph, Threshold::Vacuum, value, Expr::ONE);
+            add(graph, Threshold::Vacuum, value, PLAIN);
         }
+        penalties.excesses.iter().for_each(|&excess| add(graph, Threshold::Contact, excess, PLAIN));
         for (field, equation) in model.equations.iter().enumerate() {
-            let diffusivity = graph.derivative(equation.flux, Var::slope(field));
-            if equation.capacity(graph, field) == Expr::ZERO {
-                continue;
+            for Jump { margin, .. } in jumps(graph, equation.source) {
+                add(graph, Threshold::Switch, margin, PLAIN);
             }
+            let Some([diffusivity, storage]) = leading_terms(graph, field, equation) else { continue };
             let is_sharp = has_sharp_edge(graph, diffusivity, field);
-            add(graph, Threshold::Dry(field), diffusivity, is_sharp);
-            for part in graph.subexpressions(&[diffusivity], Holds::FIELD) {
-                let margin = match graph.node(part) {
-                    Node::Binary(Binary::Less | Binary::LessOrEqual, a, b) => graph.sub(a, b),
-                    Node::Unary(Unary::Step | Unary::Sign, a) => a,
-                    _ => continue,
-                };
-                let jump = relative_jump(graph, diffusivity, part);
-                add(graph, Threshold::Jump, margin, jump);
+            add(graph, Threshold::Dry(field), diffusivity, [is_sharp, Expr::ZERO]);
+            for Jump { margin, share, .. } in jumps(graph, diffusivity) {
+                add(graph, Threshold::Jump, margin, [share, Expr::ZERO]);
+            }
+            for Jump { margin, .. } in jumps(graph, storage) {
+                add(graph, Threshold::Jump, margin, PLAIN);
+            }
+            for part in graph.subexpressions(&[diffusivity, storage], Holds::FIELD) {
+                if let node @ Node::Unary(_, margin) = graph.node(part)
+                    && is_sigmoid(graph, node)
+                {
+                    let own_width = graph.number(SIGMOID_WIDTH);
+                    add(graph, Threshold::Jump, margin, [Expr::ONE, own_width]);
+                }
             }
         }
         Self { kernel: (!list.is_empty()).then(|| Kernel::compile(graph, &outputs, POINTWISE)), list }
+    }
+
+    pub fn has_switches(&self) -> bool {
+        self.list.iter().any(|(threshold, _)| threshold.is_a_switch())
+    }
+
+    /// The kernel's outputs for one of the list: a margin that is zero there, its derivative by the field times the
+    /// threshold's weight, and the margin's range if the user has smoothed it.
+    pub fn outputs(index: usize) -> [usize; 3] {
+        [0, 1, 2].map(|output| 3 * index + output)
     }
 }
 
@@ -78,13 +117,4 @@ fn has_sharp_edge(graph: &mut Graph, diffusivity: Expr, field: usize) -> Expr {
         (node == Node::Var(value)).then(|| graph.unary(Unary::Abs, own))
     });
     if convexity == Expr::ZERO { Expr::ONE } else { graph.binary(Binary::Less, Expr::ZERO, convexity) }
-}
-
-/// By what fraction of itself `expr` would change, if this switch were thrown. Two pieces that meet have none there.
-fn relative_jump(graph: &mut Graph, expr: Expr, switch: Expr) -> Expr {
-    let switch = graph.node(switch);
-    let [on, off] = [Expr::ONE, Expr::ZERO]
-        .map(|state| graph.rewrite(expr, Holds::FIELD, |_, node| (node == switch).then_some(state)));
-    let (difference, sum) = (graph.sub(on, off), graph.add(on, off));
-    graph.div(difference, sum)
 }

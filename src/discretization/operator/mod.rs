@@ -83,7 +83,18 @@ impl<'a> Operator<'a> {
 
     /// Finds `M` and `J` at the middle stage, and with them the damping and the bounds on the coefficients.
     pub fn linearize(&self, path: Path, stabilization: &Stabilization, jacobian: &mut Jacobian) {
-        let (stage, mut assembly) = (path.stages().count().div_ceil(2), self.assembly.borrow_mut());
+        self.linearize_at(path, path.stages().count().div_ceil(2), stabilization, jacobian);
+    }
+
+    /// The same at any stage.
+    pub fn linearize_at(
+        &self,
+        path: Path,
+        stage: usize,
+        stabilization: &Stabilization,
+        jacobian: &mut Jacobian,
+    ) {
+        let mut assembly = self.assembly.borrow_mut();
         let inflows = assembly.assemble(path, stage, stabilization, jacobian);
         self.boundary.borrow_mut().linearize(path, stage, stabilization, inflows, &mut jacobian.border);
     }

@@ -15,7 +15,8 @@ pub struct Stabilization<'a> {
     pub local: &'a LocalViscosity,
     /// The greatest stiffness that a penalty in the field's equation may have.
     pub stiffnesses: &'a [f64],
-    /// The widths over which cusps and switches are regularized.
+    /// The widths over which cusps and switches are regularized, at the last stage. A second list may follow, of those
+    /// at the start, from which they then glide.
     pub widths: &'a [f64],
     /// The fields that are already known to lack diffusion somewhere.
     pub sharpens: &'a [bool],
@@ -27,10 +28,19 @@ impl Stabilization<'_> {
     /// A kernel's `Var::Measure`: the widths, and after them the stiffnesses.
     #[inline(always)]
     pub(in crate::discretization) fn input(&self, index: usize) -> f64 {
-        match index.checked_sub(self.widths.len()) {
+        match index.checked_sub(self.sharpens.len()) {
             Some(field) => self.stiffnesses.get(field).copied().unwrap_or(f64::MAX),
             None => self.widths[index],
         }
+    }
+
+    /// The same, while this share of a step is still to come.
+    #[inline(always)]
+    pub(in crate::discretization) fn input_before(&self, index: usize, share: f64) -> f64 {
+        let value = self.input(index);
+        self.widths
+            .get(self.sharpens.len() + index)
+            .map_or(value, |first| first * share + value * (1.0 - share))
     }
 
     #[inline(always)]

@@ -29,9 +29,13 @@ const UNDAMPED: f64 = 1e-6;
 const HYSTERESIS: f64 = 2.0;
 /// A cusp is rounded off over this fraction of the error allowed.
 const ROUNDING_OF_CUSPS: f64 = 0.5;
-/// Where data jump past a jump in a diffusivity, that is spread over this fraction of the scale in the first step.
-/// It then narrows as one over the time, so the error that it leaves is no more than that step's own.
-const FIRST_WIDTH: f64 = 0.03;
+/// A jump in a diffusivity or a storage is spread evenly to both sides, so it errs only nearby and may be wider.
+const ROUNDING_OF_JUMPS: f64 = 1.0;
+/// Its width goes this many times as far towards its aim as a step adds to the age, so a short step changes it little.
+const GLIDE: f64 = 4.0;
+/// Where data jump past one, it starts at this fraction of the scale. It narrows as one over the time, to reach its
+/// last width at the next output.
+const FIRST_WIDTH: f64 = 0.1;
 /// A steady problem has no steps to find a penalty's stiffness by, and takes this many times the first guess.
 const STEADY_PENALTY: f64 = 100.0;
 
@@ -39,8 +43,8 @@ const STEADY_PENALTY: f64 = 100.0;
 #[derive(Clone, Debug)]
 pub struct Stabilizer {
     tol: f64,
-    /// That over the one which sets the width.
-    looseness: f64,
+    /// The user's, of which that is this pass's.
+    asked: f64,
     shock_width: f64,
     extent: f64,
     has_been_dry: bool,
@@ -54,8 +58,9 @@ pub struct Stabilizer {
     /// A single stage may form a front anywhere, so it has a uniform viscosity. Radau steps have a local one.
     uniform: Vec<f64>,
     local: LocalViscosity,
+    /// Those at the step's end, and then those at its start.
     widths: Vec<f64>,
-    /// What is left of the first width, and the time since that was set.
+    /// The least width times the age, which counts from a little before the last start.
     least_widths: Vec<f64>,
     age: f64,
     /// The limit on a penalty's stiffness, and that over its first guess.
@@ -74,7 +79,7 @@ impl Stabilizer {
         let thinnest_layer = pinned().zip(pinned().skip(1)).map(|(a, b)| b - a).fold(f64::INFINITY, f64::min);
         Self {
             tol: settings.tol,
-            looseness: settings.tol / settings.tol_within(LOOSEST_SHOCK),
+            asked: settings.tol / settings.variant.factor,
             shock_width: (SHOCK_WIDTH * settings.tol_within(LOOSEST_SHOCK) * thinnest_layer)
                 .max(1e-12 * mesh.extent()),
             extent: mesh.extent(),
@@ -85,7 +90,7 @@ impl Stabilizer {
             greatest: vec![0.0; fields],
             uniform: vec![0.0; fields],
             local: LocalViscosity::NONE.clone(),
-            widths: vec![0.0; fields],
+            widths: vec![0.0; 2 * fields],
             least_widths: vec![0.0; fields],
             age: 0.0,
             stiffnesses: vec![0.0; fields],
@@ -126,7 +131,12 @@ impl Stabilizer {
     /// A dry edge, and a kink that its slopes carry, are resolved to their widths however loose the tolerance. This is
     /// the factor by which that is finer.
     pub fn excess_resolution(&self, has_kinks: bool) -> f64 {
-        if self.has_been_dry || has_kinks { self.looseness } else { 1.0 }
+        if self.has_been_dry || has_kinks { self.looseness(LOOSEST_SHOCK) } else { 1.0 }
+    }
+
+    /// The factor, of at least 1, by which the user's tolerance is looser than this one.
+    pub fn looseness(&self, tol: f64) -> f64 {
+        (self.asked / tol).max(1.0)
     }
 
     pub fn greatest_viscosity(&self, field: usize) -> f64 {
@@ -165,12 +175,20 @@ impl Stabilizer {
 
     /// Sets each field's width from the error allowed in it. The first guess at a penalty's stiffness is that which
     /// holds the field to the tolerance against changes of its own size, over the domain and the span.
-    pub fn regularize(&mut self, allowed: impl Fn(usize) -> f64) {
+    ///
+    /// A front's place and its stored amount depend on the width of a jump, so that glides through the step, of this `length`.
+    pub fn regularize(&mut self, form: &WeakForm, length: f64, allowed: impl Fn(usize) -> f64) {
+        let (widths, at_start) = self.widths.split_at_mut(self.bounds.len());
         for (field, bounds) in self.bounds.iter().enumerate() {
-            follow(
-                &mut self.widths[field],
-                (ROUNDING_OF_CUSPS * allowed(field)).max(self.least_widths[field]),
-            );
+            if form.thresholds().list.contains(&(Threshold::Jump, field)) {
+                let age = self.age + length;
+                let wanted = (ROUNDING_OF_JUMPS * allowed(field)).max(self.least_widths[field] / age);
+                let share = if self.smoothing_rate > 0.0 { 1.0 } else { (GLIDE * length / age).min(1.0) };
+                widths[field] = at_start[field] + share * (wanted - at_start[field]);
+            } else {
+                follow(&mut widths[field], ROUNDING_OF_CUSPS * allowed(field));
+                at_start[field] = widths[field];
+            }
             let guess = (bounds.capacity * self.pace + bounds.stiffness(self.extent)) / self.tol;
             self.stiffnesses[field] = self.stiffening[field] * guess;
         }
@@ -207,12 +225,13 @@ impl Stabilizer {
     pub fn adjust(&mut self, form: &WeakForm, mesh: &Mesh, scales: &[f64]) {
         self.find_greatest(form, scales);
         let is_steady = self.pace == 0.0;
-        if !self.sharpens.contains(&true) || !is_steady && self.smoothing_rate == 0.0 {
+        if !is_steady && self.smoothing_rate == 0.0 {
             return;
         }
         for &(threshold, field) in &form.thresholds().list {
             if threshold == Threshold::Jump && self.has_jumped(field) {
-                (self.least_widths[field], self.age) = (FIRST_WIDTH * scales[field], 0.0);
+                self.least_widths[field] = ROUNDING_OF_JUMPS * scales[field] / self.smoothing_rate;
+                self.age = (ROUNDING_OF_JUMPS / FIRST_WIDTH - 1.0) / self.smoothing_rate;
             }
         }
         let has_front = (0..mesh.elements()).any(|element| self.nearness(mesh.length(element)) == 1.0);
@@ -244,13 +263,16 @@ impl Stabilizer {
             && let Some(threshold) = self.reached(form, solution, scales)
         {
             let [least, most] = WIDER_WHEN_DRY;
-            self.shock_width *=
-                if threshold == Threshold::Vacuum { most } else { (least * self.looseness).min(most) };
+            self.shock_width *= if threshold == Threshold::Vacuum {
+                most
+            } else {
+                (least * self.looseness(LOOSEST_SHOCK)).min(most)
+            };
             self.has_been_dry = true;
         }
         self.find_greatest(form, scales);
-        if self.age > 0.0 {
-            self.least_widths.iter_mut().for_each(|width| *width *= self.age / (self.age + lag));
+        if lag > 0.0 {
+            self.widths.copy_within(..form.fields(), form.fields());
         }
         self.age += lag;
         if !self.is_viscous() && self.greatest.iter().all(|&viscosity| viscosity == 0.0) {
@@ -287,7 +309,7 @@ impl Stabilizer {
         let is_reached = |&&(threshold, field): &&(Threshold, usize)| match threshold {
             Threshold::Dry(own) => is_nearly_dry(&self.bounds[own]),
             Threshold::Vacuum => has_vanished(field),
-            Threshold::Jump => false,
+            _ => false,
         };
         form.thresholds().list.iter().find(is_reached).map(|found| found.0)
     }

@@ -1,6 +1,6 @@
 //! Thin fronts, shocks, dry regions and unstable states.
 
-use super::{attempts, solve_once, worst_error};
+use super::{attempts, solve_once, solve_to, worst_error};
 use crate::support::{assert_near, last, last_scalar, solve};
 
 #[test]
@@ -142,4 +142,111 @@ fn a_storage_with_a_kink_carries_its_front_at_the_right_speed() {
          u(x, 0) = w; u(1.5, t) = w; u(12, t) = w; report front = position(u = 0.5)",
     );
     assert_near(last_scalar(&solution, "front"), 2.7, 3.0 * 1e-7 * 10.5);
+}
+
+#[test]
+fn a_tail_that_grows_by_240_decades_is_resolved_at_the_loosest_tolerance() {
+    let solution = solve_to(
+        "param w = 0.00107; x in [0, 1]; t in [0, 0.5]; u_t = w/5*u_xx + 1.2/w*u*(1 - u)
+         u(x, 0) = 1/(1 + exp((x - 0.25)/w))^2; u_x(0, t) = u_x(1, t) = 0; report front = position(u = 0.25)",
+        1e-2,
+    );
+    assert_near(last_scalar(&solution, "front"), 0.75, 1e-3);
+}
+
+#[test]
+fn a_latent_heat_may_be_as_sharp_as_a_step() {
+    for equation in [
+        "(T + 2.5*tanh(T/1e-6))_t = T_xx",
+        "(T + if(T > 0, 5, 0))_t = T_xx",
+        "(1 + if(abs(T) < 0.002, 1250, 0))*T_t = T_xx",
+    ] {
+        let solution = solve_once(
+            &format!(
+                "x in [0, 4]; t in [0, 0.25]; {equation}; T(x, 0) = -0.5; T(0, t) = 1; T_x(4, t) = 0
+                 report front = position(T = 0); output t = 0.25"
+            ),
+            1e-4,
+        );
+        // Neumann's solution.
+        assert_near(last_scalar(&solution, "front"), 0.5 * 0.546_476_3, 3e-4);
+        assert!(attempts(&solution) < 300, "{equation}: {}", attempts(&solution));
+    }
+}
+
+#[test]
+fn a_solid_at_its_melting_point_still_has_to_melt() {
+    for melted in ["T > 0", "not T <= 0"] {
+        let solution = solve_once(
+            &format!(
+                "x in [0, 1]; t in [0, 1]; (T + if({melted}, 5, 0))_t = T_xx; T(x, 0) = 0; T(0, t) = 1; T_x(1, t) = 0
+                 output t = 1"
+            ),
+            1e-4,
+        );
+        // The front is at `2 λ`.
+        let lambda = 0.306_423_9;
+        assert_near(last(&solution, "T", 0.3), 1.0 - libm::erf(0.15) / libm::erf(lambda), 2e-4);
+    }
+}
+
+#[test]
+fn a_diffusivity_may_jump_with_the_field() {
+    let solution = solve_once(
+        "x in [0, 2]; t in [0, 0.25]; c_t = (if(c > 0.5, 1, 0.1)*c_x)_x; c(x, 0) = 0; c(0, t) = 1; c_x(2, t) = 0
+         report front = position(c = 0.5); output t = 0.25",
+        1e-4,
+    );
+    // Error functions on the two sides, with the same flux.
+    assert_near(last_scalar(&solution, "front"), 0.5 * 1.186_883_5, 2e-4);
+    assert!(attempts(&solution) < 300, "{}", attempts(&solution));
+}
+
+#[test]
+fn a_diffusivity_may_be_infinite_at_a_wall() {
+    let solution = solve_once(
+        "x in [0, 1]; t in [0, 1]; let r = exp(-t)*x*(1 - x); u_t = (sqrt(u))_xx + (r^2)_t - r_xx
+         u(x, 0) = r^2; u(0, t) = u(1, t) = 0; exact u = r^2",
+        1e-5,
+    );
+    // Rounding the root costs the root of its width.
+    assert!(worst_error(&solution, "u") < 3e-4, "{:e}", worst_error(&solution, "u"));
+}
+
+#[test]
+fn oxygen_withdraws_from_a_tissue_in_few_steps() {
+    for equation in ["min(c_t - c_xx + 1, c) = 0", "c_t = c_xx - if(c > 0, 1, 0)"] {
+        let solution = solve(&format!(
+            "x in [0, 1]; t in [0, 0.18]; {equation}; c(x, 0) = (1 - x)^2/2; c_x(0, t) = 0; c(1, t) = 0"
+        ));
+        // The problem of Crank and Gupta (1972), as Hansen and Hougaard (1974) solved it.
+        assert_near(last(&solution, "c", 0.0), 0.021_781, 5e-6);
+        assert!(attempts(&solution) < 200 && solution.warnings().is_empty(), "{equation}");
+    }
+}
+
+#[test]
+fn an_option_rests_on_its_payoff_with_no_curvature() {
+    let solution = solve_once(
+        "S in [0, 400]; t in [0, 1]; let payoff = max(100 - S, 0); report Gamma = V_SS; output t = 1
+         min(V_t - 0.02*S^2*V_SS - 0.05*S*V_S + 0.05*V, V - payoff) = 0
+         V(S, 0) = payoff; V(0, t) = 100; V(400, t) = 0",
+        1e-5,
+    );
+    // By a binomial tree.
+    assert_near(last(&solution, "V", 100.0), 6.090_37, 5e-4);
+    for price in [0.0, 1e-3, 50.0] {
+        assert_near(last(&solution, "V", price), 100.0 - price, 1e-6);
+        assert_near(last(&solution, "Gamma", price), 0.0, 1e-6);
+    }
+}
+
+#[test]
+fn a_heater_that_cuts_out_holds_a_plateau() {
+    let solution = solve_once(
+        "x in [0, 1]; t in [0, 2]; T_t = T_xx + if(T < 1, 20, 0); T(x, 0) = 0; T(0, t) = T(1, t) = 0",
+        1e-5,
+    );
+    assert_near(last(&solution, "T", 0.1), 1.0 - 10.0 * (0.1_f64.sqrt() - 0.1).powi(2), 2e-5);
+    assert!(attempts(&solution) < 200, "{}", attempts(&solution));
 }

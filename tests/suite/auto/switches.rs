@@ -70,6 +70,27 @@ fn so_is_one_in_a_table() {
 }
 
 #[test]
+fn a_slab_that_melts_all_at_once_is_right_or_warned_of() {
+    let solution = solve(&melting("800*(2000*T + if(T > 50, 2e5, 0))_t"));
+    let error = (last(&solution, "T", 0.005) - 170.0).abs();
+    assert!(error < 0.01 || error < 3.0 && !solution.warnings().is_empty(), "{error}");
+}
+
+#[test]
+fn a_capacity_in_polynomial_pieces_stores_its_integral() {
+    for (capacity, stored) in [
+        ("if(T < 40, 1000, 3000)", 2e4 + 3000.0 * 60.0),
+        ("2000 + (30 < T < 31)*1e5", 1.6e5 + 1e5),
+        ("if(T <= 50, 40*T, if(T < 60, 0.1*T^3, 2000))", 42_000.0 + 167_750.0 + 8e4),
+        ("2000 + 3e4*step(T - 90)/2", 1.6e5 + 1.5e5),
+    ] {
+        let solution =
+            solve(&format!("{}; stop when T(0, t) > 100", melting(&format!("800*({capacity})*T_t"))));
+        assert_near(*solution.times().last().unwrap(), 800.0 * stored / 4e6, 2e-3);
+    }
+}
+
+#[test]
 fn a_spot_that_an_unknown_steers() {
     let solution = solve(
         "x in [0, 1]; t in [0, 1]; u_t = 0.01*u_xx + exp(-((x - s)/1e-3)^2); s_t = 0.1; u(x, 0) = 0; s(0) = 0.31

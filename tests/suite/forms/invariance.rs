@@ -8,7 +8,12 @@ use crate::support::last;
 
 /// `L`, `T` and `A` are the units of length, of time and of `u`; `s` is `x/L`. In `{k|F}_x` the constant may stand on
 /// either side of the bracket. `u` is `A` times the number given at `s = 0.3` and the last time.
-const PROBLEMS: [(&str, f64); 10] = [
+const PROBLEMS: [(&str, f64); 11] = [
+    // (0.4 - s)^2, once it has sunk onto its obstacle.
+    (
+        "t in [0, 2*T]; min(u_t - L^2/T*u_xx + 2*A/T, u) = 0; u(x, 0) = 0.16*A; u(0, t) = 0.16*A; u(L, t) = 0.16*A",
+        0.01,
+    ),
     // sin(0.3 pi) exp(-pi^2/10), through a named flux.
     ("t in [0, T/10]; u_t + q_x = 0; q = {-L^2/T|u}_x; u(x, 0) = A*sin(pi*s); u(0, t) = 0; u(L, t) = 0", 0.301_526_975_6),
     // sin(0.3 pi) cos(pi/3)

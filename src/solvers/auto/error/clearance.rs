@@ -1,10 +1,10 @@
 //! Tighter error control where a small error is a large change in the equation: at the edge of a dry region, at a
-//! jump in a diffusivity, near a vacuum, and at a kink whose speed depends on its slopes.
+//! jump in a term, near a vacuum, and at a kink whose speed depends on its slopes.
 //!
 //! There the error is held to a fraction of the distance from such a threshold. The front is then resolved at any
 //! tolerance, so the nodes can follow it, and Newton's method converges in long steps.
 
-use crate::discretization::{Evaluator, Sample, Stages, Threshold, WeakForm};
+use crate::discretization::{Evaluator, Sample, Stages, Threshold, Thresholds, WeakForm};
 use crate::numerics::lanes::*;
 use crate::solvers::auto::state::RunState;
 use crate::system::System;
@@ -47,14 +47,18 @@ impl<'a> Clearance<'a> {
                 for (k, &(threshold, field)) in self.form.thresholds().list.iter().enumerate() {
                     let (viscosity, width) = match threshold {
                         Threshold::Dry(own) => (state.stabilizer().greatest_viscosity(own), 0.0),
-                        Threshold::Jump | Threshold::Vacuum => (0.0, stabilization.widths[field]),
+                        Threshold::Contact => (0.0, f64::INFINITY),
+                        // At a dry edge the viscosity sets what must be resolved.
+                        Threshold::Switch if state.stabilizer().greatest_viscosity(field) > 0.0 => (0.0, f64::INFINITY),
+                        _ => (0.0, stabilization.widths[field]),
                     };
-                    let (margins, derivatives) = (evaluator.output(2 * k), evaluator.output(2 * k + 1));
+                    let [margins, derivatives, own_widths] = Thresholds::outputs(k).map(|output| evaluator.output(output));
+                    let rounding = own_widths.at(0).load(simd) + viscosity;
                     let (first, mut distance) = (margins.at(0).load(simd), Vector::splat(simd, f64::INFINITY));
                     for q in 0..path.shape().modes {
                         let margin = margins.at(q).load(simd);
                         let margin = (margin * first).simd_lt(0.0).select(Vector::splat(simd, 0.0), margin.abs());
-                        distance = distance.min_precise((margin + viscosity) / derivatives.at(q).load(simd).abs());
+                        distance = distance.min_precise((margin + rounding) / derivatives.at(q).load(simd).abs());
                     }
                     self.distances.push((distance + width).into());
                 }

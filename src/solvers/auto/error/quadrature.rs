@@ -97,6 +97,9 @@ impl<'a> Quadrature<'a> {
             (Trajectory::new(state.path(stages), &self.system.binding.params), Instant::last(stages));
         let (Pointwise { signals, terms, roles }, rule) = (pointwise, &state.space().element().rule);
         let has_integrand = matches!(roles.last(), Some(Term::Integrand(_)));
+        if roles.iter().all(|&term| is_penalized(self.system, term)) {
+            return;
+        }
         for element in 0..state.mesh().elements() {
             if !signals.may_be_sharp(|var| trajectory.bounds(var, element, norm)) {
                 continue;
@@ -130,8 +133,7 @@ impl<'a> Quadrature<'a> {
     fn note_missed(&mut self, term: Term, mean: f64, (element, length): (usize, f64), norm: &ErrorNorm) {
         let (field, hats) = match term {
             Term::Flux(field) => (field, [mean, -mean]),
-            // A penalty is not as stiff as it was written.
-            Term::Source(field) if self.system.weak_form().penalties().fields.contains(&field) => return,
+            _ if is_penalized(self.system, term) => return,
             Term::Source(field) => (field, [0.5 * length * mean; 2]),
             Term::Integrand(global) => {
                 let unknown = self.defects.shape().fields + global;
@@ -177,4 +179,9 @@ impl<'a> Quadrature<'a> {
             }
         }
     }
+}
+
+/// A penalty is not as stiff as it was written, so the term as written says nothing of it.
+fn is_penalized(system: &System, term: Term) -> bool {
+    matches!(term, Term::Source(field) if system.weak_form().penalties().fields.contains(&field))
 }

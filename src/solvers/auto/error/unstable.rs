@@ -18,12 +18,15 @@ const DEPTH_POWER: f64 = 0.9;
 /// But never past this fraction of the distance. On longer elements the tail would fall faster than the
 /// mass matrix spreads an error in a short step, and be swamped.
 const LOOSEST: f64 = 2e-4;
-const SMALLEST_SEED: f64 = 1e-200;
+/// No error is held below this, as a number or as a fraction, since its weight must not overflow.
+const SMALLEST: f64 = 1e-280;
 
 pub struct Unstable<'a> {
     fields: &'a [usize],
     evaluator: Option<Evaluator<'a>>,
     end_time: f64,
+    /// The user's tolerance over the loosest that a tail is held to.
+    looseness: f64,
     /// By block and unstable field: the distance from the state, and the seed as a fraction of the scale.
     tails: Vec<[Lanes; 2]>,
 }
@@ -33,13 +36,14 @@ impl<'a> Unstable<'a> {
         let (growth, params, [_, end_time]) =
             (system.weak_form().growth(), &system.binding.params, system.span());
         let evaluator = growth.kernel.as_ref().map(|kernel| Evaluator::new(kernel, params, modes));
-        Self { fields: &growth.fields, evaluator, end_time, tails: Vec::new() }
+        Self { fields: &growth.fields, evaluator, end_time, looseness: 1.0, tails: Vec::new() }
     }
 
     /// Looks at the step's start.
     pub fn find_tails(&mut self, state: &RunState, stages: &Stages) {
         let Some(evaluator) = &mut self.evaluator else { return };
         let (path, stabilization) = (state.path(stages), state.stabilization());
+        self.looseness = state.stabilizer().looseness(LOOSEST / TAIL_BEGINS);
         self.tails.clear();
         vectorized!(simd => {
             for block in 0..path.shape().blocks() {
@@ -52,7 +56,7 @@ impl<'a> Unstable<'a> {
                     }
                     let modes = path.start().on(block, field);
                     let distance = (reaction / growth).max_precise((modes[1].load(simd) - modes[0].load(simd)).abs());
-                    let seed = exp(growth * (state.time() - self.end_time)).max_precise(SMALLEST_SEED);
+                    let seed = exp(growth * (state.time() - self.end_time));
                     self.tails.push([distance.into(), seed.into()]);
                 }
             }
@@ -94,11 +98,13 @@ impl<'a> Unstable<'a> {
         if let Some(change) = stages.whole_change() {
             distance = distance.max(bound(simd, change.on(block, field)));
         }
-        let (depth, seed) = ((distance * (TAIL_BEGINS / scale)).min(1.0), seed.load(simd));
+        let depth = (distance * (TAIL_BEGINS / scale)).min(1.0);
+        let seed = seed.load(simd).max_precise(SMALLEST / (tol * scale).min(1.0));
         if depth.max_precise(seed).simd_eq(1.0).all_true() {
             return whole;
         }
-        let loosened = power(depth.max_precise(SMALLEST_SEED), Vector::splat(simd, DEPTH_POWER));
-        loosened.min(depth * (LOOSEST / (TAIL_BEGINS * tol)).max(1.0)).max_precise(seed)
+        let loosened = power(depth.max_precise(SMALLEST), Vector::splat(simd, DEPTH_POWER));
+        let capped = loosened.min(depth * (LOOSEST * self.looseness / (TAIL_BEGINS * tol)).max(1.0));
+        (capped * depth.max(self.looseness.recip())).max_precise(seed)
     }
 }

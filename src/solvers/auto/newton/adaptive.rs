@@ -60,6 +60,11 @@ impl<'r, 'a> AdaptiveNewton<'r, 'a> {
         self.newton
     }
 
+    /// As [`NewtonSystem::set_viscosities`].
+    pub fn set_viscosities(&mut self, viscosities: Vec<f64>) {
+        self.newton.set_viscosities(viscosities);
+    }
+
     pub fn control(&mut self) -> &mut ErrorControl<'a> {
         self.control
     }

@@ -122,7 +122,7 @@ impl Equations {
                 }
                 // Derivatives by params follow the unknowns, and must not hold them back.
                 let shrinks = [true, false].into_iter().any(|with_derivatives| {
-                    let size = |vector| mean_size(vector, newton, norm, with_derivatives);
+                    let size = |vector| inner_product([vector; 2], newton, norm, with_derivatives).sqrt();
                     size(&next) < (1.0 - 0.25 * damping) * size(&update)
                 });
                 // Beside a cusp the step falls short and the next repeats it, which damping cannot mend.
@@ -188,18 +188,26 @@ fn relative_size(update: &DofVector, newton: &NewtonSystem, norm: &ErrorNorm) ->
     if update.is_finite() { sizes.fold(0.0, f64::max) } else { f64::NAN }
 }
 
-/// The Euclidean norm by the same weights. A step that moves a sharp front is poor at the front however much it gains
+/// The Euclidean one by the norm's weights. A step that moves a sharp front is poor at the front however much it gains
 /// elsewhere, so the greatest error is no measure of progress.
-fn mean_size(vector: &DofVector, newton: &NewtonSystem, norm: &ErrorNorm, with_derivatives: bool) -> f64 {
-    let (shape, roles, mut sum) = (vector.shape(), newton.form().roles(), 0.0);
+pub fn inner_product(
+    [a, b]: [&DofVector; 2],
+    newton: &NewtonSystem,
+    norm: &ErrorNorm,
+    with_derivatives: bool,
+) -> f64 {
+    let (shape, roles, mut sum) = (a.shape(), newton.form().roles(), 0.0);
     let counts = |unknown: usize| with_derivatives || roles[unknown].derivative_of.is_none();
     for (index, weights) in norm.weights().iter().enumerate().filter(|own| counts(own.0 % shape.fields)) {
         let (block, field) = (index / shape.fields, index % shape.fields);
-        for mode in vector.on(block, field) {
-            sum += (0..shape.filled(block)).map(|lane| (mode.0[lane] * weights.0[lane]).powi(2)).sum::<f64>();
+        for (a, b) in a.on(block, field).iter().zip(b.on(block, field)) {
+            let product = |lane: usize| (a.0[lane] * weights.0[lane]) * (b.0[lane] * weights.0[lane]);
+            sum += (0..shape.filled(block)).map(product).sum::<f64>();
         }
     }
     let scalars = (shape.fields..roles.len())
         .filter(|&unknown| counts(unknown) && (roles[unknown].evolves || !roles[unknown].added));
-    scalars.fold(sum, |sum, unknown| sum + (vector.largest(unknown) / norm.allowed(unknown)).powi(2)).sqrt()
+    let weighted =
+        |vector: &DofVector, unknown| vector.boundary()[unknown - shape.fields] / norm.allowed(unknown);
+    scalars.fold(sum, |sum, unknown| sum + weighted(a, unknown) * weighted(b, unknown))
 }

@@ -4,10 +4,12 @@ mod adaptive;
 mod damped;
 mod homotopy;
 mod levels;
+mod stagewise;
 
 use std::ops::RangeInclusive;
 use std::slice::from_mut;
 
+use super::diagnose::StepFailure;
 use super::error::{Cancellation, ErrorNorm, Horizon};
 use super::state::RunState;
 use crate::discretization::{
@@ -17,12 +19,14 @@ use crate::numerics::banded::Complex;
 pub use adaptive::{AdaptiveNewton, Purpose};
 pub use damped::first_iterate;
 pub use levels::{Guessed, has_exponentials};
+use stagewise::Stagewise;
 
 /// The operator, its last Jacobian, and the factors of that.
 pub struct NewtonSystem<'a> {
     operator: Operator<'a>,
     jacobian: Jacobian,
     solver: ShiftedSolver<'a>,
+    stagewise: Stagewise<'a>,
     cancellation: Cancellation,
     /// If there are any, they stand in for the state's.
     viscosities: Vec<f64>,
@@ -36,6 +40,7 @@ impl<'a> NewtonSystem<'a> {
             operator: Operator::new(form, params, space.shape().modes - 1),
             jacobian: Jacobian::default(),
             solver: ShiftedSolver::new(form, space),
+            stagewise: Stagewise::default(),
             cancellation: Cancellation::default(),
             viscosities: Vec::new(),
             iterations: 0,
@@ -82,7 +87,7 @@ impl<'a> NewtonSystem<'a> {
     pub fn linearize(&mut self, state: &mut RunState, stages: &Stages, norm: &mut ErrorNorm) {
         norm.observe(state.path(stages));
         norm.rescale(state, Horizon::NONE);
-        state.stabilizer_mut().regularize(|field| norm.allowed(field));
+        state.stabilizer_mut().regularize(self.form(), stages.length(), |field| norm.allowed(field));
         self.assemble(state, stages);
         self.note_cancellation(state, stages, norm);
     }
@@ -151,6 +156,23 @@ impl<'a> NewtonSystem<'a> {
     /// The same, for a single stage.
     pub fn update(&mut self, state: &RunState, stages: &Stages, update: &mut DofVector) {
         self.updates(state, stages, from_mut(update), |solver, residuals| solver.solve(&mut residuals[0]));
+    }
+
+    /// Solves as [`Stagewise::solve`] does, and keeps the Jacobian of the last stage. Filtered by that, the estimate
+    /// has no error where the step ends on an obstacle.
+    pub fn solve_stagewise(
+        &mut self,
+        state: &RunState,
+        stages: &mut Stages,
+        aim: (&ErrorNorm, f64),
+    ) -> Result<usize, StepFailure> {
+        let mut stagewise = std::mem::take(&mut self.stagewise);
+        let outcome = stagewise.solve(state, stages, self, aim);
+        self.stagewise = stagewise;
+        outcome.inspect(|_| {
+            let (path, stabilization) = (state.path(stages), state.stabilization());
+            self.operator.linearize_at(path, stages.count(), &stabilization, &mut self.jacobian);
+        })
     }
 }
 

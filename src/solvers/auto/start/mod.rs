@@ -15,7 +15,7 @@ use super::mesh::longest_step;
 use super::newton::{AdaptiveNewton, Guessed, NewtonSystem, Purpose, has_exponentials};
 use super::state::{Phase, RunState};
 use super::stepping::{Step, shortest_step};
-use crate::discretization::{Damping, DofVector};
+use crate::discretization::{Damping, DofVector, FieldBounds};
 use crate::numerics::special::rough_power;
 use crate::solvers::calendar;
 use crate::symbolic::{Holds, Var};
@@ -36,6 +36,9 @@ const SINGULAR: f64 = 30.0;
 const SINGULAR_POWERS: [f64; 2] = [0.1, 0.5];
 /// The smoothing step then takes in this fraction of `tol` of it.
 const LOST_TO_SINGULARITY: f64 = 0.3;
+
+/// What a field may change by to keep its stored amount, in widths of regularization.
+const MAKING_WAY: f64 = 5.0;
 
 /// Makes any state fit for Radau steps, by implicit Euler steps.
 pub struct Initializer<'a> {
@@ -153,7 +156,7 @@ impl<'a> Initializer<'a> {
         loop {
             let clock::Stride { length, end } = state.clock().stride(proposal.max(shortest), stop);
             state.stabilizer_mut().smooth_within(Some(length));
-            let outcome = self.solve(state, solver, length, Purpose::Smooth { age: stop - time });
+            let outcome = self.spread(state, solver, length, Purpose::Smooth { age: stop - time });
             state.stabilizer_mut().smooth_within(None);
             let outcome =
                 outcome.and_then(|()| solver.control().check_domain(state, self.step.stages(), false));
@@ -173,6 +176,34 @@ impl<'a> Initializer<'a> {
             }
             self.rejected += 1;
         }
+    }
+
+    /// Solves a smoothing step. Where a diffusivity depends on a field that jumps, Newton's method may have to push a
+    /// front across the whole layer. If it fails, that field diffuses everywhere, which only shifts the time by the step.
+    fn spread(
+        &mut self,
+        state: &mut RunState,
+        solver: &mut AdaptiveNewton,
+        length: f64,
+        purpose: Purpose,
+    ) -> Result<(), StepFailure> {
+        let form = self.system.weak_form();
+        let has_front =
+            |field: usize| form.roles()[field].may_degenerate && state.stabilizer().has_jumped(field);
+        let fronts: Vec<bool> = (0..form.fields()).map(has_front).collect();
+        if fronts.contains(&true) && !opening::is_closed(self.system, state) {
+            self.schedule(state, length);
+            let unchanged = DofVector::zeros(state.space().shape());
+            match solver.solve_nearby(state, self.step.stages_mut(), unchanged, purpose) {
+                Err(StepFailure::Diverged) => {}
+                outcome => return outcome,
+            }
+            let added = |(bounds, has_front): (&FieldBounds, bool)| f64::from(has_front) * bounds.diffusivity;
+            solver.set_viscosities(state.stabilizer().bounds().iter().zip(fronts).map(added).collect());
+        }
+        let outcome = self.solve(state, solver, length, purpose);
+        solver.set_viscosities(Vec::new());
+        outcome
     }
 
     /// Sets up a step with no change yet. If it starts at a jump in the data, it conserves what was stored before.
@@ -285,7 +316,9 @@ impl<'a> Initializer<'a> {
                 let mean_on = |e: usize| {
                     0.5 * (change.get(e, unknown, 0) + change.get(e, unknown, 1)) - change.get(e, unknown, 2)
                 };
-                (0..mesh.elements()).map(|e| mean_on(e).abs() * mesh.length(e)).sum::<f64>() / mesh.extent()
+                let whole: f64 = (0..mesh.elements()).map(|e| mean_on(e).abs() * mesh.length(e)).sum();
+                // Data near a jump in the storage make way as it is widened, and return as it narrows.
+                whole / mesh.extent() - MAKING_WAY * state.stabilization().widths[unknown]
             }
         };
         let has_bands = self.system.landmarks.sharp.has_bands();

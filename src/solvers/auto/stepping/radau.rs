@@ -16,6 +16,10 @@ use crate::system::System;
 const REMAINDER: f64 = 0.03;
 /// An update of this fraction of the tolerance is as good as none.
 const NEGLIGIBLE: f64 = 1e-3;
+/// With a Jacobian for each stage, the last update is at most this fraction of the tolerance. To the length of the next
+/// step, each update counts as this much slower a convergence.
+const LAST_UPDATE: f64 = 0.1;
+const CONTRACTION_PER_UPDATE: f64 = 0.03;
 /// For each of the usual methods. The higher order goes with a tighter tolerance, so it has more digits to find.
 const MOST_ITERATIONS: [usize; 2] = [8, 14];
 /// Convergence slower than this counts as none.
@@ -107,8 +111,8 @@ impl RadauStep {
     /// Places the stages of a step of this length, and predicts them.
     pub fn begin(&mut self, system: &System, state: &RunState, length: f64) {
         self.step.schedule(system, state.time(), length);
-        // That Newton's method needed one iteration before a pulse in a coefficient says nothing of the pulse.
-        if system.landmarks.has_sudden_coefficients {
+        // That Newton's method needed one iteration before a pulse or a switch says nothing of that.
+        if system.landmarks.has_sudden_coefficients || system.weak_form().thresholds().has_switches() {
             self.convergence = Convergence::UNKNOWN;
         }
         state.predictor().predict(self.step.stages_mut());
@@ -125,7 +129,10 @@ impl RadauStep {
     ) -> Result<Attempt, StepFailure> {
         norm.find_tails(state, self.step.stages());
         let mut reuses = std::mem::take(&mut self.trusts_jacobian) && self.can_reuse(state, newton);
-        for _ in 0..MOST_JACOBIANS {
+        // The nodes follow a viscous front or lose it, and then only a shorter step helps.
+        let may_go_stagewise = newton.form().is_rough() && !state.stabilizer().is_viscous();
+        let needs_it = may_go_stagewise && newton.form().thresholds().has_switches();
+        for _ in 0..if needs_it { 1 } else { MOST_JACOBIANS } {
             if !reuses {
                 self.refactor(state, newton, norm);
             }
@@ -141,7 +148,16 @@ impl RadauStep {
                 Err(_) => break,
             }
         }
-        Err(StepFailure::Diverged)
+        if !may_go_stagewise {
+            return Err(StepFailure::Diverged);
+        }
+        state.predictor().predict(self.step.stages_mut());
+        norm.weigh(state, self.step.stages(), horizon);
+        let updates =
+            newton.solve_stagewise(state, self.step.stages_mut(), (norm, LAST_UPDATE / tightening))?;
+        norm.weigh(state, self.step.stages(), horizon);
+        newton.factor(self.shift(), &self.complex_shifts(), norm);
+        Ok(Attempt { contraction: CONTRACTION_PER_UPDATE * updates as f64, remainder: 0.0, was_brisk: false })
     }
 
     /// The attempt stands, so its Jacobian may serve the next step too.
