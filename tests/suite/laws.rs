@@ -51,6 +51,31 @@ fn a_dam_breaks_on_a_dry_bed() {
 }
 
 #[test]
+fn a_dam_breaks_on_a_wet_bed_without_a_warning() {
+    let flood = solve(
+        "x in [-1, 1]; t in [0, 0.5]; h_t + q_x = 0; q_t + (q^2/h + h^2/2)_x = 0; output t = 0.5
+         h(x, 0) = if(x < 0, 1, 0.25); q(x, 0) = 0; q(-1, t) = q(1, t) = 0",
+    );
+    assert_eq!(flood.warnings(), [""; 0]);
+    assert_near(last(&flood, "h", -0.5), 1.0, 1e-5);
+    assert_near(last(&flood, "h", -0.3), 2.6 * 2.6 / 9.0, 1e-5);
+}
+
+#[test]
+fn a_shock_that_sheds_waves_widens_at_a_loose_tolerance() {
+    let gas = solve(
+        "let p = 0.4*(E - m^2/(2*rho)); x in [-5, 5]; t in [0, 1.8]
+         rho_t + m_x = 0; m_t + (m^2/rho + p)_x = 0; E_t + ((E + p)*m/rho)_x = 0
+         rho(x, 0) = if(x < -4, 3.857143, 1 + 0.2*sin(5*x)); m(x, 0) = if(x < -4, 10.14185, 0)
+         E(x, 0) = if(x < -4, 39.16666, 2.5); rho(-5, t) = 3.857143; m(-5, t) = 10.14185; E(-5, t) = 39.16666
+         m(5, t) = 0; output t = 1.8; report shock = position(m = 2)
+         method auto(tol = 1e-2, recheck = off, scheme = elements, max_steps = 400)",
+    );
+    // Shu and Osher (1989), figure 14.
+    assert_near(last_scalar(&gas, "shock"), 2.39, 0.02);
+}
+
+#[test]
 fn a_condition_lapses_while_the_flow_leaves() {
     let bed = solve(
         "let forwards = t < 0.75; x in [0, 1]; t in [0, 1]; u_t + if(forwards, 2, -2)*u_x = -u; u(x, 0) = 1

@@ -5,6 +5,7 @@ mod clock;
 mod diagnose;
 mod early_end;
 mod error;
+mod front_width;
 mod mesh;
 mod newton;
 mod periodic_cut;
@@ -177,7 +178,7 @@ fn set_up<'a>(
     params: &[f64],
 ) -> (RunState, NewtonSystem<'a>, ErrorControl<'a>, MeshAdapter<'a>) {
     let (form, mesh) = (system.weak_form(), first_mesh(system, settings.variant.number));
-    let stabilizer = Stabilizer::new(form.fields(), &mesh, settings);
+    let stabilizer = Stabilizer::new(system, &mesh, settings);
     let space = Space::new(form, mesh, settings.degree);
     let mut newton = NewtonSystem::new(form, params, &space);
     let affordable = MOST_ELEMENTS.min(MOST_BYTES / (newton.solver().bytes_per_element() * settings.stages));

@@ -7,18 +7,17 @@
 //! the slope would hamper Newton's method.
 
 use super::Settings;
+use super::front_width::{FrontWidth, LOOSEST_SHOCK};
 use crate::discretization::{
     DofVector, FieldBounds, LocalViscosity, Mesh, Speeds, Stabilization, Threshold, WeakForm,
 };
+use crate::system::System;
 
-/// A shock is given this fraction of the width by which `tol` lets a front be misplaced. A contact or a fan that is
-/// born with it is rounded over dozens of its widths.
-const SHOCK_WIDTH: f64 = 0.01;
+/// Without diffusion, the smoothing step takes this fraction of its usual length.
+const BRIEF_SMOOTHING: f64 = 0.1;
 /// A dry edge and a vacuum are costlier to follow, so once there is one, fronts are wider by a factor in this range:
 /// the most at a vacuum, and at a dry edge if the tolerance leaves room.
 const WIDER_WHEN_DRY: [f64; 2] = [2.0, 10.0];
-/// No front is wider than for this `tol`, so that no smooth feature is taken for one.
-const LOOSEST_SHOCK: f64 = 1e-4;
 /// A front's viscosity is level for this many widths to either side, and fades over twice as many more.
 const REACH: f64 = 8.0;
 /// A diffusivity or a viscosity that has fallen to this fraction counts as none.
@@ -45,6 +44,7 @@ pub struct Stabilizer {
     tol: f64,
     /// The user's, of which that is this pass's.
     asked: f64,
+    front: FrontWidth,
     shock_width: f64,
     extent: f64,
     has_been_dry: bool,
@@ -73,15 +73,13 @@ pub struct Stabilizer {
 }
 
 impl Stabilizer {
-    /// `mesh` has a pinned node wherever the coefficients have a break.
-    pub fn new(fields: usize, mesh: &Mesh, settings: &Settings) -> Self {
-        let pinned = || mesh.nodes().iter().filter(|node| node.pinned).map(|node| node.x);
-        let thinnest_layer = pinned().zip(pinned().skip(1)).map(|(a, b)| b - a).fold(f64::INFINITY, f64::min);
+    pub fn new(system: &System, mesh: &Mesh, settings: &Settings) -> Self {
+        let (fields, front) = (system.weak_form().fields(), FrontWidth::new(system, mesh, settings));
         Self {
             tol: settings.tol,
             asked: settings.tol / settings.variant.factor,
-            shock_width: (SHOCK_WIDTH * settings.tol_within(LOOSEST_SHOCK) * thinnest_layer)
-                .max(1e-12 * mesh.extent()),
+            shock_width: front.first(),
+            front,
             extent: mesh.extent(),
             has_been_dry: false,
             pace: 0.0,
@@ -209,7 +207,7 @@ impl Stabilizer {
         let breaks_up = |field: usize| {
             self.has_jumped(field) && self.greatest[field] > 0.0 && self.bounds[field].diffusivity == 0.0
         };
-        if (0..self.bounds.len()).any(breaks_up) { 10.0 * SHOCK_WIDTH } else { 1.0 }
+        if (0..self.bounds.len()).any(breaks_up) { BRIEF_SMOOTHING } else { 1.0 }
     }
 
     pub fn set_jumps(&mut self, jumps: Vec<bool>) {
@@ -278,6 +276,7 @@ impl Stabilizer {
         if !self.is_viscous() && self.greatest.iter().all(|&viscosity| viscosity == 0.0) {
             return;
         }
+        self.shock_width = self.front.after(self.shock_width);
         let mut targets = vec![vec![0.0; mesh.nodes().len()]; form.fields()];
         for element in (0..mesh.elements()).filter(|&element| self.is_inside_shock(mesh.length(element))) {
             let rise = |field| solution.get(element, field, 1) - solution.get(element, field, 0);
@@ -290,7 +289,7 @@ impl Stabilizer {
                     .for_each(|(own, change)| own[node] += width * change * nearness);
             });
         }
-        self.local.set_lag(lag);
+        self.local.set_lag(self.front.lag(lag));
         for (field, targets) in targets.iter_mut().enumerate() {
             let (greatest, uniform) = (self.greatest[field], std::mem::take(&mut self.uniform[field]));
             targets.iter_mut().for_each(|target| *target = target.min(greatest));
