@@ -71,6 +71,16 @@ fn a_spherical_shock_reflects_from_the_centre() {
 }
 
 #[test]
+fn a_piston_drives_a_shock() {
+    let gas = coarse(
+        "let u = m/rho; x in [t/2, 2]; t in [0, 1]; rho_t + m_x = 0; m_t + (m*u + rho)_x = 0
+         rho(x, 0) = 1; m(x, 0) = 0; u(t/2, t) = 0.5; m(2, t) = 0",
+    );
+    // Behind an isothermal shock, u = (rho - 1)/sqrt(rho).
+    assert_near(last(&gas, "rho", 0.8), (0.25 + 1.0625_f64.sqrt()).powi(2), 1e-3);
+}
+
+#[test]
 fn a_lake_sways_between_dry_shores() {
     // Thacker (1981): the surface stays a plane.
     for laws in [

@@ -129,6 +129,7 @@ pub struct March<'a> {
     /// Of each field so far.
     ranges: Vec<Interval>,
     tries: usize,
+    iterations: usize,
 }
 
 impl<'a> March<'a> {
@@ -148,7 +149,16 @@ impl<'a> March<'a> {
             cells[Edge(other)][ghost] = cells[Edge(side)][cell];
         }
         let [time, _] = system.span();
-        let mut march = Self { system, scheme, cells, time, paces: [0.0; 2], ranges: Vec::new(), tries: 0 };
+        let mut march = Self {
+            system,
+            scheme,
+            cells,
+            time,
+            paces: [0.0; 2],
+            ranges: Vec::new(),
+            tries: 0,
+            iterations: 0,
+        };
         march.sample_data();
         march.survey(time);
         march.take_stock();
@@ -192,6 +202,11 @@ impl<'a> March<'a> {
 
     pub fn fields(&self) -> usize {
         self.scheme.fields()
+    }
+
+    /// The tries, with each of Newton's iterations counted as half of one.
+    pub fn effort(&self) -> usize {
+        self.tries + self.iterations / 2
     }
 
     pub fn ranges(&self) -> &[Interval] {
@@ -313,8 +328,8 @@ impl<'a> March<'a> {
     fn close(&self, last: &[Vec<f64>; 2]) -> Result<Vec<Closure>, Fault> {
         let close = |end: &End| {
             let scale = |(field, value): (usize, &f64)| {
-                let usual =
-                    self.ranges[field].width().max(LEAST_VARIATION * self.cells.get(Number::Size(field)));
+                let range = Interval::hull([self.ranges[field].low, self.ranges[field].high, *value]);
+                let usual = range.width().max(LEAST_VARIATION * range.abs().high).max(LEAST_SIZE);
                 // A condition on a velocity is to set the momentum, and not the density that divides it.
                 if self.is_density(field) { 0.5 * usual.min(value.abs()) } else { usual }
             };
@@ -362,6 +377,7 @@ impl<'a> March<'a> {
         for iteration in 1..=MOST_ITERATIONS {
             let Some(settle) = &mut self.scheme.settle else { break };
             settle.run(&mut self.cells, inside.clone());
+            self.iterations += 1;
             match self.faults().next() {
                 None => break,
                 unsettled if iteration == MOST_ITERATIONS => return unsettled,

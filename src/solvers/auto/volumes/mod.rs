@@ -35,6 +35,8 @@ const TIGHTEST: f64 = 1e-6;
 const FEWEST_CELLS: f64 = 2.0;
 /// The cells of the trial that finds how many steps a run takes: at least, and at most.
 const TRIAL_CELLS: [f64; 2] = [64.0, 2000.0];
+/// The most cells times steps that it may take.
+const TRIAL_UPDATES: f64 = 1e7;
 /// If waves cross the domain more often than this, the cells would smear them out.
 const MOST_CROSSINGS: f64 = 300.0;
 /// A run ends at this many times the steps that the trial foretold.
@@ -46,11 +48,11 @@ const LEVEL: f64 = 1e-8;
 
 /// About how often the fastest wave crosses the domain, if finite volumes can solve this problem.
 pub fn crossings(system: &System) -> Option<f64> {
-    trial(system, Compiled::new(system)?, &Grid::new(system)).ok().map(|(_, crossings)| crossings)
+    trial(system, Compiled::new(system)?, &Grid::new(system)).ok().map(|(_, [steps, _])| steps)
 }
 
-/// Solves on a coarse grid, and returns the steps that it took for each cell.
-fn trial(system: &System, scheme: Compiled, grid: &Grid) -> Result<(Compiled, f64), Failure> {
+/// Solves on a coarse grid, and returns the steps and the effort that it took for each cell.
+fn trial(system: &System, scheme: Compiled, grid: &Grid) -> Result<(Compiled, [f64; 2]), Failure> {
     let ([start, end], count) = (system.span(), grid.fewest().max(TRIAL_CELLS[0]));
     if count > TRIAL_CELLS[1] {
         return Err(Failure::bare(
@@ -60,7 +62,7 @@ fn trial(system: &System, scheme: Compiled, grid: &Grid) -> Result<(Compiled, f6
         ));
     }
     let mut march = March::new(system, scheme, grid, count).map_err(|_| unfit(start, None))?;
-    let most = (MOST_CROSSINGS * count.min(4.0 * TRIAL_CELLS[0])) as usize;
+    let most = (MOST_CROSSINGS * count).min(TRIAL_UPDATES / count) as usize;
     let mut outcome = Ok(());
     while march.time() < end && outcome.is_ok() {
         outcome = stride(system, &mut march, end, most, |_| {});
@@ -69,8 +71,8 @@ fn trial(system: &System, scheme: Compiled, grid: &Grid) -> Result<(Compiled, f6
     if system.model().events.is_empty() || march.time() == start {
         outcome.map_err(|failure| Failure { time: start, ..failure })?;
     }
-    let steps = march.tries() as f64 / count;
-    Ok((march.into_scheme(), steps.max(FEWEST_STEPS)))
+    let costs = [march.tries(), march.effort()].map(|cost| (cost as f64 / count).max(FEWEST_STEPS));
+    Ok((march.into_scheme(), costs))
 }
 
 /// Takes a few steps towards `stop`, and shows each to `visit`. It fails after `most` tries in all.
@@ -157,8 +159,8 @@ impl<'a> Volumes<'a> {
             })
         })?;
         let (grid, factor, start) = (Grid::new(system), settings.variant.factor, system.span()[0]);
-        let (scheme, steps) = trial(system, scheme, &grid)?;
-        let affordable = (UPDATES / (steps * scheme.fields() as f64)).sqrt().max(FEWEST_CELLS);
+        let (scheme, [steps, effort]) = trial(system, scheme, &grid)?;
+        let affordable = (UPDATES / (effort * scheme.fields() as f64)).sqrt().max(FEWEST_CELLS);
         let asked = affordable / (settings.tol / factor).max(TIGHTEST).sqrt();
         // Even the looser pass of the recheck must see all the data.
         let count = asked.max(3.0 * grid.fewest().max(4.0)) / factor.sqrt();
@@ -271,7 +273,7 @@ impl Stepper for Volumes<'_> {
     }
 
     fn stats(&self) -> Stats {
-        let updates = self.march.tries() * self.cells() * self.march.fields();
+        let updates = self.march.effort() * self.cells() * self.march.fields();
         Stats {
             steps: self.steps,
             rejected: self.march.tries() - self.steps,
