@@ -6,6 +6,7 @@ use super::Run;
 use crate::output::chart::{Chart, Labels};
 use crate::output::figures::{Plots, View};
 use crate::problem::Error;
+use crate::solution::Column;
 use crate::solvers::driver::Progress;
 use crate::text::items;
 
@@ -38,7 +39,13 @@ impl Run {
         if self.solution().times().is_empty() {
             return Err(Error::new("the run computed nothing to plot"));
         }
-        let plots = Plots::of(problem, &items(plots))?;
+        let mut items = items(plots);
+        // The derivatives that a caller added are drawn only when they are named.
+        let fields = Column::for_figures(&problem.system).into_iter().filter(|own| own.is_field);
+        if items.is_empty() && !problem.changes.derivatives.params.is_empty() {
+            items.extend(fields.map(|own| own.name));
+        }
+        let plots = Plots::of(problem, &items)?;
         let traced = plots.needs_trace().then(|| problem.run(true, &mut watch)).transpose()?;
         let solution = traced.as_ref().unwrap_or(self.solution());
         let close_up = plots.close_up(problem, solution, |again| again.solve_with(watch));

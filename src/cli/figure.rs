@@ -25,7 +25,7 @@ pub struct Look {
     /// The limits of the horizontal axis, of which one may be left out
     #[arg(long, allow_hyphen_values = true, value_name = "FROM,TO")]
     xlim: Option<String>,
-    /// The limits of the vertical axis
+    /// The limits of the vertical axis; the greater first to reverse it
     #[arg(long, allow_hyphen_values = true, value_name = "FROM,TO")]
     ylim: Option<String>,
     /// The limits of the colours of a map
@@ -53,8 +53,9 @@ impl Look {
         let limited = [("--xlim", &self.xlim), ("--ylim", &self.ylim), ("--clim", &self.clim)];
         for (axis, (option, text)) in appearance.axes.iter_mut().zip(limited) {
             let Some(text) = text else { continue };
-            axis.limits =
-                argument(option, text, |text| limits(numbers, text, axis.logarithmic == Some(true)))?;
+            axis.limits = argument(option, text, |text| {
+                limits(numbers, text, axis.logarithmic == Some(true), option != "--clim")
+            })?;
         }
         Ok(appearance)
     }
@@ -104,16 +105,27 @@ fn choose_scales(appearance: &mut Appearance, text: &str) -> Result<(), Diagnost
     Ok(())
 }
 
-fn limits(numbers: &Numbers, text: &str, is_logarithmic: bool) -> Result<[Option<f64>; 2], Diagnostic> {
+fn limits(
+    numbers: &Numbers,
+    text: &str,
+    is_logarithmic: bool,
+    may_fall: bool,
+) -> Result<[Option<f64>; 2], Diagnostic> {
     let text = text.strip_prefix('[').and_then(|inner| inner.strip_suffix(']')).unwrap_or(text);
     let end = |text: &str| (!text.is_empty()).then(|| numbers.one(text)).transpose();
     let ends = split(text, if text.contains(':') { ':' } else { ',' });
     match ends.into_iter().map(end).collect::<Result<Vec<_>, _>>()?[..] {
-        [from, to] if is_logarithmic && from.or(to).is_some_and(|end| end <= 0.0) => {
+        [from, to] if is_logarithmic && from.into_iter().chain(to).any(|end| end <= 0.0) => {
             Err(Diagnostic::new("the limits of a logarithmic axis must be above 0"))
         }
-        [from, to] if from.zip(to).is_none_or(|(from, to)| from < to) => Ok([from, to]),
-        _ => Err(Diagnostic::new("expected two limits, the lesser first")
-            .with_help("write them as in `0,1`, or `0,` to leave one to the data")),
+        [from, to] if from.zip(to).is_none_or(|(from, to)| from < to || may_fall && from > to) => {
+            Ok([from, to])
+        }
+        _ => Err(Diagnostic::new(if may_fall {
+            "expected two different limits"
+        } else {
+            "expected two limits, the lesser first"
+        })
+        .with_help("write them as in `0,1`, or `0,` to leave one to the data")),
     }
 }

@@ -72,7 +72,7 @@ impl Run {
         let appearance = self.look.read(&Numbers::of(&problem))?;
         let window = match (&self.zoom, appearance.axes[0].limits) {
             (Some(text), _) => Some(argument("--zoom", text, |text| window(&problem, text))?),
-            (None, [Some(from), Some(to)]) if plots.are_along_space() => Some([from, to]),
+            (None, [Some(from), Some(to)]) if plots.are_along_space() => Some([from.min(to), from.max(to)]),
             (None, _) => None,
         };
         let inputs = destination::inputs(&problem.draft);

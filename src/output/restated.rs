@@ -8,7 +8,10 @@ use crate::syntax::parse;
 /// An expression in the names of the problem as it is after its changes.
 pub fn expression(problem: &Problem, typed: &str) -> Result<Solved, Error> {
     let (ast, _) = parse(&text(problem));
-    Solved::new(Expression::read(typed, &ast, &mut |table| problem.draft.table(table))?, &problem.system)
+    Solved::new(
+        Expression::read(typed, &ast, &mut |table| problem.draft.table(table))?,
+        &problem.solved_system(),
+    )
 }
 
 /// Comments, and the statements that nothing changed, stay as they were typed.

@@ -189,13 +189,32 @@ fn a_legend_stands_beside_its_own_panel() {
 }
 
 #[test]
+fn limits_that_fall_reverse_an_axis() {
+    let folder = Folder::with_problem("x in [0, 1]; u_xx = 0; u(0) = 1; u(1) = 2");
+    folder.escarp("run problem.pde -o a.svg --xlim 2,0 --ylim 4,0").exits(0);
+    let line = &curves(&folder.read("a.svg"))[0];
+    for (got, wanted) in [line[0], line[line.len() - 1]].concat().into_iter().zip([1.0, 0.75, 0.5, 0.5]) {
+        assert_near(got, wanted, 1e-3);
+    }
+}
+
+#[test]
+fn a_derivative_by_a_param_is_drawn() {
+    let text = "param a = 3; x in [0, 1]; u_xx = 0; u(0) = 0; u(1) = a^2; report g = derivative(u, a)";
+    let folder = Folder::with_problem(text);
+    folder.escarp("run problem.pde -o a.svg --plot g --xlim 0,1 --ylim 0,12").exits(0);
+    assert_near(curves(&folder.read("a.svg"))[0].last().unwrap()[1], 0.5, 1e-3);
+}
+
+#[test]
 fn options_of_a_figure_that_cannot_be_are_refused() {
     let folder = Folder::with_problem(HEAT);
     for (options, words) in [
         ("--size 800x600", "inches"),
         ("--log z", "no axis `z`"),
         ("--log y --ylim 0,1", "above 0"),
-        ("--xlim 2,1", "lesser first"),
+        ("--clim 2,1", "lesser first"),
+        ("--xlim 1,1", "two different limits"),
         ("--plot spactime", "did you mean `spacetime`"),
         ("--plot v", "`v` is not defined"),
         ("--plot u(x,0.5)", "names a time"),

@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import same_color
 from numpy.testing import assert_allclose, assert_array_equal
 
 import escarp
@@ -116,6 +117,25 @@ def test_figures_are_drawn_with_their_labels(heat):
         run.plot("u, heat", ax=ax)
     assert run._repr_svg_().startswith("<svg")
     assert r"\frac{\partial u}{\partial t} &= D\,\frac{\partial^{2} u}{\partial x^{2}}" in heat._repr_latex_()
+
+
+def test_curves_that_share_axes_differ_and_are_named(heat):
+    ax = heat.solve().plot("heat", label="slow")
+    heat.solve({"D": 2}).plot("heat", ax=ax, label="fast", ls=":")
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["slow", "fast"]
+    assert not same_color(*(line.get_color() for line in ax.lines))
+
+    sweep = escarp.Problem(heat.text + "report top = maximum(u)").sweep({"D": [1, 2]})
+    ax = sweep.plot("heat", "top", ax=ax.figure.add_subplot())
+    assert [line.get_label() for line in ax.lines] == ["heat", "top"]
+
+
+def test_a_run_with_derivatives_gives_any_expression_and_draws_them(heat):
+    run = heat.solve({"A": 1}, derivatives=["D"], times=[1])
+    assert_allclose(run("u_x", 0, t=0.5), np.exp(-0.5), rtol=1e-4)
+    assert run.plot().get_ylabel().startswith("u")
+    x, y = run.plot("derivative(u, D)").lines[0].get_data()
+    assert_allclose(y, -np.sin(x) / np.e, atol=1e-4)
 
 
 def test_a_run_starts_from_another_or_from_its_file(heat):

@@ -83,7 +83,9 @@ def test_a_slab_answers_a_wave_as_its_transfer_function_says():
         u_t = u_xx; u(x, 0) = 1; u(0, t) = V; u_x(1, t) = 0; report far = u(1, t)
     """)
     f = np.array([0.1, 1])
-    assert_allclose(slab.response("V", f)["far"], 1 / np.cosh(np.sqrt(2j * np.pi * f)), rtol=1e-4)
+    response = slab.response("V", f)
+    assert_allclose(response["far"], 1 / np.cosh(np.sqrt(2j * np.pi * f)), rtol=1e-4)
+    assert len(response.plot("far")) == 3
 
 
 def test_derivatives_survive_pickling_and_agree_with_the_sensitivity(heat):

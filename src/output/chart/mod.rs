@@ -84,7 +84,7 @@ pub struct Panel {
 pub struct Axis {
     pub label: String,
     pub logarithmic: bool,
-    /// Without one, or at an end that is NaN, the range fits the data.
+    /// Without one, or at an end that is NaN, the range fits the data. One that falls reverses the axis.
     pub range: Option<[f64; 2]>,
     /// On a y axis, these take the place of numbers. They stand at 0, -1, ..., as far down as there is room.
     pub names: Vec<String>,
@@ -173,6 +173,10 @@ impl Axis {
 
     pub fn logarithmic(label: impl Into<String>) -> Self {
         Self { logarithmic: true, ..Self::linear(label) }
+    }
+
+    pub fn is_reversed(&self) -> bool {
+        self.range.is_some_and(|[from, to]| from > to)
     }
 
     pub fn within(self, range: Option<[f64; 2]>) -> Self {

@@ -41,6 +41,7 @@ impl<'a> Upright<'a> {
             let names = axis.names.iter().take(((height / medium.line_height) as usize).max(1));
             ticks::named(&names.map(|name| medium.fitted(name, medium.width / 3.0)).collect::<Vec<_>>())
         };
+        let ticks = oriented(ticks, axis);
         let numbers = medium.clearance[0] + medium.widest(ticks.iter().map(|tick| tick.label.as_str()));
         let lines = medium.wrapped(&axis.label, height + medium.gap[1]).len().max(1) as f64;
         let turned_label = if medium.is_paper { lines * medium.line_height + medium.gap[0] } else { 0.0 };
@@ -123,11 +124,8 @@ impl<'a> Plot<'a> {
                 self.medium.widest(labelled.iter().map(|tick| tick.label.as_str())) + self.medium.line_height;
             labelled.windows(2).all(|pair| (pair[1].fraction - pair[0].fraction) * width >= needed)
         };
-        (2..=MOST_LABELS)
-            .rev()
-            .map(choose)
-            .find(have_room)
-            .unwrap_or_else(|| choose(2).into_iter().take(1).collect())
+        let ticks = (2..=MOST_LABELS).rev().map(choose).find(have_room);
+        oriented(ticks.unwrap_or_else(|| choose(2).into_iter().take(1).collect()), &self.panel.x)
     }
 
     pub fn draw(&self, scene: &mut Scene, rect: Rect) {
@@ -135,8 +133,14 @@ impl<'a> Plot<'a> {
         if let Some(colour) = &self.colour {
             self.draw_colour_bar(scene, rect, colour);
             if !self.panel.map.is_empty() {
-                let image =
+                let mut image =
                     map::paint(&self.panel.map, [self.x, self.y.scale, colour.scale], pixels(medium, rect));
+                if self.panel.y.is_reversed() {
+                    image.fractions.reverse();
+                }
+                if self.panel.x.is_reversed() != self.panel.y.is_reversed() {
+                    image.fractions.chunks_mut(image.columns).for_each(<[f64]>::reverse);
+                }
                 scene.marks.push(Mark::Image { rect, image });
             }
         }
@@ -168,8 +172,10 @@ impl<'a> Plot<'a> {
     }
 
     fn draw_series(&self, scene: &mut Scene, rect: Rect, series: &Series, pen: Pen) {
-        let points: Vec<Point> =
-            series.points.iter().map(|&[x, y]| [self.x.fraction(x), self.y.scale.fraction(y)]).collect();
+        let fractions = |&[x, y]: &Point| {
+            [along(&self.panel.x, self.x.fraction(x)), along(&self.panel.y, self.y.scale.fraction(y))]
+        };
+        let points: Vec<Point> = series.points.iter().map(fractions).collect();
         let placed = |points: Vec<Point>| {
             points.into_iter().map(|point| place(self.medium, rect, point)).collect::<Vec<_>>()
         };
@@ -209,6 +215,18 @@ impl<'a> Plot<'a> {
             scene.marks.push(Mark::Curve { pieces: vec![vec![[middle, y]]], pen });
         }
     }
+}
+
+/// The fraction of an axis at which this fraction of its scale lies.
+fn along(axis: &Axis, fraction: f64) -> f64 {
+    if axis.is_reversed() { 1.0 - fraction } else { fraction }
+}
+
+/// The ticks of a scale, in their order along the axis.
+fn oriented(mut ticks: Vec<Tick>, axis: &Axis) -> Vec<Tick> {
+    ticks.iter_mut().for_each(|tick| tick.fraction = along(axis, tick.fraction));
+    ticks.sort_by(|a, b| a.fraction.total_cmp(&b.fraction));
+    ticks
 }
 
 /// The place on the page of a point that is given as fractions of the two axes.

@@ -23,7 +23,9 @@ impl Scale {
     /// `margin` is the room left beyond the values, as a fraction of their range, unless the axis fixes it.
     pub fn fit(axis: &Axis, values: impl IntoIterator<Item = f64>, margin: f64) -> Self {
         let warp = |value| warp(value, axis.logarithmic);
-        let given = axis.range.unwrap_or([f64::NAN; 2]).map(warp).map(|end| end.is_finite().then_some(end));
+        let mut given =
+            axis.range.unwrap_or([f64::NAN; 2]).map(warp).map(|end| end.is_finite().then_some(end));
+        given.rotate_left(axis.is_reversed().into());
         let [least, greatest] = extent(values.into_iter().map(warp)).unwrap_or([0.0, 1.0]);
         let high = given[1].unwrap_or(greatest.max(given[0].unwrap_or(greatest)));
         let low = given[0].unwrap_or(least).min(high);

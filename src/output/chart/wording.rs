@@ -4,6 +4,9 @@ use super::font::SUBSCRIPT;
 use super::{Chart, Labels, Panel};
 use crate::symbolic::print::letter_named;
 
+/// What a text that begins so says of a quantity does not have that quantity's unit.
+const WITHOUT_UNITS: [&str; 2] = ["phase of ", "d log "];
+
 struct Wording<'a> {
     labels: &'a Labels,
     is_typeset: bool,
@@ -56,13 +59,14 @@ impl Wording<'_> {
 
     /// A name that stands as a word of its own gets its label. Within a formula it does not.
     fn phrase(&self, text: &str) -> String {
-        let word = |word: &str| {
-            let name = word.trim_matches([' ', ',', ':', '|']);
-            self.labels
-                .get(name)
-                .map_or_else(|| self.symbols(word), |label| word.replacen(name, &literal(&label), 1))
-        };
         let (subject, place) = split_at_place(text);
+        let is_unitless = WITHOUT_UNITS.iter().any(|opening| subject.starts_with(opening));
+        let word = |word: &str| {
+            let name = word.trim_matches([' ', ',', ':', '|', '-']);
+            let Some(label) = self.labels.get(name) else { return self.symbols(word) };
+            let bare = label.rsplit_once(" (").filter(|(_, unit)| is_unitless && unit.ends_with(')'));
+            word.replacen(name, &literal(bare.map_or(&label, |own| own.0)), 1)
+        };
         subject.split_inclusive(' ').map(word).chain([self.symbols(place)]).collect()
     }
 

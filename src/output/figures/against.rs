@@ -43,7 +43,7 @@ impl View<'_> {
     }
 }
 
-/// From the chart of a study, the panel of each item: the name of an axis, or one against another.
+/// From the chart of a study, the panels of each item: the name of an axis or of a result, or one against another.
 pub fn chosen_panels(chart: &Chart, items: &[&str]) -> Result<Vec<Panel>, Diagnostic> {
     if items.is_empty() {
         return Ok(chart.panels.iter().take(MOST_PANELS).cloned().collect());
@@ -62,7 +62,17 @@ pub fn chosen_panels(chart: &Chart, items: &[&str]) -> Result<Vec<Panel>, Diagno
         })
     };
     let panel = |item: &&str| {
-        let Some([y, x]) = sides(item) else { return Ok(find(item)?.0.clone()) };
+        let Some([y, x]) = sides(item) else {
+            let names = |panel: &&Panel| {
+                let label = if panel.y.label.is_empty() { &panel.x.label } else { &panel.y.label };
+                label.split([' ', '|', '(', ')']).any(|word| word == *item)
+            };
+            let about: Vec<Panel> = chart.panels.iter().filter(names).cloned().collect();
+            return match find(item) {
+                Err(_) if !about.is_empty() => Ok(about),
+                found => Ok(vec![found?.0.clone()]),
+            };
+        };
         let ((up, j), (across, i)) = (find(y)?, find(x)?);
         let lengths =
             |panel: &Panel| panel.series.iter().map(|series| series.points.len()).collect::<Vec<_>>();
@@ -73,7 +83,7 @@ pub fn chosen_panels(chart: &Chart, items: &[&str]) -> Result<Vec<Panel>, Diagno
             points: across.points.iter().zip(&up.points).map(|(x, y)| [x[i], y[j]]).collect(),
             ..up.clone()
         });
-        Ok(Panel::new(axis(across, i), axis(up, j), series.collect()))
+        Ok(vec![Panel::new(axis(across, i), axis(up, j), series.collect())])
     };
-    items.iter().map(panel).collect()
+    Ok(items.iter().map(panel).collect::<Result<Vec<_>, Diagnostic>>()?.concat())
 }

@@ -112,11 +112,12 @@ fn panels(fit: &Fit, series: &Measured, predicted: &[f64]) -> Option<[Panel; 2]>
         .iter()
         .map(|own| (count(&|point| setting(point, &own.0)), own.0.as_str()));
     let space = fit.solutions.iter().flatten().next()?.system.model().space.name.as_str();
-    let (across, label) = match params.max().filter(|most| most.0 > times.max(places)) {
-        Some((_, name)) => (Across::Param(name), name),
-        None if series.is_field && places >= times => (Across::Place, space),
-        None => (Across::Time, "t"),
-    };
+    let (across, label) =
+        match params.max().filter(|most| most.0 > times.max(places) || most.0 == series.points.len()) {
+            Some((_, name)) => (Across::Param(name), name),
+            None if series.is_field && places >= times => (Across::Place, space),
+            None => (Across::Time, "t"),
+        };
     // Points that share all else lie on one curve.
     let mut groups: Vec<(Experiment, Vec<Drawn>)> = Vec::new();
     for (point, &prediction) in series.points.iter().zip(predicted) {
@@ -157,10 +158,11 @@ fn panels(fit: &Fit, series: &Measured, predicted: &[f64]) -> Option<[Panel; 2]>
         residuals.push(Series::new("", misses, Style::Markers, ink));
     }
     fitted.append(&mut curves);
-    let range = extent(fitted.iter().flat_map(|series| &series.points).map(|point| point[0]));
-    residuals.extend(
-        range.map(|range| Series::new("", range.map(|x| [x, 0.0]).to_vec(), Style::Hairline, Ink::Plain)),
-    );
+    // The line of zero gives both panels one range, on a logarithmic axis too.
+    let along = || fitted.iter().flat_map(|series| &series.points).map(|point| point[0]);
+    let ends = [extent(along()), extent(along().filter(|&x| x > 0.0))].into_iter().flatten().flatten();
+    let zero = increasing(ends).into_iter().map(|x| [x, 0.0]).collect();
+    residuals.push(Series::new("", zero, Style::Hairline, Ink::Plain));
     let panels = [(series.name.clone(), fitted), (format!("{}: data - fit", series.name), residuals)];
     Some(panels.map(|(name, series)| Panel::new(Axis::linear(label), Axis::linear(name), series)))
 }

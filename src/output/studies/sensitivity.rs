@@ -63,7 +63,7 @@ fn ranking(rows: &[&Row], x: Axis) -> Panel {
         series.push(Series::new("", vec![tip], Style::Markers, ink));
     }
     let names = rows.iter().map(|row| row.param.clone()).collect();
-    Panel::new(x, Axis { names, ..Axis::linear(&rows[0].result).within(Some(range)) }, series)
+    Panel::new(x, Axis { names, range: Some(range), ..Axis::default() }, series)
 }
 
 /// A curve in time for each param. Those that matter least are thin and have no name.

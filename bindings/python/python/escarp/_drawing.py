@@ -2,6 +2,7 @@
 
 import json
 import math
+import textwrap
 from typing import Any
 
 import matplotlib as mpl
@@ -18,19 +19,31 @@ STROKES: dict[str | None, dict[str, Any]] = {
     None: {"linestyle": "none"},
 }
 MOST_STACKED = 3
-MOST_IN_A_LEGEND_INSIDE = 4
+LEGEND_ROWS_PER_INCH = 4.5
+LABEL_LETTERS_PER_INCH = 13
 
 
-def draw(figure: str, ax: Any) -> Any:
-    """The axes of the one panel, or else an array of them."""
+def draw(figure: str, ax: Any, style: dict[str, Any]) -> Any:
+    """The axes of the one panel, or else an array of them. `style` goes to each line."""
     panels = json.loads(figure)["panels"]
     axes = _new_axes(len(panels)) if ax is None else np.ravel(ax)
+    if len(axes) == 1 and len(panels) > 1:
+        panels = _merged(panels)
     if len(axes) != len(panels):
         names = ", ".join(f"`{''.join(panel['y']['label'])}`" for panel in panels)
         raise Mistake(f"this figure needs axes for each of {names}, and `ax` has {len(axes)}")
     for panel, own in zip(panels, axes, strict=True):
-        _draw_panel(panel, own)
+        _draw_panel(panel, own, style)
     return axes[0] if len(axes) == 1 else axes
+
+
+def _merged(panels: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """As one panel, if each is a single curve along the same axis."""
+    first = panels[0]
+    if any(len(panel["series"]) != 1 or panel["x"] != first["x"] for panel in panels):
+        return panels
+    series = [{**panel["series"][0], "label": panel["y"]["label"], "colour": None} for panel in panels]
+    return [{**first, "y": {**first["y"], "label": [""], "range": [None, None]}, "series": series}]
 
 
 def _new_axes(count: int) -> Any:
@@ -41,30 +54,43 @@ def _new_axes(count: int) -> Any:
     return np.array([figure.add_subplot(rows, columns, k + 1) for k in range(count)])
 
 
-def _draw_panel(panel: dict[str, Any], ax: Any) -> None:
+def _draw_panel(panel: dict[str, Any], ax: Any, style: dict[str, Any]) -> None:
     if panel["colours"]:
         _draw_colours(panel["colours"], panel["map"], ax)
-    entries: dict[str, Any] = {}
+    is_alone = len(panel["series"]) == 1
     for series in panel["series"]:
         x, y = np.array(series["points"], dtype=float).reshape(-1, 2).T
         marker = None if series["marker"] is None else MARKERS[series["marker"] % len(MARKERS)]
-        colour, label = np.divide(series["colour"], 255), _text(series["label"])
-        (line,) = ax.plot(x, y, color=colour, label=label, marker=marker, ms=4, **STROKES[series["stroke"]])
-        entries.setdefault(label, line)
+        # A curve that joins others must differ from them.
+        is_next = series["colour"] is None or (is_alone and ax.lines)
+        colour = f"C{len(ax.lines)}" if is_next else np.divide(series["colour"], 255)
+        own = {"color": colour, "label": _text(series["label"]), "marker": marker, "markersize": 4}
+        ax.plot(x, y, **(own | STROKES[series["stroke"]] | mpl.cbook.normalize_kwargs(style, mpl.lines.Line2D)))
+    inches = ax.get_position().height * ax.figure.bbox.height / ax.figure.dpi
     for name in "xy":
-        axis = panel[name]
-        ax.set(**{f"{name}label": _text(axis["label"])})
+        axis, label = panel[name], _text(panel[name]["label"])
+        if name == "y" and "$" not in label:
+            label = textwrap.fill(label, max(20, int(LABEL_LETTERS_PER_INCH * inches)))
+        ax.set(**{f"{name}label": label})
         if axis["logarithmic"]:
             ax.set(**{f"{name}scale": "log"})
         if axis["range"] != [None, None]:
             ax.set(**{f"{name}lim": axis["range"]})
         if names := axis["names"]:
             ax.set_yticks(-np.arange(len(names)), [_text(name) for name in names])
-    entries.pop("", None)
+    _draw_legend(_text(panel["heading"]), ax, max(1, int(LEGEND_ROWS_PER_INCH * inches)))
+
+
+def _draw_legend(heading: str, ax: Any, most_rows: int) -> None:
+    """Each label once. It stands beside the axes if the figure's layout makes room there."""
+    entries: dict[str, Any] = {}
+    for line, label in zip(*ax.get_legend_handles_labels(), strict=True):
+        entries.setdefault(label, line)
     if entries:
-        is_long = len(entries) > MOST_IN_A_LEGEND_INSIDE
-        place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False} if is_long else {}
-        ax.legend(list(entries.values()), list(entries), title=_text(panel["heading"]), **place)
+        beside = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
+        place = beside if ax.figure.figure.get_layout_engine() else {}
+        columns = math.ceil(len(entries) / most_rows)
+        ax.legend(list(entries.values()), list(entries), title=heading, fontsize="small", ncols=columns, **place)
 
 
 def _draw_colours(bar: dict[str, Any], image: dict[str, Any] | None, ax: Any) -> None:

@@ -141,15 +141,16 @@ class Run:
         results = {name: (dims[: values.ndim], values) for name, values in arrays.items()}
         return xr.Dataset(results, coords, attrs=self.params)
 
-    def plot(self, *plots: str, ax: Any = None) -> Any:
+    def plot(self, *plots: str, ax: Any = None, **style: Any) -> Any:
         """Draws with matplotlib what `--plot` would, such as `"spacetime"`, `"u_x"` or `"i vs E"`.
 
         By default these are the profiles. It returns the axes, or an array of them for several panels, and
         draws in `ax` if that is given.
+        `style` goes to each line, as in `label="fast"` or `color="k"`.
         """
         from ._drawing import draw
 
-        return draw(self._native.figure(list(plots)).json(), ax)
+        return draw(self._native.figure(list(plots)).json(), ax, style)
 
     def _values(self, expression: str, times: bytes | None, places: bytes | None) -> NDArray[Any]:
         if not self._native.is_complex(expression):

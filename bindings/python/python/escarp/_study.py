@@ -61,18 +61,19 @@ class Study:
 
         return pd.DataFrame({name: self[name] for name in self.columns})
 
-    def plot(self, *plots: str, ax: Any = None) -> Any:
+    def plot(self, *plots: str, ax: Any = None, **style: Any) -> Any:
         """Draws the study's figure with matplotlib, or only some results, or one against another: `"J vs V"`.
 
         It returns the axes, or an array of them for several panels, and draws in `ax` if that is given.
+        `style` goes to each line, as in `label="fast"` or `color="k"`.
         """
         from ._drawing import draw
 
         if self._native is not None:
-            return draw(self._native.figure(list(plots)).json(), ax)
+            return draw(self._native.figure(list(plots)).json(), ax, style)
         if plots or self._figure is None:
             raise _native.Mistake("a study that was pickled keeps only its usual figure, if it had one")
-        return draw(self._figure, ax)
+        return draw(self._figure, ax, style)
 
     def __repr__(self) -> str:
         return self._text.rstrip()

@@ -91,6 +91,9 @@ fn named(session: &Session, names: &str) -> Result<Vec<Named>, Diagnostic> {
                 0 => format!("`keep {name}` gives the last run this name"),
                 _ => suggestion(name, "there is", known.clone().map(|(name, _)| name.as_str())),
             };
+            let is_result = session.kept.iter().any(|(_, run)| run.solution.names().contains(&name));
+            let help =
+                if is_result { format!("a result follows `of`, as in `overlay of {name}`") } else { help };
             Diagnostic::new(format!("there is no run `{name}`")).with_help(help)
         })
     };
