@@ -50,7 +50,7 @@ pub use binding::Binding;
 pub use complex::part_name;
 pub use complex::{modulus_name, whole_name};
 pub use deltas::Mass;
-pub use derivatives::{Clock, Direction, Extended, Jump, Jumps, Timing, derivative_name};
+pub use derivatives::{Clock, Direction, Extended, Guess, Jump, Jumps, Timing, Variation, derivative_name};
 pub use families::{Expansion, Spectrum, family_of, is_same_param};
 pub use feature::{Feature, FeatureKind};
 pub use form::{Equation, Field, Global, GlobalKind, Model, Origin, Probe, Relation, RelationKind, Space};

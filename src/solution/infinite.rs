@@ -49,7 +49,9 @@ impl System {
         let end = x.clamp(left, right);
         let at_end = |var| snapshot.unknown(var, snapshot.locate(end));
         let Var::Field { index, dx, dt } = var else { return at_end(var) };
-        match (dx, self.binding.far.as_ref().is_some_and(|far| far.growing.contains(&index.into()))) {
+        // A derivative by a param has the place among its own fields that its field has among the problem's.
+        let field = usize::from(index) % self.plain().model().wholes().len();
+        match (dx, self.binding.far.as_ref().is_some_and(|far| far.growing.contains(&field))) {
             (0, true) => at_end(var) + (x - end) * at_end(Var::Field { index, dx: 1, dt }),
             (0, false) | (1, true) => at_end(var),
             _ => 0.0,

@@ -5,12 +5,18 @@ use std::sync::Arc;
 use super::landmarks::Marks;
 use super::{Compiled, System};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Direction, Extended, Jump, Jumps, Model, Origin, Timing};
+use crate::model::{
+    Binding, Direction, Extended, Jump, Jumps, Model, Origin, Timing, Variation, derivative_name,
+};
+use crate::symbolic::Expr;
 
 #[derive(Debug)]
 pub struct Derived {
     plain: System,
+    directions: Vec<Direction>,
     timing: Timing,
+    variations: Vec<Variation>,
+    yardsticks: Vec<(String, Expr)>,
     omissions: Vec<String>,
 }
 
@@ -22,27 +28,53 @@ impl System {
         is_wanted: &dyn Fn(&str, usize) -> bool,
     ) -> Result<Self, Vec<Diagnostic>> {
         let has_wave = self.model().fields.iter().any(|field| matches!(field.origin, Origin::Slope(_)));
-        let refusal = |why: &str| Err(vec![directions[0].refusal(Diagnostic::new(why))]);
-        match (&self.start.saved, &self.start.steady) {
-            (Some(_), _) => return refusal("a saved state does not tell how it depends on the params"),
-            (_, Some(_)) if has_wave => {
-                return refusal("derivatives cannot start a wave from a steady state");
-            }
-            _ => {}
+        if has_wave && self.start.steady.is_some() {
+            let why = Diagnostic::new("derivatives cannot start a wave from a steady state");
+            return Err(vec![directions[0].refusal(why)]);
         }
-        let Extended { model, binding, timing, omissions } = self
+        let Extended { model, binding, timing, variations, yardsticks, omissions } = self
             .model()
             .extended(&self.binding, &self.jumps(), directions, is_wanted)
             .map_err(|why| vec![why])?;
+        let moves = |own: &&Direction| own.moves_places(self.model(), &self.binding.params);
+        if self.start.saved.is_some()
+            && self.binding.span.is_some()
+            && let Some(own) = directions.iter().find(moves)
+        {
+            return Err(vec![
+                own.refusal(Diagnostic::new("it moves places under a saved state, which stays as it is")),
+            ]);
+        }
         let mut system = Self::new(Arc::new(Compiled::new(model)), binding)?;
+        system.start.saved.clone_from(&self.start.saved);
         if let Some((steady, unknowns)) = &self.start.steady {
             let own = directions.iter().map(|own| own.for_start(self.model().space.moving.is_some()));
             let mut own = own.collect::<Result<Vec<_>, _>>().map_err(|why| vec![why])?;
             system.start.steady =
                 Some((Arc::new(steady.with_derivatives(&mut own, &|_, _| false)?), unknowns.clone()));
         }
-        system.derived = Some(Arc::new(Derived { plain: self.clone(), timing, omissions }));
+        let (plain, directions) = (self.clone(), directions.to_vec());
+        system.derived =
+            Some(Arc::new(Derived { plain, directions, timing, variations, yardsticks, omissions }));
         Ok(system)
+    }
+
+    /// Has `change` alter the hidden params of the problem without derivatives, and adds the same ones to that.
+    pub fn derived_anew(
+        &self,
+        change: impl FnOnce(&Self) -> Result<Self, Diagnostic>,
+    ) -> Result<Self, Diagnostic> {
+        let Some(derived) = &self.derived else { return change(self) };
+        let mut plain = derived.plain.clone();
+        plain.binding = Binding { reported_order: plain.binding.reported_order, ..self.binding.clone() };
+        let plain = change(&plain)?;
+        let directions = derived.directions.iter().map(|own| own.anew(plain.model(), &plain.binding.params));
+        let is_wanted = |result: &str, param: usize| {
+            self.yardstick(&derivative_name(result, &self.model().params[param].name)).is_some()
+        };
+        plain
+            .with_derivatives(&mut directions.collect::<Result<Vec<_>, _>>()?, &is_wanted)
+            .map_err(|mut mistakes| mistakes.swap_remove(0))
     }
 
     /// The same numbers and start, for a model that was made from this one.
@@ -78,6 +110,15 @@ impl System {
 
     pub fn timing(&self) -> Option<&Timing> {
         self.derived.as_ref().map(|derived| &derived.timing).filter(|timing| !timing.clocks.is_empty())
+    }
+
+    pub(super) fn variations(&self) -> &[Variation] {
+        self.derived.as_ref().map_or(&[], |derived| &derived.variations)
+    }
+
+    /// For a report that holds a derivative: how far it would move if a result were proportional to the param.
+    pub fn yardstick(&self, report: &str) -> Option<Expr> {
+        self.derived.as_ref()?.yardsticks.iter().find(|own| own.0 == report).map(|own| own.1)
     }
 
     /// Why some of the derivatives that a caller asked for are missing.

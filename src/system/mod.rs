@@ -54,6 +54,9 @@ impl System {
 
     /// The same, with an infinite domain cut off this many times as far out.
     pub fn widened(&self, factor: f64) -> Result<Self, Diagnostic> {
+        if self.has_derivatives() {
+            return self.derived_anew(|plain| plain.widened(factor));
+        }
         let mut wider = self.cut_off_at(self.model().cutoff(&self.binding, factor))?;
         if let Some((steady, _)) = &mut wider.start.steady {
             *steady = Arc::new(steady.widened(factor)?);
@@ -68,7 +71,7 @@ impl System {
     }
 
     pub fn weak_form(&self) -> &WeakForm {
-        let of = |system: &Self| WeakForm::new(system.model(), &self.binding.params);
+        let of = |system: &Self| WeakForm::new(system.model(), &self.binding.params, system.variations());
         let make = || of(self).with_plain(self.has_derivatives().then(|| of(self.plain())));
         let shared = self.compiled.weak.get_or_init(make);
         if shared.holds_for(&self.binding.params) {

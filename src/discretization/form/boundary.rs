@@ -208,7 +208,9 @@ fn source(unknowns: &[BoundaryUnknown], var: Var) -> Option<(Dof, bool)> {
 fn may_leave_end(graph: &Graph, relation: Expr) -> bool {
     match graph.node(relation) {
         Node::Unary(Unary::Negate, a) => may_leave_end(graph, a),
-        Node::Binary(Binary::Min | Binary::Max, a, b) => may_leave_end(graph, a) || may_leave_end(graph, b),
+        Node::Binary(Binary::Min | Binary::Max, a, b) | Node::If(_, a, b) => {
+            may_leave_end(graph, a) || may_leave_end(graph, b)
+        }
         _ => !graph.holds(relation, Holds::END),
     }
 }

@@ -1,6 +1,7 @@
 //! The weak form of a model: kernels for its terms, and for their derivatives.
 
 mod boundary;
+mod derivatives;
 mod growth;
 mod guards;
 mod held;
@@ -13,7 +14,7 @@ mod thresholds;
 mod vacuum;
 
 use crate::kernel::Kernel;
-use crate::model::{Equation, GlobalKind, Model};
+use crate::model::{Equation, GlobalKind, Model, Variation};
 use crate::symbolic::{Axis, Expr, Graph, Holds, Side, Tape, Var};
 pub use boundary::{BoundaryEntry, BoundarySystem, BoundaryUnknown, Dof, PointGlobal};
 pub use growth::Growth;
@@ -92,7 +93,7 @@ pub struct WeakForm {
 impl WeakForm {
     /// In a steady problem each field gets the storage `pseudo_mass*u`, for steps in pseudo-time. The
     /// pseudo-masses are params, after the model's own.
-    pub fn new(model: &Model, params: &[f64]) -> Self {
+    pub fn new(model: &Model, params: &[f64], variations: &[Variation]) -> Self {
         let graph = &mut model.graph.clone();
         let fields = model.fields.len();
         let mut equations = model.equations.clone();
@@ -104,7 +105,7 @@ impl WeakForm {
             }
         }
         let written: Vec<Expr> = equations.iter().flat_map(|e| [e.storage, e.flux, e.source]).collect();
-        let penalties = Penalties::limit(graph, &mut equations, fields, params);
+        let penalties = derivatives::limit_penalties(graph, &mut equations, fields, params, variations);
         let (vacuum, mut diffusivities) = (Vacuum::new(model, graph), Vec::new());
         for (field, equation) in equations.iter_mut().enumerate() {
             if model.time.is_none() && field < fields {

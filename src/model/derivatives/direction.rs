@@ -4,8 +4,8 @@ use super::switches::{self, Jump, Jumps};
 use super::tangent::vary;
 use crate::diagnostic::{Diagnostic, Span, brief};
 use crate::model::params::{self, Rule};
-use crate::model::values::Values;
-use crate::model::{Binding, Measure, Model, measures};
+use crate::model::values::{Values, agree};
+use crate::model::{Binding, Measure, Model, Param, measures};
 use crate::symbolic::{Axis, Binary, Expr, Graph, Var};
 
 /// The params that count as nearby differ by this fraction.
@@ -20,6 +20,8 @@ pub struct Direction {
     name: String,
     /// The report that asks for it, if any does.
     span: Option<Span>,
+    /// The params that follow no other.
+    set: Vec<usize>,
     size: f64,
     /// The derivative of every param.
     seeds: Vec<f64>,
@@ -41,23 +43,7 @@ impl Direction {
         set: &[usize],
         keeps_sizes: impl Fn(f64) -> bool,
     ) -> Result<Self, Diagnostic> {
-        let size = if values[param] == 0.0 { 1.0 } else { values[param].abs() };
-        let nearby = [-NEARBY, NEARBY].map(|share| {
-            let own = (param, values[param] + share * size);
-            let overrides: Vec<_> = set.iter().map(|&k| (k, values[k])).chain([own]).collect();
-            params::values(&model.graph, &model.params, &overrides)
-        });
-        let mut direction = Self {
-            param,
-            name: model.params[param].name.clone(),
-            span: asking_report(model, param),
-            size,
-            seeds: Vec::new(),
-            nearby,
-            knots: Vec::new(),
-            start: 0.0,
-            switches: Vec::new(),
-        };
+        let mut direction = Self::unsown(model, values, param, set);
         if !keeps_sizes(direction.nearby[1][param]) {
             return Err(direction.refusal(Diagnostic::new("it decides the size of a family, or an index")));
         }
@@ -66,17 +52,46 @@ impl Direction {
                 direction.refusal(Diagnostic::new("the least change in it changes the kind of problem"))
             );
         }
-        direction.sow(model, values, set).map_err(|why| direction.refusal(why))?;
+        direction.sow(model, values).map_err(|why| direction.refusal(why))?;
         Ok(direction)
     }
 
-    fn sow(&mut self, model: &Model, values: &[f64], set: &[usize]) -> Result<(), Diagnostic> {
+    /// The same for other values of the hidden params.
+    pub fn anew(&self, model: &Model, values: &[f64]) -> Result<Self, Diagnostic> {
+        let mut direction = Self::unsown(model, values, self.param, &self.set);
+        direction.sow(model, values).map_err(|why| direction.refusal(why))?;
+        Ok(direction)
+    }
+
+    fn unsown(model: &Model, values: &[f64], param: usize, set: &[usize]) -> Self {
+        let size = if values[param] == 0.0 { 1.0 } else { values[param].abs() };
+        let nearby = [-NEARBY, NEARBY].map(|share| {
+            let own = (param, values[param] + share * size);
+            let held = set.iter().copied().chain(model.params.iter().position(Param::is_cutoff));
+            let overrides: Vec<_> = held.map(|k| (k, values[k])).chain([own]).collect();
+            params::values(&model.graph, &model.params, &overrides)
+        });
+        Self {
+            param,
+            name: model.params[param].name.clone(),
+            span: asking_report(model, param),
+            set: set.to_vec(),
+            size,
+            seeds: Vec::new(),
+            nearby,
+            knots: Vec::new(),
+            start: 0.0,
+            switches: Vec::new(),
+        }
+    }
+
+    fn sow(&mut self, model: &Model, values: &[f64]) -> Result<(), Diagnostic> {
         let graph = &mut model.graph.clone();
         for (index, param) in model.params.iter().enumerate() {
             let [below, above] = self.nearby.each_ref().map(|nearby| nearby[index]);
             let seed = match param.rule {
                 _ if index == self.param => self.size,
-                _ if index < self.param || set.contains(&index) => 0.0,
+                _ if index < self.param || self.set.contains(&index) => 0.0,
                 Rule::Formula(formula) => {
                     switches::check_thresholds(graph, self, formula)
                         .map_err(|why| Diagnostic { span: Some(param.span), ..why })?;
@@ -98,7 +113,7 @@ impl Direction {
         Ok(())
     }
 
-    /// Finds how the ends, and the jumps in the data, move. A starting state keeps the places of its run.
+    /// Finds how the ends, the releases and the jumps in the data move. A starting state keeps the places of its run.
     pub(super) fn follow(
         &mut self,
         model: &Model,
@@ -108,14 +123,31 @@ impl Direction {
     ) -> Result<(), Diagnostic> {
         let mut of_constant = |expr| {
             let derivative = self.of_data(graph, expr);
-            Values::new(graph, &binding.params).constant(derivative)
+            [expr, derivative].map(|own| Values::new(graph, &binding.params).constant(own))
         };
-        let ends = [0, 1].map(|side| [binding.ends[side], of_constant(model.space.ends[side])]);
-        self.start = model.time.map_or(0.0, |span| of_constant(span[0]));
+        let (mut ends, is_mapped) = (model.space.ends.map(&mut of_constant), model.space.moving.is_some());
+        let masses = model.masses.iter().chain(model.events.iter().flat_map(|event| &event.masses));
+        let mut inner: Vec<[f64; 2]> = masses.map(|mass| of_constant(mass.place)).collect();
+        inner.retain(|&[place, _]| !is_mapped && ends[0][0] < place && place < ends[1][0]);
+        self.start = model.time.map_or(0.0, |span| of_constant(span[0])[1]);
         self.switches = switches::velocities(model, binding, graph, self, Axis::Time, &jumps.time)?;
-        let inner = switches::velocities(model, binding, graph, self, Axis::Space, &jumps.space)?;
+        let breaks = switches::velocities(model, binding, graph, self, Axis::Space, &jumps.space)?;
+        inner.extend(breaks.iter().map(|(jump, velocity)| [jump.at, *velocity]));
+        inner.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        let meet = |a: [f64; 2], b: [f64; 2]| agree(a[0], b[0], ends[1][0] - ends[0][0]);
+        if let Some(pair) =
+            inner.windows(2).find(|pair| meet(pair[0], pair[1]) && !is_same(pair[0][1], pair[1][1]))
+        {
+            return Err(parted(pair[0][0], &model.space.name));
+        }
+        inner.dedup_by(|a, b| meet(*a, *b));
+        // An infinite end moves with the place next to it, so that `V` owes nothing to the cut-off.
+        for (side, next) in [inner.first(), inner.last()].into_iter().enumerate() {
+            if model.space.infinite[side] && !is_mapped {
+                ends[side][1] = next.unwrap_or(&ends[1 - side])[1];
+            }
+        }
         if self.knots.is_empty() {
-            let inner = inner.iter().map(|(jump, velocity)| [jump.at, *velocity]);
             self.knots = [ends[0]].into_iter().chain(inner).chain([ends[1]]).collect();
         }
         if self.corners().count() > MOST_CORNERS {
@@ -138,6 +170,39 @@ impl Direction {
     /// Has places move as they do for another problem on the same domain.
     pub fn move_as(&mut self, other: &Self) {
         self.knots.clone_from(&other.knots);
+    }
+
+    /// The same in the true place, for a steady problem whose domain was cut off at these `ends`.
+    pub fn unmapped(&self, model: &Model, params: &[f64], ends: [f64; 2]) -> Result<Self, Diagnostic> {
+        let mut knots = self.place_knots(model, params);
+        let Some(last) = knots.len().checked_sub(1) else { return Ok(self.clone()) };
+        if self.knots.iter().any(|knot| knot[1] != 0.0) {
+            return Err(self.refusal(Diagnostic::new("it moves a jump that lies inside a region")));
+        }
+        [knots[0][0], knots[last][0]] = ends;
+        Ok(Self { knots, ..self.clone() })
+    }
+
+    /// The true ends and the interfaces of a mapped domain, each with its derivative through the params.
+    fn place_knots(&self, model: &Model, params: &[f64]) -> Vec<[f64; 2]> {
+        let graph = &mut model.graph.clone();
+        let knot = |&place: &Expr| {
+            let derivative = self.of_data(graph, place);
+            [place, derivative].map(|own| Values::new(graph, params).constant(own))
+        };
+        model.mapped_places().iter().map(knot).collect()
+    }
+
+    /// Whether it moves an end, an interface or a jump, other than through the unknowns.
+    pub fn moves_places(&self, model: &Model, params: &[f64]) -> bool {
+        self.knots.iter().chain(&self.place_knots(model, params)).any(|knot| knot[1] != 0.0)
+    }
+
+    /// The derivative of a place.
+    pub fn displacement_at(&self, x: f64) -> f64 {
+        let next = self.knots.partition_point(|knot| knot[0] < x).clamp(1, self.knots.len() - 1);
+        let [place, own] = self.knots[next - 1];
+        own + slope(&self.knots[next - 1..]) * (x - place)
     }
 
     /// The places where the displacement's slope changes, each with that change.
@@ -175,7 +240,7 @@ impl Direction {
         self.param
     }
 
-    pub(super) fn name(&self) -> &str {
+    pub fn name(&self) -> &str {
         &self.name
     }
 

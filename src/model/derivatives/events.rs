@@ -3,6 +3,7 @@
 //! An event whose test has the margin `g` moves by `τ - g'/g_t`. Before it acts, `τ` takes that value, and each `u'`
 //! gains the change times `u_t`. Then the action is differentiated like any formula. A jump in the data is alike.
 
+use super::masses;
 use super::results::{Along, Calculus, index_of};
 use super::switches::{Jump, is_continuous, margin};
 use crate::diagnostic::Diagnostic;
@@ -17,7 +18,7 @@ pub struct Timing {
     pub clocks: Vec<Clock>,
     /// The event, which never comes by itself, that gives each `τ` its next value and does nothing else.
     pub shift: Option<usize>,
-    /// For each of the text's events that acts, one that does both.
+    /// For each of the text's events that acts and releases nothing, one that does both.
     pub shifted: Vec<Option<usize>>,
 }
 
@@ -56,7 +57,7 @@ impl Timing {
         let hidden = |assignments, span| Event::new(Expr::ZERO, Effect::Start(assignments), span);
         for (index, event) in base.events.iter().enumerate() {
             let [mut plain, mut shifted] = [(); 2].map(|()| event.assignments().to_vec());
-            let shifts = is_shifted && matches!(event.effect, Effect::Act(_));
+            let shifts = is_shifted && matches!(event.effect, Effect::Act(_)) && event.masses.is_empty();
             for own in calculi.iter_mut() {
                 let direction = own.direction();
                 let refusal =
@@ -70,6 +71,8 @@ impl Timing {
                     );
                 }
                 plain.extend(derivatives);
+                let masses = masses::derivatives(own, graph, measures, &event.masses).map_err(refusal)?;
+                model.events[index].masses.extend(masses);
             }
             if let Effect::Act(all) | Effect::Start(all) = &mut model.events[index].effect {
                 *all = plain;

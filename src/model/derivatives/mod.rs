@@ -7,16 +7,24 @@
 mod direction;
 mod equations;
 mod events;
+mod masses;
+mod modes;
+mod queries;
 mod results;
 mod switches;
 mod tangent;
-mod variants;
+mod travelling;
 
 pub use direction::Direction;
+pub use equations::Variation;
 pub use events::{Clock, Timing};
+pub use modes::Guess;
 pub use switches::{Jump, Jumps};
 
+use std::convert::Infallible;
+
 use super::algebra::partials;
+use super::complex::partner_name;
 use super::measures::{self, Measures};
 use super::{Binding, Event, FeatureKind, Measure, Model, Origin, Report};
 use crate::diagnostic::Diagnostic;
@@ -37,6 +45,9 @@ pub struct Extended {
     pub model: Model,
     pub binding: Binding,
     pub timing: Timing,
+    pub variations: Vec<Variation>,
+    /// For each report that holds a derivative, how far it would move if a result were proportional to the param.
+    pub yardsticks: Vec<(String, Expr)>,
     /// Why some of the results that a caller asked for have none.
     pub omissions: Vec<String>,
 }
@@ -99,38 +110,43 @@ impl Model {
         for tangent in &mut tangents {
             tangent.complete(&mut model);
         }
-        for tangent in &tangents {
-            equations::add(tangent, &mut model).map_err(|why| tangent.direction().refusal(why))?;
-        }
+        let variations = tangents
+            .iter()
+            .map(|own| equations::add(own, &mut model).map_err(|why| own.direction().refusal(why)))
+            .collect::<Result<_, _>>()?;
+        let graph = &mut model.graph;
         let mut calculi: Vec<Calculus> =
-            tangents.iter().map(|own| Calculus::new(own, &mut model.graph)).collect();
-        let (graph, mut values) = (&mut model.graph, Vec::new());
-        for (index, &measure) in self.measures.iter().enumerate() {
-            values.push(match measure {
-                _ if !derived[index] => graph.var(Var::Measure(index as u32)),
+            tangents.iter().map(|own| Calculus::new(own, graph, &mut measures)).collect();
+        for own in &mut calculi {
+            let masses = masses::derivatives(own, graph, &mut measures, &self.masses);
+            model.masses.extend(masses.map_err(|why| own.direction().refusal(why))?);
+        }
+        let mut yardsticks = self.yardsticks(graph, &mut measures, &derived, directions);
+        let values =
+            self.measure_values(graph, &mut measures, &derived, |graph, measures, measure| match measure {
                 Measure::Derivative { of, param } => {
                     let own = calculi.iter_mut().find(|own| own.direction().param() == param as usize);
                     let own = own.expect("every param of a report has a direction");
-                    own.derivative(graph, &mut measures, of).map_err(|why| own.direction().refusal(why))?
+                    own.derivative(graph, measures, of).map_err(|why| own.direction().refusal(why))
                 }
-                _ => {
-                    let measure = measure.map(|part| measures::substitute(graph, part, &values));
-                    measures.add(graph, measure)
-                }
-            });
-        }
+                _ => Ok(measures.add(graph, measure)),
+            })?;
         for report in model.reports.iter_mut().chain(&mut model.moduli) {
             report.value = measures::substitute(graph, report.value, &values);
         }
-        let mut omissions = Vec::new();
-        for result in self.plain_results(graph, &derived) {
+        let (results, mut omissions) = (self.plain_results(graph, &derived), Vec::new());
+        for result in &results {
+            let partner =
+                partner_name(&result.name).and_then(|name| results.iter().find(|own| own.name == name));
             for own in calculi.iter_mut().filter(|own| is_wanted(&result.name, own.direction().param())) {
                 let name = derivative_name(&result.name, own.direction().name());
                 let value = own.derivative(graph, &mut measures, result.value).unwrap_or_else(|why| {
                     omissions.push(format!("`{name}` is missing: {}", why.message));
                     graph.number(f64::NAN)
                 });
-                model.reports.push(Report { name, value, ..result });
+                let size = partner.map_or(result.value, |other| graph.modulus([result.value, other.value]));
+                yardsticks.push((name.clone(), graph.scale(own.direction().size().recip(), size)));
+                model.reports.push(Report { name, value, ..*result });
             }
         }
         let timing = Timing::new(self, &mut calculi, &mut model, &mut measures)?;
@@ -140,13 +156,69 @@ impl Model {
         let kept =
             |(k, &measure): (usize, &Measure)| if derived.get(k) == Some(&true) { idle } else { measure };
         model.measures = measures.list().iter().enumerate().map(kept).collect();
-        Ok(Extended { model, binding: Binding { reported_order, ..binding.clone() }, timing, omissions })
+        let binding = Binding { reported_order, ..binding.clone() };
+        Ok(Extended { model, binding, timing, variations, yardsticks, omissions })
+    }
+
+    /// What stands for each measure. `value` gives that for one that is `derived`, whose parts have theirs already.
+    fn measure_values<E>(
+        &self,
+        graph: &mut Graph,
+        measures: &mut Measures,
+        derived: &[bool],
+        mut value: impl FnMut(&mut Graph, &mut Measures, Measure) -> Result<Expr, E>,
+    ) -> Result<Vec<Expr>, E> {
+        let mut values = Vec::new();
+        for (index, measure) in self.measures.iter().enumerate() {
+            values.push(match derived[index] {
+                true => {
+                    let measure = measure.map(|part| measures::substitute(graph, part, &values));
+                    value(graph, measures, measure)?
+                }
+                false => graph.var(Var::Measure(index as u32)),
+            });
+        }
+        Ok(values)
+    }
+
+    /// Those of the text's reports. None has a measure that would cost the run anything, or could make it warn.
+    fn yardsticks(
+        &self,
+        graph: &mut Graph,
+        measures: &mut Measures,
+        derived: &[bool],
+        directions: &[Direction],
+    ) -> Vec<(String, Expr)> {
+        let size =
+            |param: u32| directions.iter().find(|own| own.param() == param as usize).map(Direction::size);
+        let values = [1.0, 0.0].map(|power| {
+            let Ok(values) =
+                self.measure_values::<Infallible>(graph, measures, derived, |graph, measures, measure| {
+                    Ok(match measure {
+                        Measure::Derivative { of, param } => {
+                            graph.scale(power / size(param).unwrap_or(f64::NAN), of)
+                        }
+                        Measure::Point { .. } | Measure::Maximum(_) | Measure::Minimum(_) => {
+                            measures.add(graph, measure)
+                        }
+                        Measure::Integral { .. } if !self.is_infinite() => measures.add(graph, measure),
+                        _ => graph.number(f64::NAN),
+                    })
+                });
+            values
+        });
+        let is_derived = |report: &&Report| measures::held(&self.graph, &[report.value]).any(|k| derived[k]);
+        let yardstick = |report: &Report| {
+            let [with, without] = values.each_ref().map(|own| measures::substitute(graph, report.value, own));
+            (report.name.clone(), graph.sub(with, without))
+        };
+        self.reports.iter().filter(is_derived).map(yardstick).collect()
     }
 
     /// A kind of problem has derivatives only once it is listed here.
     fn check_kind(&self, directions: usize) -> Result<(), Diagnostic> {
         use FeatureKind::*;
-        const KNOWN: [FeatureKind; 17] = [
+        const KNOWN: &[FeatureKind] = &[
             System,
             NoDiffusion,
             NoTimeDerivative,
@@ -164,6 +236,9 @@ impl Model {
             OverTime,
             StartingState,
             Regions,
+            Complex,
+            InfiniteDomain,
+            Delta,
         ];
         if let Some(feature) = self.features.iter().find(|feature| !KNOWN.contains(&feature.kind)) {
             return Err(Diagnostic::at(

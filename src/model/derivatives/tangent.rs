@@ -62,17 +62,7 @@ impl<'a> Tangent<'a> {
     pub fn new(base: &'a Model, binding: &'a Binding, direction: &'a Direction, model: &mut Model) -> Self {
         let offsets = [model.fields.len(), model.globals.len()];
         let first_whole = model.wholes().len();
-        if let Some((regions, plain)) = model.regions.as_mut().zip(base.regions.as_ref()) {
-            regions.of_field.extend(&plain.of_field);
-            regions.wholes.extend(plain.wholes.iter().map(|whole| Whole {
-                pieces: whole.pieces.iter().map(|piece| piece + offsets[0]).collect(),
-                origin: match whole.origin {
-                    WholeOrigin::Rate(of) => WholeOrigin::Rate(of + first_whole),
-                    WholeOrigin::Derivative(of, dx) => WholeOrigin::Derivative(of + first_whole, dx),
-                    stated => stated,
-                },
-            }));
-        }
+        model.repeat_regions(base);
         let name = |of: &str| derivative_name(of, direction.name());
         model.fields.extend(base.fields.iter().enumerate().map(|(k, own)| Field {
             name: name(&own.name),
@@ -194,8 +184,16 @@ impl<'a> Tangent<'a> {
 
     /// How much further a place moves than the point that is there. Rounding must not leave a term for it.
     pub fn difference(&self, graph: &mut Graph, [own, point]: [Expr; 2]) -> Expr {
-        let values = Values::new(graph, self.params);
-        if is_same(values.constant(own), values.constant(point)) { Expr::ZERO } else { graph.sub(own, point) }
+        if is_same(self.constant(graph, own), self.constant(graph, point)) {
+            Expr::ZERO
+        } else {
+            graph.sub(own, point)
+        }
+    }
+
+    /// NaN unless params alone decide it.
+    pub fn constant(&self, graph: &Graph, expr: Expr) -> f64 {
+        Values::new(graph, self.params).constant(expr)
     }
 
     pub fn is_fixed(&self, graph: &Graph, expr: Expr) -> bool {
@@ -229,6 +227,24 @@ impl<'a> Tangent<'a> {
     /// The scalar that holds `τ`, if that changes during a run.
     pub fn shift_scalar(&self, graph: &Graph) -> Option<Var> {
         if let Node::Var(var) = graph.node(self.shift) { Some(var) } else { None }
+    }
+}
+
+impl Model {
+    /// Makes wholes of the copies of the fields of `base` that are about to be added.
+    pub(super) fn repeat_regions(&mut self, base: &Self) {
+        let (first_field, first_whole) = (self.fields.len(), self.wholes().len());
+        if let Some((regions, plain)) = self.regions.as_mut().zip(base.regions.as_ref()) {
+            regions.of_field.extend(&plain.of_field);
+            regions.wholes.extend(plain.wholes.iter().map(|whole| Whole {
+                pieces: whole.pieces.iter().map(|piece| piece + first_field).collect(),
+                origin: match whole.origin {
+                    WholeOrigin::Rate(of) => WholeOrigin::Rate(of + first_whole),
+                    WholeOrigin::Derivative(of, dx) => WholeOrigin::Derivative(of + first_whole, dx),
+                    stated => stated,
+                },
+            }));
+        }
     }
 }
 

@@ -91,6 +91,11 @@ impl<'a> Moment<'a> {
                 of_output: None,
             });
         }
+        // A release reads the unknowns alone, so `τ` must be among them by then.
+        let releases = due.iter().any(|&event| !events[event].masses.is_empty());
+        if let Some(shift) = timing.shift.filter(|_| releases && std::mem::take(&mut moment.is_pending)) {
+            actions::apply(system, course, &events[shift], time)?;
+        }
         Ok(moment)
     }
 

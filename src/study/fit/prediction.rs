@@ -15,7 +15,7 @@ use crate::study::{Halt, Threads, Watch};
 const CURVE_TIMES: usize = 101;
 const MOST_CURVES: usize = 24;
 /// Derivatives only steer the search and size the intervals, so they are found to no more than this.
-const TOL_OF_DERIVATIVES: f64 = 2e-5;
+const TOL_OF_DERIVATIVES: f64 = 1e-4;
 /// They take one pass, unless that misses the predictions by this fraction of their spread.
 const ASTRAY: f64 = 30.0 * TOL_OF_DERIVATIVES;
 /// One solve takes as many params as leave it about this many fields.

@@ -82,3 +82,23 @@ fn steady_states_and_spectra() {
 fn regions_and_their_interfaces() {
     check("regions", 6);
 }
+
+#[test]
+fn complex_fields() {
+    check("complex", 7);
+}
+
+#[test]
+fn infinite_domains() {
+    check("infinite", 8);
+}
+
+#[test]
+fn point_sources_and_impulses() {
+    check("deltas", 9);
+}
+
+#[test]
+fn spectra_of_every_kind() {
+    check("spectra", 10);
+}

@@ -1,7 +1,7 @@
 //! What the differences between two passes say of the errors of the tighter one.
 
 use super::gap::{Gap, places};
-use crate::solution::{Column, Estimate, Measured, Snapshot, Solution, Status};
+use crate::solution::{Column, Estimate, Formula, Measured, Snapshot, Solution, Status};
 use crate::solvers::Options;
 
 /// An estimate of up to this many times the tolerance meets it.
@@ -283,10 +283,19 @@ impl<'a> Pairs<'a> {
             };
             self.with_allowed(self.pairs.iter().zip(&values).map(gap).collect(), allowed)
         };
-        let finding = gaps.judged(share, earlier);
+        let mut finding = gaps.judged(share, earlier);
+        // A derivative may be zero by cancellation, and has the errors of its result all the same.
+        let (system, gap) = (column.formula.system(), finding.largest_gap());
+        let of_result = finding.first_off.and(system.yardstick(column.name)).map_or(0.0, |own| {
+            let own = Column { formula: Formula::new(system, own), ..*column };
+            let sizes = counted().map(|i| value_of(&own, self.pairs[i].1).abs());
+            tol * sizes.filter(|size| size.is_finite()).fold(0.0, f64::max)
+        });
         let is_rounding = finding.first_off.is_some()
-            && finding.largest_gap().is_finite()
-            && counted().any(|i| column.rounding(self.pairs[i].1) >= now);
+            && gap.is_finite()
+            && (now < of_result.min(SMALL_FACTOR * gap)
+                || counted().any(|i| column.rounding(self.pairs[i].1) >= now));
+        finding.first_off.take_if(|_| !is_rounding && gap < FAINTEST * of_result);
         let before = before.max(earlier.map_or(0.0, |earlier| earlier.magnitudes[1]));
         Finding { magnitudes: [now, before], is_rounding, ..finding }
     }
