@@ -121,6 +121,11 @@ impl System {
         self.derived.as_ref()?.yardsticks.iter().find(|own| own.0 == report).map(|own| own.1)
     }
 
+    /// Whether a report that varies in space holds a derivative.
+    pub fn reports_a_derivative_field(&self) -> bool {
+        self.model().reports.iter().any(|report| report.is_field && self.yardstick(&report.name).is_some())
+    }
+
     /// Why some of the derivatives that a caller asked for are missing.
     pub fn omissions(&self) -> &[String] {
         self.derived.as_ref().map_or(&[], |derived| &derived.omissions)

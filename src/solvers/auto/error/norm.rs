@@ -32,6 +32,9 @@ const FULL_WEIGHT_LENGTH: f64 = 0.1;
 const OF_CLEARANCE: f64 = 0.05;
 /// Nor, where slopes carry a field, this fraction of their rise over an element. They then err by about a hundredth.
 const OF_RISE: f64 = 2e-4;
+/// If only numbers are reported of the derivatives by params, those may err by this many times the tolerance at their
+/// worst place. Such numbers err far less, and the recheck holds them to the tolerance itself.
+const HIDDEN_DERIVATIVE: f64 = 5.0;
 
 /// Which unknowns a norm covers, and how strictly.
 #[derive(Clone, Copy, PartialEq)]
@@ -65,6 +68,8 @@ pub struct ErrorNorm<'a> {
     /// Of the fields, then of the globals: the values at the step's end, and the scales for the step.
     ranges: Vec<Range>,
     scales: Vec<f64>,
+    /// How many times the tolerance each may err by.
+    slacks: Vec<f64>,
     /// One over the error allowed, by block and field.
     weights: Vec<Lanes>,
     unstable: Unstable<'a>,
@@ -83,6 +88,7 @@ impl<'a> ErrorNorm<'a> {
         let (form, &Settings { tol, atol, stages, degree, .. }) = (system.weak_form(), settings);
         // The estimate is of order s + 1 and the error of order 2s (Hairer and Wanner, IV.8).
         let exponent = (stages + 1) as f64 / (2 * stages) as f64 - 1.0;
+        let slack = if system.reports_a_derivative_field() { 1.0 } else { HIDDEN_DERIVATIVE };
         Self {
             tol,
             atol,
@@ -97,6 +103,7 @@ impl<'a> ErrorNorm<'a> {
             most_embedded: MOST_EMBEDDED,
             ranges: vec![Range::EMPTY; form.roles().len()],
             scales: vec![0.0; form.roles().len()],
+            slacks: form.roles().iter().map(|role| role.derivative_of.map_or(1.0, |_| slack)).collect(),
             weights: Vec::new(),
             unstable: Unstable::new(system, degree + 1),
             far: Far::of(system),
@@ -125,7 +132,7 @@ impl<'a> ErrorNorm<'a> {
     /// The error allowed in an unknown, unless an instability or a threshold asks for less.
     #[inline(always)]
     pub fn allowed(&self, unknown: usize) -> f64 {
-        self.atol.unwrap_or(self.tol * self.scales[unknown])
+        self.atol.unwrap_or(self.tol * self.scales[unknown]) * self.slacks[unknown]
     }
 
     /// The error that the user's own tolerance allows in each unknown, by the scales that the state has seen.

@@ -39,7 +39,10 @@ fn is_report(solution: &Solution, report: &Column, fraction: f64) -> bool {
     let some = || {
         all.iter().rev().step_by(all.len().div_ceil(MOST_TIMES).max(1)).filter(|at| Some(at.time) != start)
     };
-    let magnitude = some().map(|at| report.formula.scalar(at).abs()).fold(0.0, f64::max);
+    let largest = |formula: &Formula| some().map(|at| formula.scalar(at).abs()).fold(0.0, f64::max);
+    // A derivative that is small beside its result is so by cancellation, and hangs on no tail.
+    let yardstick = solution.system.yardstick(report.name).map(|own| Formula::new(&solution.system, own));
+    let magnitude = largest(&report.formula).max(yardstick.as_ref().map_or(0.0, largest));
     let is_moved = |at: &Snapshot| report.formula.response(at, false, true) > fraction * magnitude;
     some().find(|at| is_moved(at)).is_some_and(|at| report.rounding(at) < fraction * magnitude)
 }
