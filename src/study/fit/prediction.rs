@@ -121,6 +121,9 @@ impl<'a> Predictor<'a> {
     /// Those of the `values`, by each param. Once a problem or a method has refused them, they are not tried again.
     pub fn derivatives(&self, params: &[f64], values: &DVector<f64>) -> Option<DMatrix<f64>> {
         let at_once = (FIELDS_AT_ONCE / self.problem.model().fields.len()).max(2) - 1;
+        // A lone experiment would leave a second core idle.
+        let at_once =
+            if self.experiments.len() == 1 { at_once.min(self.names.len().div_ceil(2)) } else { at_once };
         let groups: Vec<&[&str]> = self.names.chunks(at_once).collect();
         let found = self.threads.map(
             self.experiments.len() * groups.len() * usize::from(self.has_derivatives()),

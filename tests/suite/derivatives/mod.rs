@@ -80,6 +80,18 @@ fn the_edges_of_a_source_may_travel_and_leave() {
 }
 
 #[test]
+fn a_source_that_ends_at_a_fixed_place_feeds_a_growing_domain() {
+    // Nothing crosses the ends, so the total is 5 a t.
+    let solution = solve(
+        "param a = 0.3; param v = 0.7; x in [0, 1 + v*t]; t in [0, 0.4]; output t = 0.4; method auto(tol = 1e-3)
+         u_t = u_xx + if(x < a, 5, 0); u(x, 0) = 0; u_x(0, t) = 0; at x = 1 + v*t: u_x + v*u = 0
+         report by_a = derivative(integral(u), a); report by_v = derivative(integral(u), v)",
+    );
+    assert_near(last_scalar(&solution, "by_a"), 2.0, 3e-3);
+    assert_near(last_scalar(&solution, "by_v"), 0.0, 1e-3);
+}
+
+#[test]
 fn a_string_on_a_floor_has_the_derivatives_of_its_parabolas() {
     // It touches at the distance sqrt(2h/f) from each end.
     let solution = solve(
