@@ -272,8 +272,9 @@ fn end_unknowns(
 ) -> Vec<BoundaryUnknown> {
     let mut held: Vec<Vec<usize>> = fluxes.iter().map(|&flux| slopes(graph, side, &[flux])).collect();
     let mut fields = held.concat();
-    let wanted = slopes(graph, side, relations);
-    fields.extend(&wanted);
+    let wanted: Vec<Vec<usize>> =
+        relations.iter().map(|&relation| slopes(graph, side, &[relation])).collect();
+    fields.extend(wanted.concat());
     fields.sort_unstable();
     fields.dedup();
     let mut choose = |field: usize| {
@@ -281,7 +282,8 @@ fn end_unknowns(
         let (Some(row), None) = (rows.next(), rows.next()) else {
             return BoundaryUnknown::Slope(side, field);
         };
-        if !wanted.contains(&field) {
+        let readers: Vec<usize> = (0..wanted.len()).filter(|&k| wanted[k].contains(&field)).collect();
+        if readers.is_empty() {
             fluxes[row] = Expr::ZERO;
             held[row].clear();
             return BoundaryUnknown::FreeFlux(side, row);
@@ -291,7 +293,7 @@ fn end_unknowns(
                 graph,
                 Var::End { side, index: field as u16, dx: 1, dt: 0 },
                 &mut fluxes[row],
-                relations,
+                (relations, &readers),
             );
         }
         BoundaryUnknown::Slope(side, field)
@@ -299,8 +301,13 @@ fn end_unknowns(
     fields.into_iter().map(&mut choose).collect()
 }
 
-/// If the relations hold `slope` only inside `flux`, lets it stand for the whole flux.
-fn stand_for_flux(graph: &mut Graph, slope: Var, flux: &mut Expr, relations: &mut [Expr]) {
+/// If the relations hold `slope` only inside `flux`, lets it stand for the whole flux. Only the `readers` hold it at all.
+fn stand_for_flux(
+    graph: &mut Graph,
+    slope: Var,
+    flux: &mut Expr,
+    (relations, readers): (&mut [Expr], &[usize]),
+) {
     let (own, mut part) = (graph.var(slope), *flux);
     if let Node::Unary(Unary::Negate, inner) = graph.node(part) {
         part = inner;
@@ -310,12 +317,11 @@ fn stand_for_flux(graph: &mut Graph, slope: Var, flux: &mut Expr, relations: &mu
         graph.rewrite(root, Holds::SLOPE, |_, node| (node == target).then_some(by))
     };
     let marker = graph.var(Var::X);
-    let rest: Vec<Expr> = relations.iter().map(|&relation| replaced(graph, relation, marker)).collect();
+    let rest: Vec<Expr> = readers.iter().map(|&k| replaced(graph, relations[k], marker)).collect();
     let rate = slope.differentiated(Axis::Time);
     if graph.variables(&rest, Holds::SLOPE).iter().all(|&var| var != slope && Some(var) != rate) {
-        for root in relations.iter_mut().chain([flux]) {
-            *root = replaced(graph, *root, own);
-        }
+        readers.iter().for_each(|&k| relations[k] = replaced(graph, relations[k], own));
+        *flux = replaced(graph, *flux, own);
     }
 }
 

@@ -81,9 +81,10 @@ impl<C: Cell> Band<C> {
         let _ = self.nodes.factor_scaled(|place| layout.ordering.size_at(place));
     }
 
-    fn gather_hats(&mut self, Layout { links, ordering, .. }: &Layout, shape: Shape) {
+    fn gather_hats(&mut self, layout: &Layout, shape: Shape) {
+        let ordering = &layout.ordering;
         self.nodes.reset(ordering.size(), ordering.bandwidth(), ordering.bandwidth());
-        for (index, link) in links.iter().enumerate().filter(|own| !own.1.fields.is_empty()) {
+        for (index, link) in layout.occupied() {
             let m = link.fields.len();
             for (block, (matrix, corners)) in self.matrices.iter().zip(ordering.corners(index)).enumerate() {
                 unrolled!(m in [1, 2] => {
@@ -102,13 +103,13 @@ impl<C: Cell> Band<C> {
 
     /// Ends the solve that `scratch` has begun. It changes only the layout's own fields and boundary unknowns.
     pub fn solve(&self, layout: &Layout, scratch: &mut Scratch<C>, vector: &mut DofVector<C>) {
-        let (Layout { links, ordering, .. }, shape) = (layout, vector.shape());
+        let (ordering, shape) = (&layout.ordering, vector.shape());
         let (all, n) = (shape.fields * shape.modes, shape.modes);
         let Scratch { nodal, hats, gathered } = scratch;
         hats.resize(2 * shape.fields, C::default());
         let (nodal, (cells, boundary)) = (nodal.as_mut_slice(), vector.parts_mut());
         vectorized!(simd => {
-            for (index, link) in links.iter().enumerate() {
+            for (index, link) in layout.occupied() {
                 for (block, corners) in ordering.corners(index).iter().enumerate() {
                     let cells = &mut cells[block * all..][..all];
                     let own = gather(cells, &link.fields, n, gathered);
@@ -126,7 +127,7 @@ impl<C: Cell> Band<C> {
             }
             self.nodes.solve(nodal);
             ordering.boundary()[0].iter().for_each(|&(column, place)| boundary[column] = nodal[place]);
-            for (index, link) in links.iter().enumerate() {
+            for (index, link) in layout.occupied() {
                 let (m, hats) = (link.fields.len(), &mut hats[..2 * link.fields.len()]);
                 for (block, corners) in ordering.corners(index).iter().enumerate() {
                     for (side, places) in corners.iter().enumerate() {

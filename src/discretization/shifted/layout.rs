@@ -52,6 +52,12 @@ impl Layout {
         Self { chain, links, couplings, size, ordering: Ordering::default() }
     }
 
+    /// The links that have fields, with their numbers. A region may have none.
+    #[inline(always)]
+    pub fn occupied(&self) -> impl Iterator<Item = (usize, &Link)> {
+        self.links.iter().enumerate().filter(|own| !own.1.fields.is_empty())
+    }
+
     /// Sets a coupling's entries among the matrices of a block to `shift*mass - rest`.
     #[inline(always)]
     pub fn set<S: Simd, C: Cell>(
