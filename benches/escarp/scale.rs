@@ -2,6 +2,7 @@
 
 mod analysis;
 mod derivatives;
+mod many;
 
 use crate::process::Run;
 use crate::timing::begin_table;
@@ -36,6 +37,7 @@ pub fn print() {
             run.memory()
         );
     }
+    many::print();
     analysis::print();
     derivatives::print();
 }

@@ -82,14 +82,15 @@ impl<'a> ShiftedSolver<'a> {
         either!(&mut self.method, own => own.factor(jacobian, shift, complex_shifts, scales));
     }
 
-    /// Lets the solutions be off by this fraction, until the next factorization. Otherwise they are all but exact.
+    /// From now on, lets the solutions for a positive shift be off by this fraction. Otherwise they are all but exact.
     pub fn tolerate(&mut self, error: f64) {
         if let Method::Iterative(own) = &mut self.method {
             own.tolerate(error);
         }
     }
 
-    /// Has the next solve measure its error. Others may rely on what the last few found.
+    /// Has the next solve measure its error, unless the last to do so found it far within the tolerance. Other solves may
+    /// rely on what that found.
     pub fn doubt(&mut self) {
         if let Method::Iterative(own) = &mut self.method {
             own.doubt();

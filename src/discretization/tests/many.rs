@@ -135,3 +135,12 @@ fn many_scalars_are_solved_for_however_they_meet_the_field() {
         assert_same(&found, &wanted, 1e-5, equations);
     }
 }
+
+#[test]
+fn a_network_whose_fill_is_dropped_is_solved_all_the_same() {
+    let equations = format!(
+        "c[j]_t = c[j]_xx/9 + 200*(sum(c[1 + mod(j*k^3 + k^5, n)] for k in 2:6) - 5*c[j]^2) for j in 1:n; {WALLS}"
+    );
+    let (found, wanted, _) = recover(&case_of(211, &equations, 0.0), Some(0.01), None);
+    assert_same(&found, &wanted, 1e-4, &equations);
+}

@@ -339,6 +339,13 @@ impl<'a> Transient<'a> {
         if self.has_pending_radau_step() { &self.error_at_end } else { self.state.global_error() }
     }
 
+    /// At an output time: the state from which to solve the interval again, if a scale was predicted far too large.
+    fn check_scales(&mut self) -> Option<RunState> {
+        let error =
+            if self.has_pending_radau_step() { &self.error_at_end } else { self.state.global_error() };
+        self.scale_check.close(self.state.scales(), error)
+    }
+
     fn has_pending_radau_step(&self) -> bool {
         self.accepted.is_some_and(|accepted| !accepted.is_smoothing)
     }
@@ -365,7 +372,7 @@ impl Stepper for Transient<'_> {
         let ratio = self.global_error().ratio();
         self.at_output = end >= self.output;
         if self.at_output
-            && let Some(earlier) = self.scale_check.close(self.state.scales(), ratio)
+            && let Some(earlier) = self.check_scales()
         {
             self.restore(earlier);
             return Ok(self.state.time());
@@ -411,7 +418,7 @@ impl Stepper for Transient<'_> {
         if let Some(earlier) = self.early_end.as_mut()?.expect(time, &self.state, self.output) {
             self.restore(earlier);
             self.at_output = true;
-        } else if let Some(earlier) = self.scale_check.close(self.state.scales(), ratio) {
+        } else if let Some(earlier) = self.check_scales() {
             self.restore(earlier);
         } else {
             self.magnification.note(ratio * self.settings.tol, time, true);

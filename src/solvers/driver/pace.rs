@@ -22,6 +22,10 @@ impl Pace {
     }
 }
 
+/// A pass may do at least this share of its work at once, since it may start less easily than the earlier one, or solve
+/// an interval twice.
+const LEAST_AT_ONCE: f64 = 0.125;
+
 /// The work that a pass may do: some of it at once, and the rest at the pace of an earlier one.
 #[derive(Clone, Copy)]
 pub struct Allowance<'a> {
@@ -32,7 +36,7 @@ pub struct Allowance<'a> {
 
 impl<'a> Allowance<'a> {
     pub fn new(work: usize, at_once: usize, pace: &'a Pace) -> Self {
-        Self { work: work as f64, at_once: at_once.min(work) as f64, pace }
+        Self { work: work as f64, at_once: (at_once.min(work) as f64).max(LEAST_AT_ONCE * work as f64), pace }
     }
 
     /// Whether a pass that has done this work to reach this time cannot end within it.
@@ -54,5 +58,7 @@ mod tests {
         let allowance = Allowance::new(1000, 150, &pace);
         assert!(!allowance.is_too_small(850, 0.01) && allowance.is_too_small(1001, 0.99));
         assert!(!allowance.is_too_small(100, 1e-4) && allowance.is_too_small(200, 1e-4));
+        let large = Allowance::new(1_000_000, 150, &pace);
+        assert!(!large.is_too_small(100_000, 1e-4) && large.is_too_small(200_000, 1e-4));
     }
 }

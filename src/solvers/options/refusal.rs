@@ -4,6 +4,9 @@ use super::{Class, Method};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::{FeatureKind, Model};
 
+/// The published methods take every field as coupled to every other.
+const MOST_PUBLISHED_FIELDS: usize = 256;
+
 /// `obstacle` names the term at `span`, as in "a boundary condition that is not linear".
 pub fn refusal(method: &str, span: Span, obstacle: &str) -> Diagnostic {
     Diagnostic::at(span, format!("`{method}` cannot take {obstacle}"))
@@ -25,6 +28,16 @@ impl Method {
                 seen.push(feature.kind);
                 refusals.push(refusal(self.name, feature.span, obstacle(feature.kind)));
             }
+        }
+        if let (Some(surplus), Class::Published { .. }) =
+            (model.equations.get(MOST_PUBLISHED_FIELDS), &self.class)
+            && refusals.is_empty()
+        {
+            refusals.push(refusal(
+                self.name,
+                surplus.span,
+                &format!("more than {MOST_PUBLISHED_FIELDS} fields"),
+            ));
         }
         refusals
     }

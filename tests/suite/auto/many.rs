@@ -2,8 +2,10 @@
 
 use std::f64::consts::PI;
 
+use escarp::Problem;
+
 use super::{attempts, solve_once, solve_to, summary};
-use crate::support::{assert_near, last, last_scalar};
+use crate::support::{assert_near, last, last_scalar, solve};
 
 const WALLS: &str = "c[j]_x(0, t) = c[j]_x(1, t) = 0 for j in 1:n";
 
@@ -62,6 +64,26 @@ fn a_front_carries_many_fields_with_it() {
     assert!(attempts(&solution) < 60, "{}", attempts(&solution));
 }
 
+/// All fields are equal, so each derivative is that of a single one.
+#[test]
+fn many_fields_have_derivatives_by_their_params() {
+    let text = format!(
+        "param n = 12; param D = 0.1; x in [0, 1]; t in [0, 1]; output t = 1; {WALLS}; report d = derivative(c[3](0, t), D)
+         c[j]_t = D*c[j]_xx + 30*(c[1 + mod(j, n)] - c[j]) for j in 1:n; c[j](x, 0) = cos(pi*x) for j in 1:n"
+    );
+    assert_near(last_scalar(&solve_to(&text, 1e-5), "d"), -PI * PI * (-0.1 * PI * PI).exp(), 1e-4);
+}
+
+/// Each is that of a sine in space, plus that of a cosine among the members.
+#[test]
+fn many_fields_have_their_eigenvalues() {
+    let solution = solve(
+        "param n = 10; x in [0, pi]; eigenvalues E[1:3]; c[j](0) = c[j](pi) = 0 for j in 1:n
+         -c[j]_xx - 3*(if(j > 1, c[j - 1] - c[j], 0) + if(j < n, c[j + 1] - c[j], 0)) = E*c[j] for j in 1:n",
+    );
+    assert_near(last_scalar(&solution, "re(E[3])"), 7.0 - 6.0 * (0.2 * PI).cos(), 1e-5);
+}
+
 /// The field stays at `exp(-t)` at the wall, and each scalar follows that with its own lag.
 #[test]
 fn many_scalars_share_one_wall() {
@@ -85,4 +107,20 @@ fn each_inflow_condition_displaces_its_own_field() {
         1e-5,
     );
     assert_near(last(&solution, "c[6]", 0.6), 0.8_f64.sin(), 1e-5);
+}
+
+#[test]
+fn a_published_method_refuses_more_fields_than_its_full_blocks_can_hold() {
+    let mut problem = Problem::parse(&format!(
+        "param n = 257; x in [0, 1]; t in [0, 1]; {WALLS}; c[j]_t = c[j]_xx for j in 1:n; c[j](x, 0) = x for j in 1:n"
+    ))
+    .unwrap();
+    assert!(problem.set_method("lines").unwrap_err().to_string().contains("more than 256 fields"));
+}
+
+#[test]
+fn a_region_may_have_no_field() {
+    let text =
+        "x in [0, 1]; t in [0, 1]; a_t = -a for x in [0, 0.25]; a_t = -2*a for x in [0.5, 1]; a(x, 0) = 1";
+    assert_near(last(&solve_to(text, 1e-5), "a", 0.7), (-2_f64).exp(), 1e-5);
 }

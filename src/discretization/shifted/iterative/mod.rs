@@ -25,8 +25,10 @@ const WARINESS: f64 = 1e-3;
 /// Exact factors are out of the question if they would take more memory than this.
 const MOST_BYTES: usize = 300 << 20;
 /// Once they are called for, they serve for this many factorizations; and twice as many the next time.
-const FIRST_SPELL: usize = 8;
-/// No field counts as less mobile than this, or more than its reciprocal, beside the fastest that has a capacity.
+const FIRST_SPELL: usize = 1;
+/// Factors are dear if making them costs this many times as much as applying them.
+const DEAR: f64 = 4.0;
+/// No field counts as less mobile than this, or more than its reciprocal.
 const LEAST_MOBILITY: f64 = 1e-8;
 /// The vectors that an iteration usually keeps.
 const USUAL_VECTORS: usize = 12;
@@ -36,6 +38,7 @@ pub struct Iterative<'a> {
     is_periodic: bool,
     kept: Kept,
     shifts: (f64, Vec<Complex>),
+    tolerance: Option<f64>,
     demand: Demand,
     real: System<Lanes>,
     /// One for each complex shift, and any that an earlier call left, for their storage.
@@ -43,8 +46,9 @@ pub struct Iterative<'a> {
     /// For how many more factorizations it uses exact factors; and for how many it will the next time.
     spell: [usize; 2],
     exact_cost: Cost,
-    /// That of a solve with the present factors alone, and of each iteration.
-    costs: [f64; 2],
+    /// That of the present factors, and of each iteration with them.
+    cost: Cost,
+    iteration_cost: f64,
     /// That of all real solves so far, and their number.
     spent: (f64, usize),
     error: f64,
@@ -86,7 +90,7 @@ impl Kept {
         let is_new = self.splittings[0].is_none() || !ends.clone().eq(self.ends.iter().copied());
         if is_new {
             self.ends = ends.collect();
-            let (groups, mobile) = (Group::smallest(form, &self.ends), mobilities(jacobian));
+            let (groups, mobile) = (Group::smallest(form, &self.ends), mobilities(form, jacobian));
             self.splittings =
                 [Some(Splitting::new(form, jacobian.shape.modes, &groups, &self.ends, &mobile)), None];
         }
@@ -118,12 +122,14 @@ impl<'a> Iterative<'a> {
             is_periodic: space.mesh().is_periodic(),
             kept: Kept { coefficients, border, nodes, scales, ends, splittings, is_whole: false },
             shifts: (0.0, Vec::new()),
+            tolerance: None,
             demand: Demand::default(),
             real: System::default(),
             complex: Vec::new(),
             spell: [0, FIRST_SPELL],
             exact_cost: (0..chain.links()).map(|link| of_link(chain.fields(link))).sum(),
-            costs: [0.0; 2],
+            cost: Cost::default(),
+            iteration_cost: 0.0,
             spent: (0.0, 0),
             error: 0.0,
             bytes: at_points
@@ -143,7 +149,7 @@ impl<'a> Iterative<'a> {
     }
 
     pub fn has_dear_factors(&self) -> bool {
-        self.kept.matrix().splitting.parts().iter().any(|part| 2 * part.fields.len() > self.form.fields)
+        self.cost.factor > DEAR * self.cost.solve
     }
 
     pub fn error(&self) -> f64 {
@@ -151,8 +157,14 @@ impl<'a> Iterative<'a> {
     }
 
     pub fn tolerate(&mut self, error: f64) {
-        let is_wary = self.kept.matrix().splitting.has_ties_across_points();
-        self.demand.tolerance = Some(if is_wary { WARINESS * error } else { error });
+        if self.tolerance.replace(error) != Some(error) && self.kept.splittings[0].is_some() {
+            self.demand.tolerance = self.tolerance_now();
+        }
+    }
+
+    fn tolerance_now(&self) -> Option<f64> {
+        let wariness = if self.kept.matrix().splitting.has_ties_across_points() { WARINESS } else { 1.0 };
+        self.tolerance.filter(|_| self.shifts.0 > 0.0).map(|error| wariness * error)
     }
 
     pub fn doubt(&mut self) {
@@ -164,8 +176,10 @@ impl<'a> Iterative<'a> {
         if self.kept.take(self.form, jacobian, scales) {
             (self.real, self.complex) = Default::default();
         }
-        if complex_shifts.len() != self.shifts.1.len() {
-            self.doubt();
+        // A single stage may be far from the last, so what that showed is no guide.
+        if complex_shifts.is_empty() || self.shifts.1.is_empty() {
+            self.real.forget();
+            self.complex.iter_mut().for_each(System::forget);
         }
         self.shifts.0 = shift;
         complex_shifts.clone_into(&mut self.shifts.1);
@@ -182,10 +196,10 @@ impl<'a> Iterative<'a> {
         }
         self.kept.prepare(self.form, self.is_periodic);
         let matrix = self.kept.matrix();
-        let cost = matrix.splitting.cost();
-        self.costs = [cost.of_each_solve(), cost.solve + Splitting::cost_of_product(matrix.coefficients)];
-        let break_even = (self.exact_cost.of_each_solve() - self.costs[0]) / self.costs[1];
-        self.demand = Demand { tolerance: None, break_even: fits.then_some(break_even) };
+        self.cost = matrix.splitting.cost();
+        self.iteration_cost = self.cost.solve + Splitting::cost_of_product(matrix.coefficients);
+        let break_even = (self.exact_cost.of_each_solve() - self.cost.of_each_solve()) / self.iteration_cost;
+        self.demand = Demand { tolerance: self.tolerance_now(), break_even: fits.then_some(break_even) };
         self.complex.resize_with(self.complex.len().max(count), Default::default);
         let mut complex = self.complex.iter_mut().zip(&self.shifts.1);
         both(
@@ -210,7 +224,10 @@ impl<'a> Iterative<'a> {
         );
         let (own, others) =
             (self.real.last(), Vec::from_iter(self.complex[..count].iter().map(System::last)));
-        self.spent = (self.spent.0 + self.costs[0] + own.iterations as f64 * self.costs[1], self.spent.1 + 1);
+        self.spent = (
+            self.spent.0 + self.cost.of_each_solve() + own.iterations as f64 * self.iteration_cost,
+            self.spent.1 + 1,
+        );
         let reports = || others.iter().chain([&own]);
         self.error = reports().filter(|own| !own.has_given_up).map(|own| own.error).fold(0.0, f64::max);
         if reports().any(|own| own.has_given_up) {
@@ -229,12 +246,23 @@ impl<'a> Iterative<'a> {
     }
 }
 
-/// For each field, the rate at which transport evens it out over an element, as a fraction of the greatest.
-fn mobilities(jacobian: &Jacobian) -> Vec<f64> {
-    let nodes = jacobian.origin.nodes();
-    let length = (nodes[nodes.len() - 1].x - nodes[0].x) / jacobian.shape.elements as f64;
-    let rate = |bounds: &FieldBounds| (bounds.stiffness(length) / bounds.capacity).max(0.0);
-    let rates = jacobian.bounds().fields().iter().map(rate);
-    let greatest = rates.clone().filter(|rate| rate.is_finite()).fold(f64::MIN_POSITIVE, f64::max);
-    rates.map(|rate| (rate / greatest).clamp(LEAST_MOBILITY, LEAST_MOBILITY.recip())).collect()
+/// For each field, how much a pivot lacks without its transport: the rate at which that evens out the finest detail, over
+/// the sum of the greatest such rate and that of the field's own reaction.
+fn mobilities(form: &WeakForm, jacobian: &Jacobian) -> Vec<f64> {
+    let (nodes, bounds, shape) = (jacobian.origin.nodes(), jacobian.bounds(), jacobian.shape);
+    let detail = (nodes[nodes.len() - 1].x - nodes[0].x) / (shape.elements * shape.modes) as f64;
+    let rate = |own: &FieldBounds| (own.stiffness(detail) / own.capacity).max(0.0);
+    let greatest =
+        bounds.fields().iter().map(rate).filter(|rate| rate.is_finite()).fold(f64::MIN_POSITIVE, f64::max);
+    let mut reactions = vec![0.0; form.fields];
+    for ((field, ..), source) in
+        form.field_couplings().zip(bounds.sources()).filter(|(own, _)| own.0 == own.1)
+    {
+        let capacity = bounds.fields()[field].capacity;
+        reactions[field] = if capacity > 0.0 { source / capacity } else { 0.0 };
+    }
+    let mobility = |(own, reaction): (&FieldBounds, f64)| {
+        (rate(own) / (greatest + reaction)).clamp(LEAST_MOBILITY, LEAST_MOBILITY.recip())
+    };
+    bounds.fields().iter().zip(reactions).map(mobility).collect()
 }

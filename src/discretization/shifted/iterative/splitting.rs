@@ -10,7 +10,7 @@ use crate::discretization::{Dof, Node, WeakForm};
 use crate::numerics::sparse::Elimination;
 
 /// The fill may bring the entries at each point to this many times the couplings, and this many more.
-const MOST_FILL: (usize, usize) = (6, 4000);
+const MOST_FILL: (usize, usize) = (2, 2000);
 /// In the units of [`Cost`]: taking a field to the points and back, and one product there.
 const TRANSFORMS: f64 = 0.7;
 const PRODUCT: f64 = 0.05;

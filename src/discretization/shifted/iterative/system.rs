@@ -11,8 +11,10 @@ const TIGHTEST: f64 = 1e-10;
 const MOST_ITERATIONS: usize = 100;
 /// It may save up the time of this many exact solves, and spend it on one that is hard.
 const MOST_SAVED: f64 = 10.0;
-/// Factors that have proved good enough by themselves are trusted for this many solves.
+/// Factors that have proved good enough by themselves are trusted for this many solves, or until they are doubted.
 const MOST_UNCHECKED: usize = 8;
+/// If their error was below this fraction of the tolerance, that trust holds this many times over.
+const AMPLE: (f64, usize) = (1e-2, 4);
 
 /// What is asked of the solves with the present factors.
 #[derive(Clone, Copy, Default)]
@@ -39,6 +41,7 @@ struct Trust {
     error: f64,
     shift: f64,
     solves_left: usize,
+    doubts_left: usize,
 }
 
 /// Of one solve.
@@ -55,9 +58,12 @@ impl<C: Cell> System<C> {
         self.factors.factor(matrix, shift);
     }
 
-    /// Has the next solve check its factors.
     pub fn doubt(&mut self) {
-        self.trust.solves_left = 0;
+        self.trust.doubts_left = self.trust.doubts_left.saturating_sub(1);
+    }
+
+    pub fn forget(&mut self) {
+        self.trust = Trust::default();
     }
 
     pub fn last(&self) -> Report {
@@ -72,7 +78,9 @@ impl<C: Cell> System<C> {
         let tolerance = demand.tolerance.map_or(TIGHTEST, |error| (error / stiffness).max(TIGHTEST));
         // The factors' error is a product of two couplings and a transport, each over the shift.
         let expected = self.trust.error * (self.trust.shift / shift).max(1.0).powi(3);
-        let is_trusted = demand.tolerance.is_some() && self.trust.solves_left > 0 && expected <= tolerance;
+        let is_trusted = demand.tolerance.is_some()
+            && self.trust.solves_left.min(self.trust.doubts_left) > 0
+            && expected <= tolerance;
         if is_trusted || matrix.splitting.is_exact() {
             self.trust.solves_left = self.trust.solves_left.saturating_sub(1);
             self.last = Report { error: if is_trusted { expected } else { 0.0 }, ..Report::default() };
@@ -84,10 +92,9 @@ impl<C: Cell> System<C> {
             let outcome = self.krylov.solve((matrix, &mut self.factors), (right, scales), limits);
             let has_failed = outcome.error.is_nan() || outcome.error > tolerance;
             let has_given_up = has_failed && demand.break_even.is_some() && right.is_finite();
-            self.trust = outcome.error_of_factors.map_or(Trust::default(), |error| Trust {
-                error,
-                shift,
-                solves_left: MOST_UNCHECKED,
+            self.trust = outcome.error_of_factors.map_or(Trust::default(), |error| {
+                let times = if error < AMPLE.0 * tolerance { AMPLE.1 } else { 1 };
+                Trust { error, shift, solves_left: times * MOST_UNCHECKED, doubts_left: times }
             });
             self.last = Report { iterations: outcome.iterations, error: outcome.error, has_given_up };
             if !has_given_up {

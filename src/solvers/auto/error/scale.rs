@@ -240,10 +240,12 @@ impl ErrorScale {
         self.is_clear = peak > CLEAR * self.floor(self.range);
     }
 
-    /// At an output time, where the global error is `ratio` times what the scale in force allows.
-    pub fn was_overestimated(&self, ratio: f64) -> bool {
+    /// At an output time, where the global error is `ratio` times what the scales in force allow, and `own` is this unknown's.
+    pub fn was_overestimated(&self, ratio: f64, own: f64) -> bool {
         let overestimate = self.needed / self.range.spread();
-        let still_shows = ratio * self.current() > self.observed;
+        // Its errors may have passed to others. But among many unknowns, some have errors near the tolerance anyway.
+        let is_to_blame = own > self.tol * self.observed || ratio > OVERESTIMATE[0];
+        let still_shows = is_to_blame && ratio * self.current() > self.observed;
         self.started_uniform && !self.is_uniform() && overestimate > OVERESTIMATE[usize::from(!still_shows)]
     }
 

@@ -1,6 +1,6 @@
 //! Solving an interval between output times again, if an unknown's scale was predicted far too large for it.
 
-use super::ErrorScale;
+use super::{ErrorScale, GlobalError};
 use crate::solvers::auto::state::RunState;
 
 const MOST_PASSES: usize = 4;
@@ -27,10 +27,12 @@ impl ScaleCheck {
             && state.scales().iter().any(ErrorScale::needs_prediction)
     }
 
-    /// Call at its end, where the global error is `ratio` times the tolerance. If the interval must be solved again,
-    /// returns the state to do so from.
-    pub fn close(&mut self, outcome: &[ErrorScale], ratio: f64) -> Option<RunState> {
-        if !outcome.iter().any(|scale| scale.was_overestimated(ratio)) || self.passes == MOST_PASSES {
+    /// Call at its end, with the global error there. If the interval must be solved again, returns the state to do so from.
+    pub fn close(&mut self, outcome: &[ErrorScale], error: &GlobalError) -> Option<RunState> {
+        let was_too_large = |(unknown, scale): (usize, &ErrorScale)| {
+            scale.started_uniform() && scale.was_overestimated(error.ratio(), error.largest(unknown))
+        };
+        if !outcome.iter().enumerate().any(was_too_large) || self.passes == MOST_PASSES {
             return None;
         }
         let mut state = self.checkpoint.clone()?;

@@ -86,7 +86,7 @@ fn an_interval_is_solved_again_if_a_scale_was_predicted_far_too_large() {
             1.0,
             scale.current(),
         );
-        check.close(state.scales(), 0.0).map(|again| again.scales()[0].current())
+        check.close(state.scales(), &GlobalError::default()).map(|again| again.scales()[0].current())
     };
     assert_eq!(after_a_change_of(3.0), None);
     assert!((after_a_change_of(1e-3).unwrap() - 1e-3).abs() < 1e-9);
