@@ -140,14 +140,20 @@ fn the_first_fix_mends_the_mistake() {
 }
 
 #[test]
-fn statements_are_typeset_as_they_were_typed() {
+fn statements_are_typeset_in_their_paragraphs() {
     for (typed, set) in [
-        ("param eps = 1; u_t + u*u_x = eps*u_xx", r"u_{t} + u\,u_{x} = \varepsilon\,u_{x x}"),
-        ("c_p_t = -(1 - c_p)/2/x*(x^2)_x", r"(c_{p})_{t} = -\frac{1 - c_{p}}{2\,x}\,(x^{2})_{x}"),
+        (
+            "param eps = 1; u_t + u*u_x = eps*u_xx",
+            r"\frac{\partial u}{\partial t} + u\,\frac{\partial u}{\partial x} = \varepsilon\,\frac{\partial^{2} u}{\partial x^{2}}",
+        ),
+        ("c_p_t = -(1 - c_p)/2/x", r"\frac{\partial c_{p}}{\partial t} = -\frac{1 - c_{p}}{2\,x}"),
         ("let f(s) = (-s)^2 - (s - 1e-5)*2", r"f(s) = (-s)^{2} - (s - 10^{-5}) \cdot 2"),
-        ("c[j]_t = sqrt(j) for j in 1:2", r"(c_{j})_{t} = \sqrt{j},\quad {j = 1, \dots, 2}"),
+        (
+            "c[j]_t = sqrt(j) for j in 1:2",
+            r"\frac{\partial c_{j}}{\partial t} = \sqrt{j}, \quad j = 1, \dots, 2",
+        ),
     ] {
-        assert_eq!(Index::new(typed).typeset(), [[set]]);
+        assert_eq!(Index::new(format!("x in [0, 1]; t in [0, 1]\n\n{typed}")).typeset()[1], [set]);
     }
     let paragraphs = Index::new("x in [0, 1]\nt in [0, 1]\n\n# Heat\nu_t = u_xx").typeset();
     assert_eq!(paragraphs.iter().map(Vec::len).collect::<Vec<_>>(), [2, 1]);

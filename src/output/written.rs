@@ -13,15 +13,18 @@ use crate::syntax::parse;
 /// An `align*` block, for the package `amsmath`, with the problem's changes written in.
 pub fn latex(problem: &Problem) -> String {
     let (ast, names) = (parse(&restated::text(problem)).0, SymbolTable::new(problem.draft.expansion().ast()));
-    let row = |statement: &Statement| {
-        let arguments =
-            if let StatementKind::Let { arguments, .. } = &statement.kind { &arguments[..] } else { &[] };
-        Setter { names: &names, arguments }.statement(statement)
-    };
+    let row = |statement| row(statement, &names, "&");
     format!(
         "\\begin{{align*}}\n  {}\n\\end{{align*}}\n",
         ast.statements.iter().filter_map(row).collect::<Vec<_>>().join(" \\\\\n  ")
     )
+}
+
+/// One statement, with `tab` where it lines up with others. None for what only steers the run or its output.
+pub fn row(statement: &Statement, names: &SymbolTable, tab: &str) -> Option<String> {
+    let arguments =
+        if let StatementKind::Let { arguments, .. } = &statement.kind { &arguments[..] } else { &[] };
+    Setter { names, arguments }.statement(statement, tab)
 }
 
 struct Setter<'a> {
@@ -44,8 +47,7 @@ enum Binding {
 type Formula = (String, Binding);
 
 impl Setter<'_> {
-    /// None for what only steers the run or its output.
-    fn statement(&self, Statement { kind, indices, clauses, .. }: &Statement) -> Option<String> {
+    fn statement(&self, Statement { kind, indices, clauses, .. }: &Statement, tab: &str) -> Option<String> {
         let named = |name: &Name| self.indexed(&name.text, indices);
         let actions = |actions: &[Action]| {
             joined(actions.iter().map(|action| {
@@ -55,20 +57,20 @@ impl Setter<'_> {
         let row = match kind {
             StatementKind::Let { name, arguments, value } if !arguments.is_empty() => {
                 let arguments = joined(arguments.iter().map(|argument| letter(&argument.text)));
-                format!("{}({arguments}) &= {}", named(name), self.text(value))
+                format!("{}({arguments}) {tab}= {}", named(name), self.text(value))
             }
             StatementKind::Param { name, value }
             | StatementKind::Let { name, value, .. }
             | StatementKind::Report { name, value } => {
-                format!("{} &= {}", named(name), self.text(value))
+                format!("{} {tab}= {}", named(name), self.text(value))
             }
             StatementKind::Interval { variable, ends, periodic } => {
                 let remark = if *periodic { r" \quad \text{(periodic)}" } else { "" };
-                format!(r"{} &\in [{}]{remark}", letter(&variable.text), self.list(ends))
+                format!(r"{} {tab}\in [{}]{remark}", letter(&variable.text), self.list(ends))
             }
             StatementKind::InnerInterval { variable, ends, outer } => {
                 format!(
-                    r"{} &\in [{}] \quad \text{{at each }} {}",
+                    r"{} {tab}\in [{}] \quad \text{{at each }} {}",
                     letter(&variable.text),
                     self.list(ends),
                     letter(&outer.text)
@@ -80,14 +82,14 @@ impl Setter<'_> {
                 let place = at.iter().map(|at| {
                     format!(r" \quad \text{{at }} {} = {}", letter(&at.variable.text), self.text(&at.value))
                 });
-                format!("{} &= {}{}", members[0], members[1..].join(" = "), place.collect::<String>())
+                format!("{} {tab}= {}{}", members[0], members[1..].join(" = "), place.collect::<String>())
             }
-            StatementKind::StopWhen(test) => format!(r"&\text{{until }} {}", self.text(test)),
+            StatementKind::StopWhen(test) => format!(r"{tab}\text{{until }} {}", self.text(test)),
             StatementKind::When { test, actions: own } => {
-                format!(r"&{} \quad \text{{when }} {}", actions(own), self.text(test))
+                format!(r"{tab}{} \quad \text{{when }} {}", actions(own), self.text(test))
             }
             StatementKind::Every { period, actions: own } => {
-                format!(r"&{} \quad \text{{every }} {}", actions(own), self.text(period))
+                format!(r"{tab}{} \quad \text{{every }} {}", actions(own), self.text(period))
             }
             _ => return None,
         };
