@@ -227,4 +227,6 @@ pub enum Setting {
     Word(String),
     /// One expression in params.
     Number(Tape),
+    /// A bare name that is a param. It is a word for an option that takes that word.
+    Either(String, Tape),
 }

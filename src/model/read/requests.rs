@@ -225,7 +225,11 @@ fn method<'a>(lowerer: &mut Lowerer<'a>, method: &'a Method, span: Option<Span>)
             TermKind::Text(word) => Setting::Word(word.clone()),
             _ => {
                 let value = constant(lowerer, term, "a method's option")?;
-                Setting::Number(Tape::new(lowerer.graph(), &[value]))
+                let tape = Tape::new(lowerer.graph(), &[value]);
+                match &term.kind {
+                    TermKind::Name(word) => Setting::Either(word.clone(), tape),
+                    _ => Setting::Number(tape),
+                }
             }
         };
         Some(MethodOption { name: name.text.clone(), value, span: span.map(|_| name.span.join(term.span)) })

@@ -48,7 +48,8 @@ impl Options {
         }
         let value = match &option.value {
             Setting::Word(word) => spec.take_word(word).map_err(|help| wrong(spec, word, option.span, help)),
-            Setting::Number(tape) => {
+            Setting::Either(word, _) if let Ok(value) = spec.take_word(word) => Ok(value),
+            Setting::Number(tape) | Setting::Either(_, tape) => {
                 let value =
                     tape.values(|var| if let Var::Param(k) = var { params[k as usize] } else { f64::NAN });
                 number(spec, value[0], option.span)

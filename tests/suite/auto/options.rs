@@ -25,3 +25,12 @@ fn without_motion_a_front_is_as_accurate_but_takes_more_steps() {
     assert!(worst_error(&moving, "u") < 3e-5 && worst_error(&still, "u") < 1e-4);
     assert!(attempts(&still) > 4 * attempts(&moving), "{} and {}", attempts(&still), attempts(&moving));
 }
+
+#[test]
+fn a_param_does_not_hide_the_word_of_an_option() {
+    let solution = solve(
+        "param off = 2; x in [0, 1]; t in [0, 1]; u_t = u_xx; u(x, 0) = off; u_x(0, t) = u_x(1, t) = 0
+         method auto(recheck = off, degree = off)",
+    );
+    assert_eq!(super::summary(&solution)["stats"]["passes"], 1);
+}
