@@ -36,3 +36,14 @@ pub fn table(bytes: &[u8]) {
         assert!(curve.knots().iter().all(|&knot| curve.derivative(0, knot).is_finite()));
     }
 }
+
+/// A state file, and the first steps from it.
+pub fn state(bytes: &[u8]) {
+    let text =
+        "x in [0, pi]; t in [0, 2]; u_t = u_xx; u(x, 0) = sin(x); u(0, t) = u(pi, t) = 0; a_t = 1; a(0) = 0
+        report heat = integral(u); method auto(max_steps = 2, max_elements = 64, recheck = off)";
+    let problem = Problem::parse(text).expect("it is well posed");
+    if let Ok(solution) = problem.starting_from(bytes).and_then(|problem| problem.solve()) {
+        assert!(!solution.summary_json().is_empty());
+    }
+}
