@@ -10,6 +10,7 @@ mod devices;
 mod dice;
 mod editor;
 mod linear_cost;
+mod long;
 #[path = "../../tests/suite/generated/manufactured.rs"]
 mod manufactured;
 mod methods;
@@ -29,6 +30,7 @@ const PARTS: &[(&str, fn())] = &[
     ("work_precision", work_precision::print),
     ("start_up", start_up::print),
     ("scale", scale::print),
+    ("long", long::print),
     ("linear_cost", linear_cost::print),
     ("reliability", reliability::print),
     ("methods", methods::print),

@@ -63,6 +63,21 @@ impl Measured {
 }
 
 impl Solution {
+    /// Makes no estimate less than what another comparison showed.
+    pub(crate) fn count_errors(&mut self, mut other: Measured) {
+        let Some(measured) = &mut self.measured else {
+            other.is_conclusive = false;
+            return self.measured = Some(other);
+        };
+        for (own, other) in measured.results.iter_mut().zip(other.results) {
+            for (own, other) in
+                [(&mut own.errors, other.errors), (&mut own.beside_fronts, other.beside_fronts)]
+            {
+                own.iter_mut().zip(other).for_each(|(own, other)| *own = own.max(other));
+            }
+        }
+    }
+
     /// Each column whose error is estimated, with that estimate.
     pub(crate) fn all_estimates<'s>(&'s self) -> Vec<(&'s str, Vec<f64>)> {
         let of = |(index, column): (usize, Column<'_>)| self.estimate_of(index, &column);

@@ -157,6 +157,7 @@ impl Binary {
             Self::And => 1.0,
             Self::Or => 0.0,
             Self::Power if b == 2.0 => a * a,
+            Self::Power if b == 3.0 || b == 4.0 => a.powi(b as i32),
             Self::Power => libm::pow(a, b),
             Self::Atan2 => libm::atan2(a, b),
             Self::Min => a.min(b),

@@ -142,6 +142,14 @@ impl Graph {
         (self.tables.len() - 1) as u16
     }
 
+    /// Has one lookup read another table, in every expression that holds it.
+    pub fn replace_table(&mut self, lookup: Expr, table: Interpolant) {
+        let Node::Lookup { order, at, .. } = self.node(lookup) else { return };
+        let node = Node::Lookup { table: self.add_table(table), order, at };
+        self.nodes[lookup.index()].0 = node;
+        self.places.insert(node, lookup);
+    }
+
     pub fn has_tables(&self) -> bool {
         !self.tables.is_empty()
     }

@@ -58,6 +58,13 @@ impl Interpolant {
         Self { origin, ..self }
     }
 
+    /// Another curve from the same file: knots, each with the cubic that starts there, and the last knot.
+    pub(super) fn with_pieces(&self, pieces: Vec<(f64, [f64; 4])>, end: f64) -> Self {
+        let (mut knots, pieces): (Vec<f64>, _) = pieces.into_iter().unzip();
+        knots.push(end);
+        Self { knots, pieces, origin: self.origin.clone() }
+    }
+
     /// A warning about the rows of its file that were left out.
     pub fn omission(&self) -> Option<Diagnostic> {
         self.origin.omission.clone()
@@ -76,6 +83,18 @@ impl Interpolant {
 
     pub fn knots(&self) -> &[f64] {
         &self.knots
+    }
+
+    pub(super) fn knots_between(&self, [from, to]: [f64; 2]) -> &[f64] {
+        let later = &self.knots[self.piece(from) + 1..self.pieces.len()];
+        &later[..later.partition_point(|&knot| knot < to)]
+    }
+
+    /// The cubic in the distance from `at` that holds up to the next knot.
+    pub(super) fn expansion(&self, at: f64) -> [f64; 4] {
+        let piece = self.piece(at);
+        [(0, 1.0), (1, 1.0), (2, 0.5), (3, 1.0 / 6.0)]
+            .map(|(order, factor)| factor * self.on_piece(piece, order, at))
     }
 
     /// The lowest and highest arguments that may be read.
@@ -101,7 +120,11 @@ impl Interpolant {
 
     /// Which polynomial gives the value at `at`.
     pub fn piece(&self, at: f64) -> usize {
-        self.knots[1..self.pieces.len()].partition_point(|&knot| knot <= at)
+        let (knots, count) = (&self.knots, self.pieces.len());
+        // Most long records are evenly spaced.
+        let guess = (((at - knots[0]) / (knots[count] - knots[0]) * count as f64) as usize).min(count - 1);
+        let is_right = knots[guess] <= at && at < knots[guess + 1];
+        if is_right { guess } else { knots[1..count].partition_point(|&knot| knot <= at) }
     }
 
     /// The derivative of the given order; order 0 is the value.

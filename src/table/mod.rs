@@ -7,9 +7,11 @@ mod numbers;
 mod sheet;
 #[cfg(test)]
 mod tests;
+mod thinning;
 
 pub use interpolant::Interpolant;
 pub use sheet::Sheet;
+pub use thinning::Thinning;
 
 use crate::diagnostic::Diagnostic;
 use interpolant::Origin;

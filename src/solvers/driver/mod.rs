@@ -14,6 +14,7 @@ mod pass;
 mod progress;
 mod recheck;
 mod recorder;
+mod records;
 mod timing;
 mod trigger;
 mod watcher;
@@ -55,30 +56,36 @@ pub fn solve_on_grids(
     let watcher = Watcher::new(context.watch, system.span()[0]);
     let cuts_step = |unknowns| watcher.cuts_step(unknowns);
     let interrupt = Interrupt::new(&cuts_step);
-    let first_pass = |runner: Runner| {
-        runner.run((options.method.start)(runner.system(), options, interrupt), context.trace, None)
+    let first_pass = |runner: Runner, trace| {
+        runner.run((options.method.start)(runner.system(), options, interrupt), trace, None)
     };
-    let on_its_grid = |system: &System| match system.model().is_infinite() {
+    let on_its_grid = |system: &System, trace: bool| match system.model().is_infinite() {
         true => cutoff::search(Subject::Fields, options.number("tol"), |factor, far, fence| {
             let mut wider = system.widened(factor)?;
             wider.binding.far = far;
-            first_pass(Runner::new(&wider, options, &watcher).within(fence))
+            first_pass(Runner::new(&wider, options, &watcher).within(fence), trace)
         }),
-        false => {
-            Ok(Outcome { attempt: first_pass(Runner::new(system, options, &watcher))?, warnings: Vec::new() })
-        }
+        false => Ok(Outcome {
+            attempt: first_pass(Runner::new(system, options, &watcher), trace)?,
+            warnings: Vec::new(),
+        }),
     };
-    let Outcome { attempt: first, warnings } = match regrid {
-        Some(regrid) => particle::search(system, options.number("tol"), regrid, on_its_grid)?,
-        None => on_its_grid(system)?,
+    let traced = |system: &System| on_its_grid(system, context.trace);
+    let (Outcome { attempt: first, warnings }, of_thinning) = match regrid {
+        Some(regrid) => (particle::search(system, options.number("tol"), regrid, traced)?, None),
+        None => match records::thinned(system, options, context.trace, on_its_grid) {
+            Some(thinned) => thinned,
+            None => (traced(system)?, None),
+        },
     };
     let (first, ref options) = fallback::apply(first, options, &watcher, context.trace)?;
-    let solved = (system.model().is_infinite() || regrid.is_some()).then(|| first.solution().system.clone());
-    let runner = Runner::new(solved.as_ref().unwrap_or(system), options, &watcher);
+    let solved = first.solution().system.clone();
+    let runner = Runner::new(&solved, options, &watcher);
     let mut solution = match options.method.class {
         Class::General => recheck::apply(first, &runner, regrid, context.trace),
         Class::Published { .. } => first.into_solution(),
     };
+    of_thinning.into_iter().for_each(|errors| solution.count_errors(errors));
     solution.warnings.splice(..0, warnings);
     solution.warnings.extend(options.tol().and_then(|tol| unresolved(&solution, tol)));
     solution.warnings.extend_from_slice(system.omissions());

@@ -1,7 +1,7 @@
 //! Records a [`Trace`] of bounded size, however long the run turns out to be.
 
 use super::course::Course;
-use crate::solution::{Snapshot, StepRecord, Trace};
+use crate::solution::{Snapshot, StepRecord, Trace, spaced};
 
 /// The gaps between the frames of a run that covers its span.
 const FRAMES: usize = 200;
@@ -25,6 +25,11 @@ impl Recorder {
     pub fn new([start, end]: [f64; 2]) -> Self {
         let spacing = (end - start) / FRAMES as f64 / FIRST_CROWDING;
         Self { trace: Trace::default(), start, spacing, stride: 1, steps: 0 }
+    }
+
+    /// Those of a run that covers its span.
+    pub fn frame_times(span: [f64; 2]) -> Vec<f64> {
+        spaced(span, FRAMES + 1)
     }
 
     /// Records the step just taken. One that went back in time undoes what lies after it.

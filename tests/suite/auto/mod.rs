@@ -11,6 +11,7 @@ mod options;
 mod periodic;
 mod pulses;
 mod recheck;
+mod records;
 mod rough_data;
 mod starts;
 mod switches;

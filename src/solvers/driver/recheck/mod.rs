@@ -10,7 +10,8 @@ use super::pace::Allowance;
 use super::particle::{self, Regrid};
 use super::pass::{Pass, Runner};
 use crate::diagnostic::rounded;
-use crate::solution::{Solution, Status};
+use crate::solution::{Measured, Solution, Status};
+use crate::solvers::Options;
 use crate::solvers::auto::{self, LEAST_TOL, Variant};
 use comparison::{Comparison, Standing};
 use warning::Obstacle;
@@ -35,6 +36,12 @@ pub fn apply(first: Pass, runner: &Runner, regrid: Option<Regrid>, trace: bool) 
     let mut recheck = Recheck::new(first, runner, regrid, trace);
     let obstacle = if is_wanted { recheck.converge().err() } else { Some(Obstacle::NotAsked) };
     recheck.finish(obstacle)
+}
+
+/// The whole differences between two passes at one tolerance, if they meet it.
+pub fn agreement(passes: [&Pass; 2], options: &Options) -> Option<Measured> {
+    let comparison = Comparison::new(passes.map(Pass::solution), options, 1.0, None);
+    (!matches!(comparison.standing(), Standing::Off { .. })).then(|| comparison.into_measured(true))
 }
 
 struct Recheck<'a, 'w> {
