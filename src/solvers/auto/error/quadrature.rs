@@ -181,7 +181,8 @@ impl<'a> Quadrature<'a> {
     }
 }
 
-/// A penalty is not as stiff as it was written, so the term as written says nothing of it.
+/// A penalty is not as stiff as it was written, so the term as written says nothing of it, nor of its derivatives.
 fn is_penalized(system: &System, term: Term) -> bool {
-    matches!(term, Term::Source(field) if system.weak_form().penalties().fields.contains(&field))
+    let (Term::Source(field), form) = (term, system.weak_form()) else { return false };
+    form.penalties().fields.contains(&form.roles()[field].derivative_of.unwrap_or(field))
 }
