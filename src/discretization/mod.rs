@@ -19,7 +19,7 @@ mod viscosity;
 
 pub use bounds::{CoefficientBounds, FieldBounds};
 pub use dofs::{DofVector, Shape, bound};
-pub use form::{Dof, Guard, MovingEnds, Role, Threshold, Thresholds, Unknown, WeakForm};
+pub use form::{Dof, Growth, Guard, MovingEnds, Role, Threshold, Thresholds, Unknown, WeakForm};
 pub use jacobian::Jacobian;
 pub use mesh::{Mesh, Node};
 pub use operator::{Damping, Operator, Stabilization};

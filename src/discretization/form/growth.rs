@@ -11,7 +11,8 @@ use crate::symbolic::{Binary, Expr, Graph, Holds, Unary, Var};
 pub struct Growth {
     /// The fields that may be unstable.
     pub fields: Vec<usize>,
-    /// For each of them, its rate of growth, then its rate of change by reaction.
+    /// For each of them: its rate of growth; that times its participation in the growing mode; and its rate of change
+    /// by reaction.
     pub kernel: Option<Kernel>,
 }
 
@@ -31,23 +32,33 @@ impl Growth {
         };
         for (field, &own) in reactions.iter().enumerate() {
             let diagonal = by(graph, (field, field));
-            let mut rate = diagonal;
+            let (mut rate, mut parts) = (diagonal, Vec::new());
             for var in graph.variables(&[own], Holds::FIELD) {
                 let Var::Field { index, .. } = var else { continue };
                 let other = usize::from(index);
                 if other != field {
                     let entries =
                         [(field, other), (other, field), (other, other)].map(|pair| by(graph, pair));
-                    let paired = pair_rate(graph, diagonal, entries);
-                    rate = paired.map_or(rate, |paired| graph.binary(Binary::Max, rate, paired));
+                    if let Some([paired, part]) = pair_mode(graph, diagonal, entries) {
+                        rate = graph.binary(Binary::Max, rate, paired);
+                        let weighted = graph.mul(part, paired);
+                        parts.push(weighted);
+                    }
                 }
             }
             if graph.as_number(rate).is_none_or(|rate| rate > 0.0) {
                 fields.push(field);
-                outputs.extend([rate, own]);
+                let part =
+                    parts.into_iter().fold(diagonal, |most, part| graph.binary(Binary::Max, most, part));
+                outputs.extend([rate, part, own]);
             }
         }
         Self { kernel: (!fields.is_empty()).then(|| Kernel::compile(graph, &outputs, POINTWISE)), fields }
+    }
+
+    /// The kernel's outputs for the `k`th of the fields.
+    pub fn outputs(k: usize) -> [usize; 3] {
+        [3 * k, 3 * k + 1, 3 * k + 2]
     }
 }
 
@@ -66,8 +77,9 @@ fn reaction(graph: &mut Graph, field: usize, equation: &Equation) -> Expr {
     }
 }
 
-/// The larger eigenvalue of two fields that feed each other, as the two stages of an infection do.
-fn pair_rate(graph: &mut Graph, diagonal: Expr, [there, back, other]: [Expr; 3]) -> Option<Expr> {
+/// The larger eigenvalue of two fields that feed each other, as the two stages of an infection do; and the first one's
+/// participation factor, which is the eigenvalue's derivative by its `diagonal`.
+fn pair_mode(graph: &mut Graph, diagonal: Expr, [there, back, other]: [Expr; 3]) -> Option<[Expr; 2]> {
     let feedback = graph.mul(there, back);
     if graph.as_number(feedback).is_some_and(|feedback| feedback <= 0.0) {
         return None;
@@ -79,5 +91,7 @@ fn pair_rate(graph: &mut Graph, diagonal: Expr, [there, back, other]: [Expr; 3])
     let root = graph.unary(Unary::Sqrt, radicand);
     let twice = graph.add(sum, root);
     let (feeds, rate) = (graph.binary(Binary::Less, Expr::ZERO, feedback), graph.scale(0.5, twice));
-    Some(graph.choose(feeds, rate, diagonal))
+    let lead = graph.sub(rate, other);
+    let participation = graph.div(lead, root);
+    Some([graph.choose(feeds, rate, diagonal), graph.choose(feeds, participation, Expr::ONE)])
 }

@@ -124,3 +124,23 @@ fn a_region_may_have_no_field() {
         "x in [0, 1]; t in [0, 1]; a_t = -a for x in [0, 0.25]; a_t = -2*a for x in [0.5, 1]; a(x, 0) = 1";
     assert_near(last(&solve_to(text, 1e-5), "a", 0.7), (-2_f64).exp(), 1e-5);
 }
+
+/// A front leaves a catalyst that passes each species on to the next, through a short-lived radical.
+#[test]
+fn fields_that_only_follow_a_front_are_not_resolved_in_its_tail() {
+    let solution = solve_to(
+        "x in [0, 1]; t in [0, 1]; output t = 1; param n = 5
+         let a[j] = 30*S[j]*B for j in 1:n; let c[j] = 2e3*R[j]*A for j in 1:n
+         let burn = 100*A*B^2 + sum(c[j] for j in 1:n); A_t = 6e-3*A_xx - burn; B_t = 5e-3*B_xx + burn - 2*B
+         S[j]_t = 4e-3*S[j]_xx - a[j] + c[j] + if(j > 1, 1e4*R[j - 1], 0) for j in 1:n
+         R[j]_t = 4e-3*R[j]_xx + a[j] - c[j] - if(j < n, 1e4*R[j], 0) for j in 1:n
+         A(x, 0) = 1 - exp(-(x/0.08)^2); B(x, 0) = exp(-(x/0.08)^2)
+         S[j](x, 0) = if(j == 1, 1, 0) for j in 1:n; R[j](x, 0) = 0 for j in 1:n
+         at x = 0: A_x = B_x = 0; at x = 1: A_x = B_x = 0
+         S[j]_x(0, t) = S[j]_x(1, t) = R[j]_x(0, t) = R[j]_x(1, t) = 0 for j in 1:n
+         report total = integral(sum(S[j] + R[j] for j in 1:n))",
+        1e-3,
+    );
+    assert_near(last_scalar(&solution, "total"), 1.0, 1e-4);
+    assert!(attempts(&solution) < 65, "{}", attempts(&solution));
+}

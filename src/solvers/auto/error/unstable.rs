@@ -2,9 +2,10 @@
 //!
 //! A front that invades such a state is pulled along by its far tail, where an error that is nothing
 //! against the field's scale will grow to that size. There an element's errors are measured against its own
-//! distance from the state, down to the smallest seed that can still grow up before the run ends.
+//! distance from the state, down to the smallest seed that can still grow up before the run ends. A field that only
+//! follows another's growth may err by more, in inverse proportion to its participation in the mode.
 
-use crate::discretization::{Evaluator, Sample, Stages, bound};
+use crate::discretization::{Evaluator, Growth, Sample, Stages, bound};
 use crate::numerics::elementary::{exp, power};
 use crate::numerics::lanes::*;
 use crate::solvers::auto::state::RunState;
@@ -27,8 +28,8 @@ pub struct Unstable<'a> {
     end_time: f64,
     /// The user's tolerance over the loosest that a tail is held to.
     looseness: f64,
-    /// By block and unstable field: the distance from the state, and the seed as a fraction of the scale.
-    tails: Vec<[Lanes; 2]>,
+    /// By block and unstable field: the distance from the state, the seed as a fraction of the scale, and the participation.
+    tails: Vec<[Lanes; 3]>,
 }
 
 impl<'a> Unstable<'a> {
@@ -49,15 +50,18 @@ impl<'a> Unstable<'a> {
             for block in 0..path.shape().blocks() {
                 evaluator.run(simd, &Sample::new(simd, path, &stabilization, block, 0));
                 for (k, &field) in self.fields.iter().enumerate() {
-                    let (mut growth, mut reaction) = (Vector::splat(simd, 0.0), Vector::splat(simd, 0.0));
+                    let [rates, parts, reactions] = Growth::outputs(k).map(|output| evaluator.output(output));
+                    let [mut growth, mut part, mut reaction] = [Vector::splat(simd, 0.0); 3];
                     for q in 0..path.shape().modes {
-                        growth = growth.max_precise(evaluator.output(2 * k).at(q).load(simd));
-                        reaction = reaction.max_precise(evaluator.output(2 * k + 1).at(q).load(simd).abs());
+                        growth = growth.max_precise(rates.at(q).load(simd));
+                        part = part.max_precise(parts.at(q).load(simd));
+                        reaction = reaction.max_precise(reactions.at(q).load(simd).abs());
                     }
                     let modes = path.start().on(block, field);
                     let distance = (reaction / growth).max_precise((modes[1].load(simd) - modes[0].load(simd)).abs());
                     let seed = exp(growth * (state.time() - self.end_time));
-                    self.tails.push([distance.into(), seed.into()]);
+                    let participation = (part / growth).min_precise(1.0);
+                    self.tails.push([distance.into(), seed.into(), participation.into()]);
                 }
             }
         });
@@ -73,7 +77,7 @@ impl<'a> Unstable<'a> {
                 evaluator.run(simd, &Sample::new(simd, path, &stabilization, block, stages.count()));
                 for k in 0..self.fields.len() {
                     for q in 0..path.shape().modes {
-                        growth = growth.max_precise(evaluator.output(2 * k).at(q).load(simd));
+                        growth = growth.max_precise(evaluator.output(Growth::outputs(k)[0]).at(q).load(simd));
                     }
                 }
             }
@@ -93,7 +97,7 @@ impl<'a> Unstable<'a> {
     ) -> Vector<S> {
         let whole = Vector::splat(simd, 1.0);
         let Ok(k) = self.fields.binary_search(&field) else { return whole };
-        let [distance, seed] = &self.tails[block * self.fields.len() + k];
+        let [distance, seed, participation] = &self.tails[block * self.fields.len() + k];
         let mut distance = distance.load(simd);
         if let Some(change) = stages.whole_change() {
             distance = distance.max(bound(simd, change.on(block, field)));
@@ -105,6 +109,7 @@ impl<'a> Unstable<'a> {
         }
         let loosened = power(depth.max_precise(SMALLEST), Vector::splat(simd, DEPTH_POWER));
         let capped = loosened.min(depth * (LOOSEST * self.looseness / (TAIL_BEGINS * tol)).max(1.0));
-        (capped * depth.max(self.looseness.recip())).max_precise(seed)
+        let share = (capped * depth.max(self.looseness.recip())).max_precise(seed);
+        (share / participation.load(simd)).min_precise(whole)
     }
 }
