@@ -2,7 +2,7 @@
 
 use super::Profile;
 use super::profile::SAMPLES;
-use crate::numerics::search::{Point, peak, rise};
+use crate::numerics::search::{Point, peak_from, rise};
 
 /// Differences below this fraction of the values are rounding.
 const ROUNDING: f64 = 1e-13;
@@ -111,7 +111,7 @@ impl<F: Fn(f64) -> f64> Landscape<F> {
         // The samples are unevenly spaced, so a hill may rise above them by a few times their fall.
         let reach = sign * here.1 + 4.0 * falls[0].max(falls[1]);
         (falls.iter().all(|&fall| fall >= 0.0) && reach > height)
-            .then(|| peak(left.0, right.0, |x| sign * (self.f)(x)))
+            .then(|| peak_from((here.0, sign * here.1), [left.0, right.0], |x| sign * (self.f)(x)))
     }
 }
 
