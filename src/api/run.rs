@@ -9,6 +9,7 @@ use crate::output::{csv, json, npz, restated, summary};
 use crate::problem::{Error, Problem, Solved};
 use crate::solution::{Places, Snapshot, Solution};
 use crate::solvers::driver::Progress;
+use crate::system::SavedState;
 
 /// As many as a run may have output times.
 const MAX_TIMES: usize = 100_000;
@@ -121,7 +122,7 @@ impl Run {
             "csv" => csv::write(&self.solution, &places, out),
             "npz" => npz::write(&self.solution, &places, out),
             "json" => json::write(&self.solution, &places, out),
-            "state" => match self.solution.state() {
+            "state" => match SavedState::at_end_of(&self.solution) {
                 Some(state) => writeln!(out, "{}", state.to_json()),
                 None => return Err(Error::new("the run computed nothing, so it has no state")),
             },

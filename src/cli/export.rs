@@ -9,6 +9,7 @@ use crate::output::figures::{Plots, View, evenly};
 use crate::output::{csv, json, npz, page};
 use crate::problem::Problem;
 use crate::solution::Places;
+use crate::system::SavedState;
 
 pub const FORMATS: &[Format] = &[
     Format::Csv,
@@ -59,7 +60,8 @@ impl Export<'_> {
             }
             Format::Gif => write_gif(self.view.animation(GIF_FRAMES, self.appearance).into_iter(), out),
             Format::State => {
-                let state = solution.state().ok_or_else(|| io::Error::other("nothing was computed"))?;
+                let state = SavedState::at_end_of(solution)
+                    .ok_or_else(|| io::Error::other("nothing was computed"))?;
                 writeln!(out, "{}", state.to_json())
             }
             Format::Html => out.write_all(page::html(self.problem, solution).as_bytes()),

@@ -21,27 +21,19 @@ impl Distance {
     pub fn greater(self, other: Self) -> Self {
         Self { max: self.max.max(other.max), l2: self.l2.max(other.l2) }
     }
-}
 
-impl From<Norms> for Distance {
-    fn from(norms: Norms) -> Self {
-        Self { max: norms.max, l2: norms.l2 }
-    }
-}
-
-impl Column<'_> {
-    /// Its difference from a column of another run, over the part of the domain that their snapshots share.
-    pub fn distance_to(&self, a: &Snapshot, other: &Column, b: &Snapshot) -> Distance {
-        let (first, second) = (self.formula.on(a), other.formula.on(b));
-        if !self.is_field {
+    /// The difference of two runs' columns, over the part of the domain that their snapshots share.
+    pub fn between((column, a): (&Column, &Snapshot), (other, b): (&Column, &Snapshot)) -> Self {
+        let (first, second) = (column.formula.on(a), other.formula.on(b));
+        if !column.is_field {
             let gap = (first.scalar() - second.scalar()).abs();
-            return Distance { max: gap, l2: gap };
+            return Self { max: gap, l2: gap };
         }
-        let [from, to] = self.judged_part([a.ends()[0].max(b.ends()[0]), a.ends()[1].min(b.ends()[1])]);
+        let [from, to] = column.judged_part([a.ends()[0].max(b.ends()[0]), a.ends()[1].min(b.ends()[1])]);
         let shared = from..=to;
         let cuts = increasing(a.mesh.iter().chain(&b.mesh).copied().filter(|x| shared.contains(x)));
         if cuts.is_empty() {
-            return Distance::MISSING;
+            return Self::MISSING;
         }
         let noise = ROUNDING * cuts.iter().map(|&x| first.at(x).abs()).fold(0.0, f64::max);
         // Between the two places of an interface that moves, the two are not of one region.
@@ -53,6 +45,12 @@ impl Column<'_> {
             gap => gap,
         };
         let profile = Profile::resolve(&cuts, TOLERANCE, [noise], |x| [gap(x)]);
-        Distance { max: Landscape::from_profile(&profile, &cuts, gap).magnitude(), l2: profile.norm(0) }
+        Self { max: Landscape::from_profile(&profile, &cuts, gap).magnitude(), l2: profile.norm(0) }
+    }
+}
+
+impl From<Norms> for Distance {
+    fn from(norms: Norms) -> Self {
+        Self { max: norms.max, l2: norms.l2 }
     }
 }

@@ -14,10 +14,10 @@ const VERSION: u64 = 1;
 /// The model sees each field as straight lines between at most about this many places.
 const OUTLINE: usize = 64;
 
-impl Solution {
+impl SavedState {
     /// None if nothing was computed.
-    pub(crate) fn state(&self) -> Option<SavedState> {
-        let (model, last) = (self.system.plain().model(), self.last_state()?);
+    pub fn at_end_of(solution: &Solution) -> Option<Self> {
+        let (model, last) = (solution.system.plain().model(), solution.last_state()?);
         let modes = |field: usize| {
             (0..last.mesh.len() - 1).map(|element| last.fields.on(element, field).to_vec()).collect()
         };
@@ -28,17 +28,15 @@ impl Solution {
             .enumerate()
             .map(|(k, field)| (field.name.clone(), modes(k)));
         let scalars = model.globals.iter().zip(&last.globals).filter(|(global, _)| global.name != TALLY);
-        Some(SavedState {
+        Some(Self {
             time: last.time,
             mesh: last.mesh.clone(),
             fields: fields.collect(),
             scalars: scalars.map(|(global, &value)| (global.name.clone(), value)).collect(),
-            grid: self.grid().cloned(),
+            grid: solution.grid().cloned(),
         })
     }
-}
 
-impl SavedState {
     pub fn to_json(&self) -> Value {
         let fields = self.fields.iter().map(|(name, modes)| json!({ "name": name, "coefficients": modes }));
         let scalars = self.scalars.iter().map(|(name, value)| json!({ "name": name, "value": value }));

@@ -121,7 +121,7 @@ impl Reference {
         let own = self.solution.column(column.name);
         let error = |(ours, partner): (_, Option<_>)| {
             partner.map_or(Distance::MISSING, |theirs| {
-                column.distance_to(ours, own.as_ref().unwrap_or(column), theirs)
+                Distance::between((column, ours), (own.as_ref().unwrap_or(column), theirs))
             })
         };
         solution.snapshots.iter().zip(solution.partners(&self.solution)).map(error).collect()

@@ -8,6 +8,7 @@ use crate::model::FeatureKind;
 use crate::problem::{Changes, Draft, Error, Problem};
 use crate::solution::{Snapshot, Solution};
 use crate::syntax::ast::{Ast, Statement, StatementKind};
+use crate::system::SavedState;
 
 pub struct Run {
     pub document: Document,
@@ -37,7 +38,7 @@ impl Run {
         let later = whole.system.binding.times.iter().copied().filter(|&time| time > now);
         let times = later.chain([whole.system.span()[1]]).collect();
         let stage = document.with(&format!("t in [{now:?}, {end}]"))?.document;
-        let problem = Draft::compile_from(stage.source, self.solution.state())?
+        let problem = Draft::compile_from(stage.source, SavedState::at_end_of(&self.solution))?
             .bind(Changes { times: Some(times), ..Changes::default() })?;
         let (document, solution) = (document.clone(), progress::solve(&problem, true, |_| false)?);
         Ok(match is_whole {

@@ -26,7 +26,7 @@ use std::convert::Infallible;
 use super::algebra::partials;
 use super::complex::partner_name;
 use super::measures::{self, Measures};
-use super::{Binding, Event, FeatureKind, Measure, Model, Origin, Report};
+use super::{Binding, Event, Measure, Model, Origin, Report};
 use crate::diagnostic::Diagnostic;
 use crate::symbolic::{Expr, Graph, Var};
 use results::Calculus;
@@ -96,7 +96,7 @@ impl Model {
         directions: &mut [Direction],
         is_wanted: &dyn Fn(&str, usize) -> bool,
     ) -> Result<Extended, Diagnostic> {
-        self.check_kind(directions.len()).map_err(|why| directions[0].refusal(why))?;
+        self.check_size(directions.len()).map_err(|why| directions[0].refusal(why))?;
         let mut model = self.clone();
         let mut measures = Measures::of(&self.graph, &self.measures);
         let derived = self.derived_measures(&mut measures)?;
@@ -215,37 +215,7 @@ impl Model {
         self.reports.iter().filter(is_derived).map(yardstick).collect()
     }
 
-    /// A kind of problem has derivatives only once it is listed here.
-    fn check_kind(&self, directions: usize) -> Result<(), Diagnostic> {
-        use FeatureKind::*;
-        const KNOWN: &[FeatureKind] = &[
-            System,
-            NoDiffusion,
-            NoTimeDerivative,
-            Axis,
-            Periodic,
-            HigherDerivative,
-            NonlinearCurvature,
-            NonlinearRate,
-            ScalarUnknown,
-            NonLocal,
-            DynamicCondition,
-            MovingEnd,
-            Steady,
-            Action,
-            OverTime,
-            StartingState,
-            Regions,
-            Complex,
-            InfiniteDomain,
-            Delta,
-        ];
-        if let Some(feature) = self.features.iter().find(|feature| !KNOWN.contains(&feature.kind)) {
-            return Err(Diagnostic::at(
-                feature.span,
-                "derivatives cannot be taken of a problem that holds this",
-            ));
-        }
+    fn check_size(&self, directions: usize) -> Result<(), Diagnostic> {
         if self.fields.len().max(self.globals.len()) * (directions + 1) > MOST_UNKNOWNS {
             let message = format!("with their derivatives, the unknowns pass the limit of {MOST_UNKNOWNS}");
             return Err(Diagnostic::new(message).with_help("`escarp sensitivity` takes one param at a time"));

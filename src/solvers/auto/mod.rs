@@ -22,7 +22,6 @@ mod volumes;
 
 use super::{Method, Options, Spec, Started};
 use crate::discretization::Space;
-use crate::model::FeatureKind::{self, *};
 use crate::numerics::basis::MAX_DEGREE;
 use crate::numerics::batch::FAST_DEGREES;
 use crate::numerics::radau::USUAL_STAGES;
@@ -58,28 +57,7 @@ pub const METHOD: Method = Method {
         Spec::count("max_steps", 1, usize::MAX),
         Spec::positive("max_dt"),
     ],
-    accepts: &[
-        FeatureKind::System,
-        NoDiffusion,
-        NoTimeDerivative,
-        Axis,
-        Periodic,
-        HigherDerivative,
-        NonlinearCurvature,
-        NonlinearRate,
-        ScalarUnknown,
-        NonLocal,
-        DynamicCondition,
-        MovingEnd,
-        Regions,
-        Steady,
-        FeatureKind::Action,
-        FeatureKind::OverTime,
-        FeatureKind::StartingState,
-        FeatureKind::Complex,
-        InfiniteDomain,
-        Delta,
-    ],
+    accepts: |_| true,
     class: super::Class::General,
     start: |system, options, _| start(system, options, Variant::AS_ASKED),
 };

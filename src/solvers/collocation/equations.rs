@@ -8,7 +8,7 @@ use crate::solution::Piecewise;
 use crate::solvers::semidiscrete::Lines;
 use crate::symbolic::Side;
 use crate::system::System;
-use crate::system::classic::{Argument, Conditions, Form, Points, Term, Terms};
+use crate::system::classic::{Argument, Conditions, Form, InitialData, Points, Term, Terms};
 
 /// The unknowns are the B-spline coefficients, and the rows those of the sites, each with the fields
 /// interleaved.
@@ -34,7 +34,7 @@ impl<'a> End<'a> {
     /// Conditions go first to the fields that they fix, then to those that diffuse. As in PDECOL, a field
     /// that is left without one has its own equation at the end; so does one that stands for a curvature.
     fn new(system: &'a System, side: Side, site: usize) -> Self {
-        let (model, conditions) = (system.model(), system.conditions(side));
+        let (model, conditions) = (system.model(), Conditions::new(system, side));
         let mut fields: Vec<usize> = (0..model.fields.len()).collect();
         fields.sort_by_key(|&field| {
             let is_fixed = conditions.list.iter().any(|each| each.fixes == Some(field));
@@ -52,12 +52,12 @@ impl<'a> Collocation<'a> {
         let mut points = Points::new(fields);
         points.place(sites.iter().map(|site| site.x));
         let ends = [End::new(system, Side::Left, 0), End::new(system, Side::Right, sites.len() - 1)];
-        Self { splines, sites, fields, points, terms: system.terms(Form::Strong), ends }
+        Self { splines, sites, fields, points, terms: Terms::new(system, Form::Strong), ends }
     }
 
     /// The coefficients of the spline that meets the initial data at the sites.
     pub fn initial(&self, system: &System) -> Vec<f64> {
-        let mut data = system.initial_data();
+        let mut data = InitialData::new(system);
         data.sample(self.points.x());
         self.interpolate(|site, field| data.of(field, 0)[site])
     }

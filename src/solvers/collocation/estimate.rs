@@ -5,6 +5,7 @@ use crate::numerics::quadrature::Rule;
 use crate::solution::Piecewise;
 use crate::solvers::meshes::{locate, pins, union};
 use crate::system::System;
+use crate::system::classic::InitialData;
 
 /// For each field, the square of an L2 norm over each element.
 pub struct Squares(pub Vec<Vec<f64>>);
@@ -43,7 +44,7 @@ impl Squares {
         let cells = union(mesh, &pins(marks, f64::INFINITY));
         let (places, weights): (Vec<f64>, Vec<f64>) =
             cells.windows(2).flat_map(|cell| rule.on(cell[0], cell[1])).unzip();
-        let mut data = system.initial_data();
+        let mut data = InitialData::new(system);
         data.sample(&places);
         let elements = mesh.len() - 1;
         let of_field = |field: usize| {

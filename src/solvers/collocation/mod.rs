@@ -14,7 +14,7 @@ use super::calendar::span;
 use super::meshes::{missed_pulse, pinned, pins};
 use super::semidiscrete::Clock;
 use super::{Class, Failure, Goal, Interrupt, Method, Norm, Options, Setback, Spec, Stepper, Target};
-use crate::model::FeatureKind;
+use crate::model::FeatureKind::{self, Axis, DynamicCondition, NoDiffusion, NonlinearCurvature};
 use crate::numerics::bdf::Tolerance;
 use crate::numerics::bspline::Splines;
 use crate::numerics::equidistribution::uniform;
@@ -36,13 +36,9 @@ pub const METHOD: Method = Method {
         Spec::word("restart", &["cold", "warm"]),
         Spec::word("monitor", &["apdcol", "mon1", "mon2", "mon3"]),
     ],
-    accepts: &[
-        FeatureKind::System,
-        FeatureKind::NoDiffusion,
-        FeatureKind::Axis,
-        FeatureKind::NonlinearCurvature,
-        FeatureKind::DynamicCondition,
-    ],
+    accepts: |kind| {
+        matches!(kind, FeatureKind::System | NoDiffusion | Axis | NonlinearCurvature | DynamicCondition)
+    },
     class: Class::Published {
         target,
         advice: "try a tighter `tol` and `time_tol`, more `elements`, or `auto`",

@@ -5,6 +5,7 @@ use crate::model::{Equation, Model};
 use crate::solvers::options::refusal;
 use crate::symbolic::{Binary, Holds, Node, Side, Unary};
 use crate::system::System;
+use crate::system::classic::Conditions;
 
 pub fn check(system: &System) -> Result<(), Diagnostic> {
     let (name, model) = (super::METHOD.name, system.model());
@@ -16,7 +17,7 @@ pub fn check(system: &System) -> Result<(), Diagnostic> {
         ));
     }
     for side in Side::BOTH {
-        if let Some(surplus) = system.conditions(side).list.get(model.fields.len()) {
+        if let Some(surplus) = Conditions::new(system, side).list.get(model.fields.len()) {
             return Err(refusal(name, surplus.span, "more conditions at one end than there are unknowns"));
         }
     }

@@ -32,10 +32,10 @@ impl<'a> Galerkin<'a> {
     pub fn new(system: &'a System, mesh: Vec<f64>) -> Result<Self, Span> {
         let (fields, gauss) = (system.model().fields.len(), Rule::gauss(POINTS));
         let rule = std::array::from_fn(|q| (0.5 * (gauss.points[q] + 1.0), 0.5 * gauss.weights[q]));
-        let closures = [system.closure(Side::Left)?, system.closure(Side::Right)?];
+        let closures = [Closure::new(system, Side::Left)?, Closure::new(system, Side::Right)?];
         let points = Points::new(fields);
         let mut galerkin =
-            Self { mesh: Vec::new(), fields, rule, points, terms: system.terms(Form::Weak), closures };
+            Self { mesh: Vec::new(), fields, rule, points, terms: Terms::new(system, Form::Weak), closures };
         galerkin.move_to(mesh);
         Ok(galerkin)
     }

@@ -7,7 +7,7 @@ use super::galerkin::{Galerkin, POINTS};
 use crate::numerics::banded::Banded;
 use crate::numerics::bdf::Dae;
 use crate::system::System;
-use crate::system::classic::{Argument, Form, Term, Terms};
+use crate::system::classic::{Argument, Form, InitialData, Term, Terms};
 
 /// Where a diffusivity vanishes, (19.9) divides by this part of its largest value instead.
 const LEAST_DIFFUSIVITY: f64 = 1e-6;
@@ -32,7 +32,7 @@ pub struct Estimator<'a> {
 
 impl<'a> Estimator<'a> {
     pub fn new(system: &'a System) -> Self {
-        Self { system, terms: system.terms(Form::Strong) }
+        Self { system, terms: Terms::new(system, Form::Strong) }
     }
 
     /// Each field's indicators (19.9).
@@ -67,7 +67,7 @@ impl<'a> Estimator<'a> {
     /// The same from the curvature of the initial data, whose values at the nodes are in `y`.
     pub fn of_initial_data(&mut self, grid: &mut Galerkin, time: f64, y: &[f64]) -> Vec<Indicators> {
         let diffusivities = self.diffusivities(grid, time, y, &vec![0.0; y.len()]);
-        let mut data = self.system.initial_data();
+        let mut data = InitialData::new(self.system);
         data.sample(grid.points.x());
         let curvature = |point, field| Some(data.of(field, 2)[point]).filter(|value: &f64| value.is_finite());
         gather(grid, &diffusivities, |point, field| curvature(point, field).unwrap_or(0.0))

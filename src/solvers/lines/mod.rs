@@ -16,11 +16,12 @@ use super::options::refusal;
 use super::semidiscrete::Clock;
 use super::{Class, Failure, Goal, Interrupt, Method, Norm, Options, Setback, Spec, Stepper, Target};
 use crate::diagnostic::Diagnostic;
-use crate::model::FeatureKind;
+use crate::model::FeatureKind::{self, Axis, NoDiffusion};
 use crate::numerics::bdf::{Bdf, Tolerance};
 use crate::numerics::equidistribution::uniform;
 use crate::solution::{Snapshot, Stats};
 use crate::system::System;
+use crate::system::classic::InitialData;
 use galerkin::Galerkin;
 use indicators::{Estimator, Indicators};
 use pattern::GROUP;
@@ -35,7 +36,7 @@ pub const METHOD: Method = Method {
         Spec::positive("check_every"),
         Spec::word("mesh", &["adaptive", "uniform", "forced"]),
     ],
-    accepts: &[FeatureKind::System, FeatureKind::NoDiffusion, FeatureKind::Axis],
+    accepts: |kind| matches!(kind, FeatureKind::System | NoDiffusion | Axis),
     class: Class::Published { target, advice: "try a tighter `tol`, more `elements`, or `auto`" },
     start: |system, options, interrupt| Ok(Box::new(Solver::new(system, options, interrupt)?)),
 };
@@ -189,7 +190,7 @@ fn regridder(system: &System, coarse: Vec<f64>, options: &Options) -> Result<Reg
 }
 
 fn initial_values(system: &System, grid: &Galerkin) -> Vec<f64> {
-    let mut data = system.initial_data();
+    let mut data = InitialData::new(system);
     data.sample(&grid.mesh);
     grid.unknowns(|node, field| data.of(field, 0)[node])
 }

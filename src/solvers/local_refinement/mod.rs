@@ -13,7 +13,7 @@ use super::calendar::{Calendar, span};
 use super::marching::{self, Layout, Level, Sizes};
 use super::{Class, Failure, Goal, Interrupt, Method, Norm, Options, Setback, Spec, Stepper, Target};
 use crate::diagnostic::brief;
-use crate::model::FeatureKind;
+use crate::model::FeatureKind::{self, Axis, NoDiffusion};
 use crate::numerics::bdf::Tolerance;
 use crate::numerics::equidistribution::uniform;
 use crate::solution::{Snapshot, Stats};
@@ -41,7 +41,7 @@ pub const METHOD: Method = Method {
         Spec::count("max_levels", 0, DEEPEST),
         Spec::word("interpolation", &["linear", "parabolic"]),
     ],
-    accepts: &[FeatureKind::System, FeatureKind::NoDiffusion, FeatureKind::Axis],
+    accepts: |kind| matches!(kind, FeatureKind::System | NoDiffusion | Axis),
     class: Class::Published {
         target: |options| {
             options.given("tol").map(|tol| Target { norm: Norm::Max, tolerance: Tolerance::Absolute(tol) })

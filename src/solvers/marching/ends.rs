@@ -15,7 +15,7 @@ pub struct Ends<'a>([Closure<'a>; 2]);
 impl<'a> Ends<'a> {
     pub fn new(system: &'a System, method: &str) -> Result<Self, Diagnostic> {
         let obstacle = "boundary conditions that do not pair off with the equations";
-        let closure = |side| system.closure(side).map_err(|span| refusal(method, span, obstacle));
+        let closure = |side| Closure::new(system, side).map_err(|span| refusal(method, span, obstacle));
         Ok(Self([closure(Side::Left)?, closure(Side::Right)?]))
     }
 

@@ -139,7 +139,7 @@ impl<'a> Galerkin<'a> {
         let shapes = rule.on(-1.0, 1.0).map(|(xi, weight)| Shape::new(layout, xi, weight)).collect();
         Self {
             layout,
-            terms: system.terms(form),
+            terms: Terms::new(system, form),
             shapes,
             elements: vec![],
             points: Points::new(layout.fields),

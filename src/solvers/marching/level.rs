@@ -9,6 +9,7 @@ use crate::solvers::calendar::span;
 use crate::solvers::meshes::{blend, blend_all, locate, neighbours};
 use crate::symbolic::Side;
 use crate::system::System;
+use crate::system::classic::InitialData;
 
 #[derive(Clone, Debug)]
 pub struct Level {
@@ -39,7 +40,7 @@ impl Level {
 
     /// Interpolates the initial data. Where they have no slope, a difference stands in for it.
     pub fn initial(system: &System, layout: Layout, mesh: Vec<f64>) -> Self {
-        let mut data = system.initial_data();
+        let mut data = InitialData::new(system);
         data.sample(&mesh);
         Self::new(layout, span(system)[0], mesh.clone(), |node, order, field| {
             let exact = data.of(field, order)[node];

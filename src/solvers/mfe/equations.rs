@@ -11,7 +11,7 @@ use crate::numerics::banded::Banded;
 use crate::numerics::quadrature::Rule;
 use crate::symbolic::Side;
 use crate::system::System;
-use crate::system::classic::{Argument, Form, Points, Term, Terms};
+use crate::system::classic::{Argument, Conditions, Form, Points, Term, Terms};
 
 /// Gauss points an element: as many as the paper's norms use, since elements can be long.
 pub const POINTS: usize = 8;
@@ -55,9 +55,9 @@ impl<'a> Equations<'a> {
             recovery,
             rule: Rule::gauss(POINTS).on(0.0, 1.0).collect(),
             points: Points::new(1),
-            terms: system.terms(Form::Weak),
+            terms: Terms::new(system, Form::Weak),
             diffusion: None,
-            ends: Side::BOTH.map(|side| End::new(system.conditions(side))),
+            ends: Side::BOTH.map(|side| End::new(Conditions::new(system, side))),
             has_axis: Side::BOTH.into_iter().any(|side| system.is_axis(side)),
         }
     }
@@ -112,7 +112,7 @@ impl<'a> Equations<'a> {
     /// The part of the loads that diffusion makes: the vector `d` of (5.2).
     pub fn diffusion_loads(&mut self, state: &State, time: f64) -> Result<Halves, Trouble> {
         self.fill_points(state, time)?;
-        let terms = self.diffusion.get_or_insert_with(|| self.system.terms(Form::Diffusive));
+        let terms = self.diffusion.get_or_insert_with(|| Terms::new(self.system, Form::Diffusive));
         terms.evaluate(&self.points, time, false);
         Ok(loads(terms, &self.rule, state))
     }

@@ -13,7 +13,7 @@ mod state;
 use super::calendar::{Calendar, horizon, span, window};
 use super::meshes::missed_pulse;
 use super::{Class, Failure, Goal, Method, Options, Setback, Spec, Stepper};
-use crate::model::FeatureKind;
+use crate::model::FeatureKind::Axis;
 use crate::solution::{Piecewise, Snapshot, Stats};
 use crate::system::System;
 use equations::{Balance, Equations, POINTS, speeds, velocity};
@@ -33,7 +33,7 @@ pub const METHOD: Method = Method {
         Spec::between("theta", 0.001, 0.999),
         Spec::between("weight", 0.0, 1.0).default(0.5),
     ],
-    accepts: &[FeatureKind::Axis],
+    accepts: |kind| matches!(kind, Axis),
     class: Class::Published { target: |_| None, advice: "try more `nodes`, or `auto`" },
     start: |system, options, _| Ok(Box::new(Solver::new(system, options)?)),
 };

@@ -4,6 +4,7 @@ use super::Trouble;
 use crate::numerics::equidistribution::equidistribute;
 use crate::solvers::meshes::survey_mesh;
 use crate::system::System;
+use crate::system::classic::InitialData;
 
 /// The curvature of the initial data is sampled on at least this many cells, and this many for each node.
 const CELLS: [usize; 2] = [1000, 10];
@@ -33,7 +34,7 @@ impl State {
     }
 
     fn sample(system: &System, places: Vec<f64>) -> Self {
-        let mut data = system.initial_data();
+        let mut data = InitialData::new(system);
         data.sample(&places);
         Self { values: data.of(0, 0).to_vec(), places }
     }

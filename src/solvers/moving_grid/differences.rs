@@ -30,8 +30,8 @@ struct Parts<'a> {
 impl<'a> Differences<'a> {
     pub fn new(system: &'a System) -> Result<Self, Diagnostic> {
         let parts = Parts {
-            at_nodes: system.terms(Form::Convective),
-            at_midpoints: system.terms(Form::Diffusive),
+            at_nodes: Terms::new(system, Form::Convective),
+            at_midpoints: Terms::new(system, Form::Diffusive),
             points: Points::new(system.model().fields.len()),
             axes: Side::BOTH.map(|side| system.is_axis(side)),
         };

@@ -13,7 +13,7 @@ use super::marching::resolution::{densities, error};
 use super::marching::{self, Layout, Level, March, Scheme, Sizes, Steps, Strip};
 use super::meshes::blend_all;
 use super::{Failure, Interrupt, Method, Options, Setback, Spec, Stepper};
-use crate::model::FeatureKind;
+use crate::model::FeatureKind::{self, Axis, NoDiffusion};
 use crate::system::System;
 use differences::Differences;
 use formula::Formula;
@@ -29,7 +29,7 @@ pub const METHOD: Method = Method {
         Spec::word("predictor", &["implicit", "explicit", "none"]),
         Spec::positive("alpha"),
     ],
-    accepts: &[FeatureKind::System, FeatureKind::NoDiffusion, FeatureKind::Axis],
+    accepts: |kind| matches!(kind, FeatureKind::System | NoDiffusion | Axis),
     class: marching::CLASS,
     start,
 };

@@ -5,6 +5,7 @@ use crate::numerics::quadrature::Rule;
 use crate::solvers::marching::{Layout, Level, Sizes, unit};
 use crate::solvers::meshes::{blend, locate, survey_mesh};
 use crate::system::System;
+use crate::system::classic::InitialData;
 
 /// The first grid comes from a quadrature of the exact monitor. It starts on this many cells, and splits them
 /// in so many passes.
@@ -68,7 +69,7 @@ impl Monitor {
 
     /// For the initial data: the monitor's integral over each cell, and how far it is from constant there.
     fn integrate(&self, system: &System, weights: &[f64], cells: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let (rule, mut data) = (Rule::gauss(3), system.initial_data());
+        let (rule, mut data) = (Rule::gauss(3), InitialData::new(system));
         let places: Vec<f64> =
             cells.windows(2).flat_map(|ends| rule.on(ends[0], ends[1])).map(|(x, _)| x).collect();
         data.sample(&places);

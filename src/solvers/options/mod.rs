@@ -21,7 +21,7 @@ pub struct Method {
     pub name: &'static str,
     pub options: &'static [Spec],
     /// What it can solve beyond the core class.
-    pub accepts: &'static [FeatureKind],
+    pub accepts: fn(FeatureKind) -> bool,
     pub class: Class,
     /// The stepper at the start time. The system holds only features that the method accepts.
     pub start: for<'a> fn(&'a System, &Options, Interrupt<'a>) -> Started<'a>,

@@ -20,7 +20,7 @@ impl Method {
             return vec![refusal(self.name, particle.span, "a particle at each place")];
         }
         let (mut seen, mut refusals) = (Vec::new(), Vec::new());
-        for feature in model.features.iter().filter(|feature| !self.accepts.contains(&feature.kind)) {
+        for feature in model.features.iter().filter(|feature| !(self.accepts)(feature.kind)) {
             // Regions bring other features of their own making.
             if !seen.contains(&feature.kind)
                 && (model.regions.is_none() || feature.kind == FeatureKind::Regions)

@@ -10,7 +10,7 @@ mod strip;
 
 use super::marching::{self, Layout, Level, March, Scheme, Sizes, Steps, Strip};
 use super::{Failure, Interrupt, Method, Options, Setback, Spec, Stepper};
-use crate::model::FeatureKind;
+use crate::model::FeatureKind::{self, Axis, NoDiffusion};
 use crate::numerics::equidistribution::uniform;
 use crate::system::System;
 use adaptation::Adaptation;
@@ -26,7 +26,7 @@ pub const METHOD: Method = Method {
         marching::TOL,
         Spec::word("mesh", &["moving", "uniform"]),
     ],
-    accepts: &[FeatureKind::System, FeatureKind::NoDiffusion, FeatureKind::Axis],
+    accepts: |kind| matches!(kind, FeatureKind::System | NoDiffusion | Axis),
     class: marching::CLASS,
     start,
 };

@@ -1,13 +1,18 @@
 //! Ends at which the equations are singular, as on the axis of a cylinder or a sphere.
 
-use super::{Argument, Form, Points, Term};
-use crate::symbolic::Side;
+use super::{Argument, Form, InitialData, Points, Term, Terms};
+use crate::symbolic::{Holds, Side};
 use crate::system::System;
 
 /// A value this much smaller at the end than this near it, as a fraction of the domain, is zero but for rounding.
 const NEAR: f64 = 1e-6;
 
 impl System {
+    /// Whether a field's equation holds a second derivative.
+    pub fn diffuses(&self, field: usize) -> bool {
+        self.model().graph.holds(self.model().equations[field].flux, Holds::SLOPE)
+    }
+
     /// Whether an equation says nothing at this end: a capacity vanishes there, like `r^2`, or a source has a pole,
     /// like `2/r*u_r`.
     pub fn is_axis(&self, side: Side) -> bool {
@@ -16,7 +21,7 @@ impl System {
         let near = place - side.outward() * NEAR * (right - left);
         let fields = self.model().fields.len();
         let (mut data, mut points, mut terms) =
-            (self.initial_data(), Points::new(fields), self.terms(Form::Weak));
+            (InitialData::new(self), Points::new(fields), Terms::new(self, Form::Weak));
         data.sample(&[near]);
         points.place([place, near]);
         for (field, point) in (0..fields).flat_map(|field| [(field, 0), (field, 1)]) {

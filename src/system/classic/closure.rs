@@ -115,18 +115,16 @@ pub struct Closure<'a> {
     evaluator: Evaluator<'a>,
 }
 
-impl System {
+impl<'a> Closure<'a> {
     /// The error is the place of a condition, or of an equation, if the two cannot be paired.
-    pub fn closure(&self, side: Side) -> Result<Closure<'_>, Span> {
-        let cell = &self.compiled.classic.closures[side as usize];
+    pub fn new(system: &'a System, side: Side) -> Result<Self, Span> {
+        let cell = &system.compiled.classic.closures[side as usize];
         let compiled =
-            cell.get_or_init(|| Compiled::new(self.model(), side)).as_ref().map_err(|&span| span)?;
-        let evaluator = Evaluator::new(&compiled.program, &self.binding.params, Evaluator::ONE_POINT);
-        Ok(Closure { extras: &compiled.extras, evaluator })
+            cell.get_or_init(|| Compiled::new(system.model(), side)).as_ref().map_err(|&span| span)?;
+        let evaluator = Evaluator::new(&compiled.program, &system.binding.params, Evaluator::ONE_POINT);
+        Ok(Self { extras: &compiled.extras, evaluator })
     }
-}
 
-impl Closure<'_> {
     /// Whether a field's extra unknown is its slope at the end.
     pub fn finds_slope(&self, field: usize) -> bool {
         self.extras[field] == Extra::Slope

@@ -77,21 +77,19 @@ pub struct Conditions<'a> {
     evaluator: Evaluator<'a>,
 }
 
-impl System {
+impl<'a> Conditions<'a> {
     /// A zero slope is implied on an axis alone. Where only the diffusivity vanishes, the equation itself holds at
     /// the end, and there is no condition.
-    pub fn conditions(&self, side: Side) -> Conditions<'_> {
-        let cell = &self.compiled.classic.conditions[side as usize];
-        let Compiled { list, program } = cell.get_or_init(|| Compiled::new(self.model(), side));
-        let keeps_implied = list.iter().any(|each| each.is_implied) && self.is_axis(side);
+    pub fn new(system: &'a System, side: Side) -> Self {
+        let cell = &system.compiled.classic.conditions[side as usize];
+        let Compiled { list, program } = cell.get_or_init(|| Compiled::new(system.model(), side));
+        let keeps_implied = list.iter().any(|each| each.is_implied) && system.is_axis(side);
         let (outputs, kept) =
             list.iter().copied().enumerate().filter(|(_, each)| keeps_implied || !each.is_implied).unzip();
-        let evaluator = Evaluator::new(program, &self.binding.params, Evaluator::ONE_POINT);
-        Conditions { list: kept, outputs, compiled: list.len(), evaluator }
+        let evaluator = Evaluator::new(program, &system.binding.params, Evaluator::ONE_POINT);
+        Self { list: kept, outputs, compiled: list.len(), evaluator }
     }
-}
 
-impl Conditions<'_> {
     /// `state` gives an argument of a field at the end.
     pub fn evaluate(&mut self, time: f64, state: impl Fn(Argument, usize) -> f64) {
         self.evaluator.run_at_end(true, time, |var| {

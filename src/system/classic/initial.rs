@@ -13,13 +13,6 @@ const ORDERS: usize = 3;
 #[derive(Clone, Debug)]
 pub struct InitialData<'a>(Evaluator<'a>);
 
-impl System {
-    pub fn initial_data(&self) -> InitialData<'_> {
-        let program = self.compiled.classic.initial.get_or_init(|| compile(self.model()));
-        InitialData(Evaluator::new(program, &self.binding.params, Evaluator::MANY_POINTS))
-    }
-}
-
 fn compile(model: &Model) -> Program {
     let mut graph = model.graph.clone();
     let mut outputs = Vec::with_capacity(ORDERS * model.fields.len());
@@ -31,7 +24,12 @@ fn compile(model: &Model) -> Program {
     Program::compile(&mut graph, &outputs)
 }
 
-impl InitialData<'_> {
+impl<'a> InitialData<'a> {
+    pub fn new(system: &'a System) -> Self {
+        let program = system.compiled.classic.initial.get_or_init(|| compile(system.model()));
+        Self(Evaluator::new(program, &system.binding.params, Evaluator::MANY_POINTS))
+    }
+
     pub fn sample(&mut self, x: &[f64]) {
         self.0.run(false, x.len(), |_| Input::Each(x));
     }

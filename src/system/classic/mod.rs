@@ -2,7 +2,7 @@
 //!
 //! A method fills [`Points`] and has [`Terms`] evaluate the equations there, in the [`Form`] that suits it.
 //! [`Conditions`] are the boundary conditions as they were written, [`Closure`] is the same for a method
-//! that balances fluxes, and [`initial::InitialData`] samples the start. Each is compiled when it is first asked
+//! that balances fluxes, and [`InitialData`] samples the start. Each is compiled when it is first asked
 //! for, and owns its scratch space, which grows only with the number of points.
 
 mod axis;
@@ -17,6 +17,7 @@ use std::sync::OnceLock;
 
 pub use closure::{Closure, EndUnknown};
 pub use conditions::{Condition, Conditions};
+pub use initial::InitialData;
 pub use points::{Argument, Points};
 pub use terms::{Form, Term, Terms};
 

@@ -87,19 +87,13 @@ pub struct Partial<'a> {
 #[derive(Clone, Debug)]
 pub struct Terms<'a>(Evaluator<'a>);
 
-impl System {
-    /// Whether a field's equation holds a second derivative.
-    pub fn diffuses(&self, field: usize) -> bool {
-        self.model().graph.holds(self.model().equations[field].flux, Holds::SLOPE)
+impl<'a> Terms<'a> {
+    pub fn new(system: &'a System, form: Form) -> Self {
+        let program =
+            system.compiled.classic.forms[form as usize].get_or_init(|| form.compile(system.model()));
+        Self(Evaluator::new(program, &system.binding.params, Evaluator::MANY_POINTS))
     }
 
-    pub fn terms(&self, form: Form) -> Terms<'_> {
-        let program = self.compiled.classic.forms[form as usize].get_or_init(|| form.compile(self.model()));
-        Terms(Evaluator::new(program, &self.binding.params, Evaluator::MANY_POINTS))
-    }
-}
-
-impl Terms<'_> {
     /// Finds the terms and, if asked, their partials.
     pub fn evaluate(&mut self, points: &Points, time: f64, with_partials: bool) {
         self.0.run(with_partials, points.x().len(), |var| match (var, Argument::read(var)) {

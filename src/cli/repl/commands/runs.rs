@@ -14,7 +14,7 @@ use crate::output::chart::{Axis, Chart, Ink, Panel, Series, Style};
 use crate::output::figures::time_labels;
 use crate::output::table::{Cell, Table};
 use crate::problem::Error;
-use crate::solution::{Column, Snapshot};
+use crate::solution::{Column, Distance, Snapshot};
 
 /// The name of the last run, whether or not it is kept.
 const LAST: &str = "last";
@@ -215,7 +215,7 @@ fn diff(session: &mut Session, arguments: &str) -> Outcome {
         .flat_map(|(column, _)| ["max", "l2"].map(|norm| format!("{norm} diff {}", column.name)));
     let mut table = Table::new(["t".to_owned()].into_iter().chain(names));
     for (&time, (a, b)) in times.iter().zip(pairs) {
-        let distances = columns.iter().map(|(ours, theirs)| ours.distance_to(&a, theirs, &b));
+        let distances = columns.iter().map(|(ours, theirs)| Distance::between((ours, &a), (theirs, &b)));
         let time = common_end(&runs).map_or(Cell::MISSING, |_| Cell::Number(time));
         table.rows.push(
             [time].into_iter().chain(distances.flat_map(|gap| [gap.max, gap.l2].map(Cell::Rough))).collect(),

@@ -7,7 +7,7 @@ use crate::solvers::calendar::window;
 use crate::solvers::meshes::union;
 use crate::symbolic::Var;
 use crate::system::System;
-use crate::system::classic::{Argument, Form, Points, Term};
+use crate::system::classic::{Argument, Form, Points, Term, Terms};
 
 /// The places in an element, from -1 to 1, that show the range of a field's values.
 const SAMPLES: [f64; 5] = [-1.0, -0.5, 0.0, 0.5, 1.0];
@@ -91,7 +91,7 @@ pub fn between(system: &System, [result, reference]: [&Snapshot; 2], norm: Optio
 /// Each field's own diffusivity at these places, if it has one.
 fn diffusivities(system: &System, snapshot: &Snapshot, places: &[f64]) -> Vec<Option<Vec<f64>>> {
     let fields = snapshot.fields.fields();
-    let (mut points, mut terms) = (Points::new(fields), system.terms(Form::Weak));
+    let (mut points, mut terms) = (Points::new(fields), Terms::new(system, Form::Weak));
     points.place(places.iter().copied());
     for (point, &x) in places.iter().enumerate() {
         let at = snapshot.locate(x);

@@ -11,16 +11,16 @@ const MOST_TIMES: usize = 4;
 
 /// Whether the unknowns' estimated errors could move a report by this fraction of its magnitude, or the event that
 /// stopped the run by this fraction of the span.
-pub fn is_any(solution: &Solution, fraction: f64) -> bool {
+pub fn has_fragile_result(solution: &Solution, fraction: f64) -> bool {
     let is_a_number = |column: &&Column| column.unknown.is_none() && !column.is_field;
-    solution.columns().iter().filter(is_a_number).any(|report| is_report(solution, report, fraction))
-        || solution.status() == Status::Stopped && is_event(solution, fraction)
-        || has_a_timer(solution.system.model())
+    solution.columns().iter().filter(is_a_number).any(|report| can_move_report(solution, report, fraction))
+        || solution.status() == Status::Stopped && can_move_stop(solution, fraction)
+        || has_a_global_switch(solution.system.model())
 }
 
 /// Whether an unknown throws a switch for a whole field or for a scalar's rate, so that a result counts the time for
 /// which it is on. That may be brief, and no output time would show it.
-fn has_a_timer(model: &Model) -> bool {
+fn has_a_global_switch(model: &Model) -> bool {
     let graph = &model.graph;
     let is_switch = |&part: &Expr| {
         matches!(graph.node(part), Node::Binary(Binary::Less | Binary::LessOrEqual, ..))
@@ -33,7 +33,7 @@ fn has_a_timer(model: &Model) -> bool {
     model.time.is_some() && graph.subexpressions(&rates, Holds::SWITCH).iter().any(is_switch)
 }
 
-fn is_report(solution: &Solution, report: &Column, fraction: f64) -> bool {
+fn can_move_report(solution: &Solution, report: &Column, fraction: f64) -> bool {
     let all = &solution.snapshots;
     let start = solution.system.binding.span.map(|span| span[0]);
     let some = || {
@@ -47,7 +47,7 @@ fn is_report(solution: &Solution, report: &Column, fraction: f64) -> bool {
     some().find(|at| is_moved(at)).is_some_and(|at| report.rounding(at) < fraction * magnitude)
 }
 
-fn is_event(solution: &Solution, fraction: f64) -> bool {
+fn can_move_stop(solution: &Solution, fraction: f64) -> bool {
     let (system, Some(last)) = (&solution.system, solution.snapshots.last()) else { return false };
     let lapse = fraction * (system.span()[1] - system.span()[0]);
     let around = [-lapse, lapse].map(|lapse| extrapolated(last, lapse));

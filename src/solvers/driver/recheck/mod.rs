@@ -14,6 +14,7 @@ use crate::solution::{Measured, Solution, Status};
 use crate::solvers::Options;
 use crate::solvers::auto::{self, LEAST_TOL, Variant};
 use comparison::{Comparison, Standing};
+use fragile::has_fragile_result;
 use warning::Obstacle;
 
 /// The ratio of two passes' tolerances: at first, and after a far miss or a second one.
@@ -122,7 +123,7 @@ impl<'a, 'w> Recheck<'a, 'w> {
         // Two passes may agree by chance, so it takes a third to refute the method's own estimate.
         let magnified = self.best.magnification();
         let is_far =
-            || magnified.error() > FAR * self.tol || fragile::is_any(self.best.solution(), FAR * self.tol);
+            || magnified.error() > FAR * self.tol || has_fragile_result(self.best.solution(), FAR * self.tol);
         match comparison.standing() {
             Standing::Off { excess } => {
                 Some(STRIDES[usize::from(excess > PAST_ONE_STRIDE || self.tighter_passes > 0)])
