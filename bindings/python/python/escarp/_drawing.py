@@ -65,7 +65,8 @@ def _draw_panel(panel: dict[str, Any], ax: Any, style: dict[str, Any]) -> None:
         is_next = series["colour"] is None or (is_alone and ax.lines)
         colour = f"C{len(ax.lines)}" if is_next else np.divide(series["colour"], 255)
         own = {"color": colour, "label": _text(series["label"]), "marker": marker, "markersize": 4}
-        ax.plot(x, y, **(own | STROKES[series["stroke"]] | mpl.cbook.normalize_kwargs(style, mpl.lines.Line2D)))
+        given = mpl.cbook.normalize_kwargs(style, mpl.lines.Line2D)
+        ax.plot(x, y, **(own | STROKES[series["stroke"]] | given))
     inches = ax.get_position().height * ax.figure.bbox.height / ax.figure.dpi
     for name in "xy":
         axis, label = panel[name], _text(panel[name]["label"])
@@ -90,7 +91,8 @@ def _draw_legend(heading: str, ax: Any, most_rows: int) -> None:
         beside = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
         place = beside if ax.figure.figure.get_layout_engine() else {}
         columns = math.ceil(len(entries) / most_rows)
-        ax.legend(list(entries.values()), list(entries), title=heading, fontsize="small", ncols=columns, **place)
+        lines = list(entries.values())
+        ax.legend(lines, list(entries), title=heading, fontsize="small", ncols=columns, **place)
 
 
 def _draw_colours(bar: dict[str, Any], image: dict[str, Any] | None, ax: Any) -> None:
