@@ -13,8 +13,17 @@ pub(super) use coefficients::{By, Coefficients, MASS, REST, Term, integrate};
 const MANY_FIELDS: usize = 8;
 
 impl WeakForm {
-    /// Whether its Jacobians are kept as [`Coefficients`]. Derivatives by params do not count, since they share the
-    /// factors of a few fields.
+    /// Whether its Jacobians are kept as [`Coefficients`], since most of their element matrices are never factored.
+    pub(super) fn keeps_coefficients(&self) -> bool {
+        self.has_many_fields() || self.sharing_factors().is_some()
+    }
+
+    /// The problem without its derivatives by params, if those may use its factors.
+    pub(super) fn sharing_factors(&self) -> Option<&Self> {
+        self.plain.as_deref().filter(|_| self.boundary.border == 0 && self.regions.is_empty())
+    }
+
+    /// Derivatives by params do not count, since they share the factors of a few fields.
     pub(super) fn has_many_fields(&self) -> bool {
         let Self { regions, fields, .. } = self.plain.as_deref().unwrap_or(self);
         let mut counts = vec![0; regions.iter().max().map_or(0, |last| last + 1)];
@@ -29,7 +38,7 @@ pub struct Jacobian {
     pub(super) shape: Shape,
     /// By block, and by coupling among fields: the element matrices of `M`, then those of `J`.
     pub(super) elements: Vec<Lanes>,
-    /// What takes their place, if there are many fields.
+    /// What takes their place, if there are many fields or derivatives by params.
     pub(super) coefficients: Option<Coefficients>,
     pub(super) border: BorderJacobian,
     pub(super) bounds: CoefficientBounds,

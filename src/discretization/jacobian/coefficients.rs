@@ -58,6 +58,8 @@ pub struct Term {
     pub part: usize,
     /// For the test function, and for the trial function.
     pub by: [By; 2],
+    /// Whether its coefficient is the same at all points of an element.
+    pub is_uniform: bool,
 }
 
 impl Term {
@@ -121,6 +123,11 @@ impl Coefficients {
         &self.damping[field * self.shape.blocks() + block]
     }
 
+    /// A field's, on every block.
+    pub fn dampings(&self, field: usize) -> &[Lanes] {
+        &self.damping[field * self.shape.blocks()..][..self.shape.blocks()]
+    }
+
     pub fn shape(&self) -> Shape {
         self.shape
     }
@@ -142,6 +149,25 @@ impl Coefficients {
     #[inline(always)]
     pub fn of(&self, term: usize) -> &[Lanes] {
         &self.values[term * self.span()..][..self.span()]
+    }
+
+    /// The element matrices of the first couplings, whose rows and columns these are, as a [`super::Jacobian`] holds them.
+    pub fn integrate(&self, couplings: &[(usize, usize)], matrices: &mut Vec<Lanes>) {
+        let (n, blocks) = (self.shape.modes, self.shape.blocks());
+        matrices.clear();
+        matrices.resize(blocks * couplings.len() * 2 * n * n, Lanes::ZERO);
+        vectorized!(simd => {
+            for (block, matrices) in matrices.chunks_exact_mut(couplings.len() * 2 * n * n).enumerate() {
+                for (index, term) in self.terms.iter().take_while(|term| term.coupling < couplings.len()).enumerate() {
+                    let matrix = &mut matrices[(2 * term.coupling + term.part) * n * n..][..n * n];
+                    integrate(simd, (&self.element, term.by), (&self.of(index)[block * n..][..n], term.is_uniform), matrix);
+                }
+                for (index, &(field, _)) in couplings.iter().enumerate().filter(|(_, own)| own.0 == own.1) {
+                    let last = &mut matrices[(index + 1) * 2 * n * n - 1];
+                    *last = (last.load(simd) - self.damping(block, field).load(simd)).into();
+                }
+            }
+        });
     }
 
     /// Its part of [`super::Jacobian::take_slope_as_mass`]. The damping is taken to stay as it is.

@@ -35,7 +35,7 @@ impl Sink<'_> {
         match self {
             Self::Matrices(pair) => integrate(simd, (sample.element(), by), values, pair[part]),
             &mut Self::Points(ref mut kept, block, [coupling, row, column]) => {
-                kept.push(block, Term { coupling, row, column, part, by }, values.0);
+                kept.push(block, Term { coupling, row, column, part, by, is_uniform: values.1 }, values.0);
             }
         }
     }
@@ -43,7 +43,7 @@ impl Sink<'_> {
 
 pub struct Assembly<'a> {
     form: &'a WeakForm,
-    has_many_fields: bool,
+    keeps_coefficients: bool,
     derivatives: Evaluator<'a>,
     /// One value at each Gauss point.
     column: Vec<Lanes>,
@@ -61,7 +61,7 @@ impl<'a> Assembly<'a> {
         let (column, flows) = (vec![Lanes::ZERO; points], vec![[Lanes::ZERO; 3]; form.fields]);
         Self {
             form,
-            has_many_fields: form.has_many_fields(),
+            keeps_coefficients: form.keeps_coefficients(),
             derivatives,
             column,
             spare: Vec::new(),
@@ -84,7 +84,7 @@ impl<'a> Assembly<'a> {
         jacobian.shape = shape;
         jacobian.origin.set(path.mesh().nodes(), stabilization);
         jacobian.speeds.clear();
-        if self.has_many_fields {
+        if self.keeps_coefficients {
             let element = path.space().element();
             jacobian.coefficients.get_or_insert_with(|| Coefficients::new(element)).reset(shape, element);
         } else {

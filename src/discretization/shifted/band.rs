@@ -103,15 +103,25 @@ impl<C: Cell> Band<C> {
 
     /// Ends the solve that `scratch` has begun. It changes only the layout's own fields and boundary unknowns.
     pub fn solve(&self, layout: &Layout, scratch: &mut Scratch<C>, vector: &mut DofVector<C>) {
-        let (ordering, shape) = (&layout.ordering, vector.shape());
-        let (all, n) = (shape.fields * shape.modes, shape.modes);
+        self.solve_in(layout, scratch, (vector.shape(), 0), vector.parts_mut());
+    }
+
+    /// The same for the parts of a vector of this shape, in which the layout's fields are counted from `first`.
+    pub fn solve_in(
+        &self,
+        layout: &Layout,
+        scratch: &mut Scratch<C>,
+        (shape, first): (Shape, usize),
+        (cells, boundary): (&mut [C], &mut [C::Entry]),
+    ) {
+        let (ordering, all, n) = (&layout.ordering, shape.block_size(), shape.modes);
         let Scratch { nodal, hats, gathered } = scratch;
         hats.resize(2 * shape.fields, C::default());
-        let (nodal, (cells, boundary)) = (nodal.as_mut_slice(), vector.parts_mut());
+        let (nodal, cells) = (nodal.as_mut_slice(), &mut cells[first * n..]);
         vectorized!(simd => {
             for (index, link) in layout.occupied() {
                 for (block, corners) in ordering.corners(index).iter().enumerate() {
-                    let cells = &mut cells[block * all..][..all];
+                    let cells = &mut cells[block * all..];
                     let own = gather(cells, &link.fields, n, gathered);
                     link.pattern.reduce(simd, &self.matrices[block][link.cells.clone()], own);
                     for field in 0..link.fields.len() {
@@ -135,7 +145,7 @@ impl<C: Cell> Band<C> {
                             *hat = C::gather(|lane| nodal[places[lane] + field]);
                         }
                     }
-                    let cells = &mut cells[block * all..][..all];
+                    let cells = &mut cells[block * all..];
                     let own = gather(cells, &link.fields, n, gathered);
                     link.pattern.recover(simd, &self.matrices[block][link.cells.clone()], hats, own);
                     scatter(cells, &link.fields, n, gathered);

@@ -3,7 +3,7 @@
 use super::Layout;
 use super::factors::Factors;
 use super::triangular::Triangular;
-use crate::discretization::{DofVector, Jacobian, WeakForm};
+use crate::discretization::{DofVector, Jacobian, Space, WeakForm};
 use crate::numerics::banded::Complex;
 use crate::numerics::cell::{Cell, ComplexLanes};
 use crate::numerics::lanes::Lanes;
@@ -23,18 +23,21 @@ pub struct Direct<'a> {
     /// For a problem with derivatives by params; and whether the factors are those of its first block.
     triangular: Option<Triangular<'a>>,
     is_split: bool,
+    /// The element matrices of a Jacobian that came without them, and could not be split.
+    integrated: Jacobian,
 }
 
 impl<'a> Direct<'a> {
-    pub fn new(form: &'a WeakForm, modes: usize, is_periodic: bool) -> Self {
+    pub fn new(form: &'a WeakForm, space: &Space) -> Self {
         Self {
             form,
-            is_periodic,
-            layout: Layout::new(form, modes),
+            is_periodic: space.mesh().is_periodic(),
+            layout: Layout::new(form, space.shape().modes),
             real: Factors::default(),
             complex: Vec::new(),
             in_use: 0,
-            triangular: Triangular::new(form, modes),
+            triangular: Triangular::new(form, space.element()),
+            integrated: Jacobian::default(),
             is_split: false,
         }
     }
@@ -62,6 +65,14 @@ impl<'a> Direct<'a> {
             let (boundary, ordering) = (&self.form.boundary, &mut self.layout.ordering);
             ordering.arrange(boundary, &self.layout.chain, jacobian.shape, self.is_periodic);
             ordering.weigh(boundary, jacobian.origin.nodes(), &scales[..self.form.fields]);
+        }
+        let mut jacobian = jacobian;
+        if let Some(coefficients) = jacobian.coefficients.as_ref().filter(|_| !is_split) {
+            let couplings: Vec<_> = self.form.field_couplings().map(|own| (own.0, own.1)).collect();
+            coefficients.integrate(&couplings, &mut self.integrated.elements);
+            self.integrated.shape = jacobian.shape;
+            self.integrated.border.copy(&jacobian.border);
+            jacobian = &self.integrated;
         }
         self.in_use = complex_shifts.len();
         self.complex.resize_with(self.complex.len().max(self.in_use), Default::default);

@@ -43,4 +43,16 @@ impl<C: Cell> Factors<C> {
         self.band.solve(layout, &mut self.scratch, vector);
         self.border.complete(vector);
     }
+
+    /// Without globals: solves for the fields from the given one on, and for these boundary unknowns.
+    pub fn solve_from(
+        &mut self,
+        layout: &Layout,
+        (vector, first): (&mut DofVector<C>, usize),
+        boundary: &mut [C::Entry],
+    ) {
+        let shape = vector.shape();
+        self.scratch.begin(layout, boundary);
+        self.band.solve_in(layout, &mut self.scratch, (shape, first), (vector.parts_mut().0, boundary));
+    }
 }

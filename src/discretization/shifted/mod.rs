@@ -52,9 +52,7 @@ impl<'a> ShiftedSolver<'a> {
     pub fn new(form: &'a WeakForm, space: &Space) -> Self {
         let method = match form.has_many_fields() {
             true => Method::Iterative(Box::new(Iterative::new(form, space))),
-            false => {
-                Method::Direct(Box::new(Direct::new(form, space.shape().modes, space.mesh().is_periodic())))
-            }
+            false => Method::Direct(Box::new(Direct::new(form, space))),
         };
         Self { method, origin: Origin::default(), shift: 0.0, complex_shifts: Vec::new() }
     }

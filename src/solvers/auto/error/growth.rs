@@ -28,6 +28,8 @@ const FASTEST_UNBOUNDED: f64 = 1e5;
 /// The rate up to which modes are looked for, whatever the reactions. A lone field has no other feedback, unless a
 /// condition ties its slope to its value.
 pub fn bound_on_feedback(system: &System) -> f64 {
+    // Derivatives by params have the rates of the problem itself.
+    let system = system.plain();
     let (model, [start, end]) = (system.model(), system.span());
     let mut tied =
         model.relations.iter().map(|relation| model.graph.variables(&[relation.residual], Holds::END));
