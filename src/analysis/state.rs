@@ -262,7 +262,7 @@ pub fn dot(a: &DofVector, b: &DofVector) -> f64 {
 
 pub fn is_zero(vector: &DofVector) -> bool {
     let shape = vector.shape();
-    let is_clear = |cell: &Lanes| *cell == Lanes::ZERO;
+    let is_clear = |cell: &Lanes| cell.0.iter().all(|&entry| entry == 0.0);
     let mut polynomials = (0..shape.blocks()).flat_map(|b| (0..shape.fields).map(move |f| vector.on(b, f)));
     polynomials.all(|modes| modes.iter().all(is_clear)) && vector.boundary().iter().all(|&entry| entry == 0.0)
 }

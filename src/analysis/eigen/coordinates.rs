@@ -10,6 +10,7 @@ use crate::analysis::resolution::Resolution;
 use crate::analysis::state::{Wave, cells, is_zero};
 use crate::discretization::{DofVector, Shape};
 use crate::model::GlobalKind;
+use crate::numerics::lanes::{LANES, Lanes};
 
 /// The weight of the unknowns that the fields determine, such as integrals. They are carried, but do not count.
 const CARRIED: f64 = 1e-30;
@@ -20,8 +21,8 @@ pub struct Coordinates {
     envelope: Vec<f64>,
     fields: Vec<f64>,
     boundary: Vec<f64>,
-    /// The root of each element's share of the domain.
-    lengths: Vec<f64>,
+    /// By block and field: those weights times the root of each element's share of the domain, and their inverses.
+    weights: Vec<[Lanes; 2]>,
 }
 
 impl Coordinates {
@@ -36,50 +37,53 @@ impl Coordinates {
             Some(GlobalKind::Scalar { .. }) => weight(sample.boundary(index).modulus()),
             _ => CARRIED * field(0),
         };
-        Self {
-            shape,
-            envelope: envelope.to_vec(),
-            fields: (0..shape.fields).map(field).collect(),
-            boundary: (0..shape.boundary).map(boundary).collect(),
-            lengths: (0..shape.elements).map(|e| (mesh.length(e) / mesh.extent()).sqrt()).collect(),
-        }
-    }
-
-    fn weight(&self, element: usize, field: usize) -> f64 {
-        self.envelope[element] * self.lengths[element] * self.fields[field]
+        let fields: Vec<f64> = (0..shape.fields).map(field).collect();
+        let on = |index: usize| {
+            let (block, field) = (index / shape.fields, index % shape.fields);
+            let weights = std::array::from_fn(|lane| {
+                let element = shape.element(block, lane);
+                envelope[element] * (mesh.length(element) / mesh.extent()).sqrt() * fields[field]
+            });
+            let mut counted = weights;
+            counted[shape.filled(block)..].fill(0.0);
+            [Lanes(counted), Lanes(weights.map(f64::recip))]
+        };
+        let weights = (0..shape.blocks() * shape.fields).map(on).collect();
+        let boundary = (0..shape.boundary).map(boundary).collect();
+        Self { shape, envelope: envelope.to_vec(), fields, boundary, weights }
     }
 
     pub fn of(&self, wave: &Wave) -> Vector {
-        let entries = |part: &DofVector| {
-            let mut entries =
-                Vec::with_capacity(self.shape.elements * self.shape.block_size() + self.shape.boundary);
-            for (element, field) in cells(self.shape) {
-                let weight = self.weight(element, field);
-                entries.extend((0..self.shape.modes).map(|mode| part.get(element, field, mode) * weight));
+        let (fields, modes) = (self.shape.fields, self.shape.modes);
+        let cells = |part: &DofVector| {
+            let mut cells =
+                vec![Lanes::ZERO; self.weights.len() * modes + self.shape.boundary.div_ceil(LANES)];
+            let (of_fields, rest) = cells.split_at_mut(self.weights.len() * modes);
+            for (index, own) in of_fields.chunks_exact_mut(modes).enumerate() {
+                weigh(part.on(index / fields, index % fields), &self.weights[index][0], own);
             }
-            entries.extend(part.boundary().iter().zip(&self.boundary).map(|(value, weight)| value * weight));
-            entries
+            for (k, (value, weight)) in part.boundary().iter().zip(&self.boundary).enumerate() {
+                rest[k / LANES].0[k % LANES] = value * weight;
+            }
+            cells
         };
         let Wave([real, imaginary]) = wave;
-        Vector::new(&entries(real), &if is_zero(imaginary) { Vec::new() } else { entries(imaginary) })
+        Vector::new([cells(real), if is_zero(imaginary) { Vec::new() } else { cells(imaginary) }])
     }
 
     pub fn wave(&self, vector: &Vector) -> Wave {
-        Wave([0, 1].map(|part| {
-            let (mut values, entries) = (DofVector::zeros(self.shape), vector.part(part));
-            let Some((of_fields, rest)) =
-                entries.split_at_checked(self.shape.elements * self.shape.block_size())
-            else {
+        let (fields, modes) = (self.shape.fields, self.shape.modes);
+        Wave(vector.parts().each_ref().map(|cells| {
+            let mut values = DofVector::zeros(self.shape);
+            let Some((of_fields, rest)) = cells.split_at_checked(self.weights.len() * modes) else {
                 return values;
             };
-            for ((element, field), modes) in cells(self.shape).zip(of_fields.chunks_exact(self.shape.modes)) {
-                let scale = self.weight(element, field).recip();
-                for (mode, entry) in modes.iter().enumerate() {
-                    values.set(element, field, mode, entry * scale);
-                }
+            for (index, own) in of_fields.chunks_exact(modes).enumerate() {
+                weigh(own, &self.weights[index][1], values.on_mut(index / fields, index % fields));
             }
-            let boundary = values.boundary_mut().iter_mut().zip(&self.boundary);
-            boundary.zip(rest).for_each(|((value, weight), entry)| *value = entry / weight);
+            for (k, (value, weight)) in values.boundary_mut().iter_mut().zip(&self.boundary).enumerate() {
+                *value = rest[k / LANES].0[k % LANES] / weight;
+            }
             values.pad();
             values
         }))
@@ -116,6 +120,12 @@ impl Coordinates {
         let size = |field: usize| self.fields[field] * mode.largest(field);
         let most = greatest(own.clone().map(size));
         own.clone().find(|&field| size(field) > 1e-7 * most).unwrap_or(0)
+    }
+}
+
+fn weigh(cells: &[Lanes], weights: &Lanes, products: &mut [Lanes]) {
+    for (product, cell) in products.iter_mut().zip(cells) {
+        (0..LANES).for_each(|lane| product.0[lane] = cell.0[lane] * weights.0[lane]);
     }
 }
 

@@ -25,9 +25,12 @@ const INDISTINCT: f64 = 1e-7;
 const DEFECTIVE: f64 = 3e-5;
 /// A probe at a real shift shows an eigenvalue off the real axis, if its modulus is within this factor of the shift.
 const RUNG: f64 = 50.0;
-const MOST_RUNGS: usize = 10;
+const MOST_RUNGS: usize = 16;
+const MOST_GUESSES: usize = 30;
 /// An eigenvalue this many times the fastest rate is an infinite one, which rounding has made finite.
 const HEADROOM: f64 = 1e3;
+/// In a step that is this many times shorter than the fastest change, only what has no rate of its own adjusts.
+const INSTANT: f64 = 1e12;
 /// How many leads of one probe are followed, and through how many probes that find nothing.
 const BREADTH: usize = 3;
 const DEPTH: usize = 5;
@@ -110,7 +113,10 @@ pub fn search(pencil: &mut Pencil, wanted: Wanted, control: Control) -> Result<F
     let mut dice = Dice::default();
     let coordinates = balanced(pencil, &demands, home, &mut dice);
     let (locked, found, cleared) = Default::default();
-    let ceiling = centre.modulus() + HEADROOM * fastest_rate(pencil).max(rate);
+    let (fastest, climbs) = (fastest_rate(pencil).max(rate), wanted.near.is_none() && wanted.looks_far);
+    // A mode that a condition or a point source binds may lie far beyond all others, with nothing between.
+    let radius = if climbs { spectral_radius(pencil, fastest) } else { 0.0 };
+    let ceiling = centre.modulus() + (HEADROOM * fastest).max(RUNG * radius);
     let mut search = Search {
         pencil,
         ceiling,
@@ -129,13 +135,13 @@ pub fn search(pencil: &mut Pencil, wanted: Wanted, control: Control) -> Result<F
     }
     search.explore(home, 0, 0.0)?;
     let mut lie_far = false;
-    if wanted.near.is_none() && wanted.looks_far {
+    if climbs {
         let mut shift = home.re;
         for _ in 0..MOST_RUNGS {
             shift *= RUNG;
             search.reach = 0.0;
             lie_far |= search.explore(shift.into(), 0, shift / RUNG)?;
-            if search.reach < shift || shift * RUNG > ceiling {
+            if shift > search.reach.max(radius) || shift * RUNG > ceiling {
                 break;
             }
         }
@@ -171,7 +177,7 @@ pub fn slowest_rate(pencil: &mut Pencil, demands: &Demands, centre: Complex) -> 
     let first = Some(fastest_rate(pencil) + centre.modulus()).filter(|rate| rate.is_normal()).unwrap_or(1.0);
     // What seems to lie far beyond this is an infinite eigenvalue, which rounding has made finite.
     let (mut rate, mut top, mut best) = (first, first, first);
-    for _ in 0..3 * MOST_RUNGS {
+    for _ in 0..MOST_GUESSES {
         let shift = centre + rate;
         let coordinates = balanced(pencil, demands, shift, &mut dice);
         let krylov = probe(pencil, (&coordinates, &mut dice), shift, &[], STEPS / 2);
@@ -205,6 +211,21 @@ fn fastest_rate(pencil: &Pencil) -> f64 {
     let (rest, mass, shape) = (pencil.times(Complex::ZERO, &rough), pencil.mass_times(&rough), rough.shape());
     let rates = (0..shape.fields + shape.boundary).map(|row| rest.largest(row) / mass.largest(row));
     greatest(rates.filter(|rate| rate.is_finite()))
+}
+
+/// Roughly the greatest modulus of any eigenvalue, by the power method. Unlike the `fastest` rate, it counts the conditions.
+fn spectral_radius(pencil: &mut Pencil, fastest: f64) -> f64 {
+    let shift = Complex::from(INSTANT * fastest);
+    let mut wave: Wave = Dice::default().vector(pencil, |_, _| 1.0, |_| 1.0).into();
+    // The first step takes an impulse to meet the conditions, and the second forgets it.
+    for _ in 0..2 {
+        wave = pencil.resolvent(shift, &wave).times(shift);
+    }
+    let mut rate = |wave: &Wave| pencil.solve(shift, pencil.times(Complex::ZERO, wave)).times(shift);
+    let once = rate(&wave);
+    let twice = rate(&once);
+    let squares = (0..wave.shape().fields).map(|field| twice.largest(field) / wave.largest(field));
+    greatest(squares.filter(|square| square.is_finite())).sqrt()
 }
 
 struct Locked {

@@ -5,23 +5,17 @@ use nalgebra::ComplexField;
 use crate::numerics::banded::Complex;
 use crate::numerics::lanes::{self, *};
 
-/// Its real part, and its imaginary part unless that is zero. The last cell is filled up with zeros.
+/// Its real part, and its imaginary part unless that is zero. Lanes that hold nothing are zero.
 #[derive(Clone)]
 pub struct Vector([Vec<Lanes>; 2]);
 
 impl Vector {
-    pub fn new(real: &[f64], imaginary: &[f64]) -> Self {
-        let cells = |part: &[f64]| {
-            let (whole, rest) = part.as_chunks();
-            let last = Lanes(std::array::from_fn(|k| rest.get(k).copied().unwrap_or(0.0)));
-            whole.iter().copied().map(Lanes).chain((!rest.is_empty()).then_some(last)).collect()
-        };
-        Self([cells(real), cells(imaginary)])
+    pub fn new(parts: [Vec<Lanes>; 2]) -> Self {
+        Self(parts)
     }
 
-    /// The entries of its real part for 0, and of its imaginary part for 1. A real vector has none of those.
-    pub fn part(&self, part: usize) -> Vec<f64> {
-        self.0[part].iter().map(|cell| cell.0).collect::<Vec<_>>().into_flattened()
+    pub fn parts(&self) -> &[Vec<Lanes>; 2] {
+        &self.0
     }
 
     pub fn times(&self, factor: Complex) -> Self {
