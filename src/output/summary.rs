@@ -29,7 +29,7 @@ pub fn outcome(solution: &Solution) -> String {
     let stats = solution.stats();
     let when = match solution.event_error() {
         _ if solution.is_steady() => String::new(),
-        Some(error) => format!(" at t = {} ± {}", brief(supported(solution.t_end, error)), rounded(error, 1)),
+        Some(error) => format!(" at t = {}", with_error(solution.t_end, error)),
         None => format!(" at t = {}", brief(solution.t_end)),
     };
     format!(
@@ -40,6 +40,21 @@ pub fn outcome(solution: &Solution) -> String {
         counted(stats.steps, "step"),
         counted(stats.max_elements, "element"),
     )
+}
+
+/// Zeros at the end are kept, since they are as well known as other digits.
+fn with_error(value: f64, error: f64) -> String {
+    let mut text = brief(supported(value, error));
+    let shown: f64 = text.parse().unwrap_or(0.0);
+    if shown.is_normal() {
+        let exponent = shown.abs().log10().floor();
+        let after_first = (exponent - error.log10().ceil()).clamp(0.0, 6.0);
+        text = match text.contains('e') {
+            true => format!("{shown:.*e}", after_first as usize),
+            false => format!("{shown:.*}", (after_first - exponent).max(0.0) as usize),
+        };
+    }
+    format!("{text} ± {}", rounded(error, 1))
 }
 
 /// The value to the last decimal place whose unit is no less than its error. Within that error of zero, it is zero.
@@ -139,9 +154,7 @@ fn results(solution: &Solution) -> Table {
     for (index, column) in solution.columns().iter().enumerate().filter(|(_, column)| !column.is_field) {
         let estimate = solution.estimate_at(index, column, &outputs);
         let cell = |(i, value): (usize, f64)| match estimate.as_ref().map(|estimate| estimate.errors()[i]) {
-            Some(error) if value.is_finite() && error > 0.0 => {
-                Cell::Text(format!("{} ± {}", brief(supported(value, error)), rounded(error, 1)))
-            }
+            Some(error) if value.is_finite() && error > 0.0 => Cell::Text(with_error(value, error)),
             _ => Cell::Number(value),
         };
         let values = outputs.iter().map(|&i| column.formula.scalar(&solution.snapshots[i]));
@@ -172,7 +185,21 @@ pub fn values(solution: &Solution, places: &Places) -> Table {
 
 #[cfg(test)]
 mod tests {
-    use super::supported;
+    use super::{supported, with_error};
+
+    #[test]
+    fn a_value_keeps_the_zeros_that_its_error_supports() {
+        for (value, error, text) in [
+            (-1.588_02, 4e-5, "-1.5880 ± 4e-5"),
+            (0.999_999_99, 3e-4, "1.000 ± 3e-4"),
+            (2e-20, 1e-33, "2.000000e-20 ± 1e-33"),
+            (-1234.5, 40.0, "-1200 ± 40"),
+            (0.34, 0.2, "0.3 ± 0.2"),
+            (3e-9, 5e-9, "0 ± 5e-9"),
+        ] {
+            assert_eq!(with_error(value, error), text);
+        }
+    }
 
     #[test]
     fn a_value_keeps_only_the_digits_that_its_error_supports() {
