@@ -18,12 +18,17 @@ const DECADE: f64 = 10.0;
 const LARGE_STEP: f64 = 0.3;
 /// A param that hardly matters where it is may matter at these multiples.
 const PROBES: [f64; 4] = [0.1, 10.0, 0.01, 100.0];
+/// Rough residuals are good to this fraction of the signal.
+const ROUGH: f64 = 3e-3;
 
+type Residuals<'a> = &'a (dyn Fn(&[f64]) -> Option<DVector<f64>> + Sync);
 type Jacobian<'a> = &'a (dyn Fn(&[f64], &DVector<f64>) -> Option<DMatrix<f64>> + Sync);
 
 pub struct Objective<'a> {
     /// None where they cannot be computed.
-    pub residuals: &'a (dyn Fn(&[f64]) -> Option<DVector<f64>> + Sync),
+    pub residuals: Residuals<'a>,
+    /// Cheaper ones, which serve far from the minimum if there is a Jacobian.
+    pub rough: Residuals<'a>,
     /// Given the residuals too. Where there is none, differences stand in.
     pub jacobian: Jacobian<'a>,
     pub bounds: &'a [[f64; 2]],
@@ -35,6 +40,7 @@ pub struct Objective<'a> {
 }
 
 /// A point of the search.
+#[derive(Clone)]
 pub struct Search {
     pub params: Vec<f64>,
     pub residuals: DVector<f64>,
@@ -84,8 +90,11 @@ impl Search {
 
     /// Goes downhill, and says whether it reached a minimum.
     pub fn descend(&mut self, objective: &Objective) -> bool {
-        let mut damping = FIRST_DAMPING;
-        while self.iterations < MAX_ITERATIONS && self.differentiate(objective) {
+        let near = self.approach(objective);
+        let (mut damping, mut has_jacobian) = (near.unwrap_or(FIRST_DAMPING), near.is_some());
+        while self.iterations < MAX_ITERATIONS
+            && (std::mem::take(&mut has_jacobian) || self.differentiate(objective))
+        {
             let directions = self.directions(objective);
             let variance =
                 self.residuals.norm_squared() / (self.residuals.len() - self.params.len()).max(1) as f64;
@@ -105,6 +114,31 @@ impl Search {
             (self.iterations, damping) = (self.iterations + 1, FIRST_DAMPING);
         }
         false
+    }
+
+    /// Goes by the rough residuals while a step promises to remove most of them, and comes back if they prove wrong. If it
+    /// ends with a Jacobian, returns the damping to try next.
+    fn approach(&mut self, exact: &Objective) -> Option<f64> {
+        let (start, rough) = (self.clone(), &Objective { residuals: exact.rough, ..*exact });
+        let (mut damping, mut is_near, error) = (FIRST_DAMPING, false, ROUGH * exact.signal);
+        while !is_near && self.iterations < MAX_ITERATIONS && self.take_jacobian(rough) {
+            let directions = self.directions(rough);
+            is_near = directions.best_gain() < (0.5 * self.residuals.norm_squared()).max(error * error)
+                || !matches!(self.try_step(rough, &directions.step(damping)), Trial::Lower);
+            if !is_near {
+                (self.iterations, damping) = (self.iterations + 1, damping / DAMPING_FACTOR);
+            }
+        }
+        if self.params != start.params {
+            let Some(residuals) =
+                (exact.residuals)(&self.params).filter(|own| (own - &self.residuals).norm() <= error)
+            else {
+                *self = start;
+                return None;
+            };
+            self.residuals = residuals;
+        }
+        is_near.then_some(damping)
     }
 
     /// Moves downhill if it can, and returns the damping to try next.
@@ -236,13 +270,19 @@ impl Search {
         }
     }
 
+    /// Returns whether the objective has one.
+    fn take_jacobian(&mut self, objective: &Objective) -> bool {
+        let Some(jacobian) = (objective.jacobian)(&self.params, &self.residuals) else { return false };
+        self.jacobian = jacobian;
+        for (k, mut column) in self.jacobian.column_iter_mut().enumerate() {
+            let effect = column.norm() * self.params[k].abs().max(self.scales[k]);
+            column *= f64::from(effect > 50.0 * objective.noise * objective.signal);
+        }
+        true
+    }
+
     fn differentiate(&mut self, objective: &Objective) -> bool {
-        if let Some(jacobian) = (objective.jacobian)(&self.params, &self.residuals) {
-            self.jacobian = jacobian;
-            for (k, mut column) in self.jacobian.column_iter_mut().enumerate() {
-                let effect = column.norm() * self.params[k].abs().max(self.scales[k]);
-                column *= f64::from(effect > 50.0 * objective.noise * objective.signal);
-            }
+        if self.take_jacobian(objective) {
             return true;
         }
         let columns: Option<Vec<_>> =
@@ -327,6 +367,7 @@ mod tests {
         let threads = crate::study::Threads::at_most(1);
         assert!(search.descend(&Objective {
             residuals: &f,
+            rough: &f,
             jacobian: &|_, _| None,
             bounds: &bounds,
             signal: 1.0,
@@ -345,6 +386,30 @@ mod tests {
         assert!((free[0] - 1.0).abs() < 1e-9 && (free[1] - 1.0).abs() < 1e-9);
         let held = minimum([-1.2, 1.0], [[-2.0, 0.5], FREE], valley);
         assert!(held[0] == 0.5 && (held[1] - 0.25).abs() < 1e-3);
+    }
+
+    #[test]
+    fn rough_residuals_save_exact_ones_and_never_move_the_minimum() {
+        let exact_calls = |bias: f64| {
+            let calls = std::sync::atomic::AtomicUsize::new(0);
+            let misfit = |p: &[f64], bias: f64| Some(DVector::from_vec(vec![p[0].powi(3) - 8.0 + bias, 0.0]));
+            let mut search = Search::new(vec![50.0], misfit(&[50.0], 0.0).unwrap());
+            assert!(search.descend(&Objective {
+                residuals: &|p| {
+                    calls.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+                    misfit(p, 0.0)
+                },
+                rough: &|p| misfit(p, bias),
+                jacobian: &|p, _| Some(nalgebra::DMatrix::from_vec(2, 1, vec![3.0 * p[0] * p[0], 0.0])),
+                bounds: &[FREE],
+                signal: 1.0,
+                noise: 1e-12,
+                threads: crate::study::Threads::at_most(1),
+            }));
+            assert!((search.params[0] - 2.0).abs() < 1e-10, "{:?}", search.params);
+            calls.into_inner()
+        };
+        assert!(exact_calls(1e-4) <= 4 && exact_calls(1.0) > 8);
     }
 
     #[test]

@@ -32,8 +32,9 @@ pub struct Predictor<'a> {
     watch: Watch<'a>,
     /// For each experiment, its changes and its points by series.
     experiments: Vec<(Changes, Vec<Points>)>,
-    /// A solve that takes more steps counts as failed, so that a wild trial point cannot stall the fit.
-    most_steps: usize,
+    /// A solve that takes more steps counts as failed, so that a wild trial point cannot stall the fit. The second is for
+    /// a rough one, which would then save nothing.
+    most_steps: [usize; 2],
     solves: AtomicUsize,
     has_derivatives: AtomicBool,
 }
@@ -73,7 +74,7 @@ impl<'a> Predictor<'a> {
             threads,
             watch,
             experiments,
-            most_steps: usize::MAX,
+            most_steps: [usize::MAX; 2],
             solves,
             has_derivatives,
         }
@@ -94,19 +95,37 @@ impl<'a> Predictor<'a> {
 
     /// The first predictions, whose solves show how many steps any other may take.
     pub fn begin(&mut self, params: &[f64]) -> Result<DVector<f64>, Halt> {
-        let (values, steps) = self.predict(params)?;
-        self.most_steps = 100 * steps + 1000;
+        let (values, steps) = self.predict(params, false)?;
+        self.most_steps = [100 * steps + 1000, 2 * steps + 10];
         Ok(values)
     }
 
     /// One for each of the data's points.
     pub fn values(&self, params: &[f64]) -> Option<DVector<f64>> {
-        self.predict(params).ok().map(|found| found.0)
+        self.predict(params, false).ok().map(|found| found.0)
     }
 
-    fn predict(&self, params: &[f64]) -> Result<(DVector<f64>, usize), Halt> {
+    /// The same from one pass, at the tolerance of the derivatives.
+    pub fn rough_values(&self, params: &[f64]) -> Option<DVector<f64>> {
+        self.predict(params, true).ok().map(|found| found.0)
+    }
+
+    fn loose_tol(&self) -> (&'static str, f64) {
+        (
+            "tol",
+            self.problem.options.given("tol").map_or(TOL_OF_DERIVATIVES, |tol| tol.max(TOL_OF_DERIVATIVES)),
+        )
+    }
+
+    fn predict(&self, params: &[f64], is_rough: bool) -> Result<(DVector<f64>, usize), Halt> {
         let found = self.threads.map(self.experiments.len(), |experiment| {
-            let solution = self.solve(&self.bind(experiment, params, |_| {})?)?;
+            let mut problem = self.bind(experiment, params, |changes| {
+                changes.options.extend(is_rough.then(|| self.loose_tol()))
+            })?;
+            if is_rough {
+                problem.options.set_word("recheck", "off");
+            }
+            let solution = self.solve_within(&problem, self.most_steps[usize::from(is_rough)])?;
             Ok::<_, Halt>((self.read(experiment, &solution, None)?, solution.stats.steps))
         });
         let (mut values, mut most_steps) = (DVector::zeros(self.data.points().count()), 0);
@@ -154,13 +173,11 @@ impl<'a> Predictor<'a> {
         group: &[&str],
         values: &DVector<f64>,
     ) -> Result<Solution, Halt> {
-        let tol =
-            self.problem.options.given("tol").map_or(TOL_OF_DERIVATIVES, |tol| tol.max(TOL_OF_DERIVATIVES));
         let problem = self.bind(experiment, params, |changes| {
             let results = self.data.series.iter().map(|series| series.name.clone()).collect();
             let params = group.iter().map(|&name| name.to_owned()).collect();
             changes.derivatives = Wanted { params, results: Some(results), ..Wanted::default() };
-            changes.options.push(("tol", tol));
+            changes.options.push(self.loose_tol());
         })?;
         let mut quick = problem.clone();
         quick.options.set_word("recheck", "off");
@@ -202,12 +219,16 @@ impl<'a> Predictor<'a> {
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution, Halt> {
+        self.solve_within(problem, self.most_steps[0])
+    }
+
+    fn solve_within(&self, problem: &Problem, most_steps: usize) -> Result<Solution, Halt> {
         if (self.watch)().is_break() {
             return Err(Halt::Interrupted);
         }
         self.solves.fetch_add(1, Ordering::Relaxed);
         let solution = problem.solve_with(|progress| {
-            if progress.steps() > self.most_steps { ControlFlow::Break(()) } else { (self.watch)() }
+            if progress.steps() > most_steps { ControlFlow::Break(()) } else { (self.watch)() }
         })?;
         match solution.message() {
             Some(_) if (self.watch)().is_break() => Err(Halt::Interrupted),

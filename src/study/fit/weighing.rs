@@ -33,9 +33,8 @@ pub fn minimise(
     let mut search = Search::new(start, (predictions - &measured).component_mul(&weights));
     let mut passes = if data.series.len() > 1 { REWEIGHINGS } else { 0 };
     loop {
-        let residuals = |params: &[f64]| {
-            Some((predictor.values(params)? - &measured).component_mul(&weights))
-                .filter(|r| r.norm().is_finite())
+        let weighed = |values: Option<DVector<f64>>| {
+            Some((values? - &measured).component_mul(&weights)).filter(|r| r.norm().is_finite())
         };
         let jacobian = |params: &[f64], residuals: &DVector<f64>| {
             let mut matrix =
@@ -44,7 +43,8 @@ pub fn minimise(
             Some(matrix).filter(|matrix| matrix.norm().is_finite())
         };
         let objective = Objective {
-            residuals: &residuals,
+            residuals: &|params| weighed(predictor.values(params)),
+            rough: &|params| weighed(predictor.rough_values(params)),
             jacobian: &jacobian,
             bounds,
             signal: variation.component_mul(&weights).norm(),
