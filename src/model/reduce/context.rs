@@ -89,6 +89,15 @@ impl<'a> Context<'a> {
         self.atlas.as_ref()?.extent_of(&self.graph, unknowns.fields(), field)
     }
 
+    /// Whether this end of a field is an infinite one of the text's domain.
+    pub fn is_infinite(&self, unknowns: &Unknowns, field: usize, side: Side) -> bool {
+        let Domain { ends, infinite, .. } = self.stated_domain;
+        match self.extent_of(unknowns, field) {
+            Some(own) => (0..2).any(|end| infinite[end] && ends[end] == own.ends[side as usize]),
+            None => self.domain.infinite[side as usize],
+        }
+    }
+
     /// The only way to learn anything from the values of the params. The model will hold for just those values
     /// that give the same answer.
     pub fn decide<T: Copy + PartialEq + Shared>(&self, question: impl Fn(Values) -> T + Shared) -> T {

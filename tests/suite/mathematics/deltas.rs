@@ -97,3 +97,23 @@ fn a_steady_start_lies_before_every_impulse() {
     );
     assert_near(last(&solution, "u", 0.5 * PI), 1.0 + (-0.5f64).exp(), 3e-5);
 }
+
+#[test]
+fn a_source_that_travels_along_the_whole_line_is_an_interface() {
+    let solution = quietly(
+        "x in [-inf, inf]; t in [0, 1]; u_t = u_xx + delta(x - 2*t); u(x, 0) = 0; report under = u(2*t, t)",
+    );
+    // Half of erf(1).
+    assert_reports(&solution, &[("under", 0.421_350_396_5)], 1e-6);
+}
+
+#[test]
+fn a_mode_is_found_however_closely_a_condition_or_a_source_binds_it() {
+    let robin = quietly("x in [0, 1]; -u_xx = E*u; u_x(0) = -1e9*u(0); u(1) = 0; eigenvalues E[1:2]");
+    assert_reports(&robin, &[("E[1]", -1e18), ("E[2]", PI * PI)], 1e-5);
+    let both = quietly("x in [0, 1]; -u_xx = E*u; u_x(0) = -1e5*u(0); u_x(1) = 1e7*u(1); eigenvalues E[1:2]");
+    assert_reports(&both, &[("E[1]", -1e14), ("E[2]", -1e10)], 1e-5);
+    let well =
+        quietly("x in [0, 1]; -u_xx - 2e5*delta(x - 0.4)*u = E*u; u(0) = u(1) = 0; eigenvalues E[1:1]");
+    assert_reports(&well, &[("E[1]", -1e10)], 1e-5);
+}

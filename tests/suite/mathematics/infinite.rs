@@ -122,3 +122,22 @@ fn results_cover_the_part_where_the_solution_varies() {
     let last: f64 = folder.read("a.csv").lines().last().unwrap().split(',').next().unwrap().parse().unwrap();
     assert!((20.0..60.0).contains(&last), "{last}");
 }
+
+#[test]
+fn a_region_may_leave_out_the_condition_at_an_infinite_end() {
+    for far in ["", "u(inf) = 1", "u(-inf) = 0; u(inf) = 1"] {
+        let layers = "x in [-inf, inf]; u_xx = u for x in [-inf, 0]; u_xx = 4*(u - 1) for x in [0, inf]";
+        assert_reports(
+            &quietly(&format!("{layers}; report joint = u(0); {far}")),
+            &[("joint", 2.0 / 3.0)],
+            1e-5,
+        );
+    }
+    // The ground state of a well in SI units has k tan(k a) = k, if it lies half way up and k a is pi/4.
+    let well = quietly(
+        "param a = 5e-9; param c = 6e-38; param V = 2*c*(pi/(4*a))^2; x in [0, inf]; psi_x(0) = 0
+         -c*psi_xx = E*psi for x in [0, a]; -c*psi_xx + V*psi = E*psi for x in [a, inf]
+         eigenvalues E[1:1]; report share = E[1]/V",
+    );
+    assert_reports(&well, &[("share", 0.5)], 1e-5);
+}

@@ -42,7 +42,8 @@ impl Assignment {
         let yields = |offer: &Offer| offer.constraint().is_some_and(|own| own.yielding().is_some());
         if matching.size() < needs.len() || offers.iter().any(yields) {
             let axes = needs.iter().filter(|&&need| {
-                is_far(cx, paired, need) || missing::is_implied_at_axis(cx, paired, constraints, need)
+                is_far(cx, paired, need) && !is_spoken_for(cx, paired, constraints, need)
+                    || missing::is_implied_at_axis(cx, paired, constraints, need)
             });
             offers.extend(axes.map(|&need| Offer::Axis(need)));
             matching = fits.best_matching(&needs, &offers);
@@ -111,7 +112,20 @@ impl Assignment {
 
 /// Whether it is a need at an infinite end, which the text may leave out.
 fn is_far(cx: &Context, paired: &Paired, need: Need) -> bool {
-    matches!(need, Need::End { equation, side, .. } if cx.domain.infinite[side as usize] && !paired.is_least_squares(equation))
+    matches!(need, Need::End { equation, field, side } if cx.is_infinite(paired.unknowns(), field, side) && !paired.is_least_squares(equation))
+}
+
+/// Whether the text has a condition at this infinite end of a region. Beside one that was left out, that might serve an
+/// interface instead, in the place of a continuity.
+fn is_spoken_for(cx: &Context, paired: &Paired, constraints: &[Constraint], need: Need) -> bool {
+    let Need::End { field, side, .. } = need else { return false };
+    let place = |field, side: Side| Some(cx.extent_of(paired.unknowns(), field)?.ends[side as usize]);
+    let residuals: Vec<Expr> = constraints.iter().map(|own| own.residual).collect();
+    place(field, side).is_some_and(|far| {
+        partials(&cx.graph, &residuals)
+            .iter()
+            .any(|end| end.side.and_then(|side| place(end.field, side)) == Some(far))
+    })
 }
 
 /// In `J_x = f` with `J` given at both ends, the later of the two follows from the other, if the sources balance.

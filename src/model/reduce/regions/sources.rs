@@ -28,13 +28,18 @@ pub fn places(cx: &mut Context, resolved: &Resolved, has_other_cuts: bool) -> Ve
 fn travels_within(cx: &mut Context, resolved: &Resolved, place: Expr) -> bool {
     let (ends, Some(time)) = (cx.domain.ends, cx.domain.time) else { return false };
     let equations: Vec<Expr> = resolved.equations().iter().map(|own| cx.graph.expand(own.value)).collect();
+    let held = partials(&cx.graph, &equations);
+    // An infinite end of a region takes just the conditions that it needs, or none.
+    let is_lone_diffusion = equations.len() == 1
+        && held.iter().all(|partial| partial.dx <= 2)
+        && resolved.constraints().len() <= 2;
     let is_plain = impulse(cx).is_none()
         && !cx.domain.is_declared_periodic
-        && !cx.domain.infinite.contains(&true)
+        && (is_lone_diffusion || !cx.domain.infinite.contains(&true))
         && !ends.iter().any(|&end| cuts::moves(&cx.graph, end))
         && cx.graph.holds(place, Holds::T)
         && !cx.graph.holds(place, Holds::UNKNOWN | Holds::MEASURE | Holds::SWITCH)
-        && partials(&cx.graph, &equations).iter().all(|partial| partial.dt < 2);
+        && held.iter().all(|partial| partial.dt < 2);
     let tape = Tape::new(&cx.graph, &[place]);
     is_plain
         && cx.decide(move |params| {

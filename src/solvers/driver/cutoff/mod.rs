@@ -8,7 +8,7 @@ use std::cell::{Cell, RefCell};
 use crate::diagnostic::brief;
 use crate::model::{FarField, Report};
 use crate::solution::{Formula, Snapshot, Solution, Status};
-use crate::symbolic::{Expr, Var};
+use crate::symbolic::{Expr, Holds, Var};
 use crate::system::System;
 use tails::{Curve, FALLING, Finding, Layout, Tails, own_fields};
 
@@ -307,6 +307,12 @@ fn warn_of_divergence(system: &System, integrand: Expr) -> String {
         .iter()
         .find(uses)
         .map_or(String::new(), |report| format!(" in `{}`", report.name));
+    if system.model().graph.holds(integrand, Holds::X) && system.model().graph.holds(integrand, Holds::FIELD)
+    {
+        return format!(
+            "an integral{place} does not converge at infinity, or has a weight that magnifies the error of a far tail; give it finite limits"
+        );
+    }
     format!(
         "an integral{place} does not converge at infinity, so its value is that of the cut-off; subtract the far value from what is integrated"
     )
