@@ -46,6 +46,9 @@ impl Forms {
         let system = form.and_then(|Form { compiled, .. }| {
             System::new(compiled.clone(), compiled.model.bind_at(params, None)?)
         });
+        if system.is_err() && self.resolved.is_steady_implied() {
+            return Ok(None);
+        }
         let placed = |mistake: Diagnostic| Diagnostic {
             message: format!("in the steady starting state: {}", mistake.message),
             ..mistake

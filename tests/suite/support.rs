@@ -14,6 +14,14 @@ pub fn solve(text: &str) -> Solution {
     finish(&Problem::parse(text).unwrap_or_else(|error| panic!("{error}")))
 }
 
+/// Solves a problem that must give no warning.
+#[track_caller]
+pub fn quietly(text: &str) -> Solution {
+    let solution = solve(text);
+    assert_eq!(solution.warnings(), [""; 0], "{text}");
+    solution
+}
+
 #[track_caller]
 pub fn finish(problem: &Problem) -> Solution {
     let solution = problem.solve().unwrap_or_else(|error| panic!("{error}"));

@@ -42,6 +42,9 @@ impl Coupling {
 pub struct Role {
     /// Whether its time derivative occurs; if not, the others determine it at every instant.
     pub evolves: bool,
+    /// Whether its rate is in the equation of another field, or another's is in its own. Then it may jump while
+    /// what is stored does not, as the potentials beside a double layer do.
+    pub shares_storage: bool,
     /// Whether the user never named it.
     pub added: bool,
     /// The unknown that it is the derivative of by a param. It is `added` only if that is.
@@ -206,8 +209,10 @@ pub fn roles(
         let speeds = [coupling.flux_by_value, coupling.source_by_slope, coupling.capacity];
         let nonlinear = speeds.into_iter().flatten().any(|k| graph.holds(derivatives[k], Holds::FIELD));
         if let (Unknown::Field(row), Unknown::Field(column)) = (coupling.row, coupling.column) {
-            // What is carried along with a shock must share its viscosity.
+            let has_rate = coupling.capacity.or(coupling.source_by_rate).or(coupling.flux_by_rate).is_some();
             for field in [row, column] {
+                roles[field].shares_storage |= has_rate && row != column;
+                // What is carried along with a shock must share its viscosity.
                 roles[field].steepens |= nonlinear || roles[field].may_degenerate;
             }
         }

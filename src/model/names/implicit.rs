@@ -112,8 +112,10 @@ fn relations<'a>(
                 held.iter().filter_map(|own| places.get(own.name).copied().zip(order(own))).collect();
             // A field's equations in different regions count as one.
             if let Some(Clause { extent: Extent::Region(ends), .. }) = statement.clauses.first() {
-                let strength =
-                    |&&(name, order): &&(usize, u8)| (order, names[name].1 != Standing::Field, name);
+                // Of equals, a derivative is for a known field, as in `(c + q)_t = c_xx`, and a plain formula for the other.
+                let strength = |&&(name, order): &&(usize, u8)| {
+                    (order, (order > 0) == (names[name].1 == Standing::Field), name)
+                };
                 let leading = held_bare.iter().max_by_key(strength).map(|own| own.0);
                 let region = ends.each_ref().map(spelled);
                 if confined.iter().any(|(own, other)| *own == leading && *other != region) {

@@ -8,6 +8,7 @@ use crate::model::domain::Domain;
 use crate::model::findings::Findings;
 use crate::model::infinite::{Cutoff, index_of_cutoff};
 use crate::model::params::Rule;
+use crate::model::regions::sided;
 use crate::model::unknowns::Unknowns;
 use crate::model::{FeatureKind, Param};
 use crate::symbolic::{Expr, Graph, Holds, Side, Var};
@@ -45,6 +46,7 @@ pub fn settle(
     values.extend(measures.list().iter().map(|measure| (measure.subject(), first_use)));
     let mut places: Vec<Expr> =
         measures.list().iter().flat_map(|measure| measure.parts().into_iter().skip(1)).collect();
+    places.iter_mut().for_each(|place| *place = sided(graph, *place).0);
     places.extend(deltas.iter().filter_map(|delta| delta.place_in_space()));
 
     let holds = |graph: &Graph, expr: Expr| graph.variables(&[expr], Holds::PARAM).contains(&cutoff);

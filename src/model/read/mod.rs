@@ -57,6 +57,7 @@ pub struct Resolved {
     confined_data: Vec<ConfinedData>,
     integrated_data: Vec<(usize, Span)>,
     steady: Vec<Steady>,
+    is_steady_implied: bool,
     masses: Vec<Mass>,
     particle: Option<Particle>,
     requests: Requests,
@@ -142,7 +143,7 @@ impl Resolved {
             findings.note(super::FeatureKind::Complex, part.span);
         }
         let is_broken = !ast.broken.is_empty();
-        Self {
+        let mut resolved = Self {
             expressions,
             domain,
             unknowns,
@@ -152,13 +153,18 @@ impl Resolved {
             confined_data,
             integrated_data,
             steady,
+            is_steady_implied: false,
             masses,
             particle,
             requests,
             suspects,
             findings,
             is_broken,
+        };
+        if saved.is_empty() && !resolved.has_mistakes() {
+            resolved.imply_steady_data();
         }
+        resolved
     }
 
     /// Whether it has a mistake that no value of a param could mend.

@@ -60,6 +60,10 @@ impl Rates {
         Matching::cheapest(unknowns.len(), self.0.len(), cost).column_of
     }
 
+    pub fn is_static(&self, relation: usize) -> bool {
+        self.0[relation].is_empty()
+    }
+
     pub fn holds(&self, relation: usize, var: Var) -> bool {
         let (unknown, order) = unknown_in(var);
         self.0[relation].iter().map(|&rate| unknown_in(rate)).any(|rate| rate.0 == unknown && rate.1 > order)

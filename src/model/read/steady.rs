@@ -3,9 +3,10 @@
 //! Rates vanish, and time stands at the start. Whatever else evolves is replaced by its data, so its own equation
 //! and conditions are idle.
 
+use super::initial::Steady;
 use super::rates::{Rates, unknown_in, with_measures};
 use super::{Expressions, Resolved};
-use crate::model::algebra::{differentiate, jumping_parts, replace};
+use crate::model::algebra::{differentiate, jumping_parts, partials, replace, solve_for};
 use crate::model::residual::Residual;
 use crate::model::unknowns::Datum;
 use crate::symbolic::{Axis, Expr, Graph, Holds, Node, Unary, Var};
@@ -14,6 +15,37 @@ use crate::symbolic::{Axis, Expr, Graph, Holds, Node, Unary, Var};
 const JUST_BEFORE: f64 = 1e-12;
 
 impl Resolved {
+    /// Takes a field as `steady` if it has no data, and is stored beside one that has, as `q` is in `(c + q)_t` with an
+    /// implicit isotherm. The first step would keep the amount that its guess stores.
+    pub(super) fn imply_steady_data(&mut self) {
+        let (equations, built) = (self.relations.equations(), &mut self.expressions);
+        let lacking = (0..self.unknowns.fields().len()).filter(|&field| {
+            !self.given.iter().any(|own| own.0 == Var::value(field)) && self.steady.is_empty()
+        });
+        let lacking: Vec<usize> = lacking.collect();
+        if lacking.is_empty() || self.domain.time.is_none() {
+            return;
+        }
+        let (rates, graph) = (Rates::of(built, equations), &mut built.graph);
+        for field in lacking.into_iter().filter(|&field| rates.holds_rate_of(Var::value(field))) {
+            let (of, mut are_explicit) = (Var::value(field), Vec::new());
+            for (_, equation) in equations.iter().enumerate().filter(|own| rates.is_static(own.0)) {
+                let value = graph.expand(equation.value);
+                let order = partials(graph, &[value]).iter().filter(|p| p.field == field).map(|p| p.dx).max();
+                are_explicit.extend(order.map(|order| order == 0 && solve_for(graph, value, of).is_some()));
+            }
+            if !are_explicit.is_empty() && !are_explicit.contains(&true) {
+                self.steady.push(Steady { of, has_guess: true });
+                self.is_steady_implied = true;
+            }
+        }
+    }
+
+    /// Whether the text does not itself say that any data are `steady`.
+    pub fn is_steady_implied(&self) -> bool {
+        self.is_steady_implied
+    }
+
     /// The problem whose solution starts those unknowns whose data are `steady`, if any are.
     pub fn steady_start(&self) -> Option<Self> {
         let [start, end] = self.domain.time.filter(|_| !self.steady.is_empty())?;
@@ -58,6 +90,7 @@ impl Resolved {
     fn freeze(&mut self) -> Vec<Datum> {
         let (built, unknowns) = (&self.expressions, &self.unknowns);
         let is_steady = |of: Var| self.steady.iter().any(|own| own.of == of);
+        let goes_first = |of: Var| is_steady(of) != self.is_steady_implied;
         let datum = |of: Var| {
             let late = self
                 .requests
@@ -71,7 +104,7 @@ impl Resolved {
         let mut frozen = Vec::new();
         let mut idle = |relations: &[Residual], all: Vec<Var>| -> Vec<bool> {
             let mut is_idle = vec![false; relations.len()];
-            for (&of, owner) in all.iter().zip(Rates::of(built, relations).owners(&all, is_steady)) {
+            for (&of, owner) in all.iter().zip(Rates::of(built, relations).owners(&all, goes_first)) {
                 if let Some((owner, datum)) = owner.zip(datum(of)) {
                     is_idle[owner] = true;
                     frozen.push(datum);
@@ -86,8 +119,8 @@ impl Resolved {
         // A field may have an equation in each of several regions.
         let rates = Rates::of(built, self.relations.equations());
         for (index, _) in self.relations.regions().iter().enumerate().filter(|own| own.1.is_some()) {
-            let mut evolving =
-                (0..unknowns.fields().len()).map(Var::value).filter(|&of| rates.holds(index, of)).peekable();
+            let evolves = |&of: &Var| rates.holds(index, of) && !(self.is_steady_implied && is_steady(of));
+            let mut evolving = (0..unknowns.fields().len()).map(Var::value).filter(evolves).peekable();
             equations[index] |=
                 evolving.peek().is_some() && evolving.all(|of| frozen.iter().any(|datum| datum.of == of));
         }

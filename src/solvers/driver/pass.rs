@@ -258,9 +258,9 @@ impl Run<'_, '_> {
             }
             let reached = self.solution.t_end;
             self.pace.note_step(reached);
-            let is_fenced = self
-                .fence
-                .is_some_and(|fence| fence.stops(self.system, &self.course.stepper().snapshot(reached)));
+            let is_fenced = self.fence.is_some_and(|fence| {
+                fence.stops(self.system, &self.course.snapshot_for(reached, &|_| false))
+            });
             if (self.must_stop(reached, (reached - start) / (end - start)) || is_fenced) && reached < end {
                 return Ok(Status::Interrupted);
             }

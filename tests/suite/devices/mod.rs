@@ -6,3 +6,4 @@ mod over_time;
 mod particles;
 mod regions;
 mod starts;
+mod storage;

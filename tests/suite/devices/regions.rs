@@ -2,18 +2,10 @@
 
 use std::f64::consts::PI;
 
-use escarp::{Problem, Solution, Status};
+use escarp::{Problem, Status};
 use libm::{erf, erfc};
 
-use crate::support::{Folder, assert_near, example, last, last_scalar, number, solve};
-
-/// Solves a problem that must give no warning.
-#[track_caller]
-fn quietly(text: &str) -> Solution {
-    let solution = solve(text);
-    assert_eq!(solution.warnings(), [""; 0]);
-    solution
-}
+use crate::support::{Folder, assert_near, example, last, last_scalar, number, quietly, solve};
 
 #[test]
 fn the_skin_patch_loses_no_drug() {
@@ -268,4 +260,46 @@ fn a_stop_may_come_just_as_a_region_closes() {
         ));
         assert_near(solution.times()[solution.times().len() - 1], 1.6_f64.ln(), 1e-5);
     }
+}
+
+#[test]
+fn a_layer_of_no_thickness_is_left_out() {
+    for layers in [
+        "T_t = T_xx for x in [d, 1]; T_t = (0.1*T_x)_x for x in [0, d]",
+        "T_t = T_xx for x in [0, 0.4]; T_t = (0.1*T_x)_x for x in [0.4, 0.4 + d]; T_t = T_xx for x in [0.4 + d, 1]",
+    ] {
+        let solution = quietly(&format!(
+            "param d = 0; x in [0, 1]; t in [0, 0.1]; {layers}; T(x, 0) = sin(pi*x); T(0, t) = T(1, t) = 0"
+        ));
+        assert_near(last(&solution, "T", 0.5), (-0.1 * PI * PI).exp(), 1e-5);
+    }
+}
+
+#[test]
+fn two_scales_grow_from_nothing() {
+    let solution = quietly(
+        "x in [0, b]; t in [0, 1]; c_t = (c_x)_x for x in [0, a]; c_t = (0.5*c_x)_x for x in [a, b]
+         a(0) = 0; b(0) = 0; c(x, 0) = 0; c(0, t) = 1; c(a-, t) = 0.7; c(a+, t) = 0.5; c(b, t) = 0.2
+         0.2*a_t = 0.5*c_x(a+, t) - c_x(a-, t); 0.2*b_t = -0.5*c_x(b, t)",
+    );
+    // In each the profile is an error function, which falls by 0.3.
+    let [a, b] = ["a", "b"].map(|name| last_scalar(&solution, name));
+    let flux = |d: f64, [from, to]: [f64; 2], x: f64| {
+        let width = 2.0 * d.sqrt();
+        0.3 * (d / PI).sqrt() * (-(x / width).powi(2)).exp() / (erf(to / width) - erf(from / width))
+    };
+    assert_near(0.1 * a, flux(1.0, [0.0, a], a) - flux(0.5, [a, b], a), 1e-5);
+    assert_near(0.1 * b, flux(0.5, [a, b], b), 1e-5);
+}
+
+#[test]
+fn a_coating_may_lie_on_a_half_space() {
+    let solution = quietly(
+        "x in [0, inf]; t in [0, 1]; T_t = (0.1*T_x)_x for x in [0, 0.2]; T_t = T_xx for x in [0.2, inf]
+         T(x, 0) = 0; T(0, t) = 1; T(inf, t) = 0",
+    );
+    let root = 0.1_f64.sqrt();
+    let reflection = (1.0 - root) / (1.0 + root);
+    let images: f64 = (0..20).map(|n| reflection.powi(n) * erfc(f64::from(2 * n + 1) * 0.1 / root)).sum();
+    assert_near(last(&solution, "T", 0.2), (1.0 - reflection) * images, 1e-5);
 }

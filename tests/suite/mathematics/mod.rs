@@ -6,15 +6,7 @@ mod infinite;
 
 use escarp::{Problem, Solution};
 
-use crate::support::{assert_near, last_scalar, solve};
-
-/// Solves a problem that must get no warning.
-#[track_caller]
-fn quietly(text: &str) -> Solution {
-    let solution = solve(text);
-    assert_eq!(solution.warnings(), [""; 0], "{text}");
-    solution
-}
+use crate::support::{assert_near, last_scalar, quietly};
 
 /// Each of these scalar results has its value, to this fraction of it.
 #[track_caller]

@@ -50,6 +50,8 @@ enum Fit {
     OtherEnd,
     /// It is likelier to be for the inflow of its own field.
     CarriedField = 40,
+    /// Of two scalars that are stored together, as in `(a - b)_t`, one has a relation without its rate.
+    BesideItsRate,
     /// No stated condition is left over for its sake.
     Axis = 100,
     /// Nor for that of a continuity which yields.
@@ -85,6 +87,13 @@ impl Need {
 impl Offer {
     pub fn constraint(&self) -> Option<Constraint> {
         if let Self::Stated { constraint, .. } = self { Some(*constraint) } else { None }
+    }
+
+    /// Whether it holds the rate of this scalar, and of another.
+    fn shares_rate_of(&self, scalar: usize) -> bool {
+        let Self::Stated { globals, .. } = self else { return false };
+        globals.contains(&Var::Global { index: scalar as u16, dt: 1 })
+            && globals.iter().filter(|own| own.kind().any(Holds::RATE)).count() > 1
     }
 
     /// But for axes.
@@ -175,7 +184,7 @@ impl<'a> Fits<'a> {
     /// Rows are needs, and columns are offers. Of equal offers, the later is left over.
     pub fn best_matching(&self, needs: &[Need], offers: &[Offer]) -> Matching {
         Matching::cheapest(needs.len(), offers.len(), |need, offer| {
-            let fit = self.fit(&offers[offer], needs[need])?;
+            let fit = self.fit(&offers[offer], needs[need], offers)?;
             let cost = match offers[offer].constraint().map(|own| own.source) {
                 Some(Source::Continuity { .. }) if !matches!(needs[need], Need::End { .. }) => return None,
                 Some(Source::Continuity { rank: 0, .. }) if fit <= Fit::CoupledField => Fit::Made as u32,
@@ -202,7 +211,7 @@ impl<'a> Fits<'a> {
         all.filter(|&field| self.paired.kind(field) != EquationKind::Evolving)
     }
 
-    fn fit(&self, offer: &Offer, need: Need) -> Option<Fit> {
+    fn fit(&self, offer: &Offer, need: Need, offers: &[Offer]) -> Option<Fit> {
         let (constraint, ends, globals, inner, placing) = match *offer {
             Offer::Stated { constraint, ref ends, ref globals, ref inner, ref placing } => {
                 (constraint, ends, globals, inner, placing)
@@ -216,7 +225,9 @@ impl<'a> Fits<'a> {
             Need::Scalar { index, evolves } => {
                 let holds = |dt| globals.contains(&Var::Global { index: index as u16, dt });
                 match (evolves, self.paired.unknowns().globals()[index].is_added()) {
-                    (true, _) => holds(1).then_some(Fit::Made),
+                    (true, _) if holds(1) => Some(Fit::Made),
+                    (true, _) => (holds(0) && offers.iter().any(|own| own.shares_rate_of(index)))
+                        .then_some(Fit::BesideItsRate),
                     (false, true) => holds(0).then_some(Fit::Made),
                     (false, false) if holds(0) || placing.contains(&Var::global(index)) => {
                         Some(Fit::ScalarHeld)

@@ -35,11 +35,9 @@ impl Layout {
         for region in resolved.equation_regions() {
             let [from, to] = region
                 .map_or([Some(0), Some(cuts.regions())], |own| own.ends.map(|end| cuts.index_of(cx, end)));
-            if from >= to {
-                let mistake = Diagnostic::at(
-                    region.map_or(cx.domain.span, |own| own.span),
-                    "this region has no length, or runs backwards",
-                );
+            if from > to {
+                let span = region.map_or(cx.domain.span, |own| own.span);
+                let mistake = Diagnostic::at(span, "this region runs backwards");
                 return cx.findings.fail(mistake.with_help("write the lower end first"));
             }
             extents.push(from?..to?);
@@ -67,10 +65,22 @@ impl Layout {
         }
         let homeless = fields.iter().enumerate().filter(|&(field, _)| layout.origins[field].0 != field);
         let mut is_sound = true;
-        for (_, field) in homeless {
-            let mistake = Diagnostic::at(field.span, format!("the unknown `{}` has no equation", field.name));
-            cx.findings
-                .add(mistake.with_help(format!("each field takes one, such as `{}_t = ...`", field.name)));
+        for (index, field) in homeless {
+            let holds_it =
+                |own: &Residual| partials(&cx.graph, &[own.value]).iter().any(|p| p.field == index);
+            let mut all = resolved.equations().iter().zip(resolved.equation_regions()).zip(&extents);
+            let empty =
+                all.find(|((own, _), extent)| extent.is_empty() && holds_it(own)).and_then(|own| *own.0.1);
+            let name = &field.name;
+            cx.findings.add(match empty {
+                Some(region) => Diagnostic::at(
+                    region.span,
+                    format!("this region has no length, so `{name}` lives nowhere"),
+                )
+                .with_help(format!("give it a small length, or leave `{name}` out")),
+                None => Diagnostic::at(field.span, format!("the unknown `{name}` has no equation"))
+                    .with_help(format!("each field takes one, such as `{name}_t = ...`")),
+            });
             is_sound = false;
         }
         for (region, laws) in layout.laws.iter().enumerate().filter(|_| is_sound).collect::<Vec<_>>() {
@@ -163,10 +173,12 @@ fn pair(cx: &mut Context, resolved: &Resolved, equations: &[Residual], ends: [Ex
     let (totals, mut laws): (Vec<Law>, Vec<Law>) = laws.into_iter().partition(|law| total_in(law).is_some());
     let matching = Matching::cheapest(laws.len(), fields.len(), |law, field| {
         let own = laws[law].held.iter().filter(|p| p.field == field && !fields[field].is_added());
-        own.map(
-            |p| if p.dt > 0 { u32::from(fields[field].initial.is_none()) } else { 1000 - u32::from(p.dx) },
-        )
-        .min()
+        let order = own.clone().map(|p| u32::from(p.dx)).max()?;
+        // Of two fields that are stored together, as in `(a - b)_t = a_xx`, it is for the one that it spreads.
+        Some(match own.into_iter().any(|p| p.dt > 0) {
+            true => 2 * 8_u32.saturating_sub(order) + u32::from(fields[field].initial.is_none()),
+            false => 1000 - order,
+        })
     });
     if let Some(spare) = matching.column_of.iter().position(Option::is_none) {
         let overlaps =

@@ -107,7 +107,9 @@ impl Folded {
             first_cut = first_cut.or((cuts.regions() > 1).then_some(place.1));
         }
         let (layout, coverage) = (Layout::new(cx, resolved, &mut cuts)?, Coverage::new(cx, resolved, &cuts)?);
-        let Some(span) = first_cut.or(places.first().filter(|_| cuts.is_ring()).map(|place| place.1)) else {
+        // The later stages would take the equations of a region that has no length.
+        let must_fold = cuts.is_ring() || layout.laws(0).len() < resolved.equations().len();
+        let Some(span) = first_cut.or(places.first().filter(|_| must_fold).map(|place| place.1)) else {
             stated
                 .data()
                 .iter()

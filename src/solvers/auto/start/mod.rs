@@ -15,7 +15,7 @@ use super::mesh::longest_step;
 use super::newton::{AdaptiveNewton, Guessed, NewtonSystem, Purpose, has_exponentials};
 use super::state::{Phase, RunState};
 use super::stepping::{Step, shortest_step};
-use crate::discretization::{Damping, DofVector, FieldBounds};
+use crate::discretization::{Damping, DofVector, FieldBounds, Role};
 use crate::numerics::special::rough_power;
 use crate::solvers::calendar;
 use crate::symbolic::{Holds, Var};
@@ -36,6 +36,9 @@ const SINGULAR: f64 = 30.0;
 const SINGULAR_POWERS: [f64; 2] = [0.1, 0.5];
 /// The smoothing step then takes in this fraction of `tol` of it.
 const LOST_TO_SINGULARITY: f64 = 0.3;
+
+/// A change is a jump if this fraction of it is left in a step half as long, or shorter.
+const LASTING: f64 = 0.9;
 
 /// What a field may change by to keep its stored amount, in widths of regularization.
 const MAKING_WAY: f64 = 5.0;
@@ -89,7 +92,9 @@ impl<'a> Initializer<'a> {
         solver.settle_levels(state, calendar::window(self.system, state.time()).earliest, &self.guessed);
         let jumps = match self.find_jumps(state, solver) {
             Err(StepFailure::Diverged) => vec![true; state.scales().len()],
-            outcome => outcome.inspect(|_| self.make_consistent(state, solver.control().norm_mut()))?,
+            outcome => {
+                outcome.inspect(|jumps| self.make_consistent(state, solver.control().norm_mut(), jumps))?
+            }
         };
         if jumps.contains(&true) || opening::is_closed(self.system, state) {
             state.set_phase(Phase::Smoothing);
@@ -153,6 +158,7 @@ impl<'a> Initializer<'a> {
             }
         }
         state.predictor_mut().reset(0..);
+        let mut last_change = f64::INFINITY;
         loop {
             let clock::Stride { length, end } = state.clock().stride(proposal.max(shortest), stop);
             state.stabilizer_mut().smooth_within(Some(length));
@@ -160,8 +166,15 @@ impl<'a> Initializer<'a> {
             state.stabilizer_mut().smooth_within(None);
             let outcome =
                 outcome.and_then(|()| solver.control().check_domain(state, self.step.stages(), false));
+            let change = outcome.map(|()| {
+                let mut mean = |with_shared| self.mean_change(state, solver.control().norm(), with_shared);
+                // Fields that share a storage may truly jump all through, however short the step.
+                let (change, before) = (mean(true), last_change);
+                last_change = change;
+                if change > LASTING * before { mean(false) } else { change }
+            });
             // Outside the layer the error is about the square of the change.
-            match outcome.map(|()| self.mean_change(state, solver.control().norm()) / tol.sqrt()) {
+            match change.map(|change| change / tol.sqrt()) {
                 Ok(error) if error <= 1.0 || proposal <= shortest => {
                     // Where a diffusivity depends on the solution, a passing overshoot can leave its range.
                     let relaxes = !self.system.weak_form().roles().iter().any(|role| role.may_degenerate);
@@ -233,12 +246,7 @@ impl<'a> Initializer<'a> {
         {
             return Ok(());
         }
-        // Diffusion knows only the square of the length, so a domain that opens has a mirror image.
-        let (mut mirrored, guess) =
-            (self.step.stages().changes()[0].clone(), opening::guess(self.system, state, length));
-        for (change, opens) in mirrored.boundary_mut().iter_mut().zip(guess.boundary()) {
-            *change *= if *opens == 0.0 { 1.0 } else { -1.0 };
-        }
+        let mirrored = opening::mirrored(self.system, state, &self.step.stages().changes()[0]);
         solver.solve(state, self.step.stages_mut(), mirrored, purpose)
     }
 
@@ -254,8 +262,17 @@ impl<'a> Initializer<'a> {
         let shortest = shortest_step(self.system, if reads_clock(self.system) { time } else { 0.0 });
         let length = (PROBE * room).max(SECOND_PROBE * shortest);
         let mut suspects = vec![f64::MIN_POSITIVE; roles.len()];
-        for length in [length, length / SECOND_PROBE] {
-            self.solve(state, solver, state.clock().stride(length, f64::INFINITY).length, Purpose::Probe)?;
+        for (probe, length) in [length, length / SECOND_PROBE].into_iter().enumerate() {
+            let length = state.clock().stride(length, f64::INFINITY).length;
+            if probe == 0 || opening::is_closed(self.system, state) {
+                self.solve(state, solver, length, Purpose::Probe)?;
+            } else {
+                // What has no rate is where the first probe found it.
+                let mut guess = self.step.stages().changes()[0].clone();
+                guess.retain(|unknown| roles.get(unknown).is_some_and(|role| !role.evolves && !role.added));
+                self.schedule(state, length);
+                solver.solve(state, self.step.stages_mut(), guess, Purpose::Probe)?;
+            }
             for (unknown, suspect) in suspects.iter_mut().enumerate() {
                 let change = self.step.stages().changes()[0].largest(unknown);
                 let least = solver.control().norm().allowed(unknown).max(*suspect / SECOND_PROBE.sqrt());
@@ -270,13 +287,16 @@ impl<'a> Initializer<'a> {
     }
 
     /// Takes from the probe the rates of what evolves, and the values of what does not.
-    fn make_consistent(&mut self, state: &mut RunState, norm: &mut ErrorNorm) {
+    fn make_consistent(&mut self, state: &mut RunState, norm: &mut ErrorNorm, jumps: &[bool]) {
         let roles = self.system.weak_form().roles();
         let evolves = |unknown: usize| roles.get(unknown).is_some_and(|role| role.evolves);
         state.predictor_mut().update_at_start(&self.step);
         state.predictor_mut().terms_mut()[0].retain(evolves);
         let change = &mut self.step.stages_mut().changes_mut()[0];
-        change.retain(|unknown| !evolves(unknown));
+        // A stored amount is kept only if its unknowns jump together, which is for the smoothing step to do.
+        let is_tied = jumps.iter().zip(roles).any(|(&jumps, role)| jumps && role.shares_storage);
+        let waits = |role: &Role| is_tied && role.shares_storage && !(role.added && state.is_initial());
+        change.retain(|unknown| !evolves(unknown) && !roles.get(unknown).is_some_and(waits));
         state.solution_mut().1.add(1.0, change);
         if state.is_initial() {
             norm.reset_scales(state);
@@ -307,7 +327,7 @@ impl<'a> Initializer<'a> {
 
     /// The step's change, averaged over the domain, as a fraction of the scale; the worst of the unknowns
     /// that evolve and had a size before it. If a band could be passed unseen, a jump gives a field a size too.
-    fn mean_change(&self, state: &RunState, norm: &ErrorNorm) -> f64 {
+    fn mean_change(&self, state: &RunState, norm: &ErrorNorm, with_shared: bool) -> f64 {
         let (mesh, change, roles) =
             (state.mesh(), &self.step.stages().changes()[0], self.system.weak_form().roles());
         let mean = |unknown: usize| match unknown.checked_sub(change.shape().fields) {
@@ -326,6 +346,7 @@ impl<'a> Initializer<'a> {
         let is_judged = |&unknown: &usize| {
             roles[unknown].evolves
                 && !roles[unknown].added
+                && (with_shared || !roles[unknown].shares_storage)
                 && (state.scales()[unknown].range().magnitude() > 0.0 || has_bands && has_jumped(unknown))
         };
         (0..roles.len())

@@ -1,6 +1,6 @@
 //! The first step of a domain or a region that starts with no length, where the equations have no value.
 
-use crate::discretization::DofVector;
+use crate::discretization::{DofVector, MovingEnds};
 use crate::model::Equation;
 use crate::solvers::auto::state::RunState;
 use crate::symbolic::Var;
@@ -19,35 +19,80 @@ pub fn is_closed(system: &System, state: &RunState) -> bool {
 /// A guess at the change in a step of this duration. It is none, but that a closed domain is opened a little by the
 /// scalars which hold its ends.
 pub fn guess(system: &System, state: &RunState, duration: f64) -> DofVector {
-    let (form, mut change) = (system.weak_form(), DofVector::zeros(state.space().shape()));
+    let mut change = DofVector::zeros(state.space().shape());
     if !is_closed(system, state) {
         return change;
     }
-    let stretches = |rates: &[f64]| {
-        form.stretches(&system.binding.params, state.time(), [state.solution().boundary(), rates])
-    };
-    let (mut to_unit_length, at_rest) = (vec![0.0; form.globals()], stretches(&vec![0.0; form.globals()]));
-    let growth = |region: usize, rates: &[f64]| stretches(rates)[region].growth() - at_rest[region].growth();
-    let closed: Vec<usize> = (0..at_rest.len()).filter(|&region| at_rest[region].length() <= 0.0).collect();
-    // Of regions that start together, one with a fixed end has the fewest scalars to choose from, and goes first.
-    let mut waiting = closed.clone();
-    while !waiting.is_empty() {
-        let effects = |region: usize| -> Vec<(usize, f64)> {
-            let alone = |global| Vec::from_iter((0..form.globals()).map(|other| f64::from(other == global)));
-            let free = (0..form.globals()).filter(|&global| to_unit_length[global] == 0.0);
-            free.map(|global| (global, growth(region, &alone(global))))
-                .filter(|own| own.1.is_normal())
-                .collect()
-        };
-        let region =
-            waiting.remove((0..waiting.len()).min_by_key(|&k| effects(waiting[k]).len()).unwrap_or(0));
-        let lacking = 1.0 - growth(region, &to_unit_length);
-        effects(region).into_iter().for_each(|(global, effect)| to_unit_length[global] = lacking / effect);
-    }
-    let length = least_diffusivity(system, state, &to_unit_length, &closed)
+    let opening = Opening::new(system, state);
+    let to_unit_length = opening.to_lengths(|_| 1.0);
+    let length = least_diffusivity(system, state, &to_unit_length, &opening.closed)
         .map_or(OTHERWISE, |diffusivity| OF_DIFFUSION_LENGTH * (diffusivity * duration).sqrt());
     change.boundary_mut().iter_mut().zip(to_unit_length).for_each(|(change, unit)| *change = length * unit);
     change
+}
+
+/// Diffusion knows only the square of a length, so a step may open a region backwards. This is a guess that turns it
+/// round.
+pub fn mirrored(system: &System, state: &RunState, change: &DofVector) -> DofVector {
+    let (opening, mut mirrored) = (Opening::new(system, state), change.clone());
+    let found = &change.boundary()[..system.weak_form().globals()];
+    let turned = opening.to_lengths(|region| opening.growth(region, found).abs());
+    let are_all_backwards = opening.closed.iter().all(|&region| opening.growth(region, found) < 0.0);
+    for (change, turned) in mirrored.boundary_mut().iter_mut().zip(turned).filter(|own| own.1 != 0.0) {
+        *change = if are_all_backwards { -*change } else { turned };
+    }
+    mirrored
+}
+
+/// How the globals open the regions that have no length.
+struct Opening<'a> {
+    system: &'a System,
+    state: &'a RunState,
+    closed: Vec<usize>,
+}
+
+impl<'a> Opening<'a> {
+    fn new(system: &'a System, state: &'a RunState) -> Self {
+        let mut opening = Self { system, state, closed: Vec::new() };
+        let at_rest = opening.stretches(&opening.no_change());
+        opening.closed = (0..at_rest.len()).filter(|&region| at_rest[region].length() <= 0.0).collect();
+        opening
+    }
+
+    fn no_change(&self) -> Vec<f64> {
+        vec![0.0; self.system.weak_form().globals()]
+    }
+
+    fn stretches(&self, rates: &[f64]) -> Vec<MovingEnds> {
+        let globals = [self.state.solution().boundary(), rates];
+        self.system.weak_form().stretches(&self.system.binding.params, self.state.time(), globals)
+    }
+
+    /// The length that a small change of the globals gives a region.
+    fn growth(&self, region: usize, change: &[f64]) -> f64 {
+        self.stretches(change)[region].growth() - self.stretches(&self.no_change())[region].growth()
+    }
+
+    /// A change of the globals that gives each closed region about its `length`.
+    fn to_lengths(&self, length: impl Fn(usize) -> f64) -> Vec<f64> {
+        let (mut change, mut waiting) = (self.no_change(), self.closed.clone());
+        // Of regions that start together, one with a fixed end has the fewest scalars to choose from, and goes first.
+        while !waiting.is_empty() {
+            let effects = |region: usize| -> Vec<(usize, f64)> {
+                let alone =
+                    |global| Vec::from_iter((0..change.len()).map(|other| f64::from(other == global)));
+                let free = (0..change.len()).filter(|&global| change[global] == 0.0);
+                free.map(|global| (global, self.growth(region, &alone(global))))
+                    .filter(|own| own.1.is_normal())
+                    .collect()
+            };
+            let region =
+                waiting.remove((0..waiting.len()).min_by_key(|&k| effects(waiting[k]).len()).unwrap_or(0));
+            let lacking = length(region) - self.growth(region, &change);
+            effects(region).into_iter().for_each(|(global, effect)| change[global] = lacking / effect);
+        }
+        change
+    }
 }
 
 /// Over the capacity, in the middle of a domain that this change of the globals has opened.
