@@ -118,6 +118,8 @@ impl Solution {
                     .map(|&error| if error > most { most } else { error }),
                 None if snapshot.tolerances.is_empty() => None,
                 None => Some(match column.formula.response(snapshot, column.is_field, true) {
+                    // At an event, a test is at its threshold by design, and on a side that rounding does not choose.
+                    error if error > most && self.has_event_at(snapshot.time) => most,
                     error if error > most => most.max(column.rounding(snapshot)),
                     error => error,
                 }),
@@ -135,6 +137,10 @@ impl Solution {
             beside_fronts: with(measured.map(|measured| &measured.beside_fronts)),
             allowed: Vec::new(),
         })
+    }
+
+    fn has_event_at(&self, time: f64) -> bool {
+        self.events.binary_search_by(|event| event.time.total_cmp(&time)).is_ok()
     }
 
     /// The estimated error in the time at which a `stop when` ended the run. It takes a second pass to find it.
@@ -164,7 +170,23 @@ impl Formula<'_> {
             let index = snapshot.index_of(var) - snapshot.fields.fields();
             disturbed.globals[index] = snapshot.globals[index];
         }
-        let [plain, disturbed] = [snapshot, &disturbed].map(|snapshot| self.on(snapshot));
+        self.difference([snapshot, &disturbed], is_field)
+    }
+
+    /// How far a field moves if each rate is off by its field's error in a step of this length.
+    pub fn response_to_rates(&self, snapshot: &Snapshot, step: f64) -> f64 {
+        let mut disturbed = snapshot.clone();
+        let Some(rates) = disturbed.rates.as_mut().filter(|_| step > 0.0) else { return 0.0 };
+        for (field, error) in snapshot.estimates.iter().enumerate().take(rates.fields()) {
+            for element in 0..snapshot.mesh.len() - 1 {
+                rates.on_mut(element, field)[..2].iter_mut().for_each(|rate| *rate += error / step);
+            }
+        }
+        self.difference([snapshot, &disturbed], true)
+    }
+
+    fn difference(&self, [snapshot, disturbed]: [&Snapshot; 2], is_field: bool) -> f64 {
+        let [plain, disturbed] = [snapshot, disturbed].map(|snapshot| self.on(snapshot));
         if !is_field {
             return (plain.scalar() - disturbed.scalar()).abs();
         }

@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 
 use super::Snapshot;
 use crate::model::Measure;
-use crate::symbolic::{Expr, Graph, Holds, Node, Tape, Var};
+use crate::symbolic::{Expr, Graph, Holds, Node, Tape, Unary, Var};
 use crate::system::System;
 use crate::system::landmarks::Signals;
 
@@ -76,12 +76,19 @@ impl<'a> Formula<'a> {
         let mut compiled = Vec::new();
         while let Some(index) = needed.pop_last() {
             let is_own = std::ptr::eq(graph, &system.model().graph);
-            let operation =
+            let mut operation =
                 Operation::new(measures[index as usize], is_own.then_some(index as usize), |expr| {
                     let part = Part::new(system, graph, expr);
                     needed.extend(part.measures());
                     part
                 });
+            // The roots of a magnitude hide no maximum, and where it has died away they are countless.
+            if let (Measure::Maximum(subject), Operation::Extremum { of, .. }) =
+                (measures[index as usize], &mut operation)
+                && let Node::Unary(Unary::Abs, inner) = graph.node(subject)
+            {
+                of.signals = Part::new(system, graph, inner).signals;
+            }
             compiled.push((index, operation));
         }
         compiled.reverse();

@@ -3,29 +3,33 @@
 //! Each step is followed between the roots of the signals, as a test is, so no pulse is missed. A result that varies
 //! in space is fitted anew after each step, on a mesh of its own.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::curve;
+use super::{climb, curve};
 use crate::model::{Measure, Running};
-use crate::solution::{Condition, Landscape, Profile, Snapshot, Tally};
+use crate::solution::{Condition, Landscape, Profile, Reading, Snapshot, Tally};
 use crate::solvers::Stepper;
+use crate::symbolic::{Node, Unary};
 use crate::system::System;
-use crate::system::landmarks::{Response, STEEP, roots};
+use crate::system::landmarks::{Response, STEEP, Signals, roots};
 
 /// The errors of the tallying itself are held to this fraction of the tolerance.
 const SHARE: f64 = 0.1;
 /// A later peak is higher only if it is so by more than this fraction.
 const ROUNDING: f64 = 1e-12;
+/// This many samples at a place count as one unit of a pass's work; and one that measures a whole element as this many samples.
+const SAMPLES_IN_A_UNIT: usize = 8;
 
 pub struct Course<'a> {
     system: &'a System,
     stepper: RefCell<&'a mut dyn Stepper>,
     tracked: Vec<Tracked<'a>>,
     ledger: Ledger,
+    samples: Cell<usize>,
 }
 
 /// The tallies up to a time in the last step, by the indices of the model's measures.
@@ -40,6 +44,8 @@ struct Tracked<'a> {
     kind: Running,
     of: Condition<'a>,
     is_field: bool,
+    /// Whether it holds an integral or an extreme in space.
+    is_wide: bool,
     /// For a field the first is the phase of its place.
     responses: Vec<Response>,
 }
@@ -62,16 +68,38 @@ impl<'a> Course<'a> {
                 Running::Minimum => Tally::Number(f64::INFINITY),
                 Running::Argmax => Tally::Summit { time: f64::NAN, height: f64::NEG_INFINITY },
             };
+            let (graph, is_extreme) =
+                (&system.model().graph, matches!(kind, Running::Maximum | Running::Minimum));
+            let can_hide = |part| !matches!(graph.node(part), Node::Unary(Unary::Abs, _));
+            let is_plain =
+                is_extreme && Signals::new(graph, &[of], &system.binding.params, can_hide).is_empty();
             let (is_field, of) = (system.model().varies(of), Condition::new(system, of));
-            let responses = is_field.then_some(Response::Phase).into_iter().chain(of.responses()).collect();
-            tracked.push(Tracked { index, kind, of, is_field, responses });
+            let mut responses =
+                Vec::from_iter(is_field.then_some(Response::Phase).into_iter().chain(of.responses()));
+            // The roots of a magnitude hide no extreme, and where it has died away they are countless.
+            responses.truncate(responses.len() - if is_plain { of.own_signals() } else { 0 });
+            let is_wide = |(index, own): (usize, &Measure)| {
+                of.formula().uses(index) && !matches!(own, Measure::Point { .. } | Measure::OverTime { .. })
+            };
+            let is_wide = system.model().measures.iter().enumerate().any(is_wide);
+            tracked.push(Tracked { index, kind, of, is_field, is_wide, responses });
         }
         Self {
             system,
             stepper: RefCell::new(stepper),
             tracked,
             ledger: Ledger { time: system.span()[0], tallies },
+            samples: Cell::new(0),
         }
+    }
+
+    /// What the tallying has taken so far, in the units of a pass's work.
+    pub fn work(&self) -> usize {
+        self.samples.get() / SAMPLES_IN_A_UNIT
+    }
+
+    fn count(&self, samples: usize) {
+        self.samples.update(|before| before + samples);
     }
 
     pub fn stepper(&mut self) -> &mut dyn Stepper {
@@ -118,8 +146,9 @@ impl<'a> Course<'a> {
         for tracked in self.tracked.iter().filter(|tracked| needed(tracked.index)) {
             let (span, own) = ([self.ledger.time.min(time), time], RefCell::default());
             let uses_others = self.tracked.iter().any(|other| tracked.of.formula().uses(other.index));
-            let stretch =
-                Stretch { course: self, tracked, span, seen: if uses_others { &own } else { &shared } };
+            let seen = if uses_others { &own } else { &shared };
+            let mut stretch = Stretch { course: self, tracked, span, seen, is_mesh_still: false };
+            stretch.is_mesh_still = tracked.is_field && stretch.at(span[0]).mesh == snapshot.mesh;
             snapshot.tallies[tracked.index] = match tracked.kind {
                 Running::AtSummit(summit) => stretch.at_summit(summit as usize, &snapshot),
                 _ => stretch.added_to(&self.ledger.tallies[tracked.index]),
@@ -136,33 +165,70 @@ struct Stretch<'c, 'a> {
     span: [f64; 2],
     /// By the bits of their times, most of which all places and all measures share.
     seen: &'c RefCell<FxHashMap<u64, Rc<Snapshot>>>,
+    is_mesh_still: bool,
 }
 
 impl Stretch<'_, '_> {
     fn added_to(&self, before: &Tally) -> Tally {
         let accuracy = SHARE * self.course.tol();
         match *before {
-            Tally::Summit { height, .. } => match self.summit(f64::NAN, 1.0, accuracy, 0.0) {
+            Tally::Summit { height, .. } => match self.summit(f64::NAN, 1.0, accuracy, self.noise()) {
                 (time, top) if top - ROUNDING * top.abs() > height => Tally::Summit { time, height: top },
                 _ => before.clone(),
             },
-            _ if !self.tracked.is_field => Tally::Number(self.total(before, f64::NAN, accuracy, 0.0)),
-            _ => {
-                let last = self.at(self.span[1]);
-                let reading = self.tracked.of.formula().on(&last);
-                let cuts = reading.cuts();
-                let largest = |f: &dyn Fn(f64) -> f64| {
-                    cuts.iter().map(|&x| f(x).abs()).filter(|size| size.is_finite()).fold(0.0, f64::max)
-                };
-                let (now, so_far) = (largest(&|x| reading.at(x)), largest(&|x| before.at(x)));
-                let is_integral = self.tracked.kind == Running::Integral;
-                let size =
-                    if is_integral { so_far + now * (self.span[1] - self.span[0]) } else { so_far.max(now) };
-                let noise = accuracy * if is_integral { now } else { size };
-                let total = |x| self.total(before, x, accuracy, noise);
-                Tally::Curve(Arc::new(curve::fit(self.course.system, before, &cuts, [accuracy, size], total)))
+            _ if !self.tracked.is_field => {
+                let noise = self.noise();
+                let climbed = self.climb(before, f64::NAN, noise, |time| self.value(time, f64::NAN));
+                Tally::Number(climbed.unwrap_or_else(|| self.total(before, f64::NAN, accuracy, noise)))
             }
+            _ => Tally::Curve(Arc::new(self.curve(before, accuracy))),
         }
+    }
+
+    fn curve(&self, before: &Tally, accuracy: f64) -> Snapshot {
+        let (formula, is_integral) = (self.tracked.of.formula(), self.tracked.kind == Running::Integral);
+        let times = climb::quarters(self.span);
+        let snapshots = times.map(|time| self.at(time));
+        let readings: [Reading; 5] = snapshots.each_ref().map(|snapshot| formula.on(snapshot));
+        let cuts = readings[4].cuts();
+        let range = |f: &dyn Fn(f64) -> f64| {
+            let values = cuts.iter().map(|&x| f(x)).filter(|value| value.is_finite());
+            values.fold([f64::NAN; 2], |[low, high], value| [low.min(value), high.max(value)])
+        };
+        let ranges = [range(&|x| readings[4].at(x)), range(&|x| before.at(x))];
+        let [now, so_far] = ranges.map(|[low, high]| 0_f64.max(-low).max(high));
+        let spread = ranges.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
+        let size = if is_integral { so_far + now * (self.span[1] - self.span[0]) } else { so_far.max(now) };
+        let noise = accuracy * if is_integral { now } else { size };
+        // The errors of a slope jump at every node, and those of a rate at every step. An extreme would keep all those jumps.
+        let roughness = match is_integral {
+            true => 0.0,
+            false => formula
+                .response(&snapshots[4], true, true)
+                .max(formula.response_to_rates(&snapshots[4], self.span[1] - self.span[0])),
+        };
+        let slack = SHARE * (accuracy * spread).max(roughness).max(ROUNDING * size);
+        let total = |x| {
+            let value = |time| match times.iter().position(|&own| own == time) {
+                Some(k) => readings[k].at(x),
+                None => self.value(time, x),
+            };
+            self.course.count(times.len());
+            self.climb(before, x, slack, value).unwrap_or_else(|| self.total(before, x, accuracy, noise))
+        };
+        curve::fit(self.course.system, before, &cuts, [accuracy, size, roughness], total)
+    }
+
+    /// An extreme at `x` over the run so far, if a few samples of its argument's `value` settle it.
+    fn climb(&self, before: &Tally, x: f64, noise: f64, value: impl Fn(f64) -> f64) -> Option<f64> {
+        let sign = match self.tracked.kind {
+            Running::Maximum => 1.0,
+            Running::Minimum => -1.0,
+            _ => return None,
+        };
+        let higher =
+            |best, gap: &[f64]| climb::highest([gap[0], gap[1]], best, noise, |time| sign * value(time));
+        self.cuts(x).windows(2).try_fold(sign * before.at(x), higher).map(|best| sign * best)
     }
 
     /// The value at the time of another tally's summit, which is up to date in `now`.
@@ -196,24 +262,35 @@ impl Stretch<'_, '_> {
         Landscape::from_profile(&profile, &cuts, value).summit(sign)
     }
 
-    /// With the times between which the argument is smooth.
+    /// With its cuts.
     fn profile(&self, x: f64, accuracy: f64, noise: f64) -> (Profile, Vec<f64>) {
+        let cuts = self.cuts(x);
+        (Profile::resolve(&cuts, accuracy, [noise], |time| [self.value(time, x)]), cuts)
+    }
+
+    /// The times between which the argument has no jump and no narrow peak.
+    fn cuts(&self, x: f64) -> Vec<f64> {
         let Tracked { of, responses, is_field, .. } = self.tracked;
-        let mut cuts = match responses.is_empty() {
+        let is_own_place = responses.len() == usize::from(*is_field);
+        let mut cuts = match responses.is_empty() || is_own_place && self.is_mesh_still {
             true => Vec::new(),
             false => roots::cuts(responses, &self.span, |time, signals| {
-                let snapshot = self.at(time);
+                let (snapshot, count) = (self.at(time), signals.len() + responses.len());
                 let coordinate = |x| self.course.mesh_coordinate(&snapshot, x);
                 signals.extend(is_field.then(|| STEEP * coordinate(x)));
-                of.read_at(&snapshot, if *is_field { x } else { snapshot.mesh[0] }, coordinate, signals);
+                if !is_own_place {
+                    of.read_at(&snapshot, if *is_field { x } else { snapshot.mesh[0] }, coordinate, signals);
+                    signals.truncate(count);
+                }
             }),
         };
         cuts.insert(0, self.span[0]);
         cuts.push(self.span[1]);
-        (Profile::resolve(&cuts, accuracy, [noise.max(self.noise())], |time| [self.value(time, x)]), cuts)
+        cuts
     }
 
     /// What is lost in the tally so far, far below the errors of the solution, or within its rounding, need not be followed.
+    /// It is for a result that does not vary in space.
     fn noise(&self) -> f64 {
         let Ledger { time, tallies } = &self.course.ledger;
         let size = match tallies[self.tracked.index] {
@@ -223,22 +300,27 @@ impl Stretch<'_, '_> {
             Tally::Number(height) | Tally::Summit { height, .. } => height,
             Tally::Curve(_) => 0.0,
         };
-        let [error, rounding] = [true, false].map(|by_errors| match self.tracked.is_field {
-            true => 0.0,
-            false => self.tracked.of.formula().response(&self.at(self.span[1]), false, by_errors),
-        });
+        let last = self.at(self.span[1]);
+        let [error, rounding] =
+            [true, false].map(|by_errors| self.tracked.of.formula().response(&last, false, by_errors));
         let levels = [SHARE * SHARE * self.course.tol() * size.abs(), SHARE.powi(3) * error, rounding];
         levels.into_iter().filter(|level| level.is_finite()).fold(0.0, f64::max)
     }
 
     fn value(&self, time: f64, x: f64) -> f64 {
         let snapshot = self.at(time);
+        self.course.count(if self.tracked.is_wide { SAMPLES_IN_A_UNIT * snapshot.mesh.len() } else { 0 });
         let reading = self.tracked.of.formula().on(&snapshot);
         if self.tracked.is_field { reading.at(x) } else { reading.scalar() }
     }
 
     fn at(&self, time: f64) -> Rc<Snapshot> {
-        let take = || Rc::new(self.course.snapshot_for(time, &|index| self.tracked.of.formula().uses(index)));
+        let take = || {
+            let snapshot = self.course.snapshot_for(time, &|index| self.tracked.of.formula().uses(index));
+            self.course.count(snapshot.mesh.len() * snapshot.fields.fields());
+            Rc::new(snapshot)
+        };
+        self.course.count(1);
         self.seen.borrow_mut().entry(time.to_bits()).or_insert_with(take).clone()
     }
 }

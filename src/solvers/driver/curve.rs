@@ -15,12 +15,13 @@ const ROUNDING: f64 = 1e-13;
 type Element = ([f64; 2], Vec<f64>);
 
 /// Fits `f` to the fraction `accuracy` of its spread, or of its `size` at first, starting from the mesh of the tally
-/// before. No element spans more than two of the `cuts`, so that none can hide a feature.
+/// before. No element spans more than two of the `cuts`, so that none can hide a feature. None is split for an
+/// error within the `roughness` of `f`.
 pub fn fit(
     system: &System,
     before: &Tally,
     cuts: &[f64],
-    [accuracy, size]: [f64; 2],
+    [accuracy, size, roughness]: [f64; 3],
     f: impl Fn(f64) -> f64,
 ) -> Snapshot {
     let [left, right] = system.fixed_ends().unwrap_or(system.binding.ends);
@@ -52,7 +53,7 @@ pub fn fit(
     let allowed = (accuracy * (size - offset).max(high - low).max(1e-3 * size)).max(ROUNDING * size);
     let mut done: Vec<Element> = Vec::new();
     while let Some(element @ ([a, b], _)) = waiting.pop() {
-        let is_coarse = hides([a, b]) || Fitter::error(&element.1) > allowed;
+        let is_coarse = hides([a, b]) || Fitter::error(&element.1) > allowed.max(roughness);
         if is_coarse && b - a > shortest && done.len() + waiting.len() < MOST_ELEMENTS {
             waiting
                 .extend([[a.midpoint(b), b], [a, a.midpoint(b)]].map(|ends| (ends, fitter.modes(ends, &f))));

@@ -3,6 +3,7 @@
 mod actions;
 mod audit;
 mod check;
+mod climb;
 mod course;
 mod curve;
 pub mod cutoff;

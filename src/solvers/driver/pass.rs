@@ -52,7 +52,8 @@ impl Pass {
         self.magnification
     }
 
-    /// Its Newton iterations, times its most elements, times the square of its fields. One takes about 2 µs.
+    /// Its Newton iterations, times its most elements, times the square of its fields; and what its results over time took.
+    /// One takes about 2 µs.
     pub fn work(&self) -> usize {
         self.work
     }
@@ -130,6 +131,7 @@ impl<'a, 'w> Runner<'a, 'w> {
             trace: Trace::default(),
         };
         let (mut audit, mut pace) = (Audit::new(system.plain(), options), Pace::default());
+        let mut tallying = 0;
         let (outcome, magnification, weight) = match started {
             Err(Setback::Mistake(mistake)) => return Err(mistake),
             Err(Setback::Failed(failure)) => (Err(failure), Magnification::default(), None),
@@ -147,7 +149,9 @@ impl<'a, 'w> Runner<'a, 'w> {
                     solution,
                     kept: 0,
                 };
-                (run.complete(), stepper.magnification(), stepper.weight())
+                let outcome;
+                (outcome, tallying) = run.complete();
+                (outcome, stepper.magnification(), stepper.weight())
             }
         };
         let outcome = if watcher.has_cut_a_step() { Ok(Status::Interrupted) } else { outcome };
@@ -158,7 +162,13 @@ impl<'a, 'w> Runner<'a, 'w> {
             Ok(_) => None,
         };
         solution.times = solution.snapshots.iter().map(|snapshot| snapshot.time).collect();
-        Ok(Pass { work: work(system, &solution.stats, weight), solution, audit, magnification, pace })
+        Ok(Pass {
+            work: work(system, &solution.stats, weight) + tallying,
+            solution,
+            audit,
+            magnification,
+            pace,
+        })
     }
 }
 
@@ -206,7 +216,8 @@ struct Run<'a, 'w> {
 }
 
 impl Run<'_, '_> {
-    fn complete(mut self) -> Result<Status, Failure> {
+    /// With the work that the results over time took.
+    fn complete(mut self) -> (Result<Status, Failure>, usize) {
         let outcome = match self.system.binding.span {
             Some(span) => self.march(span),
             None => self.settle(),
@@ -216,7 +227,7 @@ impl Run<'_, '_> {
         }
         self.solution.stats = self.course.stepper().stats();
         self.solution.warnings = self.course.stepper().warnings();
-        outcome
+        (outcome, self.course.work())
     }
 
     fn settle(&mut self) -> Result<Status, Failure> {
@@ -355,8 +366,8 @@ impl Run<'_, '_> {
     fn must_stop(&mut self, time: f64, fraction: f64) -> bool {
         self.watcher.after_step(time, fraction).is_break()
             || self.allowance.is_some_and(|allowance| {
-                let stepper = self.course.stepper();
-                allowance.is_too_small(work(self.system, &stepper.stats(), stepper.weight()), time)
+                let (tallying, stepper) = (self.course.work(), self.course.stepper());
+                allowance.is_too_small(work(self.system, &stepper.stats(), stepper.weight()) + tallying, time)
             })
     }
 

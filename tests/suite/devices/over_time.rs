@@ -2,7 +2,7 @@
 
 use std::f64::consts::{E, LN_2, PI};
 
-use crate::support::{assert_near, example, last, last_scalar, solve};
+use crate::support::{assert_near, example, last, last_scalar, quietly, solve};
 
 /// `u` is `t*exp(-t)*sin(x)`.
 const PULSE: &str =
@@ -51,4 +51,24 @@ fn equations_and_events_may_use_an_integral_over_time() {
     assert_near(last(&solve(&format!("{ring}; u_t = u_xx - integral(u, t)")), "u", 0.3), 3_f64.cos(), 3e-5);
     let stopped = solve(&format!("{ring}; u_t = u_xx - u; stop when integral(u(0.5, t), t) > 0.5"));
     assert_near(*stopped.times().last().unwrap(), LN_2, 3e-5);
+}
+
+#[test]
+fn slopes_and_rates_have_envelopes() {
+    let solution = quietly(&format!(
+        "{PULSE}; report steepest = maximum(abs(u_x), t); report cooling = minimum(u_t, t)
+         report worst = maximum(maximum(abs(u_x)), t)"
+    ));
+    assert_near(last(&solution, "steepest", 2.0), -(2_f64.cos()) / E, 1e-5);
+    assert_near(last(&solution, "cooling", 2.0), -(2_f64.sin()) / (E * E), 1e-5);
+    assert_near(last_scalar(&solution, "worst"), 1.0 / E, 1e-5);
+}
+
+#[test]
+fn an_extreme_that_is_infinite_brings_a_warning() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 1]; u_t = u_xx; u(x, 0) = 0; u(0, t) = 1; u(1, t) = 0
+         report worst = maximum(maximum(abs(u_x)), t)",
+    );
+    assert!(solution.warnings()[0].starts_with("`worst` may be off"), "{:?}", solution.warnings());
 }
