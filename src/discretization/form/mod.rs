@@ -14,7 +14,7 @@ mod thresholds;
 mod vacuum;
 
 use crate::kernel::Kernel;
-use crate::model::{Equation, GlobalKind, Model, Variation};
+use crate::model::{Equation, Event, GlobalKind, Model, Variation};
 use crate::symbolic::{Axis, Expr, Graph, Holds, Side, Tape, Var};
 pub use boundary::{BoundaryEntry, BoundarySystem, BoundaryUnknown, Dof, PointGlobal};
 pub use growth::Growth;
@@ -71,6 +71,8 @@ pub struct WeakForm {
     pub(super) waves: Vec<Wave>,
     /// Whether a term may jump, or have a kink, anywhere inside an element.
     has_roving_switches: bool,
+    /// Whether a condition, or a scalar's relation, has one that an unknown throws between the events.
+    has_switching_relations: bool,
     /// Whether the domain is periodic, and the equations single out no place on it.
     is_translation_invariant: bool,
     pub(super) boundary: BoundarySystem,
@@ -145,6 +147,7 @@ impl WeakForm {
             terms: Kernel::compile(graph, &terms, POINTWISE),
             jacobian: Kernel::compile(graph, &derivatives, POINTWISE),
             has_roving_switches: has_roving_switch(graph, &written),
+            has_switching_relations: has_switching_relation(model),
             is_translation_invariant: model.space.periodic
                 && !written.iter().any(|&term| graph.holds(term, Holds::X))
                 && !boundary.reads_a_place(),
@@ -224,9 +227,11 @@ impl WeakForm {
         self.has_roving_switches
     }
 
-    /// Whether a term has a switch, a kink or a cusp in a field.
+    /// Whether a term has a switch, a kink or a cusp in a field; or a relation has a switch or a kink.
     pub fn is_rough(&self) -> bool {
-        self.has_roving_switches || self.terms.inputs().iter().any(|(var, _)| var.kind() == Holds::MEASURE)
+        self.has_roving_switches
+            || self.has_switching_relations
+            || self.terms.inputs().iter().any(|(var, _)| var.kind() == Holds::MEASURE)
     }
 
     pub fn is_translation_invariant(&self) -> bool {
@@ -320,4 +325,14 @@ fn has_roving_switch(graph: &Graph, terms: &[Expr]) -> bool {
         graph.node(part).switches() && (travels || graph.holds(part, Holds::FIELD))
     };
     graph.subexpressions(terms, Holds::SWITCH).iter().any(roves)
+}
+
+fn has_switching_relation(model: &Model) -> bool {
+    let (graph, held) = (&model.graph, Event::held(&model.events));
+    let residuals = Vec::from_iter(model.relations.iter().map(|relation| relation.residual));
+    let is_thrown = |&part: &Expr| {
+        graph.node(part).switches()
+            && graph.variables(&[part], Holds::UNKNOWN).iter().any(|var| !held.contains(var))
+    };
+    graph.subexpressions(&residuals, Holds::SWITCH).iter().any(is_thrown)
 }

@@ -4,7 +4,7 @@ use std::f64::consts::{LN_2, PI};
 
 use escarp::{Problem, Status};
 
-use crate::support::{Folder, assert_near, example, last, last_scalar, number, solve};
+use crate::support::{Folder, assert_near, example, last, last_scalar, number, quietly, solve};
 
 /// Without events, `u` is `exp(-t)*sin(x)`.
 const MODE: &str = "x in [0, pi]; u_t = u_xx; u(x, 0) = sin(x); u(0, t) = u(pi, t) = 0";
@@ -97,7 +97,7 @@ fn events_that_chatter_end_the_run() {
     let message = failure(&format!(
         "{MODE}; t in [0, 2]; a_t = 2*on - 1; a(0) = 0; on(0) = 1; when a > 1: on = 0; when a < 1: on = 1"
     ));
-    assert!(message.contains("at t = 1: events pile up") && message.contains("dead band"), "{message}");
+    insta::assert_snapshot!(message, @"failed at t = 1: events pile up: the action on `on` comes again and again, with no end; give the tests a dead band, as `T > 21` and `T < 19` have, or end the run sooner with `stop when`");
 }
 
 #[test]
@@ -105,4 +105,38 @@ fn show_lists_actions_and_published_methods_refuse_them() {
     let folder = Folder::with_problem(&format!("{MODE}; t in [0, 1]; every 0.5: u = 2*u"));
     assert!(folder.escarp("show problem.pde").exits(0).stdout.contains("every 0.5:\n    u = 2*u"));
     folder.escarp("run problem.pde --method lines").exits(2).says("acts");
+}
+
+/// A slab that takes in the current `I`.
+const CELL: &str =
+    "x in [0, 1]; t in [0, 10]; c_t = c_xx; c(x, 0) = 0; c_x(1, t) = 0; -c_x(0, t) = I; guess I = 1
+    report charge = integral(c)";
+
+#[test]
+fn a_limiter_takes_over_from_a_constant_current() {
+    let solution = quietly(&format!(
+        "{CELL}; V = c(0, t) + 0.1*I; I = min(1, 20*(1 - V)); guess V = 0; output t = 0.4, 10"
+    ));
+    assert_near(solution.series("charge").unwrap()[0], 0.4, 1e-5);
+    assert_near(last_scalar(&solution, "charge"), 1.0, 1e-5);
+}
+
+#[test]
+fn a_mode_may_pick_a_relation_by_products() {
+    let solution = quietly(&format!(
+        "{CELL}; (mode == 1)*(I - 1) + (mode == 2)*(c(0, t) + 0.1*I - 2) = 0; mode(0) = 1; when t > 1: mode = 2"
+    ));
+    assert_near(last_scalar(&solution, "charge"), 2.0, 2e-5);
+}
+
+#[test]
+fn a_report_that_switches_at_an_event_is_shown_as_it_is_after_it() {
+    let folder = Folder::with_problem(&format!(
+        "{MODE}; t in [0, 1]; output t = 1; output when u(1, t) < 0.5; report power = if(u(1, t) < 0.5, 8e7, 0)"
+    ));
+    let shown = folder.escarp("run problem.pde").exits(0).stdout;
+    assert!(
+        shown.lines().rev().take(2).all(|row| row.split_whitespace().nth(1).unwrap().parse() == Ok(8e7)),
+        "{shown}"
+    );
 }

@@ -7,7 +7,7 @@ use super::record::Record;
 use super::site::{Site, evaluate};
 use super::{Suspect, Suspects};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::{Equation, RelationKind, SAMPLES, irregular, jumping_parts, replace, solve_for};
+use crate::model::{Equation, Event, RelationKind, SAMPLES, irregular, jumping_parts, replace, solve_for};
 use crate::solution::Snapshot;
 use crate::symbolic::{Binary, Expr, Graph, Holds, Interval, Node, Number, Tape, Unary, Var};
 use crate::system::System;
@@ -132,7 +132,9 @@ fn has_idle_piece(graph: &Graph, residual: Expr, unknown: Var) -> bool {
 impl Implicit {
     /// Whether it has several solutions while the other unknowns are held as they are at this site.
     fn is_ambiguous(&self, record: &Record, snapshot: &Snapshot, site: Site) -> bool {
-        let held = |var: Var| match var.kind().any(Holds::UNKNOWN) {
+        // A mode is exactly at its value, and its tests need that.
+        let modes = Event::held(&record.system().model().events);
+        let held = |var: Var| match var.kind().any(Holds::UNKNOWN) && !modes.contains(&var) {
             true => site.value(var) + NUDGE * irregular(var) * record.size(snapshot, var),
             false => site.value(var),
         };
