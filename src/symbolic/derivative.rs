@@ -36,17 +36,27 @@ impl Graph {
         &mut self,
         expr: Expr,
         kinds: Holds,
-        mut of_variable: impl FnMut(&mut Self, Var) -> Expr,
+        of_variable: impl FnMut(&mut Self, Var) -> Expr,
     ) -> Expr {
         let expr = self.expand(expr);
-        let parts = self.subexpressions(&[expr], kinds);
+        self.chain_rule_for_all(&[expr], kinds, of_variable)(expr)
+    }
+
+    /// The same for any of the `roots`, in which no derivative is pending.
+    pub(super) fn chain_rule_for_all<F: FnMut(&mut Self, Var) -> Expr>(
+        &mut self,
+        roots: &[Expr],
+        kinds: Holds,
+        mut of_variable: F,
+    ) -> impl Fn(Expr) -> Expr + use<F> {
+        let parts = self.subexpressions(roots, kinds);
         let mut found: Vec<Expr> = Vec::with_capacity(parts.len());
         for &part in &parts {
             let d = |a: Expr| parts.binary_search(&a).map_or(Expr::ZERO, |k| found[k]);
             let derivative = self.derivative_of_node(part, d, &mut of_variable);
             found.push(derivative);
         }
-        found.last().copied().unwrap_or(Expr::ZERO)
+        move |root| parts.binary_search(&root).map_or(Expr::ZERO, |k| found[k])
     }
 
     /// `d` gives those of its operands.

@@ -229,9 +229,13 @@ fn may_reverse(model: &Model, graph: &mut Graph, transported: &[usize]) -> bool 
         if model.fields[row].is_added() || equation.capacity(graph, row) == Expr::ZERO {
             return false;
         }
-        for &column in transported {
-            speeds.push(graph.derivative(equation.flux, Var::value(column)));
-            speeds.push(graph.derivative(equation.source, Var::slope(column)));
+        for (term, kind, order) in [(equation.flux, Holds::FIELD, 0), (equation.source, Holds::SLOPE, 1)] {
+            for var in graph.variables(&[term], kind) {
+                if matches!(var, Var::Field { index, dx, dt: 0 } if dx == order && transported.contains(&index.into()))
+                {
+                    speeds.push(graph.derivative(term, var));
+                }
+            }
         }
     }
     let is_own = |var: &Var| matches!(var, &Var::Field { index, .. } if transported.contains(&index.into()));

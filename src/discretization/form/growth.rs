@@ -1,11 +1,9 @@
 //! How fast the reactions alone would magnify a small error in each field.
 
-use rustc_hash::FxHashMap;
-
 use super::POINTWISE;
 use crate::kernel::Kernel;
 use crate::model::Equation;
-use crate::symbolic::{Binary, Expr, Graph, Holds, Unary, Var};
+use crate::symbolic::{Binary, Expr, Graph, Holds, Partials, Unary, Var};
 
 #[derive(Debug, Default)]
 pub struct Growth {
@@ -24,21 +22,16 @@ impl Growth {
         let reactions: Vec<Expr> =
             equations.iter().enumerate().map(|(field, e)| reaction(graph, field, e)).collect();
         let (mut fields, mut outputs) = (Vec::new(), Vec::new());
-        let mut known = FxHashMap::default();
-        let mut by = |graph: &mut Graph, (row, column): (usize, usize)| {
-            *known
-                .entry((row, column))
-                .or_insert_with(|| graph.derivative(reactions[row], Var::value(column)))
-        };
+        let partials = Partials::new(graph, &reactions, Holds::FIELD);
+        let by = |(row, column): (usize, usize)| partials.of(reactions[row], Var::value(column));
         for (field, &own) in reactions.iter().enumerate() {
-            let diagonal = by(graph, (field, field));
+            let diagonal = by((field, field));
             let (mut rate, mut parts) = (diagonal, Vec::new());
             for var in graph.variables(&[own], Holds::FIELD) {
                 let Var::Field { index, .. } = var else { continue };
                 let other = usize::from(index);
                 if other != field {
-                    let entries =
-                        [(field, other), (other, field), (other, other)].map(|pair| by(graph, pair));
+                    let entries = [(field, other), (other, field), (other, other)].map(by);
                     if let Some([paired, part]) = pair_mode(graph, diagonal, entries) {
                         rate = graph.binary(Binary::Max, rate, paired);
                         let weighted = graph.mul(part, paired);

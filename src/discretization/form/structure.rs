@@ -2,7 +2,7 @@
 
 use super::{BoundarySystem, WeakForm};
 use crate::model::{Equation, Model, Origin};
-use crate::symbolic::{Axis, Expr, Graph, Holds, Var};
+use crate::symbolic::{Axis, Expr, Graph, Holds, Partials, Var};
 
 /// A row or a column of the Jacobian. A global's row here is the integral that defines it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,7 +78,9 @@ pub fn couple<'a>(
     rows: impl Iterator<Item = (Unknown, &'a Equation)>,
 ) -> (Vec<Coupling>, Vec<Expr>) {
     let (mut couplings, mut border, mut derivatives) = (Vec::new(), Vec::new(), Vec::new());
-    for (row, &Equation { storage, flux, source, .. }) in rows {
+    let rows = Vec::from_iter(rows.map(|(row, own)| (row, [own.storage, own.flux, own.source])));
+    let partials = Partials::new(graph, &Vec::from_iter(rows.iter().flat_map(|own| own.1)), Holds::UNKNOWN);
+    for (row, [storage, flux, source]) in rows {
         let present = graph.variables(&[storage, flux, source], Holds::UNKNOWN);
         let mut columns: Vec<Unknown> = present.iter().copied().filter_map(unknown).collect();
         columns.sort_unstable();
@@ -88,10 +90,7 @@ pub fn couple<'a>(
                 Unknown::Field(index) => Var::value(index),
                 Unknown::Global(index) => Var::global(index),
             };
-            let mut by = |term, var: Option<Var>| match var {
-                Some(var) if present.binary_search(&var).is_ok() => graph.derivative(term, var),
-                _ => Expr::ZERO,
-            };
+            let by = |term, var: Option<Var>| var.map_or(Expr::ZERO, |var| partials.of(term, var));
             let vars = [Some(value), value.differentiated(Axis::Space), value.differentiated(Axis::Time)];
             let (storage, flux, source) =
                 (by(storage, vars[0]), vars.map(|var| by(flux, var)), vars.map(|var| by(source, var)));
