@@ -246,7 +246,13 @@ impl<'a> Transient<'a> {
             let latest = latest_end(self.system, clock.reading(), self.settings.variant.number);
             let longest = clock.until(latest.max(clock.reading().next_up())).max(shortest);
             let stride = clock.stride(end_of_step(0.0, length, clock.until(stop), longest), stop);
-            let failure = match self.attempt(stride, tightening) {
+            let scales = self.state.scales().to_vec();
+            let outcome = self.attempt(stride, tightening);
+            // The rounding that a wild iterate implies would widen the regularization, and so keep itself.
+            if !outcome.is_ok_and(|verdict| verdict.is_sane(self.settings.tol / tightening)) {
+                *self.state.scales_mut() = scales;
+            }
+            let failure = match outcome {
                 Ok(Verdict::Accept { in_time, in_space }) => {
                     return Ok((stride.end, in_time.max(in_space).min(1.0)));
                 }
@@ -299,8 +305,8 @@ impl<'a> Transient<'a> {
                 state.controller_mut().reject_inaccurate(length, in_time, order)
             }
         }
-        if let Verdict::Refine { in_time } | Verdict::Reject { in_time, .. } = verdict
-            && in_time.is_finite()
+        if matches!(verdict, Verdict::Refine { .. } | Verdict::Reject { .. })
+            && verdict.is_sane(self.settings.tol / tightening)
         {
             control.norm().record_rejected(state);
             state.predictor_mut().update_at_start(radau.step());

@@ -28,7 +28,7 @@ use crate::diagnostic::Diagnostic;
 use crate::solution::Solution;
 use crate::system::System;
 use cutoff::{Outcome, Subject};
-use particle::Regrid;
+use particle::{Regrid, Scout};
 use pass::{Runner, next_break};
 use watcher::{Watch, Watcher};
 
@@ -60,24 +60,28 @@ pub fn solve_on_grids(
     let first_pass = |runner: Runner, trace| {
         runner.run((options.method.start)(runner.system(), options, interrupt), trace, None)
     };
-    let on_its_grid = |system: &System, trace: bool| match system.model().is_infinite() {
+    let on_its_grid = |system: &System, trace: bool, scout: Option<&Scout>| match system.model().is_infinite()
+    {
         true => cutoff::search(Subject::Fields, options.number("tol"), |factor, far, fence| {
             let mut wider = system.widened(factor)?;
             wider.binding.far = far;
             first_pass(Runner::new(&wider, options, &watcher).within(fence), trace)
         }),
         false => Ok(Outcome {
-            attempt: first_pass(Runner::new(system, options, &watcher), trace)?,
+            attempt: first_pass(Runner::new(system, options, &watcher).with_scout(scout), trace)?,
             warnings: Vec::new(),
         }),
     };
-    let traced = |system: &System| on_its_grid(system, context.trace);
+    let traced = |system: &System, scout: Option<&Scout>| on_its_grid(system, context.trace, scout);
     let (Outcome { attempt: first, warnings }, of_thinning) = match regrid {
         Some(regrid) => (particle::search(system, options.number("tol"), regrid, traced)?, None),
-        None => match records::thinned(system, options, context.trace, on_its_grid) {
-            Some(thinned) => thinned,
-            None => (traced(system)?, None),
-        },
+        None => {
+            match records::thinned(system, options, context.trace, |own, trace| on_its_grid(own, trace, None))
+            {
+                Some(thinned) => thinned,
+                None => (traced(system, None)?, None),
+            }
+        }
     };
     let (first, ref options) = fallback::apply(first, options, &watcher, context.trace)?;
     let solved = first.solution().system.clone();

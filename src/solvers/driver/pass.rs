@@ -6,6 +6,7 @@ use super::course::Course;
 use super::cutoff::{Attempt, Fence};
 use super::events::{Due, Events, Verdict};
 use super::pace::{Allowance, Pace};
+use super::particle::Scout;
 use super::recorder::Recorder;
 use super::timing::{self, Moment};
 use super::watcher::Watcher;
@@ -27,6 +28,7 @@ pub struct Runner<'a, 'w> {
     options: &'a Options,
     watcher: &'a Watcher<'w>,
     fence: Option<&'a Fence>,
+    scout: Option<&'a Scout>,
 }
 
 /// A pass that has ended, well or not.
@@ -81,12 +83,17 @@ fn work(system: &System, stats: &Stats, weight: Option<usize>) -> usize {
 
 impl<'a, 'w> Runner<'a, 'w> {
     pub fn new(system: &'a System, options: &'a Options, watcher: &'a Watcher<'w>) -> Self {
-        Self { system, options, watcher, fence: None }
+        Self { system, options, watcher, fence: None, scout: None }
     }
 
     /// One whose passes end when they come near the cut-off of an infinite domain.
     pub fn within(self, fence: &'a Fence) -> Self {
         Self { fence: Some(fence), ..self }
+    }
+
+    /// One whose passes end if their first outputs show that the grid of a particle is too coarse.
+    pub fn with_scout(self, scout: Option<&'a Scout>) -> Self {
+        Self { scout, ..self }
     }
 
     pub fn with_system<'s>(&self, system: &'s System) -> Runner<'s, 'w>
@@ -111,7 +118,7 @@ impl<'a, 'w> Runner<'a, 'w> {
         trace: bool,
         allowance: Option<Allowance>,
     ) -> Result<Pass, Diagnostic> {
-        let (&Self { system, options, watcher, fence }, span) = (self, self.system.binding.span);
+        let (&Self { system, options, watcher, fence, scout }, span) = (self, self.system.binding.span);
         let mut solution = Solution {
             system: system.clone(),
             method: options.method.name,
@@ -142,6 +149,7 @@ impl<'a, 'w> Runner<'a, 'w> {
                     course: Course::new(system, &mut *stepper),
                     watcher,
                     fence,
+                    scout,
                     allowance,
                     pace: &mut pace,
                     recorder,
@@ -205,6 +213,7 @@ struct Run<'a, 'w> {
     course: Course<'a>,
     watcher: &'a Watcher<'w>,
     fence: Option<&'a Fence>,
+    scout: Option<&'a Scout>,
     allowance: Option<Allowance<'a>>,
     pace: &'a mut Pace,
     recorder: Option<Recorder>,
@@ -272,7 +281,8 @@ impl Run<'_, '_> {
             let is_fenced = self.fence.is_some_and(|fence| {
                 fence.stops(self.system, &self.course.snapshot_for(reached, &|_| false))
             });
-            if (self.must_stop(reached, (reached - start) / (end - start)) || is_fenced) && reached < end {
+            let is_futile = is_fenced || self.scout.is_some_and(|scout| scout.stops(self.solution));
+            if (self.must_stop(reached, (reached - start) / (end - start)) || is_futile) && reached < end {
                 return Ok(Status::Interrupted);
             }
         }

@@ -208,3 +208,27 @@ fn the_carbon_filter_removes_what_its_bed_and_its_water_hold() {
     problem.set_method("auto(tol = 1e-3)").unwrap();
     assert_near(quiet(&finish(&problem), "removed"), 0.5 * (0.6 * 8e5 * 0.06 + 0.4 * 20.0), 15.0);
 }
+
+/// The voltages are those of PyBaMM on fine meshes. The first output makes a thin layer, and a long first step goes wild.
+#[test]
+fn the_cell_discharges_as_a_specialist_finds() {
+    let mut text = std::fs::read_to_string(repository("examples/lithium-ion-cell.pde")).unwrap();
+    for (old, new) in [
+        (
+            "= 0.1; yp(x, r, 0) = 0.805; guess phip = 3.5",
+            "= 29866/cn; yp(x, r, 0) = 17038/cp; guess phip = 4",
+        ),
+        ("stage(0) = 1", "stage(0) = 4"),
+        ("output every 600", "output t = 10, 600, 3400; method auto(tol = 1e-2)"),
+        ("15000", "4000"),
+    ] {
+        assert!(text.contains(old));
+        text = text.replace(old, new);
+    }
+    let solution = solve(&text);
+    assert_near(quiet(&solution, "V"), 2.5, 1e-4);
+    for (got, wanted) in solution.series("V").unwrap().into_iter().zip([3.989806, 3.8146381, 2.8921677]) {
+        assert_near(got, wanted, 2e-4);
+    }
+    assert!(solution.stats().steps() < 60, "{:?}", solution.stats());
+}

@@ -82,6 +82,17 @@ pub enum Verdict {
     },
 }
 
+impl Verdict {
+    /// Whether the error in time is less than the solution, given the tolerance. If not, the step may have found another
+    /// root of its equations, and says nothing of what is to come.
+    pub fn is_sane(self, tol: f64) -> bool {
+        match self {
+            Self::Refine { in_time } | Self::Reject { in_time, .. } => in_time * tol < 1.0,
+            Self::Accept { .. } | Self::Shorten { .. } => true,
+        }
+    }
+}
+
 pub struct ErrorControl<'a> {
     norm: ErrorNorm<'a>,
     in_time: TimeError,

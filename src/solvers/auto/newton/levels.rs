@@ -68,7 +68,12 @@ impl Search<'_, '_> {
             |imbalance: &Imbalance| if imbalance.gross.is_nan() { f64::INFINITY } else { imbalance.gross };
         let (row, worst) =
             self.imbalances(solution).iter().map(size).enumerate().max_by(|a, b| a.1.total_cmp(&b.1))?;
-        guessed.iter().find_map(|&Guessed { unknown, may_flatten }| {
+        let form = self.newton.form();
+        let is_felt = |own: &&Guessed| {
+            row.max(own.unknown) >= form.fields()
+                || form.field_couplings().any(|pair| (pair.0, pair.1) == (row, own.unknown))
+        };
+        guessed.iter().filter(is_felt).find_map(|&Guessed { unknown, may_flatten }| {
             let base = if may_flatten { flattened(solution, unknown) } else { solution.clone() };
             let rise = root(|rise| self.imbalances(&raised(&base, unknown, rise))[row].net)?;
             let (better, mut halfway) = (raised(&base, unknown, rise), DofVector::default());

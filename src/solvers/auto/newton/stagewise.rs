@@ -58,7 +58,7 @@ impl<'a> Stagewise<'a> {
                 size if !size.is_finite() => break,
                 // A penalty's points settle in full steps, however far the next update would turn back.
                 size if size < PROGRESS * least => least = size,
-                _ => self.search(state, stages, (newton, norm), &updates),
+                _ => self.search(state, stages, (newton, norm), &updates)?,
             }
         }
         Err(StepFailure::Diverged)
@@ -72,7 +72,7 @@ impl<'a> Stagewise<'a> {
         stages: &mut Stages,
         (newton, norm): (&mut NewtonSystem, &ErrorNorm),
         updates: &[DofVector],
-    ) {
+    ) -> Result<(), StepFailure> {
         let along = |others: &[DofVector], newton: &NewtonSystem| -> f64 {
             updates.iter().zip(others).map(|(a, b)| inner_product([a, b], newton, norm, true)).sum()
         };
@@ -81,6 +81,9 @@ impl<'a> Stagewise<'a> {
         while self.updates_made < MOST_UPDATES {
             self.update(state, stages, newton, &mut next);
             let left = along(&next, newton) / whole;
+            if !left.is_finite() {
+                return Err(StepFailure::Diverged);
+            }
             if left > -OVERSHOOT && (share == 1.0 || left < 0.5 * (1.0 - share)) {
                 break;
             }
@@ -88,6 +91,7 @@ impl<'a> Stagewise<'a> {
             let middle = f64::midpoint(short, long);
             advance(stages, middle - std::mem::replace(&mut share, middle), updates);
         }
+        Ok(())
     }
 
     fn linearize(&mut self, state: &RunState, stages: &Stages, newton: &NewtonSystem<'a>, norm: &ErrorNorm) {

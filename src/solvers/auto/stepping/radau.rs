@@ -145,6 +145,8 @@ impl RadauStep {
             ) {
                 Ok(attempt) => return Ok(attempt),
                 Err(last_update) if last_update < NEAR => {}
+                // An overflow shows a step that is too long, whatever the switches.
+                Err(last_update) if !last_update.is_finite() => return Err(StepFailure::Diverged),
                 Err(_) => break,
             }
         }
