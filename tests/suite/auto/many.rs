@@ -144,3 +144,15 @@ fn fields_that_only_follow_a_front_are_not_resolved_in_its_tail() {
     assert_near(last_scalar(&solution, "total"), 1.0, 1e-4);
     assert!(attempts(&solution) < 65, "{}", attempts(&solution));
 }
+
+/// At the first output the last members are 1e-48 of what they come to.
+#[test]
+fn the_errors_of_members_that_are_still_faint_bring_no_further_pass() {
+    let solution = solve(
+        "param n = 40; x in [0, 1]; t in [0, 20]; output t = 0.5, 20; u_t = u_xx; u(x, 0) = 1 + x; u(0, t) = 1; u(1, t) = 2
+         c[j]_t = u*(if(j > 0, c[j - 1], 0) - c[j]) for j in 0:n; c[j](x, 0) = if(j == 0, 1, 0) for j in 0:n",
+    );
+    let exact = (1..=40).fold((-30_f64).exp(), |term, k| term * 30.0 / f64::from(k));
+    assert_near(last(&solution, "c[40]", 0.5), exact, 1e-6);
+    assert_eq!(summary(&solution)["stats"]["passes"], 2);
+}

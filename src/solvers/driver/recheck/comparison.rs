@@ -11,7 +11,7 @@ const HELPED: f64 = 0.5;
 /// A difference of this fraction of a result's size is past growing in proportion to its cause.
 const SATURATED: f64 = 0.01;
 /// A field's size is at least this fraction of its greatest, before that as well as after.
-const FAINTEST: f64 = 1e-3;
+pub(super) const FAINTEST: f64 = 1e-3;
 
 pub enum Standing {
     Met,

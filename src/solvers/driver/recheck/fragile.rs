@@ -2,6 +2,7 @@
 //!
 //! The errors of such parts do not fall steadily with the tolerance, so two passes may agree by chance.
 
+use super::comparison::FAINTEST;
 use crate::model::{Effect, Model};
 use crate::solution::{Column, Formula, Snapshot, Solution, Status};
 use crate::symbolic::{Binary, Expr, Holds, Node};
@@ -16,6 +17,25 @@ pub fn has_fragile_result(solution: &Solution, fraction: f64) -> bool {
     solution.columns().iter().filter(is_a_number).any(|report| can_move_report(solution, report, fraction))
         || solution.status() == Status::Stopped && can_move_stop(solution, fraction)
         || has_a_global_switch(solution.system.model())
+}
+
+/// Whether the method's own estimate at this output time passes `excess` times the tolerance, but only for unknowns that are
+/// still faint beside what they grow to, as the late members of a chain are. No result is held to so small a size.
+pub fn is_off_only_while_faint(solution: &Solution, time: f64, excess: f64) -> bool {
+    let all = &solution.snapshots;
+    let Some(worst) = all.iter().find(|own| own.time == time) else { return false };
+    let least = |unknown: usize| {
+        FAINTEST * all.iter().filter_map(|own| own.tolerances.get(unknown).copied()).fold(0.0, f64::max)
+    };
+    let least: Vec<f64> = (0..worst.tolerances.len()).map(least).collect();
+    // For each unknown that is off, whether it is so even beside its least size.
+    let off = |own: &Snapshot| -> Vec<bool> {
+        let each = own.estimates.iter().zip(&own.tolerances).zip(&least);
+        each.filter(|((error, allowed), _)| **error > excess * **allowed)
+            .map(|((error, _), least)| *error > least * excess)
+            .collect()
+    };
+    !off(worst).is_empty() && !all.iter().any(|own| off(own).contains(&true))
 }
 
 /// Whether an unknown throws a switch for a whole field or for a scalar's rate, so that a result counts the time for

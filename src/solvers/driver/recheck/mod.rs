@@ -14,7 +14,7 @@ use crate::solution::{Measured, Solution, Status};
 use crate::solvers::Options;
 use crate::solvers::auto::{self, LEAST_TOL, Variant};
 use comparison::{Comparison, Standing};
-use fragile::has_fragile_result;
+use fragile::{has_fragile_result, is_off_only_while_faint};
 use warning::Obstacle;
 
 /// The ratio of two passes' tolerances: at first, and after a far miss or a second one.
@@ -122,8 +122,11 @@ impl<'a, 'w> Recheck<'a, 'w> {
         let Some(comparison) = &self.comparison else { return Some(STRIDES[0]) };
         // Two passes may agree by chance, so it takes a third to refute the method's own estimate.
         let magnified = self.best.magnification();
-        let is_far =
-            || magnified.error() > FAR * self.tol || has_fragile_result(self.best.solution(), FAR * self.tol);
+        let is_far = || {
+            let solution = self.best.solution();
+            magnified.error() > FAR * self.tol && !is_off_only_while_faint(solution, magnified.time(), FAR)
+                || has_fragile_result(solution, FAR * self.tol)
+        };
         match comparison.standing() {
             Standing::Off { excess } => {
                 Some(STRIDES[usize::from(excess > PAST_ONE_STRIDE || self.tighter_passes > 0)])
