@@ -27,6 +27,8 @@ const FAR_OFF: usize = 3 * MOST_DEGREE;
 const EARLY_DECAY: (usize, f64) = (8, 0.6);
 /// A layer that would then take no more than this degree needs just one split.
 const NEAR: usize = MOST_DEGREE + 5;
+/// A layer is at an end if the higher coefficients add up there to this share of their magnitudes.
+const ONE_SIDED: f64 = 0.8;
 /// A solve is given up if one of this many outputs, within this share of the span, shows that its grid will not do.
 const EARLY: (usize, f64) = (4, 0.1);
 const MOST_SCOUTS: usize = 4;
@@ -151,13 +153,17 @@ fn lacking_degrees(tail: &Tail, factor: f64, slowest: f64) -> usize {
 
 /// A layer at the right end gives coefficients of one sign, and one at the left end alternating ones.
 fn places_to_split(tail: &Tail, is_thin: bool) -> &'static [f64] {
-    let [.., a, b, c] = tail.coefficients[..] else { return &[0.5] };
-    match (a * b > 0.0, b * c > 0.0, is_thin) {
-        (true, true, false) => &[0.75],
-        (true, true, true) => &[0.75, 0.95],
-        (false, false, false) => &[0.25],
-        (false, false, true) => &[0.05, 0.25],
-        _ => &[0.5],
+    // The very last are disturbed by those that the nodes cannot hold.
+    let upper = || tail.coefficients.iter().enumerate().skip(tail.coefficients.len() / 2);
+    let [left, right] =
+        [-1_f64, 1.0].map(|end| upper().map(|(k, own)| end.powi(k as i32) * own).sum::<f64>().abs());
+    let gross: f64 = upper().map(|own| own.1.abs()).sum();
+    match (right > left, is_thin) {
+        _ if left.max(right) < (ONE_SIDED * gross).max(2.0 * left.min(right)) => &[0.5],
+        (true, false) => &[0.75],
+        (true, true) => &[0.75, 0.95],
+        (false, false) => &[0.25],
+        (false, true) => &[0.05, 0.25],
     }
 }
 
