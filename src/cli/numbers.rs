@@ -143,7 +143,7 @@ fn range(start: f64, step: f64, stop: f64) -> Result<Vec<f64>, Diagnostic> {
         return Err(Diagnostic::new(
             "the range's step does not lead from its start towards its stop, or passes it",
         )
-        .with_help("a range is `start:step:stop`, as in `0:0.1:1`"));
+        .with_help("a range is `start:step:stop`, as in `0:0.1:1`; without a step, that is 1"));
     }
     let scale = start.abs().max(stop.abs());
     Ok((0..within_limit(steps + 1.0)?).map(|k| tidy(start + k as f64 * step, scale)).collect())

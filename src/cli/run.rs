@@ -40,7 +40,7 @@ pub struct Run {
     #[arg(long)]
     json: bool,
     /// What a picture, or else the terminal, shows: profiles, spacetime, mesh, series, error, steps, an
-    /// expression, 'spacetime u_x' or 'i vs E'; several stand one below another
+    /// expression, 'spacetime u_x' or 'i vs E'; repeatable
     #[arg(long, allow_hyphen_values = true, value_name = "FIGURE")]
     plot: Vec<String>,
     #[command(flatten)]

@@ -34,7 +34,7 @@ pub struct Settings {
     /// Set the method's tolerance
     #[arg(long, allow_hyphen_values = true)]
     tol: Option<String>,
-    /// Replace the output times, as in 0.25,1 or 0:0.1:1
+    /// Replace the output times, as in 0.25,1 or 0:0.1:1; not for a fit or a steady state
     #[arg(long, allow_hyphen_values = true, value_name = "LIST")]
     times: Option<String>,
 }

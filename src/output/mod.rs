@@ -4,6 +4,7 @@ pub mod chart;
 pub mod csv;
 pub mod figures;
 pub mod json;
+mod level;
 pub mod notation;
 pub mod npz;
 pub mod page;

@@ -3,7 +3,7 @@
 use super::chart::extent;
 use super::table::{Cell, Table};
 use crate::diagnostic::{brief, counted, rounded};
-use crate::solution::{Estimate, InnerColumn, Places, Reading, Snapshot, Solution, spaced};
+use crate::solution::{Estimate, InnerColumn, Places, Reading, Snapshot, Solution, Status, spaced};
 use crate::study::first_judged;
 
 /// The default output times fit, with the time of an event.
@@ -42,9 +42,10 @@ pub fn outcome(solution: &Solution) -> String {
     )
 }
 
-/// Zeros at the end are kept, since they are as well known as other digits.
+/// Zeros at the end are kept, since they are as well known as other digits. The error covers what rounding took away.
 fn with_error(value: f64, error: f64) -> String {
-    let mut text = brief(supported(value, error));
+    let kept = supported(value, error);
+    let mut text = brief(kept);
     let shown: f64 = text.parse().unwrap_or(0.0);
     if shown.is_normal() {
         let exponent = shown.abs().log10().floor();
@@ -54,7 +55,7 @@ fn with_error(value: f64, error: f64) -> String {
             false => format!("{shown:.*}", (after_first - exponent).max(0.0) as usize),
         };
     }
-    format!("{text} ± {}", rounded(error, 1))
+    format!("{text} ± {}", rounded(error.max((kept - value).abs()), 1))
 }
 
 /// The value to the last decimal place whose unit is no less than its error. Within that error of zero, it is zero.
@@ -95,6 +96,8 @@ fn ranges(solution: &Solution) -> String {
             Some(error) if solution.is_nodal && value.abs() < error.min(UNSEEN * (high - low)) => {
                 "0".to_owned()
             }
+            // After a blow-up no digit is supported, but the size still tells what happened.
+            Some(error) if value.abs() <= error && solution.status() == Status::Failed => rounded(value, 1),
             Some(error) if !solution.is_nodal => rounded(supported(value, error), 6),
             _ => rounded(value, 6),
         };
@@ -195,6 +198,7 @@ mod tests {
             (2e-20, 1e-33, "2.000000e-20 ± 1e-33"),
             (-1234.5, 40.0, "-1200 ± 40"),
             (0.34, 0.2, "0.3 ± 0.2"),
+            (159_874.0, 1.2, "159870 ± 4"),
             (3e-9, 5e-9, "0 ± 5e-9"),
         ] {
             assert_eq!(with_error(value, error), text);

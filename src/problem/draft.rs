@@ -161,25 +161,24 @@ impl Draft {
 
     /// The index of a param.
     pub fn param(&self, name: &str) -> Result<usize, Diagnostic> {
-        let names = self.resolved().params().iter().map(|param| param.name.as_str());
-        names
-            .clone()
-            .position(|known| known == name)
-            .or_else(|| names.clone().position(|known| is_same_param(name, known)))
-            .ok_or_else(|| {
-                let members: Vec<&str> = names
-                    .clone()
-                    .filter(|known| known.ends_with(']') && family_of(known) == family_of(name))
-                    .collect();
-                let help = match names.len() {
-                    _ if let [first, .., last] = members[..] => {
-                        format!("the list runs from `{first}` to `{last}`")
-                    }
-                    0 => format!("the problem has none; declare one as in `param {name} = 1`"),
-                    _ => suggestion(name, "it may be", names.take(MOST_SUGGESTED)),
-                };
-                Diagnostic::new(format!("there is no param `{name}`")).with_help(help)
-            })
+        let params = self.resolved().params();
+        let find =
+            |is_it: &dyn Fn(&str) -> bool| params.iter().position(|own| !own.is_cutoff() && is_it(&own.name));
+        find(&|known| known == name).or_else(|| find(&|known| is_same_param(name, known))).ok_or_else(|| {
+            let names = params.iter().filter(|own| !own.is_cutoff()).map(|own| own.name.as_str());
+            let members: Vec<&str> = names
+                .clone()
+                .filter(|known| known.ends_with(']') && family_of(known) == family_of(name))
+                .collect();
+            let help = match names.clone().count() {
+                _ if let [first, .., last] = members[..] => {
+                    format!("the list runs from `{first}` to `{last}`")
+                }
+                0 => format!("the problem has none; declare one as in `param {name} = 1`"),
+                _ => suggestion(name, "it may be", names.take(MOST_SUGGESTED)),
+            };
+            Diagnostic::new(format!("there is no param `{name}`")).with_help(help)
+        })
     }
 
     /// Each param's name, in the order of [`Draft::param`].

@@ -21,7 +21,7 @@ pub struct Row {
     /// Of the result.
     pub value: f64,
     pub derivative: f64,
-    /// `d log result / d log param`
+    /// `d log result / d log param`. It is missing if the result is zero within its error.
     pub relative: f64,
 }
 
@@ -66,6 +66,7 @@ pub fn sensitivity(
     }
     let mut warnings: Vec<String> = base.warnings().into_iter().map(str::to_owned).collect();
     let (mut rows, mut is_complete, kept) = (Vec::new(), true, moments(&base, has_times));
+    let errors: Vec<_> = results.iter().map(|result| base.estimate(result).unwrap_or_default()).collect();
     for (&(param, size), solution) in chosen.iter().zip(solutions) {
         let solution = match solution {
             Err(error) if !asked.is_empty() => return Err(error.into()),
@@ -79,7 +80,7 @@ pub fn sensitivity(
         let partners = solution.as_ref().map(|own| base.partners(own)).unwrap_or_default();
         for (order, result) in results.iter().enumerate() {
             let own = solution.as_ref().and_then(|own| own.column(&derivative_name(result, param)));
-            let values = base.series(result).unwrap_or_default();
+            let (values, errors) = (base.series(result).unwrap_or_default(), &errors[order]);
             for &k in &kept {
                 let derivative = own
                     .as_ref()
@@ -87,10 +88,9 @@ pub fn sensitivity(
                     .map_or(f64::NAN, |(own, at)| own.formula.scalar(at));
                 let (time, value, result, param) =
                     (base.times[k], values[k], result.clone(), param.to_owned());
-                rows.push((
-                    order,
-                    Row { time, result, param, value, derivative, relative: derivative * size / value + 0.0 },
-                ));
+                let is_zero = errors.get(k).is_some_and(|&error| value.abs() <= error);
+                let relative = if is_zero { f64::NAN } else { derivative * size / value + 0.0 };
+                rows.push((order, Row { time, result, param, value, derivative, relative }));
             }
         }
     }

@@ -241,3 +241,13 @@ fn latex_begins_with_the_equations_as_they_were_written() {
         assert!(shown.contains(part), "no {part} in\n{shown}");
     }
 }
+
+#[test]
+fn a_conserved_report_is_drawn_level() {
+    let folder = Folder::with_problem(
+        "x in [0, 1]; t in [0, 1]; u_t = u_xx; u(x, 0) = cos(pi*x); u_x(0, t) = u_x(1, t) = 0; report mass = integral(u)",
+    );
+    folder.escarp("run problem.pde --plot series -o mass.svg").exits(0);
+    let mass = &curves(&folder.read("mass.svg"))[0];
+    mass.iter().for_each(|point| assert_near(point[1], mass[0][1], 1e-3));
+}

@@ -219,3 +219,9 @@ fn an_endless_script_ends_quietly_when_no_one_reads() {
     while input.write_all(b"1 + 1\n").is_ok() {}
     assert_eq!(Outcome::from(child.wait_with_output().unwrap()).exits(0).stderr, "");
 }
+
+#[test]
+fn going_on_after_a_change_says_what_starts_afresh() {
+    on_heat("run\nset D = 2\ncontinue 2").exits(0).says("goes on from the last state");
+    assert!(!on_heat("run\ncontinue 2").exits(0).stderr.contains("warning"));
+}

@@ -70,7 +70,8 @@ impl<'a, 'v> Call<'a, 'v> {
         if given == count {
             return Ok(());
         }
-        let message = format!("`{name}` takes {}, not {given}", counted(count, "argument"));
+        let more = if matches!(name, "max" | "min") { " or more" } else { "" };
+        let message = format!("`{name}` takes {}{more}, not {given}", counted(count, "argument"));
         let help = match name {
             "max" | "min" if given == 1 => format!("over the whole domain, write `{name}imum(...)`"),
             "maximum" | "minimum" if given == 2 => format!("of two values, write `{}(a, b)`", &name[..3]),

@@ -3,6 +3,7 @@
 use super::{View, panels_by_scale, trajectories};
 use crate::diagnostic::Diagnostic;
 use crate::output::chart::{Axis, Ink, Panel, Point, Series, Style, extent};
+use crate::output::level::is_level;
 use crate::solution::Column;
 
 impl View<'_> {
@@ -42,9 +43,16 @@ impl View<'_> {
         )
     }
 
-    /// A column that does not vary in space, against time.
+    /// A column that does not vary in space, against time. One that is conserved is level, and shows no noise.
     pub fn history(&self, column: &Column) -> Vec<Point> {
-        self.solution.course().into_iter().map(|frame| [frame.time, column.formula.scalar(frame)]).collect()
+        let frames = self.solution.course();
+        let values: Vec<f64> = frames.iter().map(|frame| column.formula.scalar(frame)).collect();
+        let is_level = is_level(&column.formula, &frames, &values);
+        frames
+            .iter()
+            .zip(&values)
+            .map(|(frame, &own)| [frame.time, if is_level { values[0] } else { own }])
+            .collect()
     }
 
     pub(super) fn steps(&self) -> Vec<Panel> {

@@ -24,7 +24,20 @@ pub fn notes(solution: &Solution, frames: usize) -> Vec<String> {
     let outputs = solution.times().len();
     let thinned =
         (frames < outputs).then(|| format!("this page has room for {frames} of the {outputs} output times"));
-    solution.message().into_iter().chain(solution.warnings()).map(str::to_owned).chain(thinned).collect()
+    let resumed = solution
+        .system
+        .start
+        .saved
+        .as_ref()
+        .map(|_| "this run started from a saved state, not from the text's data");
+    solution
+        .message()
+        .into_iter()
+        .chain(solution.warnings())
+        .chain(resumed)
+        .map(str::to_owned)
+        .chain(thinned)
+        .collect()
 }
 
 /// The `stop when` that came true.

@@ -2,7 +2,6 @@
 //! same viewer.
 
 mod heading;
-mod level;
 mod parabolas;
 
 use base64::Engine;
@@ -10,6 +9,7 @@ use serde_json::{Value, json};
 
 use super::chart::Labels;
 use super::figures::{View, evenly, trajectories};
+use super::level::is_level;
 use super::restated;
 use crate::problem::Problem;
 use crate::solution::{Column, Snapshot, Solution};
@@ -54,7 +54,7 @@ pub fn data(problem: &Problem, solution: &Solution, most_frames: usize) -> Value
     };
     let scalar = |column: &Column| {
         let values: Vec<f64> = frames.iter().map(|frame| column.formula.scalar(frame)).collect();
-        let is_level = level::is_level(&column.formula, &frames, &values);
+        let is_level = is_level(&column.formula, &frames, &values);
         json!({ "name": column.name, "label": label(column.name), "values": encode(values), "isLevel": is_level })
     };
     let is_output = |&frame: &usize| solution.snapshot_at(frames[frame].time).is_some();

@@ -2,7 +2,7 @@
 
 use escarp::{Problem, Status};
 
-use crate::support::assert_near;
+use crate::support::{Folder, assert_near};
 
 const INSULATED: &str = "x in [0, 1]; t in [0, 2]; u_x(0, t) = u_x(1, t) = 0";
 
@@ -92,4 +92,11 @@ fn a_runaway_is_the_reason_for_no_steady_state() {
 fn a_domain_that_closes() {
     let text = "x in [0, 1 - 2*t]; t in [0, 1]; u_t = u_xx; u(x, 0) = x; u(0, t) = 0; u_x(1 - 2*t, t) = 1";
     assert_near(fails(text, "shrinks to nothing"), 0.5, 1e-5);
+}
+
+#[test]
+fn the_summary_of_a_blow_up_shows_its_size() {
+    let text = "x in [0, 1]; t in [0, 1]; u_t = u_xx + u^2; u(x, 0) = 2; u_x(0, t) = u_x(1, t) = 0";
+    let printed = Folder::with_problem(text).escarp("run problem.pde").exits(1).stdout;
+    assert!(printed.contains("u from ") && !printed.contains("to 0"), "{printed}");
 }

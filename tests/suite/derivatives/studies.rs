@@ -26,6 +26,14 @@ fn sensitivity_ranks_the_params_and_names_those_without_a_derivative() {
     folder.escarp("sensitivity problem.pde --vary d").exits(2).says("no param `d`");
 }
 
+#[test]
+fn a_result_that_is_zero_within_its_error_has_no_relative_sensitivity() {
+    let folder = Folder::with_problem(&format!("{HEAT}report tilt = integral(u*cos(x))"));
+    let study = folder.escarp("sensitivity problem.pde --vary D --json").exits(0).json();
+    let tilt = rows(&study).iter().find(|row| row["result"] == "tilt").unwrap();
+    assert!(tilt["relative"].is_null(), "{tilt}");
+}
+
 /// Arrhenius' law: its solution is `exp(-D t) sin(x)`.
 const WARM: &str = "param T = 1; param D0 = 1; param E = 1; param D = D0*exp(-E/T)
 x in [0, pi]; t in [0, 1]; u_t = D*u_xx; u(x, 0) = sin(x); u(0, t) = u(pi, t) = 0; report heat = integral(u)";

@@ -141,3 +141,9 @@ fn a_region_may_leave_out_the_condition_at_an_infinite_end() {
     );
     assert_reports(&well, &[("share", 0.5)], 1e-5);
 }
+
+#[test]
+fn the_cut_off_is_no_param() {
+    let folder = Folder::with_problem("param k = 1; x in [0, inf]; u_xx = k*u; u(0) = 1");
+    folder.escarp("run problem.pde --set inf=2").exits(2).says("no param `inf`");
+}

@@ -145,6 +145,8 @@ fn constant(document: &Document, text: &str) -> Result<f64, Error> {
         .ok_or_else(|| Error::new(format!("`{text}` is not a finite number")))
 }
 
+const CHANGED_MIDWAY: &str = "the changed problem goes on from the last state, which derivatives hold fixed; `run`, `save` and the studies start from the initial data";
+
 fn extend(session: &mut Session, arguments: &str) -> Outcome {
     let document = &session.document;
     let run = session.last.clone().map_or_else(|| session.last_run(), Ok)?;
@@ -173,7 +175,11 @@ fn extend(session: &mut Session, arguments: &str) -> Outcome {
         statements += &format!("\n{}, {time}", document.quote(output.span));
     }
     let extended = document.with(&statements)?.document;
-    let run = run.continued(&extended, time, run.is_of(document))?;
+    let is_same = run.is_of(document);
+    let run = run.continued(&extended, time, is_same)?;
+    if !is_same {
+        messages::warning(CHANGED_MIDWAY);
+    }
     session.change_to(extended);
     Ok(adopt(session, run))
 }

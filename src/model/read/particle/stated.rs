@@ -192,7 +192,7 @@ impl Stated {
         let (subject, example) =
             field.map_or(("this".to_owned(), "p"), |own| (format!("`{}`", own.name), &own.name));
         let end = &self.inner.labels[1];
-        Diagnostic::at(span, format!("{subject} varies in `{name}`, but what this statement is about does not"))
+        Diagnostic::at(span, format!("{subject} varies in `{name}`, but nothing can do so here"))
             .with_help(format!("take it at a place, as in `{example}({space}, {end}{time})`, or over the particle, as in `integral({name}^2*{example}, {name})`"))
     }
 
