@@ -21,7 +21,7 @@ def overhead():
         start = time.perf_counter()
         problem.solve({"D": 0.5})
         middle = time.perf_counter()
-        native.solve([("D", 0.5)], None, None, None)
+        native.solve([("D", 0.5)], None, None, None, [])
         calls.append(middle - start)
         bare.append(time.perf_counter() - middle)
     start = time.perf_counter()
