@@ -30,10 +30,14 @@ pub fn reduce(
     expansions: &mut Expansions,
 ) -> Reduction {
     let mut reduction = Reduction::default();
-    if equations.len() == 1 || cx.domain.time.is_none() {
+    if equations.len() == 1 {
         return reduction;
     }
     let mut structure = Structure::new(&mut cx.graph, unknowns, equations);
+    if cx.domain.time.is_none() {
+        reduction.implied = remove_implied_at_rest(cx, unknowns, (equations, &structure), constraints);
+        return reduction;
+    }
     if structure.drop_vanished_multipliers(cx, equations) {
         structure = Structure::new(&mut cx.graph, unknowns, equations);
     }
@@ -226,6 +230,28 @@ fn remove_implied(
     }
     kept.sort_by_key(|constraint| constraint.span);
     *constraints = kept;
+    implied
+}
+
+/// A steady problem has no rates to reduce. But a constraint that ties its transported fields still ties their conditions.
+fn remove_implied_at_rest(
+    cx: &mut Context,
+    unknowns: &Unknowns,
+    (equations, Structure { held, .. }): (&[Residual], &Structure),
+    constraints: &mut Vec<Constraint>,
+) -> Vec<Relation> {
+    let mut is_transported = vec![false; unknowns.fields().len()];
+    held.iter().flatten().for_each(|p| is_transported[p.field] |= p.dx > 1);
+    let is_tie =
+        |held: &[Partial]| held.len() > 1 && held.iter().all(|p| p.dx == 0 && is_transported[p.field]);
+    let mut substituted = constraints.clone();
+    for (equation, held) in held.iter().enumerate().filter(|own| is_tie(own.1)) {
+        if let Some(definition) = best_solved(cx, unknowns, equation, equations[equation].value, held) {
+            substituted.iter_mut().for_each(|own| own.rewrite(|value, _| definition.substitute(cx, value)));
+        }
+    }
+    let implied = remove_implied(cx, &mut substituted, constraints);
+    constraints.retain(|own| !implied.iter().any(|implied| implied.residual == own.residual));
     implied
 }
 
