@@ -60,8 +60,7 @@ impl Comparison {
         // `atol` says nothing of reports and events, so it takes a `tol` of the user's own to hold them.
         let relative = if options.given("atol").is_some() { options.given("tol") } else { Some(tol) };
         let pairs = Pairs::new([coarse, fine]);
-        // Errors are taken to fall at least as the root of the tolerance, as those of a viscosity do.
-        let share = (stride.sqrt() - 1.0).recip().min(1.0);
+        let share = usual_share(stride);
         let [coarse_columns, columns] = [coarse, fine].map(|pass| Column::compared(&pass.system));
         let of = |(index, column): (usize, &Column)| {
             let earlier = earlier.map(|earlier| &earlier.results[index]);
@@ -104,6 +103,12 @@ impl Comparison {
         }
     }
 
+    /// Whether some results are off only since the passes, a `stride` apart, seem to converge slowly.
+    pub fn is_off_by_trend(&self, stride: f64) -> bool {
+        let mut off = self.findings().filter(|each| each.is_off()).peekable();
+        off.peek().is_some() && off.all(|each| usual_share(stride) * each.ratio <= SMALL_FACTOR)
+    }
+
     /// Whether some results are off, and tightening did nothing for any of them.
     pub fn has_stalled(&self) -> bool {
         let has_stalled = |each: &Finding| {
@@ -124,6 +129,11 @@ impl Comparison {
         let event = self.event.as_ref().map(Finding::estimate);
         Measured::new(self.results.iter().map(Finding::estimate).collect(), event, is_conclusive)
     }
+}
+
+/// Errors are taken to fall at least as the root of the tolerance, as those of a viscosity do.
+fn usual_share(stride: f64) -> f64 {
+    (stride.sqrt() - 1.0).recip().min(1.0)
 }
 
 impl Finding {

@@ -111,10 +111,41 @@ impl<'a, 'w> Recheck<'a, 'w> {
             (self.comparison, self.work_per_digit) = self.compare([&self.best, &tighter], stride);
             let [before, after] = [&self.best, &tighter].map(|pass| pass.magnification().error());
             is_rounding = after > FAR * self.tol && (after / before - 1.0).abs() < UNCHANGED;
-            (self.best, self.factor) = (tighter, self.factor / stride);
+            let looser = std::mem::replace(&mut self.best, tighter);
+            self.factor /= stride;
             self.tighter_passes += 1;
+            if stride > STRIDES[0]
+                && self.comparison.as_ref().is_some_and(|last| last.is_off_by_trend(stride))
+            {
+                self.fill_in(&looser, stride)?;
+            }
         }
         if is_rounding { Err(Obstacle::Rounding) } else { Ok(()) }
+    }
+
+    /// The error of one loose pass may be small by chance, and so hide a good trend. A pass half way from the `looser`
+    /// to the best shows that, and is far cheaper than a tighter one.
+    fn fill_in(&mut self, looser: &Pass, stride: f64) -> Result<(), Obstacle> {
+        let (half, work_left) = (stride.sqrt(), self.work_left);
+        self.work_left = self.best.work();
+        let between = self.run(self.factor * half, false);
+        self.work_left = work_left;
+        match between {
+            Ok(between) => {
+                let compare = |passes: [&Pass; 2], earlier| {
+                    Comparison::new(passes.map(Pass::solution), self.runner.options(), half, earlier)
+                };
+                let first = compare([looser, &between], None);
+                let second = compare([&between, &self.best], Some(&first));
+                if matches!(second.standing(), Standing::Met) {
+                    self.has_agreed = matches!(first.standing(), Standing::Met);
+                    self.comparison = Some(second);
+                }
+                Ok(())
+            }
+            Err(Obstacle::Interrupted) => Err(Obstacle::Interrupted),
+            Err(_) => Ok(()),
+        }
     }
 
     /// How much tighter the next pass is to be, if there is to be one.
