@@ -27,10 +27,24 @@ pub fn leading_terms(graph: &mut Graph, field: usize, equation: &Equation) -> Op
 
 /// A switch on a field, between pieces that do not meet.
 pub struct Jump {
-    switch: Node,
+    pub switch: Node,
     pub margin: Expr,
     /// The fraction of the term by which they differ.
     pub share: Expr,
+}
+
+impl Jump {
+    /// The term where the margin is positive, and where it is negative.
+    pub fn sides(&self, graph: &mut Graph, term: Expr) -> [Expr; 2] {
+        let [on, off] = thrown(graph, self.switch, term);
+        if matches!(self.switch, Node::Unary(..)) { [on, off] } else { [off, on] }
+    }
+}
+
+/// The term with a switch on, and off.
+fn thrown(graph: &mut Graph, switch: Node, term: Expr) -> [Expr; 2] {
+    [Expr::ONE, Expr::ZERO]
+        .map(|state| graph.rewrite(term, Holds::FIELD, |_, node| (node == switch).then_some(state)))
 }
 
 pub fn jumps(graph: &mut Graph, term: Expr) -> Vec<Jump> {
@@ -38,8 +52,7 @@ pub fn jumps(graph: &mut Graph, term: Expr) -> Vec<Jump> {
     let jump = |part: Expr| {
         let switch = graph.node(part);
         let margin = margin_of(graph, switch)?;
-        let sides = [Expr::ONE, Expr::ZERO]
-            .map(|state| graph.rewrite(term, Holds::FIELD, |_, node| (node == switch).then_some(state)));
+        let sides = thrown(graph, switch, term);
         let share = relative_difference(graph, sides);
         (!graph.holds(margin, Holds::RATE) && !vanishes_with(graph, share, margin)).then_some(Jump {
             switch,

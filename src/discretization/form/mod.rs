@@ -2,6 +2,7 @@
 
 mod boundary;
 mod derivatives;
+mod diffusivity;
 mod growth;
 mod guards;
 mod held;
@@ -109,18 +110,25 @@ impl WeakForm {
         let written: Vec<Expr> = equations.iter().flat_map(|e| [e.storage, e.flux, e.source]).collect();
         let penalties = derivatives::limit_penalties(graph, &mut equations, fields, params, variations);
         let (vacuum, mut diffusivities) = (Vacuum::new(model, graph), Vec::new());
+        let mut jumping_diffusivities = Vec::new();
         for (field, equation) in equations.iter_mut().enumerate() {
             if model.time.is_none() && field < fields {
                 let pseudo_mass = graph.var(Var::Param((model.params.len() + field) as u32));
                 let value = graph.var(Var::value(field));
                 equation.storage = graph.mul(pseudo_mass, value);
             }
+            let mut rounded = None;
             if model.time.is_some() && field < fields {
+                rounded = diffusivity::take_jumping(graph, field, equation, params);
                 jumps::centre(graph, field, equation);
             }
             for term in [&mut equation.storage, &mut equation.flux, &mut equation.source] {
                 *term = regularize::regularize(graph, *term, params);
                 *term = vacuum.regularize(graph, *term);
+            }
+            if let Some(term) = rounded {
+                equation.flux = graph.add(equation.flux, term);
+                jumping_diffusivities.push(field);
             }
             if model.time.is_some() && field < fields {
                 diffusivities.extend(regularize::cut_off_diffusivity(graph, field, equation));
@@ -154,7 +162,7 @@ impl WeakForm {
             initial: Kernel::compile(graph, &initial, POINTWISE),
             growth: Growth::new(graph, &equations[..fields], model.time.is_some()),
             guards,
-            thresholds: Thresholds::new(model, graph, &vacuum, &penalties, params),
+            thresholds: Thresholds::new(model, graph, &vacuum, &penalties, jumping_diffusivities, params),
             penalties,
             places: model.space.moving.map(|_| {
                 let with_speed = |&place: &Expr| [place, graph.total_derivative(place, Axis::Time)];

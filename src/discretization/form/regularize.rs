@@ -183,7 +183,7 @@ fn change_of(graph: &mut Graph, widths: &mut Tangent, expr: Expr) -> Expr {
 }
 
 /// That, kept positive.
-fn width_of(graph: &mut Graph, widths: &mut Tangent, expr: Expr) -> Expr {
+pub fn width_of(graph: &mut Graph, widths: &mut Tangent, expr: Expr) -> Expr {
     let (size, tiny) = (change_of(graph, widths, expr), graph.number(TINY));
     let width = graph.add(size, tiny);
     // Otherwise each root within a root would raise the order of the derivative.

@@ -55,6 +55,8 @@ pub struct Role {
     pub steepens: bool,
     /// Whether its speed depends on its slope, as in a Hamilton-Jacobi equation.
     pub is_carried_by_slope: bool,
+    /// Whether it is the user's, and given at each place by an equation without its derivatives that is nonlinear in it.
+    pub is_implicit: bool,
     /// Fields that steepen and carry each other, as those of a gas do, form a group. This is the first of its own.
     pub(in crate::discretization) group: usize,
     /// The output of the Jacobian that is its capacity.
@@ -200,6 +202,12 @@ pub fn roles(
             roles[field].is_carried_by_slope = coupling.source_by_slope.is_some_and(|k| {
                 graph.variables(&[derivatives[k]], Holds::SLOPE).contains(&Var::slope(field))
             });
+            let Coupling { capacity, flux_by_value, flux_by_slope, source_by_slope, .. } = *coupling;
+            roles[field].is_implicit = !roles[field].added
+                && [capacity, flux_by_value, flux_by_slope, source_by_slope] == [None; 4]
+                && coupling.source_by_value.is_some_and(|k| {
+                    graph.variables(&[derivatives[k]], Holds::FIELD).contains(&Var::value(field))
+                });
             roles[field].may_degenerate =
                 coupling.flux_by_slope.is_some_and(|k| graph.holds(derivatives[k], Holds::FIELD));
         }

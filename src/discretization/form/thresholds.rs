@@ -41,6 +41,9 @@ pub struct Thresholds {
     pub list: Vec<(Threshold, usize)>,
     /// See [`Thresholds::outputs`].
     pub kernel: Option<Kernel>,
+    pub has_jumping_storage: bool,
+    /// The fields whose diffusivities jump with them.
+    pub jumping_diffusivities: Vec<usize>,
 }
 
 impl Thresholds {
@@ -49,12 +52,13 @@ impl Thresholds {
         graph: &mut Graph,
         vacuum: &Vacuum,
         penalties: &Penalties,
+        jumping_diffusivities: Vec<usize>,
         params: &[f64],
     ) -> Self {
         if model.time.is_none() {
             return Self::default();
         }
-        let (mut list, mut outputs) = (Vec::new(), Vec::new());
+        let (mut list, mut outputs, mut has_jumping_storage) = (Vec::new(), Vec::new(), false);
         let mut add = |graph: &mut Graph, threshold, margin: Expr, [weight, own_width]: [Expr; 2]| {
             let [margin, weight] = [margin, weight].map(|expr| regularize(graph, expr, params));
             for var in graph.variables(&[margin], Holds::FIELD) {
@@ -82,6 +86,7 @@ impl Thresholds {
             }
             for Jump { margin, .. } in jumps(graph, storage) {
                 add(graph, Threshold::Jump, margin, PLAIN);
+                has_jumping_storage = true;
             }
             for part in graph.subexpressions(&[diffusivity, storage], Holds::FIELD) {
                 if let node @ Node::Unary(_, margin) = graph.node(part)
@@ -92,7 +97,8 @@ impl Thresholds {
                 }
             }
         }
-        Self { kernel: (!list.is_empty()).then(|| Kernel::compile(graph, &outputs, POINTWISE)), list }
+        let kernel = (!list.is_empty()).then(|| Kernel::compile(graph, &outputs, POINTWISE));
+        Self { list, kernel, has_jumping_storage, jumping_diffusivities }
     }
 
     pub fn has_switches(&self) -> bool {

@@ -126,6 +126,12 @@ impl Stabilizer {
         self.local.acts() || self.uniform.iter().any(|&viscosity| viscosity != 0.0)
     }
 
+    /// Whether there is a dry edge, or a shock in a system. Unlike the shock of a single law, they never quite settle.
+    pub fn has_noisy_front(&self, form: &WeakForm) -> bool {
+        self.is_viscous()
+            && (self.has_been_dry || (0..form.fields()).any(|field| form.group(field).count() > 1))
+    }
+
     /// A dry edge, and a kink that its slopes carry, are resolved to their widths however loose the tolerance. This is
     /// the factor by which that is finer.
     pub fn excess_resolution(&self, has_kinks: bool) -> f64 {
@@ -176,11 +182,16 @@ impl Stabilizer {
     ///
     /// A front's place and its stored amount depend on the width of a jump, so that glides through the step, of this `length`.
     pub fn regularize(&mut self, form: &WeakForm, length: f64, allowed: impl Fn(usize) -> f64) {
+        let looseness = self.looseness(LOOSEST_SHOCK);
         let (widths, at_start) = self.widths.split_at_mut(self.bounds.len());
         for (field, bounds) in self.bounds.iter().enumerate() {
             if form.thresholds().list.contains(&(Threshold::Jump, field)) {
                 let age = self.age + length;
-                let wanted = (ROUNDING_OF_JUMPS * allowed(field)).max(self.least_widths[field] / age);
+                // The foot of a diffusivity's corner is many widths long, and must stay a small part of the scale.
+                let narrowing =
+                    if form.thresholds().jumping_diffusivities.contains(&field) { looseness } else { 1.0 };
+                let wanted =
+                    (ROUNDING_OF_JUMPS * allowed(field) / narrowing).max(self.least_widths[field] / age);
                 let share = if self.smoothing_rate > 0.0 { 1.0 } else { (GLIDE * length / age).min(1.0) };
                 widths[field] = at_start[field] + share * (wanted - at_start[field]);
             } else {
@@ -204,10 +215,15 @@ impl Stabilizer {
     /// The fraction of its usual length that the smoothing step may take. Without diffusion nothing forgets how far it
     /// spreads a jump, so the waves may travel only about a shock's width.
     pub fn share_of_smoothing(&self) -> f64 {
+        if self.has_broken_jump() { BRIEF_SMOOTHING } else { 1.0 }
+    }
+
+    /// Whether a jump at the last start breaks up into shocks and fans.
+    pub fn has_broken_jump(&self) -> bool {
         let breaks_up = |field: usize| {
             self.has_jumped(field) && self.greatest[field] > 0.0 && self.bounds[field].diffusivity == 0.0
         };
-        if (0..self.bounds.len()).any(breaks_up) { BRIEF_SMOOTHING } else { 1.0 }
+        (0..self.bounds.len()).any(breaks_up)
     }
 
     pub fn set_jumps(&mut self, jumps: Vec<bool>) {

@@ -94,7 +94,7 @@ fn only_a_shock_is_given_viscosity() {
         state.stabilization().viscosities[0]
     };
     assert_eq!((viscosity("u^2/2", false), viscosity("3*u", true)), (0.0, 0.0));
-    // The greatest speed is 3, and the width is a hundredth of `tol`.
+    // The greatest speed is 3, and the width is 0.003 of `tol`, since there is no dry edge or kink.
     let at_shock = viscosity("u^2/2", true);
-    assert!((1.5e-7..6e-7).contains(&at_shock), "{at_shock:e}");
+    assert!((4.5e-8..1.8e-7).contains(&at_shock), "{at_shock:e}");
 }

@@ -16,9 +16,13 @@ use super::start::{Initializer, resolve_data};
 use super::state::{Phase, RunState};
 use super::stepping::{Budget, OVERREACH, RadauStep, Step, end_of_step};
 use super::{Settings, periodic_cut, set_up, snapshot};
+use crate::numerics::radau::USUAL_STAGES;
 use crate::solution::{Snapshot, Spike, Stats};
 use crate::solvers::{Failure, Goal, Magnification, NewValues, Setback, Stepper};
 use crate::system::System;
+
+/// The terms of the predictor, while there are noisy fronts.
+const TERMS_WITH_FRONTS: usize = 2;
 
 /// The order of a step. Each part has an owner of its own, and this only calls them.
 pub struct Transient<'a> {
@@ -176,6 +180,7 @@ impl<'a> Transient<'a> {
 
     /// Takes one step towards `stop`, of the kind that the state calls for, and returns its end.
     fn take_step(&mut self, stop: f64) -> Result<f64, StepFailure> {
+        self.choose_order();
         let by_radau = match self.state.phase() {
             Phase::Smoothing => Ok(None),
             Phase::First => self.first_step(stop),
@@ -194,6 +199,20 @@ impl<'a> Transient<'a> {
         self.control.norm().record_accepted(&mut self.state, step.stages(), steps_so_far, error);
         (self.steps, self.weight) = (self.steps + 1, self.newton.solver().weight());
         Ok(end)
+    }
+
+    /// Steps with a noisy front are as long as the nodes can follow it, so a high order gains nothing. It would
+    /// only magnify the noise inside the front, in the prediction of the next step.
+    fn choose_order(&mut self) {
+        let [stages, terms] = match self.state.stabilizer().has_noisy_front(self.system.weak_form()) {
+            true => [USUAL_STAGES[0], TERMS_WITH_FRONTS],
+            false => [self.settings.stages; 2],
+        };
+        self.state.predictor_mut().resize(terms);
+        if stages != self.radau.stages() {
+            self.radau = RadauStep::new(stages);
+            self.control.norm_mut().set_stages(stages);
+        }
     }
 
     fn smooth(&mut self, stop: f64) -> Result<f64, StepFailure> {
@@ -230,8 +249,12 @@ impl<'a> Transient<'a> {
         let (state, [start, end]) = (&mut self.state, self.system.span());
         let (clock, shortest) = (state.clock(), state.shortest_step(self.system, stop));
         let steps_in_all = state.steps() as f64 * (end - start) / state.run_so_far();
-        let tightening = state.global_error().tightening(self.settings.stages, steps_in_all);
-        state.controller_mut().prepare(tightening, self.settings.stages + 1, shortest);
+        // The errors that last in the waves of a jump are those of their corners, and shorter steps do not lessen them.
+        let tightening = match state.stabilizer().has_broken_jump() {
+            true => 1.0,
+            false => state.global_error().tightening(self.radau.stages(), steps_in_all),
+        };
+        state.controller_mut().prepare(tightening, self.radau.stages() + 1, shortest);
         loop {
             self.budget.spend(&self.state, self.newton.solver().weight())?;
             let longest = longest_step(self.state.mesh())
@@ -273,7 +296,7 @@ impl<'a> Transient<'a> {
 
     /// One try at a step: solves it, judges it, and tells the controller.
     fn attempt(&mut self, stride: Stride, tightening: f64) -> Result<Verdict, StepFailure> {
-        let (length, order) = (stride.length, self.settings.stages + 1);
+        let (length, order) = (stride.length, self.radau.stages() + 1);
         let (horizon, target) = self.aims(stride, tightening);
         let Self { state, radau, newton, control, .. } = self;
         radau.begin(self.system, state, length);

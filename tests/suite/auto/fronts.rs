@@ -203,6 +203,43 @@ fn a_diffusivity_may_jump_with_the_field() {
 }
 
 #[test]
+fn a_diffusivity_may_jump_a_thousandfold() {
+    let solution = solve_once(
+        "x in [0, 1]; t in [0, 0.05]; c_t = (if(c > 0.5, 1, 1e-3)*c_x)_x; c(x, 0) = 0; c(0, t) = 1; c_x(1, t) = 0
+         report amount = integral(c); output t = 0.05",
+        1e-5,
+    );
+    // Error functions on the two sides, with the front at `2 λ √t`.
+    assert_near(
+        last_scalar(&solution, "amount"),
+        (0.05 / std::f64::consts::PI).sqrt() / libm::erf(0.619_745_65),
+        2e-5,
+    );
+    assert!(attempts(&solution) < 600, "{}", attempts(&solution));
+}
+
+#[test]
+fn a_field_that_stays_far_below_a_jump_feels_nothing_of_it() {
+    let solution = solve_once(
+        "x in [0, pi]; t in [0, 1e9]; c_t = (if(c > 1.1, 1, 1e-9)*c_x)_x; c(x, 0) = sin(x); c(0, t) = c(pi, t) = 0",
+        1e-2,
+    );
+    assert_near(last(&solution, "c", 1.0), 1.0_f64.sin() / std::f64::consts::E, 1e-2);
+}
+
+#[test]
+fn a_drop_spreads_in_few_steps_at_a_tight_tolerance() {
+    let solution = solve_once(
+        "x in [-0.5, 0.5]; t in [1e-3, 1]; u_t = (u*u_x)_x; u(x, 1e-3) = max(0, 0.04^2 - x^2)/6e-3
+         u_x(-0.5, t) = u_x(0.5, t) = 0; output t = 1",
+        1e-6,
+    );
+    // Barenblatt's.
+    assert_near(last(&solution, "u", 0.2), (0.16 - 0.04) / 6.0, 1e-7);
+    assert!(attempts(&solution) < 2000, "{}", attempts(&solution));
+}
+
+#[test]
 fn a_diffusivity_may_be_infinite_at_a_wall() {
     let solution = solve_once(
         "x in [0, 1]; t in [0, 1]; let r = exp(-t)*x*(1 - x); u_t = (sqrt(u))_xx + (r^2)_t - r_xx

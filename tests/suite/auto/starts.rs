@@ -98,3 +98,49 @@ fn a_shock_that_no_flux_places_is_followed_in_its_own_param() {
         assert!(last(&solution, "y", 0.4) > 1.0 && attempts(&solution) < 300);
     }
 }
+
+#[test]
+fn a_pipe_flow_is_found_from_a_fluid_that_is_solid_at_rest() {
+    let solution = solve("r in [0, 1]; (r*tau)_r/r = 2; -w_r = tau^3; tau(0) = 0; w(1) = 0");
+    assert_near(last(&solution, "w", 0.5), (1.0 - 0.5_f64.powi(4)) / 4.0, 1e-6);
+    let solution = solve(
+        "r in [0, 0.01]; (r*tau)_r/r = G; -w_r = (tau/5)^2.5; tau(0) = 0; w(0.01) = 0
+         integral(2*pi*r*w) = 1e-4; guess G = 1000",
+    );
+    // The flow is `pi R^3 (G R/10)^2.5/5.5`.
+    assert_near(last_scalar(&solution, "G"), 1e3 * (550.0 / std::f64::consts::PI).powf(0.4), 0.05);
+}
+
+#[test]
+fn a_charge_balance_gives_the_ph_across_a_front() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 0.1]; A_t = A_xx; 10^(-pH) - 10^(pH - 14) = A
+         A(x, 0) = 0.01*cos(pi*x); A_x(0, t) = A_x(1, t) = 0",
+    );
+    let pi = std::f64::consts::PI;
+    let acid = -(0.01 * (0.3 * pi).cos() * (-0.1 * pi * pi).exp()).log10();
+    assert_near(last(&solution, "pH", 0.3), acid, 1e-4);
+    assert_near(last(&solution, "pH", 0.7), 14.0 - acid, 1e-4);
+}
+
+#[test]
+fn the_nodes_follow_a_front_in_the_ph() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 0.01]; A_t = A_xx; 10^(-pH) - 10^(pH - 14) = A; output t = 0.01
+         A(x, 0) = -1e-3; A(0, t) = 0.01; A_x(1, t) = 0",
+    );
+    assert_near(last(&solution, "pH", 0.1), -(0.011 * libm::erfc(0.5) - 1e-3).log10(), 1e-4);
+    assert!(attempts(&solution) < 1500, "{}", attempts(&solution));
+}
+
+#[test]
+fn a_steady_constraint_may_repeat_a_condition() {
+    let solution = solve(
+        "x in [0, 1]; (a_x + a*phi_x)_x = 0; (b_x + b*phi_x)_x = 0; (n_x - n*phi_x)_x = 0; a + b = n
+         a(1) = 1; b(1) = 3; n(1) = 4; phi(1) = 0; a(0) = 0.5
+         at x = 0: b_x + b*phi_x = 0
+         at x = 0: n_x - n*phi_x = 0",
+    );
+    // Those at rest are `3 exp(-phi)` and `4 exp(phi)`, which differ by `a`.
+    assert_near(last(&solution, "phi", 0.0), ((0.5 + 48.25_f64.sqrt()) / 8.0).ln(), 1e-6);
+}

@@ -41,6 +41,7 @@ pub use scale::{ErrorScale, Horizon};
 pub use scale_check::ScaleCheck;
 pub use space::{Demand, SpaceError, tail};
 use time::TimeError;
+pub use trajectory::{Instant, Trajectory};
 use violation::ViolationCheck;
 
 /// A step whose error in space passes this many times the tolerance is taken again on a finer mesh.

@@ -83,11 +83,15 @@ fn wholes(model: &Model) -> Vec<Vec<usize>> {
     pieces.map(|whole| whole.pieces.clone()).chain(model.inner_fields()).collect()
 }
 
+/// The estimate is of order s + 1 and the error of order 2s (Hairer and Wanner, IV.8).
+fn embedded(tol: f64, stages: usize) -> (f64, f64) {
+    let exponent = (stages + 1) as f64 / (2 * stages) as f64 - 1.0;
+    (exponent, EMBEDDED * rough_power(tol, exponent))
+}
+
 impl<'a> ErrorNorm<'a> {
     pub fn new(system: &'a System, settings: &Settings) -> Self {
         let (form, &Settings { tol, atol, stages, degree, .. }) = (system.weak_form(), settings);
-        // The estimate is of order s + 1 and the error of order 2s (Hairer and Wanner, IV.8).
-        let exponent = (stages + 1) as f64 / (2 * stages) as f64 - 1.0;
         let slack = if system.reports_a_derivative_field() { 1.0 } else { HIDDEN_DERIVATIVE };
         Self {
             tol,
@@ -99,7 +103,7 @@ impl<'a> ErrorNorm<'a> {
             fields: form.fields(),
             parts: system.model().complex_pairs(),
             wholes: wholes(system.model()),
-            embedded: (exponent, EMBEDDED * rough_power(tol, exponent)),
+            embedded: embedded(tol, stages),
             most_embedded: MOST_EMBEDDED,
             ranges: vec![Range::EMPTY; form.roles().len()],
             scales: vec![0.0; form.roles().len()],
@@ -109,6 +113,15 @@ impl<'a> ErrorNorm<'a> {
             far: Far::of(system),
             clearance: Clearance::new(system, degree + 1),
         }
+    }
+
+    /// Suits it to a method with this many stages.
+    pub fn set_stages(&mut self, stages: usize) {
+        self.embedded = embedded(self.tol, stages);
+    }
+
+    pub fn system(&self) -> &'a System {
+        self.system
     }
 
     pub fn ranges(&self) -> &[Range] {

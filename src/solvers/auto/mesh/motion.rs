@@ -69,7 +69,7 @@ impl MeshMotion {
         }
     }
 
-    /// Gives the nodes paths that follow the fields which evolve, and turns the predictor's rate along them. The old
+    /// Gives the nodes paths that follow the fields, and turns the predictor's rate along them. The old
     /// paths were chosen a time `since` ago.
     pub fn plan(
         &mut self,
@@ -81,7 +81,9 @@ impl MeshMotion {
     ) {
         let (mesh, fields) = (state.mesh(), state.space().shape().fields);
         self.weights.clear();
-        self.weights.extend((0..fields).map(|field| f64::from(roles[field].evolves) / scales[field]));
+        // An implicit field may have a front where the others are smooth. Its rate is known once there has been a step.
+        let is_followed = |role: Role| role.evolves || role.is_implicit && since > 0.0;
+        self.weights.extend((0..fields).map(|field| f64::from(is_followed(roles[field])) / scales[field]));
         self.sample(mesh, state.solution(), &state.predictor().terms()[0]);
         self.details.weigh(state, roles, &self.weights, &self.samples);
         let mut moves = self.choose(mesh, guides);

@@ -6,6 +6,7 @@
 
 use super::damped::{self, Equations, Outcome};
 use super::homotopy::Homotopy;
+use super::pointwise::Pointwise;
 use super::{Guessed, NewtonSystem, levels};
 use crate::discretization::{DofVector, Stages};
 use crate::solvers::auto::diagnose::StepFailure;
@@ -69,9 +70,9 @@ impl<'r, 'a> AdaptiveNewton<'r, 'a> {
         self.control
     }
 
-    /// Takes one full step of Newton's method on the mesh as it is.
+    /// Takes one step of Newton's method on the mesh as it is.
     pub fn iterate_once(&mut self, state: &mut RunState, stages: &mut Stages) -> Result<(), StepFailure> {
-        damped::first_iterate(state, stages, self.newton, self.control.norm_mut()).map(drop)
+        damped::cautious_iterate(state, stages, self.newton, self.control.norm_mut())
     }
 
     /// Moves these unknowns, if the equations at `time` find them far up an exponential. Returns whether it did.
@@ -96,9 +97,40 @@ impl<'r, 'a> AdaptiveNewton<'r, 'a> {
         let is_needed =
             purpose != Purpose::Probe || form.roles().iter().any(|role| !role.evolves && !role.added);
         match self.solve_nearby(state, stages, guess, purpose) {
-            Err(StepFailure::Diverged) if is_needed => self.follow_homotopy(state, stages, purpose),
-            outcome => outcome,
+            Err(StepFailure::Diverged) if is_needed => {}
+            outcome => return outcome,
         }
+        if let Some(pointwise) = Pointwise::of(self.control.norm().system()) {
+            let guess = self.guess_pointwise(state, stages, &pointwise, purpose);
+            match guess.and_then(|guess| self.solve_nearby(state, stages, guess, purpose)) {
+                Err(StepFailure::Diverged) => {}
+                outcome => return outcome,
+            }
+        }
+        self.follow_homotopy(state, stages, purpose)
+    }
+
+    /// A first iterate that meets the equations without derivatives, on a mesh that resolves it.
+    fn guess_pointwise(
+        &mut self,
+        state: &mut RunState,
+        stages: &mut Stages,
+        pointwise: &Pointwise,
+        purpose: Purpose,
+    ) -> Result<DofVector, StepFailure> {
+        let mut guess = DofVector::zeros(state.space().shape());
+        for _ in 0..MOST_ROUGH_PASSES {
+            damped::start_from(&guess, state, stages);
+            pointwise.settle(state, stages);
+            self.iterate_once(state, stages)?;
+            pointwise.settle(state, stages);
+            guess.copy(&stages.changes()[0]);
+            match self.error_in_space(state, stages, purpose) {
+                worst if worst > 1.0 => self.refine(state, &mut guess, worst)?,
+                _ => break,
+            }
+        }
+        Ok(guess)
     }
 
     /// The same from `guess` alone, for a caller that has a shorter step to fall back on.

@@ -13,10 +13,16 @@ const REMAINDER: f64 = 0.01;
 const MOST_ITERATIONS: usize = 40;
 /// Besides those, it may take as many steps that each repeat the last as there are e-folds in a number.
 const MOST_REPEATS: usize = 700;
+/// A step that goes too far is cut by the first factor, down to the second.
+const CUT: f64 = 0.3;
 const HEAVIEST_DAMPING: f64 = 1e-4;
+/// A lone step has gone too far if the next would be this many times as long.
+const OVERSHOT: f64 = 10.0;
 /// An iteration stalls if it has come within this fraction of the scales, and then this many updates do not halve that.
 const NEAR: f64 = 0.1;
 const PATIENCE: usize = 5;
+/// An update of less than this fraction of the next is rounding.
+const DORMANT: f64 = 1e-8;
 
 /// How an iteration ended, if it did not diverge.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,6 +40,30 @@ pub fn first_iterate(
     norm: &mut ErrorNorm,
 ) -> Result<DofVector, StepFailure> {
     Equations::new(0.0).full_step(state, stages, newton, norm)
+}
+
+/// The same, cut back while it takes a field whose diffusivity depends on it so far that the next update is far larger.
+pub fn cautious_iterate(
+    state: &mut RunState,
+    stages: &mut Stages,
+    newton: &mut NewtonSystem,
+    norm: &mut ErrorNorm,
+) -> Result<(), StepFailure> {
+    let (update, form) = (first_iterate(state, stages, newton, norm)?, newton.form());
+    let is_judged = |&field: &usize| form.roles()[field].may_degenerate && update.largest(field) > 0.0;
+    let fields: Vec<usize> = (0..form.fields()).filter(is_judged).collect();
+    let (mut next, mut damping) = (DofVector::default(), 1.0);
+    while !fields.is_empty() && damping > HEAVIEST_DAMPING {
+        newton.update(state, stages, &mut next);
+        if next.is_finite()
+            && fields.iter().all(|&field| next.largest(field) < OVERSHOT * update.largest(field))
+        {
+            break;
+        }
+        stages.changes_mut()[0].add((CUT - 1.0) * damping, &update);
+        damping *= CUT;
+    }
+    Ok(())
 }
 
 /// Takes the guess as the change, mended so that the end is continuous even if the start is not.
@@ -120,9 +150,16 @@ impl Equations {
                 if relative < 0.5 * best.0 {
                     best = (relative, iterations);
                 }
-                // Derivatives by params follow the unknowns, and must not hold them back.
-                let shrinks = [true, false].into_iter().any(|with_derivatives| {
-                    let size = |vector| inner_product([vector; 2], newton, norm, with_derivatives).sqrt();
+                // Derivatives by params follow the unknowns, and must not hold them back. Nor must one that only the next
+                // update stirs, since it has no scale yet.
+                let leads = |unknown: usize| {
+                    let is_dormant = state.scales()[unknown].is_uniform()
+                        && update.largest(unknown) < DORMANT * next.largest(unknown);
+                    newton.form().roles()[unknown].derivative_of.is_none() && !is_dormant
+                };
+                let shrinks = [true, false].into_iter().any(|with_all| {
+                    let counts = |unknown| with_all || leads(unknown);
+                    let size = |vector| inner_product([vector; 2], newton, norm, counts).sqrt();
                     size(&next) < (1.0 - 0.25 * damping) * size(&update)
                 });
                 // Beside a cusp the step falls short and the next repeats it, which damping cannot mend.
@@ -130,7 +167,7 @@ impl Equations {
                 if advances && (!poles || control.check_domain(state, stages, true).is_ok()) {
                     break;
                 }
-                damping *= 0.3;
+                damping *= CUT;
                 stages.changes_mut()[0].copy(&before);
                 if damping < HEAVIEST_DAMPING || !size.is_finite() {
                     return if relative < NEAR { Ok(Outcome::Stalled) } else { Err(StepFailure::Diverged) };
@@ -194,11 +231,11 @@ pub fn inner_product(
     [a, b]: [&DofVector; 2],
     newton: &NewtonSystem,
     norm: &ErrorNorm,
-    with_derivatives: bool,
+    counts: impl Fn(usize) -> bool,
 ) -> f64 {
     let (shape, roles, mut sum) = (a.shape(), newton.form().roles(), 0.0);
-    let counts = |unknown: usize| with_derivatives || roles[unknown].derivative_of.is_none();
-    for (index, weights) in norm.weights().iter().enumerate().filter(|own| counts(own.0 % shape.fields)) {
+    let counted: Vec<bool> = (0..roles.len()).map(counts).collect();
+    for (index, weights) in norm.weights().iter().enumerate().filter(|own| counted[own.0 % shape.fields]) {
         let (block, field) = (index / shape.fields, index % shape.fields);
         for (a, b) in a.on(block, field).iter().zip(b.on(block, field)) {
             let product = |lane: usize| (a.0[lane] * weights.0[lane]) * (b.0[lane] * weights.0[lane]);
@@ -206,7 +243,7 @@ pub fn inner_product(
         }
     }
     let scalars = (shape.fields..roles.len())
-        .filter(|&unknown| counts(unknown) && (roles[unknown].evolves || !roles[unknown].added));
+        .filter(|&unknown| counted[unknown] && (roles[unknown].evolves || !roles[unknown].added));
     let weighted =
         |vector: &DofVector, unknown| vector.boundary()[unknown - shape.fields] / norm.allowed(unknown);
     scalars.fold(sum, |sum, unknown| sum + weighted(a, unknown) * weighted(b, unknown))

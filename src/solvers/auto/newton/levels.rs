@@ -97,7 +97,7 @@ impl Search<'_, '_> {
 }
 
 /// About the root nearest to zero. Where `f` is NaN it tells nothing.
-fn root(f: impl Fn(f64) -> f64) -> Option<f64> {
+pub fn root(f: impl Fn(f64) -> f64) -> Option<f64> {
     let at_zero = f(0.0);
     if at_zero == 0.0 {
         return Some(0.0);

@@ -4,6 +4,7 @@ mod adaptive;
 mod damped;
 mod homotopy;
 mod levels;
+mod pointwise;
 mod stagewise;
 
 use std::ops::RangeInclusive;

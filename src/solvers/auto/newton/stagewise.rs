@@ -74,7 +74,7 @@ impl<'a> Stagewise<'a> {
         updates: &[DofVector],
     ) -> Result<(), StepFailure> {
         let along = |others: &[DofVector], newton: &NewtonSystem| -> f64 {
-            updates.iter().zip(others).map(|(a, b)| inner_product([a, b], newton, norm, true)).sum()
+            updates.iter().zip(others).map(|(a, b)| inner_product([a, b], newton, norm, |_| true)).sum()
         };
         let (whole, mut next) = (along(updates, newton), updates.to_vec());
         let ([mut short, mut long], mut share) = ([0.0, 1.0], 1.0);

@@ -74,6 +74,16 @@ pub fn singular_fields(state: &mut RunState, newton: &mut NewtonSystem, norm: &m
     fields
 }
 
+/// The fields that are uniform for want of a guess, if there is a scalar to find. It may have no effect on its
+/// condition there, as a pressure gradient has none on the flow of a fluid that is solid at rest.
+pub fn flat_fields(system: &System, state: &RunState) -> Vec<usize> {
+    let (fields, roles) = (&system.model().fields, system.weak_form().roles());
+    let has_scalar = roles[fields.len()..].iter().any(|role| !role.added);
+    let is_flat =
+        |&k: &usize| !roles[k].added && fields[k].initial.is_none() && state.scales()[k].is_uniform();
+    (0..fields.len()).filter(|_| has_scalar).filter(is_flat).collect()
+}
+
 /// Adds to each of these fields a parabola that vanishes at the ends.
 pub fn add_parabolas(form: &WeakForm, fields: &[usize], state: &mut RunState, norm: &mut ErrorNorm) {
     if fields.is_empty() {

@@ -27,7 +27,7 @@ struct Approach {
     continuation: bool,
     /// Whether to stay on the guess's side of every pole.
     poles: bool,
-    /// Whether the fields whose guess is singular start from a parabola.
+    /// Whether the fields whose guess is singular or flat start from a parabola.
     parabolic: bool,
     /// How to widen the layers, if they hold pseudo-time back.
     widening: Option<Widening>,
@@ -40,7 +40,8 @@ pub struct Steady<'a> {
     settings: Settings,
     /// The one under way is last.
     approaches: Vec<Approach>,
-    singular: Vec<usize>,
+    /// The fields that may start from a parabola.
+    curved: Vec<usize>,
     newton: Box<Newton<'a>>,
     continuation: Option<PseudoTransient>,
     viscosity: Option<VanishingViscosity>,
@@ -59,8 +60,11 @@ impl<'a> Steady<'a> {
             || system.weak_form().is_linear();
         let mut newton = Newton::new(system, &settings, &[])?;
         let singular = newton.singular_fields();
-        let approaches = [(false, false), (true, false)]
+        let flat = if singular.is_empty() { newton.flat_fields() } else { Vec::new() };
+        let approaches = (!flat.is_empty())
+            .then_some((true, true))
             .into_iter()
+            .chain([(false, false), (true, false)])
             .chain((!singular.is_empty()).then_some((true, true)))
             .flat_map(|(poles, parabolic)| {
                 [is_trusted, !is_trusted].map(|continuation| Approach {
@@ -80,7 +84,7 @@ impl<'a> Steady<'a> {
             extended,
             settings,
             approaches,
-            singular,
+            curved: [singular, flat].concat(),
             newton,
             continuation,
             viscosity: None,
@@ -93,7 +97,7 @@ impl<'a> Steady<'a> {
     /// Starts the last of the approaches.
     fn begin(&mut self, approach: Approach) -> Result<(), Failure> {
         let fresh =
-            Newton::new(self.system, &self.settings, if approach.parabolic { &self.singular } else { &[] })?;
+            Newton::new(self.system, &self.settings, if approach.parabolic { &self.curved } else { &[] })?;
         (self.spent, self.newton) = (self.stats(), fresh);
         self.continuation = approach.continuation.then(|| PseudoTransient::new(&self.newton));
         self.viscosity = None;

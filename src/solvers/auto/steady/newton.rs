@@ -103,6 +103,10 @@ impl<'a> Newton<'a> {
         guess::singular_fields(&mut self.state, &mut self.linear, self.control.norm_mut())
     }
 
+    pub fn flat_fields(&self) -> Vec<usize> {
+        guess::flat_fields(self.system, &self.state)
+    }
+
     /// Solves an implicit Euler step of this length in pseudo-time or, given none, the steady equations.
     pub fn solve(&mut self, length: Option<f64>, poles: bool) -> Result<(), StepFailure> {
         match length {

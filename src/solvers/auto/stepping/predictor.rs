@@ -28,13 +28,20 @@ impl Predictor {
         &mut self.terms
     }
 
+    /// Keeps this many terms from now on. Any new ones are zero.
+    pub fn resize(&mut self, terms: usize) {
+        if terms != self.terms.len() {
+            self.terms.resize(terms, DofVector::zeros(self.terms[0].shape()));
+        }
+    }
+
     pub fn rate(&self) -> Option<&DofVector> {
         self.terms.first()
     }
 
     /// Sets the stages' changes.
     pub fn predict(&self, stages: &mut Stages) {
-        let terms = &self.terms[..stages.count().min(MOST_TERMS)];
+        let terms = &self.terms[..stages.count().min(MOST_TERMS).min(self.terms.len())];
         for stage in 1..=stages.count() {
             let (elapsed, mut power) = (stages.elapsed(stage), 1.0);
             let powers = [(); MAX_STAGES].map(|()| {

@@ -20,6 +20,10 @@ const NEGLIGIBLE: f64 = 1e-3;
 /// step, each update counts as this much slower a convergence.
 const LAST_UPDATE: f64 = 0.1;
 const CONTRACTION_PER_UPDATE: f64 = 0.03;
+/// Its failure is dear. After one, it is tried only on steps of this fraction of that length, which grows by the second
+/// factor each time that it is refused.
+const AFTER_STAGEWISE_FAILS: f64 = 0.5;
+const STAGEWISE_RECOVERY: f64 = 1.03;
 /// For each of the usual methods. The higher order goes with a tighter tolerance, so it has more digits to find.
 const MOST_ITERATIONS: [usize; 2] = [8, 14];
 /// Convergence slower than this counts as none.
@@ -72,6 +76,7 @@ impl Attempt {
 }
 
 pub struct RadauStep {
+    stages: usize,
     step: Step,
     decoupling: Decoupling,
     updates: [DofVector; MAX_STAGES],
@@ -80,22 +85,30 @@ pub struct RadauStep {
     factored_length: f64,
     /// Whether the last attempt was accepted, and found no fault with its Jacobian.
     trusts_jacobian: bool,
+    /// The longest step that is worth a Jacobian for each stage.
+    stagewise_limit: f64,
 }
 
 impl RadauStep {
     pub fn new(stages: usize) -> Self {
         Self {
+            stages,
             step: Step::new(stages),
             decoupling: Decoupling::default(),
             updates: Default::default(),
             convergence: Convergence::UNKNOWN,
             factored_length: f64::NAN,
             trusts_jacobian: false,
+            stagewise_limit: f64::INFINITY,
         }
     }
 
     pub fn step(&self) -> &Step {
         &self.step
+    }
+
+    pub fn stages(&self) -> usize {
+        self.stages
     }
 
     /// The real shift of the factors that it last used.
@@ -106,6 +119,7 @@ impl RadauStep {
     /// Forgets what earlier steps taught it, for a run that goes on from another state.
     pub fn reset(&mut self) {
         (self.convergence, self.trusts_jacobian) = (Convergence::UNKNOWN, false);
+        self.stagewise_limit = f64::INFINITY;
     }
 
     /// Places the stages of a step of this length, and predicts them.
@@ -150,13 +164,20 @@ impl RadauStep {
                 Err(_) => break,
             }
         }
-        if !may_go_stagewise {
+        if !may_go_stagewise || self.step.length() > self.stagewise_limit {
+            self.stagewise_limit *= STAGEWISE_RECOVERY;
             return Err(StepFailure::Diverged);
         }
         state.predictor().predict(self.step.stages_mut());
+        if newton.form().thresholds().has_jumping_storage {
+            // A prediction would leave the narrow ramp on which a latent heat holds the field.
+            self.step.stages_mut().changes_mut().iter_mut().for_each(|change| change.reset(change.shape()));
+        }
         norm.weigh(state, self.step.stages(), horizon);
-        let updates =
-            newton.solve_stagewise(state, self.step.stages_mut(), (norm, LAST_UPDATE / tightening))?;
+        let outcome = newton.solve_stagewise(state, self.step.stages_mut(), (norm, LAST_UPDATE / tightening));
+        self.stagewise_limit =
+            if outcome.is_ok() { f64::INFINITY } else { AFTER_STAGEWISE_FAILS * self.step.length() };
+        let updates = outcome?;
         norm.weigh(state, self.step.stages(), horizon);
         newton.factor(self.shift(), &self.complex_shifts(), norm);
         Ok(Attempt { contraction: CONTRACTION_PER_UPDATE * updates as f64, remainder: 0.0, was_brisk: false })
