@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use libm::{erf, tgamma};
 
-use crate::support::{assert_near, example, last, last_scalar};
+use crate::support::{assert_near, example, last, last_scalar, solve};
 
 /// The zero of an increasing function between `low` and `high`.
 fn root(f: impl Fn(f64) -> f64, low: f64, high: f64) -> f64 {
@@ -96,6 +96,17 @@ fn dye_bath_keeps_its_dye_and_reaches_its_share() {
 fn age_structure_grows_at_the_rate_of_lotka() {
     // 0.5625/(0.5 + 0.1 + r)^2 = 1
     assert_near(last_scalar(&example("age-structure"), "growth"), 0.15, 2e-5);
+}
+
+/// Higuchi's receding core, whose front is at `L - 2 rate sqrt(D t)`.
+#[test]
+fn a_domain_opens_far_from_the_origin_whatever_its_data() {
+    let solution = solve(
+        "param D = 3e-12; param L = 5e-4; x in [s, L]; t in [0, 86400]; c_t = D*c_xx; c(x, 0) = 2; s(0) = L
+         c(s, t) = 2; c(L, t) = 0; 58*s_t = D*c_x(s, t)",
+    );
+    let rate = root(|rate| PI.sqrt() * rate * (rate * rate).exp() * erf(rate) - 2.0 / 58.0, 0.0, 1.0);
+    assert_near(last_scalar(&solution, "s"), 5e-4 - 2.0 * rate * (3e-12 * 86400_f64).sqrt(), 1e-8);
 }
 
 #[test]

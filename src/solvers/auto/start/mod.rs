@@ -358,10 +358,12 @@ impl<'a> Initializer<'a> {
     }
 
     /// If there are regions, a piece's change counts by the length of its own, and an interface's against that of the
-    /// domain. A thin region may change all through in any step, however short.
+    /// domain. A thin region, or a domain of no length, may change all through in any step, however short.
     fn share_of_domain(&self, state: &RunState, norm: &ErrorNorm, unknown: usize) -> f64 {
         let model = self.system.model();
-        let Some(regions) = &model.regions else { return 1.0 };
+        let Some(regions) = &model.regions else {
+            return f64::from(unknown >= model.fields.len() || !opening::is_closed(self.system, state));
+        };
         let places = regions.places_at(
             &model.graph,
             &self.system.binding.params,
