@@ -224,6 +224,13 @@ pub fn roles(
             }
         }
     }
+    // An added field may stand for the rate, as it does for `u_t` in `S*p_t + u_xt`.
+    for coupling in couplings {
+        if let (Unknown::Field(row), Unknown::Field(column)) = (coupling.row, coupling.column) {
+            let Role { added, shares_storage, evolves, .. } = roles[column];
+            roles[row].shares_storage |= added && shares_storage && !evolves;
+        }
+    }
     for coupling in couplings.iter().filter(|coupling| coupling.carries()) {
         if let (Unknown::Field(row), Unknown::Field(column)) = (coupling.row, coupling.column)
             && [row, column].iter().all(|&field| roles[field].steepens && roles[field].evolves)
