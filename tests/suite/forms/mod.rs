@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 
 use escarp::Problem;
 
-use crate::support::{assert_near, last, last_scalar, solve};
+use crate::support::{assert_near, last, last_scalar, quietly, solve};
 
 #[track_caller]
 fn assert_refused(text: &str, words: &str) {
@@ -92,4 +92,29 @@ fn a_long_chain_of_roots_is_solved() {
          u(0, t) = u(1, t) = 0"
     ));
     assert_near(last(&solution, "u", 0.5), (-0.1 * PI * PI).exp(), 1e-5);
+}
+
+/// Before any water drains, the pores bear the share `1/(1 + S M)` of each load.
+#[test]
+fn a_sudden_load_on_a_porous_solid_keeps_what_it_stores() {
+    for (storage, load) in [("p_t + u_xt", "1"), ("(p + u_x)_t", "1"), ("p_t + u_xt", "if(t < 5e-4, 0.3, 1)")]
+    {
+        let solution = quietly(&format!(
+            "x in [0, 1]; t in [0, 1e-3]; (3*u_x - p)_x = 0; {storage} = p_xx; at x = 0: 3*u_x - p = -{load}
+             p(0, t) = 0; u(1, t) = 0; p_x(1, t) = 0; p(x, 0) = 0; u(x, 0) = 0"
+        ));
+        assert_near(last(&solution, "p", 1.0), 0.25, 1e-5);
+    }
+}
+
+#[test]
+fn an_inlet_that_is_an_outlet_for_a_while_is_no_mistake() {
+    let text = |span: f64| {
+        format!(
+            "x in [0, 1]; t in [0, {span}]; c_t + (1 - t)/4*c_x = 0; c(x, 0) = x; c(0, t) = -(t - t^2/2)/4
+             c(1, t) = 0.875 + (t - 1)^2/8*if(t < 1, 3, 1)"
+        )
+    };
+    assert_near(last(&quietly(&text(1.5)), "c", 0.5), 0.5 - 0.375 / 4.0, 1e-5);
+    assert_warns(&text(0.5), "does not carry it in");
 }

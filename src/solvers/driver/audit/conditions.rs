@@ -48,6 +48,8 @@ struct Transport {
     diffuses: bool,
     is_nonlinear: bool,
     has_drift: bool,
+    /// Whether the data alone say when the flow enters.
+    is_scheduled: bool,
 }
 
 pub fn suspect_ignored(system: &System, graph: &Graph, suspects: &mut Suspects) {
@@ -113,6 +115,7 @@ impl Transport {
             diffuses,
             is_nonlinear: graph.holds(diffusivity, Holds::FIELD),
             has_drift: drift != Expr::ZERO,
+            is_scheduled: !diffuses && !graph.holds(drift, Holds::UNKNOWN),
         };
         let changes = graph.holds(if diffuses { diffusivity } else { drift }, Holds::T | Holds::UNKNOWN);
         let fixed = |var| if let Var::Param(k) = var { system.binding.params[k as usize] } else { 1.0 };
@@ -211,6 +214,16 @@ impl Condition {
         is_left.then(|| self.mismatch(record, snapshot, DEPTHS[1], record.precision())).flatten()
     }
 
+    /// Whether it is for the inlet of a flow that is made to reverse, and so is meant to lapse.
+    fn is_an_inlet_at_times(&self, record: &Record) -> bool {
+        let Doubt::Degenerate(transports) = &self.doubt else { return false };
+        let enters = |each: &Transport, snapshot| {
+            let site = record.site(snapshot, self.fraction(0.0));
+            !each.is_cut_off(record.system(), self.side, |var| site.value(var))
+        };
+        transports.iter().all(|each| each.is_scheduled && record.solved().any(|at| enters(each, at)))
+    }
+
     /// The first snapshot in which it fails, and by how much.
     fn failure<'a>(&self, record: &Record<'a>) -> Option<(&'a Snapshot, f64)> {
         let mut since = None;
@@ -234,7 +247,7 @@ impl Suspect for Condition {
     }
 
     fn judge(&self, record: &Record) -> Option<Diagnostic> {
-        let (snapshot, mismatch) = self.failure(record)?;
+        let (snapshot, mismatch) = self.failure(record).filter(|_| !self.is_an_inlet_at_times(record))?;
         let field = self.held.iter().find_map(|&var| Partial::of(var)).map_or(0, |partial| partial.field);
         let (end, when) =
             (record.place(snapshot, field, snapshot.ends()[self.side as usize]), record.when(snapshot));
