@@ -2,6 +2,7 @@
 
 mod assign;
 mod masses;
+mod stepper;
 
 use super::clock::Stride;
 use super::diagnose::{self, StepFailure};
@@ -15,10 +16,10 @@ use super::newton::{AdaptiveNewton, NewtonSystem};
 use super::start::{Initializer, resolve_data};
 use super::state::{Phase, RunState};
 use super::stepping::{Budget, OVERREACH, RadauStep, Step, end_of_step};
-use super::{Settings, periodic_cut, set_up, snapshot};
+use super::{Settings, set_up};
 use crate::numerics::radau::USUAL_STAGES;
-use crate::solution::{Snapshot, Spike, Stats};
-use crate::solvers::{Failure, Goal, Magnification, NewValues, Setback, Stepper};
+use crate::solution::Spike;
+use crate::solvers::{Failure, Magnification, NewValues, Setback};
 use crate::system::System;
 
 /// The terms of the predictor, while there are noisy fronts.
@@ -368,13 +369,6 @@ impl<'a> Transient<'a> {
         if self.has_pending_radau_step() { &self.error_at_end } else { self.state.global_error() }
     }
 
-    /// At an output time: the state from which to solve the interval again, if a scale was predicted far too large.
-    fn check_scales(&mut self) -> Option<RunState> {
-        let error =
-            if self.has_pending_radau_step() { &self.error_at_end } else { self.state.global_error() };
-        self.scale_check.close(self.state.scales(), error)
-    }
-
     fn has_pending_radau_step(&self) -> bool {
         self.accepted.is_some_and(|accepted| !accepted.is_smoothing)
     }
@@ -384,143 +378,11 @@ impl<'a> Transient<'a> {
     }
 }
 
-impl Stepper for Transient<'_> {
-    fn step(&mut self, goal: Goal) -> Result<f64, Failure> {
-        self.commit().map_err(|failure| self.explain(failure))?;
-        self.output =
-            self.early_end.as_ref().map_or(goal.output, |end| end.output(self.state.time(), goal.output));
-        if self.at_output {
-            self.early_end.iter_mut().for_each(|early_end| early_end.open(&self.state));
-            self.scale_check.open(&mut self.state);
-            // Where the output times set the steps, every pass would make the same error.
-            if let parts @ 2.. = self.settings.variant.number {
-                self.longest_in_interval = (goal.output - self.state.time()) / parts as f64;
-            }
-        }
-        let end = self.take_step(goal.limit.min(self.output)).map_err(|failure| self.explain(failure))?;
-        let ratio = self.global_error().ratio();
-        self.at_output = end >= self.output;
-        if self.at_output
-            && let Some(earlier) = self.check_scales()
-        {
-            self.restore(earlier);
-            return Ok(self.state.time());
-        }
-        let ratio = if self.at_output { ratio } else { self.global_error().ratio_of_fields() };
-        self.magnification.note(ratio * self.settings.tol, end, self.at_output);
-        Ok(end)
-    }
-
-    fn snapshot(&mut self, time: f64) -> Snapshot {
-        let estimates = self.control.estimates(self.global_error(), self.has_pending_radau_step());
-        let step =
-            if self.state.phase() == Phase::Smoothing { self.initializer.step() } else { self.radau.step() };
-        let fraction = |Accepted { end, .. }| {
-            if time == end { 1.0 } else { self.state.clock().until(time).max(0.0) / step.length() }
-        };
-        // A delta spreads at once, so no time after it has a share of it.
-        let has_spread = !self.spikes.is_empty() && self.accepted.is_some() && time > self.state.time();
-        let within = self.accepted.map(|accepted| {
-            (step, if has_spread && accepted.is_smoothing { 1.0 } else { fraction(accepted) })
-        });
-        let spikes = if has_spread { Vec::new() } else { self.spikes.clone() };
-        let tolerances = self.control.norm().asked(&self.state);
-        Snapshot {
-            estimates,
-            tolerances,
-            spikes,
-            ..snapshot::in_time(self.system, &self.state, within, &mut self.motion)
-        }
-    }
-
-    fn mesh_coordinate(&self, snapshot: &Snapshot, x: f64) -> f64 {
-        match self.state.mesh() {
-            mesh if mesh.is_periodic() && self.system.model().space.moving.is_none() => {
-                periodic_cut::mesh_coordinate(mesh, x, snapshot.time - self.state.time())
-            }
-            _ => snapshot.mesh_coordinate(x),
-        }
-    }
-
-    fn expect_end(&mut self, time: f64) -> Option<f64> {
-        let ratio = self.global_error().ratio();
-        if let Some(earlier) = self.early_end.as_mut()?.expect(time, &self.state, self.output) {
-            self.restore(earlier);
-            self.at_output = true;
-        } else if let Some(earlier) = self.check_scales() {
-            self.restore(earlier);
-        } else {
-            self.magnification.note(ratio * self.settings.tol, time, true);
-            return None;
-        }
-        Some(self.state.time())
-    }
-
-    fn restart(&mut self) {
-        let breaks = &self.system.landmarks.time.breaks;
-        if let Some(accepted) = &mut self.accepted {
-            let reached = breaks.get(breaks.partition_point(|mark| mark.at < accepted.end));
-            accepted.switches = reached.is_some_and(|mark| mark.jumps);
-            if !accepted.switches {
-                self.state.controller_mut().pass_kink();
-            }
-        }
-    }
-
-    fn retake(&mut self, time: f64) -> Result<f64, Failure> {
-        let start = self.state.time();
-        let Some(accepted) = self.accepted.take_if(|accepted| start < time && time < accepted.end) else {
-            return Ok(self.accepted.map_or(start, |accepted| accepted.end));
-        };
-        if !accepted.is_smoothing {
-            self.state.predictor_mut().update_at_start(self.radau.step());
-        }
-        self.state.scales_mut().clone_from(&self.scales_before);
-        self.state.controller_mut().propose(time - start);
-        (self.output, self.at_output) = (time, false);
-        self.steps -= 1;
-        self.take_step(time).map_err(|failure| self.explain(failure))
-    }
-
-    fn is_at_checkpoint(&self) -> bool {
-        self.at_output
-    }
-
-    fn act(&mut self, time: f64, values: &NewValues) -> Result<(), Failure> {
-        self.act_at(time, values)
-    }
-
-    fn tol(&self) -> f64 {
-        self.settings.tol
-    }
-
-    fn warnings(&self) -> Vec<String> {
-        let tol = self.settings.tol / self.settings.variant.factor;
-        diagnose::warn_of_clock(self.system, tol, self.initializer.lost_to_rounding()).into_iter().collect()
-    }
-
-    fn magnification(&self) -> Magnification {
-        self.magnification
-    }
-
-    fn weight(&self) -> Option<usize> {
-        Some(self.weight)
-    }
-
-    fn stats(&self) -> Stats {
-        Stats {
-            steps: self.steps,
-            rejected: self.rejected + self.initializer.rejected(),
-            more: vec![("newton_iterations", self.newton.iterations())],
-            ..self.adapter.stats()
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::solvers::auto::tests::Case;
+    use crate::solvers::{Goal, Stepper};
 
     /// The times and the solutions of the steps up to the end.
     fn finish(run: &mut Transient) -> Vec<(f64, Vec<f64>)> {
