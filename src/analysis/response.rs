@@ -35,6 +35,8 @@ pub struct Row {
 }
 
 pub struct Response {
+    /// The param that was varied.
+    pub input: String,
     /// The scalar results, with their steady values.
     pub results: Vec<(String, f64)>,
     pub rows: Vec<Row>,
@@ -79,7 +81,13 @@ fn respond(
     input.check_places()?;
     input.first_step = input.noticeable_step(&newton, control);
     let results = results::names(system).into_iter().zip(results::values(system, &point.state)).collect();
-    let mut response = Response { results, rows: Vec::new(), warnings: Vec::from_iter(warning), stop: None };
+    let mut response = Response {
+        input: input.name.to_owned(),
+        results,
+        rows: Vec::new(),
+        warnings: Vec::from_iter(warning),
+        stop: None,
+    };
     response.warnings.extend(growth_rate(&point, &newton, control)?.map(|rate| {
         format!(
             "the steady state is unstable, with a growth rate of about {}, so a run would not show this response",

@@ -11,6 +11,8 @@ use std::sync::Arc;
 
 #[cfg(feature = "pictures")]
 pub use figure::Figure;
+#[cfg(feature = "cli")]
+pub(crate) use figure::Framing;
 pub use run::Run;
 
 use crate::diagnostic::Diagnostic;

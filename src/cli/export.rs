@@ -71,6 +71,9 @@ impl Export<'_> {
 
 /// The chart as it was asked to look, with a warning if that hides something.
 pub fn dressed(chart: Chart, appearance: &Appearance) -> Chart {
+    if let Err(idle) = appearance.check(&chart) {
+        messages::warning(&idle.message);
+    }
     let chart = appearance.apply(chart);
     if chart.hides_negative_values() {
         messages::warning("negative values are left out of a logarithmic axis");

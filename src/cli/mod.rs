@@ -6,6 +6,7 @@ mod destination;
 mod examples;
 mod export;
 mod figure;
+mod hosted_figure;
 mod interrupt;
 mod lsp;
 mod messages;

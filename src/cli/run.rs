@@ -70,11 +70,8 @@ impl Run {
         let places = self.places(&problem)?;
         let plots = Plots::of(&problem, &items(&self.plot))?;
         let appearance = self.look.read(&Numbers::of(&problem))?;
-        let window = match (&self.zoom, appearance.axes[0].limits) {
-            (Some(text), _) => Some(argument("--zoom", text, |text| window(&problem, text))?),
-            (None, [Some(from), Some(to)]) if plots.are_along_space() => Some([from.min(to), from.max(to)]),
-            (None, _) => None,
-        };
+        let zoom = self.zoom.as_ref().map(|text| argument("--zoom", text, |text| window(&problem, text)));
+        let zoom = zoom.transpose()?;
         let inputs = destination::inputs(&problem.draft);
         let destinations = Destination::claim_all(&self.out, FORMATS, &inputs, self.json)?;
         if let Some(watch) = watch {
@@ -88,9 +85,9 @@ impl Run {
             // The file was saved again, so these results are of no use.
             return Ok(Exit::Interrupted);
         }
-        let close_up = plots.close_up(&problem, &solution, |again| progress::solve(again, false, |_| false));
-        let view =
-            View { window, is_bent: appearance.bends_lines(), close_up: &close_up, ..View::of(&solution) };
+        let close_up = plots
+            .close_up(&problem, &solution, &appearance, |again| progress::solve(again, false, |_| false));
+        let view = plots.view(&solution, close_up.as_ref(), &appearance, zoom);
         let export = Export {
             view: &view,
             problem: &problem,

@@ -32,7 +32,7 @@ pub use history::{Occurrence, Tally};
 pub use norms::Norms;
 pub use particle::InnerColumn;
 pub use regions::within;
-pub use sampling::{Places, Samples, increasing, spaced};
+pub use sampling::{Places, Samples, geometric, increasing, spaced};
 pub use snapshot::{Piecewise, Snapshot, Spike};
 pub use stats::Stats;
 pub use tails::Tail;

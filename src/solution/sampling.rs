@@ -94,6 +94,19 @@ pub fn spaced([from, to]: [f64; 2], count: usize) -> Vec<f64> {
     (0..count).map(|k| if k == last { to } else { from + (to - from) * k as f64 / last as f64 }).collect()
 }
 
+/// Numbers from `from` up to `to`, which lie evenly and closely on a logarithmic axis of their distance from `origin`.
+pub fn geometric(origin: f64, [from, to]: [f64; 2]) -> Vec<f64> {
+    const IN_A_DECADE: f64 = 24.0;
+    const MOST: f64 = 1000.0;
+    if origin >= from || from >= to {
+        return Vec::new();
+    }
+    let [low, high] = [from, to].map(|end| (end - origin).log10());
+    let count = (IN_A_DECADE * (high - low)).ceil().clamp(1.0, MOST) as usize;
+    let inner = (1..count).map(|k| origin + 10f64.powf(low + (high - low) * k as f64 / count as f64));
+    [from].into_iter().chain(inner).collect()
+}
+
 /// The numbers in order, each once.
 pub fn increasing(numbers: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let mut numbers: Vec<f64> = numbers.into_iter().collect();

@@ -251,3 +251,36 @@ fn a_conserved_report_is_drawn_level() {
     let mass = &curves(&folder.read("mass.svg"))[0];
     mass.iter().for_each(|point| assert_near(point[1], mass[0][1], 1e-3));
 }
+
+#[test]
+fn a_series_is_true_on_a_logarithmic_or_an_early_axis_of_time() {
+    let folder = Folder::with_problem(&HEAT.replace("[0, 1]", "[0, 1000]"));
+    let draw = |axis: &str, time: &dyn Fn(f64) -> f64| {
+        folder.escarp(&format!("run problem.pde -o a.svg --plot maximum(u) --ylim -1,2 {axis}")).exits(0);
+        let line = &curves(&folder.read("a.svg"))[0];
+        assert!(line[0][0] < 1e-3);
+        for ends in line.windows(2) {
+            let [x, y] = [0, 1].map(|k| ends[0][k].midpoint(ends[1][k]));
+            assert_near(3.0 * y - 1.0, (-time(x)).exp(), 4e-3);
+        }
+    };
+    draw("--log x --xlim 1e-3,1e3", &|x| 10f64.powf(6.0 * x - 3.0));
+    draw("--xlim 0,4", &|x| 4.0 * x);
+    folder.escarp("run problem.pde -o a.svg --clim 0,1").exits(0).says("for a colour map");
+}
+
+#[test]
+fn a_nyquist_plot_has_equal_scales() {
+    // The response of `a` is a half circle.
+    let folder = Folder::with_problem(&format!("{HEAT}param q = 0; a_t = q - a; a(0) = 0"));
+    let options = "response problem.pde --input q --frequencies logspace(-4,3,141) -o a.svg --plot";
+    assert!(folder.command(options).arg("-im(a) vs re(a)").output().unwrap().status.success());
+    let svg = folder.read("a.svg");
+    let arc = svg.lines().rfind(|line| line.starts_with("<path")).unwrap().split('"').nth(1).unwrap();
+    let numbers: Vec<f64> = arc.split(['M', ' ']).filter_map(|number| number.parse().ok()).collect();
+    let [width, height] = [0, 1].map(|axis| {
+        let along = || numbers.iter().copied().skip(axis).step_by(2);
+        along().fold(f64::MIN, f64::max) - along().fold(f64::MAX, f64::min)
+    });
+    assert_near(height / width, 0.5, 0.01);
+}

@@ -28,6 +28,9 @@ fn mistake(error: escarp::Error) -> PyErr {
 
 type Files = HashMap<String, Vec<u8>>;
 
+/// Those of a figure, each with its text.
+type Options = Vec<(String, String)>;
+
 /// A status, why it is no success, and the warnings.
 type Outcome = (&'static str, Option<String>, Vec<String>);
 
@@ -188,8 +191,10 @@ impl Run {
         Ok(file)
     }
 
-    fn figure(&self, py: Python, plots: Vec<String>) -> PyResult<Figure> {
-        detached(py, |signals| self.0.figure(&plots, |_| signals.watch()))?.map(Figure).map_err(mistake)
+    fn figure(&self, py: Python, plots: Vec<String>, options: Options) -> PyResult<Figure> {
+        detached(py, |signals| self.0.figure_with(&plots, &options, |_| signals.watch()))?
+            .map(Figure)
+            .map_err(mistake)
     }
 
     fn store(&self) -> Vec<u8> {
@@ -218,8 +223,8 @@ impl Study {
         self.0.text()
     }
 
-    fn figure(&self, plots: Vec<String>) -> PyResult<Figure> {
-        self.0.figure(&plots).map(Figure).map_err(mistake)
+    fn figure(&self, plots: Vec<String>, options: Options) -> PyResult<Figure> {
+        self.0.figure_with(&plots, &options).map(Figure).map_err(mistake)
     }
 }
 

@@ -10,7 +10,7 @@ use crate::cli::figure::Look;
 use crate::cli::numbers::{MAX_LIST, Numbers, points, window};
 use crate::diagnostic::{Diagnostic, brief};
 use crate::output::chart::{Appearance, Axis, Chart, Labels, Point};
-use crate::output::figures::{Figure, View, panels_by_scale};
+use crate::output::figures::{Course, Figure, View, panels_by_scale};
 use crate::problem::Error;
 use crate::solution::{Places, Snapshot, Solution};
 
@@ -90,6 +90,19 @@ impl<'a> Request<'a> {
         Cow::Owned(Solution { times, snapshots, ..self.run.solution.clone() })
     }
 
+    /// How its [chart](Self::chart) runs through time, if it does.
+    pub fn course(&self, figure: Option<Figure>) -> Option<Course> {
+        let view = self.view();
+        let has_series =
+            view.fields().next().is_none() || !self.expressions.is_empty() && view.scalars().next().is_some();
+        match figure {
+            Some(Figure::Spacetime) => Some(Course::Map),
+            Some(Figure::Series) => Some(view.course_of_series()),
+            None if has_series || matches!(self.places, Places::Points(_)) => Some(view.course_of_series()),
+            _ => None,
+        }
+    }
+
     /// Without a figure, what suits the expressions.
     pub fn chart(&self, view: &View, figure: Option<Figure>) -> Result<Chart, Diagnostic> {
         let (has_fields, has_scalars) = (view.fields().next().is_some(), view.scalars().next().is_some());
@@ -120,7 +133,7 @@ impl<'a> Request<'a> {
 
     fn at_places(&self, view: &View, places: &[f64]) -> Result<Chart, Diagnostic> {
         Figure::Spacetime.check(&self.run.solution.system, &view.columns)?;
-        let course = self.run.solution.course();
+        let course = view.frames();
         let mut curves: Vec<(String, Vec<Point>)> = Vec::new();
         for (column, &x) in view.fields().flat_map(|column| places.iter().map(move |x| (column, x))) {
             let points = course.iter().map(|frame| [frame.time, column.formula.on(frame).at(x)]);

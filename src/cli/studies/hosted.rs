@@ -8,9 +8,9 @@ use clap::error::ErrorKind;
 
 use super::Subject;
 use crate::api::Figure;
-use crate::cli::{Exit, messages};
+use crate::cli::{Exit, hosted_figure, messages};
 use crate::diagnostic::Diagnostic;
-use crate::output::chart::Chart;
+use crate::output::chart::{Appearance, Chart};
 use crate::output::figures::chosen_panels;
 use crate::output::studies::Presentation;
 use crate::problem::{Error, Problem};
@@ -53,6 +53,7 @@ pub struct Host<'a> {
 
 /// What a study found. See [`Problem::study`].
 pub struct Study {
+    problem: Problem,
     status: Status,
     said: messages::Said,
     shown: Option<Presentation>,
@@ -89,7 +90,7 @@ impl Problem {
             Exit::Interrupted => Status::Interrupted,
             Exit::Failed | Exit::Mistake => Status::Failed,
         };
-        Ok(Study { status, said, shown: delivery.kept })
+        Ok(Study { problem: self.clone(), status, said, shown: delivery.kept })
     }
 }
 
@@ -126,8 +127,20 @@ impl Study {
 
     /// What the command draws with these values of `--plot`.
     pub fn figure(&self, plots: &[impl AsRef<str>]) -> Result<Figure, Error> {
+        self.figure_with(plots, &[])
+    }
+
+    /// The same with options of the command, such as `("log", "x")`. One that would change nothing is a mistake.
+    pub fn figure_with(
+        &self,
+        plots: &[impl AsRef<str>],
+        options: &[(String, String)],
+    ) -> Result<Figure, Error> {
+        let appearance =
+            Appearance { labels: None, ..hosted_figure::appearance(&self.problem, options, &[])? };
         let shown = self.shown.as_ref().filter(|shown| shown.has_picture());
         let chart = &shown.ok_or_else(|| Error::new("this study has nothing to plot"))?.chart;
-        Ok(Figure(Chart { labels: chart.labels.clone(), ..Chart::new(chosen_panels(chart, &items(plots))?) }))
+        let chosen = Chart::new(chosen_panels(chart, &items(plots))?);
+        Figure::dressed(Chart { labels: chart.labels.clone(), ..chosen }, &appearance)
     }
 }

@@ -1,6 +1,7 @@
 //! What a user may choose about any chart.
 
 use super::{Axis, Chart, Labels};
+use crate::diagnostic::Diagnostic;
 
 /// In points.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +20,8 @@ pub struct Appearance {
     pub axes: [AxisChoice; 3],
     /// Whether the colours of a map are logarithmic, and the y axis of any other panel.
     pub has_logarithmic_values: bool,
+    /// Whether another program draws the chart, and may still change its axes.
+    pub is_provisional: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,6 +33,17 @@ pub struct AxisChoice {
 impl Appearance {
     pub fn labelled(labels: Labels) -> Self {
         Self { labels: Some(labels), ..Self::default() }
+    }
+
+    /// Refuses a choice that would change nothing in the chart.
+    pub fn check(&self, chart: &Chart) -> Result<(), Diagnostic> {
+        let colours = self.axes[2];
+        let is_chosen = colours.logarithmic == Some(true) || colours.limits != [None; 2];
+        if is_chosen && chart.panels.iter().all(|panel| panel.map.is_empty()) {
+            return Err(Diagnostic::new("`clim` and `log c` are for a colour map, and this figure has none")
+                .with_help("`spacetime` draws one; the values of a curve take `ylim` and `log y`"));
+        }
+        Ok(())
     }
 
     /// What was not chosen stays as the chart has it.

@@ -2,17 +2,44 @@
 
 use serde_json::{Value, json};
 
-use super::colour::RAMP_ON_PAPER;
+use super::colour::{CATEGORIES, RAMP_ON_PAPER};
 use super::font::SUBSCRIPT;
 use super::legend::pen;
-use super::scale::Scales;
+use super::scale::{Scale, Scales};
 use super::{Axis, Chart, Panel, Series, map};
+use crate::solution::geometric;
 
 /// The columns and the rows of a colour map.
 const PIXELS: [usize; 2] = [480, 320];
 
 pub fn json(chart: &Chart) -> Value {
-    json!({ "panels": chart.worded(true).panels.iter().map(panel).collect::<Value>() })
+    let worded = chart.worded(true);
+    let described = |(own, worded): (&Panel, &Panel)| {
+        let mut panel = panel(worded);
+        // What an axis that it shares with other curves may be called, and its curve in their legend.
+        let (quantity, name) = chart.quantity_and_name(&own.y.label);
+        (panel["y"]["quantity"], panel["y"]["name"]) = (json!(quantity.as_deref().map(text)), text(&name));
+        panel
+    };
+    json!({
+        "title": text(&worded.title),
+        "points": chart.size.map(|size| (size.width, size.height)),
+        "palette": CATEGORIES,
+        "hides_negative_values": chart.hides_negative_values(),
+        "panels": chart.panels.iter().zip(&worded.panels).map(described).collect::<Value>(),
+    })
+}
+
+/// Those of the cells of a map. They crowd towards the low end, so that the axis may still be made logarithmic.
+fn edges(scale: Scale, pixels: usize) -> Vec<f64> {
+    const CROWDED: usize = 10;
+    const THINNEST: f64 = 1e-5;
+    let mut edges = scale.edges(pixels);
+    if !scale.logarithmic {
+        let crowd = geometric(edges[0], [scale.value(THINNEST), edges[CROWDED]]);
+        edges.splice(1..CROWDED, crowd);
+    }
+    edges
 }
 
 fn panel(panel: &Panel) -> Value {
@@ -23,10 +50,10 @@ fn panel(panel: &Panel) -> Value {
         bar["ramp"] = json!(if panel.map.is_empty() { RAMP_ON_PAPER } else { [0.0, 1.0] });
         bar
     });
-    let map = colour.filter(|_| !panel.map.is_empty()).map(|colour| {
-        let image = map::paint(&panel.map, [x, y, colour], PIXELS);
-        let values: Value = image.fractions.iter().map(|&fraction| colour.value(fraction)).collect();
-        json!({ "x": x.edges(PIXELS[0]), "y": y.edges(PIXELS[1]), "values": values })
+    let map = (!panel.map.is_empty()).then(|| {
+        let [x, y] = [edges(x, PIXELS[0]), edges(y, PIXELS[1])];
+        let heights: Vec<f64> = y.windows(2).rev().map(|ends| ends[0].midpoint(ends[1])).collect();
+        json!({ "values": map::cells(&panel.map, &x, &heights), "x": x, "y": y })
     });
     json!({
         "x": axis(&panel.x),
@@ -35,6 +62,7 @@ fn panel(panel: &Panel) -> Value {
         "series": panel.series.iter().map(series).collect::<Value>(),
         "colours": colours,
         "map": map,
+        "isometric": panel.keeps_shape(),
     })
 }
 

@@ -2,8 +2,9 @@
 
 use super::medium::Medium;
 use super::plot::Plot;
+use super::scale::{MARGIN, Scales};
 use super::scene::{Align, Rect, Scene};
-use super::{Chart, Point};
+use super::{Chart, Panel, Point};
 
 /// On paper, panels stand in one column up to this number, and in a grid beyond it.
 const MOST_STACKED: usize = 3;
@@ -24,6 +25,8 @@ pub fn usual_columns(panels: usize) -> usize {
 
 /// The chart has been [worded](Chart::worded).
 pub fn lay_out(chart: &Chart, medium: &Medium) -> Scene {
+    let shaped = with_shapes_kept(chart, medium);
+    let chart = shaped.as_ref().unwrap_or(chart);
     let mut grid = Grid::new(chart, medium);
     let legends = grid.place_legends();
     let frames = grid.frames();
@@ -41,6 +44,25 @@ pub fn lay_out(chart: &Chart, medium: &Medium) -> Scene {
     let width = if medium.is_paper { width.ceil() } else { medium.width };
     scene.size = [width, (bottom + medium.gap[1]).ceil()];
     scene
+}
+
+/// The chart with one range of each isometric panel widened to suit its frame, if it has such a panel.
+fn with_shapes_kept(chart: &Chart, medium: &Medium) -> Option<Chart> {
+    let mut shaped = chart.panels.iter().any(Panel::keeps_shape).then(|| chart.clone())?;
+    // New ranges have new ticks, which move the frames a little.
+    for _ in 0..2 {
+        let mut grid = Grid::new(&shaped, medium);
+        grid.place_legends();
+        let [left, right] = grid.frames()[0];
+        let sides = [right - left, grid.height];
+        for (panel, own) in shaped.panels.iter_mut().zip(&chart.panels).filter(|pair| pair.1.keeps_shape()) {
+            let Scales { x, y, .. } = Scales::of(own, MARGIN);
+            let unit = ((x.high - x.low) / sides[0]).max((y.high - y.low) / sides[1]);
+            [panel.x.range, panel.y.range] = [(x, sides[0]), (y, sides[1])]
+                .map(|(scale, side)| Some([-0.5, 0.5].map(|half| scale.value(0.5) + half * side * unit)));
+        }
+    }
+    Some(shaped)
 }
 
 /// Panels in rows and columns, with frames of one size.

@@ -10,14 +10,20 @@ pub fn paint(
     [x, y, colour]: [Scale; 3],
     [columns, rows]: [usize; 2],
 ) -> Image {
-    let edges = x.edges(columns);
-    let strips: Vec<Vec<f64>> = profiles.iter().map(|(_, profile)| strip(profile, &edges)).collect();
-    let mut fractions = Vec::with_capacity(columns * rows);
-    for row in 0..rows {
-        let height = y.value(1.0 - (row as f64 + 0.5) / rows as f64);
+    let heights: Vec<f64> = (0..rows).map(|row| y.value(1.0 - (row as f64 + 0.5) / rows as f64)).collect();
+    let values = cells(profiles, &x.edges(columns), &heights);
+    Image { columns, fractions: values.into_iter().map(|value| colour.fraction(value)).collect() }
+}
+
+/// For each of the heights in turn, a value between each two edges.
+pub fn cells(profiles: &[(f64, Vec<Point>)], edges: &[f64], heights: &[f64]) -> Vec<f64> {
+    let strips: Vec<Vec<f64>> = profiles.iter().map(|(_, profile)| strip(profile, edges)).collect();
+    let columns = edges.len() - 1;
+    let mut cells = Vec::with_capacity(columns * heights.len());
+    for &height in heights {
         let above = profiles.partition_point(|(level, _)| *level < height);
         if above == 0 || above == profiles.len() {
-            fractions.resize(fractions.len() + columns, f64::NAN);
+            cells.resize(cells.len() + columns, f64::NAN);
             continue;
         }
         let share = (height - profiles[above - 1].0) / (profiles[above].0 - profiles[above - 1].0);
@@ -30,15 +36,17 @@ pub fn paint(
             [lower, upper] if lower.is_nan() || upper.is_nan() => lower.max(upper),
             [lower, upper] => between(lower, upper),
         });
-        fractions.extend(values.map(|value| colour.fraction(value)));
+        cells.extend(values);
     }
-    Image { columns, fractions }
+    cells
 }
 
 /// Bounds on the colours that leave out a spike, if one would take most of them: first one that is brief, and then
-/// one that is thin. A bound is infinite where there is none.
-pub fn without_spikes(profiles: &[&[Point]], x: Scale) -> Option<[f64; 2]> {
+/// one that is thin. A bound is infinite where there is none. Each profile has its height, from 0 to 1.
+pub fn without_spikes(profiles: &[(f64, &[Point])], x: Scale) -> Option<[f64; 2]> {
     const PLACES: usize = 200;
+    /// What covers more than this share of the domain early on is no spike, but the state from which a run settles.
+    const BROAD: f64 = 0.25;
     /// The share of the times, and of the area, that a spike may have.
     const SHARES: [f64; 2] = [0.04, 0.01];
     /// The share of the area that its flanks may have, which are nothing more to see.
@@ -46,17 +54,25 @@ pub fn without_spikes(profiles: &[&[Point]], x: Scale) -> Option<[f64; 2]> {
     /// What lies beside it must vary by this much of it, or else may be only the solver's error.
     const NOISE: [f64; 2] = [1e-6, 1e-4];
     let edges = x.edges(PLACES);
-    let rows: Vec<Vec<f64>> = profiles.iter().map(|profile| strip(profile, &edges)).collect();
-    let ranges: Vec<[f64; 2]> = rows.iter().filter_map(|row| extent(row.iter().copied())).collect();
+    let finite = |profile| strip(profile, &edges).into_iter().filter(|value| value.is_finite()).collect();
+    let mut rows: Vec<(f64, Vec<f64>)> =
+        profiles.iter().map(|&(height, own)| (height, finite(own))).collect();
+    rows.retain(|row| !row.1.is_empty());
+    let range_of = |rows: &[(f64, Vec<f64>)]| extent(rows.iter().flat_map(|row| &row.1).copied());
+    let row_at = |height: f64| rows.partition_point(|row| row.0 < height).min(rows.len() - 1);
     let width = |[low, high]: [f64; 2]| high - low;
-    let whole = extent(ranges.as_flattened().iter().copied())?;
+    let whole = range_of(&rows)?;
     // An error comes from what went before, so a blow-up at the end leaves none.
-    let early = extent(ranges[..ranges.len().div_ceil(2)].as_flattened().iter().copied())?;
+    let early = &rows[..row_at(0.5).max(1)];
+    let broad = extent(early.iter().flat_map(|row| quantiles([row.1.clone(), row.1.clone()], BROAD)))?;
+    let widened = |[low, high]: [f64; 2]| [low.min(broad[0]), high.max(broad[1])];
+    let even: Vec<&[f64]> = (0..=PLACES).map(|k| &rows[row_at(k as f64 / PLACES as f64)].1[..]).collect();
+    let ranges: Vec<[f64; 2]> = even.iter().filter_map(|row| extent(row.iter().copied())).collect();
     let lasting = quantiles([0, 1].map(|end| ranges.iter().map(|range| range[end]).collect()), SHARES[0]);
-    let range = narrowed(whole, lasting, NOISE[0] * width(early));
-    let values: Vec<f64> = rows.concat().into_iter().filter(|value| value.is_finite()).collect();
-    let [bulk, core] = [SHARES[1], FLANKS].map(|share| quantiles([values.clone(), values.clone()], share));
-    let range = if width(core) > NOISE[1] * width(range) { narrowed(range, bulk, 0.0) } else { range };
+    let range = narrowed(whole, widened(lasting), NOISE[0] * width(range_of(early)?));
+    let [bulk, core] = [SHARES[1], FLANKS].map(|share| quantiles([even.concat(), even.concat()], share));
+    let range =
+        if width(core) > NOISE[1] * width(range) { narrowed(range, widened(bulk), 0.0) } else { range };
     Some([0, 1].map(|end| {
         if range[end] == whole[end] { [f64::NEG_INFINITY, f64::INFINITY][end] } else { range[end] }
     }))
@@ -119,7 +135,8 @@ mod tests {
     fn bounds(value: impl Fn(f64, f64) -> f64) -> [f64; 2] {
         let profile = |t: f64| (0..=2000).map(|i| f64::from(i) / 2000.0).map(|x| [x, value(x, t)]).collect();
         let profiles: Vec<Vec<Point>> = (0..=100).map(|k| profile(f64::from(k) / 100.0)).collect();
-        let profiles: Vec<&[Point]> = profiles.iter().map(Vec::as_slice).collect();
+        let profiles: Vec<_> =
+            profiles.iter().zip(0..).map(|(own, k)| (f64::from(k) / 100.0, &own[..])).collect();
         without_spikes(&profiles, Scale { low: 0.0, high: 1.0, logarithmic: false }).unwrap()
     }
 
@@ -134,6 +151,22 @@ mod tests {
             bounds(|x, t| peak(x - 0.5025) + 1e-6 * (99.0 * x * t).sin()).iter().all(|end| end.is_infinite())
         );
         assert!(bounds(|x, t| (-5.0 * t).exp() * x).iter().all(|end| end.is_infinite()));
+    }
+
+    #[test]
+    fn a_run_that_soon_settles_keeps_all_its_colours() {
+        for rate in [60.0, 250.0, 1e4] {
+            for slope in [0.0, 1e-5, 0.05] {
+                let settling = bounds(|x, t| (1.0 - slope * x) * (1.0 - (-rate * t).exp()));
+                let decaying = bounds(|x, t| slope * x + (-rate * t).exp() * (6.0 * x).sin());
+                assert!(
+                    [settling, decaying].as_flattened().iter().all(|end| end.is_infinite()),
+                    "{rate} {slope}"
+                );
+            }
+        }
+        let [_, high] = bounds(|x, t| (-(x - 0.5).powi(2) / (t + 1e-5)).exp() / (t + 1e-5).sqrt());
+        assert!((2.0..10.0).contains(&high), "a point source: {high}");
     }
 
     #[test]

@@ -109,9 +109,9 @@ impl Medium {
     pub fn wrapped(&self, text: &str, room: f64) -> Vec<String> {
         const LONGEST: usize = 400;
         let breaks = text.match_indices(' ').take(LONGEST).map(|(at, _)| [&text[..at], &text[at + 1..]]);
-        // A list is better broken after a comma.
+        // A list is better broken after a comma, and a heading after its colon.
         let cost = |lines: &[&str; 2]| match self.widest(*lines) {
-            widest if widest <= room && lines[0].ends_with(',') => widest - room,
+            widest if widest <= room && lines[0].ends_with([',', ':']) => widest - room,
             widest => widest,
         };
         let is_long = self.text_width(text) > room;

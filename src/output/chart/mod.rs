@@ -48,7 +48,7 @@ mod ticks;
 #[cfg(feature = "pictures")]
 mod wording;
 
-pub use appearance::{Appearance, Size};
+pub use appearance::{Appearance, AxisChoice, Size};
 pub use colour::Ink;
 pub use labels::Labels;
 #[cfg(feature = "pictures")]
@@ -78,6 +78,10 @@ pub struct Panel {
     /// What the colours of the map, or of series in [`Ink::Ramp`], stand for.
     pub colour_bar: Option<Axis>,
     pub legend_heading: String,
+    /// Whether a unit should be as long on both axes, as in the complex plane.
+    pub is_isometric: bool,
+    /// Whether it is drawn only when it is asked for by name.
+    pub is_optional: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -88,6 +92,8 @@ pub struct Axis {
     pub range: Option<[f64; 2]>,
     /// On a y axis, these take the place of numbers. They stand at 0, -1, ..., as far down as there is room.
     pub names: Vec<String>,
+    /// The name of an input, for each unit of which the values hold.
+    pub per: Option<String>,
 }
 
 /// A point that is not finite, or not positive on a logarithmic axis, leaves a gap.
@@ -161,6 +167,11 @@ impl Chart {
 }
 
 impl Panel {
+    /// Whether it is isometric, and no choice of its axes stands in the way.
+    pub fn keeps_shape(&self) -> bool {
+        self.is_isometric && [&self.x, &self.y].iter().all(|axis| !axis.logarithmic && axis.range.is_none())
+    }
+
     pub fn new(x: Axis, y: Axis, series: Vec<Series>) -> Self {
         Self { x, y, series, ..Self::default() }
     }

@@ -85,9 +85,9 @@ impl Scales {
         let heights = drawn().filter(in_view).map(|point| point[1]).chain(panel.map.iter().map(|row| row.0));
         let y = Scale::fit(&panel.y, heights, if panel.map.is_empty() { MARGIN } else { 0.0 });
 
-        let rows: Vec<&[Point]> =
-            panel.map.iter().filter(|row| y.covers(row.0)).map(|row| &row.1[..]).collect();
-        let values = || rows.iter().copied().flatten().filter(in_view).map(|point| point[1]);
+        let shown = panel.map.iter().filter(|row| y.covers(row.0));
+        let rows: Vec<(f64, &[Point])> = shown.map(|row| (y.fraction(row.0), &row.1[..])).collect();
+        let values = || rows.iter().flat_map(|row| row.1).filter(in_view).map(|point| point[1]);
         let colour = panel.colour_bar.as_ref().map(|axis| {
             let usual = map::without_spikes(&rows, x).filter(|_| !axis.logarithmic);
             let clipped = |value: f64| usual.map_or(value, |[low, high]| value.max(low).min(high));

@@ -1,8 +1,10 @@
 //! The words of a chart. It is made with the problem's names, which become their labels or, on paper, symbols.
 
 use super::font::SUBSCRIPT;
-use super::{Chart, Labels, Panel};
+use super::labels::{split_at_arguments, without_unit};
+use super::{Axis, Chart, Labels, Panel};
 use crate::symbolic::print::letter_named;
+use crate::text::split;
 
 /// What a text that begins so says of a quantity does not have that quantity's unit.
 const WITHOUT_UNITS: [&str; 2] = ["phase of ", "d log "];
@@ -19,19 +21,26 @@ impl Chart {
         chart.panels.iter_mut().for_each(|panel| wording.panel(panel));
         chart
     }
+
+    /// For an axis with these names: the label that they have in common, and their symbols.
+    pub(super) fn quantity_and_name(&self, names: &str) -> (Option<String>, String) {
+        let quantity = self.labels.common(split(split_at_place(names).0, ','));
+        (quantity.map(literal), typeset(&literal(names)))
+    }
 }
 
 impl Wording<'_> {
     fn panel(&self, panel: &mut Panel) {
         let (names, when) = split_at_place(&panel.y.label);
         // Curves that share a label are told apart by their names.
-        let shared = self.labels.common(names.split(", ")).filter(|_| names.contains(", "));
+        let names = split(names, ',');
+        let shared = self.labels.common(names.iter().copied()).filter(|_| names.len() > 1);
         panel.y.label = match shared {
             Some(label) => literal(label) + &self.symbols(when),
-            None => self.phrase(&panel.y.label),
+            None => self.axis(&panel.y),
         };
         for axis in [&mut panel.x].into_iter().chain(&mut panel.colour_bar) {
-            axis.label = self.phrase(&axis.label);
+            axis.label = self.axis(axis);
         }
         panel.y.names.iter_mut().for_each(|name| *name = self.phrase(name));
         let heading = self.heading(panel);
@@ -57,15 +66,44 @@ impl Wording<'_> {
         label.as_deref().map(literal)
     }
 
-    /// A name that stands as a word of its own gets its label. Within a formula it does not.
+    fn axis(&self, axis: &Axis) -> String {
+        let unit = |name: &str| Some(literal(without_unit(&self.labels.get(name)?).1?));
+        let Some(input) = &axis.per else {
+            return match unit("t")
+                .filter(|_| axis.label == "frequency" && self.labels.get("frequency").is_none())
+            {
+                Some(time) if time == "s" => "frequency (Hz)".to_owned(),
+                Some(time) => format!("frequency (1/{time})"),
+                None => self.phrase(&axis.label),
+            };
+        };
+        let bare = self.words(&axis.label, true);
+        match (unit(axis.label.trim_matches(['|', '-'])), unit(input)) {
+            (Some(over), Some(under)) if [&over, &under].iter().any(|own| own.contains(['/', ' '])) => {
+                format!("{bare} ({over} per {under})")
+            }
+            (Some(over), Some(under)) => format!("{bare} ({over}/{under})"),
+            (Some(over), None) => format!("{bare} ({over} per unit {})", self.symbols(input)),
+            (None, _) => format!("{bare} per {}", self.phrase(input)),
+        }
+    }
+
     fn phrase(&self, text: &str) -> String {
+        let is_unitless = WITHOUT_UNITS.iter().any(|opening| text.starts_with(opening));
+        self.words(text, is_unitless || text.ends_with("fit)/sigma"))
+    }
+
+    /// A name that stands as a word of its own gets its label. Within a formula it does not.
+    fn words(&self, text: &str, is_unitless: bool) -> String {
+        let (name, arguments) = split_at_arguments(text);
+        if let Some(label) = self.labels.get(name).filter(|_| !arguments.is_empty()) {
+            return format!("{} at {}", literal(&label), self.symbols(arguments));
+        }
         let (subject, place) = split_at_place(text);
-        let is_unitless = WITHOUT_UNITS.iter().any(|opening| subject.starts_with(opening));
         let word = |word: &str| {
             let name = word.trim_matches([' ', ',', ':', '|', '-']);
             let Some(label) = self.labels.get(name) else { return self.symbols(word) };
-            let bare = label.rsplit_once(" (").filter(|(_, unit)| is_unitless && unit.ends_with(')'));
-            word.replacen(name, &literal(bare.map_or(&label, |own| own.0)), 1)
+            word.replacen(name, &literal(if is_unitless { without_unit(&label).0 } else { &label }), 1)
         };
         subject.split_inclusive(' ').map(word).chain([self.symbols(place)]).collect()
     }

@@ -26,11 +26,10 @@ impl View<'_> {
             };
             return self.columns.iter().map(panel).collect();
         }
-        let course =
-            if self.close_up.is_empty() { self.solution.course() } else { self.close_up.iter().collect() };
-        let xs: Vec<f64> = course.iter().map(|frame| x.formula.scalar(frame)).collect();
-        let curve =
-            |y: &Column| course.iter().zip(&xs).map(|(frame, &x)| [x, y.formula.scalar(frame)]).collect();
+        let curve = |y: &Column| {
+            let frames = self.frames_for(&[x, y]).into_iter();
+            frames.map(|frame| [x, y].map(|column| column.formula.scalar(frame))).collect()
+        };
         panels_by_scale(&Axis::linear(x.name), self.columns.iter().map(|y| (y.name, curve(y))).collect())
     }
 
@@ -46,7 +45,13 @@ impl View<'_> {
 /// From the chart of a study, the panels of each item: the name of an axis or of a result, or one against another.
 pub fn chosen_panels(chart: &Chart, items: &[&str]) -> Result<Vec<Panel>, Diagnostic> {
     if items.is_empty() {
-        return Ok(chart.panels.iter().take(MOST_PANELS).cloned().collect());
+        return Ok(chart
+            .panels
+            .iter()
+            .filter(|panel| !panel.is_optional)
+            .take(MOST_PANELS)
+            .cloned()
+            .collect());
     }
     let axis = |panel: &Panel, part: usize| [&panel.x, &panel.y][part].clone();
     let find = |name: &str| {
@@ -83,7 +88,8 @@ pub fn chosen_panels(chart: &Chart, items: &[&str]) -> Result<Vec<Panel>, Diagno
             points: across.points.iter().zip(&up.points).map(|(x, y)| [x[i], y[j]]).collect(),
             ..up.clone()
         });
-        Ok(vec![Panel::new(axis(across, i), axis(up, j), series.collect())])
+        let is_isometric = up.is_isometric && std::ptr::eq(up, across);
+        Ok(vec![Panel { is_isometric, ..Panel::new(axis(across, i), axis(up, j), series.collect()) }])
     };
     Ok(items.iter().map(panel).collect::<Result<Vec<_>, Diagnostic>>()?.concat())
 }

@@ -9,12 +9,7 @@ use crate::solution::Column;
 impl View<'_> {
     pub(super) fn maps(&self) -> Vec<Panel> {
         let map = |field: &Column| Panel {
-            map: self
-                .solution
-                .course()
-                .into_iter()
-                .map(|frame| (frame.time, self.curve(field, frame)))
-                .collect(),
+            map: self.frames().into_iter().map(|frame| (frame.time, self.curve(field, frame))).collect(),
             colour_bar: Some(Axis::linear(field.name)),
             ..Panel::new(self.space_axis(), Axis::linear("t"), Vec::new())
         };
@@ -45,7 +40,7 @@ impl View<'_> {
 
     /// A column that does not vary in space, against time. One that is conserved is level, and shows no noise.
     pub fn history(&self, column: &Column) -> Vec<Point> {
-        let frames = self.solution.course();
+        let frames = self.frames_for(&[column]);
         let values: Vec<f64> = frames.iter().map(|frame| column.formula.scalar(frame)).collect();
         let is_level = is_level(&column.formula, &frames, &values);
         frames

@@ -2,6 +2,7 @@
 
 mod against;
 mod animation;
+mod close_up;
 mod grouping;
 mod history;
 mod plots;
@@ -14,6 +15,7 @@ use crate::solution::{Column, Snapshot, Solution, increasing, spaced};
 use crate::system::System;
 
 pub use against::{chosen_panels, sides};
+pub use close_up::{CloseUp, Course};
 pub use grouping::panels_by_scale;
 pub use plots::Plots;
 pub use profiles::time_labels;
@@ -96,8 +98,8 @@ pub struct View<'a> {
     pub window: Option<[f64; 2]>,
     /// Whether the axes bend what is straight, as logarithmic ones do.
     pub is_bent: bool,
-    /// The solution at closely spaced times, if it was [solved again](Plots::close_up) for them.
-    pub close_up: &'a [Snapshot],
+    /// The solution at closely spaced times, if it was solved again for them.
+    pub close_up: Option<&'a CloseUp>,
 }
 
 impl<'a> View<'a> {
@@ -109,7 +111,7 @@ impl<'a> View<'a> {
             snapshots: solution.snapshots.iter().collect(),
             window: None,
             is_bent: false,
-            close_up: &[],
+            close_up: None,
         }
     }
 

@@ -1,16 +1,12 @@
 //! What to draw of a run, as it is typed: `profiles`, `u_x`, `spacetime rho*u` or `i vs E`.
 
-use super::{Figure, View, sides};
+use super::{CloseUp, Course, Figure, View, sides};
 use crate::diagnostic::{Diagnostic, closest, did_you_mean};
-use crate::output::chart::Chart;
+use crate::output::chart::{Appearance, Chart};
 use crate::output::restated;
 use crate::problem::{Error, Problem, Solved};
-use crate::solution::{Column, Snapshot, Solution, spaced};
+use crate::solution::{Column, Solution};
 use crate::system::System;
-
-/// A curve through time is given this many points for each step of the run, within these bounds.
-const POINTS_PER_STEP: usize = 16;
-const POINTS: [usize; 2] = [401, 5001];
 
 #[derive(Default)]
 pub struct Plots(Vec<Plot>);
@@ -58,30 +54,65 @@ impl Plots {
         })
     }
 
-    /// Whether the space variable runs across every panel.
-    pub fn are_along_space(&self) -> bool {
-        self.0.iter().all(|plot| {
-            matches!(plot.kind, Kind::Figure(Figure::Profiles | Figure::Spacetime | Figure::Mesh))
-        })
+    /// Whether some panel shows what lies along the domain.
+    pub fn show_space(&self) -> bool {
+        self.show_profiles() || self.show(Figure::Spacetime) || self.show(Figure::Mesh)
     }
 
-    /// The solution at many more times, if a curve needs them: one that loops shows every corner.
+    /// Whether some panel has a curve along the domain for each time.
+    pub fn show_profiles(&self) -> bool {
+        let has_locus = self.0.iter().any(|plot| matches!(&plot.kind, Kind::Against(x) if x.is_field()));
+        has_locus || self.show(Figure::Profiles) || self.show(Figure::Error)
+    }
+
+    /// Whether some panel shows what the solver did in each step.
+    pub fn show_steps(&self) -> bool {
+        self.show(Figure::Mesh) || self.show(Figure::Steps)
+    }
+
+    fn show(&self, figure: Figure) -> bool {
+        self.0.iter().any(|plot| matches!(plot.kind, Kind::Figure(own) if own == figure))
+    }
+
+    /// What to show of the solution. Where space runs across every panel, limits on that axis are a zoom.
+    pub fn view<'a>(
+        &self,
+        solution: &'a Solution,
+        close_up: Option<&'a CloseUp>,
+        appearance: &Appearance,
+        zoom: Option<[f64; 2]>,
+    ) -> View<'a> {
+        let are_along_space = self.0.iter().all(|plot| {
+            matches!(plot.kind, Kind::Figure(Figure::Profiles | Figure::Spacetime | Figure::Mesh))
+        });
+        let limits = match appearance.axes[0].limits {
+            [Some(from), Some(to)] if are_along_space => Some([from.min(to), from.max(to)]),
+            _ => None,
+        };
+        let is_bent = appearance.bends_lines() || appearance.is_provisional && !self.show(Figure::Spacetime);
+        View { window: zoom.or(limits), is_bent, close_up, ..View::of(solution) }
+    }
+
+    /// The solution at many more times, if some figure needs them.
     pub fn close_up(
         &self,
         problem: &Problem,
         solution: &Solution,
-        solve: impl FnOnce(&Problem) -> Result<Solution, Error>,
-    ) -> Vec<Snapshot> {
-        let loops = self.0.iter().any(|plot| matches!(&plot.kind, Kind::Against(x) if !x.is_field()));
-        let Some([start, _]) =
-            problem.system.binding.span.filter(|_| loops && solution.status().is_success())
-        else {
-            return Vec::new();
+        appearance: &Appearance,
+        solve: impl FnMut(&Problem) -> Result<Solution, Error>,
+    ) -> Option<CloseUp> {
+        let course = |plot: &Plot| match &plot.kind {
+            Kind::Figure(Figure::Spacetime) => Some(Course::Map),
+            Kind::Figure(Figure::Series) => {
+                plot.subjects.iter().try_for_each(|solved| solved.check_on(solution)).ok()?;
+                Some(View::of(solution).showing(plot.columns(&solution.system)).course_of_series())
+            }
+            Kind::Against(x) if x.column().name == "t" => Some(Course::Series { is_rough: true }),
+            Kind::Against(x) if !x.is_field() => Some(Course::Loop),
+            _ => None,
         };
-        let count = (POINTS_PER_STEP * solution.stats().steps() + 1).clamp(POINTS[0], POINTS[1]);
-        let again = problem.at_times(solution, spaced([start, solution.t_end], count));
-        let again = again.and_then(|again| solve(&again)).ok().filter(|again| again.status().is_success());
-        again.map(|again| again.snapshots).unwrap_or_default()
+        let courses: Vec<Course> = self.0.iter().filter_map(course).collect();
+        CloseUp::solve(problem, solution, &courses, appearance, solve)
     }
 
     /// Their panels, one after another.

@@ -7,7 +7,7 @@ use crate::diagnostic::{counted, rounded};
 use crate::output::chart::{Axis, Chart, Ink, Panel, Point, Series, Style, extent};
 use crate::output::table::{Cell, Table};
 use crate::solution::{Column, Solution, increasing};
-use crate::study::fit::{CONFIDENCE, Experiment, Fit, Measured, Measurement, describe};
+use crate::study::fit::{Between, CONFIDENCE, Experiment, Fit, Measured, Measurement, describe};
 
 /// With more groups of points than this, the legend leaves them out.
 const MOST_LABELS: usize = 7;
@@ -84,8 +84,11 @@ fn correlations(fit: &Fit) -> Table {
 }
 
 fn chart(fit: &Fit) -> Chart {
-    let drawn = fit.by_series().take(MOST_SERIES_DRAWN);
-    Chart::new(drawn.filter_map(|(series, predicted)| panels(fit, series, predicted)).flatten().collect())
+    let pairs = fit.by_series().filter_map(|(series, predicted)| panels(fit, series, predicted)).enumerate();
+    let marked = |(k, pair): (usize, [Panel; 2])| {
+        pair.map(|panel| Panel { is_optional: k >= MOST_SERIES_DRAWN, ..panel })
+    };
+    Chart::new(pairs.flat_map(marked).collect())
 }
 
 /// A point, with its place along the axis and its prediction.
@@ -104,20 +107,13 @@ enum Across<'a> {
 fn panels(fit: &Fit, series: &Measured, predicted: &[f64]) -> Option<[Panel; 2]> {
     let count = |of: &dyn Fn(&Measurement) -> f64| increasing(series.points.iter().map(of)).len();
     let settings = |point: &Measurement| &fit.data.experiments[point.experiment];
-    let setting = |point: &Measurement, name: &str| {
-        settings(point).iter().find(|own| own.0 == name).map_or(f64::NAN, |own| own.1)
-    };
     let (times, places) = (count(&|point| point.time), count(&|point| point.place));
-    let params = settings(&series.points[0])
-        .iter()
-        .map(|own| (count(&|point| setting(point, &own.0)), own.0.as_str()));
     let space = fit.solutions.iter().flatten().next()?.system.model().space.name.as_str();
-    let (across, label) =
-        match params.max().filter(|most| most.0 > times.max(places) || most.0 == series.points.len()) {
-            Some((_, name)) => (Across::Param(name), name),
-            None if series.is_field && places >= times => (Across::Place, space),
-            None => (Across::Time, "t"),
-        };
+    let (across, label) = match fit.data.abscissa(series) {
+        Some(name) => (Across::Param(name), name),
+        None if series.is_field && places >= times => (Across::Place, space),
+        None => (Across::Time, "t"),
+    };
     // Points that share all else lie on one curve.
     let mut groups: Vec<(Experiment, Vec<Drawn>)> = Vec::new();
     for (point, &prediction) in series.points.iter().zip(predicted) {
@@ -132,7 +128,7 @@ fn panels(fit: &Fit, series: &Measured, predicted: &[f64]) -> Option<[Panel; 2]>
         let x = match across {
             Across::Place => point.place,
             Across::Time => point.time,
-            Across::Param(name) => setting(point, name),
+            Across::Param(name) => fit.data.setting(point.experiment, name),
         };
         match groups.iter_mut().rfind(|group| group.0 == shared) {
             Some(group) => group.1.push((point, x, prediction)),
@@ -147,12 +143,20 @@ fn panels(fit: &Fit, series: &Measured, predicted: &[f64]) -> Option<[Panel; 2]>
             _ => (Ink::Ramp(k as f64 / count as f64), String::new()),
         };
         own.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let (data, misses) =
-            own.iter().map(|&(point, x, fit)| ([x, point.value], [x, point.value - fit])).unzip();
+        let (data, misses) = own
+            .iter()
+            .map(|&(point, x, fit)| ([x, point.value], [x, (point.value - fit) / point.sigma]))
+            .unzip();
         let solution = fit.solutions[own[0].0.experiment].as_ref();
         let line =
             solution.and_then(|solution| curve(solution, &solution.column(&series.name)?, across, own[0].0));
-        let line = line.unwrap_or_else(|| own.iter().map(|&(_, x, fit)| [x, fit]).collect());
+        let line = line.unwrap_or_else(|| through_predictions(fit, series, across, &own));
+        if series.has_sigmas {
+            let bar = |&(point, x, _): &Drawn| {
+                [-1.0, 0.0, 1.0, f64::NAN].map(|side| [x, point.value + side * point.sigma])
+            };
+            fitted.push(Series::new("", own.iter().flat_map(bar).collect(), Style::Hairline, ink));
+        }
         curves.push(Series::new("", line, Style::Line, if own.len() > CROWD { Ink::Plain } else { ink }));
         fitted.push(Series::new(label, data, Style::Markers, ink));
         residuals.push(Series::new("", misses, Style::Markers, ink));
@@ -163,8 +167,25 @@ fn panels(fit: &Fit, series: &Measured, predicted: &[f64]) -> Option<[Panel; 2]>
     let ends = [extent(along()), extent(along().filter(|&x| x > 0.0))].into_iter().flatten().flatten();
     let zero = increasing(ends).into_iter().map(|x| [x, 0.0]).collect();
     residuals.push(Series::new("", zero, Style::Hairline, Ink::Plain));
-    let panels = [(series.name.clone(), fitted), (format!("{}: data - fit", series.name), residuals)];
+    let miss = if series.has_sigmas { "(data - fit)/sigma" } else { "data - fit" };
+    let panels = [(series.name.clone(), fitted), (format!("{}: {miss}", series.name), residuals)];
     Some(panels.map(|(name, series)| Panel::new(Axis::linear(label), Axis::linear(name), series)))
+}
+
+/// The predictions of one group of points, and against a param those between them too.
+fn through_predictions(fit: &Fit, series: &Measured, across: Across, group: &[Drawn]) -> Vec<Point> {
+    let between = |Between { experiment, param, value, solution }: &Between| {
+        let is_along = matches!(across, Across::Param(name) if name == param);
+        let (point, ..) =
+            group[..group.len() - 1].iter().find(|own| is_along && own.0.experiment == *experiment)?;
+        let column = solution.column(&series.name)?;
+        let reading = column.formula.on(solution.snapshot_at(point.time)?);
+        Some([*value, if series.is_field { reading.at(point.place) } else { reading.scalar() }])
+    };
+    let mut line: Vec<Point> = group.iter().map(|&(_, x, fit)| [x, fit]).collect();
+    line.extend(fit.between.iter().filter_map(between));
+    line.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    line
 }
 
 /// The profile at a point's time, or the history at its place.

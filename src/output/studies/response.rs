@@ -44,7 +44,7 @@ fn chart(study: &Response) -> Chart {
     rows.sort_by(|a, b| a.frequency.total_cmp(&b.frequency));
     let style = if rows.len() <= MOST_MARKERS { Style::LineAndMarkers } else { Style::Line };
     let mut panels: [Vec<Panel>; 3] = Default::default();
-    for (k, (name, _)) in study.results.iter().enumerate().take(MOST_DRAWN) {
+    for (k, (name, _)) in study.results.iter().enumerate() {
         let mut phase: f64 = 0.0;
         let mut unwrapped = |value: Complex| {
             phase = value.argument() + TAU * ((phase - value.argument()) / TAU).round();
@@ -55,10 +55,11 @@ fn chart(study: &Response) -> Chart {
                 .filter(|row| row.values[k].modulus() > row.errors[k])
                 .map(|row| (row.frequency, row.values[k]))
         };
+        let per_input = |axis: Axis| Axis { per: Some(study.input.clone()), ..axis };
         let curves: [(_, _, Vec<Point>); 3] = [
             (
                 Axis::logarithmic("frequency"),
-                Axis::logarithmic(format!("|{name}|")),
+                per_input(Axis::logarithmic(format!("|{name}|"))),
                 known().map(|(f, z)| [f, z.modulus()]).collect(),
             ),
             (
@@ -67,13 +68,15 @@ fn chart(study: &Response) -> Chart {
                 known().map(|(f, z)| [f, unwrapped(z)]).collect(),
             ),
             (
-                Axis::linear(format!("re({name})")),
-                Axis::linear(format!("-im({name})")),
+                per_input(Axis::linear(format!("re({name})"))),
+                per_input(Axis::linear(format!("-im({name})"))),
                 known().map(|(_, z)| [z.re, -z.im]).collect(),
             ),
         ];
         for (kind, (x, y, points)) in panels.iter_mut().zip(curves) {
-            kind.push(Panel::new(x, y, vec![Series::new("", points, style, Ink::Category(k))]));
+            let (is_isometric, is_optional) = (!x.logarithmic, k >= MOST_DRAWN);
+            let series = vec![Series::new("", points, style, Ink::Category(k))];
+            kind.push(Panel { is_isometric, is_optional, ..Panel::new(x, y, series) });
         }
     }
     Chart::new(panels.concat())

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::diagnostic::{Diagnostic, alternatives, brief, listed};
 use crate::problem::{Error, Problem};
-use crate::solution::Column;
+use crate::solution::{Column, increasing};
 use crate::study::reasons;
 use crate::table::Sheet;
 
@@ -28,7 +28,7 @@ pub struct Data {
 pub struct Measured {
     pub name: String,
     pub is_field: bool,
-    has_sigmas: bool,
+    pub has_sigmas: bool,
     pub points: Vec<Measurement>,
 }
 
@@ -119,6 +119,22 @@ impl Data {
         self.warnings.extend(reader.warnings(file_name, found[0]));
         self.files.push(file_name.to_owned());
         Ok(())
+    }
+
+    /// The value of a param in an experiment, or NaN if that does not set it.
+    pub fn setting(&self, experiment: usize, name: &str) -> f64 {
+        self.experiments[experiment].iter().find(|own| own.0 == name).map_or(f64::NAN, |own| own.1)
+    }
+
+    /// The param against which a series was measured, if it has more values of that than times or places.
+    pub fn abscissa(&self, series: &Measured) -> Option<&str> {
+        let count = |of: &dyn Fn(&Measurement) -> f64| increasing(series.points.iter().map(of)).len();
+        let others = count(&|point| point.time).max(count(&|point| point.place));
+        let params = self.experiments[series.points[0].experiment].iter();
+        let (most, name) = params
+            .map(|own| (count(&|point| self.setting(point.experiment, &own.0)), own.0.as_str()))
+            .max()?;
+        (most > others || most == series.points.len()).then_some(name)
     }
 
     pub fn points(&self) -> impl Iterator<Item = &Measurement> {

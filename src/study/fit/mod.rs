@@ -10,6 +10,7 @@ mod weighing;
 use nalgebra::DMatrix;
 
 pub use data::{Data, Experiment, Measured, Measurement};
+pub use prediction::Between;
 pub use statistics::CONFIDENCE;
 
 use super::{Halt, Threads, Watch};
@@ -41,6 +42,8 @@ pub struct Fit {
     pub predictions: Vec<f64>,
     /// That of each experiment at the estimates, with the data's times and enough others to draw it.
     pub solutions: Vec<Option<Solution>>,
+    /// Solutions between the experiments, for the series that were measured against a param.
+    pub between: Vec<Between>,
     /// Whether the derivatives came from the equations, and not from differences of solves.
     pub has_derivatives: bool,
     pub iterations: usize,
@@ -98,6 +101,7 @@ pub fn fit(
     };
     let estimates: Vec<Estimate> = free.iter().enumerate().map(estimate).collect();
     let solutions = predictor.solutions(&search.params);
+    let between = predictor.between(&search.params);
     let mut warnings = warnings(free, &estimates, &search, &directions, &correlations);
     let doubted = solutions
         .iter()
@@ -114,6 +118,7 @@ pub fn fit(
         correlations,
         predictions,
         solutions,
+        between,
         has_derivatives: predictor.has_derivatives(),
         iterations: search.iterations,
         solves: predictor.solves(),

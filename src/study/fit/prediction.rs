@@ -1,5 +1,6 @@
 //! What the problem predicts for each measurement, and its derivatives, at given values of the varied params.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
@@ -8,12 +9,14 @@ use nalgebra::{DMatrix, DVector};
 use super::data::{Data, Measured, Measurement};
 use crate::model::derivative_name;
 use crate::problem::{Changes, Problem, Wanted};
-use crate::solution::{Solution, increasing, spaced};
+use crate::solution::{Solution, geometric, increasing, spaced};
 use crate::study::{Halt, Threads, Watch};
 
 /// The times at which a fitted solution is kept for drawing, unless there are more experiments than can be drawn.
 const CURVE_TIMES: usize = 101;
 const MOST_CURVES: usize = 24;
+/// A curve against a param has about this many pieces, and the curves of a fit no more than this many in all.
+const PIECES: [usize; 2] = [32, 128];
 /// Derivatives only steer the search and size the intervals, so they are found to no more than this.
 const TOL_OF_DERIVATIVES: f64 = 1e-4;
 /// They take one pass, unless that misses the predictions by this fraction of their spread.
@@ -23,6 +26,14 @@ const FIELDS_AT_ONCE: usize = 10;
 
 /// Each with its index among all of the data's.
 type Points = Vec<(usize, Measurement)>;
+
+/// The solution of an experiment with another value of one of its params.
+pub struct Between {
+    pub experiment: usize,
+    pub param: String,
+    pub value: f64,
+    pub solution: Solution,
+}
 
 pub struct Predictor<'a> {
     problem: &'a Problem,
@@ -199,11 +210,62 @@ impl<'a> Predictor<'a> {
                 problem.system.binding.span.filter(|_| self.experiments.len() <= MOST_CURVES)
             {
                 let times = &problem.system.binding.times;
-                let all = times.iter().copied().chain(spaced([start, *times.last()?], CURVE_TIMES)).collect();
+                let even = spaced([start, *times.last()?], CURVE_TIMES);
+                // Data often crowd towards the start, and are then drawn on a logarithmic axis.
+                let first = times.iter().find(|&&time| time > start).map_or(start, |time| time.min(even[1]));
+                let mut all = increasing([geometric(start, [first, *times.last()?]), even].concat());
+                all.retain(|time| times.iter().all(|own| (time - own).abs() > 1e-9 * (own - start)));
+                all.extend(times);
                 problem = problem.changed(|changes| changes.times = Some(all)).ok()?;
             }
             self.solve(&problem).ok()
         })
+    }
+
+    /// Enough solutions to draw each curve against a param, which the experiments alone would leave with corners.
+    pub fn between(&self, params: &[f64]) -> Vec<Between> {
+        let Data { series, experiments, .. } = self.data;
+        let names: BTreeSet<&str> = series.iter().filter_map(|own| self.data.abscissa(own)).collect();
+        let mut curves: Vec<(&str, Vec<(usize, f64)>)> = Vec::new();
+        for name in names.into_iter().filter(|_| experiments.len() < PIECES[1]) {
+            let others = |k: usize| experiments[k].iter().filter(move |own| own.0 != name);
+            for k in 0..experiments.len() {
+                let point = (k, self.data.setting(k, name));
+                match curves.iter_mut().find(|own| own.0 == name && others(own.1[0].0).eq(others(k))) {
+                    _ if point.1.is_nan() => {}
+                    Some(curve) => curve.1.push(point),
+                    None => curves.push((name, vec![point])),
+                }
+            }
+        }
+        curves.retain(|curve| curve.1.len() > 1);
+        let (pieces, mut wanted) = (PIECES[0].min(PIECES[1] / curves.len().max(1)), Vec::new());
+        for (name, mut points) in curves {
+            points.sort_by(|a, b| a.1.total_cmp(&b.1));
+            let [low, high] = [points[0].1, points[points.len() - 1].1];
+            for pair in points.windows(2) {
+                let [(experiment, from), (_, to)] = [pair[0], pair[1]];
+                // The pieces are short on a linear axis and on a logarithmic one.
+                let logarithmic = if low > 0.0 { (to / from).ln() / (high / low).ln() } else { 0.0 };
+                let parts = (pieces as f64 * logarithmic.max((to - from) / (high - low))).round() as usize;
+                let value = |share: f64| {
+                    if low > 0.0 { from * (to / from).powf(share) } else { from + share * (to - from) }
+                };
+                wanted.extend((1..parts).map(|k| (experiment, name, value(k as f64 / parts as f64))));
+            }
+        }
+        let found = self.threads.map(wanted.len(), |k| {
+            let (experiment, name, value) = wanted[k];
+            let problem = self.bind(experiment, params, |changes| {
+                changes.set(name, value);
+                changes
+                    .options
+                    .extend(self.problem.options.method.has_cheap_digits().then(|| self.loose_tol()));
+            });
+            let solution = self.solve(&problem.ok()?).ok()?;
+            Some(Between { experiment, param: name.to_owned(), value, solution })
+        });
+        found.into_iter().flatten().collect()
     }
 
     fn bind(

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._convert import Array, doubles, real
+from ._look import parted
 
 
 class Run:
@@ -141,16 +142,19 @@ class Run:
         results = {name: (dims[: values.ndim], values) for name, values in arrays.items()}
         return xr.Dataset(results, coords, attrs=self.params)
 
-    def plot(self, *plots: str, ax: Any = None, **style: Any) -> Any:
+    def plot(self, *plots: str, ax: Any = None, **keywords: Any) -> Any:
         """Draws with matplotlib what `--plot` would, such as `"spacetime"`, `"u_x"` or `"i vs E"`.
 
         By default these are the profiles. It returns the axes, or an array of them for several panels, and
         draws in `ax` if that is given.
-        `style` goes to each line, as in `label="fast"` or `color="k"`.
+        `log`, `zoom`, `xlim`, `ylim`, `clim`, `title` and `size` are the command's options, as in `log="x"`
+        or `xlim=(0, None)`, and `times` are those of the profiles. `xlabel`, `ylabel` and `cmap` are
+        matplotlib's. Any other keyword goes to each line, as in `label="fast"` or `color="k"`.
         """
         from ._drawing import draw
 
-        return draw(self._native.figure(list(plots)).json(), ax, style)
+        options, style = parted(keywords)
+        return draw(self._native.figure(list(plots), options).json(), ax, style)
 
     def _values(self, expression: str, times: bytes | None, places: bytes | None) -> NDArray[Any]:
         if not self._native.is_complex(expression):
@@ -165,7 +169,7 @@ class Run:
         return self._native.text().rstrip()
 
     def _repr_svg_(self) -> str | None:
-        return self._native.figure([]).svg() if self.times.size else None
+        return self._native.figure([], []).svg() if self.times.size else None
 
     def __reduce__(self) -> tuple[Any, ...]:
         problem = self._native.problem()

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._convert import Array
+from ._look import parted
 
 
 class Study:
@@ -61,17 +62,18 @@ class Study:
 
         return pd.DataFrame({name: self[name] for name in self.columns})
 
-    def plot(self, *plots: str, ax: Any = None, **style: Any) -> Any:
+    def plot(self, *plots: str, ax: Any = None, **keywords: Any) -> Any:
         """Draws the study's figure with matplotlib, or only some results, or one against another: `"J vs V"`.
 
         It returns the axes, or an array of them for several panels, and draws in `ax` if that is given.
-        `style` goes to each line, as in `label="fast"` or `color="k"`.
+        The keywords are those of `Run.plot`, but for `zoom` and `times`.
         """
         from ._drawing import draw
 
+        options, style = parted(keywords)
         if self._native is not None:
-            return draw(self._native.figure(list(plots)).json(), ax, style)
-        if plots or self._figure is None:
+            return draw(self._native.figure(list(plots), options).json(), ax, style)
+        if plots or options or self._figure is None:
             raise _native.Mistake("a study that was pickled keeps only its usual figure, if it had one")
         return draw(self._figure, ax, style)
 
@@ -82,7 +84,7 @@ class Study:
         state = {**self.__dict__, "_native": None}
         with suppress(_native.Mistake):
             if self._native is not None:
-                state["_figure"] = self._native.figure([]).json()
+                state["_figure"] = self._native.figure([], []).json()
         return state
 
 

@@ -13,7 +13,7 @@ use crate::cli::repl::request::{Request, appearance, with_look};
 use crate::cli::repl::session::{Outcome, Session, say};
 use crate::cli::{Exit, console, interrupt, progress};
 use crate::output::chart::Chart;
-use crate::output::figures::{Figure, Plots, View, sides};
+use crate::output::figures::{CloseUp, Figure, Plots, View, sides};
 use crate::problem::{Changes, Draft, Error};
 use crate::solution::Places;
 
@@ -92,11 +92,16 @@ fn charts(session: &Session, arguments: &str) -> Result<[Chart; 2], Error> {
         return Err(PLOT.misuse("with `vs`, name the place in each result, as in `u(0, t)`").into());
     }
     let solve = |again: &_| progress::solve(again, false, |_| false);
-    let close_up =
-        pairs.as_ref().map(|pairs| pairs.close_up(&run.problem, &run.solution, solve)).unwrap_or_default();
+    let close_up = match &pairs {
+        Some(pairs) => pairs.close_up(&run.problem, &run.solution, &request.appearance, solve),
+        None => {
+            let course = request.course(figure);
+            CloseUp::solve(&run.problem, &run.solution, course.as_slice(), &request.appearance, solve)
+        }
+    };
     let chart =
         |view: &View| pairs.as_ref().map_or_else(|| request.chart(view, figure), |pairs| pairs.chart(view));
-    let mut view = View { close_up: &close_up, ..request.view() };
+    let mut view = View { close_up: close_up.as_ref(), ..request.view() };
     let full = export::dressed(chart(&view)?, &request.appearance);
     if clauses.get("at").is_none() {
         export::thin_for_screen(&mut view);
