@@ -1,7 +1,7 @@
 use std::f64::consts::PI;
 
 use super::{assert_reports, quietly};
-use crate::support::{assert_near, example, last, last_scalar};
+use crate::support::{assert_near, example, last, last_scalar, solve};
 
 fn heat_kernel(x: f64, t: f64) -> f64 {
     (-x * x / (4.0 * t)).exp() / (4.0 * PI * t).sqrt()
@@ -116,4 +116,14 @@ fn a_mode_is_found_however_closely_a_condition_or_a_source_binds_it() {
     let well =
         quietly("x in [0, 1]; -u_xx - 2e5*delta(x - 0.4)*u = E*u; u(0) = u(1) = 0; eigenvalues E[1:1]");
     assert_reports(&well, &[("E[1]", -1e10)], 1e-5);
+}
+
+/// Hopf's hump, which at first fills a thousandth of what it does in the end.
+#[test]
+fn an_early_front_on_an_infinite_domain_is_not_judged_by_the_final_length() {
+    let solution = solve(
+        "x in [-inf, inf]; t in [0, 1e6]; u_t + (u^2/2)_x = 2e-3*u_xx; u(x, 0) = delta(x); output t = 1, 100, 1e4, 1e6",
+    );
+    let early = solution.sample("u", 0, &[1.350_095_9]).unwrap()[0];
+    assert!((early - 1.353_045_7).abs() < 1.5e-4 || !solution.warnings().is_empty(), "{early}");
 }

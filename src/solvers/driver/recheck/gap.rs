@@ -43,7 +43,8 @@ impl Gap {
         let places =
             places.filter(|&x| coarse.region_at(x) == fine.region_at(x) && fine.interface_at(x).is_none());
         let [from, to] = column.formula.system().core(ends);
-        let shift = tol * (to - from);
+        let is_infinite = column.formula.system().model().is_infinite();
+        let shift = tol * if is_infinite { reach(column, fine, allowed).min(to - from) } else { to - from };
         let inside = |x: f64| x.clamp(ends[0], ends[1]);
         match column.unknown.filter(|_| !column.formula.system().model().is_in_particle(column.name)) {
             Some(var) => {
@@ -84,6 +85,16 @@ impl Gap {
         }
         greatest
     }
+}
+
+/// On an infinite domain, the length that holds the origin and all that varies by more than `allowed` at this time. The
+/// domain that is solved on suits the end of the run, and may be far longer.
+fn reach(column: &Column, snapshot: &Snapshot, allowed: f64) -> f64 {
+    let (reading, mesh) = (column.formula.on(snapshot), &snapshot.mesh);
+    let far = snapshot.ends().map(|end| reading.at(end));
+    let differs = |x: f64, side: usize| (reading.at(x) - far[side]).abs() > allowed;
+    let [first, last] = [mesh.iter().find(|&&x| differs(x, 0)), mesh.iter().rfind(|&&x| differs(x, 1))];
+    first.zip(last).map_or(f64::INFINITY, |(a, b)| a.max(*b).max(0.0) - a.min(*b).min(0.0))
 }
 
 /// Places inside each element.
