@@ -25,6 +25,7 @@ use crate::discretization::Space;
 use crate::numerics::basis::MAX_DEGREE;
 use crate::numerics::batch::FAST_DEGREES;
 use crate::numerics::radau::USUAL_STAGES;
+use crate::solution::Snapshot;
 use crate::system::System;
 use error::ErrorControl;
 use mesh::MeshAdapter;
@@ -127,6 +128,16 @@ pub fn start<'a>(system: &'a System, options: &Options, variant: Variant) -> Sta
         Some(_) => transient::Transient::start(system, settings)?,
         None => steady::Steady::start(system, settings)?,
     })
+}
+
+/// A pass of a steady problem that starts from the solution of another.
+pub fn start_near<'a>(
+    system: &'a System,
+    options: &Options,
+    variant: Variant,
+    known: &Snapshot,
+) -> Started<'a> {
+    Ok(steady::Steady::start_near(system, Settings::new(system, options, variant), known.as_solved())?)
 }
 
 /// Whether no option picks a scheme, or speaks of the elements' own limits.

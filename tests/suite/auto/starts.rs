@@ -1,7 +1,7 @@
 //! Starts and steady states that lie far from the guess.
 
 use super::attempts;
-use crate::support::{assert_near, last, last_scalar, solve};
+use crate::support::{assert_near, last, last_scalar, quietly, solve};
 
 #[test]
 fn wax_melts_over_a_narrow_range() {
@@ -143,4 +143,18 @@ fn a_steady_constraint_may_repeat_a_condition() {
     );
     // Those at rest are `3 exp(-phi)` and `4 exp(phi)`, which differ by `a`.
     assert_near(last(&solution, "phi", 0.0), ((0.5 + 48.25_f64.sqrt()) / 8.0).ln(), 1e-6);
+}
+
+/// Tafel's kinetics give `j = A tan(A x/(2 kappa b))`, and near a limiting current the drop is `Vt ln(1 - i/limit)`.
+#[test]
+fn a_steady_solution_that_is_hard_to_find_is_still_checked() {
+    let electrode = quietly(
+        "x in [0, 2e-4]; j = 0.5*eta_x; j_x = 0.1*exp(eta/0.02); j(0) = 0; j(2e-4) = 3e4; report loss = eta(2e-4)",
+    );
+    assert_near(last_scalar(&electrode, "loss"), 0.536_650_813, 1e-6);
+    let film = quietly(
+        "param Vt = 0.025693; param L = 1e-4; x in [0, L]; let Np = -1.3e-9*(p_x + p*phi_x/Vt); let Nn = -2e-9*(n_x - n*phi_x/Vt)
+         Np_x = 0; Nn_x = 0; p = n; p(0) = 100; phi(0) = 0; Np(L) = 0.999*2*1.3e-9*100/L; Nn(L) = 0; report drop = phi(L)",
+    );
+    assert_near(last_scalar(&film, "drop"), 0.025693 * 1e-3_f64.ln(), 2e-6);
 }

@@ -6,6 +6,7 @@ use crate::discretization::{Damping, Mesh, Node, Projection, Stages};
 use crate::model::GlobalKind;
 use crate::numerics::basis;
 use crate::numerics::lanes::LANES;
+use crate::solution::{Fitter, Snapshot};
 use crate::solvers::auto::diagnose::StepFailure;
 use crate::solvers::auto::error::{Demand, ErrorControl, Horizon, could_hide};
 use crate::solvers::auto::mesh::MeshAdapter;
@@ -125,6 +126,38 @@ pub fn resolve_data(
     set_end_slopes(system, state);
     set_integrals_and_point_values(system, start, state, newton);
     Ok(())
+}
+
+/// Replaces the state's solution by that of another pass, on a mesh of its own that is about as fine.
+pub fn adopt(system: &System, state: &mut RunState, adapter: &mut MeshAdapter, known: &Snapshot) {
+    let ends = |mesh: &Mesh, element: usize| [0, 1].map(|side| mesh.nodes()[element + side].x);
+    loop {
+        let spanned = |element| {
+            let [from, to] = ends(state.mesh(), element).map(|x| known.mesh_coordinate(x));
+            to - from
+        };
+        let is_coarse: Vec<bool> =
+            (0..state.mesh().elements()).map(|element| spanned(element) > 1.5).collect();
+        if !is_coarse.contains(&true) {
+            break;
+        }
+        adapter.split(state, &|element| is_coarse[element]);
+    }
+    let (space, solution) = state.solution_mut();
+    let fitter = Fitter::new(space.shape().modes - 1, known.ends());
+    for (element, field) in
+        (0..space.mesh().elements()).flat_map(|e| (0..space.shape().fields).map(move |k| (e, k)))
+    {
+        let modes =
+            fitter.modes(ends(space.mesh(), element), |x| known.unknown(Var::value(field), known.locate(x)));
+        modes.into_iter().enumerate().for_each(|(mode, value)| solution.set(element, field, mode, value));
+    }
+    solution.pad();
+    let globals = system.weak_form().globals();
+    solution.boundary_mut()[..globals].copy_from_slice(&known.globals[..globals]);
+    set_end_slopes(system, state);
+    state.leave_initial_data();
+    state.join();
 }
 
 fn set_scalars(system: &System, state: &mut RunState) {

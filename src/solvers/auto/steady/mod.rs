@@ -94,6 +94,20 @@ impl<'a> Steady<'a> {
         }))
     }
 
+    /// Goes by Newton's method alone from another pass's solution, as the solver had it.
+    pub fn start_near(
+        system: &'a System,
+        settings: Settings,
+        known: &Snapshot,
+    ) -> Result<Box<Self>, Failure> {
+        let mut steady = Self::start(system, settings)?;
+        steady.newton.guess_from(known);
+        steady.approaches =
+            vec![Approach { continuation: false, poles: false, parabolic: false, widening: None }];
+        steady.continuation = None;
+        Ok(steady)
+    }
+
     /// Starts the last of the approaches.
     fn begin(&mut self, approach: Approach) -> Result<(), Failure> {
         let fresh =

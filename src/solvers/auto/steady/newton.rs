@@ -11,7 +11,7 @@ use crate::solvers::auto::diagnose::{self, StepFailure};
 use crate::solvers::auto::error::ErrorControl;
 use crate::solvers::auto::mesh::MeshAdapter;
 use crate::solvers::auto::newton::{AdaptiveNewton, NewtonSystem, Purpose};
-use crate::solvers::auto::start::resolve_data;
+use crate::solvers::auto::start::{adopt, resolve_data};
 use crate::solvers::auto::state::RunState;
 use crate::solvers::auto::{Settings, set_up, snapshot};
 use crate::system::System;
@@ -86,6 +86,12 @@ impl<'a> Newton<'a> {
         linear.rebind(&params, state.space());
         newton.params = params;
         Ok(newton)
+    }
+
+    /// Takes another pass's solution as the guess.
+    pub fn guess_from(&mut self, known: &Snapshot) {
+        adopt(self.system, &mut self.state, &mut self.adapter, known);
+        self.control.norm_mut().reset_scales(&mut self.state);
     }
 
     /// The time that the fastest reaction at the guess takes, in pseudo-time.

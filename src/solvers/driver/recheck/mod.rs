@@ -57,6 +57,8 @@ struct Recheck<'a, 'w> {
     /// Whether the two passes before the last agreed.
     has_agreed: bool,
     follows_decay: bool,
+    /// Whether a pass has missed a steady solution, so that the later ones start from it.
+    starts_near: bool,
     passes: usize,
     tighter_passes: usize,
     steps: usize,
@@ -76,6 +78,7 @@ impl<'a, 'w> Recheck<'a, 'w> {
             comparison: None,
             has_agreed: false,
             follows_decay: false,
+            starts_near: false,
             passes: 1,
             tighter_passes: 0,
             steps: first.solution().stats.steps,
@@ -184,7 +187,20 @@ impl<'a, 'w> Recheck<'a, 'w> {
         (Some(comparison), (after / before).powf(stride.log10().recip()).max(1.0))
     }
 
+    /// A steady solution may be found from afar only by luck, and yet be easy to check.
     fn run(&mut self, factor: f64, trace: bool) -> Result<Pass, Obstacle> {
+        let (work_left, outcome) = (self.work_left, self.make_pass(factor, trace));
+        let has_same_unknowns = self.regrid.is_none() && !self.runner.system().model().is_infinite();
+        let may_start_near = self.best.solution().is_steady() && has_same_unknowns && !self.starts_near;
+        if !may_start_near || !matches!(outcome, Err(Obstacle::Failed | Obstacle::Work)) {
+            return outcome;
+        }
+        (self.starts_near, self.work_left) = (true, work_left);
+        // A looser pass would only repeat the one that it starts from.
+        if factor < self.factor { self.make_pass(factor, trace) } else { outcome }
+    }
+
+    fn make_pass(&mut self, factor: f64, trace: bool) -> Result<Pass, Obstacle> {
         self.follows_decay |=
             factor < 1.0 && self.best.magnification().error() > FAR * self.tol * self.factor;
         let variant = Variant { factor, number: self.passes, follows_decay: self.follows_decay };
@@ -200,7 +216,10 @@ impl<'a, 'w> Recheck<'a, 'w> {
             system.model().is_infinite().then(|| system.widened(2_f64.powi(self.passes as i32))).transpose();
         let wider = wider.map_err(|_| Obstacle::Failed)?;
         let runner = self.runner.with_system(wider.as_ref().unwrap_or(system));
-        let started = auto::start(runner.system(), runner.options(), variant);
+        let started = match self.best.solution().snapshots.last().filter(|_| self.starts_near) {
+            Some(known) => auto::start_near(runner.system(), runner.options(), variant, known),
+            None => auto::start(runner.system(), runner.options(), variant),
+        };
         // Work is counted as on the first grid.
         let [fields, at_first] = [system, self.runner.system()].map(|own| own.model().fields.len().pow(2));
         let growth = fields.div_ceil(at_first);
