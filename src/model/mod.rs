@@ -46,9 +46,7 @@ use std::io;
 
 pub use algebra::{Partial, jumping_parts, partials, replace, solve_for};
 pub use binding::Binding;
-#[cfg(feature = "cli")]
-pub use complex::part_name;
-pub use complex::{modulus_name, whole_name};
+pub use complex::{modulus_name, part_name, whole_name};
 pub use deltas::Mass;
 pub use derivatives::{Clock, Direction, Extended, Guess, Jump, Jumps, Timing, Variation, derivative_name};
 pub use families::{Expansion, Spectrum, family_of, is_same_param};

@@ -20,6 +20,7 @@ pub fn check(lowerer: &mut Lowerer, ast: &Ast) {
     let known: FxHashSet<&str> = names
         .names()
         .chain(reports)
+        .chain(["frequency"])
         .map(|name| whole_name(name).map_or(name, |own| own.0))
         .flat_map(|name| [name, family_of(name)])
         .collect();
