@@ -58,6 +58,22 @@ impl Sheet {
         }
     }
 
+    /// A file of one column, if its first line is just a known name.
+    pub fn read_lone(
+        file_name: &str,
+        bytes: &[u8],
+        is_known: impl Fn(&str) -> bool,
+    ) -> Option<Result<Self, Diagnostic>> {
+        let text = crate::text::decode(bytes).ok().filter(|_| bytes.len() <= MAX_BYTES)?;
+        let name = Some(text.lines().next()?.trim().trim_matches('"')).filter(|name| is_known(name))?;
+        // A layout takes two columns to find, so the lines are numbered in a second one without a name.
+        let numbered = |(k, line): (usize, &str)| {
+            if line.trim().is_empty() { "\n".to_owned() } else { format!("{line}\t{k}\n") }
+        };
+        let rows: String = text.lines().enumerate().skip(1).map(numbered).collect();
+        Some(Self::read_with(file_name, format!("{name}\t#\n{rows}").as_bytes(), &[name]))
+    }
+
     fn misfit(&self, index: usize) -> Diagnostic {
         let (found, named) = (self.rows[index].width(), self.header.width());
         let help = match self.separator {
@@ -104,7 +120,8 @@ impl Sheet {
     /// The mistake of a header in which no column is left for this name.
     pub fn lacks(&self, name: &str) -> Diagnostic {
         let near = closest(name, self.names()).filter(|near| !near.eq_ignore_ascii_case(name));
-        let columns = || format!("its columns are `{}`", self.names().collect::<Vec<_>>().join("`, `"));
+        let named = self.names().filter(|name| !name.is_empty());
+        let columns = || format!("its columns are `{}`", named.collect::<Vec<_>>().join("`, `"));
         self.at_row(&self.header, format!("the header has no column `{name}`"))
             .with_help(near.map_or_else(columns, did_you_mean))
     }

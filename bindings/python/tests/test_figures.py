@@ -13,11 +13,22 @@ param D = 1; param q = 1; x in [0, 1]; t in [0, 100]
 u_t = D*u_xx; u(x, 0) = 0; u(0, t) = q; u_x(1, t) = 0; report m = integral(u)
 label u = "U (K)"; label m = "M (mV)"; label t = "Time (s)"
 """
+SAGGING = "param k = 1; param q = 1; x in [0, 1]; u_xx = -q*k; u(0) = u(1) = 0; report m = u(0.5)"
 
 
 @pytest.fixture(scope="module")
 def run():
     return escarp.Problem(FILLING).solve()
+
+
+@pytest.fixture(scope="module")
+def decay():
+    text = """
+    param k = 2; x in [0, 1]; t in [0, 5]; u_t = u_xx - k*u; u(x, 0) = 1; u_x(0, t) = u_x(1, t) = 0
+    report a = u(0, t); report b = u(0, t)^2
+    """
+    t, noise = np.linspace(0.1, 5, 50), 1 + 0.05 * (-1) ** np.arange(50)
+    return escarp.Problem(text).fit({"t": t, "a": np.exp(-t) * noise, "b": np.exp(-2 * t) * noise}, ["k"])
 
 
 def filled(t):
@@ -122,6 +133,8 @@ def test_a_response_has_its_units_and_a_round_nyquist_plot():
     assert response.plot("phase of m (°)", log=False).get_xscale() == "linear"
     with pytest.raises(escarp.Mistake, match="no option `zoom`"):
         response.plot(zoom=(0, 1))
+    named = escarp.Problem(FILLING + 'label frequency = "Pitch (kHz)"').response("q", [0.1, 1])
+    assert named.plot("|m|").get_xlabel() == "Pitch (kHz)"
 
 
 def test_a_fit_has_error_bars_weighted_residuals_and_a_true_curve():
@@ -141,3 +154,46 @@ def test_a_fit_against_a_param_has_the_curve_of_the_model():
     ax = escarp.Problem(text).fit({"k": k, "m": 1 / np.cosh(k**0.5)}, vary=["a"]).plot("m")
     k = np.linspace(1, 16, 200)
     assert_allclose(np.interp(k, *ax.lines[-1].get_data()), 1 / np.cosh(k**0.5), atol=1e-3)
+
+
+def test_residuals_keep_their_own_axis_beside_the_data(decay):
+    top, bottom, *_ = decay.plot(log="y", ylim=(1e-5, 2))
+    assert (top.get_yscale(), top.get_ylim(), bottom.get_yscale()) == ("log", (1e-5, 2), "linear")
+    assert -0.1 < bottom.get_ylim()[0] < 0 < bottom.get_ylim()[1] < 0.1
+    assert decay.plot("a: data - fit", ylim=(-1, 1)).get_ylim() == (-1, 1)
+
+
+def test_fits_in_one_axes_have_a_legend(decay):
+    ax = decay.plot("b", ax=decay.plot("a"))
+    lines, labels = ax.get_legend_handles_labels()
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == labels == ["a", "b"]
+    assert [to_hex(line.get_color()) for line in lines] == ["#0072b2", "#d55e00"]
+
+
+def test_a_label_names_the_fitted_curve(decay):
+    (line,), labels = decay.plot("a", label="Model").get_legend_handles_labels()
+    assert (labels, line.get_linestyle(), line.get_marker()) == (["Model"], "-", "None")
+
+
+def test_repeats_of_a_steady_scalar_are_one_column_and_are_drawn_in_order():
+    fit = escarp.Problem(SAGGING).fit({"m": [0.24, 0.24, 0.27]}, vary=["k"])
+    assert fit.params["k"] == pytest.approx(2, rel=1e-4)
+    ax = fit.plot("m")
+    data, level = ax.lines
+    assert (ax.get_xlabel(), list(data.get_xdata())) == ("measurement", [1, 2, 3])
+    assert_allclose(level.get_xydata()[[0, -1]], [[0.5, 0.25], [3.5, 0.25]], rtol=1e-4)
+
+
+def test_a_fit_against_a_param_that_spans_decades_has_a_logarithmic_axis():
+    for k, scale in (np.geomspace(1, 1e4, 5), "log"), (np.linspace(1, 1e4, 5), "linear"):
+        fit = escarp.Problem(SAGGING).fit({"k": k, "m": k / 4}, vary=["q"])
+        assert [ax.get_xscale() for ax in fit.plot()] == [scale, scale]
+
+
+@pytest.mark.parametrize("last", [3, 60])
+def test_a_fitted_profile_on_an_infinite_domain_ends_with_the_data(last):
+    problem = escarp.Problem("param k = 1; x in [0, inf]; c_xx = k*c^2; c(0) = 6; c(inf) = 0")
+    x = np.linspace(0.5, last, 10)
+    x, c = problem.fit({"x": x, "c": 6 / (1 + x) ** 2}, vary=["k"]).plot("c").lines[-1].get_data()
+    assert_allclose(x[[0, -1]], [0, last])
+    assert_allclose(c, 6 / (1 + x) ** 2, atol=1e-3)

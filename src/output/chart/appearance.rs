@@ -48,8 +48,12 @@ impl Appearance {
 
     /// What was not chosen stays as the chart has it.
     pub fn apply(&self, mut chart: Chart) -> Chart {
+        let has_values = chart.panels.iter().any(|panel| !panel.is_residual);
         for panel in &mut chart.panels {
             self.axes[0].apply(&mut panel.x);
+            if panel.is_residual && has_values {
+                continue;
+            }
             self.axes[1].apply(&mut panel.y);
             // Any other colour bar stands for curves, whose colours are settled.
             let mut colours = panel.colour_bar.as_mut().filter(|_| !panel.map.is_empty());

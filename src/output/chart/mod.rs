@@ -82,6 +82,8 @@ pub struct Panel {
     pub is_isometric: bool,
     /// Whether it is drawn only when it is asked for by name.
     pub is_optional: bool,
+    /// Whether it shows how far another panel's curves miss. Choices for that one's y axis do not suit it.
+    pub is_residual: bool,
 }
 
 #[derive(Clone, Debug, Default)]

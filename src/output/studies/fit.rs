@@ -3,10 +3,11 @@
 use serde_json::{Value, json};
 
 use super::Presentation;
+use super::sweep::param_axis;
 use crate::diagnostic::{counted, rounded};
 use crate::output::chart::{Axis, Chart, Ink, Panel, Point, Series, Style, extent};
 use crate::output::table::{Cell, Table};
-use crate::solution::{Column, Solution, increasing};
+use crate::solution::{Column, Solution, increasing, spaced};
 use crate::study::fit::{Between, CONFIDENCE, Experiment, Fit, Measured, Measurement, describe};
 
 /// With more groups of points than this, the legend leaves them out.
@@ -14,6 +15,8 @@ const MOST_LABELS: usize = 7;
 const MOST_SERIES_DRAWN: usize = 3;
 /// More points than this would hide a curve of their own colour.
 const CROWD: usize = 30;
+/// A profile on an infinite domain has at least this many points, as the data may lie beyond its outline.
+const LEAST_PLACES: usize = 101;
 
 impl From<&Fit> for Presentation {
     fn from(fit: &Fit) -> Self {
@@ -101,6 +104,8 @@ enum Across<'a> {
     Time,
     /// With one point in each experiment, as on a current-voltage curve.
     Param(&'a str),
+    /// Repeated measurements of a steady scalar, numbered from 1.
+    Repeat,
 }
 
 /// The data with the fit, and the residuals: as profiles, or as histories if there are more times than places.
@@ -108,15 +113,17 @@ fn panels(fit: &Fit, series: &Measured, predicted: &[f64]) -> Option<[Panel; 2]>
     let count = |of: &dyn Fn(&Measurement) -> f64| increasing(series.points.iter().map(of)).len();
     let settings = |point: &Measurement| &fit.data.experiments[point.experiment];
     let (times, places) = (count(&|point| point.time), count(&|point| point.place));
-    let space = fit.solutions.iter().flatten().next()?.system.model().space.name.as_str();
+    let system = &fit.solutions.iter().flatten().next()?.system;
+    let space = system.model().space.name.as_str();
     let (across, label) = match fit.data.abscissa(series) {
         Some(name) => (Across::Param(name), name),
         None if series.is_field && places >= times => (Across::Place, space),
+        None if system.binding.span.is_none() => (Across::Repeat, "measurement"),
         None => (Across::Time, "t"),
     };
     // Points that share all else lie on one curve.
     let mut groups: Vec<(Experiment, Vec<Drawn>)> = Vec::new();
-    for (point, &prediction) in series.points.iter().zip(predicted) {
+    for (k, (point, &prediction)) in series.points.iter().zip(predicted).enumerate() {
         let mut shared = settings(point).clone();
         shared.extend(
             [("t", times, point.time), (space, places, point.place)]
@@ -129,12 +136,19 @@ fn panels(fit: &Fit, series: &Measured, predicted: &[f64]) -> Option<[Panel; 2]>
             Across::Place => point.place,
             Across::Time => point.time,
             Across::Param(name) => fit.data.setting(point.experiment, name),
+            Across::Repeat => (k + 1) as f64,
         };
         match groups.iter_mut().rfind(|group| group.0 == shared) {
             Some(group) => group.1.push((point, x, prediction)),
             None => groups.push((shared, vec![(point, x, prediction)])),
         }
     }
+    let measured = || groups.iter().flat_map(|group| &group.1).map(|own| own.1);
+    let reach = extent(measured()).filter(|[low, high]| low < high);
+    let x = match across {
+        Across::Param(name) => param_axis(name, measured()),
+        _ => Axis::linear(label),
+    };
     let (mut fitted, mut curves, mut residuals, count) = (Vec::new(), Vec::new(), Vec::new(), groups.len());
     for (k, (shared, mut own)) in groups.into_iter().enumerate() {
         let (ink, label) = match count {
@@ -148,8 +162,8 @@ fn panels(fit: &Fit, series: &Measured, predicted: &[f64]) -> Option<[Panel; 2]>
             .map(|&(point, x, fit)| ([x, point.value], [x, (point.value - fit) / point.sigma]))
             .unzip();
         let solution = fit.solutions[own[0].0.experiment].as_ref();
-        let line =
-            solution.and_then(|solution| curve(solution, &solution.column(&series.name)?, across, own[0].0));
+        let line = solution
+            .and_then(|solution| curve(solution, &solution.column(&series.name)?, across, own[0].0, reach));
         let line = line.unwrap_or_else(|| through_predictions(fit, series, across, &own));
         if series.has_sigmas {
             let bar = |&(point, x, _): &Drawn| {
@@ -168,12 +182,15 @@ fn panels(fit: &Fit, series: &Measured, predicted: &[f64]) -> Option<[Panel; 2]>
     let zero = increasing(ends).into_iter().map(|x| [x, 0.0]).collect();
     residuals.push(Series::new("", zero, Style::Hairline, Ink::Plain));
     let miss = if series.has_sigmas { "(data - fit)/sigma" } else { "data - fit" };
-    let panels = [(series.name.clone(), fitted), (format!("{}: {miss}", series.name), residuals)];
-    Some(panels.map(|(name, series)| Panel::new(Axis::linear(label), Axis::linear(name), series)))
+    let below = Panel::new(x.clone(), Axis::linear(format!("{}: {miss}", series.name)), residuals);
+    Some([Panel::new(x, Axis::linear(&series.name), fitted), Panel { is_residual: true, ..below }])
 }
 
 /// The predictions of one group of points, and against a param those between them too.
 fn through_predictions(fit: &Fit, series: &Measured, across: Across, group: &[Drawn]) -> Vec<Point> {
+    if matches!(across, Across::Repeat) {
+        return group.iter().flat_map(|&(_, x, fit)| [[x - 0.5, fit], [x + 0.5, fit]]).collect();
+    }
     let between = |Between { experiment, param, value, solution }: &Between| {
         let is_along = matches!(across, Across::Param(name) if name == param);
         let (point, ..) =
@@ -188,14 +205,27 @@ fn through_predictions(fit: &Fit, series: &Measured, across: Across, group: &[Dr
     line
 }
 
-/// The profile at a point's time, or the history at its place.
-fn curve(solution: &Solution, column: &Column, across: Across, point: &Measurement) -> Option<Vec<Point>> {
+/// The profile at a point's time, or the history at its place. Towards infinity it ends with the `reach` of the data.
+fn curve(
+    solution: &Solution,
+    column: &Column,
+    across: Across,
+    point: &Measurement,
+    reach: Option<[f64; 2]>,
+) -> Option<Vec<Point>> {
     let formula = &column.formula;
     match across {
         Across::Place => {
             let snapshot = solution.snapshot_at(point.time)?;
             let reading = formula.on(snapshot);
-            Some(formula.outline(snapshot).into_iter().map(|x| [x, reading.at(x)]).collect())
+            let (mut places, infinite) = (formula.outline(snapshot), solution.system.model().space.infinite);
+            if let Some(reach) = reach.filter(|_| infinite.contains(&true)) {
+                let own = extent(places.iter().copied()).unwrap_or(reach);
+                let ends = [0, 1].map(|side| if infinite[side] { reach[side] } else { own[side] });
+                places.retain(|x| (ends[0]..=ends[1]).contains(x));
+                places = increasing(places.into_iter().chain(spaced(ends, LEAST_PLACES)));
+            }
+            Some(places.into_iter().map(|x| [x, reading.at(x)]).collect())
         }
         Across::Time => {
             let value = |snapshot| {
@@ -203,6 +233,6 @@ fn curve(solution: &Solution, column: &Column, across: Across, point: &Measureme
             };
             Some(solution.snapshots.iter().map(|snapshot| [snapshot.time, value(snapshot)]).collect())
         }
-        Across::Param(_) => None,
+        Across::Param(_) | Across::Repeat => None,
     }
 }

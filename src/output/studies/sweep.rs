@@ -171,10 +171,14 @@ impl<'a> SweepTable<'a> {
             let series: Vec<_> = curves.iter().enumerate().map(|(k, rows)| series(column, k, rows)).collect();
             let results = series.iter().flat_map(|series| &series.points).map(|point| point[1]);
             let y = axis(&self.header[column], results, LEAST_SPANS[1]);
-            Panel::new(axis(&self.header[across], axes[across].1.iter().copied(), LEAST_SPANS[0]), y, series)
+            Panel::new(param_axis(&self.header[across], axes[across].1.iter().copied()), y, series)
         };
         Chart::new(self.results().map(panel).collect())
     }
+}
+
+pub(super) fn param_axis(name: &str, values: impl Iterator<Item = f64>) -> Axis {
+    axis(name, values, LEAST_SPANS[0])
 }
 
 /// Logarithmic if the values are spaced more evenly so: if the widest gap then takes less of the axis.

@@ -66,7 +66,9 @@ impl Data {
         let mut params: Vec<&str> = problem.params().into_iter().map(|param| param.0).collect();
         params.retain(|name| !names.contains(&name.strip_prefix("sigma_").unwrap_or(name)));
         params.sort_unstable();
-        let sheet = Sheet::read_with(file_name, bytes, &names)?;
+        let sheet = Sheet::read_with(file_name, bytes, &names).or_else(|mistake| {
+            Sheet::read_lone(file_name, bytes, |name| names.contains(&name)).unwrap_or(Err(mistake))
+        })?;
         // Letter case tells params apart, so it is not forgiven in them.
         params.retain(|name| sheet.names().any(|header| is_named(header, name)));
         names.extend(params);

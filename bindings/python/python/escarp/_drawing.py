@@ -37,6 +37,8 @@ class Drawn(NamedTuple):
     quantity: str
     name: str
     lines: list[Any]
+    keys: list[Any]
+    """The lines that can stand for it in a legend."""
 
 
 def draw(figure: str, ax: Any, style: dict[str, Any]) -> Any:
@@ -102,7 +104,9 @@ def _draw_panel(panel: dict[str, Any], ax: Any, style: dict[str, Any], palette: 
     earlier: list[Drawn] = [own for own in getattr(ax, "_escarp", []) if own.lines and own.lines[0].axes]
     lines = _draw_lines(panel, ax, style, palette, [line for own in earlier for line in own.lines])
     y = panel["y"]
-    ax._escarp = [*earlier, Drawn(_text(y["label"]), _text(y["quantity"] or []), _text(y["name"]), lines)]
+    data = [line for line, series in zip(lines, panel["series"], strict=True) if series["stroke"] is None]
+    texts = _text(y["label"]), _text(y["quantity"] or []), _text(y["name"])
+    ax._escarp = [*earlier, Drawn(*texts, lines, data or lines)]
     inches = ax.get_position().height * ax.figure.bbox.height / ax.figure.dpi
     # A label that the user set stays.
     if not ax.get_xlabel():
@@ -112,8 +116,8 @@ def _draw_panel(panel: dict[str, Any], ax: Any, style: dict[str, Any], palette: 
         ax.set_ylabel(ax._escarp_label)
     if len({own.label for own in ax._escarp}) > 1:
         for own in ax._escarp:
-            if len(own.lines) == 1 and own.lines[0].get_label().startswith("_"):
-                own.lines[0].set_label(own.name if _common_quantity(ax._escarp) else own.label)
+            if len(own.keys) == 1 and own.keys[0].get_label().startswith("_"):
+                own.keys[0].set_label(own.name if _common_quantity(ax._escarp) else own.label)
     for name in "xy":
         axis = panel[name]
         if axis["logarithmic"]:
@@ -142,6 +146,9 @@ def _draw_lines(
     listed = [tuple(round(255 * part) for part in colour) for colour in palette]
     changed = {ink: next(spares) for ink in listed if ink in inks} if earlier else {}
     has_legend = any(_text(series["label"]) for series in panel["series"])
+    curves = [series for series in panel["series"] if series["stroke"] == "solid"]
+    has_data = any(series["stroke"] is None for series in panel["series"])
+    is_fit = has_data and curves and not any(_text(series["label"]) for series in curves)
     label, lines = style.get("label"), []
     for series in panel["series"]:
         marker = None if series["marker"] is None else MARKERS[series["marker"] % len(MARKERS)]
@@ -151,7 +158,9 @@ def _draw_lines(
         is_guide = series["stroke"] == "hairline" and len(panel["series"]) > 1
         own |= {key: style[key] for key in style if not is_guide or (key == "color" and any(colour))}
         own["label"] = _text(series["label"])
-        if label is not None and not is_guide and (own["label"] or not has_legend):
+        if label is not None and is_fit:
+            own["label"] = str(label) if series["stroke"] == "solid" else own["label"]
+        elif label is not None and not is_guide and (own["label"] or not has_legend):
             own["label"] = f"{label}, {own['label']}" if has_legend else str(label)
         lines += ax.plot(*_within(series["points"], panel["x"]["range"]), **own)
     return lines
