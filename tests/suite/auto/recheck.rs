@@ -259,3 +259,13 @@ fn a_mode_that_grows_from_near_the_rounding_of_the_data_is_right_or_warned_of() 
     assert_eq!(tight.warnings().len(), 1);
     assert!((last(&tight, "u", 0.5) - 1.0).abs() < 3.0 * last_estimate(&tight, "u"));
 }
+
+#[test]
+fn rounding_is_warned_of_where_the_tightest_passes_agree_by_chance() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 1.2716551550055213]; u_t = u_xx + 22.17*u; u(0, t) = u(1, t) = 0
+         u(x, 0) = sin(3*pi*x) + 1.61e-7*sin(pi*x); output t = 0.6358275775027606, 1.2716551550055213
+         method auto(tol = 1e-10)",
+    );
+    assert!((last(&solution, "u", 0.5) - 1.0).abs() < 1e-9 || solution.warnings()[0].contains("rounding"));
+}

@@ -56,6 +56,8 @@ struct Recheck<'a, 'w> {
     comparison: Option<Comparison>,
     /// Whether the two passes before the last agreed.
     has_agreed: bool,
+    /// Whether the last tightening left the method's own estimate as it was, and far off.
+    is_rounding: bool,
     follows_decay: bool,
     /// Whether a pass has missed a steady solution, so that the later ones start from it.
     starts_near: bool,
@@ -77,6 +79,7 @@ impl<'a, 'w> Recheck<'a, 'w> {
             factor: 1.0,
             comparison: None,
             has_agreed: false,
+            is_rounding: false,
             follows_decay: false,
             starts_near: false,
             passes: 1,
@@ -89,6 +92,15 @@ impl<'a, 'w> Recheck<'a, 'w> {
     }
 
     fn converge(&mut self) -> Result<(), Obstacle> {
+        match self.tighten() {
+            Ok(()) | Err(Obstacle::NoHelp | Obstacle::Work | Obstacle::Failed) if self.is_rounding => {
+                Err(Obstacle::Rounding)
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn tighten(&mut self) -> Result<(), Obstacle> {
         if self.tol * STRIDES[0] <= LOOSEST_TOL {
             match self.run(STRIDES[0], false) {
                 Ok(looser) => {
@@ -98,7 +110,6 @@ impl<'a, 'w> Recheck<'a, 'w> {
                 Err(_) => {}
             }
         }
-        let mut is_rounding = false;
         while let Some(stride) = self.next_stride() {
             let is_affordable = |stride: &f64| {
                 self.best.work() as f64 * self.work_per_digit.powf(stride.log10()) <= self.work_left as f64
@@ -113,7 +124,7 @@ impl<'a, 'w> Recheck<'a, 'w> {
                 self.comparison.as_ref().is_some_and(|last| matches!(last.standing(), Standing::Met));
             (self.comparison, self.work_per_digit) = self.compare([&self.best, &tighter], stride);
             let [before, after] = [&self.best, &tighter].map(|pass| pass.magnification().error());
-            is_rounding = after > FAR * self.tol && (after / before - 1.0).abs() < UNCHANGED;
+            self.is_rounding = after > FAR * self.tol && (after / before - 1.0).abs() < UNCHANGED;
             let looser = std::mem::replace(&mut self.best, tighter);
             self.factor /= stride;
             self.tighter_passes += 1;
@@ -123,7 +134,7 @@ impl<'a, 'w> Recheck<'a, 'w> {
                 self.fill_in(&looser, stride)?;
             }
         }
-        if is_rounding { Err(Obstacle::Rounding) } else { Ok(()) }
+        Ok(())
     }
 
     /// The error of one loose pass may be small by chance, and so hide a good trend. A pass half way from the `looser`
