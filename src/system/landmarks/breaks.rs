@@ -16,11 +16,16 @@ const EXACT_DIGITS: i32 = 22;
 pub fn find(data: &Tape, switches: &[Switch], scan: &mut Scan) -> Result<Vec<Break>, TooMany> {
     let mut breaks = candidates(switches, scan, Watch::State)?;
     let (mut nodes, mut values) = (Vec::new(), Vec::new());
+    let gaps: Vec<f64> = breaks.windows(2).map(|pair| pair[1].sides[0] - pair[0].sides[1]).collect();
+    let mut index = 0_usize;
     breaks.retain_mut(|candidate| {
+        let room =
+            gaps.iter().skip(index.saturating_sub(1)).take(2).fold(f64::INFINITY, |room, &gap| room.min(gap));
+        index += 1;
         let own = Across { sides: candidate.sides, kind: Kind::Smooth };
         data.run(&mut nodes, scan.input(own, Across::constant(scan.other.low), own));
         let is_break = data.roots().iter().any(|root| nodes[root.index()].kind == Kind::Broken);
-        candidate.jumps = is_break && jumps(data, scan, candidate.sides, &mut values);
+        candidate.jumps = is_break && jumps(data, scan, candidate.sides, room, &mut values);
         is_break
     });
     Ok(breaks)
@@ -60,8 +65,9 @@ fn as_typed(place: f64, reach: f64) -> f64 {
     if (short - place).abs() <= reach { short + 0.0 } else { place }
 }
 
-fn jumps(data: &Tape, scan: &mut Scan, [left, right]: [f64; 2], values: &mut Vec<f64>) -> bool {
-    let reach = BESIDE * (right - left);
+/// It looks no further to either side than the `room` before the next break.
+fn jumps(data: &Tape, scan: &mut Scan, [left, right]: [f64; 2], room: f64, values: &mut Vec<f64>) -> bool {
+    let reach = (BESIDE * (right - left)).min(room);
     values.clear();
     [left - reach, left, right, right + reach]
         .into_iter()
