@@ -9,7 +9,7 @@ use super::diagnose::{self, StepFailure};
 use super::early_end::EarlyEnd;
 use super::error::{
     Demand, ErrorControl, ErrorScale, GlobalError, Horizon, ScaleCheck, Target, Verdict,
-    is_cut_short_in_a_pulse, latest_end,
+    is_cut_short_in_a_pulse, latest_end, overlaps_a_pulse,
 };
 use super::mesh::{Guide, GuideFinder, MeshAdapter, MeshMotion, longest_step};
 use super::newton::{AdaptiveNewton, NewtonSystem};
@@ -196,7 +196,10 @@ impl<'a> Transient<'a> {
         self.accepted = Some(Accepted { end, is_smoothing: by_radau.is_none(), switches: false });
         self.state.scales().clone_into(&mut self.scales_before);
         let step = if by_radau.is_some() { self.radau.step() } else { self.initializer.step() };
-        let steps_so_far = (self.state.run_so_far() + step.length()) / step.length();
+        // A rate within a pulse does not last, so it is no sign of a larger scale.
+        let is_brief = overlaps_a_pulse(self.system, [self.state.time(), end]);
+        let steps_so_far =
+            if is_brief { 1.0 } else { (self.state.run_so_far() + step.length()) / step.length() };
         self.control.norm().record_accepted(&mut self.state, step.stages(), steps_so_far, error);
         (self.steps, self.weight) = (self.steps + 1, self.newton.solver().weight());
         Ok(end)

@@ -110,3 +110,22 @@ fn the_step_into_a_pulse_meets_a_tight_tolerance() {
     );
     assert_near(last(&solution, "u", 0.5), (-0.0129 * PI * PI - 2603.0 * 0.000202 * PI.sqrt()).exp(), 1e-8);
 }
+
+#[test]
+fn what_a_brief_loss_leaves_is_held_to_its_own_size() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 1]; u_t = 0.0733*u_xx - 0.967/2.24e-5*sech((t - 0.249)/2.24e-5)^2*u
+         u(x, 0) = sin(pi*x); u(0, t) = u(1, t) = 0; output t = 1; method auto(tol = 1e-3)",
+    );
+    let left = (-1.934 - 0.0733 * PI.powi(2)).exp();
+    assert_near(last(&solution, "u", 0.5), left, 3e-3 * left);
+}
+
+#[test]
+fn a_pulse_of_few_ticks_of_the_clock_is_warned_of() {
+    let solution = solve(
+        "x in [0, 1]; t in [1e6, 1e6 + 1]; u_t = u_xx; u(x, 1e6) = 0; u_x(1, t) = 0
+         at x = 0: -u_x = if(0.5 < t - 1e6 < 0.5 + 1.69e-8, 6e7, 0); method auto(tol = 1e-4)",
+    );
+    assert!(solution.warnings().iter().any(|warning| warning.contains("nearer origin")));
+}

@@ -36,7 +36,7 @@ use domain::DomainCheck;
 pub use global::GlobalError;
 pub use growth::GrowthWatch;
 pub use norm::{ErrorNorm, Test};
-pub use pulses::{could_hide, is_cut_short_in_a_pulse, latest_end, pulse_limit};
+pub use pulses::{could_hide, is_cut_short_in_a_pulse, latest_end, overlaps_a_pulse, pulse_limit};
 pub use scale::{ErrorScale, Horizon};
 pub use scale_check::ScaleCheck;
 pub use space::{Demand, SpaceError, tail};

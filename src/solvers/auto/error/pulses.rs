@@ -21,9 +21,13 @@ pub fn latest_end(system: &System, time: f64, pass: usize) -> f64 {
 
 /// Whether a step from `time` to `end` overlaps a pulse, and would have been `proposed` longer but for that.
 pub fn is_cut_short_in_a_pulse(system: &System, [time, end]: [f64; 2], proposed: f64) -> bool {
+    overlaps_a_pulse(system, [time, end]) && pulse_limit(system, time) < time + proposed
+}
+
+pub fn overlaps_a_pulse(system: &System, [time, end]: [f64; 2]) -> bool {
     let pulses = &system.landmarks.time.pulses;
     let next = pulses.get(pulses.partition_point(|pulse| pulse.to <= time));
-    next.is_some_and(|pulse| pulse.from < end) && pulse_limit(system, time) < time + proposed
+    next.is_some_and(|pulse| pulse.from < end)
 }
 
 /// Whether an element from `left` to `right` is too long for one of these pulses, which are sorted.
