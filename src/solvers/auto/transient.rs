@@ -25,6 +25,9 @@ use crate::system::System;
 /// The terms of the predictor, while there are noisy fronts.
 const TERMS_WITH_FRONTS: usize = 2;
 
+/// Kinks that cut a step to this fraction of its proposed length make a pulse, and every pass takes that same step.
+const BRIEF: f64 = 0.01;
+
 /// The order of a step. Each part has an owner of its own, and this only calls them.
 pub struct Transient<'a> {
     system: &'a System,
@@ -349,11 +352,12 @@ impl<'a> Transient<'a> {
         let target = Target {
             strictness: tightening / state.controller().startup_relaxation(state.age() + length),
             is_output: end >= self.output,
-            is_abrupt: is_cut_short_in_a_pulse(
-                self.system,
-                [state.time(), end],
-                OVERREACH * state.controller().proposal(),
-            ),
+            is_abrupt: length < BRIEF * state.controller().proposal()
+                || is_cut_short_in_a_pulse(
+                    self.system,
+                    [state.time(), end],
+                    OVERREACH * state.controller().proposal(),
+                ),
             in_space: Demand { age: self.output - state.last_start(), derivatives },
         };
         (

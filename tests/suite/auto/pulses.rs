@@ -129,3 +129,13 @@ fn a_pulse_of_few_ticks_of_the_clock_is_warned_of() {
     );
     assert!(solution.warnings().iter().any(|warning| warning.contains("nearer origin")));
 }
+
+#[test]
+fn a_brief_triangle_is_not_taken_in_the_same_two_steps_by_every_pass() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 1]; u_t = 0.00675*u_xx - 1.8/2.19e-4*max(0, 1 - abs(t - 0.601)/2.19e-4)*u
+         u(x, 0) = sin(pi*x); u(0, t) = u(1, t) = 0; output t = 1; method auto(tol = 1e-7)",
+    );
+    let left = (-1.8 - 0.00675 * PI.powi(2)).exp();
+    assert_near(last(&solution, "u", 0.5), left, 3e-7 * left);
+}
