@@ -20,7 +20,7 @@ mod stepper;
 
 pub use interrupt::Interrupt;
 pub use options::{Class, Method, Norm, Options, Setback, Spec, Started, Target};
-pub use stepper::{Failure, Goal, Magnification, NewValues, Stepper};
+pub use stepper::{Failure, Goal, Magnification, NewValues, Rounding, Stepper};
 
 pub const DEFAULT_METHOD: &str = "auto";
 

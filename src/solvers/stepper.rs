@@ -84,6 +84,30 @@ type Sampled<'a> = Box<dyn Fn(f64) -> f64 + 'a>;
 pub struct Magnification {
     error: f64,
     time: f64,
+    rounding: Rounding,
+}
+
+/// What the rounding of the initial data alone comes to at the output times. It is zero unless a pass follows it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Rounding {
+    error: f64,
+    growth: f64,
+}
+
+impl Rounding {
+    /// Both it and the `fresh` rounding of the solution are over the solution's size.
+    pub fn new(error: f64, fresh: f64) -> Self {
+        Self { error, growth: error / fresh }
+    }
+
+    pub fn error(self) -> f64 {
+        self.error
+    }
+
+    /// The factor by which the problem has magnified it.
+    pub fn growth(self) -> f64 {
+        self.growth
+    }
 }
 
 impl Magnification {
@@ -94,8 +118,22 @@ impl Magnification {
     /// Takes in the error at one time. It is infinite if the equations leave the solution open.
     pub fn note(&mut self, error: f64, time: f64, is_output: bool) {
         if error > self.error && (is_output || error > Self::LASTING) {
-            *self = Self { error, time };
+            (self.error, self.time) = (error, time);
         }
+    }
+
+    pub fn note_rounding(&mut self, Rounding { error, growth }: Rounding) {
+        self.rounding =
+            Rounding { error: self.rounding.error.max(error), growth: self.rounding.growth.max(growth) };
+    }
+
+    /// Other errors may cancel this one in the estimate, but not surely in the solution.
+    pub fn at_least(self, error: f64) -> Self {
+        Self { error: self.error.max(error), ..self }
+    }
+
+    pub fn rounding(self) -> Rounding {
+        self.rounding
     }
 
     pub fn error(self) -> f64 {

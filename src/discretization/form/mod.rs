@@ -250,6 +250,13 @@ impl WeakForm {
         self.waves.iter().any(|wave| wave.second_order)
     }
 
+    /// Whether fields stand for a rate and for a curvature, as in `u_tt + u_xxxx = 0`. Frequencies then grow as the
+    /// square of the wavenumber.
+    pub fn has_bending_wave(&self) -> bool {
+        let added = || self.roles()[..self.fields()].iter().filter(|role| role.added);
+        added().any(|role| role.evolves) && added().any(|role| !role.evolves)
+    }
+
     /// Whether the coefficients inside the domain depend on the params alone.
     pub fn has_constant_coefficients(&self) -> bool {
         self.jacobian.inputs().is_empty()

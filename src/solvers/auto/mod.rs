@@ -72,10 +72,12 @@ pub struct Variant {
     pub number: usize,
     /// Whether scales follow a decay all the way, since what is left may grow again.
     pub follows_decay: bool,
+    /// Whether the rounding of the initial data is also carried apart from the other errors.
+    pub follows_rounding: bool,
 }
 
 impl Variant {
-    pub const AS_ASKED: Self = Self { factor: 1.0, number: 0, follows_decay: false };
+    pub const AS_ASKED: Self = Self { factor: 1.0, number: 0, follows_decay: false, follows_rounding: false };
 }
 
 /// The options for one pass, with their defaults filled in.
@@ -111,6 +113,10 @@ impl Settings {
             max_steps: count("max_steps"),
             max_dt: options.given("max_dt").unwrap_or(f64::INFINITY),
         }
+    }
+
+    fn tol_asked(&self) -> f64 {
+        self.tol / self.variant.factor
     }
 
     /// The pass's tolerance, had the user asked for no looser one than this.
@@ -173,6 +179,7 @@ fn set_up<'a>(
     let affordable = MOST_ELEMENTS.min(MOST_BYTES / (newton.solver().bytes_per_element() * settings.stages));
     let adapter = MeshAdapter::new(
         InitialData::new(system, settings.degree),
+        form,
         settings.max_elements.unwrap_or(affordable),
     );
     (RunState::new(system.span()[0], space, stabilizer), newton, ErrorControl::new(system, settings), adapter)

@@ -212,9 +212,9 @@ impl RunState {
     }
 
     /// Starts to keep what a run in time needs: a predictor of this many terms, and the global error.
-    pub fn begin_history(&mut self, terms: usize) {
+    pub fn begin_history(&mut self, terms: usize, follows_rounding: bool) {
         self.predictor = Predictor::new(self.space.shape(), terms);
-        self.global_error = GlobalError::new(&self.solution);
+        self.global_error = GlobalError::new(&self.solution, follows_rounding);
     }
 
     /// Forgets how the solution was changing, as at a switch.
@@ -249,12 +249,11 @@ impl RunState {
         self.steps += 1;
     }
 
-    /// Takes another solution on another mesh, with its error so far.
-    pub fn replace(&mut self, space: Space, solution: DofVector, error: Option<DofVector>) {
+    /// Takes another solution on another mesh, to which the global error must already have been carried.
+    pub fn replace(&mut self, space: Space, solution: DofVector) {
         self.predictor = Predictor::new(space.shape(), self.predictor.terms_mut().len());
         self.stabilizer.local_viscosity_mut().clone_from(LocalViscosity::NONE);
         self.growth = GrowthWatch::default();
-        self.global_error.vector_mut().into_iter().zip(error).for_each(|(own, new)| *own = new);
         (self.space, self.solution, self.is_initial) = (space, solution, false);
     }
 
@@ -276,7 +275,7 @@ impl RunState {
         }
         self.space.remesh(fates, transfer);
         self.stabilizer.local_viscosity_mut().remesh(fates);
-        let history = self.predictor.terms_mut().iter_mut().chain(self.global_error.vector_mut());
+        let history = self.predictor.terms_mut().iter_mut().chain(self.global_error.vectors_mut());
         for vector in history.chain(self.growth.probe_mut()).chain([&mut self.solution]) {
             transfer.carry(&self.space, vector);
         }

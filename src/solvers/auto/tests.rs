@@ -34,7 +34,7 @@ impl Case {
         let (mut state, mut newton, mut control, mut adapter) =
             set_up(system, &settings, &system.binding.params);
         resolve_data(system, &mut state, &mut newton, &mut control, &mut adapter).unwrap();
-        state.begin_history(settings.stages);
+        state.begin_history(settings.stages, false);
         let (mut initializer, radau) = (Initializer::new(system, settings), RadauStep::new(settings.stages));
         initializer
             .reinitialize(&mut state, &mut AdaptiveNewton::new(&mut newton, &mut control, &mut adapter))
@@ -63,8 +63,12 @@ impl Parts<'_> {
 
     pub fn judge_step(&mut self, length: f64) -> Result<Verdict, StepFailure> {
         self.solve_step(length);
-        let target =
-            Target { strictness: 1.0, is_abrupt: false, is_output: false, in_space: Demand::LASTING };
+        let target = Target {
+            strictness: 1.0,
+            most_embedded: f64::INFINITY,
+            is_output: false,
+            in_space: Demand::LASTING,
+        };
         self.control.judge(&self.state, &self.radau, &mut self.newton, target)
     }
 

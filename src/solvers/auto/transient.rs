@@ -8,8 +8,8 @@ use super::clock::Stride;
 use super::diagnose::{self, StepFailure};
 use super::early_end::EarlyEnd;
 use super::error::{
-    Demand, ErrorControl, ErrorScale, GlobalError, Horizon, ScaleCheck, Target, Verdict,
-    is_cut_short_in_a_pulse, latest_end, overlaps_a_pulse,
+    Demand, ErrorControl, ErrorScale, GlobalError, Horizon, ScaleCheck, Target, Verdict, latest_end,
+    most_embedded, overlaps_a_pulse,
 };
 use super::mesh::{Guide, GuideFinder, MeshAdapter, MeshMotion, longest_step};
 use super::newton::{AdaptiveNewton, NewtonSystem};
@@ -47,7 +47,7 @@ pub struct Transient<'a> {
     magnification: Magnification,
     /// The step that was accepted, until the next begins and commits it.
     accepted: Option<Accepted>,
-    /// The global error at that step's end, and the scales before it.
+    /// The global error at that step's end, and the scales before it or before the present try.
     error_at_end: GlobalError,
     scales_before: Vec<ErrorScale>,
     /// The next output time, and whether the last step ended on one.
@@ -115,7 +115,7 @@ impl<'a> Transient<'a> {
         let [start, end] = self.system.span();
         self.state.stabilizer_mut().set_duration(end - start);
         resolve_data(self.system, &mut self.state, &mut self.newton, &mut self.control, &mut self.adapter)?;
-        self.state.begin_history(self.settings.stages);
+        self.state.begin_history(self.settings.stages, self.settings.variant.follows_rounding);
         if self.system.start.is_given() { Ok(()) } else { self.reinitialize() }
     }
 
@@ -276,11 +276,11 @@ impl<'a> Transient<'a> {
             let latest = latest_end(self.system, clock.reading(), self.settings.variant.number);
             let longest = clock.until(latest.max(clock.reading().next_up())).max(shortest);
             let stride = clock.stride(end_of_step(0.0, length, clock.until(stop), longest), stop);
-            let scales = self.state.scales().to_vec();
+            self.state.scales().clone_into(&mut self.scales_before);
             let outcome = self.attempt(stride, tightening);
             // The rounding that a wild iterate implies would widen the regularization, and so keep itself.
             if !outcome.is_ok_and(|verdict| verdict.is_sane(self.settings.tol / tightening)) {
-                *self.state.scales_mut() = scales;
+                self.state.scales_mut().clone_from(&self.scales_before);
             }
             let failure = match outcome {
                 Ok(Verdict::Accept { in_time, in_space }) => {
@@ -352,12 +352,10 @@ impl<'a> Transient<'a> {
         let target = Target {
             strictness: tightening / state.controller().startup_relaxation(state.age() + length),
             is_output: end >= self.output,
-            is_abrupt: length < BRIEF * state.controller().proposal()
-                || is_cut_short_in_a_pulse(
-                    self.system,
-                    [state.time(), end],
-                    OVERREACH * state.controller().proposal(),
-                ),
+            most_embedded: match length < BRIEF * state.controller().proposal() {
+                true => 1.0,
+                false => most_embedded(self.system, [state.time(), end], self.radau.stages()),
+            },
             in_space: Demand { age: self.output - state.last_start(), derivatives },
         };
         (

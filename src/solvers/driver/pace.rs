@@ -5,14 +5,21 @@ pub struct Pace {
     steps: usize,
     /// Times, with the steps taken up to each. Each count is a quarter above the one before.
     marks: Vec<(f64, usize)>,
+    furthest: Option<f64>,
 }
 
 impl Pace {
     pub fn note_step(&mut self, end: f64) {
         self.steps += 1;
+        self.furthest = Some(self.furthest(end));
         if self.marks.last().is_none_or(|&(_, steps)| 4 * self.steps >= 5 * steps) {
             self.marks.push((end, self.steps));
         }
+    }
+
+    /// The latest time reached, if it is now at this one. A pass that solves an interval again has not fallen behind.
+    pub fn furthest(&self, now: f64) -> f64 {
+        self.furthest.map_or(now, |time| time.max(now))
     }
 
     /// At least the fraction of the steps that it took to reach this time.

@@ -377,7 +377,10 @@ impl Run<'_, '_> {
         self.watcher.after_step(time, fraction).is_break()
             || self.allowance.is_some_and(|allowance| {
                 let (tallying, stepper) = (self.course.work(), self.course.stepper());
-                allowance.is_too_small(work(self.system, &stepper.stats(), stepper.weight()) + tallying, time)
+                allowance.is_too_small(
+                    work(self.system, &stepper.stats(), stepper.weight()) + tallying,
+                    self.pace.furthest(time),
+                )
             })
     }
 

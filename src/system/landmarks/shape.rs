@@ -80,7 +80,7 @@ impl Shape {
     ///
     /// If `anywhere`, they are those over which it switches on or off somewhere along the other axis.
     pub fn stretches(&self, scan: &mut Scan, anywhere: bool, mut cuts: usize) -> Vec<Pulse> {
-        let (whole, mut found) = (scan.whole, Vec::new());
+        let (whole, broad, mut found) = (scan.whole, NARROW * scan.whole.width(), Vec::new());
         let is_pole = |scan: &mut Scan, at| self.signal.bounds(scan, Interval::constant(at)).contains(0.0);
         match self.kind {
             Kind::Wave | Kind::Crest if anywhere => return found,
@@ -111,9 +111,14 @@ impl Shape {
             } else {
                 piece.width()
             };
-            if 0.0 < width && width < NARROW * whole.width() {
-                found.push(Pulse { from: piece.low, to: piece.high, width });
+            if width > 0.0 {
+                found.push(Pulse { from: piece.low, to: piece.high, width: width.min(broad) });
             }
+        }
+        // The tails of a narrow peak count with it. They are wide only since they are faint, and are as steep as its sides.
+        let is_narrow = |pulse: &Pulse| pulse.width < broad;
+        if anywhere || !matches!(self.kind, Kind::Local { .. }) || !found.iter().any(is_narrow) {
+            found.retain(is_narrow);
         }
         found
     }

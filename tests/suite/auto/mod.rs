@@ -8,6 +8,7 @@ mod fronts;
 mod limits;
 mod many;
 mod options;
+mod oscillations;
 mod periodic;
 mod pulses;
 mod recheck;

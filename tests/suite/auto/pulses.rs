@@ -139,3 +139,13 @@ fn a_brief_triangle_is_not_taken_in_the_same_two_steps_by_every_pass() {
     let left = (-1.8 - 0.00675 * PI.powi(2)).exp();
     assert_near(last(&solution, "u", 0.5), left, 3e-7 * left);
 }
+
+#[test]
+fn one_long_step_does_not_climb_the_faint_tail_of_a_pulse() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 1]; u_t = 0.0176*u_xx - 1.773/(2*0.00903)*sech((t - 0.421)/0.00903)^2*u
+         u(x, 0) = sin(pi*x); u(0, t) = u(1, t) = 0; output t = 1; method auto(tol = 1e-6, recheck = off)",
+    );
+    let left = (-1.773 - 0.0176 * PI.powi(2)).exp();
+    assert_near(last(&solution, "u", 0.5), left, 3e-6 * left);
+}

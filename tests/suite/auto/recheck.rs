@@ -269,3 +269,35 @@ fn rounding_is_warned_of_where_the_tightest_passes_agree_by_chance() {
     );
     assert!((last(&solution, "u", 0.5) - 1.0).abs() < 1e-9 || solution.warnings()[0].contains("rounding"));
 }
+
+#[test]
+fn two_passes_are_not_enough_where_a_mode_grows_from_a_small_seed() {
+    let solution = quiet(
+        "let end = -log(0.0102)/(34.479 - pi^2); x in [0, 1]; t in [0, end]; u_t = u_xx + 34.479*u
+         u(x, 0) = sin(2*pi*x) + 0.0102*sin(pi*x); u(0, t) = u(1, t) = 0; output t = end/2, end",
+    );
+    assert!(passes(&solution) >= 3.0);
+    assert_near(last(&solution, "u", 0.5), 1.0, 1e-5);
+}
+
+#[test]
+fn rounding_that_grows_to_ten_times_the_tolerance_is_warned_of() {
+    let solution = solve(
+        "x in [0, 1]; t in [0, 0.6698246032849624]; u_t = u_xx + 34.24*u; u(0, t) = u(1, t) = 0
+         u(x, 0) = sin(2*pi*x) + 8.14e-08*sin(pi*x); output t = 0.3349123016424812, 0.6698246032849624
+         method auto(tol = 1e-9)",
+    );
+    assert!(solution.warnings()[0].contains("rounding of the initial data"), "{:?}", solution.warnings());
+}
+
+#[test]
+fn a_layer_whose_width_is_rounded_is_warned_of() {
+    let barrier = |origin: f64| {
+        format!(
+            "x in [{origin}, {origin} + 1]; 0 = (if(0.698 < x - {origin} < 0.698000124, 1.24e-9, 1)*u_x)_x
+             u({origin}) = 1; u({origin} + 1) = 0; report flux = -u_x({origin} + 1); method auto(tol = 1e-8)"
+        )
+    };
+    assert_near(last_scalar(&quiet(&barrier(0.0)), "flux") * (101.0 - 1.24e-7), 1.0, 1e-8);
+    assert!(solve(&barrier(1000.0)).warnings()[0].contains("thin layer near x = 1000.698"));
+}

@@ -12,7 +12,7 @@ use crate::solvers::Failure;
 use crate::symbolic::Side;
 use crate::system::System;
 use culprit::{Culprit, named};
-pub use rounding::{reads_clock, warn_of_clock};
+pub use rounding::{reads_clock, warn_of_clock, warn_of_places};
 
 /// A search for a steady state shows a trend once it has taken this many steps.
 const ENOUGH_FOR_A_TREND: usize = 10;

@@ -1,4 +1,4 @@
-//! Where the rounding of times still decides.
+//! Where the rounding of times or places still decides.
 
 use super::Finding;
 use crate::diagnostic::exactly;
@@ -13,6 +13,8 @@ use crate::system::System;
 const FEW_TICKS: f64 = 100.0;
 /// The rounding of times matters once it is this many times `tol` of a duration.
 const COARSE: f64 = 3.0;
+/// That of places is typically a third of their spacing in a layer's width, and is told of from this many.
+const COARSE_IN_SPACE: f64 = 10.0;
 
 /// Steps may be shorter than the clock's rounding, but the data are read, and events are told, only at times that a
 /// number can hold. `lost` is the share of singular data that came before the first of those, with its time.
@@ -33,6 +35,26 @@ pub fn warn_of_clock(system: &System, tol: f64, lost: Option<(f64, f64)>) -> Opt
          more than `tol`; count time from a nearer origin",
         exactly(time),
         spacing(time),
+    ))
+}
+
+/// The width of a layer between two jumps is rounded with their places, and alike in every pass.
+pub fn warn_of_places(system: &System, tol: f64) -> Option<String> {
+    let layers = [&system.landmarks.space, &system.landmarks.initial].into_iter().flat_map(|marks| {
+        let jumps = marks.breaks.iter().filter(|mark| mark.jumps);
+        jumps.clone().zip(jumps.skip(1)).map(|(a, b)| (spacing(a.at) / (b.at - a.at), a.at))
+    });
+    let (share, place) =
+        layers.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|worst| worst.0 > COARSE_IN_SPACE * tol)?;
+    let space = &system.model().space;
+    let near = if space.moving.is_some() {
+        String::new()
+    } else {
+        format!(" near {} = {}", space.name, exactly(place))
+    };
+    Some(format!(
+        "rounding may change the width of the thin layer{near} by {share:.0e} of itself, which is more than `tol`; put \
+         the origin nearer to it"
     ))
 }
 

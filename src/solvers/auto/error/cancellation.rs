@@ -78,17 +78,22 @@ pub fn note_derivatives(roles: &[Role], ranges: &[Range], scales: &mut [ErrorSca
 }
 
 /// A wave turns the rounding of one field into noise in another, in the ratio of its impedance. So a velocity is known
-/// no better than the pressure, however small it is beside that.
+/// no better than the pressure, however small it is beside that. Nor does it outgrow the pressure that sets it off.
 fn note_waves(form: &WeakForm, bounds: &CoefficientBounds, state: &mut RunState) {
     let mut flows = form.field_couplings().zip(bounds.flows()).filter(|&(_, &flow)| flow > 0.0).peekable();
     while let Some(&((row, ..), _)) = flows.peek() {
-        let (own, mut flux) = (bounds.fields()[row], 0.0);
+        let (own, mut flux, mut impulse) = (bounds.fields()[row], 0.0, 0.0);
         while let Some(((_, column, _), flow)) = flows.next_if(|((next, ..), _)| *next == row) {
-            flux += flow * state.scales()[column].range().magnitude();
+            let partner = state.scales()[column];
+            flux += flow * partner.range().magnitude();
+            impulse += if partner.started_uniform() { 0.0 } else { flow * partner.range().spread() };
         }
         if own.transport > 0.0 {
             let impedance = own.transport + own.diffusivity / state.mesh().extent();
             state.scales_mut()[row].note_partners(flux / impedance);
+            if impulse > 0.0 && state.stabilizer().is_undamped() {
+                state.scales_mut()[row].limit_forecast(impulse / impedance);
+            }
         }
     }
 }

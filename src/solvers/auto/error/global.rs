@@ -9,6 +9,7 @@ use super::time::TRUE_ERROR;
 use crate::discretization::{DofVector, Fate, Operator, Shape, Stages};
 use crate::numerics::lanes::*;
 use crate::numerics::special::rough_power;
+use crate::solvers::Rounding;
 use crate::solvers::auto::newton::NewtonSystem;
 use crate::solvers::auto::state::RunState;
 use crate::solvers::auto::stepping::{Attempt, RadauStep};
@@ -28,27 +29,22 @@ const OF_DATA: f64 = 4.0 * f64::EPSILON;
 pub struct GlobalError {
     /// Without what the present mesh misses. A steady solve has none.
     vector: Option<DofVector>,
+    /// The part that comes from the rounding of the initial data, if that is followed.
+    rounding: Option<DofVector>,
     ratio: f64,
     ratio_of_fields: f64,
 }
 
 impl GlobalError {
     /// At first it is the rounding of the initial data, which every pass shares.
-    pub fn new(data: &DofVector) -> Self {
-        let (mut error, shape) = (data.clone(), data.shape());
-        for (block, field) in
-            (0..shape.blocks()).flat_map(|block| (0..shape.fields).map(move |field| (block, field)))
-        {
-            let (hats, bubbles) = error.on_mut(block, field).split_at_mut(2);
-            hats.iter_mut().flat_map(|hat| &mut hat.0).for_each(|value| *value = OF_DATA * value.abs());
-            bubbles.fill(Lanes::ZERO);
-        }
-        error.boundary_mut().iter_mut().for_each(|value| *value = OF_DATA * value.abs());
-        Self { vector: Some(error), ..Self::default() }
+    pub fn new(data: &DofVector, follows_rounding: bool) -> Self {
+        let error = rounding_of(data);
+        Self { rounding: follows_rounding.then(|| error.clone()), vector: Some(error), ..Self::default() }
     }
 
-    pub fn vector_mut(&mut self) -> Option<&mut DofVector> {
-        self.vector.as_mut()
+    /// All that must follow a change of mesh.
+    pub fn vectors_mut(&mut self) -> impl Iterator<Item = &mut DofVector> {
+        self.vector.iter_mut().chain(&mut self.rounding)
     }
 
     /// Its size over the tolerance, where a steep front counts by its shift.
@@ -59,6 +55,17 @@ impl GlobalError {
     /// The same without the scalars. One that gathers a tail has no size yet, so it is judged only at output times.
     pub fn ratio_of_fields(&self) -> f64 {
         self.ratio_of_fields
+    }
+
+    /// Its size over the tolerance at an output time.
+    pub fn ratio_of_results(&self, state: &RunState, norm: &ErrorNorm) -> f64 {
+        self.vector.as_ref().map_or(0.0, |errors| norm.ratio_of_results(state, errors))
+    }
+
+    /// What has become of the rounding of the data by an output time, in a pass with this tolerance.
+    pub fn rounding(&self, state: &RunState, norm: &ErrorNorm, tol: f64) -> Option<Rounding> {
+        let size = |errors: &DofVector| tol * norm.ratio_of_results(state, errors);
+        Some(Rounding::new(size(self.rounding.as_ref()?), size(&rounding_of(state.solution())).max(OF_DATA)))
     }
 
     pub fn largest(&self, field: usize) -> f64 {
@@ -97,18 +104,43 @@ impl GlobalError {
         norm: &ErrorNorm,
         (share, local): (f64, &DofVector),
     ) {
-        let Some(before) = &state.global_error().vector else { return };
+        let Self { vector: Some(before), rounding, .. } = state.global_error() else { return };
+        let mut propagate = |before: &DofVector, after: &mut DofVector| {
+            newton.jacobian().mass_times(newton.form(), before, after);
+            concentrate(state, radau.step().stages(), newton.operator(), after);
+            radau.propagate(newton, after);
+        };
+        if let Some(before) = rounding {
+            let rounding = self.rounding.get_or_insert_default();
+            propagate(before, rounding);
+            saturate(rounding, norm.global_ratio(state, rounding, true));
+        }
         let error = self.vector.get_or_insert_default();
-        newton.jacobian().mass_times(newton.form(), before, error);
-        concentrate(state, radau.step().stages(), newton.operator(), error);
-        radau.propagate(newton, error);
+        propagate(before, error);
         error.add(share, local);
         radau.add_unconverged(attempt, error);
         self.ratio_of_fields = norm.global_ratio_of_fields(state, error, true);
         self.ratio = self.ratio_of_fields.max(norm.global_ratio_of_scalars(state, error));
-        if self.ratio > SATURATED {
-            error.add(SATURATED / self.ratio - 1.0, &error.clone());
-        }
+        saturate(error, self.ratio);
+    }
+}
+
+fn rounding_of(data: &DofVector) -> DofVector {
+    let (mut error, shape) = (data.clone(), data.shape());
+    for (block, field) in
+        (0..shape.blocks()).flat_map(|block| (0..shape.fields).map(move |field| (block, field)))
+    {
+        let (hats, bubbles) = error.on_mut(block, field).split_at_mut(2);
+        hats.iter_mut().flat_map(|hat| &mut hat.0).for_each(|value| *value = OF_DATA * value.abs());
+        bubbles.fill(Lanes::ZERO);
+    }
+    error.boundary_mut().iter_mut().for_each(|value| *value = OF_DATA * value.abs());
+    error
+}
+
+fn saturate(error: &mut DofVector, ratio: f64) {
+    if ratio > SATURATED {
+        error.add(SATURATED / ratio - 1.0, &error.clone());
     }
 }
 

@@ -36,7 +36,7 @@ use domain::DomainCheck;
 pub use global::GlobalError;
 pub use growth::GrowthWatch;
 pub use norm::{ErrorNorm, Test};
-pub use pulses::{could_hide, is_cut_short_in_a_pulse, latest_end, overlaps_a_pulse, pulse_limit};
+pub use pulses::{could_hide, latest_end, most_embedded, overlaps_a_pulse, pulse_limit};
 pub use scale::{ErrorScale, Horizon};
 pub use scale_check::ScaleCheck;
 pub use space::{Demand, SpaceError, tail};
@@ -56,8 +56,8 @@ pub struct Target {
     pub strictness: f64,
     /// Whether it ends on an output time.
     pub is_output: bool,
-    /// Whether the data may grow by orders of magnitude within it, so that its high order counts for nothing.
-    pub is_abrupt: bool,
+    /// The most that the data allow of the embedded factor.
+    pub most_embedded: f64,
     pub in_space: Demand,
 }
 

@@ -25,8 +25,8 @@ const EMBEDDED: f64 = 0.3;
 const MOST_EMBEDDED: f64 = 200.0;
 /// Without diffusion such parts never die away, and neither do their errors.
 const MOST_EMBEDDED_IF_UNDAMPED: f64 = 15.0;
-/// An added field is a derivative, so its errors count in proportion to the element's length; in full on
-/// one of this fraction of the domain.
+/// An added field is a derivative, so its errors count in proportion to the element's length, or in a beam to its
+/// square; in full on one of this fraction of the domain.
 const FULL_WEIGHT_LENGTH: f64 = 0.1;
 /// No error may pass this fraction of the distance from a threshold.
 const OF_CLEARANCE: f64 = 0.05;
@@ -150,11 +150,8 @@ impl<'a> ErrorNorm<'a> {
 
     /// The error that the user's own tolerance allows in each unknown, by the scales that the state has seen.
     pub fn asked(&self, state: &RunState) -> Vec<f64> {
-        state
-            .scales()
-            .iter()
-            .map(|scale| self.atol.unwrap_or(self.tol * scale.size()) / self.factor)
-            .collect()
+        let (tol, atol) = (self.tol / self.factor, self.atol.map(|atol| atol / self.factor));
+        state.scales().iter().map(|scale| atol.unwrap_or(tol * scale.size_of_result(tol))).collect()
     }
 
     /// The fastest that reactions alone could magnify an error, at the last stage.
@@ -255,10 +252,13 @@ impl<'a> ErrorNorm<'a> {
         self.rescale(state, horizon);
         self.weights.resize(shape.blocks() * shape.fields, Lanes::ZERO);
         let per_full_length = 2.0 / (FULL_WEIGHT_LENGTH * mesh.extent());
+        let bends = self.system.weak_form().has_bending_wave();
         vectorized!(simd => {
             for block in 0..shape.blocks() {
                 let placed = mesh.placed(simd, block, 0.0);
                 let blur = placed.centre.abs() * ROUNDING_OF_PLACES / placed.half;
+                let of_added = (placed.half * per_full_length).min(1.0);
+                let of_added = if bends { of_added * of_added } else { of_added };
                 let clearance = self.clearance.of_block(simd, block, &self.scales);
                 for field in 0..shape.fields {
                     let [left, right] = [0, 1].map(|side| &start.on(block, field)[side]);
@@ -272,7 +272,7 @@ impl<'a> ErrorNorm<'a> {
                     let weight = Vector::splat(simd, 1.0) / allowed.max(noise);
                     self.weights[block * shape.fields + field] = match self.roles[field] {
                         Role { added: false, .. } => weight,
-                        Role { evolves: true, .. } => weight * (placed.half * per_full_length).min(1.0),
+                        Role { evolves: true, .. } => weight * of_added,
                         _ => Vector::splat(simd, 0.0),
                     }
                     .into();
@@ -364,7 +364,31 @@ impl<'a> ErrorNorm<'a> {
         self.global_ratio_of_fields(state, errors, may_shift).max(self.global_ratio_of_scalars(state, errors))
     }
 
+    /// The same at an output time, where a field that oscillates may be far smaller than its scale.
+    pub fn ratio_of_results(&self, state: &RunState, errors: &DofVector) -> f64 {
+        let allowed = |field: usize| {
+            let scale = &state.scales()[field];
+            let share = if self.atol.is_some() {
+                1.0
+            } else {
+                scale.size_of_result(self.tol / self.factor) / scale.size()
+            };
+            share * self.allowed(field)
+        };
+        self.ratio_over(allowed, state, errors, true).max(self.global_ratio_of_scalars(state, errors))
+    }
+
     pub fn global_ratio_of_fields(&self, state: &RunState, errors: &DofVector, may_shift: bool) -> f64 {
+        self.ratio_over(|field| self.allowed(field), state, errors, may_shift)
+    }
+
+    fn ratio_over(
+        &self,
+        allowed: impl Fn(usize) -> f64,
+        state: &RunState,
+        errors: &DofVector,
+        may_shift: bool,
+    ) -> f64 {
         let (mesh, mut worst) = (state.mesh(), 0.0);
         let shift = if may_shift { self.tol * mesh.extent() } else { 0.0 };
         vectorized!(simd => {
@@ -374,7 +398,7 @@ impl<'a> ErrorNorm<'a> {
                     let modes = state.solution().on(block, field);
                     let shifted = (modes[1].load(simd) - modes[0].load(simd)).abs() * steepness;
                     let undecayed = self.atol.unwrap_or(self.tol * state.scales()[field].undecayed());
-                    let allowed = shifted.max(undecayed.max(self.allowed(field)));
+                    let allowed = shifted.max(undecayed.max(allowed(field)));
                     worst = (bound(simd, errors.on(block, field)) / allowed).reduce_max().max(worst);
                 }
             }

@@ -7,6 +7,8 @@ use crate::system::landmarks::Pulse;
 const WIDTHS_PER_PULSE: f64 = 8.0;
 /// And a step, which has fewer points. Passes take these in turn, since the same steps would make the same error.
 const WIDTHS_PER_STEP: [f64; 2] = [4.0, 3.0];
+/// In a step of more widths than this, a high order counts for nothing.
+const RESOLVING_WIDTHS: f64 = 2.0;
 
 /// The latest time at which any kind of step from `time` may end, for the pulses ahead.
 pub fn pulse_limit(system: &System, time: f64) -> f64 {
@@ -19,20 +21,23 @@ pub fn latest_end(system: &System, time: f64, pass: usize) -> f64 {
     system.landmarks.reach(time, widths).min(time + widths * system.landmarks.broad_width())
 }
 
-/// Whether a step from `time` to `end` overlaps a pulse, and would have been `proposed` longer but for that.
-pub fn is_cut_short_in_a_pulse(system: &System, [time, end]: [f64; 2], proposed: f64) -> bool {
-    overlaps_a_pulse(system, [time, end]) && pulse_limit(system, time) < time + proposed
+/// The most by which the estimate of a step between these times may overstate its error. The error is of `stages - 1`
+/// orders more, which count only as far as the step is short beside the pulses that it meets.
+pub fn most_embedded(system: &System, times: [f64; 2], stages: usize) -> f64 {
+    let width = overlapping(&system.landmarks.time.pulses, times).map(|pulse| pulse.width).reduce(f64::min);
+    let shortness = |width: f64| (RESOLVING_WIDTHS * width / (times[1] - times[0])).max(1.0);
+    width.map_or(f64::INFINITY, |width| shortness(width).powi(stages as i32 - 1))
 }
 
-pub fn overlaps_a_pulse(system: &System, [time, end]: [f64; 2]) -> bool {
-    let pulses = &system.landmarks.time.pulses;
-    let next = pulses.get(pulses.partition_point(|pulse| pulse.to <= time));
-    next.is_some_and(|pulse| pulse.from < end)
+pub fn overlaps_a_pulse(system: &System, times: [f64; 2]) -> bool {
+    overlapping(&system.landmarks.time.pulses, times).next().is_some()
 }
 
 /// Whether an element from `left` to `right` is too long for one of these pulses, which are sorted.
 pub fn could_hide(pulses: &[Pulse], left: f64, right: f64) -> bool {
-    let ahead = &pulses[pulses.partition_point(|pulse| pulse.to <= left)..];
-    let mut overlapping = ahead.iter().take_while(|pulse| pulse.from < right);
-    overlapping.any(|pulse| right - left > WIDTHS_PER_PULSE * pulse.width)
+    overlapping(pulses, [left, right]).any(|pulse| right - left > WIDTHS_PER_PULSE * pulse.width)
+}
+
+fn overlapping(pulses: &[Pulse], [from, to]: [f64; 2]) -> impl Iterator<Item = &Pulse> {
+    pulses[pulses.partition_point(|pulse| pulse.to <= from)..].iter().take_while(move |pulse| pulse.from < to)
 }

@@ -70,6 +70,7 @@ pub struct ErrorScale {
     observed: f64,
     started_uniform: bool,
     predicted: f64,
+    greatest_forecast: f64,
     /// Whether `predicted` is final: measured in an earlier pass over this interval.
     confirmed: bool,
     /// The largest error of this interval, as the scale that would have allowed it.
@@ -85,8 +86,8 @@ pub struct ErrorScale {
     least: f64,
     /// Whether it stood clear of that blur after the last step.
     is_clear: bool,
-    /// Its magnitude now, and whether the scale follows that down without limit.
-    magnitude: f64,
+    /// Its values now, and whether the scale follows them down without limit.
+    now: Range,
     follows_decay: bool,
     /// Whether `range` is only that of the last step, as after a delta.
     forgets: bool,
@@ -103,6 +104,7 @@ impl ErrorScale {
             observed: range.spread(),
             started_uniform,
             predicted: 0.0,
+            greatest_forecast: f64::INFINITY,
             confirmed: false,
             needed: 0.0,
             tol,
@@ -111,7 +113,7 @@ impl ErrorScale {
             partners: 0.0,
             least: NOTHING,
             is_clear: false,
-            magnitude: range.magnitude(),
+            now: range,
             follows_decay: false,
             forgets: false,
         };
@@ -169,6 +171,10 @@ impl ErrorScale {
         self.partners = partners;
     }
 
+    pub fn limit_forecast(&mut self, spread: f64) {
+        self.greatest_forecast = spread;
+    }
+
     /// A derivative may be nothing but the errors of its unknown, whose scale is given.
     pub fn note_derivative_of(&mut self, scale: f64) {
         self.least = (LEAST_DERIVATIVE * scale).max(NOTHING);
@@ -180,18 +186,29 @@ impl ErrorScale {
 
     /// The factor on the least scale.
     fn depth(&self) -> f64 {
-        if self.follows_decay { (self.magnitude / self.range.magnitude()).min(1.0) } else { 1.0 }
+        if self.follows_decay { (self.now.magnitude() / self.range.magnitude()).min(1.0) } else { 1.0 }
     }
 
     /// The spread so far, or the magnitude if that is less. A field that levels out far from zero has not decayed.
     pub fn undecayed(&self) -> f64 {
-        self.range.spread().min(self.magnitude)
+        self.range.spread().min(self.now.magnitude())
     }
 
-    /// The size against which a result is judged. It owes nothing to a prediction.
+    /// Its size, with the swing of an oscillation. It owes nothing to a prediction.
     pub fn size(&self) -> f64 {
+        self.observed.max(self.present_size())
+    }
+
+    fn present_size(&self) -> f64 {
         let least = (DEEPEST_DECAY * self.range.spread()).max(self.floor(self.range));
-        self.observed.max(self.undecayed()).max(least)
+        self.now.spread().max(self.undecayed()).max(least)
+    }
+
+    /// The size against which a result is judged. That is its swing only just as it passes through zero, since it
+    /// then has no digits to be right.
+    pub fn size_of_result(&self, tol: f64) -> f64 {
+        let is_zero = self.now.magnitude() < tol.min(DEEPEST_DECAY) * self.observed;
+        if is_zero { self.size() } else { self.present_size() }
     }
 
     /// The scale for a step that ends with `values`.
@@ -201,7 +218,7 @@ impl ErrorScale {
         let expected =
             if self.started_uniform && !self.confirmed { self.expected(growth, horizon) } else { 0.0 };
         let least = self.predicted.max(self.floor(range)) * self.depth();
-        (self.observed + growth).max(expected).max(least).max(NOTHING)
+        (self.observed + growth).max(expected.min(self.greatest_forecast)).max(least).max(NOTHING)
     }
 
     /// A modest forecast of the spread at the next output time.
@@ -233,7 +250,7 @@ impl ErrorScale {
     pub fn observe_accepted(&mut self, values: Range, stride: f64, steps_so_far: f64, needed: f64) {
         self.range = if self.forgets { values } else { self.range.union(values) };
         let peak = self.range.spread();
-        self.magnitude = values.magnitude();
+        self.now = values;
         let deepest = DEEPEST_DECAY * peak * self.depth();
         self.observed = values.spread().max(RECENT * stride * steps_so_far).max(deepest).min(peak);
         self.needed = self.needed.max(needed);

@@ -23,7 +23,7 @@ const FINEST_IN_A_SHOCK: f64 = 0.25;
 /// The first coefficient left out is taken as this fraction of the last one kept.
 const DECAY: f64 = 0.2;
 /// A reported derivative tightens the tolerance by at most this factor, since it may be singular.
-const MOST_FOR_DERIVATIVES: f64 = 1e3;
+pub const MOST_FOR_DERIVATIVES: f64 = 1e3;
 
 /// What the mesh must resolve.
 #[derive(Clone, Copy)]

@@ -60,8 +60,12 @@ fn the_global_error_follows_the_true_one_as_a_mode_grows() {
     let (mut parts, mut error) = (case.start(), GlobalError::default());
     for step in 1..=12 {
         let attempt = parts.solve_step(length);
-        let target =
-            Target { strictness: 1.0, is_abrupt: false, is_output: false, in_space: Demand::LASTING };
+        let target = Target {
+            strictness: 1.0,
+            most_embedded: f64::INFINITY,
+            is_output: false,
+            in_space: Demand::LASTING,
+        };
         let Parts { state, newton, control, radau, .. } = &mut parts;
         control.judge(state, radau, newton, target).unwrap();
         control.carry_error(state, (radau, attempt), newton, &mut error);

@@ -2,8 +2,10 @@
 
 use std::slice::{from_mut, from_ref};
 
+use super::space::MOST_FOR_DERIVATIVES;
 use super::{ErrorNorm, Target, Test};
 use crate::discretization::DofVector;
+use crate::numerics::basis;
 use crate::numerics::special::rough_power;
 use crate::solvers::auto::newton::NewtonSystem;
 use crate::solvers::auto::state::RunState;
@@ -45,13 +47,17 @@ impl TimeError {
         radau: &RadauStep,
         newton: &mut NewtonSystem,
         norm: &ErrorNorm,
-        Target { strictness, is_output, is_abrupt, .. }: Target,
+        Target { strictness, is_output, most_embedded, .. }: Target,
     ) -> (f64, usize) {
         let (stages, Self { local, stiff, stiff_factor, scratch }) = (radau.step().stages(), self);
         let judge = |estimate: &DofVector| {
-            let (error, element) =
-                norm.locate(from_ref(estimate), if is_abrupt { Test::Evolving } else { Test::Embedded });
-            (strictness * error, element)
+            let (error, element) = norm.locate(from_ref(estimate), Test::Embedded);
+            let least = if most_embedded.is_finite() {
+                norm.of(estimate, Test::Evolving) / most_embedded
+            } else {
+                0.0
+            };
+            (strictness * if least > error { least } else { error }, element)
         };
         newton.residuals(state, stages, 0..=0, from_mut(local));
         newton.solver().solve(local);
@@ -74,7 +80,7 @@ impl TimeError {
         // Nor can they seed an instability, so a tail's tighter tolerance does not apply.
         let plain = |unknown: usize| stiff.largest(unknown) / norm.allowed(unknown);
         let in_stiff = in_stiff.min((0..state.scales().len()).map(plain).fold(0.0, f64::max));
-        let in_stiff = factor * in_stiff * strictness.min(1.0);
+        let in_stiff = factor * in_stiff.max(in_reported_slopes(state, norm, stiff)) * strictness.min(1.0);
         // They can reject the step, but say nothing of how long the next may be.
         if is_output && in_stiff > error.0.max(1.0) { (in_stiff, place) } else { error }
     }
@@ -97,4 +103,26 @@ impl TimeError {
     pub fn in_stiff_components(&self, field: usize) -> f64 {
         self.stiff_factor.map_or(0.0, |factor| factor * self.stiff.largest(field))
     }
+}
+
+/// The stiff part of an error lies in thin layers, as at an end whose value changes, so its slopes err far more than
+/// its values. This is their error over the tolerance, in the fields whose derivatives are reported.
+fn in_reported_slopes(state: &RunState, norm: &ErrorNorm, stiff: &DofVector) -> f64 {
+    let (mesh, modes) = (state.mesh(), stiff.shape().modes);
+    let steepest = |vector: &DofVector, field| {
+        let of_element = |element| {
+            let own = vector.modes(element, field);
+            let [left, right] = [-1.0, 1.0].map(|end| basis::evaluate(&own[..modes], 1, end).abs());
+            left.max(right) * 2.0 / mesh.length(element)
+        };
+        (0..mesh.elements()).map(of_element).fold(0.0, f64::max)
+    };
+    let of_field = |field: usize| {
+        let scale = norm.scales()[field];
+        let size = steepest(state.solution(), field).max(scale / mesh.extent());
+        let as_value = steepest(stiff, field) * scale / size;
+        as_value.min(MOST_FOR_DERIVATIVES * stiff.largest(field)) / norm.allowed(field)
+    };
+    let reported = norm.system().binding.reported_order.iter().enumerate().filter(|(_, order)| **order > 0);
+    reported.map(|(field, _)| of_field(field)).fold(0.0, f64::max)
 }

@@ -1,6 +1,6 @@
 //! Which elements to split and which to merge. A merge is made only where it is measured to be harmless.
 
-use crate::discretization::{DofVector, Fate, Mesh, Transfer};
+use crate::discretization::{DofVector, Fate, Mesh, Transfer, WeakForm};
 use crate::numerics::element::{Modes, Union};
 use crate::numerics::lanes::LANES;
 use crate::solution::Stats;
@@ -22,6 +22,7 @@ pub struct MeshAdapter<'a> {
     /// What a new mesh samples while the run is still at its start.
     initial: InitialData<'a>,
     max_elements: usize,
+    has_bending_wave: bool,
     fates: Vec<Fate>,
     /// As they will be.
     lengths: Vec<f64>,
@@ -31,9 +32,18 @@ pub struct MeshAdapter<'a> {
 }
 
 impl<'a> MeshAdapter<'a> {
-    pub fn new(initial: InitialData<'a>, max_elements: usize) -> Self {
+    pub fn new(initial: InitialData<'a>, form: &WeakForm, max_elements: usize) -> Self {
         let (fates, lengths, transfer) = Default::default();
-        Self { initial, max_elements, fates, lengths, transfer, remeshes: 0, most_elements: 0 }
+        Self {
+            initial,
+            max_elements,
+            has_bending_wave: form.has_bending_wave(),
+            fates,
+            lengths,
+            transfer,
+            remeshes: 0,
+            most_elements: 0,
+        }
     }
 
     pub fn initial_data(&mut self) -> &mut InitialData<'a> {
@@ -159,7 +169,13 @@ impl<'a> MeshAdapter<'a> {
                 && length <= self.longest(mesh, left, right)
                 && expected() < WORTH_TRYING
                 && !in_space.could_hide_pulse(mesh.nodes()[left].x, mesh.nodes()[right + 1].x)
-                && is_harmless(&Union::new(element, lengths[0] / length), left, state, in_space, ahead)
+                && is_harmless(
+                    &Union::new(element, lengths[0] / length),
+                    left,
+                    state,
+                    in_space,
+                    [ahead, self.ringing(state, length)],
+                )
             {
                 self.fates[left] = Fate::Merge;
                 self.lengths[left..=right].fill(length);
@@ -168,16 +184,29 @@ impl<'a> MeshAdapter<'a> {
             left += 1;
         }
     }
+
+    /// What a merge changes in an undamped beam rings on in its velocity. This is how much more it counts there: the
+    /// highest frequency of an element of this length, over the domain's lowest.
+    fn ringing(&self, state: &RunState, length: f64) -> f64 {
+        let half_waves = (state.space().shape().modes - 1) as f64 * state.mesh().extent() / length;
+        if self.has_bending_wave && state.stabilizer().is_undamped() { half_waves * half_waves } else { 1.0 }
+    }
 }
 
-fn is_harmless(union: &Union, left: usize, state: &RunState, in_space: &SpaceError, ahead: f64) -> bool {
+fn is_harmless(
+    union: &Union,
+    left: usize,
+    state: &RunState,
+    in_space: &SpaceError,
+    [ahead, ringing]: [f64; 2],
+) -> bool {
     let (solution, n) = (state.solution(), state.solution().shape().modes);
     (0..solution.shape().fields).all(|field| {
         let weight = in_space.weight(left, field).max(in_space.weight(left + 1, field));
         let is_resolved = |modes: &Modes| tail(&modes[..n]) * weight < MERGED_ERROR;
         let now = [solution.modes(left, field), solution.modes(left + 1, field)];
         let merged = union.merge(&now);
-        is_resolved(&merged) && union.loss(&now, &merged) * weight < MERGING_LOSS && {
+        is_resolved(&merged) && union.loss(&now, &merged) * weight * ringing < MERGING_LOSS && {
             let (mut later, mut power) = (now, 1.0);
             for term in state.predictor().terms() {
                 power *= ahead;

@@ -234,16 +234,16 @@ pub fn inner_product(
     counts: impl Fn(usize) -> bool,
 ) -> f64 {
     let (shape, roles, mut sum) = (a.shape(), newton.form().roles(), 0.0);
-    let counted: Vec<bool> = (0..roles.len()).map(counts).collect();
-    for (index, weights) in norm.weights().iter().enumerate().filter(|own| counted[own.0 % shape.fields]) {
-        let (block, field) = (index / shape.fields, index % shape.fields);
+    let fields = (0..shape.fields).filter(|&field| counts(field));
+    for (block, field) in fields.flat_map(|field| (0..shape.blocks()).map(move |block| (block, field))) {
+        let weights = &norm.weights()[block * shape.fields + field];
         for (a, b) in a.on(block, field).iter().zip(b.on(block, field)) {
             let product = |lane: usize| (a.0[lane] * weights.0[lane]) * (b.0[lane] * weights.0[lane]);
             sum += (0..shape.filled(block)).map(product).sum::<f64>();
         }
     }
     let scalars = (shape.fields..roles.len())
-        .filter(|&unknown| counted[unknown] && (roles[unknown].evolves || !roles[unknown].added));
+        .filter(|&unknown| counts(unknown) && (roles[unknown].evolves || !roles[unknown].added));
     let weighted =
         |vector: &DofVector, unknown| vector.boundary()[unknown - shape.fields] / norm.allowed(unknown);
     scalars.fold(sum, |sum, unknown| sum + weighted(a, unknown) * weighted(b, unknown))

@@ -214,6 +214,10 @@ impl Stepper for Steady<'_> {
         self.answer.as_ref().map_or_else(|| self.newton.snapshot(), |answer| answer.snapshot().clone())
     }
 
+    fn warnings(&self) -> Vec<String> {
+        super::diagnose::warn_of_places(self.system, self.settings.tol_asked()).into_iter().collect()
+    }
+
     fn magnification(&self) -> Magnification {
         let mut magnification = Magnification::default();
         if let Some(answer) = &self.answer {

@@ -240,7 +240,7 @@ impl<'a> Newton<'a> {
             let from = old.end_slopes().find(|own| (own.1, own.2) == (side, field));
             solution.boundary_mut()[to] = from.map_or(0.0, |from| known.boundary()[from.0]);
         }
-        newton.state.replace(space, solution, None);
+        newton.state.replace(space, solution);
         newton.control.norm_mut().reset_scales(&mut newton.state);
         let cause = "the steady state was found, but not its derivatives by the params";
         let failure = |_| Failure::new(0.0, None, cause, "it may be at a fold, or one of a family");

@@ -76,7 +76,6 @@ impl Attempt {
 }
 
 pub struct RadauStep {
-    stages: usize,
     step: Step,
     decoupling: Decoupling,
     updates: [DofVector; MAX_STAGES],
@@ -92,7 +91,6 @@ pub struct RadauStep {
 impl RadauStep {
     pub fn new(stages: usize) -> Self {
         Self {
-            stages,
             step: Step::new(stages),
             decoupling: Decoupling::default(),
             updates: Default::default(),
@@ -108,7 +106,7 @@ impl RadauStep {
     }
 
     pub fn stages(&self) -> usize {
-        self.stages
+        self.step.method().stages
     }
 
     /// The real shift of the factors that it last used.

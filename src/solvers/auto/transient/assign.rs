@@ -145,9 +145,10 @@ impl Transient<'_> {
         for (field, f) in &values.fields {
             fill(&mut solution, &space, *field, &fitter, |own| f(place(own)));
         }
-        let error =
-            self.state.global_error_mut().vector_mut().map(|error| carried(error, &old, &space, &fitter));
-        self.state.replace(space, solution, error);
+        for error in self.state.global_error_mut().vectors_mut() {
+            *error = carried(error, &old, &space, &fitter);
+        }
+        self.state.replace(space, solution);
         self.adapter.admit(self.state.mesh(), || left).map_err(|failure| self.explain(failure))
     }
 

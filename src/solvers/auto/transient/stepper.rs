@@ -13,6 +13,17 @@ impl Transient<'_> {
             if self.has_pending_radau_step() { &self.error_at_end } else { self.state.global_error() };
         self.scale_check.close(self.state.scales(), error)
     }
+
+    /// Between the output times only the fields are judged.
+    fn note_error(&mut self, time: f64, is_output: bool) {
+        let (error, norm, tol) = (self.global_error(), self.control.norm(), self.settings.tol);
+        let (ratio, rounding) = match is_output {
+            true => (error.ratio_of_results(&self.state, norm), error.rounding(&self.state, norm, tol)),
+            false => (error.ratio_of_fields(), None),
+        };
+        self.magnification.note(ratio * tol, time, is_output);
+        self.magnification.note_rounding(rounding.unwrap_or_default());
+    }
 }
 
 impl Stepper for Transient<'_> {
@@ -29,7 +40,6 @@ impl Stepper for Transient<'_> {
             }
         }
         let end = self.take_step(goal.limit.min(self.output)).map_err(|failure| self.explain(failure))?;
-        let ratio = self.global_error().ratio();
         self.at_output = end >= self.output;
         if self.at_output
             && let Some(earlier) = self.check_scales()
@@ -37,8 +47,7 @@ impl Stepper for Transient<'_> {
             self.restore(earlier);
             return Ok(self.state.time());
         }
-        let ratio = if self.at_output { ratio } else { self.global_error().ratio_of_fields() };
-        self.magnification.note(ratio * self.settings.tol, end, self.at_output);
+        self.note_error(end, self.at_output);
         Ok(end)
     }
 
@@ -74,14 +83,13 @@ impl Stepper for Transient<'_> {
     }
 
     fn expect_end(&mut self, time: f64) -> Option<f64> {
-        let ratio = self.global_error().ratio();
         if let Some(earlier) = self.early_end.as_mut()?.expect(time, &self.state, self.output) {
             self.restore(earlier);
             self.at_output = true;
         } else if let Some(earlier) = self.check_scales() {
             self.restore(earlier);
         } else {
-            self.magnification.note(ratio * self.settings.tol, time, true);
+            self.note_error(time, true);
             return None;
         }
         Some(self.state.time())
@@ -126,8 +134,9 @@ impl Stepper for Transient<'_> {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let tol = self.settings.tol / self.settings.variant.factor;
-        diagnose::warn_of_clock(self.system, tol, self.initializer.lost_to_rounding()).into_iter().collect()
+        let tol = self.settings.tol_asked();
+        let of_clock = diagnose::warn_of_clock(self.system, tol, self.initializer.lost_to_rounding());
+        of_clock.into_iter().chain(diagnose::warn_of_places(self.system, tol)).collect()
     }
 
     fn magnification(&self) -> Magnification {

@@ -1,11 +1,10 @@
 //! What the differences between two passes say of the errors of the tighter one.
 
+use super::SMALL_FACTOR;
 use super::gap::{Gap, places};
 use crate::solution::{Column, Estimate, Formula, Measured, Snapshot, Solution, Status};
 use crate::solvers::Options;
 
-/// An estimate of up to this many times the tolerance meets it.
-const SMALL_FACTOR: f64 = 3.0;
 /// A tighter pass helps if it leaves at most this share of the last difference.
 const HELPED: f64 = 0.5;
 /// A difference of this fraction of a result's size is past growing in proportion to its cause.
@@ -101,6 +100,10 @@ impl Comparison {
             None if self.findings().any(|each| each.is_zero() && !each.is_rounding) => Standing::Zero,
             None => Standing::Met,
         }
+    }
+
+    pub fn is_met(&self) -> bool {
+        matches!(self.standing(), Standing::Met)
     }
 
     /// Whether some results are off only since the passes, a `stride` apart, seem to converge slowly.
