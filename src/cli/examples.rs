@@ -16,15 +16,22 @@ pub struct Examples {
     /// The example, or a data file of one, to print
     name: Option<String>,
     /// Save it in this folder instead, with the data files that it reads
-    #[arg(long, value_name = "FOLDER", requires = "name", num_args = 0..=1, default_missing_value = ".")]
+    #[arg(long, value_name = "FOLDER", num_args = 0..=1, default_missing_value = ".")]
     save: Option<PathBuf>,
 }
 
 impl Examples {
     pub fn execute(&self) -> Result<Exit, Error> {
-        let Some(name) = &self.name else { return Ok(console::print(&list())) };
-        let example = find(name)?;
-        if let Some(folder) = &self.save {
+        let here = Path::new(".");
+        let (name, folder) = match (self.name.as_deref(), self.save.as_deref()) {
+            (None, None) => return Ok(console::print(&list())),
+            (None, Some(word)) if word == here => return Err(Error::new("name the example to save")),
+            // In `--save burgers`, the name stands where a folder may.
+            (None, Some(word)) => (word.to_string_lossy(), Some(here)),
+            (Some(name), folder) => (name.into(), folder),
+        };
+        let example = find(&name)?;
+        if let Some(folder) = folder {
             return save(folder, [example].into_iter().chain(data_files(example.1)).collect());
         }
         if data_files(example.1).next().is_some() {

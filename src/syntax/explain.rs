@@ -11,7 +11,11 @@ const DERIVATIVES: &str = "derivatives are suffixes: `u_t`, `u_x`, `u_xx`, `(D*u
 const CONTINUATION: &str = "to continue a statement, end the line before with the operator or the `=`";
 const REPETITION: &str =
     "end a statement with `for j in 1:n` or `for x in [a, b]`; a choice is written `if(condition, a, b)`";
+const NO_UNITS: &str = "numbers carry no units; a unit can go in a comment, after `#`";
 const ONE_A_LINE: &str = "put each statement on a line of its own, or `;` between them";
+
+/// What other languages write before their functions.
+const PACKAGES: [&str; 6] = ["np", "numpy", "math", "sp", "scipy", "special"];
 
 /// The functions whose powers papers write before the argument, as in `sin^2(x)`.
 const RAISED: [&str; 9] = ["sin", "cos", "tan", "sinh", "cosh", "tanh", "sech", "log", "ln"];
@@ -34,7 +38,7 @@ const FOREIGN: [(&[&str], &str); 17] = [
     (&["∞"], "an interval must be finite: choose an end that is far enough away"),
     (&["\\", "$"], "write plain text, not LaTeX: `sin(pi*x)`, `a/b`, `u_xx`"),
     (&["?"], "a choice is written `if(condition, a, b)`"),
-    (&["°"], "numbers carry no units; a unit can go in a comment, after `#`"),
+    (&["°"], NO_UNITS),
 ];
 
 pub fn too_deep(span: Span) -> Diagnostic {
@@ -197,6 +201,10 @@ impl Site<'_> {
         })
     }
 
+    fn is_param(&self) -> bool {
+        is_one_of(first_word(self.source).0, &["param"])
+    }
+
     fn awaits_operand(&self) -> bool {
         self.before.is_empty() || dangles(self.before) || self.before.ends_with(['(', '[', '{'])
     }
@@ -209,6 +217,11 @@ impl Site<'_> {
     fn foreign_notation(&self) -> Option<Diagnostic> {
         if self.before.ends_with('_') || self.after.starts_with('_') {
             return Some(self.here("a derivative's letters follow its `_` directly").with_help(DERIVATIVES));
+        }
+        let package = last_word(self.before);
+        if let Some(rest) = self.after.strip_prefix('.').filter(|_| is_one_of(package, &PACKAGES)) {
+            let help = format!("names need no prefix: write `{}`", first_word(rest).0);
+            return Some(self.here(format!("`{package}.` is not part of the language")).with_help(help));
         }
         // The grammar takes the first stroke of `//` for a division.
         let rest = if self.before.ends_with('/') && self.after == "/" { "//" } else { self.after };
@@ -386,6 +399,9 @@ impl Site<'_> {
             }
             "d" | "D" if is_number(previous) && self.after[1..].starts_with('-') => {
                 format!("an exponent is written `{previous}e-...`; {product}")
+            }
+            _ if is_number(previous) && next.starts_with(char::is_alphabetic) && self.is_param() => {
+                format!("{NO_UNITS}; {product}")
             }
             "[" if is_name => {
                 format!("{product}; an index follows its name with no space, `{previous}[...]`")

@@ -151,6 +151,8 @@ fn slips_get_their_fix() {
         ("at x = 0 u = 1", "`;`"),
         ("u = 0 at x = 0", "`at x = 0: "),
         ("u_t = u.*u", "no dot"),
+        ("u_t = np.exp(-x)", "write `exp`"),
+        ("param D = 0.1 m^2/s", "no units"),
         ("u_t = u_xx +", "remove the `+`"),
         ("+ u^2", "end the line before"),
         ("let a = table(\"a.csv, 1)", "close it"),

@@ -140,6 +140,8 @@ fn a_missing_file_brings_the_file_or_the_example_that_was_meant() {
     for name in ["burgers", "burgers.pde"] {
         folder.escarp(&format!("run {name}")).exits(2).says("`escarp examples burgers --save`");
     }
+    folder.escarp("examples --save").exits(2).says("name the example");
+    folder.escarp("examples --save burgers").exits(0).says("burgers.pde");
     folder.escarp("examples burgers --save").exits(0);
     folder.escarp("run burgers").exits(2).says("cannot read `burgers`").says("did you mean `burgers.pde`?");
     assert!(!folder.escarp("run nothing").exits(2).stderr.contains("help"));
@@ -214,4 +216,19 @@ fn a_problem_comes_through_a_pipe_and_a_closed_one_is_no_failure() {
 #[test]
 fn completions_know_the_options() {
     assert!(Folder::with_problem("").escarp("completions bash").exits(0).stdout.contains("--shard"));
+}
+
+#[test]
+fn a_limit_of_an_integral_outside_the_domain_is_warned_of() {
+    let folder = Folder::with_problem(&format!("{HEAT}\nreport beyond = integral(u, 0, 7)"));
+    folder.escarp("run problem.pde").exits(0).says("x = 7 is outside the domain");
+}
+
+#[test]
+fn a_run_that_blows_up_is_not_advised_a_tighter_tolerance() {
+    let folder = Folder::with_problem(
+        "x in [0, 1]; t in [0, 1]; u_t = u_xx + 50*u^2; u(x, 0) = sin(pi*x); u(0, t) = u(1, t) = 0",
+    );
+    let messages = folder.escarp("run problem.pde").exits(1).stderr;
+    assert!(messages.contains("blows up") && !messages.contains("try tol"), "{messages}");
 }

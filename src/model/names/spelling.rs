@@ -30,7 +30,8 @@ pub fn derivative_meant(table: &SymbolTable, word: &str) -> Option<String> {
             .and_then(|rest| suffix(rest).or_else(|| suffix(&rest.strip_prefix('_')?.to_lowercase()))))
         .or_else(|| suffix(leibniz("d")?))
         .or_else(|| suffix(&leibniz("d2")?.trim_end_matches('2').repeat(2)))
-        .or_else(|| (word.strip_prefix('d') == Some(name)).then(|| "t".to_owned()));
+        .or_else(|| (word.strip_prefix('d') == Some(name)).then(|| "t".to_owned()))
+        .or_else(|| (word.strip_prefix("d2") == Some(name)).then(|| space.repeat(2)));
         if let Some(letters) = letters {
             return Some(format!("a derivative is written `{name}_{letters}`"));
         }
@@ -41,6 +42,11 @@ pub fn derivative_meant(table: &SymbolTable, word: &str) -> Option<String> {
             format!("a problem has one dimension in space, here `{space}`, so this would be `{name}_{own}`")
         })
     })
+}
+
+/// Whether it is the lower half of a derivative as Leibniz wrote it, such as `dt` or `dx2`.
+pub fn is_differential(table: &SymbolTable, word: &str) -> bool {
+    word.trim_end_matches('2').strip_prefix('d').is_some_and(|rest| rest == "t" || rest == table.space())
 }
 
 /// `k*x` for `kx`.

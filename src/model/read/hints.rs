@@ -5,7 +5,7 @@ use super::lower::Halt;
 use crate::diagnostic::{Diagnostic, Span, did_you_mean, listed};
 use crate::model::families::{family_of, indices_of};
 use crate::model::findings::Findings;
-use crate::model::names::spelling::{derivative_meant, product_meant, similar};
+use crate::model::names::spelling::{derivative_meant, is_differential, product_meant, similar};
 use crate::model::names::{
     CONSTANTS, Definition, DefinitionKind, Meaning, SymbolTable, Unknown, is_built_in,
 };
@@ -58,6 +58,10 @@ const RANDOM: [&str; 4] = ["rand", "randn", "random", "noise"];
 const DERIVATIVES: [&str; 10] =
     ["diff", "d", "dx", "dt", "ddx", "ddt", "grad", "div", "laplace", "laplacian"];
 
+fn suffixes(space: &str) -> String {
+    format!("a derivative is a suffix: `u_t`, `u_{space}{space}`, `(k*u_{space})_{space}`")
+}
+
 /// The words that were reported as undefined, and whether each surely stands for a mere coefficient. Reporting
 /// such a word succeeds: NaN then takes its place, so that the rest of the problem can still be checked.
 #[derive(Default)]
@@ -86,6 +90,10 @@ impl<'a> Undefined<'a> {
                 _ if let Some((_, help)) = LACKING.iter().find(|entry| entry.0.contains(&word)) => {
                     ((*help).to_owned(), false)
                 }
+                _ if is_differential(names, word) => (
+                    format!("{}; a number is defined with `param {word} = ...`", suffixes(names.space())),
+                    false,
+                ),
                 _ if word == "x" => (format!("the space variable is `{}`", names.space()), false),
                 _ if ["I", "j"].contains(&word) => {
                     (format!("define it with `param {word} = ...`; the imaginary unit is `i`"), true)
@@ -117,9 +125,7 @@ impl<'a> Undefined<'a> {
         self.report(word, span, findings, || {
             let (lower, space) = (word.to_lowercase(), names.space());
             if DERIVATIVES.contains(&word) {
-                let help =
-                    format!("a derivative is a suffix: `u_t`, `u_{space}{space}`, `(k*u_{space})_{space}`");
-                return (help, false);
+                return (suffixes(space), false);
             }
             let help = match (FOREIGN.iter().find(|entry| entry.0 == lower), similar(names, word, true)) {
                 _ if RANDOM.contains(&lower.as_str()) => format!(

@@ -206,15 +206,18 @@ fn judge_over_time(cx: &mut Context, kind: Running, varies: bool, span: Span) {
 
 /// Such a value is merely missing, which a sweep over the domain's length may well mean.
 fn warn_of_places_outside(cx: &mut Context, placed: &Placed, kept: &Measures) {
-    let place_of =
-        |measure: &Measure| if let &Measure::Point { place, .. } = measure { Some(place) } else { None };
-    let mut reported: Vec<Expr> = kept.list().iter().filter_map(place_of).collect();
+    let places_of = |measure: &Measure| match *measure {
+        Measure::Point { place, .. } => vec![place],
+        Measure::Integral { limits: Some(limits), .. } => limits.to_vec(),
+        _ => Vec::new(),
+    };
+    let mut reported: Vec<Expr> = kept.list().iter().flat_map(places_of).collect();
     reported.sort_unstable();
     for (index, measure) in placed.measures().list().iter().enumerate() {
-        if let Some(place) = place_of(measure).filter(|place| reported.binary_search(place).is_ok())
-            && let Err(warning) = cx.check_inside(placed.unknowns(), place, || cx.span_of_measure(index))
-        {
-            cx.findings.warn(warning);
+        for place in places_of(measure).into_iter().filter(|place| reported.binary_search(place).is_ok()) {
+            if let Err(warning) = cx.check_inside(placed.unknowns(), place, || cx.span_of_measure(index)) {
+                cx.findings.warn(warning);
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::FAR;
 use super::comparison::Comparison;
 use crate::diagnostic::{brief, counted, rounded};
-use crate::solution::{Column, Solution};
+use crate::solution::{Column, Solution, Status};
 use crate::solvers::Magnification;
 use crate::solvers::auto::LEAST_TOL;
 
@@ -47,6 +47,10 @@ pub fn of(
         }
         None => return None,
     };
+    // The failure has its own advice.
+    if solution.status() == Status::Failed {
+        return Some(doubt);
+    }
     let (used, needed) = (rounded(used, 2), used * tol / magnified.error());
     let remedy = match obstacle {
         _ if needed < LEAST_TOL && solution.is_steady() => {
