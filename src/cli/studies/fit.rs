@@ -47,7 +47,8 @@ impl Perform for Fit {
         }
         data.warnings.iter().for_each(|warning| messages::warning(warning));
         let outlets = context.outlets_beside(&self.data)?;
-        let study = fit(&problem, &free, data, Threads::one_for_each_core(), context.watch)?;
+        let study =
+            fit(&problem, &free, data, outlets.may_draw(), Threads::one_for_each_core(), context.watch)?;
         let delivery = outlets.deliver((&study).into()).at_least(context.exit(study.converged));
         if !study.converged {
             messages::failure(match delivery.exit {

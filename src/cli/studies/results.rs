@@ -88,6 +88,12 @@ impl Outlets {
         self.json || self.is_hosted || !self.plot.is_empty() || is_written_whole
     }
 
+    /// Whether a picture may be made of the results, now or later.
+    pub fn may_draw(&self) -> bool {
+        let is_in_a_file = self.destinations.iter().any(|to| to.format.is_still_picture());
+        self.is_for_reader || self.is_hosted || is_in_a_file
+    }
+
     pub fn deliver(&self, mut presentation: Presentation) -> Delivery {
         if self.is_hosted {
             presentation.warnings.iter().for_each(|warning| messages::warning(warning));

@@ -60,10 +60,12 @@ pub struct Estimate {
     pub interval: [f64; 2],
 }
 
+/// If it `is_drawn`, more solves fill in its curves.
 pub fn fit(
     problem: &Problem,
     free: &[Free],
     data: Data,
+    is_drawn: bool,
     threads: Threads,
     watch: Watch,
 ) -> Result<Fit, Halt> {
@@ -101,7 +103,7 @@ pub fn fit(
     };
     let estimates: Vec<Estimate> = free.iter().enumerate().map(estimate).collect();
     let solutions = predictor.solutions(&search.params);
-    let between = predictor.between(&search.params);
+    let between = if is_drawn { predictor.between(&search.params) } else { Vec::new() };
     let mut warnings = warnings(free, &estimates, &search, &directions, &correlations);
     let doubted = solutions
         .iter()
