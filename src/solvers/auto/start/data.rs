@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::discretization::{Damping, Mesh, Node, Projection, Stages};
+use crate::discretization::{Damping, DofVector, Mesh, Node, Projection, Space, Stages};
 use crate::model::GlobalKind;
 use crate::numerics::basis;
 use crate::numerics::lanes::LANES;
@@ -145,19 +145,23 @@ pub fn adopt(system: &System, state: &mut RunState, adapter: &mut MeshAdapter, k
     }
     let (space, solution) = state.solution_mut();
     let fitter = Fitter::new(space.shape().modes - 1, known.ends());
-    for (element, field) in
-        (0..space.mesh().elements()).flat_map(|e| (0..space.shape().fields).map(move |k| (e, k)))
-    {
-        let modes =
-            fitter.modes(ends(space.mesh(), element), |x| known.unknown(Var::value(field), known.locate(x)));
-        modes.into_iter().enumerate().for_each(|(mode, value)| solution.set(element, field, mode, value));
+    for field in 0..space.shape().fields {
+        fill(solution, space, field, &fitter, |x| known.unknown(Var::value(field), known.locate(x)));
     }
-    solution.pad();
     let globals = system.weak_form().globals();
     solution.boundary_mut()[..globals].copy_from_slice(&known.globals[..globals]);
     set_end_slopes(system, state);
     state.leave_initial_data();
     state.join();
+}
+
+/// Makes one field of the vector fit a function.
+pub fn fill(vector: &mut DofVector, space: &Space, field: usize, fitter: &Fitter, f: impl Fn(f64) -> f64) {
+    for (element, ends) in space.mesh().nodes().windows(2).enumerate() {
+        let modes = fitter.modes([ends[0].x, ends[1].x], &f);
+        modes.into_iter().enumerate().for_each(|(mode, value)| vector.set(element, field, mode, value));
+    }
+    vector.pad();
 }
 
 fn set_scalars(system: &System, state: &mut RunState) {

@@ -20,7 +20,7 @@ use crate::numerics::special::rough_power;
 use crate::solvers::calendar;
 use crate::symbolic::{Holds, Var};
 use crate::system::System;
-pub use data::{InitialData, adopt, first_mesh, resolve_data};
+pub use data::{InitialData, adopt, fill, first_mesh, resolve_data};
 
 /// The probe's length, as a fraction of the time to the next switch, pulse or end.
 const PROBE: f64 = 1e-8;

@@ -8,6 +8,7 @@ use crate::discretization::{DofVector, Mesh, Node, Space, Stages};
 use crate::numerics::basis::evaluate;
 use crate::solution::{Fitter, Snapshot};
 use crate::solvers::auto::clock::Stride;
+use crate::solvers::auto::start::fill;
 use crate::solvers::auto::steady::Steady;
 use crate::solvers::{Failure, Goal, NewValues, Setback, Stepper};
 use crate::symbolic::Var;
@@ -208,14 +209,6 @@ fn with_cuts(nodes: Vec<Node>, cuts: impl Iterator<Item = f64>, gap: f64) -> Vec
         all.push(*node);
     }
     all
-}
-
-fn fill(vector: &mut DofVector, space: &Space, field: usize, fitter: &Fitter, f: impl Fn(f64) -> f64) {
-    for (element, ends) in space.mesh().nodes().windows(2).enumerate() {
-        let modes = fitter.modes([ends[0].x, ends[1].x], &f);
-        modes.into_iter().enumerate().for_each(|(mode, value)| vector.set(element, field, mode, value));
-    }
-    vector.pad();
 }
 
 /// The vector on a finer mesh.
