@@ -301,3 +301,12 @@ fn a_layer_whose_width_is_rounded_is_warned_of() {
     assert_near(last_scalar(&quiet(&barrier(0.0)), "flux") * (101.0 - 1.24e-7), 1.0, 1e-8);
     assert!(solve(&barrier(1000.0)).warnings()[0].contains("thin layer near x = 1000.698"));
 }
+
+#[test]
+fn a_slow_leak_is_not_lost_in_the_rounding_of_a_level_field() {
+    let solution = quiet(
+        "let q = 1.1789826095238499e-4; x in [0, 1]; t in [0, 1/q^2]; u_t = u_xx; u(x, 0) = cos(q*x); u_x(0, t) = 0
+         at x = 1: u_x = -q*tan(q)*u; report loss = -u_x(1, t)/(q*sin(q)); method auto(tol = 1e-9)",
+    );
+    assert_near(last_scalar(&solution, "loss"), (-1.0_f64).exp(), 1e-9);
+}

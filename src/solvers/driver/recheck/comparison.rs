@@ -183,6 +183,12 @@ struct Gaps {
 }
 
 impl Gaps {
+    /// The output with the largest gap of those that miss the tolerance as a whole, and that gap.
+    fn widest(&self) -> Option<(usize, f64)> {
+        let gaps = self.gaps.iter().map(|gap| gap.beside_fronts).enumerate().skip(self.first);
+        gaps.filter(|&(i, gap)| gap > SMALL_FACTOR * self.allowed[i]).max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
     /// `share` is what is expected of the passes, unless the last ones showed a slower convergence.
     fn judged(self, share: f64, earlier: Option<&Finding>) -> Finding {
         let ratios = || {
@@ -296,7 +302,9 @@ impl<'a> Pairs<'a> {
             };
             self.with_allowed(self.pairs.iter().zip(&values).map(gap).collect(), allowed)
         };
-        let mut finding = gaps.judged(share, earlier);
+        // Rounding does not fall with the tolerance.
+        let may_be_rounding = gaps.widest().is_some_and(|(i, gap)| gap < column.rounding(self.pairs[i].1));
+        let mut finding = gaps.judged(if may_be_rounding { 1.0 } else { share }, earlier);
         // A derivative may be zero by cancellation, and has the errors of its result all the same.
         let (system, gap) = (column.formula.system(), finding.largest_gap());
         let of_result = finding.first_off.and(system.yardstick(column.name)).map_or(0.0, |own| {
