@@ -45,6 +45,7 @@ pub struct Jacobian {
     pub(super) speeds: Speeds,
     pub(super) damping: Damping,
     pub(super) entering: [usize; 2],
+    pub(super) lapsed: [bool; 2],
     pub(super) origin: Origin,
 }
 
@@ -99,6 +100,11 @@ impl Jacobian {
     /// How many fields, each carried on its own and without diffusion, clearly flow in at this end.
     pub fn entering(&self, side: Side) -> usize {
         self.entering[side as usize]
+    }
+
+    /// Whether the conditions at this end have no effect, since the flow does not enter there.
+    pub fn has_lapsed(&self, side: Side) -> bool {
+        self.lapsed[side as usize]
     }
 
     /// The element matrices of each coupling among fields, on one block.

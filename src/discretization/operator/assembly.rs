@@ -104,7 +104,7 @@ impl<'a> Assembly<'a> {
                     threshold == Threshold::Vacuum
                         && path.value(stage, Dof::End(side, field)) <= stabilization.widths[field]
                 });
-                end.add_inflows(is_empty, &mut self.inflows);
+                jacobian.lapsed[side as usize] = end.add_inflows(is_empty, &mut self.inflows);
             }
         }
         jacobian.entering = self.entering.each_ref().map(|end| end.count(jacobian.bounds.fields()));

@@ -82,11 +82,12 @@ impl<'a> End<'a> {
     }
 
     /// An end that `is_empty` has no waves to tell apart, so there each condition displaces its own field's equation.
-    pub fn add_inflows(&self, is_empty: bool, inflows: &mut Vec<Inflow>) {
+    /// Returns whether the conditions have lapsed.
+    pub fn add_inflows(&self, is_empty: bool, inflows: &mut Vec<Inflow>) -> bool {
         let (boundary, side) = (&self.form.boundary, self.side);
         let end = &boundary.ends[side as usize];
         if end.inflows == 0 || end.transported.is_empty() {
-            return;
+            return false;
         }
         let rows: Vec<usize> =
             end.transported.iter().copied().filter(|&row| self.form.roles[row].evolves).collect();
@@ -123,7 +124,7 @@ impl<'a> End<'a> {
                 row,
                 weight: 1.0,
             }));
-            return;
+            return true;
         }
         let own = |(multiplier, field)| Inflow { multiplier, row: Dof::End(side, field), weight: 1.0 };
         if is_empty && end.held.len() == end.inflows {
@@ -140,6 +141,7 @@ impl<'a> End<'a> {
                 inflows.extend(rows.iter().zip(&direction).map(inflow));
             }
         }
+        false
     }
 
     /// If each of these fields is a wave by itself: its speed inwards, and the field. The fastest come first, and of equals

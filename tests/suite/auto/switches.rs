@@ -114,3 +114,16 @@ fn reports_see_the_narrowest_band() {
         assert_near(last_scalar(&solution, "r") / exact, 1.0, 1e-8);
     }
 }
+
+#[test]
+fn a_flow_that_reverses_brings_in_the_value_at_its_new_inlet() {
+    for turn in [0.5, 0.9] {
+        let solution = solve(&format!(
+            "x in [0, 1]; t in [0, 1]; u_t + 2*({turn} - t)*u_x = 0; u(x, 0) = 1; u(0, t) = 1; u(1, t) = 2
+             output t = 1; method auto(tol = 1e-3)"
+        ));
+        let reach = (1.0 - turn) * (1.0 - turn);
+        assert_near(last(&solution, "u", 1.0 - 0.5 * reach), 2.0, 1e-2);
+        assert_near(last(&solution, "u", 1.0 - 1.5 * reach), 1.0, 1e-2);
+    }
+}

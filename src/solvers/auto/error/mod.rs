@@ -7,6 +7,7 @@ mod domain;
 mod far;
 mod global;
 mod growth;
+mod inlets;
 mod layers;
 mod norm;
 mod pulses;
@@ -35,6 +36,7 @@ use defect::DefectCheck;
 use domain::DomainCheck;
 pub use global::GlobalError;
 pub use growth::GrowthWatch;
+use inlets::InletCheck;
 pub use norm::{ErrorNorm, Test};
 pub use pulses::{could_hide, latest_end, most_embedded, overlaps_a_pulse, pulse_limit};
 pub use scale::{ErrorScale, Horizon};
@@ -72,7 +74,7 @@ pub enum Verdict {
     Refine {
         in_time: f64,
     },
-    /// It is accurate, but may have damped a growing mode.
+    /// It seems accurate, but may have damped a growing mode or missed what came in.
     Shorten {
         longest: f64,
     },
@@ -101,6 +103,7 @@ pub struct ErrorControl<'a> {
     defect: DefectCheck<'a>,
     domain: DomainCheck<'a>,
     violation: ViolationCheck<'a>,
+    inlets: InletCheck,
     e_folds_per_step: f64,
     bound_on_feedback: f64,
 }
@@ -114,6 +117,7 @@ impl<'a> ErrorControl<'a> {
             defect: DefectCheck::new(system, settings.tol),
             domain: DomainCheck::new(system, settings.degree),
             violation: ViolationCheck::new(system, settings.degree + 1),
+            inlets: InletCheck::new(settings.tol),
             e_folds_per_step: growth::e_folds_per_step(settings),
             bound_on_feedback: growth::bound_on_feedback(system),
         }
@@ -171,6 +175,9 @@ impl<'a> ErrorControl<'a> {
             }
             self.check_domain(state, stages, false)?;
             self.domain.check_inflow(newton.jacobian())?;
+            if self.inlets.is_overrun(state, stages, newton) {
+                return Ok(Verdict::Shorten { longest: 0.5 * stages.length() });
+            }
             Ok(Verdict::Accept { in_time, in_space })
         } else if in_time <= 1.0 || in_space > SPACE_IS_TO_BLAME * in_time {
             // An unresolved solution inflates the estimate in time too.
