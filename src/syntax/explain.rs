@@ -283,7 +283,12 @@ impl Site<'_> {
     fn comma(&self) -> Option<Diagnostic> {
         let rest = self.after.strip_prefix(',').filter(|_| !self.awaits_operand())?;
         let is_digit = |c: char| c.is_ascii_digit();
-        let (whole, fraction) = (last_token(self.before), first_token(rest));
+        let (whole, mut fraction) = (last_token(self.before), first_token(rest));
+        if let Some(exponent) =
+            rest[fraction.len()..].strip_prefix(['-', '+']).filter(|_| fraction.ends_with(['e', 'E']))
+        {
+            fraction = &rest[..fraction.len() + 1 + first_token(exponent).len()];
+        }
         let help = match self.open_bracket() {
             _ if whole.chars().all(is_digit) && rest.starts_with(is_digit) => {
                 let help = format!("for a decimal, write `{whole}.{fraction}`; thousands take no separator");

@@ -134,6 +134,7 @@ fn slips_get_their_fix() {
         ("u_t = u²", "`u^2`"),
         ("u_t == u_xx", "single `=`"),
         ("param D = 0,5", "`0.5`"),
+        ("param D = 5,0e-10", "`5.0e-10`"),
         ("x in [0, 0,5]", "`0.5`"),
         ("output t = 0,25, 0,5", "with a point"),
         ("% heat (1-D", "`#`"),

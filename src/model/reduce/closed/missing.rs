@@ -7,7 +7,7 @@ use crate::model::reduce::context::Context;
 use crate::model::reduce::paired::{EquationKind, Paired};
 use crate::model::residual::Constraint;
 use crate::model::unknowns::Unknowns;
-use crate::model::{Equation, Field, Global};
+use crate::model::{Equation, Field, Global, Origin, Partial};
 use crate::symbolic::{Expr, Graph, Holds, Side, Var};
 
 /// Whether this is the need of an axis, where the text has not already said that the field or its flux is zero.
@@ -75,9 +75,16 @@ fn condition(cx: &Context, paired: &Paired, equation: usize, field: usize, side:
     }
     let end = words.end(side);
     if own.is_added() {
-        return Diagnostic::at(span, format!("a boundary condition is missing at {end}")).with_help(
-            "an equation takes as many as its order in space: two at each end for the fourth order",
-        );
+        let is_rate =
+            |own: &Partial| own.dt > 0 || matches!(unknowns.fields()[own.field].origin, Origin::Rate(_));
+        let is_of_a_rate = |own: &Field| matches!(own.origin, Origin::StandIn(part) if partials(&cx.graph, &[part]).iter().any(is_rate));
+        let help = if unknowns.fields().iter().any(is_of_a_rate) {
+            "a rate's curvature needs conditions too, so name the whole moment: write `M = w_xx + c*w_xxt`, with `M_xx` in \
+             the equation, and `M` or a slope in the conditions"
+        } else {
+            "an equation takes as many as its order in space: two at each end for the fourth order"
+        };
+        return Diagnostic::at(span, format!("a boundary condition is missing at {end}")).with_help(help);
     }
     Diagnostic::at(span, format!("a boundary condition for `{name}` is missing at {end}"))
         .with_help(format!("add a line such as `{value} = 0` or `{slope} = 0`"))
