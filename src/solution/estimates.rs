@@ -162,6 +162,7 @@ impl Formula<'_> {
     /// How far it moves if the unknowns are disturbed by their rounding and, if `by_errors`, their estimated errors.
     pub fn response(&self, snapshot: &Snapshot, is_field: bool, by_errors: bool) -> f64 {
         let mut disturbed = snapshot.disturbed(by_errors);
+        self.keep_end_slopes(snapshot, &mut disturbed);
         // An interface that moved without its mesh would change the side of what is read there.
         let model = self.system().model();
         let placing =
@@ -171,6 +172,22 @@ impl Formula<'_> {
             disturbed.globals[index] = snapshot.globals[index];
         }
         self.difference([snapshot, &disturbed], is_field)
+    }
+
+    /// A slope that a condition gives is rounded only as the differences within its element are.
+    fn keep_end_slopes(&self, snapshot: &Snapshot, disturbed: &mut Snapshot) {
+        let is_of_elements = !snapshot.tolerances.is_empty() && snapshot.fields.degree() > 1;
+        if !is_of_elements || self.system().model().regions.is_some() {
+            return;
+        }
+        for (_, side, field) in self.system().weak_form().end_slopes() {
+            let (element, end) = (side as usize * (snapshot.mesh.len() - 2), side.outward());
+            let modes = snapshot.fields.on(element, field);
+            let relief = modes[2..].iter().fold((modes[1] - modes[0]).abs(), |sum, c| sum + c.abs());
+            let slope = snapshot.fields.end_slope(element, field, end) + ROUNDING[1] * relief;
+            let change = disturbed.fields.change_for_slope(element, field, end, slope);
+            disturbed.fields.on_mut(element, field)[modes.len() - 1] += change;
+        }
     }
 
     /// How far a field moves if each rate is off by its field's error in a step of this length.

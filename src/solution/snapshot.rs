@@ -151,6 +151,17 @@ impl Piecewise {
         &self.coefficients[(element * self.fields + field) * (self.degree + 1)..][..=self.degree]
     }
 
+    /// The slope by the element's own coordinate, at the end -1 or 1.
+    pub fn end_slope(&self, element: usize, field: usize, end: f64) -> f64 {
+        basis::evaluate(self.on(element, field), 1, end)
+    }
+
+    /// The change of the last coefficient that gives an element this slope there.
+    pub fn change_for_slope(&self, element: usize, field: usize, end: f64, slope: f64) -> f64 {
+        let of_last = (2 * self.degree - 1) as f64 * end.powi(self.degree as i32 - 1);
+        (slope - self.end_slope(element, field, end)) / of_last
+    }
+
     pub fn on_mut(&mut self, element: usize, field: usize) -> &mut [f64] {
         &mut self.coefficients[(element * self.fields + field) * (self.degree + 1)..][..=self.degree]
     }

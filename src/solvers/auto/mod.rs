@@ -4,6 +4,7 @@
 mod clock;
 mod diagnose;
 mod early_end;
+mod end_slopes;
 mod error;
 mod front_width;
 mod mesh;

@@ -2,17 +2,14 @@
 
 use std::borrow::Cow;
 
+use super::end_slopes;
 use super::mesh::MeshMotion;
 use super::periodic_cut::cut_open;
 use super::state::RunState;
 use super::stepping::Step;
 use crate::discretization::{DofVector, Mesh, MovingEnds};
-use crate::numerics::basis;
 use crate::solution::{Piecewise, Snapshot};
 use crate::system::System;
-
-/// The rounding in a coefficient, as a fraction of the values.
-const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// The solution and its rates at the state's time; or this fraction of the way through a step from there.
 pub fn in_time(
@@ -73,7 +70,7 @@ fn of_values(
     Snapshot {
         time,
         mesh: mesh.nodes().iter().map(|node| ends.map_or(node.x, |ends| ends.place(node.x))).collect(),
-        fields: with_end_slopes(system, mesh, values),
+        fields: end_slopes::imposed(system, (time, mesh), &globals, piecewise(values)),
         rates: None,
         global_rates: vec![0.0; globals.len()],
         globals,
@@ -83,23 +80,6 @@ fn of_values(
         unfolding: None,
         spikes: Vec::new(),
     }
-}
-
-/// The slope of a field that is nearly level is lost in the rounding of its values, but a condition at an end knows
-/// it. So the last coefficient there takes up the difference, if that is only rounding.
-fn with_end_slopes(system: &System, mesh: &Mesh, values: &DofVector) -> Piecewise {
-    let mut fields = piecewise(values);
-    for (index, side, field) in system.weak_form().end_slopes() {
-        let (element, end) = (values.shape().end_element(side), side.outward());
-        let modes = fields.on_mut(element, field);
-        let (last, slope) = (modes.len() - 1, 0.5 * mesh.length(element) * values.boundary()[index]);
-        let of_last = (2 * last - 1) as f64 * end.powi(last as i32 - 1);
-        let change = (slope - basis::evaluate(modes, 1, end)) / of_last;
-        if change.abs() < ROUNDING * modes[0].abs() {
-            modes[last] += change;
-        }
-    }
-    fields
 }
 
 fn piecewise(vector: &DofVector) -> Piecewise {

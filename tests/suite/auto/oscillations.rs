@@ -63,3 +63,13 @@ fn one_pass_has_the_flux_through_an_end_whose_value_oscillates() {
         assert_near(last_scalar(&solve_once(&text, tol), "flux"), flux, 2.0 * tol * flux.abs());
     }
 }
+
+#[test]
+fn a_gauge_on_a_struck_bar_does_not_defeat_the_elements() {
+    let solution = solve_once(
+        "x in [0, 1]; t in [0, 0.55]; u_tt = u_xx; u(x, 0) = u_t(x, 0) = 0; u(1, t) = 0
+         u_x(0, t) = -if(t < 0.1, sin(10*pi*t)^2, 0); report gauge = u_x(0.5, t); output t = 0.3, 0.55",
+        1e-7,
+    );
+    assert_near(last_scalar(&solution, "gauge"), -1.0, 1e-5);
+}

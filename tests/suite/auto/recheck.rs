@@ -310,3 +310,17 @@ fn a_slow_leak_is_not_lost_in_the_rounding_of_a_level_field() {
     );
     assert_near(last_scalar(&solution, "loss"), (-1.0_f64).exp(), 1e-9);
 }
+
+#[test]
+fn the_flux_through_a_seal_has_its_digits_however_small() {
+    for h in [1e-15, 1e-17] {
+        let solution = quiet(&format!(
+            "x in [0, 1e-3]; t in [0, 500]; c_t = 1e-9*c_xx; c(x, 0) = 0; c(0, t) = 100
+             at x = 1e-3: -1e-9*c_x = {h}*c; report leak = -1e-9*c_x(1e-3, t)"
+        ));
+        // Two terms of the series for a sealed end.
+        let rise = 1.0 - 4.0 / PI * ((-PI * PI / 8.0).exp() - (-9.0 * PI * PI / 8.0).exp() / 3.0);
+        assert_near(last_scalar(&solution, "leak") / (100.0 * h), rise, 1e-5);
+        assert!(last_estimate(&solution, "leak") < 1e-4 * 100.0 * h);
+    }
+}

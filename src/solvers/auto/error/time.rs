@@ -108,6 +108,10 @@ impl TimeError {
 /// The stiff part of an error lies in thin layers, as at an end whose value changes, so its slopes err far more than
 /// its values. This is their error over the tolerance, in the fields whose derivatives are reported.
 fn in_reported_slopes(state: &RunState, norm: &ErrorNorm, stiff: &DofVector) -> f64 {
+    // Without diffusion it is small, fast waves, which a shorter step only damps less.
+    if state.stabilizer().is_undamped() {
+        return 0.0;
+    }
     let (mesh, modes) = (state.mesh(), stiff.shape().modes);
     let steepest = |vector: &DofVector, field| {
         let of_element = |element| {
