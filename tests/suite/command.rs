@@ -222,6 +222,9 @@ fn completions_know_the_options() {
 fn a_limit_of_an_integral_outside_the_domain_is_warned_of() {
     let folder = Folder::with_problem(&format!("{HEAT}\nreport beyond = integral(u, 0, 7)"));
     folder.escarp("run problem.pde").exits(0).says("x = 7 is outside the domain");
+    let ring =
+        "x in [0, 1] periodic; t in [0, 1]; u_t = u_xx; u(x, 0) = 1; report a = integral(u, -0.2, 0.2)";
+    assert_eq!(Folder::with_problem(ring).escarp("run problem.pde").exits(0).stderr, "");
 }
 
 #[test]

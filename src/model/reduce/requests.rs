@@ -37,7 +37,9 @@ impl Observed {
                 values.fill(Expr::ZERO);
                 Measures::default()
             });
-        warn_of_places_outside(cx, placed, &measures);
+        if !cx.domain.is_declared_periodic {
+            warn_of_places_outside(cx, placed, &measures);
+        }
         let mut values = values.into_iter();
         requests.rewrite(|old| values.next().unwrap_or(old));
         let reports = requests.reports().iter().map(|stated| Report {

@@ -77,7 +77,10 @@ fn condition(cx: &Context, paired: &Paired, equation: usize, field: usize, side:
     if own.is_added() {
         let is_rate =
             |own: &Partial| own.dt > 0 || matches!(unknowns.fields()[own.field].origin, Origin::Rate(_));
-        let is_of_a_rate = |own: &Field| matches!(own.origin, Origin::StandIn(part) if partials(&cx.graph, &[part]).iter().any(is_rate));
+        let is_of_a_rate = |own: &Field| match own.origin {
+            Origin::StandIn(part) => partials(&cx.graph, &[part]).iter().any(is_rate),
+            _ => false,
+        };
         let help = if unknowns.fields().iter().any(is_of_a_rate) {
             "a rate's curvature needs conditions too, so name the whole moment: write `M = w_xx + c*w_xxt`, with `M_xx` in \
              the equation, and `M` or a slope in the conditions"
