@@ -77,7 +77,7 @@ impl Stabilizer {
         let (fields, front) = (system.weak_form().fields(), FrontWidth::new(system, mesh, settings));
         Self {
             tol: settings.tol,
-            asked: settings.tol / settings.variant.factor,
+            asked: settings.tol_asked(),
             shock_width: front.first(),
             front,
             extent: mesh.extent(),

@@ -58,6 +58,7 @@ pub struct ErrorNorm<'a> {
     system: &'a System,
     roles: &'a [Role],
     fields: usize,
+    has_bending_wave: bool,
     /// The two parts of each complex unknown, which share their range.
     parts: Vec<[usize; 2]>,
     /// So do the pieces of a field, and the nodes of one in a particle.
@@ -101,6 +102,7 @@ impl<'a> ErrorNorm<'a> {
             system,
             roles: form.roles(),
             fields: form.fields(),
+            has_bending_wave: form.has_bending_wave(),
             parts: system.model().complex_pairs(),
             wholes: wholes(system.model()),
             embedded: embedded(tol, stages),
@@ -252,13 +254,12 @@ impl<'a> ErrorNorm<'a> {
         self.rescale(state, horizon);
         self.weights.resize(shape.blocks() * shape.fields, Lanes::ZERO);
         let per_full_length = 2.0 / (FULL_WEIGHT_LENGTH * mesh.extent());
-        let bends = self.system.weak_form().has_bending_wave();
         vectorized!(simd => {
             for block in 0..shape.blocks() {
                 let placed = mesh.placed(simd, block, 0.0);
                 let blur = placed.centre.abs() * ROUNDING_OF_PLACES / placed.half;
                 let of_added = (placed.half * per_full_length).min(1.0);
-                let of_added = if bends { of_added * of_added } else { of_added };
+                let of_added = if self.has_bending_wave { of_added * of_added } else { of_added };
                 let clearance = self.clearance.of_block(simd, block, &self.scales);
                 for field in 0..shape.fields {
                     let [left, right] = [0, 1].map(|side| &start.on(block, field)[side]);
