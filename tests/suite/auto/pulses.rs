@@ -111,14 +111,20 @@ fn the_step_into_a_pulse_meets_a_tight_tolerance() {
     assert_near(last(&solution, "u", 0.5), (-0.0129 * PI * PI - 2603.0 * 0.000202 * PI.sqrt()).exp(), 1e-8);
 }
 
+/// Asserts what is left of a sine, to this fraction of itself, after a loss at a `rate` whose integral is the `dose`.
+#[track_caller]
+fn assert_survives(diffusivity: f64, (rate, dose): (&str, f64), options: &str, within: f64) {
+    let solution = solve(&format!(
+        "x in [0, 1]; t in [0, 1]; u_t = {diffusivity}*u_xx - {rate}*u
+         u(x, 0) = sin(pi*x); u(0, t) = u(1, t) = 0; output t = 1; method auto({options})"
+    ));
+    let left = (-dose - diffusivity * PI.powi(2)).exp();
+    assert_near(last(&solution, "u", 0.5), left, within * left);
+}
+
 #[test]
 fn what_a_brief_loss_leaves_is_held_to_its_own_size() {
-    let solution = solve(
-        "x in [0, 1]; t in [0, 1]; u_t = 0.0733*u_xx - 0.967/2.24e-5*sech((t - 0.249)/2.24e-5)^2*u
-         u(x, 0) = sin(pi*x); u(0, t) = u(1, t) = 0; output t = 1; method auto(tol = 1e-3)",
-    );
-    let left = (-1.934 - 0.0733 * PI.powi(2)).exp();
-    assert_near(last(&solution, "u", 0.5), left, 3e-3 * left);
+    assert_survives(0.0733, ("0.967/2.24e-5*sech((t - 0.249)/2.24e-5)^2", 1.934), "tol = 1e-3", 3e-3);
 }
 
 #[test]
@@ -132,20 +138,11 @@ fn a_pulse_of_few_ticks_of_the_clock_is_warned_of() {
 
 #[test]
 fn a_brief_triangle_is_not_taken_in_the_same_two_steps_by_every_pass() {
-    let solution = solve(
-        "x in [0, 1]; t in [0, 1]; u_t = 0.00675*u_xx - 1.8/2.19e-4*max(0, 1 - abs(t - 0.601)/2.19e-4)*u
-         u(x, 0) = sin(pi*x); u(0, t) = u(1, t) = 0; output t = 1; method auto(tol = 1e-7)",
-    );
-    let left = (-1.8 - 0.00675 * PI.powi(2)).exp();
-    assert_near(last(&solution, "u", 0.5), left, 3e-7 * left);
+    assert_survives(0.00675, ("1.8/2.19e-4*max(0, 1 - abs(t - 0.601)/2.19e-4)", 1.8), "tol = 1e-7", 3e-7);
 }
 
 #[test]
 fn one_long_step_does_not_climb_the_faint_tail_of_a_pulse() {
-    let solution = solve(
-        "x in [0, 1]; t in [0, 1]; u_t = 0.0176*u_xx - 1.773/(2*0.00903)*sech((t - 0.421)/0.00903)^2*u
-         u(x, 0) = sin(pi*x); u(0, t) = u(1, t) = 0; output t = 1; method auto(tol = 1e-6, recheck = off)",
-    );
-    let left = (-1.773 - 0.0176 * PI.powi(2)).exp();
-    assert_near(last(&solution, "u", 0.5), left, 3e-6 * left);
+    let loss = ("1.773/(2*0.00903)*sech((t - 0.421)/0.00903)^2", 1.773);
+    assert_survives(0.0176, loss, "tol = 1e-6, recheck = off", 3e-6);
 }
